@@ -1,0 +1,81 @@
+"""Cross-validation, permutation tests and the bootstrap against their peers."""
+
+import shutil
+import subprocess
+import tempfile
+import warnings
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from cca_zoo.linear import CCA
+from cca_zoo.model_selection import permutation_test_significance
+from sklearn.linear_model import Ridge
+from sklearn.model_selection import GridSearchCV
+
+from skcca import LinearCCA, RedundancyCV, RidgeRedundancy
+from skcca._core.types import Array
+from skcca.inference import bootstrap, permutation_test
+
+from .measure import compare, race, seconds
+from .workloads import views
+
+VEGAN = """
+suppressMessages(library(vegan)); X <- read.table("X"); Y <- read.table("y")
+model <- rda(Y ~ ., data = X, scale = TRUE)
+cat(system.time(anova(model, by = "axis", cutoff = 0.05, permutations = 999))[["elapsed"]])
+"""
+
+
+def vegan_seconds(X: Array, y: Array) -> float | None:
+    if not shutil.which("Rscript"):
+        return None
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(Path(folder, "X"), X)
+        np.savetxt(Path(folder, "y"), y)
+        run = subprocess.run(["Rscript", "-e", VEGAN.strip().replace("\n", "; ")], cwd=folder, capture_output=True)
+    return None if run.returncode else float(run.stdout)
+
+
+def bare_bootstrap(X: Array, y: Array) -> None:
+    rng = np.random.default_rng(0)
+    for _ in range(1000):
+        rows = rng.integers(len(X), size=len(X))
+        CCA(3).fit([X[rows], y[rows]])
+
+
+def cross_validation() -> None:
+    X, y = views(5000, [100, 20])
+    alphas, ranks = np.geomspace(0.1, 1e4, 20), list(range(1, 21))
+    ridge = GridSearchCV(Ridge(), {"alpha": alphas}, cv=10)
+    ours, peer = race(partial(RedundancyCV(alphas, ranks=ranks, cv=10).fit, X, y), partial(ridge.fit, X, y))
+    compare("GridSearchCV(Ridge()) / RedundancyCV", peer, ours, ">= 20")
+    grid = GridSearchCV(RidgeRedundancy(), {"alpha": alphas, "n_components": ranks}, cv=10)
+    compare("GridSearchCV(RidgeRedundancy()) / RedundancyCV", seconds(partial(grid.fit, X, y)), ours, ">= 100")
+
+
+def permutations_and_bootstrap() -> None:
+    X, y = views(1000, [20, 20])
+    peer = partial(permutation_test_significance, CCA(3), [X, y], 999)
+    compare(
+        "permutations: cca-zoo / LinearCCA",
+        *race(peer, partial(permutation_test, LinearCCA(3), X, y), rounds=3),
+        ">= 15",
+    )
+    if (vegan := vegan_seconds(X, y)) is None:
+        print("vegan is absent, so its comparison is left out. On Debian it is the package r-cran-vegan.")
+    else:
+        ours = race(partial(permutation_test, RidgeRedundancy(3, alpha=0), X, y))[0]
+        compare("permutations: vegan / RidgeRedundancy", vegan, ours, ">= 20")
+    times = race(partial(bare_bootstrap, X, y), partial(bootstrap, LinearCCA(3), X, y), rounds=3)
+    compare("bootstrap: a loop of cca-zoo fits, unmatched / ours, matched", *times, ">= 3")
+
+
+def main() -> None:
+    warnings.simplefilter("ignore", UserWarning)
+    cross_validation()
+    permutations_and_bootstrap()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,74 @@
+"""Moments from a published covariance or correlation matrix."""
+
+import math
+from typing import Any
+
+import narwhals.stable.v2 as nw
+import numpy as np
+
+from .frames import as_table, check_finite, labels_of, read_numbers
+from .moments import Moments, reciprocal
+from .params import check_number
+from .types import Array
+
+# Entries printed to two decimals are off by up to this much.
+_ROUNDING = 0.005
+
+
+def read_covariance(cov: Any) -> tuple[Any, Array]:
+    """The matrix as a table, for its names, and as a complete symmetric array."""
+    table = as_table(cov, "cov")
+    if table.shape[0] != table.shape[1]:
+        raise ValueError(
+            f"cov must be square; got shape {table.shape}. If a column holds the names, make it the index."
+        )
+    names = labels_of(table, "")
+    if nw.dependencies.is_pandas_dataframe(table):
+        rows = [str(name) for name in table.index]
+        if rows != names and sorted(rows) == sorted(names):
+            table = table.iloc[[rows.index(name) for name in names]]
+    matrix = read_numbers(table, "cov", names).astype(float)
+    check_finite(matrix, "cov", names, allow_missing=True)
+    matrix = np.where(np.isnan(matrix), matrix.T, matrix)
+    if np.isnan(matrix).any():
+        i, j = np.argwhere(np.isnan(matrix))[0]
+        raise ValueError(f"cov has no value (NaN) for {names[i]!r} and {names[j]!r}. Fill one triangle in.")
+    if (matrix.diagonal() < 0).any():
+        raise ValueError(f"cov gives {names[matrix.diagonal().argmin()]!r} a negative variance. Correct it.")
+    sd = np.sqrt(matrix.diagonal())
+    excess = np.abs(matrix - matrix.T) - 1e-6 * np.outer(sd, sd)
+    if (excess > 0).any():
+        i, j = np.argwhere(excess == excess.max())[0]
+        raise ValueError(
+            f"cov is not symmetric: the entries for {names[i]!r} and {names[j]!r} differ by "
+            f"{abs(matrix[i, j] - matrix[j, i]):.3g}. Correct them, or leave one triangle blank (NaN)."
+        )
+    return table, (matrix + matrix.T) / 2
+
+
+def subtable(table: Any, columns: Array) -> Any:
+    if isinstance(table, np.ndarray):
+        return table[:, columns]
+    return nw.from_native(table, eager_only=True)[:, columns.tolist()].to_native()
+
+
+def covariance_moments(matrix: Array, n_samples: Any) -> Moments:
+    n = math.inf
+    if n_samples is not None:
+        check_number("n_samples", n_samples)
+        if n_samples < 2:
+            raise ValueError(f"n_samples must be at least 2; got {n_samples!r}.")
+        n = float(n_samples)
+    sd = np.sqrt(matrix.diagonal())
+    unit = np.where(sd > 0, reciprocal(sd), 1)
+    variances, vectors = np.linalg.eigh(matrix * unit * unit[:, None])
+    if variances[0] < -_ROUNDING * math.sqrt(len(sd)):
+        raise ValueError(
+            f"cov is not positive semi-definite: as a correlation matrix it has the eigenvalue "
+            f"{variances[0]:.3g}, more than rounding explains. Look for a typing error or pairwise deletion."
+        )
+    # A negative eigenvalue shows the rounding error, and those no larger cannot be told from zero.
+    kept = variances > max(1e-14 * variances[-1], -variances[0])
+    root = np.sqrt(variances[kept])[:, None] * vectors.T[kept] * (sd > 0)
+    root *= reciprocal(np.linalg.norm(root, axis=0))
+    return Moments(n, n, np.zeros(len(sd)), sd * math.sqrt(1 - 1 / n), root, np.full(len(sd), 5e-8))

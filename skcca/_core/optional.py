@@ -1,0 +1,19 @@
+"""Late imports of optional packages."""
+
+import importlib
+from typing import Any
+
+_EXTRAS = {"matplotlib": "notebook", "pandas": "notebook", "tqdm": "notebook", "dask": "dask"}
+
+
+def require(module: str) -> Any:
+    """Import a module, or say which extra installs it."""
+    package = module.partition(".")[0]
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        extra = _EXTRAS[package]
+        raise ImportError(
+            f"This needs {package}, which comes with the extra skcca[{extra}]. "
+            f'Run `pip install ".[{extra}]"` in a clone of skcca, or `pip install {package}`.'
+        ) from error

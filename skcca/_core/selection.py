@@ -1,0 +1,68 @@
+"""Column selections: names, positions, slices, masks and callables."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .frames import column_names
+from .params import is_integer
+from .types import Array
+
+
+def select(selection: Any, table: Any, argument: str) -> Array:
+    """Positions of the selected columns, in the order given. None selects nothing."""
+    if selection is None:
+        return np.empty(0, dtype=int)
+    width, names = table.shape[1], column_names(table)
+    if callable(selection):
+        selection = selection(table)
+
+    def position(key: Any) -> int:
+        if is_integer(key):
+            if not -width <= key < width:
+                raise ValueError(f"{argument} selects column {key}, but positions run from 0 to {width - 1}.")
+            return int(key) % width
+        if not isinstance(key, str):
+            raise ValueError(f"{argument} must hold column names or integer positions; got {key!r}.")
+        if names is None:
+            raise ValueError(
+                f"{argument} names the column {key!r}, but the data have no column names. Pass a data "
+                'frame (in a Pipeline, call set_output(transform="pandas")), or select by position.'
+            )
+        if key not in names:
+            shown = ", ".join(names[:10]) + (", ..." if width > 10 else "")
+            raise ValueError(f"{argument} names the unknown column {key!r}. The columns are: {shown}.")
+        if names.count(key) > 1:
+            raise ValueError(f"{argument} names {key!r}, which several columns are called. Rename them.")
+        return names.index(key)
+
+    if isinstance(selection, slice):
+        start = position(selection.start) if isinstance(selection.start, str) else selection.start
+        stop = position(selection.stop) + 1 if isinstance(selection.stop, str) else selection.stop
+        return np.arange(width)[start : stop : selection.step]
+    keys = list(selection) if isinstance(selection, Iterable) and not isinstance(selection, str) else [selection]
+    if keys and all(isinstance(key, bool | np.bool_) for key in keys):
+        if len(keys) != width:
+            raise ValueError(f"{argument} is a mask of length {len(keys)}, but there are {width} columns.")
+        return np.flatnonzero(keys)
+    positions = np.array([position(key) for key in keys], dtype=int)
+    check_disjoint({argument: positions}, table)
+    return positions
+
+
+def check_disjoint(selections: Mapping[str, Array], table: Any) -> None:
+    counts = Counter(int(j) for positions in selections.values() for j in positions)
+    for j, count in counts.items():
+        if count > 1:
+            names = column_names(table)
+            owners = " and ".join(name for name, positions in selections.items() if j in positions)
+            raise ValueError(f"Column {names[j] if names else j!r} is repeated in {owners}. Select it once.")
+
+
+def take(matrix: Array, columns: Array) -> Array:
+    """The given columns: a view when they are consecutive, which spares wide data a copy."""
+    if len(columns) and (columns[1:] - columns[:-1] == 1).all():
+        return matrix[:, columns[0] : columns[-1] + 1]
+    return matrix[:, columns]

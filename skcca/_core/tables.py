@@ -1,0 +1,158 @@
+"""Labelled tables that print as aligned text and as HTML."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import numpy as np
+
+from .optional import require
+from .types import Array
+
+_MAX_ROWS, _MAX_COLUMNS = 40, 12
+_GAP = "..."
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Table:
+    """Named columns with labelled rows. Long and wide tables are shortened for display alone."""
+
+    title: str
+    index: Sequence[str]
+    columns: Mapping[str, Any]
+    note: str = ""
+
+    @classmethod
+    def from_matrix(cls, title: str, index: Sequence[str], header: Sequence[str], values: Array) -> "Table":
+        return cls(title, index, dict(zip(distinct(header), values.T)))
+
+    def to_frame(self) -> Any:
+        """The whole table as a pandas DataFrame."""
+        return require("pandas").DataFrame(dict(self.columns), index=list(self.index))
+
+    def _cells(self) -> tuple[list[list[str]], str]:
+        names = list(self.columns)
+        rows, columns = _shown(len(self.index), _MAX_ROWS), _shown(len(names), _MAX_COLUMNS)
+        cells = [["", *(_GAP if j is None else names[j] for j in columns)]]
+        for i in rows:
+            if i is None:
+                cells.append([_GAP] * len(cells[0]))
+            else:
+                entries = (_GAP if j is None else _format(self.columns[names[j]][i], names[j]) for j in columns)
+                cells.append([self.index[i], *entries])
+        size = f"{len(self.index)} rows and {len(names)} columns in all; to_frame() has them."
+        return cells, f"{self.note} {size if None in rows + columns else ''}".strip()
+
+    def __repr__(self) -> str:
+        cells, note = self._cells()
+        first, *widths = (max(map(len, column)) for column in zip(*cells))
+        lines = ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]).rstrip() for row in cells]
+        return "\n".join([self.title, *lines, note]).rstrip()
+
+    def _repr_html_(self) -> str:
+        (header, *rows), note = self._cells()
+        head = "".join(f"<th>{escape(cell)}</th>" for cell in header)
+        body = "".join(
+            f"<tr><th>{escape(row[0])}</th>{''.join(f'<td>{escape(cell)}</td>' for cell in row[1:])}</tr>"
+            for row in rows
+        )
+        # The classes stop notebooks from reading dollar signs in a name as mathematics.
+        return (
+            '<div class="tex2jax_ignore mathjax_ignore"><table class="dataframe">'
+            f'<caption style="caption-side:top;text-align:left;font-weight:bold">{escape(self.title)}</caption>'
+            f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+            f"{f'<p><small>{escape(note)}</small></p>' if note else ''}</div>"
+        )
+
+
+class Summary(Mapping[str, Table]):
+    """Tables by name, under a title."""
+
+    def __init__(self, title: str, tables: Mapping[str, Table]) -> None:
+        self.title = title
+        self._tables = dict(tables)
+
+    def __getitem__(self, name: str) -> Table:
+        if name not in self._tables:
+            raise KeyError(f"There is no table {name!r}. The tables are: {', '.join(self._tables)}.")
+        return self._tables[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._tables)
+
+    def __len__(self) -> int:
+        return len(self._tables)
+
+    def to_frame(self) -> Any:
+        """All tables in one long pandas DataFrame with the columns table, row, column and value."""
+        records = [
+            (name, row, column, value)
+            for name, table in self.items()
+            for column, values in table.columns.items()
+            for row, value in zip(table.index, values)
+        ]
+        return require("pandas").DataFrame(records, columns=["table", "row", "column", "value"])
+
+    def __repr__(self) -> str:
+        return "\n\n".join([self.title, *map(repr, self.values())])
+
+    def _repr_html_(self) -> str:
+        tables = "".join(table._repr_html_() for table in self.values())
+        return f"<div><p><b>{escape(self.title)}</b></p>{tables}</div>"
+
+
+class Tabular:
+    """A result that shows itself as the table that `_table` builds."""
+
+    def _table(self) -> Table | Summary:
+        raise NotImplementedError
+
+    def to_frame(self) -> Any:
+        """The result as a pandas DataFrame."""
+        return self._table().to_frame()
+
+    def __repr__(self) -> str:
+        return repr(self._table())
+
+    def _repr_html_(self) -> str:
+        return self._table()._repr_html_()
+
+
+def component_labels(count: int) -> list[str]:
+    return [f"component {k + 1}" for k in range(count)]
+
+
+def component_table(title: str, index: Sequence[str], values: Array) -> Table:
+    return Table.from_matrix(title, index, component_labels(values.shape[1]), values)
+
+
+def joined_labels(sets: Mapping[str, Sequence[str]]) -> list[str]:
+    """The labels of several sets in one list; a label that recurs gets its set's name."""
+    counts = Counter(label for labels in sets.values() for label in labels)
+    return [label if counts[label] == 1 else f"{label} ({name})" for name in sets for label in sets[name]]
+
+
+def distinct(labels: Sequence[str]) -> list[str]:
+    counts = Counter(labels)
+    return [label if counts[label] == 1 else f"{label} ({j})" for j, label in enumerate(labels)]
+
+
+def _shown(count: int, limit: int) -> list[int | None]:
+    if count <= limit:
+        return list(range(count))
+    return [*range(limit // 2), None, *range(count - limit // 2, count)]
+
+
+def _format(value: Any, column: str) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if not isinstance(value, float | np.floating):
+        return str(value)
+    value = float(value)
+    if "df" in column.replace("_", " ").rstrip("12").split():
+        return f"{value:.6g}"
+    if abs(value) >= 1e7 or (column.endswith("pvalue") and 0 < value < 1e-4):
+        return f"{value:.1e}"
+    return f"{value:z.4f}"

@@ -1,0 +1,97 @@
+"""Walking the search trees: depth first over blocks of nodes, in lanes that may run in parallel."""
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from .._core.threads import single_threaded
+from .budget import Budget
+from .incumbents import Incumbents
+from .problem import Problem
+from .trees import Nodes, OuterTree, Scratch
+
+# The lanes and their turns are fixed, and incumbents are shared between turns alone, so that the same
+# nodes are visited whatever n_jobs is.
+_LANES, _TURN = 8, 3 * 10**7
+
+
+def roots(problem: Problem, threshold: float) -> list[Nodes]:
+    """Two outer trees for sets of like size; else one, on the smaller set."""
+    widths = [side.width for side in problem.sides]
+    if min(widths) <= 0.6 * max(widths):
+        return [OuterTree(problem, int(np.argmin(widths)), 2, threshold).root()]
+    return [OuterTree(problem, index, 1, threshold).root() for index in (0, 1)]
+
+
+def walk(stack: list[Nodes], incumbents: Incumbents, budget: Budget) -> bool:
+    """Work off the stack while the budget lasts; return whether it is empty."""
+    scratch, ceiling = Scratch(), incumbents.problem.roots[0]
+    while stack and incumbents.threshold < ceiling:
+        if budget.spent:
+            return False
+        nodes = stack.pop()
+        tree = nodes.tree
+        children = len(tree.steps_from(nodes.depth))
+        # A stack holds a block for each level, so wide sets get small blocks.
+        size = max(int(min(4096, 10**7 // tree.side.width**2, budget.nodes_left / children)), 1)
+        if len(nodes) > size:
+            stack.append(nodes.subset(slice(size, None)))
+            nodes = nodes.subset(slice(size))
+        budget.nodes += len(nodes) * children
+        if survivors := tree.expand(nodes, incumbents, scratch):
+            stack.append(survivors)
+    stack.clear()
+    return True
+
+
+def walk_in_lanes(stack: list[Nodes], incumbents: Incumbents, budget: Budget, n_jobs: int | None) -> bool:
+    if walk_for(stack, incumbents, budget, _TURN):
+        return True
+    lanes = [stack]
+    with Parallel(n_jobs=n_jobs, max_nbytes=None) as parallel:
+        while lanes and not budget.spent:
+            _share_out(lanes)
+            allowance = min(_TURN, budget.nodes_left / len(lanes))
+            turns = parallel([delayed(_turn)(lane, incumbents.copy(), budget.part(allowance)) for lane in lanes])
+            for _, found, nodes in turns:
+                budget.nodes += nodes
+                for solution in found.best():
+                    incumbents.add(solution)
+            lanes = [lane for lane, _, _ in turns if lane]
+    return not lanes
+
+
+def walk_for(stack: list[Nodes], incumbents: Incumbents, budget: Budget, nodes: float) -> bool:
+    """Walk on a part of the budget."""
+    part = budget.part(nodes)
+    finished = walk(stack, incumbents, part)
+    budget.nodes += part.nodes
+    return finished
+
+
+def _turn(stack: list[Nodes], incumbents: Incumbents, budget: Budget) -> tuple[list[Nodes], Incumbents, int]:
+    with single_threaded():
+        walk(stack, incumbents, budget)
+    return stack, incumbents, budget.nodes
+
+
+def _share_out(lanes: list[list[Nodes]]) -> None:
+    """Fill the idle lanes, each with every other node of a busy one."""
+    for donor in range(_LANES - len(lanes)):
+        lane = lanes[donor]
+        lanes[donor] = [nodes.subset(slice(0, None, 2)) for nodes in lane]
+        lanes.append([nodes.subset(slice(1, None, 2)) for nodes in lane if len(nodes) > 1])
+
+
+def exceeds(stack: list[Nodes], incumbents: Incumbents, limit: float, rng: np.random.Generator) -> bool:
+    """Whether the trees seem to hold more nodes than `limit`, judged by a random sample of each level."""
+    total, scratch = 0.0, Scratch()
+    for root in stack:
+        nodes: Nodes | None = root
+        weight = 1.0
+        while nodes and total <= limit:
+            if len(nodes) > 2048:
+                weight *= len(nodes) / 2048
+                nodes = nodes.subset(np.sort(rng.choice(len(nodes), 2048, replace=False)))
+            total += weight * len(nodes) * len(nodes.tree.steps_from(nodes.depth))
+            nodes = nodes.tree.expand(nodes, incumbents, scratch)
+    return total > limit

@@ -1,0 +1,268 @@
+"""DiscreteCCA."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+
+from .._core.moments import Moments
+from .._core.paired import MomentEstimator
+from .._core.params import check_choice, check_count, check_flag, check_jobs, check_number, per_set, seed_from
+from .._core.tables import Table, component_labels
+from .._core.types import Array, TooLittleData
+from .._core.whitening import leading_signs, residual, unit_columns, whiten
+from .._linear.solver import canonical_pairs
+from .budget import Budget
+from .incumbents import Solution
+from .problem import Problem, make_side
+from .search import SOLVERS, Outcome, Settings, search
+from .values import as_values, formula, read_values
+
+MAX_VARIABLES = 1000
+
+
+class DiscreteCCA(MomentEstimator):
+    """Canonical correlation with weights from a small set, such as -1, 0 and 1.
+
+    Finds the pair of such sums with the largest correlation (DeSarbo, Hausman, Lin and Thompson, 1982) and,
+    where the budget allows, proves that none is better. It takes at most 1,000 variables in all.
+
+    Parameters
+    ----------
+    n_components : int or None, default=1
+        The number of factors. If fewer exist, those are kept with a warning.
+    values : sequence of float, default=(-1, 0, 1)
+        The values that a weight may take. A constant column gets 0 in any case.
+    solver : {"auto", "branch_and_bound", "enumerate", "local"}, default="auto"
+        "local" changes one or two weights at a time, and proves nothing. "enumerate" tries every pair, up to
+        2e9 of them. "branch_and_bound" starts from the local search's best. "auto" does so too, but prunes
+        plain lists for small sets and does not attempt a proof that is plainly beyond `max_nodes`.
+    deflation : {"orthogonal", "partial", "partial-orthogonal"}, default="orthogonal"
+        How a later factor differs: its weights are orthogonal to the earlier ones of their set, it maximises
+        the partial correlation given the earlier scores, or both.
+    max_nonzero : int or pair, optional
+        The most variables that a sum may use, in both sets or in each.
+    n_solutions : int, default=1
+        How many of the best solutions to list. Sign flips and multiples count as one.
+    scale : bool, default=True
+        Whether the weights apply to standardised variables, or to the original units.
+    time_limit : float, optional
+        Seconds for each factor. A fit that reaches it may not repeat.
+    max_nodes : int or None, default=4_000_000_000
+        The bounds that the search may evaluate for each factor.
+    n_init : int, default=32
+        The starts of the local search. A hard proof is preceded by four times as many again.
+    n_jobs : int, optional
+        The processes that share a long proof, up to 8. The result does not depend on it.
+    random_state : int, Generator, RandomState or None, default=0
+        Seeds the starts.
+    missing : {"raise", "drop"}, default="raise"
+        Whether incomplete rows are an error or are left out.
+
+    Attributes
+    ----------
+    x_weights_, y_weights_ : ndarray of shape (n_variables, n_components)
+        The discrete values. The raw weights are scaled so that the scores have unit variance.
+    objective_ : ndarray of shape (n_components,)
+        What was maximised: the correlation, or the partial correlation.
+    is_optimal_ : ndarray of bool of shape (n_components,)
+        Whether it is proved that no other solution beats the listed ones by more than 1e-10.
+    upper_bound_ : ndarray of shape (n_components,)
+        What no solution can exceed, given the earlier factors.
+    solutions_ : list of list of dict
+        For each component the best solutions in order, each with "objective", "x_weights" and "y_weights".
+    n_nodes_ : ndarray of shape (n_components,)
+        The bounds evaluated.
+
+    Notes
+    -----
+    The :ref:`common attributes <common-attributes>` are set too.
+
+    Examples
+    --------
+    >>> from skcca import DiscreteCCA
+    >>> from skcca.datasets import load_wharton
+    >>> data = load_wharton()
+    >>> model = DiscreteCCA().fit_covariance(data.correlation, x=data.x, y=data.y)
+    >>> model.x_weights_.ravel(), model.is_optimal_
+    (array([-1.,  1.,  1.,  1.,  0.]), array([ True]))
+    """
+
+    def __init__(
+        self,
+        n_components: int | None = 1,
+        *,
+        values: Any = (-1, 0, 1),
+        solver: str = "auto",
+        deflation: str = "orthogonal",
+        max_nonzero: Any = None,
+        n_solutions: int = 1,
+        scale: bool = True,
+        time_limit: float | None = None,
+        max_nodes: int | None = 4_000_000_000,
+        n_init: int = 32,
+        n_jobs: int | None = None,
+        random_state: Any = 0,
+        missing: str = "raise",
+    ) -> None:
+        self.n_components = n_components
+        self.values = values
+        self.solver = solver
+        self.deflation = deflation
+        self.max_nonzero = max_nonzero
+        self.n_solutions = n_solutions
+        self.scale = scale
+        self.time_limit = time_limit
+        self.max_nodes = max_nodes
+        self.n_init = n_init
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.missing = missing
+
+    def _configure(self, headers: list[Any]) -> None:
+        check_choice("solver", self.solver, SOLVERS)
+        check_choice("deflation", self.deflation, ("orthogonal", "partial", "partial-orthogonal"))
+        check_count("n_solutions", self.n_solutions)
+        check_count("n_init", self.n_init)
+        check_count("max_nodes", self.max_nodes, optional=True)
+        check_flag("scale", self.scale)
+        check_jobs(self.n_jobs)
+        if self.time_limit is not None:
+            check_number("time_limit", self.time_limit)
+        self._values_, self._seed_ = read_values(self.values), seed_from(self.random_state)
+        self._limits_ = []
+        for limit, header in zip(per_set("max_nonzero", self.max_nonzero), headers):
+            check_count("max_nonzero", limit, optional=True)
+            self._limits_.append(limit or header.shape[1])
+            if self._limits_[-1] < header.shape[1] and 0 not in self._values_:
+                raise ValueError("max_nonzero needs 0 among the values. Add it, or drop max_nonzero.")
+        if (width := sum(header.shape[1] for header in headers)) > MAX_VARIABLES:
+            raise ValueError(
+                f"DiscreteCCA has a limit of {MAX_VARIABLES:,} variables; got {width:,}. Select fewer first."
+            )
+
+    def _solve(self, moments: Moments) -> None:
+        columns = self._predictors_, self._targets
+        roots = [moments.columns(each) for each in columns]
+        scales = [np.sign(moments.spread[each]) if self.scale else moments.sd[each] for each in columns]
+        tolerances = [moments.tolerance(each) for each in columns]
+        count = self._count_components(min(whiten(*each).rank for each in zip(roots, tolerances)))
+        settings = Settings(self.solver, self.n_solutions, self.n_init, self.n_jobs, self._seed_)
+        weights = [np.zeros((len(each), 0)) for each in columns]
+        scores = [np.zeros((len(moments.root), 0))] * 2
+        self.solutions_: list[list[dict[str, Any]]] = []
+        outcomes, n_nodes = [], []
+        for k in range(count):
+            budget = Budget(self.max_nodes, self.time_limit)
+            problem = self._factor_problem(roots, scales, tolerances, weights, scores)
+            outcome = search(problem, budget, settings) if problem else Outcome([], True, -np.inf)
+            if not outcome.solutions:
+                self._report_none(k, count, outcome.finished)
+                break
+            self._report_gap(k, outcome)
+            self.solutions_.append([self._present(each, roots[0], scales) for each in outcome.solutions])
+            best = self.solutions_[k][0]
+            weights = [np.column_stack([old, best[f"{side}_weights"]]) for old, side in zip(weights, "xy")]
+            scores = [root @ (each * scale[:, None]) for root, each, scale in zip(roots, weights, scales)]
+            outcomes.append(outcome)
+            n_nodes.append(budget.nodes)
+        standardized = weights[0] * scales[0][:, None], weights[1] * scales[1][:, None]
+        self._set_components(moments, standardized, (scores[0], scores[1]), orient=False)
+        self.x_weights_, self.y_weights_ = weights
+        self.objective_ = np.array([solutions[0]["objective"] for solutions in self.solutions_])
+        self.is_optimal_ = np.array([outcome.finished for outcome in outcomes])
+        self.upper_bound_ = np.minimum([outcome.upper_bound for outcome in outcomes], 1)
+        self.n_nodes_ = np.array(n_nodes)
+
+    def _factor_problem(
+        self,
+        roots: list[Array],
+        scales: list[Array],
+        tolerances: list[float],
+        weights: list[Array],
+        scores: list[Array],
+    ) -> Problem | None:
+        """The next factor's problem, without the constant columns; None if no admissible sum varies."""
+        size = np.abs(self._values_).max()
+        if "partial" in self.deflation and scores[0].size:
+            earlier_scores = whiten(unit_columns(np.hstack(scores)), max(tolerances)).basis
+            roots = [residual(root, earlier_scores) for root in roots]  # equation 51
+        sides, maps = [], []
+        for root, scale, tolerance, limit, earlier in zip(roots, scales, tolerances, self._limits_, weights):
+            varies = scale > 0
+            earlier = earlier[varies, : 0 if self.deflation == "partial" else None].T / size
+            side, to_root = make_side(root[:, varies], scale[varies], tolerance, self._values_ / size, limit, earlier)
+            if not to_root.any():
+                return None
+            sides.append(side)
+            maps.append(to_root)
+        return Problem((sides[0], sides[1]), maps[0].T @ maps[1])
+
+    def _present(self, solution: Solution, x_root: Array, scales: list[Array]) -> dict[str, Any]:
+        """A solution in the user's values and columns, with the usual sign if the values allow it."""
+        varies = scales[0] > 0
+        loadings = x_root.T @ (x_root[:, varies] @ (solution.x * scales[0][varies]))
+        sign = leading_signs(unit_columns(loadings[:, None]))[0]
+        pair = [as_values(sign * each, self._values_) for each in (solution.x, solution.y)]
+        if pair[0] is None or pair[1] is None:
+            pair = [as_values(each, self._values_) for each in (solution.x, solution.y)]
+        presented: dict[str, Any] = {"objective": min(solution.correlation, 1.0)}
+        for name, values, scale in zip(("x_weights", "y_weights"), pair, scales):
+            presented[name] = np.zeros(len(scale))
+            presented[name][scale > 0] = values
+        return presented
+
+    def _report_none(self, k: int, count: int, proved: bool) -> None:
+        finding = "exists" if proved else "was found; raise n_init or max_nodes to look further"
+        if not k:
+            raise TooLittleData(f"No pair of sums with these values that both vary {finding}.")
+        if self.n_components is not None or not proved:
+            message = f"Keeping {k} of {count} components: no further factor {finding}."
+            self._warn(message, UserWarning if proved else ConvergenceWarning)
+
+    def _report_gap(self, k: int, outcome: Outcome) -> None:
+        if not outcome.finished and self.solver != "local":
+            self._warn(
+                f"Component {k + 1} is not proved optimal: the best found is {outcome.solutions[0].correlation:.6f} "
+                f"and the upper bound {outcome.upper_bound:.6f}. Raise max_nodes or time_limit, or use fewer columns.",
+                ConvergenceWarning,
+            )
+
+    def _summary_tables(self) -> dict[str, Table]:
+        components = component_labels(self.n_components_)
+
+        def formulas(solutions: list[dict[str, Any]]) -> dict[str, list[Any]]:
+            return {
+                "X": [formula(each["x_weights"], self.x_names_) for each in solutions],
+                "y": [formula(each["y_weights"], self.y_names_) for each in solutions],
+                "objective": [each["objective"] for each in solutions],
+            }
+
+        best = formulas([solutions[0] for solutions in self.solutions_])
+        proof = {"upper bound": self.upper_bound_, "proved optimal": self.is_optimal_}
+        title = f"Sums of the {'standardised' if self.scale else 'centred'} variables"
+        tables = {"formulas": Table(title, components, {**best, **proof})}
+        if self.n_solutions > 1:
+            labels = [
+                f"{name}, rank {i + 1}" for name, each in zip(components, self.solutions_) for i in range(len(each))
+            ]
+            listed = [solution for solutions in self.solutions_ for solution in solutions]
+            tables["solutions"] = Table("The best solutions", labels, formulas(listed))
+        return {**tables, **super()._summary_tables()}
+
+    def _matching_signs(self, agreement: Array) -> Array:
+        symmetric = np.array_equal(self._values_, -self._values_[::-1])
+        return super()._matching_signs(agreement) if symmetric else np.ones(agreement.shape)
+
+    def _selection(self, order: Array) -> Array:
+        return self._both_sets("weights")[:, order] != 0
+
+    def _for_first_component(self) -> None:
+        self.n_components = self.n_solutions = 1
+
+    def _response_surface(self) -> tuple[Array, Array]:
+        """Discrete weights are no stationary point, so the surface is that of the continuous optimum."""
+        moments = self._kept_moments()
+        x, y = (whiten(moments.columns(each), moments.tolerance(each)) for each in (self._predictors_, self._targets))
+        pairs = canonical_pairs(x, y, self.n_components_)
+        return moments.root.T @ moments.root, np.vstack(pairs.weights) * leading_signs(x.block.T @ pairs.scores[0])

@@ -1,0 +1,84 @@
+"""Searches over complete lists of both sets' vectors (DeSarbo et al., Appendix I)."""
+
+import numpy as np
+
+from .._core.types import Array
+from .budget import Budget
+from .incumbents import MARGIN, Incumbents
+from .problem import Problem
+
+MAX_WEIGHTS, MAX_PAIRS = 2 * 10**7, 2 * 10**9
+_TILE = 256
+
+
+def check_enumerable(problem: Problem) -> None:
+    x, y = problem.sides
+    if max(x.count() * x.width, y.count() * y.width) > MAX_WEIGHTS or x.count() * y.count() > MAX_PAIRS:
+        raise ValueError(
+            f'solver="enumerate" has a limit of {MAX_PAIRS:,} pairs (10 + 10 variables with three values) and '
+            f"{MAX_WEIGHTS:,} listed weights in a set (13 variables), which {x.width} + {y.width} variables "
+            'exceed. Use solver="auto", which is exact too.'
+        )
+
+
+def lists_are_quicker(problem: Problem) -> bool:
+    """Short lists beat trees, and so do longer sparse ones, which the trees' bounds prune poorly."""
+    return all(
+        side.count() * side.width <= (MAX_WEIGHTS // 2 if 2 * side.max_nonzero < side.width else 300_000)
+        for side in problem.sides
+    )
+
+
+def search_lists(problem: Problem, incumbents: Incumbents, budget: Budget, *, prune: bool) -> bool:
+    """Pair the lists block by block; return whether that finished.
+
+    With `prune`, skip the pairs whose qualities (see `trees`) multiply to less than the squared incumbent.
+    """
+    lists = []
+    for side, axes in zip(problem.sides, problem.axes):
+        vectors = side.vectors()
+        valid, scores = side.unit_scores(vectors)
+        scores = scores @ (axes * np.sqrt(problem.roots))
+        lists.append((vectors if valid.all() else vectors[valid], scores, np.einsum("ij,ij->i", scores, scores)))
+        budget.nodes += len(vectors)
+    (x_vectors, x_scores, x_quality), (y_vectors, y_scores, y_quality) = lists
+    if not len(x_vectors) or not len(y_vectors):
+        return True
+
+    def pair(rows: Array, columns: Array) -> None:
+        correlations = (x_scores[rows] @ y_scores[columns].T).ravel()
+        correlations = np.abs(correlations, out=correlations) if problem.symmetric else correlations
+        budget.nodes += len(correlations)
+        floor = incumbents.threshold if incumbents.size > 1 else max(incumbents.threshold, correlations.max())
+        hits = np.flatnonzero(correlations > floor - 2 * MARGIN)
+        # The best few lift the threshold, which then rules out nearly all the others unseen.
+        hits = hits[np.argsort(-correlations[hits], kind="stable")]
+        for start in range(0, len(hits), 256):
+            if start and correlations[hits[start]] <= incumbents.threshold:
+                break
+            i, j = np.divmod(hits[start : start + 256], len(columns))
+            incumbents.offer(x_vectors[rows[i]], y_vectors[columns[j]])
+
+    def needed(partner_quality: float) -> float:
+        bar = incumbents.threshold - 2 * MARGIN
+        return bar**2 / max(partner_quality, 1e-300) if prune and bar > 0 else -1.0
+
+    def worth_pairing(quality: Array, partner_quality: float) -> Array:
+        """Best first, so that the partners worth trying are always a leading part of the list."""
+        kept = np.flatnonzero(quality >= needed(partner_quality))
+        return kept[np.argsort(-quality[kept], kind="stable")]
+
+    pair(_largest(x_quality, 48), _largest(y_quality, 48))
+    rows, columns = worth_pairing(x_quality, y_quality.max()), worth_pairing(y_quality, x_quality.max())
+    for i in range(0, len(rows), _TILE):
+        for j in range(0, len(columns), _TILE):
+            if y_quality[columns[j]] < needed(x_quality[rows[i]]) or incumbents.threshold >= problem.roots[0]:
+                break
+            if budget.spent:
+                return False
+            pair(rows[i : i + _TILE], columns[j : j + _TILE])
+    return True
+
+
+def _largest(values: Array, count: int) -> Array:
+    return np.argpartition(-values, min(count, len(values) - 1))[:count]

@@ -1,0 +1,146 @@
+"""One factor's problem (equation 30), in the coordinates that every solver uses."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import product
+
+import numpy as np
+
+from .._core.types import Array
+from .._core.whitening import complement, whiten
+
+# Orthogonality enters the bounds as extra rows of this weight. They leave a feasible vector's variance
+# alone and swell any other's, so relaxed bounds obey the constraint almost exactly and stay valid.
+_ORTHOGONALITY_WEIGHT = 30.0
+
+
+@dataclass(frozen=True)
+class Side:
+    """One set of variables, and the weights that it may have."""
+
+    factor: Array  # square: a feasible w has the standard deviation |factor @ w|
+    values: tuple[float, ...]  # scaled to a largest size of 1
+    max_nonzero: int
+    earlier: Array  # rows to which w must be orthogonal
+    noise: Array  # a sum with a standard deviation under |noise * w| is a constant
+
+    @property
+    def width(self) -> int:
+        return len(self.factor)
+
+    @cached_property
+    def symmetric(self) -> bool:
+        return set(self.values) == {-value for value in self.values}
+
+    @property
+    def constrained(self) -> bool:
+        return self.max_nonzero < self.width or len(self.earlier) > 0
+
+    def covariance(self) -> Array:
+        return self.factor.T @ self.factor - _ORTHOGONALITY_WEIGHT**2 * self.earlier.T @ self.earlier
+
+    def count(self) -> int:
+        """The number of vectors, orthogonality aside, counting a sign flip once."""
+        if 0 not in self.values:
+            total = len(self.values) ** self.width
+        else:
+            sizes = range(1, self.max_nonzero + 1)
+            total = sum(math.comb(self.width, k) * (len(self.values) - 1) ** k for k in sizes)
+        return total // 2 if self.symmetric else total
+
+    def can_complete(self, prefixes: Array, order: Array) -> Array:
+        """Whether the first weights, in `order`, may extend to a feasible vector (equation 32)."""
+        depth = prefixes.shape[1]
+        possible = np.ones(len(prefixes), dtype=bool)
+        if self.max_nonzero < depth:
+            possible &= np.count_nonzero(prefixes, axis=1) <= self.max_nonzero
+        if len(self.earlier):
+            earlier = self.earlier[:, order]
+            ends = earlier[:, depth:, None] * np.array([self.values[0], self.values[-1]])
+            needed = -prefixes @ earlier[:, :depth].T
+            low, high = ends.min(axis=2).sum(axis=1), ends.max(axis=2).sum(axis=1)
+            possible &= ((needed >= low - 1e-9) & (needed <= high + 1e-9)).all(axis=1)
+        return possible
+
+    def unit_scores(self, vectors: Array) -> tuple[Array, Array]:
+        """Which vectors are feasible and give a sum that varies, and the unit scores of those."""
+        scores = vectors @ self.factor.T
+        variances = np.einsum("ij,ij->i", scores, scores)
+        valid = variances > (vectors * vectors) @ self.noise**2
+        if self.constrained:
+            valid &= self.can_complete(vectors, np.arange(self.width))
+        if not valid.all():
+            scores, variances = scores[valid], variances[valid]
+        scores *= 1 / np.sqrt(variances)[:, None]
+        return valid, scores
+
+    def vectors(self) -> Array:
+        """The vectors that `count` counts."""
+        return (_cached_vectors if self.count() < 30_000 else _vectors)(
+            self.values, self.width, self.max_nonzero, self.symmetric
+        )
+
+
+@lru_cache(maxsize=64)
+def combinations(values: tuple[float, ...], length: int) -> Array:
+    return np.array(list(product(values, repeat=length)))
+
+
+def leads_positive(vectors: Array) -> Array:
+    """Of a vector and its negative, picks one; zero vectors pass."""
+    return vectors[np.arange(len(vectors)), (vectors != 0).argmax(axis=1)] >= 0
+
+
+def _vectors(values: tuple[float, ...], width: int, max_nonzero: int, symmetric: bool) -> Array:
+    vectors = np.zeros((1, 0))
+    for _ in range(width):
+        used, parts = np.count_nonzero(vectors, axis=1), []
+        for value in values:
+            kept = vectors[(used + (value != 0) <= max_nonzero) & ((used > 0) | (value >= 0 or not symmetric))]
+            parts.append(np.column_stack([kept, np.full(len(kept), value)]))
+        vectors = np.concatenate(parts)
+    return vectors[vectors.any(axis=1)]
+
+
+_cached_vectors = lru_cache(maxsize=8)(_vectors)
+
+
+def make_side(
+    root: Array, scale: Array, tolerance: float, values: Array, max_nonzero: int, earlier: Array
+) -> tuple[Side, Array]:
+    """A side, and the map from its coordinates to those of `root`, which holds standardised columns."""
+    width = root.shape[1]
+    scale = scale / scale.max()
+    allowed = root @ np.linalg.qr(complement(earlier.T) * scale[:, None])[0] if len(earlier) else root
+    span = whiten(allowed, tolerance).basis if allowed.shape[1] else allowed
+    padding = np.zeros((max(width - len(root), 0), width))
+    basis, factor = np.linalg.qr(np.vstack([root * scale, _ORTHOGONALITY_WEIGHT * earlier, padding]))
+    side = Side(factor, tuple(values.tolist()), min(max_nonzero, width), earlier, max(tolerance, 1e-10) * scale)
+    # Projecting on the span of the feasible sums changes none of them, and tightens every bound.
+    return side, span @ (span.T @ basis[: len(root)])
+
+
+class Problem:
+    """Maximise x_score @ cross @ y_score over the unit scores of the two sides."""
+
+    def __init__(self, sides: tuple[Side, Side], cross: Array) -> None:
+        self.sides, self.cross = sides, cross
+        left, self.roots, right = np.linalg.svd(cross, full_matrices=False)
+        self.axes = left, right.T
+
+    @property
+    def symmetric(self) -> bool:
+        return self.sides[0].symmetric
+
+    def towards(self, side: int) -> Array:
+        """The matrix that turns the other side's unit scores, by rows, into targets for this side."""
+        return self.cross if side else self.cross.T
+
+    def evaluate(self, x_vectors: Array, y_vectors: Array) -> Array:
+        """The correlation of each pair of rows; minus infinity where one is not feasible."""
+        (x_valid, x_scores), (y_valid, y_scores) = map(Side.unit_scores, self.sides, (x_vectors, y_vectors))
+        valid = x_valid & y_valid
+        correlations = np.full(len(valid), -np.inf)
+        correlations[valid] = np.einsum("ij,ij->i", x_scores[valid[x_valid]] @ self.cross, y_scores[valid[y_valid]])
+        return correlations

@@ -1,0 +1,247 @@
+"""The two kinds of search tree, and their bounds.
+
+In canonical coordinates a pair of unit scores a, b has the correlation sum(roots * a * b). By Cauchy and
+Schwarz its square is at most quality(a) * quality(b), where quality(a) = sum(roots * a**2). So a pair can
+beat the incumbent z only if one of its two vectors has a quality above z. An outer tree lists those vectors
+of one set, and an inner tree finds their partners in the other.
+
+Both fix a few weights at a step, for thousands of nodes at once, and bound all the children with a matrix
+product. The bounds use orthogonal transformations and no inverse, so they hold for singular sets too.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._core.types import Array
+from .incumbents import Incumbents
+from .problem import Problem, Side, combinations, leads_positive
+
+_CHILDREN = 32
+# Sums of squares are expanded into products. Shrinking the square terms keeps rounding on the safe side.
+_LENIENCE = 1 - 1e-13
+
+
+@dataclass(slots=True)
+class Nodes:
+    """Nodes of one depth. Their weights are joined to their parents' only when they are expanded."""
+
+    tree: Tree
+    parents: Array  # the weights fixed before the last step
+    steps: Array  # the weights that the last step could add
+    parent: Array
+    step: Array
+    state: tuple[Array, ...]
+    threshold: float  # for which the state was computed
+
+    def __len__(self) -> int:
+        return len(self.parent)
+
+    def subset(self, index: slice | Array) -> Nodes:
+        state = tuple(each[index] for each in self.state)
+        return Nodes(self.tree, self.parents, self.steps, self.parent[index], self.step[index], state, self.threshold)
+
+    @property
+    def depth(self) -> int:
+        return self.parents.shape[1] + self.steps.shape[1]
+
+    def prefixes(self) -> Array:
+        return np.concatenate([self.parents.take(self.parent, axis=0), self.steps.take(self.step, axis=0)], axis=1)
+
+
+class Scratch:
+    """Buffers for the children's bounds. Fresh arrays of this size cost more in page faults than to fill."""
+
+    def __init__(self) -> None:
+        self._buffers = np.empty((3, 0))
+
+    def matrices(self, rows: int, columns: int) -> list[Array]:
+        if self._buffers.shape[1] < rows * columns:
+            self._buffers = np.empty((3, rows * columns))
+        return [buffer[: rows * columns].reshape(rows, columns) for buffer in self._buffers]
+
+
+class Tree:
+    def __init__(self, problem: Problem, index: int, gain: Array, level: float) -> None:
+        self.problem, self.index = problem, index
+        self.side: Side = problem.sides[index]
+        self.order = _branching_order(self.side.factor, gain, level)
+        basis, upper = np.linalg.qr(self.side.factor[:, self.order[::-1]])
+        # Coordinate k of lower @ w depends on the first k weights alone.
+        self.basis, self.lower = basis[:, ::-1], np.ascontiguousarray(upper[::-1, ::-1])
+        self.stride = max(int(math.log(_CHILDREN + 0.5, len(self.side.values))), 1)
+
+    def _start(self, state: tuple[Array, ...]) -> Nodes:
+        zeros = np.zeros(len(state[0]), dtype=int)
+        return Nodes(self, np.zeros((1, 0)), np.zeros((1, 0)), zeros, zeros, state, math.nan)
+
+    def steps_from(self, depth: int) -> Array:
+        return combinations(self.side.values, min(self.stride, self.side.width - depth))
+
+    def in_column_order(self, prefixes: Array) -> Array:
+        return prefixes[:, np.argsort(self.order)]
+
+    def feasible(self, nodes: Nodes) -> tuple[Nodes, Array]:
+        prefixes = nodes.prefixes()
+        if not self.side.constrained or not nodes.depth:
+            return nodes, prefixes
+        kept = np.flatnonzero(self.side.can_complete(prefixes, self.order))
+        return nodes.subset(kept), prefixes[kept]
+
+    def expand(self, nodes: Nodes, incumbents: Incumbents, scratch: Scratch) -> Nodes | None:
+        """The children that may still beat the incumbents."""
+        raise NotImplementedError
+
+
+class OuterTree(Tree):
+    """The vectors v of one set with sum(roots**power * b**2) > z**power, where b is v's unit score.
+
+    Power 1 is the quality, and needs a tree for each set. Power 2 is the squared multiple correlation with
+    the other set: a weaker test, but one tree is enough.
+    """
+
+    def __init__(self, problem: Problem, index: int, power: int, threshold: float) -> None:
+        gain = problem.axes[index] * problem.roots ** (power / 2)
+        super().__init__(problem, index, gain, max(threshold, 0) ** power)
+        self.power, self.gain = power, self.basis.T @ gain
+        self._form: tuple[float, Array, Array] = (math.nan, np.empty(0), np.empty(0))
+
+    def root(self) -> Nodes:
+        return self._start((np.zeros(1),))
+
+    def form(self, threshold: float) -> tuple[Array, Array]:
+        """v can win only if u'(level I - gain gain')u < 0, with u = lower @ v.
+
+        Free coordinates are eliminated from the last, for as long as their block is positive definite. That
+        leaves an indefinite form `head` in the first few, plus one square for each further row of `rows`.
+        """
+        cached = self._form
+        if cached[0] != threshold:
+            depth = self.side.width
+            level = threshold**self.power if threshold > 0 else -1.0
+            form, rows = level * np.eye(depth) - self.gain @ self.gain.T, np.zeros((depth, depth))
+            while depth and form[depth - 1, depth - 1] > 1e-4 * abs(level):
+                depth -= 1
+                row = rows[depth, : depth + 1] = form[depth, : depth + 1] / math.sqrt(form[depth, depth])
+                form = form[:depth, :depth] - row[:depth, None] * row[:depth]
+            cached = self._form = threshold, form, rows @ self.lower
+        return cached[1:]
+
+    def _least_form(self, prefixes: Array, threshold: float) -> Array:
+        """The least value of the form over all real completions."""
+        head, rows = self.form(threshold)
+        depth, first = prefixes.shape[1], len(head)
+        if depth < first:
+            return np.full(len(prefixes), -np.inf)
+        leading = prefixes[:, :first] @ self.lower[:first, :first].T
+        squares = prefixes @ rows[first:depth, :depth].T
+        return np.einsum("ij,ij->i", leading @ head, leading) + np.einsum("ij,ij->i", squares, squares)
+
+    def expand(self, nodes: Nodes, incumbents: Incumbents, scratch: Scratch) -> Nodes | None:
+        threshold, depth = incumbents.threshold, nodes.depth
+        nodes, prefixes = self.feasible(nodes)
+        if depth == self.side.width:
+            return InnerTree.of(self.problem, 1 - self.index, self.in_column_order(prefixes), threshold)
+        (head, rows), steps = self.form(threshold), self.steps_from(depth)
+        if depth <= len(head):
+            # Not yet a sum of squares. Beyond this depth a zero prefix is dead, so signs are settled here.
+            parent, step = np.divmod(np.arange(len(prefixes) * len(steps)), len(steps))
+            children = Nodes(self, prefixes, steps, parent, step, (), threshold)
+            longer = children.prefixes()
+            least = self._least_form(longer, threshold)
+            kept = (least < 0) & leads_positive(longer) if self.side.symmetric else least < 0
+            children.state = (least,)
+            return children.subset(np.flatnonzero(kept))
+        least = nodes.state[0] if nodes.threshold == threshold else self._least_form(prefixes, threshold)
+        out = scratch.matrices(len(steps), len(prefixes))[0]
+        least = _sums_of_squares(*_split(rows, prefixes, steps), least, out).ravel()
+        alive = np.flatnonzero(least < 0)
+        step, parent = np.divmod(alive, len(prefixes) or 1)
+        return Nodes(self, prefixes, steps, parent, step, (least[alive],), threshold)
+
+
+class InnerTree(Tree):
+    """The partners w of a batch of vectors, each of which sets a target a.
+
+    With u = lower @ w and F the fixed coordinates, the squared correlation is at most
+    max(a_F . u_F, 0)² / |u_F|² + |a_rest|².
+    """
+
+    def __init__(self, problem: Problem, index: int, partners: Array, targets: Array, threshold: float) -> None:
+        gain = targets.T / math.sqrt(len(targets))
+        super().__init__(problem, index, gain, max(threshold, 0) ** 2)
+        self.partners, self.targets = partners, self.basis.T @ targets.T
+        self.rest = np.zeros((self.side.width + 1, len(targets)))
+        self.rest[:-1] = np.cumsum(self.targets[::-1] ** 2, axis=0)[::-1]
+
+    @classmethod
+    def of(cls, problem: Problem, index: int, partners: Array, threshold: float) -> Nodes | None:
+        valid, scores = problem.sides[1 - index].unit_scores(partners)
+        targets = scores @ problem.towards(index)
+        reach = np.linalg.norm(targets, axis=1)
+        best = np.argsort(-reach, kind="stable")[: np.count_nonzero(reach > threshold)]
+        if not len(best):
+            return None
+        tree = cls(problem, index, partners[valid][best], targets[best], threshold)
+        return tree._start((np.zeros(len(best)), np.zeros(len(best)), np.arange(len(best))))
+
+    def expand(self, nodes: Nodes, incumbents: Incumbents, scratch: Scratch) -> Nodes | None:
+        threshold, depth = incumbents.threshold, nodes.depth
+        nodes, prefixes = self.feasible(nodes)
+        parent_squares, parent_products, owner = nodes.state
+        if depth == self.side.width:
+            pair = self.in_column_order(prefixes), self.partners[owner]
+            incumbents.offer(*(pair[::-1] if self.index else pair))
+            return None
+        steps = self.steps_from(depth)
+        stop = depth + steps.shape[1]
+        squares, products, ratios = scratch.matrices(len(steps), len(owner))
+        base, offsets = _split(self.lower, prefixes, steps)
+        _sums_of_squares(base, offsets, parent_squares + 1e-200, squares)  # never 0, for the division
+        terms = np.empty((len(base) + 1, len(owner)))
+        self.targets[depth:stop].take(owner, axis=1, out=terms[:-1], mode="clip")
+        terms[-1] = parent_products + np.einsum("ij,ij->j", terms[:-1], base)
+        np.matmul(np.column_stack([offsets, np.ones(len(offsets))]), terms, out=products)
+        np.maximum(products, 0, out=ratios)
+        ratios *= ratios
+        ratios /= squares
+        needed = (threshold**2 if threshold > 0 else -1) - self.rest[stop]
+        alive = np.flatnonzero(ratios > needed.take(owner))
+        step, parent = np.divmod(alive, len(owner) or 1)
+        state = squares.ravel()[alive], products.ravel()[alive], owner[parent]
+        return Nodes(self, prefixes, steps, parent, step, state, threshold)
+
+
+def _split(lower: Array, prefixes: Array, steps: Array) -> tuple[Array, Array]:
+    """The next coordinates of a child are its parent's column of `base` plus its step's row of `offsets`."""
+    depth = prefixes.shape[1]
+    rows = lower[depth : depth + steps.shape[1]]
+    return rows[:, :depth] @ prefixes.T, steps @ rows[:, depth : depth + len(rows)].T
+
+
+def _sums_of_squares(base: Array, offsets: Array, start: Array, out: Array) -> Array:
+    """start + |base + offset|² for every step and parent."""
+    size = len(base)
+    left, right = np.ones((len(offsets), size + 2)), np.empty((size + 2, len(start)))
+    left[:, :size], left[:, -1] = 2 * offsets, _LENIENCE * np.einsum("ij,ij->i", offsets, offsets)
+    right[:size], right[size], right[-1] = base, start + _LENIENCE * np.einsum("ij,ij->j", base, base), 1
+    return np.matmul(left, right, out=out)
+
+
+def _branching_order(factor: Array, gain: Array, level: float) -> Array:
+    """Choose from the last variable back: always the one whose freedom would weaken the bound least."""
+    width = len(factor)
+    covariance, reach = factor.T @ factor, factor.T @ gain
+    form = level * covariance - reach @ reach.T
+    variances = covariance.diagonal() + 1e-12
+    order, taken = np.empty(width, dtype=int), np.zeros(width)
+    for depth in range(width - 1, -1, -1):
+        pivots = form.diagonal() / variances
+        j = order[depth] = (pivots + taken).argmax()
+        taken[j] = -np.inf
+        if pivots[j] > 1e-6:
+            form = form - form[:, j, None] * (form[j] / form[j, j])
+    return order

@@ -1,0 +1,1 @@
+"""Hotelling's canonical correlation analysis."""

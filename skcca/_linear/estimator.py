@@ -1,0 +1,183 @@
+"""LinearCCA."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from .._core.designs import admissible_basis, read_design
+from .._core.moments import Moments
+from .._core.paired import MomentEstimator
+from .._core.params import ridges
+from .._core.resampling import NullModel
+from .._core.tables import Table
+from .._core.types import Array
+from .._core.whitening import Whitener, residual, whiten
+from .null import WilksNull
+from .parametric import CanonicalTests, sequential_tests
+from .solver import canonical_pairs
+
+
+class LinearCCA(MomentEstimator):
+    """Canonical correlation analysis, with an optional ridge, covariates and designs.
+
+    Each pair of weighted sums has the largest correlation among those uncorrelated with the earlier
+    pairs (Hotelling, 1936). Singular sets and designs follow Kettenring (1969), chapter II.
+
+    Parameters
+    ----------
+    n_components : int or None, default=None
+        The number of pairs. None keeps all that the ranks allow.
+    alpha : float or pair of floats, default=0.0
+        The ridge on the standardised variables of both sets, or of each: the metric is R + (alpha / n) I.
+    covariates : column selection, optional
+        Columns of X that are partialled out of both sets.
+    x_design, y_design : array of shape (n_variables, n_free) or dict, optional
+        The standardised weights are confined to the column space of this matrix. A dict gives groups of
+        columns that share one weight; a column in no group stays free.
+    missing : {"raise", "drop"}, default="raise"
+        Whether incomplete rows are an error or are left out.
+
+    Attributes
+    ----------
+    singular_values_ : ndarray of shape (n_components,)
+        The penalised roots, which order the components. They equal ``correlations_`` without a ridge.
+
+    Notes
+    -----
+    The :ref:`common attributes <common-attributes>` are set too.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_linnerud
+    >>> from skcca import LinearCCA
+    >>> LinearCCA().fit(*load_linnerud(return_X_y=True)).correlations_.round(3)
+    array([0.796, 0.201, 0.073])
+    """
+
+    def __init__(
+        self,
+        n_components: int | None = None,
+        *,
+        alpha: Any = 0.0,
+        covariates: Any = None,
+        x_design: Any = None,
+        y_design: Any = None,
+        missing: str = "raise",
+    ) -> None:
+        self.n_components = n_components
+        self.alpha = alpha
+        self.covariates = covariates
+        self.x_design = x_design
+        self.y_design = y_design
+        self.missing = missing
+
+    def modified_weights(self, theta: Any) -> tuple[Array, Array]:
+        """A later pair that may correlate with the earlier ones (Kettenring, 1969, Theorem 1.8.1).
+
+        Parameters
+        ----------
+        theta : array-like of shape (i,) or (i, n_pairs)
+            The correlations of the modified i-th pair with the canonical pairs 1 to i. If their squares
+            sum to less than 1 they are those with the earlier pairs, and the next pair takes up the rest.
+            A matrix gives a modified pair for each column.
+
+        Returns
+        -------
+        x_weights, y_weights : ndarray of shape (n_variables,) or (n_variables, n_pairs)
+            Standardised weights. The pair's correlation is the sum of ``theta**2 * correlations_``.
+        """
+        check_is_fitted(self)
+        if any(self._alphas_):
+            raise ValueError("Modified pairs need uncorrelated components. Fit with alpha=0.")
+        theta = np.atleast_1d(np.asarray(theta, dtype=float))
+        rest = 1 - (theta**2).sum(axis=0)
+        if theta.ndim > 2 or not ((theta >= 0).all() and (rest > -1e-6).all()):
+            raise ValueError("theta must hold non-negative numbers whose squares sum to at most 1.")
+        if (rest > 1e-6).any():
+            theta = np.concatenate([theta, np.sqrt(rest.clip(0))[None]])
+        if len(theta) > self.n_components_:
+            raise ValueError(f"theta needs {len(theta)} components, but the fit has {self.n_components_}.")
+        return self.x_weights_[:, : len(theta)] @ theta, self.y_weights_[:, : len(theta)] @ theta
+
+    def _configure(self, headers: list[Any]) -> None:
+        self._alphas_ = ridges(self.alpha)
+        if self.covariates is not None:
+            self._set_covariates(self.covariates, headers[0])
+        self._designs_ = [
+            read_design(self.x_design, headers[0], self._predictors_, "x_design"),
+            read_design(self.y_design, headers[1], np.arange(headers[1].shape[1]), "y_design"),
+        ]
+
+    def _whiten(self, moments: Moments) -> tuple[Whitener, list[Whitener], list[Array | None]]:
+        """The covariates, the two sets given them, and the bases of the sets' designs."""
+        covariates = whiten(moments.columns(self._covariates_), moments.tolerance(self._covariates_))
+        sets, bases = [], []
+        for columns, design in zip((self._predictors_, self._targets), self._designs_):
+            block = residual(moments.columns(columns), covariates.basis)
+            basis = admissible_basis((design, None), np.sign(moments.spread[columns]))
+            sets.append(
+                whiten(block if basis is None else block @ basis, moments.tolerance(columns, self._covariates_))
+            )
+            bases.append(basis)
+        return covariates, sets, bases
+
+    def _solve(self, moments: Moments) -> None:
+        covariates, (x, y), bases = self._whiten(moments)
+        count = self._count_components(min(x.rank, y.rank))
+        self._warn_if_forced(self._unpenalized_dimensions(x, y), moments.rows - 1 - covariates.rank)
+        pairs = canonical_pairs(x, y, count, (moments.ridge(self._alphas_[0]), moments.ridge(self._alphas_[1])))
+        x_weights, y_weights = (each if basis is None else basis @ each for each, basis in zip(pairs.weights, bases))
+        adjustments = None
+        if len(self._covariates_):
+            adjustments = [
+                covariates.weights(covariates.basis.T @ (moments.columns(columns) @ weights))
+                for columns, weights in ((self._predictors_, x_weights), (self._targets, y_weights))
+            ]
+        self._set_components(moments, (x_weights, y_weights), pairs.scores, adjustments=adjustments)
+        self.singular_values_ = pairs.roots[:count]
+        self._roots_, self._ranks_ = pairs.roots, (x.rank, y.rank, covariates.rank)
+        self._rows_ = moments.rows
+
+    def _unpenalized_dimensions(self, x: Whitener, y: Whitener) -> int:
+        return sum(1 if alpha else each.rank for each, alpha in zip((x, y), self._alphas_)) * (not all(self._alphas_))
+
+    def _canonical_tests(self) -> CanonicalTests:
+        if any(self._alphas_):
+            raise ValueError("Normal-theory tests do not hold for a ridge fit. Use permutation_test.")
+        if self.n_samples_ is None:
+            raise ValueError("Tests depend on the sample size. Pass n_samples to fit_covariance.")
+        p, q, n_covariates = self._ranks_
+        if min(self.n_samples_, self._rows_) - 1 - n_covariates < p + q:
+            raise ValueError(
+                f"Tests of {p} + {q} dimensions need more than {p + q + n_covariates} rows, and weights that "
+                "sum to as much. With few rows, set alpha above 0 and use permutation_test."
+            )
+        return sequential_tests(self._roots_, p, q, self.n_samples_ - n_covariates)
+
+    def _response_surface(self) -> tuple[Array, Array]:
+        if any(self._alphas_) or any(design is not None for design in self._designs_):
+            raise ValueError("sensitivity needs a free maximum of the correlation. Fit with alpha=0 and no designs.")
+        moments = self._kept_moments()
+        both = moments.columns(np.concatenate([self._predictors_, self._targets]))
+        both = residual(both, self._whiten(moments)[0].basis)
+        return both.T @ both, self._both_sets("weights")
+
+    def _summary_tables(self) -> dict[str, Table]:
+        tables = super()._summary_tables()
+        with suppress(ValueError):  # the tests appear where they are valid
+            tables = {
+                "correlations": tables["correlations"],
+                "tests": self._canonical_tests()._table(),
+                **tables,
+            }
+        return tables
+
+    def _null_model(self, arrays: list[Array], groups: Array | None) -> NullModel:
+        moments = Moments.from_rows(arrays, compress=False)
+        covariates, (x, y), _ = self._whiten(moments)
+        if not any(self._alphas_) and x.rank + y.rank > moments.rows - 1 - covariates.rank:
+            raise ValueError("Too few rows: every shuffle gives a correlation of 1. Set alpha above 0.")
+        x_set, y_set = (each.basis * each.shrinkage(moments.ridge(a)) for each, a in zip((x, y), self._alphas_))
+        return WilksNull(x_set, y_set, covariates.basis, self.n_components_)

@@ -1,0 +1,22 @@
+"""Canonical pairs as the singular vectors of two whitened sets."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.types import Array
+from .._core.whitening import Whitener
+
+
+class CanonicalPairs(NamedTuple):
+    roots: Array  # all of them, largest first; penalised if there is a ridge
+    weights: tuple[Array, Array]
+    scores: tuple[Array, Array]
+
+
+def canonical_pairs(x: Whitener, y: Whitener, count: int, ridges: tuple[float, float] = (0, 0)) -> CanonicalPairs:
+    """The first `count` pairs in the metrics Rxx + ridges[0] I and Ryy + ridges[1] I."""
+    x_shrinkage, y_shrinkage = x.shrinkage(ridges[0])[:, None], y.shrinkage(ridges[1])[:, None]
+    left, roots, right = np.linalg.svd(x_shrinkage * (x.basis.T @ y.basis) * y_shrinkage.T, full_matrices=False)
+    left, right = x_shrinkage * left[:, :count], y_shrinkage * right[:count].T
+    return CanonicalPairs(np.minimum(roots, 1), (x.weights(left), y.weights(right)), (x.basis @ left, y.basis @ right))

@@ -1,0 +1,1 @@
+"""Canonical analysis of several sets (Kettenring, 1969)."""

@@ -1,0 +1,36 @@
+"""Kettenring's five criteria, as functions of correlation matrices Φ of shape (..., views, views)."""
+
+import numpy as np
+
+from .._core.types import Array
+
+CRITERIA = ("sumcor", "maxvar", "ssqcor", "minvar", "genvar")
+
+
+def value(criterion: str, phi: Array, links: Array) -> Array:
+    """As the paper counts it, diagonal included (3.3.1 to 3.3.6). `links` has a zero diagonal."""
+    if criterion in ("sumcor", "ssqcor"):
+        return len(links) + (links * (phi if criterion == "sumcor" else phi**2)).sum(axis=(-2, -1))
+    if criterion == "genvar":
+        return np.linalg.det(phi).clip(0)
+    return np.linalg.eigvalsh(phi)[..., -1 if criterion == "maxvar" else 0].clip(0)
+
+
+def strength(criterion: str, phi: Array, links: Array) -> Array:
+    """The criterion rescaled so that unrelated views give 0 and identical ones 1."""
+    values, m = value(criterion, phi, links), len(links)
+    if criterion in ("sumcor", "ssqcor"):
+        return (values - m) / links.sum()
+    return (values - 1) / (m - 1) if criterion == "maxvar" else 1 - values
+
+
+def pull(criterion: str, phi: Array, links: Array, view: int) -> Array:
+    """How much each other view's score counts when one view is updated (4.2.12, 4.3.4, 4.4.3)."""
+    if criterion == "sumcor":
+        return np.broadcast_to(links[view], phi.shape[:-1])
+    if criterion == "ssqcor":
+        return links[view] * phi[:, view]
+    # The regression of this view's score on the others; the jitter allows for identical views.
+    others = np.arange(len(links)) != view
+    system = phi * np.outer(others, others) + np.diag(np.where(others, 1e-12, 1))
+    return np.linalg.solve(system, (phi[:, view] * others)[..., None])[..., 0]

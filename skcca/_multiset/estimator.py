@@ -1,0 +1,388 @@
+"""GeneralizedCCA."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any, Self
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+
+from .._core.base import CanonicalEstimator
+from .._core.covariance import covariance_moments, read_covariance
+from .._core.frames import Header, labels_of
+from .._core.moments import Moments, reciprocal
+from .._core.params import check_choice, check_count, check_number, ridges, seed_from
+from .._core.resampling import Quantity
+from .._core.selection import take
+from .._core.tables import Table, component_labels, component_table, distinct, joined_labels
+from .._core.types import Array, TooLittleData
+from .._core.whitening import Whitener, leading_signs, unit_columns, whiten
+from .criteria import CRITERIA, strength, value
+from .restrictions import confined_stages, factor_stages
+from .stage import Iteration, Space, Stage, largest_correlation_bounds
+from .views import is_list_of_tables, read_connections, read_restricted, read_views, split_by_width
+
+MAX_VIEWS = 500
+
+
+class GeneralizedCCA(CanonicalEstimator):
+    """Canonical analysis of several sets of variables, or views (Kettenring, 1969).
+
+    Each stage takes one score of unit variance from every view, so as to optimise a function of their
+    correlation matrix Φ. With two views every criterion gives :class:`LinearCCA`.
+
+    Parameters
+    ----------
+    n_components : int or None, default=1
+        The number of stages. None keeps all that the restriction allows.
+    views : list of int, list of column selections or dict of them, optional
+        The widths of consecutive views, or their columns; at most 500 views. By default each column is a
+        view, or each table if X is a list of tables.
+    criterion : {"maxvar", "sumcor", "ssqcor", "minvar", "genvar"}, default="maxvar"
+        Maximise Φ's largest eigenvalue, its sum or its sum of squares; or minimise its smallest eigenvalue
+        or its determinant. Any letter case will do.
+    restriction : {"within", "all", "factor"}, default="within"
+        A later score is uncorrelated with the earlier scores of its view (3.9.1), or of all views (3.9.3);
+        or the stages' common factors are uncorrelated (3.9.6; MAXVAR and MINVAR).
+    restricted_views : list of view positions or names, optional
+        Apply "within" to these views alone (3.9.2).
+    connections : array of shape (n_views, n_views), optional
+        Symmetric weights of the pairs of views, for SUMCOR and SSQCOR. The diagonal plays no part.
+    alpha : float or one float for each view, default=0.0
+        The ridge, as in :class:`LinearCCA`.
+    n_init : int, default=10
+        Random starts for SUMCOR, SSQCOR and GENVAR, besides the paper's three.
+    max_iter : int, default=5000
+        The most sweeps over the views.
+    tol : float, default=1e-8
+        A stage has converged when no whitened weight moves by more than this in a sweep.
+    random_state : int, Generator, RandomState or None, default=0
+        Seeds the starts.
+    missing : {"raise", "drop"}, default="raise"
+        Whether incomplete rows are an error or are left out.
+
+    Attributes
+    ----------
+    view_names_ : list of str
+        The views.
+    weights_, raw_weights_, loadings_ : list of ndarray of shape (width, n_components)
+        By view: weights on standardised variables and on original units, and correlations with its scores.
+    means_ : list of ndarray
+        The means, by view.
+    correlations_ : ndarray of shape (n_components, n_views, n_views)
+        The matrices Φ.
+    eigenvalues_ : ndarray of shape (n_components, n_views)
+        Their eigenvalues, largest first.
+    eigenvectors_ : ndarray of shape (n_components, n_views, n_views)
+        Their eigenvectors, as columns.
+    criterion_values_ : ndarray of shape (n_components,)
+        The criterion of each Φ, diagonal included.
+    is_optimal_ : ndarray of bool of shape (n_components,)
+        Whether the stage is a proved global optimum: always for MAXVAR, MINVAR and two views, and for SUMCOR
+        when its certificate holds.
+    max_correlation_bounds_ : tuple of float
+        Lower and upper bounds on the largest canonical correlation of any two views (5.2.1); with a ridge,
+        on the largest penalised one.
+    n_iter_ : int
+        The most sweeps that a stage took.
+
+    Examples
+    --------
+    >>> from skcca import GeneralizedCCA
+    >>> from skcca.datasets import load_thurstone
+    >>> model = GeneralizedCCA(views=[7, 7, 7]).fit_covariance(load_thurstone().correlation)
+    >>> model.criterion_values_.round(2)
+    array([2.75])
+    """
+
+    _statistic_name = "criterion, from 0 to 1"
+    _labels_: list[str]
+    _table_widths_: list[int]
+    _named_: bool
+
+    def __init__(
+        self,
+        n_components: int | None = 1,
+        *,
+        views: Any = None,
+        criterion: str = "maxvar",
+        restriction: str = "within",
+        restricted_views: Any = None,
+        connections: Any = None,
+        alpha: Any = 0.0,
+        n_init: int = 10,
+        max_iter: int = 5000,
+        tol: float = 1e-8,
+        random_state: Any = 0,
+        missing: str = "raise",
+    ) -> None:
+        self.n_components = n_components
+        self.views = views
+        self.criterion = criterion
+        self.restriction = restriction
+        self.restricted_views = restricted_views
+        self.connections = connections
+        self.alpha = alpha
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.tol = tol
+        self.random_state = random_state
+        self.missing = missing
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Fit to one table, or to a list of tables with the same rows. `y` is ignored."""
+        return self._fit(X, None, sample_weight)
+
+    def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Add a batch of rows. The result equals one :meth:`fit` to all the rows so far."""
+        return self._partial_fit(X, None, sample_weight)
+
+    def fit_covariance(self, cov: Any, n_samples: float | None = None) -> Self:
+        """Fit from a covariance or correlation matrix, whose columns `views` selects."""
+        table, matrix = read_covariance(cov)
+        with self._fitting() as twin:
+            twin._begin([table])
+            twin._finish(covariance_moments(matrix, n_samples))
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """The scores side by side: all components of the first view, then those of the second, and so on."""
+        return self._map(lambda fitted, arrays: [np.hstack(fitted._scores(arrays))], X)[0]
+
+    def transform_views(self, X: Any) -> list[Any]:
+        """The scores as a list, with an array of shape (n_samples, n_components) for each view."""
+        return self._map(type(self)._scores, X)
+
+    def correlate(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
+        """The matrices Φ on the given rows, of shape (n_components, n_views, n_views)."""
+        root = self._derived_moments(self._scores, X, None, sample_weight).root
+        return _phi(np.hsplit(root, len(self._views_)))
+
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
+        """The mean criterion on the given rows, rescaled so that unrelated views give 0 and identical ones 1."""
+        return float(self._strengths(self.correlate(X, None, sample_weight)).mean())
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """Names such as ``view0_0``: the view, then the component."""
+        super().get_feature_names_out(input_features)
+        names = [f"{view}_{k}" for view in self.view_names_ for k in range(self.n_components_)]
+        return np.array(names, dtype=object)
+
+    def _inputs(self, X: Any, y: Any) -> dict[str, Any]:
+        return {f"X[{j}]": table for j, table in enumerate(X)} if is_list_of_tables(X) else {"X": X}
+
+    def _name_columns(self, headers: list[Any], *, reset: bool) -> None:
+        widths = [header.shape[1] for header in headers]
+        labels = [
+            label for header, start in zip(headers, np.cumsum([0, *widths])) for label in labels_of(header, "x", start)
+        ]
+        if len(headers) == 1:
+            self._check_x(headers[0], reset=reset)
+        elif reset:
+            self.n_features_in_ = sum(widths)
+        elif widths != [len(view) for view in self._views_] and widths != self._table_widths_:
+            raise ValueError(f"X holds tables of widths {widths}, but the fit had {self._table_widths_}.")
+        elif self._named_ and all(hasattr(each, "columns") for each in headers) and labels != self._labels_:
+            raise ValueError("The tables in X have other columns than in the fit. Pass the same, in the same order.")
+        if reset:
+            self._labels_, self._table_widths_ = labels, widths
+            self._named_ = all(hasattr(header, "columns") for header in headers)
+
+    def _column_labels(self, arrays: Sequence[Any]) -> list[tuple[str, Sequence[str]]]:
+        starts = np.cumsum([0, *(each.shape[1] for each in arrays)])
+        return [
+            ("X" if len(arrays) == 1 else f"X[{j}]", self._labels_[starts[j] : starts[j + 1]])
+            for j in range(len(arrays))
+        ]
+
+    def _configure(self, headers: list[Any]) -> None:
+        self._criterion_ = self.criterion.lower() if isinstance(self.criterion, str) else self.criterion
+        check_choice("criterion", self._criterion_, CRITERIA)
+        check_choice("restriction", self.restriction, ("within", "all", "factor"))
+        check_count("n_init", self.n_init, low=0)
+        check_count("max_iter", self.max_iter)
+        check_number("tol", self.tol)
+        if self.restriction == "factor" and self._criterion_ not in ("maxvar", "minvar"):
+            raise ValueError('restriction="factor" needs criterion "maxvar" or "minvar". Use "within" or "all".')
+        if self.connections is not None and self._criterion_ not in ("sumcor", "ssqcor"):
+            raise ValueError('connections needs criterion "sumcor" or "ssqcor".')
+        if self.restricted_views is not None and self.restriction != "within":
+            raise ValueError('restricted_views needs restriction="within".')
+        views = self._read_views(headers)
+        if not 2 <= len(views) <= MAX_VIEWS:
+            raise ValueError(
+                f"views must give 2 to {MAX_VIEWS} views; got {len(views)}, from n_features={self.n_features_in_}."
+            )
+        self.view_names_, self._views_ = list(views), list(views.values())
+        self._restricted_ = read_restricted(self.restricted_views, self.view_names_)
+        self._links_ = read_connections(self.connections, self.view_names_)
+        self._alphas_, self._seed_ = ridges(self.alpha, len(views)), seed_from(self.random_state)
+
+    def _read_views(self, headers: list[Any]) -> dict[str, Array]:
+        if len(headers) > 1:
+            if self.views is None:
+                return split_by_width(self._table_widths_)
+            return read_views(self.views, Header((0, self.n_features_in_), self._labels_ if self._named_ else None))
+        if self.views is None:
+            return dict(zip(distinct(self._labels_), np.arange(self.n_features_in_)[:, None]))
+        return read_views(self.views, headers[0])
+
+    def _solve(self, moments: Moments) -> None:
+        whiteners = [whiten(moments.columns(view), moments.tolerance(view)) for view in self._views_]
+        live = [j for j, whitener in enumerate(whiteners) if whitener.rank]  # a constant view takes no part
+        if len(live) < 2:
+            raise TooLittleData("Fewer than two views have any variance. Check for constant columns.")
+        shrinkages = [whiteners[j].shrinkage(moments.ridge(self._alphas_[j])) for j in live]
+        unpenalized = sorted(1 if alpha else each.rank for each, alpha in zip(whiteners, self._alphas_))
+        self._warn_if_forced(sum(unpenalized[-2:]) * (not all(self._alphas_)), moments.rows - 1)
+        whitened = np.hstack([whiteners[j].basis * shrinkage for j, shrinkage in zip(live, shrinkages)])
+        space = Space(whitened.T @ whitened, [whiteners[j].rank for j in live])
+        np.fill_diagonal(space.matrix, 1)
+        stages = list(islice(self._stages(space, whitened, moments, live), self.n_components))
+        self.n_components_ = self._count_components(len(stages), f"restriction={self.restriction!r} allows")
+        stacked = np.column_stack([stage.vector for stage in stages])
+        vectors = space.normalize(stacked)
+        coordinates = [np.zeros((0, len(stages)))] * len(whiteners)
+        for j, block, shrinkage in zip(live, space.blocks, shrinkages):
+            coordinates[j] = unit_columns(shrinkage[:, None] * vectors[block])
+        if self.restriction == "factor":
+            # The factor belongs to any of Φ's eigenvalues (Table 5.4.3), so it is measured directly.
+            shares = np.array([np.linalg.norm(stacked[block], axis=0) for block in space.blocks])
+            phi = _phi([whiteners[j].basis @ coordinates[j] for j in live])
+            self.criterion_values_ = np.einsum("ik,kij,jk->k", shares, phi, shares)
+        self._set_scores(moments, whiteners, coordinates)
+        if self.restriction != "factor":
+            self.criterion_values_ = value(self._criterion_, self.correlations_, self._links_)
+        self.is_optimal_ = np.array([stage.is_optimal for stage in stages])
+        self.n_iter_ = max(stage.n_iter for stage in stages)
+        self.max_correlation_bounds_ = largest_correlation_bounds(space, vectors[:, 0])
+        if not all(stage.converged for stage in stages):
+            self._warn(
+                f"A stage had not converged after max_iter={self.max_iter} sweeps. Raise it.",
+                ConvergenceWarning,
+            )
+
+    def _stages(self, space: Space, whitened: Array, moments: Moments, live: list[int]) -> Iterator[Stage]:
+        if self.restriction == "factor":
+            return factor_stages(space, self._criterion_)
+        if not self._restricted_[live].any():
+            raise TooLittleData("The restricted_views have no variance. Restrict another view.")
+        rng = np.random.default_rng(self._seed_)
+
+        def starts() -> Array:
+            """Equal weights, then random ones, on the variables: they do not depend on the whitening."""
+            parts = []
+            for j, block in zip(live, space.blocks):
+                weights = rng.normal(size=(len(self._views_[j]), self.n_init + 1))
+                weights[:, 0] = 1
+                parts.append(whitened[:, block].T @ (moments.columns(self._views_[j]) @ weights))
+            return np.vstack(parts)
+
+        iteration = Iteration(self._criterion_, self._links_[np.ix_(live, live)], self.max_iter, self.tol)
+        return confined_stages(space, self._restricted_[live], self.restriction == "all", starts, iteration)
+
+    def _set_scores(self, moments: Moments, whiteners: list[Whitener], coordinates: list[Array]) -> None:
+        scores = [whitener.basis @ each for whitener, each in zip(whiteners, coordinates)]
+        loadings = [whitener.block.T @ each for whitener, each in zip(whiteners, scores)]
+        signs = np.ones((len(scores), self.n_components_))
+        if self._criterion_ != "sumcor":  # the other criteria are blind to each view's sign
+            signs = np.where(np.linalg.eigh(_phi(scores))[1][:, :, -1].T < 0, -1.0, 1.0)
+        first = next(j for j, whitener in enumerate(whiteners) if whitener.rank)
+        signs *= signs[first] * leading_signs(loadings[first])
+        units = [reciprocal(moments.sd[view])[:, None] for view in self._views_]
+        self.means_ = [moments.mean[view] for view in self._views_]
+        self.loadings_ = [each * sign for each, sign in zip(loadings, signs)]
+        self.weights_ = [
+            whitener.weights(each * sign) * (unit > 0)
+            for whitener, each, sign, unit in zip(whiteners, coordinates, signs, units)
+        ]
+        self.raw_weights_ = [weights * unit for weights, unit in zip(self.weights_, units)]
+        self.correlations_ = _phi([each * sign for each, sign in zip(scores, signs)])
+        roots, axes = np.linalg.eigh(self.correlations_)
+        self.eigenvalues_ = roots[:, ::-1].clip(0)
+        self.eigenvectors_ = np.array([each * leading_signs(each) for each in axes[:, :, ::-1]])
+
+    def _scores(self, arrays: list[Array]) -> list[Array]:
+        table = arrays[0] if len(arrays) == 1 else np.hstack(arrays)
+        return [
+            (take(table, view) - mean) @ raw for view, mean, raw in zip(self._views_, self.means_, self.raw_weights_)
+        ]
+
+    def _variable_labels(self) -> list[str]:
+        return joined_labels(
+            {name: [self._labels_[j] for j in view] for name, view in zip(self.view_names_, self._views_)}
+        )
+
+    def _summary_tables(self) -> dict[str, Table]:
+        components, views, variables = (
+            component_labels(self.n_components_),
+            self.view_names_,
+            self._variable_labels(),
+        )
+        pairs = np.triu_indices(len(views), 1)
+        lower, upper = self.max_correlation_bounds_
+        return {
+            "criterion": Table(
+                f"{self._criterion_.upper()}, restriction {self.restriction}",
+                components,
+                {"value": self.criterion_values_, "proved optimal": self.is_optimal_},
+                f"The largest correlation of two views lies in [{lower:.4f}, {upper:.4f}].",
+            ),
+            "correlations": component_table(
+                "Correlations of the views' scores",
+                [f"{views[i]} ~ {views[j]}" for i, j in zip(*pairs)],
+                self.correlations_[:, *pairs].T,
+            ),
+            "eigenvalues": component_table(
+                "Eigenvalues of those correlation matrices",
+                [f"factor {j + 1}" for j in range(len(views))],
+                self.eigenvalues_.T,
+            ),
+            "weights": component_table("Weights, view by view", variables, np.vstack(self.weights_)),
+            "loadings": component_table(
+                "Loadings: correlations with the own view's scores", variables, np.vstack(self.loadings_)
+            ),
+        }
+
+    def _strengths(self, correlations: Array) -> Array:
+        return strength(self._criterion_, correlations, self._links_)
+
+    def _statistic(self) -> float:
+        return float(self._strengths(self.correlations_)[0])
+
+    def _n_shuffled(self) -> int:
+        return len(self._views_) - 1
+
+    def _shuffled_statistic(self, arrays: list[Array], permutations: Array) -> float:
+        table = np.hstack(arrays)
+        for view, permutation in zip(self._views_[1:], permutations):
+            table[:, view] = table[np.ix_(permutation, view)]
+        return self._refit([table])._statistic()
+
+    def _for_first_component(self) -> None:
+        self.n_components = 1
+
+    def _matching_signs(self, agreement: Array) -> Array:
+        if self._criterion_ == "sumcor" or len(agreement) == 2:
+            return super()._matching_signs(agreement)
+        return np.where(agreement < 0, -1.0, 1.0)
+
+    def _quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
+        components, views = component_labels(len(order)), self.view_names_
+        phi = self.correlations_[order] * signs.T[:, :, None] * signs.T[:, None]
+        quantities = {
+            "correlations": Quantity(phi, [components, views, views]),
+            "criterion_values": Quantity(self.criterion_values_[order], [components]),
+        }
+        for name in ("weights", "loadings"):
+            stacked = np.vstack([each[:, order] * sign for each, sign in zip(getattr(self, f"{name}_"), signs)])
+            quantities[name] = Quantity(stacked, [self._variable_labels(), components])
+        return quantities
+
+
+def _phi(scores: list[Array]) -> Array:
+    """The correlation matrix of each component, from every view's scores of unit length."""
+    stacked = np.array(scores).transpose(2, 0, 1)
+    phi = (stacked @ stacked.mT).clip(-1, 1)
+    phi[:, *np.diag_indices(len(scores))] = 1
+    return phi

@@ -1,0 +1,115 @@
+"""One stage of Kettenring's procedures, on whitened views (chapter IV)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.types import Array
+from .criteria import pull, strength
+
+
+@dataclass(frozen=True)
+class Space:
+    """The correlation matrix R of whitened views, whose diagonal blocks are identities.
+
+    A solution stacks one unit vector for each view; several solutions are the columns of a matrix.
+    """
+
+    matrix: Array
+    widths: list[int]
+
+    @cached_property
+    def blocks(self) -> list[slice]:
+        return [slice(start, stop) for start, stop in pairwise(np.cumsum([0, *self.widths]))]
+
+    @cached_property
+    def eigen(self) -> tuple[Array, Array]:
+        return np.linalg.eigh(self.matrix)
+
+    def normalize(self, vectors: Array) -> Array:
+        """Scale each view's part to unit length (4.5.3); a part of length 0 is arbitrary."""
+        vectors = vectors.copy()
+        for block in self.blocks:
+            vectors[block.start, np.linalg.norm(vectors[block], axis=0) < 1e-12] = 1
+            vectors[block] /= np.linalg.norm(vectors[block], axis=0)
+        return vectors
+
+    def covariances(self, vectors: Array, view: int) -> Array:
+        """Of one view's coordinates with each view's score, as (views, width, solutions): the N of 4.2.1."""
+        return np.array([self.matrix[self.blocks[view], block] @ vectors[block] for block in self.blocks])
+
+    def phi(self, vectors: Array) -> Array:
+        rows = [(self.covariances(vectors, j) * vectors[block]).sum(axis=1) for j, block in enumerate(self.blocks)]
+        return np.moveaxis(np.array(rows), -1, 0)
+
+    def within(self, bases: list[Array]) -> "Space":
+        """The space that is left when each view is confined to an orthonormal basis."""
+        half = np.hstack([self.matrix[:, block] @ basis for block, basis in zip(self.blocks, bases)])
+        matrix = np.vstack([basis.T @ half[block] for block, basis in zip(self.blocks, bases)])
+        return Space(matrix, [basis.shape[1] for basis in bases])
+
+
+class Stage(NamedTuple):
+    vector: Array
+    is_optimal: bool
+    n_iter: int = 1
+    converged: bool = True
+
+
+class Iteration(NamedTuple):
+    criterion: str
+    links: Array
+    max_iter: int
+    tol: float
+
+
+def solve_stage(space: Space, starts: Array, iteration: Iteration) -> Stage:
+    """`starts` joins the MAXVAR and MINVAR solutions, which section 5.3 recommends as starting points."""
+    criterion, links = iteration.criterion, iteration.links
+    extremes = space.normalize(space.eigen[1][:, [-1, 0]])
+    if criterion in ("maxvar", "minvar") or len(links) == 2:
+        return Stage(extremes[:, int(criterion == "minvar")], True)
+    # Every start gets near its optimum, and the best alone is taken to full precision.
+    vectors = np.hstack([extremes, space.normalize(starts)])
+    vectors, first, _ = ascend(space, vectors, iteration._replace(tol=max(iteration.tol, 1e-3)))
+    strengths = strength(criterion, space.phi(vectors), links)
+    best = int(np.argmax(strengths >= strengths.max() - 1e-12))
+    vectors, second, converged = ascend(space, vectors[:, [best]], iteration)
+    proved = criterion == "sumcor" and converged and sumcor_is_global(space, vectors, links)
+    return Stage(vectors[:, 0], proved, max(first, second), converged)
+
+
+def ascend(space: Space, vectors: Array, iteration: Iteration) -> tuple[Array, int, bool]:
+    """Update one view at a time. Each update maximises a tangent of a convex function, so none loses."""
+    vectors, phi = vectors.copy(), space.phi(vectors)
+    for sweep in range(1, iteration.max_iter + 1):
+        previous = vectors.copy()
+        for view, block in enumerate(space.blocks):
+            covariances = space.covariances(vectors, view)
+            target = np.einsum("vws,sv->ws", covariances, pull(iteration.criterion, phi, iteration.links, view))
+            length = np.linalg.norm(target, axis=0)
+            np.divide(target, length, out=vectors[block], where=length > 1e-14)
+            phi[:, view] = phi[:, :, view] = np.einsum("vws,ws->sv", covariances, vectors[block])
+            phi[:, view, view] = 1
+        if np.abs(vectors - previous).max() <= iteration.tol:
+            return vectors, sweep, True
+    return vectors, iteration.max_iter, False
+
+
+def sumcor_is_global(space: Space, vector: Array, links: Array) -> bool:
+    """If R - diag(θ I) has no positive eigenvalue, no unit vectors can exceed the sum of the θ (4.2.6)."""
+    view = np.repeat(np.arange(len(links)), space.widths)
+    multipliers = (links * space.phi(vector)[0]).sum(axis=1)
+    form = space.matrix * links[np.ix_(view, view)] - np.diag(multipliers[view])
+    return bool(np.linalg.eigvalsh(form)[-1] <= 1e-9 * links.max())
+
+
+def largest_correlation_bounds(space: Space, vector: Array) -> tuple[float, float]:
+    """Bounds on the largest canonical correlation of any two views (5.2.1)."""
+    roots, axes = space.eigen
+    phi = space.phi(np.column_stack([space.normalize(axes[:, [-1, 0]]), vector]))
+    lower = min(float(np.abs(np.triu(phi, 1)).max()), 1.0)
+    return lower, max(float(min(roots[-1] - 1, 1 - roots[0], 1)), lower)

@@ -1,0 +1,67 @@
+"""Which columns form which view, and how the views are linked."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._core.params import is_integer, is_sequence
+from .._core.selection import check_disjoint, select
+from .._core.types import Array
+
+
+def is_list_of_tables(X: Any) -> bool:
+    return isinstance(X, list | tuple) and any(len(getattr(each, "shape", ())) == 2 for each in X[:100])
+
+
+def split_by_width(widths: list[int]) -> dict[str, Array]:
+    parts = np.split(np.arange(sum(widths)), np.cumsum(widths)[:-1])
+    return {f"view{j}": columns for j, columns in enumerate(parts)}
+
+
+def read_views(views: Any, header: Any) -> dict[str, Array]:
+    if not isinstance(views, Mapping) and not is_sequence(views):
+        raise ValueError(f"views must be a list of widths, or a list or dict of column selections; got {views!r}.")
+    if not isinstance(views, Mapping) and all(map(is_integer, views)):
+        if min(views, default=0) < 1 or sum(views) != header.shape[1]:
+            raise ValueError(
+                f"views holds the widths {list(views)}, which must be positive and add up to the "
+                f"{header.shape[1]} columns of X."
+            )
+        return split_by_width(list(views))
+    keyed = views if isinstance(views, Mapping) else dict(enumerate(views))
+    selected = {f"views[{key!r}]": select(each, header, f"views[{key!r}]") for key, each in keyed.items()}
+    check_disjoint(selected, header)
+    for argument, columns in selected.items():
+        if not len(columns):
+            raise ValueError(f"{argument} selects no column. Give every view at least one.")
+    return dict(zip((str(key) if keyed is views else f"view{key}" for key in keyed), selected.values()))
+
+
+def read_restricted(restricted_views: Any, names: list[str]) -> Array:
+    if restricted_views is None:
+        return np.ones(len(names), dtype=bool)
+    restricted = np.zeros(len(names), dtype=bool)
+    for key in restricted_views if is_sequence(restricted_views) else [restricted_views]:
+        if key not in names and not (is_integer(key) and -len(names) <= key < len(names)):
+            raise ValueError(f"restricted_views holds {key!r}, which is no position or name among {names}.")
+        restricted[names.index(key) if key in names else key] = True
+    if not restricted.any():
+        raise ValueError("restricted_views must hold at least one view, or every stage would repeat the first.")
+    return restricted
+
+
+def read_connections(connections: Any, names: list[str]) -> Array:
+    """The weight of each pair of views, with a zero diagonal."""
+    m = len(names)
+    try:
+        links = np.ones((m, m)) if connections is None else np.array(connections, dtype=float)
+    except (TypeError, ValueError):
+        links = np.empty(0)
+    if links.shape != (m, m) or not (np.isfinite(links) & (links >= 0)).all() or not np.allclose(links, links.T):
+        raise ValueError(f"connections must be a symmetric {m} x {m} matrix of non-negative numbers.")
+    np.fill_diagonal(links, 0)
+    for name, row in zip(names, links):
+        if not row.any():
+            raise ValueError(f"connections links the view {name!r} to no other. Link it, or leave it out.")
+    return links

@@ -1,0 +1,1 @@
+"""Canonical analysis of ordered categories (Itakura and Nishikawa, 1981)."""

@@ -1,0 +1,84 @@
+"""Alternating non-negative least squares from several starts, with a search of the directions."""
+
+import numpy as np
+
+from .._core.types import Array
+from .cones import Cone, Pair, Point, best_edges, random_point
+
+_SCREENING_STEPS = 50
+
+
+class Alternation:
+    def __init__(self, x: Cone, y: Cone) -> None:
+        self.x, self.y, self.cross = x, y, x.basis.T @ y.basis
+
+    def step(self, y_score: Array, x_directions: Array, y_directions: Array, *, turn: bool = True) -> Pair:
+        x = self.x.project(self.cross @ y_score, x_directions, turn=turn)
+        y = self.y.project(x.score @ self.cross, y_directions, turn=turn)
+        return Pair(float(x.score @ self.cross @ y.score) if y.score.any() else -np.inf, x, y)
+
+    def advance(self, pair: Pair) -> Pair:
+        return self.step(pair.y.score, pair.x.directions, pair.y.directions)
+
+    def screen(self, pair: Pair, best: Pair) -> Pair:
+        """Climb until the gains fade, or are too small to catch up with the best pair."""
+        for _ in range(_SCREENING_STEPS):
+            if pair.correlation == -np.inf:
+                break
+            previous, pair = pair, self.advance(pair)
+            gain = pair.correlation - previous.correlation
+            if gain < 1e-9 or pair.correlation + 30 * gain < best.correlation:
+                break
+        return self.converge(pair, _SCREENING_STEPS, 1e-9) if pair.correlation > best.correlation + 1e-10 else best
+
+    def converge(self, pair: Pair, max_iter: int, tol: float) -> Pair:
+        """Once the steps in use have settled, the limit is their canonical pair, so try a jump to it."""
+        for n_iter in range(1, max_iter + 1):
+            faces = self.x.face(pair.x), self.y.face(pair.y)
+            limit = faces[1] @ np.linalg.svd(faces[0].T @ self.cross @ faces[1], full_matrices=False)[2][0]
+            jump = self.step(limit * np.sign(limit @ pair.y.score), pair.x.directions, pair.y.directions)
+            plain = self.advance(pair)
+            previous, pair = pair, jump if jump.correlation > plain.correlation - 1e-14 else plain
+            if pair.correlation - previous.correlation <= tol:
+                return pair._replace(n_iter=n_iter)
+        return pair._replace(n_iter=max_iter, converged=False)
+
+    def reverse_items(self, best: Pair) -> Pair:
+        """Reverse one searched item at a time, until none gains."""
+        items = [(0, item) for item in self.x.searched] + [(1, item) for item in self.y.searched]
+        untried, position = len(items) if len(items) > 1 else 0, 0
+        while untried:
+            side, item = items[position % len(items)]
+            directions = [best.x.directions.copy(), best.y.directions.copy()]
+            directions[side][item] *= -1
+            found = self.screen(self.step(best.y.score, *directions, turn=False), best)
+            untried = len(items) if found is not best else untried - 1
+            best, position = found, position + 1
+        return best
+
+
+def alternate(
+    x: Cone,
+    y: Cone,
+    starts: list[tuple[Point, Point]],
+    n_init: int,
+    rng: np.random.Generator,
+    max_iter: int,
+    tol: float,
+) -> Pair:
+    """The best pair from the given starts and `n_init` random ones."""
+    solver = Alternation(x, y)
+    best = best_edges(x, y, solver.cross)
+    if best.correlation <= 1e-12:
+        return best
+    best = solver.converge(best, _SCREENING_STEPS, 1e-9)
+    for x_start, y_start in starts:
+        best = solver.screen(solver.step(y_start.score, x_start.directions, y_start.directions), best)
+    for attempt in range(n_init if len(x.owner) + len(y.owner) else 0):
+        if best.correlation > 1 - 1e-10:
+            break
+        x_start, y_start = random_point(x, rng), random_point(y, rng)
+        if attempt % 2:
+            y_start = y.project(x_start.score @ solver.cross, y_start.directions)
+        best = solver.screen(solver.step(y_start.score, x_start.directions, y_start.directions), best)
+    return solver.converge(solver.reverse_items(best), max_iter, tol)

@@ -1,0 +1,371 @@
+"""OrdinalCCA."""
+
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.metaestimators import available_if
+
+from .._core.frames import columns_of, is_missing
+from .._core.moments import Moments, reciprocal
+from .._core.paired import PairedEstimator
+from .._core.params import check_choice, check_count, check_number, seed_from
+from .._core.resampling import Quantity
+from .._core.rows import Rows
+from .._core.tables import Table, component_labels, component_table
+from .._core.types import Array, TooLittleData
+from .._core.whitening import leading_signs, whiten
+from .._linear.solver import canonical_pairs
+from .alternating import alternate
+from .cones import Pair, clipped, nominal_pairs, random_point
+from .quantify import ItemSet
+from .scales import (
+    MAX_CATEGORIES,
+    Scale,
+    Tally,
+    category_labels,
+    complete_scale,
+    declared_scales,
+    encode,
+    merge_tallies,
+    tally,
+)
+from .slp import successive_lp
+from .steps import Steps, item_scores
+
+MAX_STEPS = 5000
+_WIDEST_TIE_BREAK = 300
+
+
+def _declares_categories(estimator: "OrdinalCCA") -> bool:
+    if any(isinstance(each, str) for each in (estimator.x_categories, estimator.y_categories)):
+        raise AttributeError("partial_fit needs x_categories and y_categories to be declared.")
+    return True
+
+
+class OrdinalCCA(PairedEstimator):
+    """Canonical correlation that scores the categories of each item, and keeps their order.
+
+    Maximises the correlation of two sums of category scores, subject to each item's level (Itakura and
+    Nishikawa, 1981). The search starts from several points, and proves nothing.
+
+    Parameters
+    ----------
+    n_components : int or None, default=1
+        The number of pairs. In later ones, ordered items keep their quantification and are reweighted, and
+        nominal items are scored afresh.
+    x_levels, y_levels : str, list or dict, default="monotone"
+        "increasing", "decreasing", "monotone" (the direction is searched), "nominal" (no order) or "numeric"
+        (linear), for all columns or by column. Columns that a dict leaves out are "monotone".
+    x_categories, y_categories : "auto", list or dict, default="auto"
+        The categories in order: one list for all columns, or a list or dict of lists by column. "auto" takes
+        an ordered categorical's own, or the sorted numbers. Text needs an order unless it is nominal.
+    max_categories : int, default=20
+        A column with more distinct numbers is binned by quantile. Whole numbers in a nominal column are labels,
+        and are not binned. The limits are 1,000 categories in a column and 5,000 in all.
+    handle_unknown : {"error", "ignore"}, default="error"
+        For new rows with an answer that is neither a category nor a number that can be interpolated:
+        "ignore" gives it the item's mean score.
+    solver : {"nnls", "slp"}, default="nnls"
+        Alternating non-negative least squares, or the paper's successive linear programming. The latter is
+        far slower, and takes the directions of "monotone" items from the former.
+    n_init : int, default=30
+        Random starts, besides the nominal, numeric and single-step solutions.
+    max_iter : int, default=1000
+        The most iterations from the best start.
+    tol : float, default=1e-12
+        The gain in correlation at which the iterations stop.
+    random_state : int, Generator, RandomState or None, default=0
+        Seeds the starts.
+    missing : {"raise", "drop"}, default="raise"
+        Whether incomplete rows are an error or are left out.
+
+    Attributes
+    ----------
+    x_categories_, y_categories_ : list of ndarray
+        Each column's categories. A bin is known by its largest number.
+    x_category_scores_, y_category_scores_ : list of ndarray of shape (n_categories, n_components)
+        What each category adds to the set's score. The first category adds 0.
+    x_directions_, y_directions_ : ndarray of shape (n_variables,)
+        1 if an item's scores rise in the first component, -1 if they fall, and 0 if it is nominal.
+    partial_correlations_ : ndarray of shape (n_features, n_targets)
+        Of each X item's category scores with each y item's, given all other items (equation 54).
+    kendall_tau_ : ndarray of shape (n_features, n_targets)
+        Kendall's tau-b of the items' categories; NaN for a nominal item.
+    n_iter_ : int
+        The iterations from the best start.
+
+    Notes
+    -----
+    The :ref:`common attributes <common-attributes>` are set too, but for the raw weights and means. Weights
+    and loadings refer to the quantified items, standardised and turned to rise with their categories (a
+    nominal item: to correlate positively with its categories' positions).
+
+    Examples
+    --------
+    >>> from skcca import OrdinalCCA
+    >>> X, y = [[1], [1], [2], [2], [3], [3]], [1, 1, 1, 2, 2, 2]
+    >>> OrdinalCCA().fit(X, y).x_directions_
+    array([1])
+    """
+
+    x_category_scores_: list[Array]
+    y_category_scores_: list[Array]
+    x_directions_: Array
+    y_directions_: Array
+
+    def __init__(
+        self,
+        n_components: int | None = 1,
+        *,
+        x_levels: Any = "monotone",
+        y_levels: Any = "monotone",
+        x_categories: Any = "auto",
+        y_categories: Any = "auto",
+        max_categories: int = 20,
+        handle_unknown: str = "error",
+        solver: str = "nnls",
+        n_init: int = 30,
+        max_iter: int = 1000,
+        tol: float = 1e-12,
+        random_state: Any = 0,
+        missing: str = "raise",
+    ) -> None:
+        self.n_components = n_components
+        self.x_levels = x_levels
+        self.y_levels = y_levels
+        self.x_categories = x_categories
+        self.y_categories = y_categories
+        self.max_categories = max_categories
+        self.handle_unknown = handle_unknown
+        self.solver = solver
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.tol = tol
+        self.random_state = random_state
+        self.missing = missing
+
+    @available_if(_declares_categories)
+    def partial_fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
+        """Add a batch of rows. The categories of every column must be declared."""
+        twin = self._copy()._partial_fit(X, y, sample_weight)
+        if twin._undeclared_:
+            raise ValueError(f"partial_fit needs the categories of {twin._undeclared_[0]}. Declare them.")
+        self.__dict__ = twin.__dict__
+        return self
+
+    def _configure(self, headers: list[Any]) -> None:
+        check_choice("handle_unknown", self.handle_unknown, ("error", "ignore"))
+        check_choice("solver", self.solver, ("nnls", "slp"))
+        check_count("max_categories", self.max_categories, low=2)
+        check_number("max_categories", self.max_categories, high=MAX_CATEGORIES)
+        check_count("n_init", self.n_init, low=0)
+        check_count("max_iter", self.max_iter)
+        check_number("tol", self.tol)
+        self._seed_ = seed_from(self.random_state)
+        if not hasattr(self, "_scales_"):
+            self._scales_: list[Scale] = [
+                *declared_scales(self.x_levels, self.x_categories, headers[0], "X", self.x_names_),
+                *declared_scales(self.y_levels, self.y_categories, headers[1], "y", self.y_names_),
+            ]
+
+    def _survey(self, rows: Rows) -> None:
+        undeclared = [j for j, scale in enumerate(self._scales_) if not len(scale["categories"])]
+
+        def tallies(tables: list[Any], weights: Array | None) -> list[Tally]:
+            columns = [column.values for table in tables for column in columns_of(table)]
+            if self.missing == "drop":
+                weights = ~np.any([is_missing(each) for each in columns], axis=0) * (
+                    1.0 if weights is None else weights
+                )
+            return [tally(np.ascontiguousarray(columns[j]), self._scales_[j], weights) for j in undeclared]
+
+        if undeclared:
+            for j, counted in zip(undeclared, rows.reduce(tallies, merge_tallies)):
+                self._scales_[j] = complete_scale(self._scales_[j], counted, self.max_categories)
+        self._undeclared_ = [self._scales_[j]["where"] for j in undeclared]
+        categories = [scale["categories"] for scale in self._scales_]
+        if (total := sum(map(len, categories))) > MAX_STEPS:
+            raise ValueError(
+                f"The columns have {total:,} categories in all, past the limit of {MAX_STEPS:,}. Lower "
+                "max_categories, or use fewer columns."
+            )
+        if total == len(categories):
+            raise TooLittleData("Every column is constant, as with 1 sample. Pass rows that differ.")
+        self.x_categories_, self.y_categories_ = self._by_set(categories)
+
+    def _by_set(self, entries: Any) -> tuple[Any, Any]:
+        return entries[: self.n_features_in_], entries[self.n_features_in_ :]
+
+    def _read(self, tables: list[Any]) -> list[Array]:
+        lenient = self.handle_unknown == "ignore"
+        return [
+            encode(table, scales, allow_unknown=lenient) for table, scales in zip(tables, self._by_set(self._scales_))
+        ]
+
+    def _table_moments(self, tables: list[Any], weights: Array | None) -> Moments:
+        arrays = [
+            encode(table, scales, allow_unknown=False) for table, scales in zip(tables, self._by_set(self._scales_))
+        ]
+        return self._moments(arrays, weights)
+
+    def _expansion(self) -> Any:
+        return Steps(self._scales_).expand
+
+    def _solve(self, moments: Moments) -> None:
+        steps = Steps(self._scales_)
+        sets = [ItemSet(moments, steps, items) for items in self._by_set(range(len(self._scales_)))]
+        ranks = [whiten(np.hstack([each.cone.free.basis, each.cone.steps]), 1e-7).rank for each in sets]
+        if not min(ranks):
+            self._count_components(0)
+        self._warn_if_forced(sum(ranks), moments.rows - 1, "Lower max_categories, try LinearCCA with alpha above 0")
+        pair, solved = self._first_pair(*sets), sets
+        if (
+            pair.correlation > 1 - 1e-9
+            and steps.width <= _WIDEST_TIE_BREAK
+            and max(ranks) == whiten(moments.root, 1e-7).rank
+        ):
+            # One set spans all the rows, so countless scorings fit. A slight ridge picks the smallest steps.
+            ridged = replace(moments, root=np.vstack([moments.root, 1e-3 * np.diag(moments.spread > 0)]))
+            solved = [ItemSet(ridged, steps, each.items) for each in sets]
+            pair = self._first_pair(*solved)
+        if not pair.converged:
+            self._warn(
+                f"The solver had not converged after max_iter={self.max_iter} iterations. Raise it.",
+                ConvergenceWarning,
+            )
+        weights = [
+            each.unit(source.weights(point)[:, None]) for each, source, point in zip(sets, solved, (pair.x, pair.y))
+        ]
+        if self.n_components != 1:
+            (x_basis, x), (y_basis, y) = (each.later_space(w[:, 0]) for each, w in zip(sets, weights))
+            if count := self._count_components(1 + min(x.rank, y.rank)) - 1:
+                later = canonical_pairs(x, y, count).weights
+                weights = [np.hstack([w, basis @ more]) for w, basis, more in zip(weights, (x_basis, y_basis), later)]
+        self.n_iter_ = pair.n_iter
+        self._set_items(moments, steps, sets, weights)
+        self.kendall_tau_ = steps.kendall_tau(moments, self.n_features_in_)
+
+    def _first_pair(self, x: ItemSet, y: ItemSet) -> Pair:
+        rng = np.random.default_rng(self._seed_)
+        starts = nominal_pairs(x.cone, y.cone, 2)
+        x_numbers, y_numbers = (whiten(each.root @ each.linear, each.tolerance) for each in (x, y))
+        numeric = canonical_pairs(x_numbers, y_numbers, 1).weights
+        for sign in leading_signs(numeric[0]) * [1, -1]:
+            x_start, y_start = (
+                clipped(each.cone, each.numeric_start(sign * w[:, 0])) for each, w in zip((x, y), numeric)
+            )
+            starts.append((x_start, y_start))
+        if self.solver == "nnls":
+            return alternate(x.cone, y.cone, starts, self.n_init, rng, self.max_iter, self.tol)
+        cones = x.cone, y.cone
+        if len(x.cone.searched) or len(y.cone.searched):
+            found = alternate(*cones, starts, self.n_init, rng, self.max_iter, self.tol)
+            cones = x.cone.directed(found.x.directions), y.cone.directed(found.y.directions)
+        starts = nominal_pairs(*cones, 2) + [
+            (random_point(cones[0], rng), random_point(cones[1], rng)) for _ in range(self.n_init)
+        ]
+        return successive_lp(*cones, starts, self.max_iter, self.tol)
+
+    def _set_items(self, moments: Moments, steps: Steps, sets: list[ItemSet], weights: list[Array]) -> None:
+        root = moments.root
+        self._signs_are_free_ = not any(scale["level"] in ("increasing", "decreasing") for scale in self._scales_)
+        weights = [w * self._orientation(sets[0], weights[0]) for w in weights]
+        scores = [root @ w for w in weights]
+        self.n_components_ = scores[0].shape[1]
+        self.correlations_ = np.einsum("ij,ij->j", *scores).clip(-1, 1)
+        self._item_means_: list[Array] = []
+        contributions = []
+        for side, each, w, own, other in zip("xy", sets, weights, scores, scores[::-1]):
+            items = np.array([root @ each.quantified(w[:, 0], column) for column in w.T])
+            shares = np.array([root @ (each.member * column[:, None]) for column in w.T])
+            item_weights = np.einsum("kri,kri->ik", items, shares)
+            loadings, cross = (np.einsum("kri,rk->ik", items, target) for target in (own, other))
+            raw = w * reciprocal(moments.sd)[:, None]
+            category_scores, means = zip(*(steps.category_scores(moments, j, raw) for j in each.items))
+            fitted = {
+                "weights": item_weights,
+                "loadings": loadings,
+                "cross_loadings": cross,
+                "redundancy": (cross**2).sum(axis=0) / each.linear.any(axis=0).sum(),
+                "category_scores": list(category_scores),
+                "directions": each.directions(item_weights[:, 0]),
+            }
+            for name, value in fitted.items():
+                setattr(self, f"{side}_{name}_", value)
+            self._item_means_ += means
+            contributions.append(items[0] * np.sign(item_weights[:, 0]))
+        self.partial_correlations_ = _partial_correlations(*contributions)
+
+    def _orientation(self, x: ItemSet, weights: Array) -> Array:
+        """The usual signs, judged on items that rise with their categories. A required order fixes the first."""
+        signs = np.ones(weights.shape[1])
+        for k, column in enumerate(weights.T):
+            items = x.root @ x.quantified(weights[:, 0], column)
+            signs[k] = leading_signs(items.T @ (x.root @ column[:, None]))[0] if k or self._signs_are_free_ else 1
+        return signs
+
+    def _scores(self, arrays: list[Array]) -> list[Array]:
+        fitted = self._by_set(list(zip(self._scales_, self._category_scores(), self._item_means_)))
+        return [
+            np.asarray(sum(item_scores(column, *item) for column, item in zip(values.T, items)))
+            for values, items in zip(arrays, fitted)
+        ]
+
+    def _category_scores(self) -> list[Array]:
+        return self.x_category_scores_ + self.y_category_scores_
+
+    def _category_labels(self) -> tuple[list[str], list[str]]:
+        labels = [
+            [f"{name}: {label}" for label in category_labels(scale)]
+            for name, scale in zip(self._variable_labels(), self._scales_)
+        ]
+        x_labels, y_labels = ([label for item in items for label in item] for items in self._by_set(labels))
+        return x_labels, y_labels
+
+    def _summary_tables(self) -> dict[str, Table]:
+        items = {
+            "level": [scale["level"] for scale in self._scales_],
+            "categories": [len(scale["categories"]) for scale in self._scales_],
+            "direction": np.concatenate([self.x_directions_, self.y_directions_]),
+        }
+        x_labels, y_labels = self._category_labels()
+        return {
+            **super()._summary_tables(),
+            "items": Table("Items", self._variable_labels(), items),
+            "category_scores": component_table(
+                "Category scores", x_labels + y_labels, np.vstack(self._category_scores())
+            ),
+            "partial_correlations": Table.from_matrix(
+                "Partial correlations of the scored items",
+                self.x_names_,
+                self.y_names_,
+                self.partial_correlations_,
+            ),
+            "kendall_tau": Table.from_matrix("Kendall's tau", self.x_names_, self.y_names_, self.kendall_tau_),
+        }
+
+    def _matching_signs(self, agreement: Array) -> Array:
+        signs = super()._matching_signs(agreement).copy()
+        signs[:, 0] = signs[:, 0] if self._signs_are_free_ else 1
+        return signs
+
+    def _quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
+        quantities = super()._quantities(order, signs)
+        for side, scores, labels in zip("xy", self._by_set(self._category_scores()), self._category_labels()):
+            quantities[f"{side}_category_scores"] = Quantity(
+                np.vstack(scores)[:, order] * signs[0], [labels, component_labels(len(order))]
+            )
+        return quantities
+
+    def _for_first_component(self) -> None:
+        self.n_components = 1
+
+
+def _partial_correlations(x: Array, y: Array) -> Array:
+    """Equation 54. An item without variance has none, and a perfect relation counts as 1."""
+    items = np.hstack([x, y])
+    inverse = np.linalg.inv(items.T @ items + 1e-13 * np.eye(items.shape[1]))
+    unit = 1 / np.sqrt(np.abs(inverse.diagonal()))
+    return (-inverse * unit * unit[:, None])[: x.shape[1], x.shape[1] :].clip(-1, 1) + 0.0

@@ -1,0 +1,105 @@
+"""One set of items: its cone, and the quantified columns that a solution implies."""
+
+import numpy as np
+
+from .._core.moments import Moments, reciprocal
+from .._core.types import Array
+from .._core.whitening import Whitener, complement, whiten
+from .cones import Cone, Point
+from .steps import Steps
+
+_REQUIRED = {"increasing": 1, "decreasing": -1, "monotone": 0}
+
+
+class ItemSet:
+    """Weights here are on the standardised columns of the moments, and are zero outside this set."""
+
+    def __init__(self, moments: Moments, steps: Steps, items: range) -> None:
+        self.root, self.items = moments.root, items
+        self.levels = [steps.scales[j]["level"] for j in items]
+        self.nominal = np.array([level == "nominal" for level in self.levels])
+        # Each item's plain numbers, and which columns belong to it.
+        self.linear = np.zeros((steps.width, len(items)))
+        self.member = np.zeros(self.linear.shape, dtype=bool)
+        for i, item in enumerate(items):
+            columns, gaps = steps.linear(item)
+            self.linear[columns, i], self.member[columns, i] = gaps * moments.sd[columns], True
+        self.linear = self.unit(self.linear)
+        self.tolerance = moments.tolerance(np.flatnonzero(self.member.any(axis=1)))
+        # A step above a category that nobody chose repeats the step below it.
+        distinct = np.zeros(steps.width, dtype=bool)
+        for item in items:
+            distinct[steps.of_item[item]] = steps.shares(moments, item)[:-1] > 0
+        self.columns = [np.flatnonzero(each & distinct & (moments.spread > 0)) for each in self.member.T]
+        self.twin_of = self._copies()
+        self.ordered = [
+            i
+            for i, level in enumerate(self.levels)
+            if level in _REQUIRED and len(self.columns[i]) and i not in self.twin_of
+        ]
+        self.step_columns = np.concatenate([np.zeros(0, dtype=int), *(self.columns[i] for i in self.ordered)])
+        numeric = [level == "numeric" for level in self.levels]
+        self.free = np.hstack([self._nominal_steps(), self.linear[:, numeric]])
+        owner = np.repeat(np.arange(len(self.ordered)), [len(self.columns[i]) for i in self.ordered])
+        required = np.array([_REQUIRED[self.levels[i]] for i in self.ordered], dtype=int)
+        self.cone = Cone(self.root @ self.free, self.root[:, self.step_columns], owner, required, self.tolerance)
+
+    def unit(self, weights: Array) -> Array:
+        return weights * reciprocal(np.linalg.norm(self.root @ weights, axis=0))
+
+    def _nominal_steps(self) -> Array:
+        columns = [j for each, level in zip(self.columns, self.levels) if level == "nominal" for j in each]
+        return (np.arange(len(self.linear))[:, None] == np.array(columns, dtype=int)).astype(float)
+
+    def _copies(self) -> dict[int, int]:
+        """Ordered items that repeat a monotone one. Rising in one and falling in the other would undo the order."""
+        scores = self.root @ self.linear
+        same = np.abs(scores.T @ scores) > 1 - 1e-12
+        twins: dict[int, int] = {}
+        for i, j in np.argwhere(same & ~np.eye(len(same), dtype=bool)).tolist():
+            if self.levels[i] == "monotone" and self.levels[j] in _REQUIRED and i not in twins and j not in twins:
+                overlap = np.abs(self.root[:, self.columns[i]].T @ self.root[:, self.columns[j]])
+                if overlap.size and (overlap.max(axis=0) > 1 - 1e-12).all():
+                    twins[j] = i
+        return twins
+
+    def numeric_start(self, coefficients: Array) -> Array:
+        """Weights on the cone's free basis and steps, for a sum of the items' plain numbers."""
+        weights = self.linear @ coefficients
+        ordered = self.member[:, self.ordered].any(axis=1)
+        free = self.cone.free.basis.T @ (self.root @ (weights * ~ordered))
+        return np.concatenate([free, weights[self.step_columns]])
+
+    def weights(self, point: Point) -> Array:
+        weights = self.free @ self.cone.free_weights(point)
+        weights[self.step_columns] += point.steps
+        return weights
+
+    def directions(self, first: Array) -> Array:
+        """+1 or -1 for each ordered or numeric item, and 0 for a nominal one; `first` holds the items' weights."""
+        directions = np.array(
+            [_REQUIRED.get(level) or (-1 if weight < 0 else 1) for level, weight in zip(self.levels, first)]
+        )
+        return directions * ~self.nominal
+
+    def quantified(self, first: Array, current: Array) -> Array:
+        """Each item's share of a score, with unit variance and turned to rise with its categories.
+
+        Nominal items follow the `current` component's weights, and the others the `first`'s. An item that has
+        no share is represented by its plain numbers, and a copy by its twin.
+        """
+        shares = self.member * np.where(self.nominal, current[:, None], first[:, None])
+        shares[:, np.linalg.norm(self.root @ shares, axis=0) < 1e-12] = 0
+        for copy, twin in self.twin_of.items():
+            columns = self.columns[copy]
+            shares[columns, copy] = np.linalg.lstsq(self.root[:, columns], self.root @ shares[:, twin])[0]
+        shares = np.where(shares.any(axis=0), self.unit(shares), self.linear)
+        rising = np.einsum("ij,ij->j", self.root @ shares, self.root @ self.linear) >= -1e-12
+        return shares * np.where(rising, 1, -1)
+
+    def later_space(self, weights: Array) -> tuple[Array, Whitener]:
+        """A basis of the weights open to later components, and a whitener of the scores that they give."""
+        basis = np.hstack([self._nominal_steps(), self.quantified(weights, weights)[:, ~self.nominal]])
+        block = self.root @ basis
+        uncorrelated = complement((block.T @ (self.root @ weights))[:, None])
+        return basis @ uncorrelated, whiten(block @ uncorrelated, max(self.tolerance, 1e-10))

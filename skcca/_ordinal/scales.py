@@ -1,0 +1,205 @@
+"""From answers to categories: what the user declares, what the rows hold, and the scale that results."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypedDict
+
+import numpy as np
+
+from .._core.frames import Column, column_numbers, columns_of, first_text, is_missing
+from .._core.params import check_choice, is_sequence
+from .._core.selection import check_disjoint, select
+from .._core.types import Array
+
+LEVELS = ("increasing", "decreasing", "monotone", "nominal", "numeric")
+MAX_CATEGORIES = 1000
+# Merged tallies of a continuous column are thinned to this many quantiles, so that they never gather the rows.
+_SKETCH = 20_000
+UNKNOWN = -1.0
+
+Tally = tuple[Array, Array]  # distinct values, and their total weights
+
+
+class Scale(TypedDict):
+    """One column. Its `kind` says what its encoded values are.
+
+    "codes": positions among the categories. "numbers": the numbers themselves, which are the categories.
+    "bins": the numbers themselves, and each category is the largest number of a bin.
+    """
+
+    where: str
+    level: str
+    kind: str
+    categories: Array
+
+
+def by_column(setting: Any, default: Any, header: Any, argument: str, *, shared: bool) -> list[Any]:
+    """One entry for each column, from a dict, a list, or one entry that all share."""
+    width = header.shape[1]
+    if isinstance(setting, Mapping):
+        chosen = {f"{argument}[{key!r}]": select(key, header, argument) for key in setting}
+        check_disjoint(chosen, header)
+        entries = {j: entry for columns, entry in zip(chosen.values(), setting.values()) for j in columns}
+        return [entries.get(j, default) for j in range(width)]
+    if not shared and len(setting) != width:
+        raise ValueError(f"{argument} must have an entry for each of the {width} columns; got {len(setting)}.")
+    return [setting] * width if shared else list(setting)
+
+
+def declared_scales(levels: Any, categories: Any, header: Any, label: str, names: Sequence[str]) -> list[Scale]:
+    """Scales whose categories are empty wherever the rows have yet to supply them."""
+    side = label.lower()
+    levels = by_column(levels, "monotone", header, f"{side}_levels", shared=not is_sequence(levels))
+    shared = not (is_sequence(categories) and any(map(is_sequence, categories)))
+    categories = by_column(categories, "auto", header, f"{side}_categories", shared=shared)
+    scales = []
+    for level, declared, column, name in zip(levels, categories, columns_of(header), names):
+        check_choice(f"{side}_levels", level, LEVELS)
+        where = f"{label} column {name!r}"
+        if isinstance(declared, str) and declared == "auto":
+            declared = column.categories if column.categories and (column.ordered or level == "nominal") else []
+            _check_distinct(declared, where)
+        elif not is_sequence(declared) or not len(declared) or len(set(declared)) < len(declared):
+            raise ValueError(
+                f'{side}_categories must be "auto" or a list without repeats for {where}; got {declared!r}.'
+            )
+        _check_size(len(declared), where)
+        scales.append(Scale(where=where, level=level, kind="codes", categories=_as_categories(list(declared))))
+    return scales
+
+
+def tally(values: Array, scale: Scale, weights: Array | None) -> Tally:
+    """Count a column's values. A nominal column keeps those of weight 0 too, as it cannot interpolate."""
+    known = ~is_missing(values)
+    if not known.all():
+        values, weights = values[known], None if weights is None else weights[known]
+    if (text := first_text(values)) is not None:
+        if scale["level"] != "nominal":
+            side = scale["where"][0].lower()
+            raise ValueError(
+                f"{scale['where']} holds text such as {text!r} with no declared order. List its categories in "
+                f'{side}_categories, make it an ordered categorical, or give it the level "nominal". If it holds '
+                'numbers with a decimal comma, read the file with decimal=",".'
+            )
+        distinct = set(values.tolist())
+        _check_size(len(distinct), scale["where"])
+        return np.array(sorted(distinct, key=str), dtype=object), np.ones(len(distinct))
+    if values.dtype.kind not in "biuf":
+        values = column_numbers(values, scale["where"])
+    if weights is None:
+        found, counts = np.unique(values, return_counts=True)
+    else:
+        found, position = np.unique(values, return_inverse=True)
+        counts = np.bincount(position, weights, len(found))
+    if np.isinf(found).any():
+        raise ValueError(f"{scale['where']} contains infinity. Correct or remove those rows.")
+    kept = (counts > 0) | (scale["level"] == "nominal")
+    return found[kept], counts[kept]
+
+
+def merge_tallies(first: list[Tally], second: list[Tally]) -> list[Tally]:
+    merged: list[Tally] = []
+    for pair in zip(first, second):
+        values, counts = (np.concatenate(parts) for parts in zip(*pair))
+        if values.dtype.kind == "O":
+            found = np.array(sorted(set(values), key=str), dtype=object)
+            merged.append((found, np.ones(len(found))))
+            continue
+        found, position = np.unique(values, return_inverse=True)
+        counts = np.bincount(position, counts, len(found))
+        if len(found) > _SKETCH:
+            edges = _quantile_positions(counts, _SKETCH)
+            found, counts = found[edges], np.diff(counts.cumsum()[edges], prepend=0)
+        merged.append((found, counts))
+    return merged
+
+
+def complete_scale(scale: Scale, counted: Tally, max_categories: int) -> Scale:
+    found, counts = counted
+    if not len(found):
+        raise ValueError(f"{scale['where']} has 0 sample(s) that are complete and have a weight above zero.")
+    # Whole numbers in a nominal column are labels, and neighbours have nothing in common to be binned by.
+    if scale["level"] == "nominal" and (
+        found.dtype.kind != "f" or len(found) <= max_categories or (found % 1 == 0).all()
+    ):
+        _check_size(len(found), scale["where"])
+        _check_distinct(found.tolist(), scale["where"])
+        return {**scale, "categories": found}
+    if np.count_nonzero(counts) > max_categories:
+        return {**scale, "kind": "bins", "categories": found[_quantile_positions(counts, max_categories)]}
+    return {**scale, "kind": "numbers", "categories": found[counts > 0]}
+
+
+def encode(table: Any, scales: list[Scale], *, allow_unknown: bool) -> Array:
+    """One number for each row and column, whatever the number of categories."""
+    if isinstance(table, np.ndarray) and table.dtype.kind in "biuf" and all(s["kind"] != "codes" for s in scales):
+        return table
+    encoded = np.empty(table.shape, order="F")
+    for j, (column, scale) in enumerate(zip(columns_of(table), scales)):
+        if scale["kind"] == "codes":
+            encoded[:, j] = _look_up(column, scale, allow_unknown)
+        else:
+            encoded[:, j] = column_numbers(column.values, scale["where"])
+    return encoded
+
+
+def category_labels(scale: Scale) -> list[str]:
+    if scale["kind"] == "bins":
+        return [f"≤ {edge:.6g}" for edge in scale["categories"]]
+    return [f"{each:.10g}" if isinstance(each, float) else str(each) for each in scale["categories"].tolist()]
+
+
+def _look_up(column: Column, scale: Scale, allow_unknown: bool) -> Array:
+    known = ~is_missing(column.values)
+    values, categories = column.values[known], scale["categories"]
+    if values.dtype.kind in "biuf" and categories.dtype.kind in "biuf":
+        order = np.argsort(categories)
+        codes = order[np.searchsorted(categories[order], values).clip(max=len(order) - 1)].astype(float)
+        codes[categories[codes.astype(int)] != values] = UNKNOWN
+        codes[np.isinf(values)] = np.inf
+    else:
+        position = {category: code for code, category in enumerate(categories.tolist())}
+        codes = np.array([position.get(value, UNKNOWN) for value in values.tolist()], dtype=float)
+    if unknown := list(dict.fromkeys(values[codes == UNKNOWN].tolist())):
+        _check_distinct(unknown, scale["where"], categories.tolist())
+        if not allow_unknown:
+            raise ValueError(
+                f"{scale['where']} holds {unknown[0]!r}, which is not among its categories "
+                f"{categories[:10].tolist()}. Declare it, or mark it as missing. In new rows, "
+                'handle_unknown="ignore" gives it the mean score.'
+            )
+    encoded = np.full(len(known), np.nan)
+    encoded[known] = codes
+    return encoded
+
+
+def _quantile_positions(counts: Array, n_bins: int) -> Array:
+    """Of the last value in each bin of about equal weight."""
+    cumulative = counts.cumsum()
+    return np.unique(np.searchsorted(cumulative, cumulative[-1] * (np.arange(1, n_bins + 1) / n_bins - 1e-12)))
+
+
+def _as_categories(values: list[Any]) -> Array:
+    if all(isinstance(value, int | float | np.number | np.bool_) for value in values):
+        return np.array(values)
+    return np.fromiter(values, dtype=object, count=len(values))
+
+
+def _check_size(count: int, where: str) -> None:
+    if count > MAX_CATEGORIES:
+        raise ValueError(
+            f"{where} has {count:,} categories, past the limit of {MAX_CATEGORIES:,}. If it identifies rows, drop "
+            "it; else merge rare categories."
+        )
+
+
+def _check_distinct(values: Sequence[Any], where: str, accepted: Sequence[Any] = ()) -> None:
+    def plain(text: str) -> str:
+        return " ".join(text.split()).casefold()
+
+    seen = {plain(value): value for value in accepted if isinstance(value, str)}
+    for value in values:
+        if isinstance(value, str) and seen.setdefault(plain(value), value) != value:
+            raise ValueError(
+                f"{where} has both {seen[plain(value)]!r} and {value!r}, which differ in case or spacing alone. "
+                "Spell each answer one way, for example with .str.strip().str.lower()."
+            )

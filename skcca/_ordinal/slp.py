@@ -1,0 +1,66 @@
+"""The paper's successive linear programming (equations 45-49), for given directions."""
+
+import numpy as np
+from scipy.linalg import block_diag
+from scipy.optimize import linprog
+
+from .._core.types import Array
+from .cones import Cone, Pair, Point, best_edges
+
+_STEP_SIZES = np.geomspace(1, 1e-3, 31)
+_SCREENING_STEPS = 10
+
+
+def successive_lp(x: Cone, y: Cone, starts: list[tuple[Point, Point]], max_iter: int, tol: float) -> Pair:
+    """Take a few steps from each start, and follow the best to the end."""
+    cross = x.basis.T @ y.basis
+    edges = best_edges(x, y, cross)
+    if edges.correlation <= 1e-12:
+        return edges
+    starts = [(edges.x, edges.y), *(start for start in starts if all(point.score.any() for point in start))]
+    screened = [_climb(x, y, cross, start, min(_SCREENING_STEPS, max_iter), tol) for start in starts]
+    best = max(screened, key=lambda pair: round(pair.correlation, 12))
+    return _climb(x, y, cross, (best.x, best.y), max_iter, tol)
+
+
+def _climb(x: Cone, y: Cone, cross: Array, start: tuple[Point, Point], max_iter: int, tol: float) -> Pair:
+    cones = x, y
+    maps = [block_diag(np.eye(c.free.rank), c.factor * p.directions[c.owner]) for c, p in zip(cones, start)]
+    weights = [np.concatenate([p.score[: c.free.rank], np.abs(p.steps)]) for c, p in zip(cones, start)]
+    ordered = np.concatenate([np.arange(len(w)) >= c.free.rank for c, w in zip(cones, weights)])
+    reach, converged, n_iter = 1.0, False, 0
+    correlation = float(start[0].score @ cross @ start[1].score)
+    while not converged and n_iter < max_iter:
+        n_iter += 1
+        scores = [each @ w for each, w in zip(maps, weights)]
+        # Along the constraints of equation 43 this equals equation 45, but it vanishes at the optimum, so
+        # it can be scaled to stay above the tolerances of the linear program.
+        pulls = cross @ scores[1] - correlation * scores[0], scores[0] @ cross - correlation * scores[1]
+        gradient = np.concatenate([pull @ each for pull, each in zip(pulls, maps)])
+        # Equation 48 bounds a step by the mean weight. Shrinking that box with the steps taken stops zigzags.
+        box = reach * np.concatenate([np.full(len(w), np.abs(w).mean()) for w in weights])
+        lower = np.where(ordered, np.maximum(-np.concatenate(weights) / box, -1), -1)
+        tangents = block_diag(*[score @ each for score, each in zip(scores, maps)])
+        program = linprog(
+            -gradient / (np.abs(gradient).max() or 1),
+            A_eq=tangents,
+            b_eq=[0, 0],
+            bounds=np.column_stack([lower, np.ones(len(box))]),
+        )
+        moves = np.split(box * (program.x if program.success else 0), [len(weights[0])])
+        trials = [w + _STEP_SIZES[:, None] * move for w, move in zip(weights, moves)]  # equation 49
+        for trial, each, cone in zip(trials, maps, cones):
+            trial[:, cone.free.rank :] = trial[:, cone.free.rank :].clip(0)
+            trial /= np.linalg.norm(trial @ each.T, axis=1, keepdims=True)  # equation 47
+        correlations = ((trials[0] @ maps[0].T @ cross) * (trials[1] @ maps[1].T)).sum(axis=1)
+        best = int(correlations.argmax())
+        gain = correlations[best] - correlation
+        if gain > 0:
+            weights, correlation = [trial[best] for trial in trials], float(correlations[best])
+        reach = min(2 * reach * _STEP_SIZES[best], 1.0)
+        converged = gain <= tol and (best < len(_STEP_SIZES) - 1 or reach < 1e-8)
+    points = [
+        c.point(w[: c.free.rank], w[c.free.rank :] * p.directions[c.owner], p.directions)
+        for c, w, p in zip(cones, weights, start)
+    ]
+    return Pair(correlation, points[0], points[1], n_iter, converged)

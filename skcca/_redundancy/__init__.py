@@ -1,0 +1,1 @@
+"""Ridge, partial and constrained redundancy analysis (Takane and Jung, 2008)."""

@@ -1,0 +1,181 @@
+"""What the redundancy estimators share."""
+
+import math
+from typing import Any
+
+import numpy as np
+from sklearn.base import RegressorMixin
+
+from .._core.designs import read_constraint, read_design
+from .._core.moments import Moments, reciprocal
+from .._core.paired import WeightedSumEstimator
+from .._core.params import check_flag, check_number
+from .._core.resampling import NullModel, Quantity
+from .._core.rows import Rows
+from .._core.tables import Table, component_labels
+from .._core.types import Array
+from .._core.whitening import residual
+from .null import ForwardNull
+from .solver import Model, Problem, reduced_rank
+
+
+class RedundancyEstimator(WeightedSumEstimator):
+    """Components of X that predict y best, with the coefficients that they imply."""
+
+    _statistic_name = "explained over residual variance"
+    covariates: Any = None
+    design: Any = None
+    restrictions: Any = None
+    penalize_covariates = True
+    alpha: float
+    scale_x: bool
+    scale_y: bool
+
+    def _ridge(self) -> float:
+        check_number("alpha", self.alpha)
+        return float(self.alpha)
+
+    def _configure(self, headers: list[Any]) -> None:
+        for name in ("scale_x", "scale_y", "penalize_covariates"):
+            check_flag(name, getattr(self, name))
+        self._set_covariates(self.covariates, headers[0])
+        self._constraints_ = [
+            read_design(self.design, headers[0], self._predictors_, "design"),
+            read_constraint(self.restrictions, headers[0], self._predictors_, "restrictions"),
+        ]
+
+    def _problem(self, moments: Moments) -> Problem:
+        columns = self._predictors_, self._covariates_, self._targets
+        return Problem(
+            moments, Model(*columns, self._constraints_, self.scale_x, self.scale_y, self.penalize_covariates)
+        )
+
+    def _solve(self, moments: Moments) -> None:
+        problem, alpha = self._problem(moments), self._ridge()
+        regression = problem.regression(alpha)
+        rank = self._count_components(min(regression.predictors.rank, problem.target_rank(alpha)))
+        if not alpha:
+            self._warn_if_forced(regression.predictors.rank + 1, moments.rows - 1 - problem.covariates.rank)
+        roots, x_weights, y_weights = reduced_rank(problem, regression, alpha, rank)
+        x_adjustment, x_scores = regression.on_covariates(moments.columns(self._predictors_) @ x_weights)
+        covariate_coef, y_residuals = regression.on_covariates(problem.targets)
+        self._set_components(
+            moments,
+            (x_weights, y_weights * problem.scale[self._targets, None]),
+            (x_scores, y_residuals @ y_weights),
+            adjustments=(x_adjustment, covariate_coef @ y_weights),
+        )
+        y_loadings = roots[:, None] * y_weights.T
+        coef = np.empty((self.n_features_in_, len(self._targets)))
+        coef[self._predictors_] = x_weights @ y_loadings
+        coef[self._covariates_] = covariate_coef - x_adjustment @ y_loadings  # equation 45
+        self._y_scaling_ = problem.to_analysis[self._targets]
+        coef *= reciprocal(moments.sd[: self.n_features_in_, None])
+        coef *= reciprocal(self._y_scaling_)
+        self._center_ = moments.mean[: self.n_features_in_]
+        self.coef_, self.intercept_ = coef.T, self.y_mean_ - self._center_ @ coef
+        self.explained_variance_ = roots**2
+        self._set_variance_shares(problem, y_residuals, y_residuals - x_scores @ y_loadings)
+
+    def _set_variance_shares(self, problem: Problem, given_covariates: Array, errors: Array) -> None:
+        total, remaining, error = (float(np.vdot(each, each)) for each in (problem.targets, given_covariates, errors))
+        self.explained_variance_ratio_ = self.explained_variance_ / total
+        self.variance_partition_ = {
+            "covariates": total - remaining,
+            "predictors": remaining - error,
+            "residual": error,
+            "total": total,
+        }
+        self.r2_ = (remaining - error) / total
+        # Ezekiel's adjustment of the whole model less that of the covariates alone, as vegan has it.
+        n, used = problem.moments.n, problem.covariates.rank
+        error_df = n - 1 - used - problem.given_covariates.rank
+        self.adjusted_r2_ = math.nan
+        if error_df > 0 and math.isfinite(n):
+            self.adjusted_r2_ = (n - 1) * (remaining / (n - 1 - used) - error / error_df) / total
+
+    def _predictions(self, arrays: list[Array]) -> list[Array]:
+        return [(arrays[0] - self._center_) @ self.coef_.T + self.y_mean_]
+
+    def _summary_tables(self) -> dict[str, Table]:
+        parts = np.array(list(self.variance_partition_.values()))
+        explained = {
+            "variance": self.explained_variance_,
+            "share": self.explained_variance_ratio_,
+            "cumulative": self.explained_variance_ratio_.cumsum(),
+        }
+        return {
+            "variance_partition": Table(
+                "Partition of the variance of y",
+                list(self.variance_partition_),
+                {"variance": parts, "share": parts / parts[-1]},
+                f"R2 {self.r2_:.4f}, adjusted {self.adjusted_r2_:.4f}; alpha {self._ridge():g}.",
+            ),
+            "explained_variance": Table("Variance of y explained", component_labels(self.n_components_), explained),
+            **super()._summary_tables(),
+            "coefficients": Table.from_matrix(
+                "Coefficients on the original units",
+                [*self._labels_["X"], "(intercept)"],
+                self.y_names_,
+                np.vstack([self.coef_.T, self.intercept_]),
+            ),
+        }
+
+    def _quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
+        return {
+            **super()._quantities(order, signs),
+            "explained_variance": Quantity(self.explained_variance_[order], [component_labels(len(order))]),
+            "coef": Quantity(self.coef_, [self.y_names_, self._labels_["X"]]),
+            "intercept": Quantity(self.intercept_, [self.y_names_]),
+        }
+
+    def _statistic(self) -> float:
+        parts = self.variance_partition_
+        return float(self.explained_variance_[0] / max(parts["residual"], 1e-12 * parts["total"]))
+
+    def _null_model(self, arrays: list[Array], groups: Array | None) -> NullModel:
+        problem, alpha = self._problem(Moments.from_rows(arrays, compress=False)), self._ridge()
+        # However the fit treats the covariates, the test must remove them wholly.
+        problem.model = problem.model._replace(penalize_covariates=False)
+        covariates = problem.covariates.basis
+        targets = residual(problem.targets, covariates)
+        return ForwardNull(
+            problem.regression(alpha).predictors,
+            targets,
+            covariates,
+            problem.ridge(alpha),
+            self.n_components_,
+        )
+
+
+class RedundancyRegressor(RegressorMixin, RedundancyEstimator):
+    """A redundancy estimator whose second set is numeric."""
+
+    def predict(self, X: Any) -> Any:
+        """Predict y in its original units, with the shape that it had in the fit."""
+        predictions = self._map(type(self)._predictions, X)[0]
+        return predictions[:, 0] if getattr(self, "_y_is_vector_", False) else predictions
+
+    def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
+        """R² of the predictions, averaged over the columns of y as scikit-learn's regressors do."""
+        errors, moments = self._squared_errors(X, y, sample_weight)
+        variance = moments.spread[: len(errors)] ** 2
+        return float(np.where(variance > 0, 1 - errors * reciprocal(variance), errors == 0).mean())
+
+    def _prediction_error(self, X: Any, y: Any, sample_weight: Any) -> float:
+        errors, moments = self._squared_errors(X, y, sample_weight)
+        q = len(errors)
+        squares = moments.spread[:q] ** 2 + (moments.mean[:q] - self.y_mean_) ** 2
+        return float(errors @ self._y_scaling_**2 / (squares @ self._y_scaling_**2))
+
+    def _squared_errors(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Moments]:
+        """Each target's mean squared error, and the moments of the targets and then their errors."""
+        moments = self._derived_moments(
+            lambda arrays: [arrays[1], arrays[1] - self._predictions(arrays)[0]], X, y, sample_weight, least=1
+        )
+        return (moments.spread**2 + moments.mean**2)[len(self.y_mean_) :], moments
+
+    def _start(self, X: Any, y: Any, sample_weight: Any) -> Rows:
+        rows = super()._start(X, y, sample_weight)
+        self._y_is_vector_ = len(y.shape if hasattr(y, "shape") else np.asarray(y).shape) == 1
+        return rows

@@ -1,0 +1,188 @@
+"""RedundancyCV."""
+
+from collections.abc import Iterable
+from typing import Any, Self
+
+import numpy as np
+from sklearn.model_selection import check_cv
+from sklearn.utils.metadata_routing import get_routing_for_object
+
+from .._core.base import CanonicalEstimator
+from .._core.frames import complete_rows
+from .._core.moments import Moments
+from .._core.params import check_count, check_number, is_integer, is_sequence
+from .._core.resampling import NullModel, RefitNull, reduced_model
+from .._core.rows import LocalRows
+from .._core.tables import Table
+from .._core.types import Array
+from .base import RedundancyRegressor
+from .folds import Fold, dask_folds, fold_errors, local_folds
+
+
+class RedundancyCV(RedundancyRegressor):
+    """Redundancy analysis that chooses its ridge and rank by cross-validation.
+
+    It gives the errors of refitting :class:`PartialConstrainedRA` for every pair in every fold (Takane and
+    Jung, 2008), for little more than one fit a fold.
+
+    Parameters
+    ----------
+    alphas : array-like, default=(0, 1, 5, 10, 20, 50, 100, 1000)
+        The ridges to try.
+    ranks : array-like of int, optional
+        The ranks to try. By default, all that the data allow.
+    cv : int, splitter or iterable of splits, default=5
+        As in scikit-learn; an integer gives consecutive folds. Dask input takes an integer.
+    covariates, design, restrictions, penalize_covariates, scale_x, scale_y, missing
+        As in :class:`PartialConstrainedRA`.
+
+    Attributes
+    ----------
+    alpha_ : float
+        The best ridge. ``n_components_`` is the best rank.
+    alphas_, ranks_ : ndarray
+        The values tried.
+    errors_ : ndarray of shape (n_alphas, n_ranks)
+        The held-out squared error, pooled over the folds, over SS(Y), both on the full sample's scale.
+    null_error_ : float
+        The error of rank 0: the training means, with any covariates at the best ridge.
+
+    Notes
+    -----
+    The attributes of :class:`RidgeRedundancy` are set too, from a fit to all rows.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_linnerud
+    >>> from skcca import RedundancyCV
+    >>> RedundancyCV().fit(*load_linnerud(return_X_y=True)).errors_.shape
+    (8, 3)
+    """
+
+    n_components = None
+
+    def __init__(
+        self,
+        alphas: Any = (0, 1, 5, 10, 20, 50, 100, 1000),
+        *,
+        ranks: Any = None,
+        cv: Any = 5,
+        covariates: Any = None,
+        design: Any = None,
+        restrictions: Any = None,
+        penalize_covariates: bool = True,
+        scale_x: bool = True,
+        scale_y: bool = True,
+        missing: str = "raise",
+    ) -> None:
+        self.alphas = alphas
+        self.ranks = ranks
+        self.cv = cv
+        self.covariates = covariates
+        self.design = design
+        self.restrictions = restrictions
+        self.penalize_covariates = penalize_covariates
+        self.scale_x = scale_x
+        self.scale_y = scale_y
+        self.missing = missing
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
+        """Choose the ridge and rank, then fit all rows. `groups` goes to the splitter."""
+        with self._fitting() as twin:
+            rows = twin._start(X, y, sample_weight)
+            if isinstance(rows, LocalRows):
+                arrays = twin._read_checked(rows.headers)
+                twin._select_locally(arrays, rows.weights, twin._splits(arrays, groups))
+            elif is_integer(self.cv) and groups is None:
+                folds = dask_folds(rows, self.cv, twin._table_moments)
+                twin._select(folds[0][0].merge(folds[0][1]), folds)
+            else:
+                raise ValueError("Dask input is split into consecutive folds. Pass an integer cv and no groups.")
+        return self
+
+    def _configure(self, headers: list[Any]) -> None:
+        super()._configure(headers)
+        for name, values in (("alphas", self.alphas), ("ranks", [1] if self.ranks is None else self.ranks)):
+            if not is_sequence(values) or not len(values):
+                raise ValueError(f"{name} must be a list of at least one value; got {values!r}.")
+            for value in values:
+                (check_number if name == "alphas" else check_count)(f"Each of {name}", value)
+        if is_integer(self.cv):
+            check_count("cv", self.cv, low=2)
+        self.alphas_ = np.array(self.alphas, dtype=float)
+
+    def _splits(self, arrays: list[Array], groups: Any) -> Iterable[tuple[Array, Array]]:
+        """The splits of the complete rows, or the user's own splits of all rows."""
+        if groups is not None and np.shape(groups) != (len(arrays[0]),):
+            raise ValueError(f"groups must have one label per row, {len(arrays[0])}; got shape {np.shape(groups)}.")
+        splitter, kept = check_cv(self.cv), complete_rows(arrays) if self.missing == "drop" else None
+        if kept is None or not (is_integer(self.cv) or hasattr(self.cv, "shuffle")):
+            return splitter.split(arrays[0], arrays[1], groups)
+        rows = np.flatnonzero(kept)
+        splits = splitter.split(rows, arrays[1][rows], None if groups is None else np.asarray(groups)[rows])
+        return ((rows[train], rows[test]) for train, test in splits)
+
+    def _select_locally(self, arrays: list[Array], weights: Array | None, splits: Iterable[Any]) -> None:
+        total = self._moments(arrays, weights)
+        self._select(total, local_folds(arrays, self._usable_weights(arrays, weights), total, splits))
+
+    def _select(self, total: Moments, folds: Iterable[Fold]) -> None:
+        total.check_enough()
+        problem, alpha = self._problem(total), self.alphas_.min()
+        most = CanonicalEstimator._count_components(
+            self, min(problem.regression(alpha).predictors.rank, problem.target_rank(alpha))
+        )
+        self.ranks_ = np.arange(1, most + 1) if self.ranks is None else np.array(self.ranks, dtype=int)
+        if self.ranks_.max() > most:
+            raise ValueError(f"ranks goes up to {self.ranks_.max()}, but the data allow at most {most}.")
+        errors, held_out = np.zeros((len(self.alphas_), self.ranks_.max() + 1)), 0.0
+        scaling = problem.to_analysis[self._targets]
+        for train, test in folds:
+            if train.rows < 2:
+                raise ValueError(f"cv leaves a fold {train.rows} sample(s) to train on. Use other folds or more rows.")
+            errors += fold_errors(self._problem(train), test, self.alphas_, self.ranks_.max(), scaling)
+            held_out += test.weight
+        if not held_out:
+            raise ValueError("cv holds out no rows. If it is a generator it may be used up: pass a list.")
+        # Scaled by the weight held out, so that repeated and partial splits stay comparable with 1.
+        errors /= held_out * ((total.spread[self._targets] * scaling) ** 2).sum()
+        self.errors_ = errors[:, self.ranks_]
+        best_alpha, best_rank = np.argwhere(self.errors_ <= self.errors_.min() * (1 + 1e-12))[0]
+        self.alpha_, self.n_components_ = float(self.alphas_[best_alpha]), int(self.ranks_[best_rank])
+        self.null_error_ = float(errors[best_alpha, 0])
+        if self.alpha_ == self.alphas_.max() > alpha:
+            self._warn(f"The best alpha, {self.alpha_:g}, is the largest tried. Add larger alphas.")
+        self._finish(total)
+
+    def _ridge(self) -> float:
+        return self.alpha_
+
+    def _count_components(self, most: int, reason: str = "") -> int:
+        return min(super()._count_components(most), self.n_components_)
+
+    def _summary_tables(self) -> dict[str, Table]:
+        errors = Table(
+            "Cross-validated prediction error",
+            [f"alpha {alpha:g}" for alpha in self.alphas_],
+            {f"rank {rank}": column for rank, column in zip(self.ranks_, self.errors_.T)},
+            f"Best: alpha {self.alpha_:g}, rank {self.n_components_}. Rank 0 gives {self.null_error_:.4f}.",
+        )
+        return {"errors": errors, **super()._summary_tables()}
+
+    def _splitter_groups(self, groups: Array | None) -> Array | None:
+        return groups if get_routing_for_object(check_cv(self.cv)).consumes("split", ["groups"]) else None
+
+    def _fit_in_groups(self, X: Any, y: Any, groups: Array | None) -> Self:
+        return self.fit(X, y, groups=self._splitter_groups(groups))
+
+    def _null_model(self, arrays: list[Array], groups: Array | None) -> NullModel:
+        """The ridge was chosen with y in view, so every shuffle chooses its own."""
+        splits = list(self._splits(arrays, self._splitter_groups(groups)))
+        fitted, residuals = reduced_model(arrays[0][:, self._covariates_], arrays[1])
+
+        def statistic(permutations: Array) -> float:
+            replica = self._replica()
+            replica._select_locally([arrays[0], fitted + residuals[permutations[0]]], None, splits)
+            return replica._statistic()
+
+        return RefitNull(self._statistic_name, np.array([statistic(np.arange(len(fitted))[None])]), 1, statistic)

@@ -1,0 +1,127 @@
+"""RidgeRedundancy and PartialConstrainedRA."""
+
+from typing import Any
+
+from .._core.paired import MomentEstimator
+from .base import RedundancyRegressor
+
+
+class RidgeRedundancy(RedundancyRegressor, MomentEstimator):
+    """Redundancy analysis with a ridge: the components of X that predict y best.
+
+    Minimises SS(Y - XB) + alpha SS(B) over matrices B of a given rank (Takane and Jung, 2008, equation 4).
+
+    Parameters
+    ----------
+    n_components : int or None, default=None
+        The rank of B. None keeps all that the ranks allow.
+    alpha : float, default=1.0
+        The ridge. At full rank the predictions are those of ``Ridge(alpha)`` after ``StandardScaler``.
+    scale_x, scale_y : bool, default=True
+        Whether each set is standardised, or centred alone. vegan's default is ``scale_y=False``.
+    missing : {"raise", "drop"}, default="raise"
+        Whether incomplete rows are an error or are left out.
+
+    Attributes
+    ----------
+    coef_ : ndarray of shape (n_targets, n_features)
+        The coefficients, in original units.
+    intercept_ : ndarray of shape (n_targets,)
+        The intercepts.
+    explained_variance_, explained_variance_ratio_ : ndarray of shape (n_components,)
+        The eigenvalues, penalised if there is a ridge, and their shares of the total variance of y.
+    r2_, adjusted_r2_ : float
+        The share of the variance of y that the kept components explain, and its adjustment for the rank of
+        the predictors. The latter is NaN without a sample size or without residual degrees of freedom.
+    variance_partition_ : dict
+        The variance of y due to the "covariates" and the "predictors", the "residual" and the "total".
+
+    Notes
+    -----
+    The :ref:`common attributes <common-attributes>` are set too.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_linnerud
+    >>> from skcca import RidgeRedundancy
+    >>> RidgeRedundancy(alpha=0).fit(*load_linnerud(return_X_y=True)).explained_variance_.round(3)
+    array([0.878, 0.009, 0.004])
+    """
+
+    def __init__(
+        self,
+        n_components: int | None = None,
+        *,
+        alpha: float = 1.0,
+        scale_x: bool = True,
+        scale_y: bool = True,
+        missing: str = "raise",
+    ) -> None:
+        self.n_components = n_components
+        self.alpha = alpha
+        self.scale_x = scale_x
+        self.scale_y = scale_y
+        self.missing = missing
+
+
+class PartialConstrainedRA(RedundancyRegressor, MomentEstimator):
+    """Redundancy analysis with covariates, linear constraints and a ridge.
+
+    Minimises SS(Y - X1 B1 - X2 B2) + alpha SS(B), where B1 has a given rank and meets the constraints, and
+    X2 holds the covariates (Takane and Jung, 2008, equations 21 and 43 to 45).
+
+    Parameters
+    ----------
+    n_components : int or None, default=None
+        The rank of B1. None keeps all that the ranks allow.
+    alpha : float, default=0.0
+        The ridge, on the scaled variables.
+    covariates : column selection, optional
+        The columns of X whose coefficients have full rank and no constraints.
+    design : array of shape (n_predictors, n_free) or dict, optional
+        H in B1 = H A. A dict gives groups of columns that share one weight; a column in no group stays free.
+    restrictions : array of shape (n_predictors, n_restrictions), optional
+        R in R' B1 = 0. Like `design`, it speaks of the scaled variables.
+    penalize_covariates : bool, default=True
+        Whether the ridge shrinks B2 too, as in the paper. False is ordinary partialling.
+    scale_x, scale_y : bool, default=True
+        Whether each set is standardised, or centred alone.
+    missing : {"raise", "drop"}, default="raise"
+        Whether incomplete rows are an error or are left out.
+
+    Notes
+    -----
+    The attributes are those of :class:`RidgeRedundancy`. ``coef_`` covers every column of X; weights and
+    loadings cover the predictors.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_linnerud
+    >>> from skcca import PartialConstrainedRA
+    >>> X, y = load_linnerud(return_X_y=True, as_frame=True)
+    >>> round(PartialConstrainedRA(covariates=["Jumps"]).fit(X, y).r2_, 3)
+    0.267
+    """
+
+    def __init__(
+        self,
+        n_components: int | None = None,
+        *,
+        alpha: float = 0.0,
+        covariates: Any = None,
+        design: Any = None,
+        restrictions: Any = None,
+        penalize_covariates: bool = True,
+        scale_x: bool = True,
+        scale_y: bool = True,
+        missing: str = "raise",
+    ) -> None:
+        self.n_components = n_components
+        self.alpha = alpha
+        self.covariates = covariates
+        self.design = design
+        self.restrictions = restrictions
+        self.penalize_covariates = penalize_covariates
+        self.scale_x = scale_x
+        self.scale_y = scale_y
+        self.missing = missing

@@ -1,0 +1,94 @@
+"""Held-out errors of every ridge and rank at once, from the moments of each fold."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial, reduce
+from typing import Any
+
+import numpy as np
+
+from .._core.moments import Moments, reciprocal
+from .._core.types import Array
+from .solver import Problem
+
+Fold = tuple[Moments, Moments]
+
+
+def local_folds(
+    arrays: list[Array], weights: Array | None, total: Moments, splits: Iterable[tuple[Array, Array]]
+) -> Iterator[Fold]:
+    """Training and test moments. A fold that complements its test rows is had by subtraction."""
+
+    def moments_of(rows: Array) -> Moments:
+        return Moments.from_rows([values[rows] for values in arrays], None if weights is None else weights[rows])
+
+    positions = np.arange(len(arrays[0]))
+    for split in splits:
+        train, test = (positions[np.asarray(rows)] for rows in split)
+        held_out = moments_of(test)
+        complements = (np.bincount(np.concatenate([train, test]), minlength=len(positions)) == 1).all()
+        yield (total.without(held_out) if complements else None) or moments_of(train), held_out
+
+
+def dask_folds(rows: Any, n_folds: int, moments_of: Callable[..., Moments]) -> list[Fold]:
+    """The consecutive folds of KFold, in one pass over a Dask collection."""
+    starts = np.cumsum([0, *rows.lengths()])
+    sizes = starts[-1] // n_folds + (np.arange(n_folds) < starts[-1] % n_folds)
+    edges = np.cumsum([0, *sizes])
+    parts = rows.reduce_each([partial(_by_fold, moments_of, edges - start) for start in starts[:-1]], _merge_each)
+    return [(reduce(Moments.merge, parts[:i] + parts[i + 1 :]), part) for i, part in enumerate(parts)]
+
+
+def _by_fold(moments_of: Callable[..., Moments], edges: Array, tables: list[Any], weights: Any) -> list[Moments]:
+    fold = np.searchsorted(edges, np.arange(len(tables[0])), side="right") - 1
+    return [moments_of(tables, (fold == i) * (1.0 if weights is None else weights)) for i in range(len(edges) - 1)]
+
+
+def _merge_each(first: list[Moments], second: list[Moments]) -> list[Moments]:
+    return [a.merge(b) for a, b in zip(first, second)]
+
+
+def fold_errors(problem: Problem, test: Moments, alphas: Array, max_rank: int, scaling: Array) -> Array:
+    """Squared errors of shape (alphas, max_rank + 1), from rank 0 up; `scaling` multiplies each target.
+
+    A rank beyond what the training rows allow has the error of the highest that they do.
+    """
+    train, model = problem.moments, problem.model
+    # These few rows have the sums of squares and products of the test rows about the training means.
+    rows = np.sqrt(test.weight) * np.vstack([test.root * test.spread, test.mean - train.mean])
+    targets = rows[:, model.targets] * scaling
+    rows *= reciprocal(train.sd)
+    x, z = rows[:, model.predictors], rows[:, model.covariates]
+    rescale = scaling * reciprocal(problem.to_analysis[model.targets])
+    errors = np.empty((len(alphas), max_rank + 1))
+    for members in problem.families(alphas):
+        alpha = alphas[members[0]]
+        regression = problem.regression(alpha)
+        weights = problem.weights(regression, np.eye(regression.predictors.rank), alpha)
+        coordinates, remainder = x @ weights, targets
+        if len(model.covariates):
+            coordinates -= z @ regression.on_covariates(train.columns(model.predictors) @ weights)[0]
+            remainder = targets - z @ regression.on_covariates(problem.targets)[0] * rescale
+        shrinkage = np.array([regression.predictors.shrinkage(problem.ridge(alphas[i])) for i in members])
+        errors[members] = _errors_by_rank(coordinates, remainder, shrinkage, regression.cross, rescale, max_rank)
+    return errors
+
+
+def _errors_by_rank(x: Array, y: Array, shrinkage: Array, cross: Array, rescale: Array, max_rank: int) -> Array:
+    whitened = shrinkage[:, :, None] * cross
+    if cross.shape[1] <= len(cross):
+        directions = np.linalg.eigh(whitened.mT @ whitened)[1][:, :, ::-1]
+    else:
+        directions = np.linalg.svd(whitened, full_matrices=False)[2].mT
+    directions = directions[:, :, :max_rank]
+    scores = x @ (shrinkage[:, :, None] * (whitened @ directions))
+    loadings = rescale[:, None] * directions
+    # The error of rank r is |y - sum over k <= r of scores_k loadings_k'|², expanded so that it accumulates.
+    overlap = (scores.mT @ scores) * (loadings.mT @ loadings)
+    steps = np.zeros((len(shrinkage), max_rank + 1))
+    steps[:, 0] = np.vdot(y, y)
+    steps[:, 1 : 1 + directions.shape[2]] = (
+        2 * np.tril(overlap, -1).sum(axis=2)
+        + overlap.diagonal(axis1=1, axis2=2)
+        - 2 * np.einsum("aik,aik->ak", scores, y @ loadings)
+    )
+    return steps.cumsum(axis=1).clip(0)

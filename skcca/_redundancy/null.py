@@ -1,0 +1,45 @@
+"""The forward test of redundancy axes of Legendre, Oksanen and ter Braak (2011)."""
+
+import numpy as np
+
+from .._core.moments import triangular_root
+from .._core.types import Array
+from .._core.whitening import Whitener, residual, unit_columns, whiten
+
+
+class ForwardNull:
+    """Each axis is tested as the first of a model in which the earlier axes are covariates."""
+
+    name = "pseudo-F"
+    n_shuffled = 1
+
+    def __init__(self, predictors: Whitener, targets: Array, covariates: Array, ridge: float, count: int) -> None:
+        """The predictors and targets are given by rows, and are orthogonal to the orthonormal covariates."""
+        n = len(targets)
+        error_df = n - 1 - covariates.shape[1] - float((predictors.shrinkage(ridge) ** 2).sum())
+        if not predictors.rank or (not ridge and error_df < 0.5):
+            raise ValueError("Too few rows: the model leaves no residual to test against. Set alpha above 0.")
+        if targets.shape[1] > n:
+            targets = triangular_root(targets.T).T
+        self.error_df, self.floor = error_df, 1e-12 * float(np.vdot(targets, targets))
+        self.steps: list[tuple[Array, int, Array]] = []
+        for _ in range(min(count, predictors.rank)):
+            shrinkage = predictors.shrinkage(ridge)
+            whitened = predictors.basis * shrinkage
+            self.steps.append((np.vstack([covariates.T, whitened.T]), covariates.shape[1], targets))
+            leading = np.linalg.svd(whitened.T @ targets, full_matrices=False)[0][:, :1]
+            axis = unit_columns(whitened @ leading)
+            covariates, targets = np.hstack([covariates, axis]), residual(targets, axis)
+            block = residual(predictors.basis * (predictors.lengths if ridge else 1), axis)
+            predictors = whiten(block, 1e-10 * float(np.linalg.norm(block)))
+        self.observed = self(np.arange(n)[None, None])[0]
+
+    def __call__(self, permutations: Array) -> Array:
+        statistics = np.empty((len(permutations), len(self.steps)))
+        for k, (basis, n_covariates, targets) in enumerate(self.steps):
+            fitted = np.array([basis @ targets.take(shuffle, axis=0) for shuffle in permutations[:, 0]])
+            error = np.vdot(targets, targets) - np.einsum("bij,bij->b", fitted, fitted)
+            fitted = fitted[:, n_covariates:]
+            gram = fitted @ fitted.mT if fitted.shape[1] < fitted.shape[2] else fitted.mT @ fitted
+            statistics[:, k] = np.linalg.eigvalsh(gram)[:, -1] / np.maximum(error, self.floor) * self.error_df
+        return statistics

@@ -1,0 +1,152 @@
+"""Reduced-rank ridge regression: the four models of Takane and Jung in one solver (equations 43-45)."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.designs import admissible_basis
+from .._core.moments import Moments, reciprocal
+from .._core.types import Array
+from .._core.whitening import Whitener, residual, whiten
+
+
+class Model(NamedTuple):
+    """Which columns of the moments play which part, and how they are scaled and constrained."""
+
+    predictors: Array
+    covariates: Array
+    targets: Array
+    constraints: list[Array | None]  # the design and the restrictions
+    scale_x: bool
+    scale_y: bool
+    penalize_covariates: bool
+
+
+@dataclass(frozen=True)
+class Regression:
+    """The rank-free ridge regression of the targets on the predictors, given the covariates."""
+
+    predictors: Whitener  # of the predictors, in the ridge metric of the covariates
+    cross: Array  # the targets in the coordinates of that basis
+    covariates: Whitener
+    covariate_shares: Array  # the eigenvalues of the covariates' ridge operator (equation 23)
+
+    def on_covariates(self, block: Array) -> tuple[Array, Array]:
+        """The coefficients (equation 44) and residuals of columns regressed on the covariates."""
+        coordinates = self.covariate_shares[:, None] * (self.covariates.basis.T @ block)
+        return self.covariates.weights(coordinates), block - self.covariates.basis @ coordinates
+
+
+class Problem:
+    """The three blocks of a model on the scale at which they are analysed."""
+
+    def __init__(self, moments: Moments, model: Model) -> None:
+        self.moments, self.model = moments, model
+        # The standard deviation of each variable as analysed, and the factor that takes it there.
+        self.scale = np.sign(moments.spread)
+        if not model.scale_x:
+            self.scale[: model.targets[0]] = moments.sd[: model.targets[0]]
+        if not model.scale_y:
+            self.scale[model.targets] = moments.sd[model.targets]
+        self.to_analysis = self.scale * reciprocal(moments.sd)
+        self.targets = moments.columns(model.targets) * self.scale[model.targets]
+        self.covariates = whiten(moments.columns(model.covariates), moments.tolerance(model.covariates))
+        self.tolerance = moments.tolerance(model.predictors, model.covariates)
+        # Rank is judged on standardised columns, whatever the scale of the analysis.
+        self._standard_basis = admissible_basis(model.constraints, self.scale[model.predictors])
+        self._standard = self._reduce(moments.columns(model.predictors), self._standard_basis)
+        self.given_covariates = whiten(residual(self._standard, self.covariates.basis), self.tolerance)
+
+    def ridge(self, alpha: float) -> float:
+        """The penalty beside a correlation matrix, or beside a covariance matrix of divisor n - 1."""
+        return self.moments.ridge(alpha) / (1 if self.model.scale_x else 1 - 1 / self.moments.n)
+
+    def target_rank(self, alpha: float) -> int:
+        moments, model = self.moments, self.model
+        block = moments.columns(model.targets)
+        if not self.shrinks_covariates(alpha):
+            block = residual(block, self.covariates.basis)
+        return whiten(block, moments.tolerance(model.targets, model.covariates)).rank
+
+    def shrinks_covariates(self, alpha: float) -> bool:
+        return bool(alpha and self.model.penalize_covariates and self.covariates.rank)
+
+    def families(self, alphas: Array) -> list[list[int]]:
+        """The positions of the alphas, grouped by the regression that they share."""
+        groups: dict[float, list[int]] = {}
+        for i, alpha in enumerate(alphas):
+            key = alpha if self.shrinks_covariates(alpha) else -float(alpha > 0 and not self.model.scale_x)
+            groups.setdefault(key, []).append(i)
+        return list(groups.values())
+
+    def regression(self, alpha: float) -> Regression:
+        """Alphas that do not shrink covariates share a decomposition, in which the ridge is a rescaling."""
+        if alpha and not self.model.scale_x:
+            return self._unscaled_regression(alpha)
+        if self.shrinks_covariates(alpha):
+            return self._regress(self._standard, self.covariates, self.ridge(alpha), self.tolerance)
+        cross = self.given_covariates.basis.T @ self.targets
+        return Regression(self.given_covariates, cross, self.covariates, np.ones(self.covariates.rank))
+
+    def weights(self, regression: Regression, coordinates: Array, alpha: float) -> Array:
+        """Weights on the standardised predictors, from coordinates in the regression's basis."""
+        weights = regression.predictors.weights(coordinates)
+        if alpha and not self.model.scale_x:
+            return self.scale[self.model.predictors, None] * self._lift(weights, self._raw_basis())
+        return self._lift(weights, self._standard_basis)
+
+    def _raw_basis(self) -> Array | None:
+        return admissible_basis(self.model.constraints, np.sign(self.scale[self.model.predictors]))
+
+    def _unscaled_regression(self, alpha: float) -> Regression:
+        moments, model = self.moments, self.model
+        block = moments.columns(model.predictors) * self.scale[model.predictors]
+        scale = self.scale[model.covariates]
+        covariates, ridge = self.covariates, 0.0
+        rank = self.given_covariates.rank
+        if self.shrinks_covariates(alpha):
+            raw = _truncated(moments.columns(model.covariates) * scale, covariates.rank)
+            # Its weights are to apply to standardised covariates, like those of every other regression.
+            covariates = replace(raw, directions=scale[:, None] * raw.weights(np.diag(raw.lengths)))
+            ridge, rank = self.ridge(alpha), whiten(self._standard, self.tolerance).rank
+        return self._regress(self._reduce(block, self._raw_basis()), covariates, ridge, rank)
+
+    def _regress(self, block: Array, covariates: Whitener, ridge: float, cut: float | int) -> Regression:
+        """Regress after multiplying by the square root of Q(λ); `cut` is a tolerance, or a known rank."""
+        shares = covariates.shrinkage(ridge) ** 2
+        removed = covariates.basis * (1 - np.sqrt(ridge / (covariates.lengths**2 + ridge)))
+        block, targets = (each - removed @ (covariates.basis.T @ each) for each in (block, self.targets))
+        predictors = _truncated(block, cut) if isinstance(cut, int) else whiten(block, cut)
+        return Regression(predictors, predictors.basis.T @ targets, covariates, shares)
+
+    @staticmethod
+    def _reduce(block: Array, basis: Array | None) -> Array:
+        return block if basis is None else block @ basis
+
+    @staticmethod
+    def _lift(weights: Array, basis: Array | None) -> Array:
+        return weights if basis is None else basis @ weights
+
+
+def _truncated(block: Array, rank: int) -> Whitener:
+    """The leading axes of unstandardised columns."""
+    axes = whiten(block, 0)
+    kept = np.argsort(-axes.lengths)[:rank]
+    directions = None if axes.directions is None else axes.directions[:, kept]
+    return Whitener(block, axes.basis[:, kept], axes.lengths[kept], directions)
+
+
+class Solution(NamedTuple):
+    """The predictors' coefficients are x_weights @ diag(roots) @ y_weights.T."""
+
+    roots: Array
+    x_weights: Array  # on the standardised predictors
+    y_weights: Array  # orthonormal, on the targets as analysed
+
+
+def reduced_rank(problem: Problem, regression: Regression, alpha: float, rank: int) -> Solution:
+    """The generalised singular value decomposition of equation 43 in the ridge metric."""
+    shrinkage = regression.predictors.shrinkage(problem.ridge(alpha))[:, None]
+    left, roots, right = np.linalg.svd(shrinkage * regression.cross, full_matrices=False)
+    return Solution(roots[:rank], problem.weights(regression, shrinkage * left[:, :rank], alpha), right[:rank].T)

@@ -1,0 +1,1 @@
+"""Backward elimination of variables (Rim, 1972)."""

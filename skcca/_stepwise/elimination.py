@@ -1,0 +1,141 @@
+"""Rim's backward elimination, on a root of the correlation matrix."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from .._core.moments import triangular_root
+from .._core.types import Array, TooLittleData
+from .._linear.parametric import bartlett_factor, log_wilks
+from .factors import CanonicalFactors, WilksFactors
+
+
+class Rules(NamedTuple):
+    criterion: str
+    significance: float
+    min_retained: float
+    floors: list[int]  # the fewest variables that each set may be left with
+    target: int | None  # the number of variables to stop at, in place of the two rules
+
+
+class Step(NamedTuple):
+    column: int
+    value: float
+    log_wilks: float
+    f: float
+    df1: int
+    df2: int
+    pvalue: float
+    retained: float
+    deleted: bool
+
+
+def dependent_columns(block: Array, order: Array, tolerance: float) -> list[int]:
+    """The columns that those before them in `order` explain."""
+    if len(order) <= len(block) and np.abs(triangular_root(block[:, order]).diagonal()).min() > tolerance:
+        return []
+    basis, dependent = np.empty((len(block), 0)), []
+    for j in order:
+        rest = block[:, j] - basis @ (basis.T @ block[:, j])
+        rest -= basis @ (basis.T @ rest)
+        if (length := np.linalg.norm(rest)) > tolerance:
+            basis = np.column_stack([basis, rest / length])
+        else:
+            dependent.append(int(j))
+    return dependent
+
+
+def eliminate(
+    root: Array, n_x: int, n: float, protected: Array, rules: Rules, tolerance: float
+) -> tuple[list[Step], str]:
+    """The steps taken and the reason for stopping. The first `n_x` columns of `root` are X."""
+    widths = [n_x, root.shape[1] - n_x]
+    upper = triangular_root(root) if root.shape[1] <= len(root) else np.zeros((1, 1))
+    if np.abs(upper.diagonal()).min() <= tolerance or bartlett_factor(n, *widths) <= 0:
+        if rules.target is None:
+            return [], "singular"
+        raise TooLittleData(
+            "Wilks' lambda is 0: there are too few rows for these columns, or the sets share a variable. No "
+            "deletion can be judged. Use fewer columns or more rows."
+        )
+    active = np.arange(root.shape[1])
+    factors = _factors(upper, n_x, rules.criterion)
+    whole = factors.log_wilks
+    steps: list[Step] = []
+    while rules.target is None or len(active) > rules.target:
+        p, q = widths
+        allowed = ~protected[active] & np.repeat(np.array(widths) > rules.floors, widths)
+        if not allowed.any():
+            return steps, "exhausted"
+        index, significant = _index(factors, rules, bartlett_factor(n, p, q), p, q)
+        index = np.where(allowed, index, np.inf)
+        position = int(np.flatnonzero(index <= index.min() + 1e-11)[-1])  # of ties, the last column goes
+        side = int(position >= p)
+        widths[side] -= 1
+        if rules.criterion == "weighted":
+            significant = min(significant, *widths)
+            df1, df2 = 1, sum(widths) - significant
+        else:
+            df1, df2 = p * q - math.prod(widths), math.prod(widths)
+        before = bartlett_factor(n, p, q) * _information(factors, significant)
+        factors.delete(side, position - side * p)
+        after = bartlett_factor(n, *widths) * _information(factors, significant)
+        f = (before - after) / df1 / (after / df2) if after > 1e-12 else math.inf if before > 1e-12 else 0.0
+        pvalue = float(special.fdtrc(df1, df2, max(f, 0)))
+        retained = math.expm1(factors.log_wilks) / math.expm1(whole) if whole < -1e-14 else 1.0
+        reason = ""
+        if rules.target is None:
+            reason = (
+                "significance"
+                if pvalue < rules.significance
+                else "min_retained"
+                if retained < rules.min_retained - 1e-12
+                else ""
+            )
+        steps.append(
+            Step(
+                int(active[position]),
+                index[position],
+                factors.log_wilks,
+                f,
+                df1,
+                df2,
+                pvalue,
+                retained,
+                not reason,
+            )
+        )
+        if reason:
+            return steps, reason
+        active = np.delete(active, position)
+    return steps, "n_features_to_select"
+
+
+def _factors(upper: Array, n_x: int, criterion: str) -> CanonicalFactors | WilksFactors:
+    y_basis, y_upper = np.linalg.qr(upper[:, n_x:])
+    if criterion != "wilks":
+        return CanonicalFactors([np.linalg.inv(upper[:n_x, :n_x]), np.linalg.inv(y_upper)], y_basis[:n_x])
+    joint = np.linalg.inv(upper)
+    whole = 2 * np.log(np.abs(upper.diagonal()[n_x:] / y_upper.diagonal())).sum()
+    return WilksFactors([joint[:n_x, :n_x], np.linalg.inv(y_upper)], joint, float(whole))
+
+
+def _index(factors: CanonicalFactors | WilksFactors, rules: Rules, factor: float, p: int, q: int) -> tuple[Array, int]:
+    """Each variable's index, and how many roots the F test is to cover (0 for all)."""
+    if isinstance(factors, WilksFactors):
+        return factors.losses, 0
+    if rules.criterion == "first":
+        return factors.absolute_weights(1)[:, 0], 0
+    earlier = np.arange(min(p, q))
+    pvalues = special.chdtrc((p - earlier) * (q - earlier), -factor * log_wilks(factors.squared_roots))
+    count = max(int(np.cumprod(pvalues < rules.significance).sum()), 1)
+    return factors.absolute_weights(count) @ factors.squared_roots[:count], count
+
+
+def _information(factors: CanonicalFactors | WilksFactors, count: int) -> float:
+    """-ln Λ of the first `count` roots, or of all."""
+    if count and isinstance(factors, CanonicalFactors):
+        return -float(np.log1p(-factors.squared_roots[:count]).sum())
+    return -factors.log_wilks

@@ -1,0 +1,197 @@
+"""StepwiseCCA."""
+
+from typing import Any
+
+import numpy as np
+
+from .._core.moments import Moments
+from .._core.paired import MomentEstimator
+from .._core.params import check_choice, check_count, check_number, is_sequence, per_set
+from .._core.selection import select
+from .._core.tables import Table
+from .._core.types import Array
+from .._core.whitening import whiten
+from .._linear.solver import canonical_pairs
+from .elimination import Rules, Step, dependent_columns, eliminate
+
+
+class StepwiseCCA(MomentEstimator):
+    """Canonical correlation of the core variables that backward elimination leaves (Rim, 1972).
+
+    Variables are deleted one at a time, from either set, until a deletion loses too much. That one is undone.
+    Constant columns, and those that earlier columns of their set explain, go beforehand at no loss.
+
+    Parameters
+    ----------
+    n_components : int or None, default=None
+        The number of pairs; no set is cut below it. None keeps all that the remaining variables allow.
+    index : {"weighted", "first", "wilks"}, default="weighted"
+        Delete the variable with the least absolute weights on the significant roots, weighted by their
+        squares; the least absolute weight on the first root; or the least exact loss in ln Wilks' lambda.
+    significance : float, default=0.05
+        The level of the F test that stops the search, and of Bartlett's test of the roots.
+    min_retained : float, default=0.9
+        Stop when 1 - lambda would fall below this share of the whole set's.
+    x_keep, y_keep : column selection, optional
+        Columns that are never deleted.
+    n_features_to_select : int or pair of ints, optional
+        Stop at this many variables in all, or in each set, in place of both rules.
+    missing : {"raise", "drop"}, default="raise"
+        Whether incomplete rows are an error or are left out.
+
+    Attributes
+    ----------
+    x_support_, y_support_ : ndarray of bool
+        The variables kept. The others have weight 0, and keep their loadings.
+    path_ : dict of ndarray
+        For each step: "set", "variable", "index", "wilks", "log_wilks", "f", "df1", "df2", "pvalue",
+        "retained", and "deleted", which is false for the step undone. ``pandas.DataFrame`` accepts it.
+    redundant_ : list of str
+        The columns that went beforehand. They are not in the path.
+    stop_reason_ : str
+        "significance", "min_retained", "n_features_to_select", "exhausted" (nothing more may be deleted) or
+        "singular" (Wilks' lambda is 0, so no deletion can be judged).
+
+    Notes
+    -----
+    The :ref:`common attributes <common-attributes>` are set too.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_linnerud
+    >>> from skcca import StepwiseCCA
+    >>> X, y = load_linnerud(return_X_y=True, as_frame=True)
+    >>> StepwiseCCA(n_features_to_select=4, index="wilks").fit(X, y).path_["variable"].tolist()
+    ['Pulse', 'Chins']
+    """
+
+    def __init__(
+        self,
+        n_components: int | None = None,
+        *,
+        index: str = "weighted",
+        significance: float = 0.05,
+        min_retained: float = 0.9,
+        x_keep: Any = None,
+        y_keep: Any = None,
+        n_features_to_select: Any = None,
+        missing: str = "raise",
+    ) -> None:
+        self.n_components = n_components
+        self.index = index
+        self.significance = significance
+        self.min_retained = min_retained
+        self.x_keep = x_keep
+        self.y_keep = y_keep
+        self.n_features_to_select = n_features_to_select
+        self.missing = missing
+
+    def _configure(self, headers: list[Any]) -> None:
+        check_choice("index", self.index, ("weighted", "first", "wilks"))
+        check_number("significance", self.significance, high=1)
+        check_number("min_retained", self.min_retained, high=1)
+        kept = [select(self.x_keep, headers[0], "x_keep"), select(self.y_keep, headers[1], "y_keep")]
+        widths = [header.shape[1] for header in headers]
+        self._protected_ = np.concatenate([np.isin(np.arange(width), each) for width, each in zip(widths, kept)])
+        self._floors_ = [max(len(each), self.n_components or 1) for each in kept]
+        self._target_ = wanted = self.n_features_to_select
+        if wanted is None:
+            return
+        spans = [(wanted, sum(self._floors_), sum(widths))]
+        if is_sequence(wanted):
+            spans = list(zip(per_set("n_features_to_select", wanted), self._floors_, widths))
+        for count, low, high in spans:
+            check_count("n_features_to_select", count)
+            if not low <= count <= high:
+                raise ValueError(
+                    f"n_features_to_select asks for {count} where {low} to {high} are possible: each set keeps "
+                    "its protected columns, and at least n_components."
+                )
+        if is_sequence(wanted):
+            self._floors_, self._target_ = list(wanted), sum(wanted)
+
+    def _solve(self, moments: Moments) -> None:
+        n = moments.known_size("Stepwise selection")
+        columns = self._predictors_, self._targets
+        tolerance, side = moments.tolerance(*columns), np.repeat([0, 1], [len(each) for each in columns])
+        redundant = [
+            j
+            for each in columns
+            for j in dependent_columns(
+                moments.root, each[np.argsort(~self._protected_[each], kind="stable")], tolerance
+            )
+        ]
+        independent = np.setdiff1d(np.arange(len(side)), redundant)
+        ranks = np.bincount(side[independent], minlength=2)
+        self._count_components(int(ranks.min()))
+        support, spared = self._drop_redundant(redundant, side)
+        floors = [max(floor - extra, self.n_components or 1) for floor, extra in zip(self._floors_, spared)]
+        target = None if self._target_ is None else self._target_ - int(spared.sum())
+        rules = Rules(self.index, self.significance, self.min_retained, floors, target)
+        steps, self.stop_reason_ = eliminate(
+            moments.columns(independent), int(ranks[0]), n, self._protected_[independent], rules, tolerance
+        )
+        steps = [step._replace(column=int(independent[step.column])) for step in steps]
+        if self.stop_reason_ == "singular":
+            support[:] = moments.spread > 0
+            support |= self._protected_
+            self._warn(
+                "Nothing was deleted: Wilks' lambda is 0, because the sets share a variable or there are too few "
+                "rows, so correlations are forced to 1. Use fewer columns, or LinearCCA with alpha above 0."
+            )
+        elif self.stop_reason_ == "exhausted" and target is not None:
+            self._warn("n_features_to_select was not reached: the remaining variables are protected or needed.")
+        self.redundant_ = [label for label, kept in zip(self._variable_labels(), support) if not kept]
+        support[[step.column for step in steps if step.deleted]] = False
+        self._set_path(steps, side)
+        self._fit_core(moments, support)
+
+    def _drop_redundant(self, redundant: list[int], side: Array) -> tuple[Array, Array]:
+        """The support without the redundant columns, and how many of them each set has to keep."""
+        support, sizes = np.ones(len(side), dtype=bool), np.bincount(side)
+        spared = np.zeros(2, dtype=int)
+        for j in reversed(redundant):
+            if self._protected_[j] or sizes[side[j]] <= self._floors_[side[j]] or sizes.sum() == self._target_:
+                spared[side[j]] += 1
+            else:
+                support[j] = False
+                sizes[side[j]] -= 1
+        return support, spared
+
+    def _set_path(self, steps: list[Step], side: Array) -> None:
+        path = {
+            name: np.array([step[i] for step in steps], dtype=kind)
+            for i, (name, kind) in enumerate(Step.__annotations__.items())
+        }
+        deleted = path.pop("column")
+        self.path_ = {
+            "set": np.array(["X", "y"])[side[deleted]],
+            "variable": np.array(self.x_names_ + self.y_names_)[deleted],
+            "index": path.pop("value"),
+            "wilks": np.exp(path["log_wilks"]),
+            **path,
+        }
+
+    def _fit_core(self, moments: Moments, support: Array) -> None:
+        self.x_support_, self.y_support_ = np.split(support, [self.n_features_in_])
+        kept = self._predictors_[self.x_support_], self._targets[self.y_support_]
+        x, y = (whiten(moments.columns(each), moments.tolerance(each)) for each in kept)
+        pairs = canonical_pairs(x, y, self._count_components(min(x.rank, y.rank)))
+        weights = np.zeros((len(support), pairs.scores[0].shape[1]))
+        weights[support] = np.vstack(pairs.weights)
+        self._set_components(moments, (weights[self._predictors_], weights[self._targets]), pairs.scores)
+
+    def _summary_tables(self) -> dict[str, Table]:
+        steps = [f"step {i + 1}" for i in range(len(self.path_["set"]))]
+        note = f"Stopped by: {self.stop_reason_}."
+        if self.redundant_:
+            note += f" {len(self.redundant_)} redundant column(s) went first; see redundant_."
+        path = {name: values for name, values in self.path_.items() if name != "log_wilks"}
+        return {"path": Table("Elimination path", steps, path, note), **super()._summary_tables()}
+
+    def _selection(self, order: Array) -> Array:
+        return np.concatenate([self.x_support_, self.y_support_])
+
+    def _response_surface(self) -> tuple[Array, Array]:
+        root = self._kept_moments().root * np.concatenate([self.x_support_, self.y_support_])
+        return root.T @ root, self._both_sets("weights")

@@ -1,0 +1,53 @@
+"""Running replicates in batches, with the same result whatever n_jobs is."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from typing import Any, TypeVar
+
+import numpy as np
+from joblib import effective_n_jobs
+from sklearn.utils.parallel import Parallel, delayed
+
+from .._core.optional import require
+from .._core.params import check_flag, check_jobs
+from .._core.threads import single_threaded
+
+T = TypeVar("T")
+
+
+def run_batches(
+    work: Callable[[range], T], count: int, values_each: int, n_jobs: int | None, progress: bool
+) -> Iterator[T]:
+    """Yield work(batch) in order. Few batches are in flight, and each holds about a million values at most."""
+    check_jobs(n_jobs)
+    check_flag("progress", progress)
+    size = max(min(2**20 // values_each, 50, -(-count // 8)), 1)
+    wave = size * (1 if effective_n_jobs(n_jobs) == 1 else 4 * effective_n_jobs(n_jobs))
+    with ExitStack() as stack:
+        bar = stack.enter_context(require("tqdm.auto").tqdm(total=count)) if progress else None
+        stack.enter_context(single_threaded())
+        parallel = stack.enter_context(Parallel(n_jobs=n_jobs))
+        for first in range(0, count, wave):
+            last = min(first + wave, count)
+            batches = [range(start, min(start + size, last)) for start in range(first, last, size)]
+            yield from parallel([delayed(_run)(work, batch) for batch in batches])
+            if bar is not None:
+                bar.update(last - first)
+
+
+def _run(work: Callable[[range], T], batch: range) -> T:
+    with single_threaded():
+        return work(batch)
+
+
+def batch_rng(seed: int, batch: range) -> np.random.Generator:
+    return np.random.default_rng([seed, batch.start])
+
+
+def report_failures(n_failed: int, count: int, least: int, cause: Any = "") -> None:
+    advice = f"Lower n_components, or look for columns that are nearly constant. {cause}".strip()
+    if count - n_failed < least:
+        raise ValueError(f"{n_failed} of {count} replicates failed. {advice}")
+    if n_failed > 0.1 * count:
+        warnings.warn(f"{n_failed} of {count} replicates failed, so the rest may be biased. {advice}", stacklevel=3)

@@ -1,0 +1,198 @@
+"""The response surface of a canonical correlation (DeSarbo et al., 1982, equations 10-29)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.linalg import block_diag
+from sklearn.utils.validation import check_is_fitted
+
+from .._core.frames import Header
+from .._core.params import check_count, check_flag, check_number
+from .._core.selection import select
+from .._core.tables import Table, Tabular
+from .._core.types import Array
+from .._core.whitening import leading_signs
+from ._subject import split_pipeline
+
+
+@dataclass(frozen=True)
+class Surface:
+    """The correlation as a function of the joined weights, kept uncorrelated with earlier components."""
+
+    covariance: Array
+    n_x: int
+
+    def forms(self) -> Array:
+        """Quadratic forms for the covariance of the two scores, and for each one's variance."""
+        p, forms = self.n_x, np.zeros((3, *self.covariance.shape))
+        forms[1, :p, :p], forms[2, p:, p:] = self.covariance[:p, :p], self.covariance[p:, p:]
+        forms[0] = (self.covariance - forms[1] - forms[2]) / 2
+        return forms
+
+    def correlation(self, weights: Array) -> Array:
+        """Of the weights in the last axis; 0 where a score is constant."""
+        covariance, x_variance, y_variance = (((weights @ form) * weights).sum(axis=-1) for form in self.forms())
+        return covariance / np.sqrt(np.maximum(x_variance * y_variance, 1e-300))
+
+    def curvature(self, weights: Array) -> Array:
+        """A, minus the Hessian, at a canonical pair of unit variance."""
+        cross, x_form, y_form = self.forms()
+        rho, contrast = self.correlation(weights), (x_form - y_form) @ weights
+        return rho * (x_form + y_form - np.outer(contrast, contrast)) - 2 * cross
+
+    def exact_changes(self, weights: Array, level: float) -> Array:
+        """The nearest changes of each weight alone, down and up, at which the correlation falls to `level`."""
+        cross, x_form, y_form = self.forms()
+        rho, own = self.correlation(weights), x_form + y_form
+        changes = np.tile([-np.inf, np.inf], (len(weights), 1))
+        for i, (slope, loading, variance) in enumerate(zip(2 * cross @ weights, own @ weights, own.diagonal())):
+            if variance < 1e-12:
+                continue
+            # (rho + slope t)² = level² (1 + 2 loading t + variance t²), on the branch with the level's sign.
+            square = [
+                slope**2 - level**2 * variance,
+                2 * (rho * slope - level**2 * loading),
+                rho**2 - level**2,
+            ]
+            if variance - loading**2 < 1e-12:
+                roots = np.array([-1 / loading]) if level > -rho else np.empty(0)  # a lone variable flips at 0
+            elif level == 0:
+                roots = np.roots([slope, rho])
+            else:
+                roots = np.roots(square)
+                roots = roots.real[(roots.imag == 0) & ((rho + slope * roots.real) * level > 0)]
+            changes[i] = roots[roots < 0].max(initial=-np.inf), roots[roots > 0].min(initial=np.inf)
+        return changes
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SensitivityResult(Tabular):
+    """The outcome of :func:`sensitivity`. Each array covers the X weights, then the y weights.
+
+    Attributes
+    ----------
+    weights : ndarray
+        The optimum.
+    lower, upper : ndarray
+        How far each weight may go on its own, by the quadratic approximation (equation 17).
+    exact_lower, exact_upper : ndarray
+        The true limits; infinite where the correlation never falls that far.
+    best, worst : ndarray
+        The shortest and the longest joint change of the chosen weights that reaches the edge of the region:
+        the best and the worst determined direction. Changes that merely rescale a score are left out.
+    correlation, epsilon : float
+        The optimum, and the loss allowed.
+    squared : bool
+        Whether the loss is in the squared correlation.
+    names : list of str
+        The variables.
+    """
+
+    weights: Array
+    lower: Array
+    upper: Array
+    exact_lower: Array
+    exact_upper: Array
+    best: Array
+    worst: Array
+    correlation: float
+    epsilon: float
+    squared: bool
+    names: Sequence[str]
+    _surface: Surface
+
+    def _table(self) -> Table:
+        what = "squared correlation" if self.squared else "correlation"
+        columns = {name: values for name, values in vars(self).items() if isinstance(values, np.ndarray)}
+        return Table(
+            f"Weights that lose at most {self.epsilon:g} of the {what}",
+            self.names,
+            columns,
+            f"Correlation {self.correlation:.4f}.",
+        )
+
+
+def sensitivity(
+    fitted: Any, epsilon: float = 0.01, *, component: int = 0, subset: Any = None, squared: bool = False
+) -> SensitivityResult:
+    """How far the weights can move before the correlation falls by `epsilon`.
+
+    This describes the flatness of the optimum, not sampling error.
+
+    Parameters
+    ----------
+    fitted : LinearCCA
+        A fit without a ridge or designs. For a ``DiscreteCCA`` or ``StepwiseCCA`` the surface is that of the
+        continuous optimum on the same, or the kept, variables.
+    epsilon : float, default=0.01
+        The loss that does not matter.
+    component : int, default=0
+        Counted from 0. A later component is a saddle point, so its changed scores are kept uncorrelated with
+        the earlier ones.
+    subset : column selection, optional
+        The weights that change together in ``best`` and ``worst``, among X's variables and then y's.
+    squared : bool, default=False
+        Whether `epsilon` applies to the squared correlation, as in the paper's Tables 5 and 6.
+
+    Examples
+    --------
+    >>> from skcca import LinearCCA
+    >>> from skcca.datasets import load_wharton
+    >>> from skcca.inference import sensitivity
+    >>> data = load_wharton()
+    >>> result = sensitivity(LinearCCA().fit_covariance(data.correlation, x=data.x, y=data.y), 0.05)
+    >>> (result.upper - result.weights)[:2].round(2)
+    array([0.42, 0.48])
+    """
+    model: Any = split_pipeline(fitted)[1]
+    check_is_fitted(model)
+    check_number("epsilon", epsilon, high=1, strict=True)
+    check_count("component", component, low=0)
+    check_flag("squared", squared)
+    covariance, pairs = model._response_surface()
+    if component >= model.n_components_:
+        raise ValueError(f"component counts from 0, and the fit has {model.n_components_}; got {component}.")
+    names, p, weights = model._variable_labels(), len(model.x_names_), pairs[:, component]
+    earlier = block_diag(pairs[:p, :component], pairs[p:, :component])
+    own = block_diag(covariance[:p, :p], covariance[p:, p:])
+    adjustment = np.eye(len(own)) - earlier @ (earlier.T @ own)
+    surface = Surface(adjustment.T @ covariance @ adjustment, p)
+    rho = float(surface.correlation(weights))
+    curvature = surface.curvature(weights) * (2 * rho if squared else 1)
+    half_widths = np.sqrt(2 * epsilon / np.maximum(curvature.diagonal(), 1e-300))
+    half_widths[curvature.diagonal() < 1e-12] = np.inf
+    level = rho - epsilon if not squared else np.sqrt(rho**2 - epsilon) if rho**2 >= epsilon else -2.0
+    exact = weights[:, None] + surface.exact_changes(weights, level)
+    chosen = np.arange(len(names)) if subset is None else select(subset, Header((0, len(names)), names), "subset")
+    if not len(chosen):
+        raise ValueError("subset selects no weight. Select at least one, or pass None for all.")
+    best, worst = _extreme_changes(curvature, chosen, epsilon)
+    return SensitivityResult(
+        weights,
+        weights - half_widths,
+        weights + half_widths,
+        exact[:, 0],
+        exact[:, 1],
+        best,
+        worst,
+        rho,
+        epsilon,
+        squared,
+        names,
+        surface,
+    )
+
+
+def _extreme_changes(curvature: Array, chosen: Array, epsilon: float) -> Array:
+    """The minor and major axes of the ellipsoid r'Ar = 2 epsilon (equations 24 and 29)."""
+    values, vectors = np.linalg.eigh(curvature[np.ix_(chosen, chosen)])
+    curved = np.flatnonzero(values > 1e-9 * max(values[-1], 1e-3))
+    changes = np.zeros((2, len(curvature)))
+    if len(curved):
+        axes = vectors[:, curved[[-1, 0]]]
+        changes[:, chosen] = (axes * leading_signs(axes) * np.sqrt(2 * epsilon / values[curved[[-1, 0]]])).T
+    else:
+        changes[:, chosen] = np.inf
+    return changes

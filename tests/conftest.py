@@ -1,0 +1,13 @@
+import os
+
+import pytest
+from threadpoolctl import threadpool_limits
+
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def one_blas_thread():
+    """The matrices are small, and test workers that each start threads slow one another down."""
+    with threadpool_limits(1):
+        yield

@@ -1,0 +1,159 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy.optimize import minimize
+from sklearn.exceptions import ConvergenceWarning
+
+from skcca import GeneralizedCCA, LinearCCA
+from skcca.datasets import load_thurstone
+from tests.helpers import correlation, published, sets
+
+CRITERIA = ["sumcor", "maxvar", "ssqcor", "minvar", "genvar"]
+FIRST, SECOND, THIRD = [[f"{test}{i}" for test in "SNR"] for i in (1, 2, 3)], [7] * 3, [4, 3] * 3
+
+
+def thurstone(n_components, views, **options):
+    return GeneralizedCCA(n_components, views=views, **options).fit_covariance(
+        load_thurstone(as_frame=True).correlation
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({"criterion": "SUMCOR"}, [7.4695, 6.4844, 4.7936]),
+        ({"criterion": "sumcor", "restricted_views": [0]}, [7.4695, 6.4886, 4.9883]),
+        ({"criterion": "sumcor", "restricted_views": [0, 1]}, [7.4695, 6.4870, 4.7998]),
+        ({"criterion": "ssqcor"}, [6.3298, 5.0423, 3.6293]),
+        ({"criterion": "genvar"}, [0.1616, 0.3645, 0.7257]),
+        ({"criterion": "maxvar", "restriction": "factor"}, [2.490, 2.164, 1.620]),
+        ({"criterion": "minvar", "restriction": "factor"}, [0.235, 0.259, 0.337, 0.487, 0.541, 0.867]),
+    ],
+)
+def test_example_1(options, expected):
+    assert_allclose(thurstone(None, FIRST, **options).criterion_values_, expected, atol=0.002)
+
+
+@pytest.mark.parametrize(
+    ("views", "above", "below"),
+    [
+        (SECOND, [2.752, 2.357, 2.148, 1.808, 1.606, 1.482, 1.356], [0.101, 0.123, 0.259, 0.310, 0.404]),
+        (THIRD, [4.406, 2.650, 2.107, 1.815, 1.519, 1.321], [0.124, 0.161, 0.228, 0.239, 0.307]),
+    ],
+)
+def test_table_5_5_1(views, above, below):
+    assert_allclose(thurstone(None, views, restriction="factor").criterion_values_, above, atol=0.001)
+    lowest = thurstone(None, views, restriction="factor", criterion="minvar")
+    assert_allclose(lowest.criterion_values_[:5], below, atol=0.001)
+    assert lowest.n_components_ == 21 - len(above)
+
+
+def test_example_2_weights():
+    weights = thurstone(1, SECOND).weights_
+    assert_allclose(weights[0][:, 0], [0.1115, 0.149, 0.532, 0.216, 0.190, 0.124, 0.190], atol=0.002)
+    assert_allclose(weights[2][:, 0], [0.193, 0.109, 0.534, 0.134, 0.028, 0.2289, 0.206], atol=0.002)
+
+
+def test_example_3():
+    fits = [thurstone(1, THIRD, criterion=criterion) for criterion in ("sumcor", "ssqcor", "genvar")]
+    assert_allclose([fit.criterion_values_[0] for fit in fits], [26.4225, 20.0944, 0.006174], rtol=1e-4)
+    assert_allclose(fits[1].correlations_[0, 0, 1:], [0.598, 0.822, 0.662, 0.791, 0.591], atol=0.001)
+    assert_allclose(fits[2].correlations_[0, 0, 1:], [0.548, 0.858, 0.604, 0.814, 0.538], atol=0.001)
+    assert [fit.is_optimal_[0] for fit in fits] == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("views", "bounds"), [(FIRST, (0.756, 0.765)), (SECOND, (0.894, 0.899)), (THIRD, (0.864, 0.876))]
+)
+def test_bounds_on_the_largest_correlation(views, bounds):
+    assert_allclose(thurstone(1, views).max_correlation_bounds_, bounds, atol=0.002)
+
+
+def test_connections_equal_rgcca():
+    model = GeneralizedCCA(views=[3, 2, 5], criterion="ssqcor", connections=[[0, 0, 1], [0, 0, 1], [1, 1, 0]])
+    assert_allclose(
+        (model.fit_covariance(published("russett")).correlations_[0, 2, :2] ** 2).sum(), 0.96690293, atol=1e-8
+    )
+
+
+@pytest.mark.parametrize("criterion", CRITERIA)
+@pytest.mark.parametrize(("alpha", "widths"), [(0, (5, 3)), ((20, 2), (150, 3))])
+@pytest.mark.parametrize("restriction", ["within", "all"])
+def test_two_views_equal_linear_cca(criterion, alpha, widths, restriction):
+    X, y = sets(60, widths)
+    model = GeneralizedCCA(None, criterion=criterion, alpha=alpha, restriction=restriction).fit([X, y])
+    assert_allclose(model.transform_views([X, y]), LinearCCA(alpha=alpha).fit(X, y).transform(X, y), atol=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("criterion", CRITERIA)
+def test_equals_a_general_optimiser(criterion, seed):
+    views = sets(50, (3, 1, 2, 3), seed, signal=0.3 * seed)
+    loss = {
+        "sumcor": lambda phi: -phi.sum(),
+        "ssqcor": lambda phi: -(phi**2).sum(),
+        "maxvar": lambda phi: -np.linalg.eigvalsh(phi)[-1],
+        "minvar": lambda phi: np.linalg.eigvalsh(phi)[0],
+        "genvar": np.linalg.det,
+    }[criterion]
+
+    def objective(t):
+        return loss(np.corrcoef([view @ w for view, w in zip(views, np.split(t, [3, 4, 6]))]))
+
+    best = min(minimize(objective, t).fun for t in np.random.default_rng(0).normal(size=(8, 9)))
+    model = GeneralizedCCA(criterion=criterion).fit(views)
+    assert_allclose(model.criterion_values_, abs(best), atol=1e-6)
+    assert_allclose(objective(np.vstack(model.raw_weights_)[:, 0]), best, atol=1e-6)
+    assert_allclose(model.correlate(views), model.correlations_, atol=1e-12)
+
+
+def test_a_local_optimum_gets_no_certificate():
+    # Three scores that all correlate negatively: the relaxed bound lies above every choice of signs.
+    frustrated = GeneralizedCCA(criterion="sumcor").fit_covariance(1.4 * np.eye(3) - 0.4)
+    assert_allclose(frustrated.criterion_values_, 3.8)
+    assert not frustrated.is_optimal_[0]
+
+
+@pytest.mark.parametrize("criterion", CRITERIA)
+def test_restrictions_hold(criterion):
+    views = sets(200, (7, 8, 7))
+    within = GeneralizedCCA(3, criterion=criterion).fit(views)
+    for scores in within.transform_views(views):
+        assert_allclose(np.cov(scores.T), np.eye(3), atol=1e-10)
+    model = GeneralizedCCA(None, criterion=criterion, restriction="all").fit(views)
+    scores, stage = model.transform(views), np.tile(np.arange(model.n_components_), 3)
+    assert_allclose(correlation(scores, scores)[stage[:, None] != stage], 0, atol=1e-7)
+    with pytest.raises(ValueError, match=f"at most {model.n_components_}"):
+        model.set_params(n_components=7).fit(views)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@pytest.mark.parametrize("criterion", ["sumcor", "ssqcor", "genvar"])
+def test_convergence_is_monotone(criterion):
+    views = sets(80, (4, 4, 4), signal=0)
+    scores = [GeneralizedCCA(criterion=criterion, n_init=0, max_iter=k).fit(views).score(views) for k in (1, 2, 4, 16)]
+    assert (np.diff(scores) > 0).all()
+    with pytest.warns(ConvergenceWarning):
+        GeneralizedCCA(criterion=criterion, max_iter=1).fit(views)
+
+
+def test_every_way_to_give_views_agrees():
+    views = sets(80, (3, 1, 2))
+    frame = pd.DataFrame(np.hstack(views), columns=list("abcdef"))
+    expected = GeneralizedCCA().fit(views).transform(views)
+    named = GeneralizedCCA(views={"p": slice("a", "c"), "q": "d", "r": [4, 5]}).fit(frame)
+    assert_allclose(named.transform(frame), expected)
+    assert named.get_feature_names_out().tolist() == ["p_0", "q_0", "r_0"]
+    assert_allclose(GeneralizedCCA(views=[3, 1, 2]).fit(frame).transform(frame), expected)
+    assert_allclose(
+        GeneralizedCCA().fit([frame.iloc[:, :3], frame["d"], views[2]]).transform(np.hstack(views)), expected
+    )
+
+
+@pytest.mark.parametrize("criterion", CRITERIA)
+def test_singular_views(criterion):
+    views = sets(80, (3, 2, 2))
+    padded = [np.column_stack([view, view.sum(axis=1), np.ones(80)]) for view in views]
+    plain, singular = (GeneralizedCCA(2, criterion=criterion).fit(each) for each in (views, padded))
+    assert_allclose(np.abs(singular.transform(padded)), np.abs(plain.transform(views)), atol=1e-5)
