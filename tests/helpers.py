@@ -102,3 +102,7 @@ def fit_wharton(estimator, matrix=None):
 def residuals(values, covariates):
     design = np.column_stack([np.ones(len(values)), covariates])
     return values - design @ np.linalg.lstsq(design, values)[0]
+
+
+def name_of(estimator):
+    return type(estimator).__name__

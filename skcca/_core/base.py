@@ -4,7 +4,6 @@ import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar, Self
 
@@ -14,7 +13,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .frames import check_finite, complete_rows, read_numbers
-from .moments import Moments, triangular_root
+from .moments import SMALLEST, Moments
 from .params import check_choice, check_count
 from .resampling import NullModel, Quantity, RefitNull
 from .rows import Rows, open_rows
@@ -99,12 +98,12 @@ class CanonicalEstimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Base
             return Moments.from_rows(arrays, self._usable_weights(arrays, weights), self._expansion())
         except FloatingPointError:
             self._check_finite(arrays)
-            sizes = [np.nanmax(np.abs(values), axis=0) for values in arrays]
-            i = int(np.argmax([size.max() for size in sizes]))
-            label, names = self._column_labels(arrays)[i]
-            raise ValueError(
-                f"{label} column {names[sizes[i].argmax()]!r} is too large to square. Rescale it."
-            ) from None
+            for values, (label, names) in zip(arrays, self._column_labels(arrays)):
+                for name, size in zip(names, np.nanmax(np.abs(values), axis=0).tolist()):
+                    if 0 < size < SMALLEST or size > 1e-5 / SMALLEST:
+                        fault = "large" if size > 1 else "small"
+                        raise ValueError(f"{label} column {name!r} is too {fault} to square. Rescale it.") from None
+            raise ValueError("Some values or weights are too large or too small to square. Rescale them.") from None
 
     def _table_moments(self, tables: list[Any], weights: Array | None) -> Moments:
         return self._moments(self._read(tables), weights)
@@ -172,18 +171,12 @@ class CanonicalEstimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Base
         self.n_samples_ = None if math.isinf(n) else int(n) if n == int(n) else n
         self._solve(moments)
 
-    def _keep(self, moments: Moments) -> None:
-        if moments.rows <= len(moments.mean):
-            # The root of so few rows is those rows, centred. Rotate it so that they are not stored.
-            moments = replace(moments, root=triangular_root(moments.root))
-        self._moments_ = dict(vars(moments))
-
     def _fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
         with self._fitting() as twin:
             moments = twin._start(X, y, sample_weight).reduce(twin._table_moments, Moments.merge)
             twin._finish(moments)
             if hasattr(twin, "partial_fit") and len(moments.mean) <= max(moments.rows, _WIDEST_KEPT):
-                twin._keep(moments)
+                twin._moments_ = moments.as_plain()
         return self
 
     def _partial_fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
@@ -202,7 +195,7 @@ class CanonicalEstimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Base
         else:
             twin = self._copy(fitted=False)
             moments = twin._start(X, y, sample_weight).reduce(twin._table_moments, Moments.merge)
-        twin._keep(moments)
+        twin._moments_ = moments.as_plain()
         solved = twin._copy()
         try:
             solved._finish(moments)
@@ -243,9 +236,9 @@ class CanonicalEstimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Base
     def _fit_in_groups(self, X: Any, y: Any, groups: Array | None) -> Self:
         return self._fit(X, y, None)
 
-    def _replica(self) -> Self:
+    def _replica(self, **attributes: Any) -> Self:
         replica = self._copy()
-        replica._is_replica_ = True
+        replica.__dict__.update(attributes, _is_replica_=True)
         return replica
 
     def _refit(self, arrays: list[Array], weights: Array | None = None) -> Self:
@@ -253,6 +246,10 @@ class CanonicalEstimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Base
         replica = self._replica()
         replica._finish(replica._moments(arrays, weights))
         return replica
+
+    def _refitter(self, arrays: list[Array]) -> Callable[[Array], Sequence[Any]]:
+        """A shortcut from rows of weights to refits. Where it gives None, `_refit` does the work."""
+        return lambda weights: [None] * len(weights)
 
     def _canonical_tests(self) -> Any:
         raise ValueError(
@@ -302,7 +299,7 @@ class CanonicalEstimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Base
 
     def _matching_signs(self, agreement: Array) -> Array:
         """The flips that best match another fit, given each set's score correlations with it."""
-        return np.broadcast_to(np.where(agreement.sum(axis=0) < 0, -1.0, 1.0), agreement.shape)
+        return np.where(agreement.sum(axis=0) < 0, -1.0, 1.0) * np.ones(agreement.shape)
 
     def _strengths(self, correlations: Array) -> Array:
         """One number for each component, higher for stronger, from what `correlate` returns."""
@@ -323,7 +320,10 @@ class CanonicalEstimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Base
         return Summary(f"{type(self).__name__}{size}", self._summary_tables())
 
     def _check_x(self, header: Any, *, reset: bool) -> None:
-        validate_data(self, header, reset=reset, skip_check_array=True)
+        if reset and isinstance(header, np.ndarray):
+            self.n_features_in_ = header.shape[1]  # all that validate_data would do, in a tenth of a small fit's time
+        else:
+            validate_data(self, header, reset=reset, skip_check_array=True)
 
     @property
     def _n_features_out(self) -> int:

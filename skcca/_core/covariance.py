@@ -1,13 +1,15 @@
 """Moments from a published covariance or correlation matrix."""
 
 import math
+import warnings
 from typing import Any
 
 import narwhals.stable.v2 as nw
 import numpy as np
 
 from .frames import as_table, check_finite, labels_of, read_numbers
-from .moments import Moments, reciprocal
+from .linalg import reciprocal
+from .moments import Moments
 from .params import check_number
 from .types import Array
 
@@ -67,8 +69,15 @@ def covariance_moments(matrix: Array, n_samples: Any) -> Moments:
             f"cov is not positive semi-definite: as a correlation matrix it has the eigenvalue "
             f"{variances[0]:.3g}, more than rounding explains. Look for a typing error or pairwise deletion."
         )
+    if variances[0] < -1e-8:
+        warnings.warn(
+            f"cov has the eigenvalue {variances[0]:.2g}. It is taken for the rounding of a singular matrix, and "
+            "set to 0. If the matrix should not be singular, check its entries.",
+            stacklevel=3,
+        )
     # A negative eigenvalue shows the rounding error, and those no larger cannot be told from zero.
     kept = variances > max(1e-14 * variances[-1], -variances[0])
     root = np.sqrt(variances[kept])[:, None] * vectors.T[kept] * (sd > 0)
     root *= reciprocal(np.linalg.norm(root, axis=0))
-    return Moments(n, n, np.zeros(len(sd)), sd * math.sqrt(1 - 1 / n), root, np.full(len(sd), 5e-8))
+    precision = np.full(len(sd), max(5e-8, math.sqrt(max(-variances[0], 0)) / 2))
+    return Moments(n, n, np.zeros(len(sd)), sd * math.sqrt(1 - 1 / n), root, precision)

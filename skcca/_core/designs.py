@@ -7,9 +7,10 @@ import narwhals.stable.v2 as nw
 import numpy as np
 
 from .frames import as_table, labels_of, read_numbers
+from .linalg import complement, unit_columns
 from .selection import check_disjoint, select
 from .types import Array
-from .whitening import complement, unit_columns, whiten
+from .whitening import whiten
 
 
 def read_design(design: Any, table: Any, columns: Array, argument: str) -> Array | None:

@@ -134,12 +134,13 @@ def column_numbers(values: Array, where: str) -> Array:
 
 def read_numbers(table: Any, label: str, names: Sequence[str]) -> Array:
     """A numeric array. Arrays and uniform frames are not copied, so the type may be any real one."""
-    if nw.dependencies.is_pandas_dataframe(table):
+    if isinstance(table, np.ndarray):
+        if table.dtype.kind in "biuf":
+            return table
+    elif nw.dependencies.is_pandas_dataframe(table):
         dtypes = set(table.dtypes)
         if all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in dtypes):
             return table.to_numpy(dtype=None if len(dtypes) == 1 else float)
-    elif isinstance(table, np.ndarray) and table.dtype.kind in "biuf":
-        return table
     numbers = np.empty(table.shape, order="F")
     for j, column in enumerate(columns_of(table)):
         where = f"{label} column {names[j]!r}"

@@ -1,19 +1,20 @@
 """The joint second moments of the variables: all that a solver needs to know of the rows."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Self
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
+from .gram import Reader, check_finite, rounding_of
+from .linalg import EPSILON, column_lengths, reciprocal, residual, safe_cholesky, triangular_root
 from .selection import take
 from .types import Array, TooLittleData
+from .whitening import Whitener, whiten
 
-_EPSILON = float(np.finfo(float).eps)
-_BLOCK_VALUES = 200_000
-# Below this eigenvalue of the correlation matrix, one Gram product loses digits that the data hold.
-WELL_CONDITIONED = 1e-3
+SMALLEST = 1e-150
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,9 @@ class Moments:
     spread: Array  # standard deviations with divisor n; exactly 0 for a constant column
     root: Array
     precision: Array  # relative rounding error of each column as it was stored
+    # Rounding in `root` tilts the short axes of ill-conditioned columns. These bases of the span of each
+    # input array, with its first and last column, are free of that.
+    spans: tuple[tuple[int, int, Array], ...] = ()
 
     @property
     def n(self) -> float:
@@ -45,9 +49,32 @@ class Moments:
 
     def tolerance(self, *columns: Array) -> float:
         """The singular value of standardised columns below which a direction is rounding error."""
-        chosen = np.concatenate(columns)
-        noise = self.precision[chosen] * (1 + np.abs(self.mean[chosen]) * reciprocal(self.spread[chosen]))
-        return min(max(2 * float(noise.max(initial=0)), 1e-12), 1e-4)
+        return max(float(self._noise[each].max(initial=1e-12)) for each in columns)
+
+    @cached_property
+    def _noise(self) -> Array:
+        # Large numbers may well be exact, so their offset alone never raises the noise far.
+        offset = self.precision * np.abs(self.mean) * reciprocal(self.spread)
+        return 2 * self.precision + np.minimum(2 * offset, 1e-4)
+
+    def as_plain(self) -> dict[str, Any]:
+        """What an estimator stores; `Moments(**plain)` restores it."""
+        plain = {name: getattr(self, name) for name in ("weight", "rows", "mean", "spread", "root", "precision")}
+        if self.rows <= len(self.mean):
+            # The root of so few rows is those rows, centred. Rotate it so that they are not stored.
+            plain["root"] = triangular_root(self.root)
+        return plain
+
+    def whiten(self, columns: Array, given: Whitener | None = None, tolerance: float = 0) -> Whitener:
+        """Whiten columns, or what is left of them once other columns are partialled out."""
+        block, tolerance = self.columns(columns), max(tolerance, self.tolerance(columns))
+        if given is not None and given.rank:
+            return whiten(residual(block, given.basis), tolerance)
+        for start, stop, span in self.spans:
+            if len(columns) and start <= columns.min() and columns.max() < stop:
+                inside = whiten(span.T @ block, tolerance)
+                return replace(inside, block=block, basis=span @ inside.basis)
+        return whiten(block, tolerance)
 
     def known_size(self, purpose: str) -> float:
         if math.isinf(self.weight):
@@ -79,7 +106,7 @@ class Moments:
         """Read arrays side by side, block by block; `expand` may derive other columns from each block.
 
         Without `compress` the root keeps a row for each row of the data, as shuffling needs.
-        Raises FloatingPointError if a value is not finite or its square overflows.
+        Raises FloatingPointError if a value is not finite or cannot be squared.
         """
         empty = expand([values[:0] for values in arrays])
         precision = np.concatenate([np.full(part.shape[1], _precision(part)) for part in empty])
@@ -88,18 +115,22 @@ class Moments:
         weight = float(rows if weights is None else weights.sum())
         if rows == 0:
             return cls(0.0, 0, np.zeros(width), np.zeros(width), np.zeros((0, width)), precision)
-        reader = _Reader(arrays, weights, expand, width, weight)
+        reader = Reader(arrays, weights, expand, [part.shape[1] for part in empty], weight)
         with np.errstate(invalid="ignore", over="ignore"):
-            mean, root = reader.centred_rows() if rows <= width or not compress else reader.gram_root()
-            return cls._from_covariance_root(weight, rows, mean, root, precision)
+            mean, root, spans = reader.centred_rows() if rows <= width or not compress else reader.gram_root()
+            return cls._from_covariance_root(weight, rows, mean, root, precision, spans)
 
     @classmethod
-    def _from_covariance_root(cls, weight: float, rows: float, mean: Array, root: Array, precision: Array) -> Self:
-        spread = np.sqrt(np.einsum("ij,ij->j", root, root))
-        _check_finite(spread)
-        spread[_is_constant(spread, mean)] = 0
+    def _from_covariance_root(
+        cls, weight: float, rows: float, mean: Array, root: Array, precision: Array, spans: Any = ()
+    ) -> Self:
+        spread = column_lengths(root)
+        check_finite(spread)
+        if (np.maximum(spread, np.abs(mean)) < SMALLEST)[mean != 0].any():
+            raise FloatingPointError  # squares that underflow would make the column look constant
+        spread[spread <= rounding_of(mean)] = 0
         root *= reciprocal(spread)
-        return cls(weight, rows, mean, spread, root, precision)
+        return cls(weight, rows, mean, spread, root, precision, spans)
 
     def merge(self, other: Self) -> Self:
         if not self.rows or not other.rows:
@@ -129,118 +160,12 @@ class Moments:
         share = part.weight / weight
         covariance = (1 + share) * (self.root.T @ self.root - share * np.outer(gap, gap))
         covariance -= share * removed.T @ removed
-        root = _safe_cholesky(covariance, self.spread > 0)
+        root = safe_cholesky(covariance, self.spread > 0)
         if root is None:
             return None
         mean = self.mean + share * (self.mean - part.mean)
         return self._from_covariance_root(weight, rows, mean, root * self.spread, self.precision)
 
 
-def triangular_root(matrix: Array) -> Array:
-    """An upper triangle with the same sums of squares and products."""
-    return np.asarray(np.linalg.qr(matrix, mode="r"))
-
-
-def reciprocal(values: Array) -> Array:
-    """1 / values, with 0 for 0."""
-    return 1 / np.where(values == 0, np.inf, values)
-
-
 def _precision(values: Array) -> float:
-    return float(np.finfo(values.dtype).eps) if values.dtype.kind == "f" and values.itemsize < 8 else _EPSILON
-
-
-def _is_constant(spread: Array, mean: Array) -> Array:
-    return spread <= 2 * _EPSILON * np.abs(mean)
-
-
-def _check_finite(values: Array) -> None:
-    if not np.isfinite(values).all():
-        raise FloatingPointError
-
-
-def _safe_cholesky(correlation: Array, varies: Array) -> Array | None:
-    """An upper root with zero columns for the constants, or None unless well conditioned."""
-    padded = correlation + np.diag(~varies)
-    try:
-        np.linalg.cholesky(padded - WELL_CONDITIONED * np.eye(len(padded)))
-    except np.linalg.LinAlgError:
-        return None
-    return np.linalg.cholesky(padded).T * varies
-
-
-@dataclass
-class _Reader:
-    """Passes over the rows, holding one block at a time."""
-
-    arrays: Sequence[Array]
-    weights: Array | None
-    expand: Callable[[list[Array]], list[Array]]
-    width: int
-    total: float
-
-    def blocks(self, size: int) -> Iterator[tuple[list[Array], Array | None]]:
-        for start in range(0, len(self.arrays[0]), size):
-            parts = [values[start : start + size] for values in self.arrays]
-            weights = None if self.weights is None else self.weights[start : start + size]
-            if weights is not None and not weights.all():
-                kept = np.flatnonzero(weights)
-                parts, weights = [part[kept] for part in parts], weights[kept]
-            if len(parts[0]):
-                yield self.expand(parts), weights
-
-    def centred_rows(self) -> tuple[Array, Array]:
-        """Wide data are their own root, and no square matrix of the columns is formed."""
-        parts, weights = next(self.blocks(len(self.arrays[0])))
-        root = np.concatenate(parts, axis=1, dtype=float)
-        shares = (np.ones(len(root)) if weights is None else weights) / self.total
-        shift = root[shares.argmax()].copy()
-        root -= shift
-        offset = shares @ root
-        root -= offset
-        root *= np.sqrt(shares)[:, None]
-        return shift + offset, root
-
-    def covariance(self, shift: Array, rotation: Array | None = None) -> tuple[Array, Array]:
-        """Mean and covariance of (rows - shift) @ rotation."""
-        size = min(max(_BLOCK_VALUES // self.width, 512), len(self.arrays[0]))
-        buffer, ones = np.empty((size, self.width)), np.ones(size)
-        gram, sums = np.zeros((self.width, self.width)), np.zeros(self.width)
-        for parts, weights in self.blocks(size):
-            block = np.concatenate(parts, axis=1, out=buffer[: len(parts[0])])
-            block -= shift
-            if rotation is not None:
-                block = block @ rotation
-            sums += (ones[: len(block)] if weights is None else weights) @ block
-            if weights is not None:
-                block *= np.sqrt(weights)[:, None]
-            gram += block.T @ block
-        _check_finite(gram)
-        offset = sums / self.total
-        return offset, gram / self.total - np.outer(offset, offset)
-
-    def gram_root(self) -> tuple[Array, Array]:
-        sample = np.concatenate(next(self.blocks(64))[0], axis=1, dtype=float)
-        shift = sample[0] + (sample - sample[0]).mean(axis=0)
-        offset, covariance = self.covariance(shift)
-        mean = shift + offset
-        spread, correlation = _standardize(covariance, mean)
-        if (np.abs(offset) <= 10 * spread)[spread > 0].all():
-            root = _safe_cholesky(correlation, spread > 0)
-            if root is not None:
-                return mean, root * spread
-        # Rotated to their principal axes the columns are nearly orthogonal, so a second Gram product
-        # resolves each axis on its own scale. That is as accurate as QR, at matrix-product speed.
-        axes = np.linalg.eigh(correlation)[1]
-        offset, covariance = self.covariance(mean, axes * reciprocal(spread)[:, None])
-        lengths, correlation = _standardize(covariance, np.zeros(self.width))
-        variances, vectors = np.linalg.eigh(correlation)
-        root = (np.sqrt(variances.clip(0))[:, None] * vectors.T * lengths) @ axes.T
-        return mean + (axes @ offset) * spread, root * spread
-
-
-def _standardize(covariance: Array, mean: Array) -> tuple[Array, Array]:
-    spread = np.sqrt(np.maximum(covariance.diagonal(), 0))
-    spread[_is_constant(spread, mean)] = 0
-    unit = reciprocal(spread)
-    return spread, covariance * unit * unit[:, None]
+    return float(np.finfo(values.dtype).eps) if values.dtype.kind == "f" and values.itemsize < 8 else EPSILON

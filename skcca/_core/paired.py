@@ -9,12 +9,12 @@ from sklearn.utils import Tags
 from .base import CanonicalEstimator
 from .covariance import covariance_moments, read_covariance, subtable
 from .frames import column_names, labels_of
-from .moments import Moments, reciprocal
+from .linalg import column_lengths, leading_signs, reciprocal
+from .moments import Moments
 from .resampling import Quantity
 from .selection import check_disjoint, select, take
 from .tables import Table, component_labels, component_table, joined_labels
 from .types import Array
-from .whitening import leading_signs
 
 
 class PairedEstimator(CanonicalEstimator):
@@ -70,7 +70,7 @@ class PairedEstimator(CanonicalEstimator):
 
     def _set_covariates(self, covariates: Any, header: Any) -> None:
         self._covariates_ = select(covariates, header, "covariates")
-        self._predictors_ = np.delete(np.arange(header.shape[1]), self._covariates_)
+        self._predictors_ = np.flatnonzero(np.bincount(self._covariates_, minlength=header.shape[1]) == 0)
         if not len(self._predictors_):
             raise ValueError("covariates selects every column of X. Leave at least one for the first set.")
         self.x_names_ = [self._labels_["X"][j] for j in self._predictors_]
@@ -157,7 +157,7 @@ class WeightedSumEstimator(PairedEstimator):
         """
         columns = self._predictors_, self._targets
         roots = [moments.columns(each) for each in columns]
-        factors = [reciprocal(np.sqrt(np.einsum("ij,ij->j", each, each))) for each in scores]
+        factors = [reciprocal(column_lengths(each)) for each in scores]
         signs = leading_signs(roots[0].T @ (scores[0] * factors[0])) if orient else np.ones(len(factors[0]))
         factors = [factor * signs for factor in factors]
         self._set_structure(roots[0], roots[1], scores[0] * factors[0], scores[1] * factors[1])
@@ -214,7 +214,7 @@ class MomentEstimator(WeightedSumEstimator):
             both = np.concatenate(list(sets.values()))
             moments = covariance_moments(matrix[np.ix_(both, both)], n_samples)
             twin._finish(moments)
-            twin._moments_, twin._from_matrix_ = dict(vars(moments)), True
+            twin._moments_, twin._from_matrix_ = moments.as_plain(), True
         return self
 
     def partial_fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:

@@ -6,9 +6,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from .linalg import residual
 from .moments import Moments
 from .types import Array, TooLittleData
-from .whitening import residual, whiten
+from .whitening import whiten
 
 
 class Quantity(NamedTuple):

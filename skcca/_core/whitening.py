@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .moments import WELL_CONDITIONED, reciprocal
+from .linalg import WELL_CONDITIONED
 from .types import Array
 
 
@@ -35,6 +35,8 @@ class Whitener:
 def whiten(block: Array, tolerance: float) -> Whitener:
     """Whiten standardised columns, leaving out the axes shorter than `tolerance`."""
     n_rows, width = block.shape
+    if not width:
+        return Whitener(block, block, np.empty(0), np.empty((0, 0)))
     if width > max(n_rows, 100):
         variances, basis = np.linalg.eigh(block @ block.T)
         kept = variances > 1e-14 * variances[-1]
@@ -48,25 +50,3 @@ def whiten(block: Array, tolerance: float) -> Whitener:
     basis, lengths, directions = np.linalg.svd(block, full_matrices=False)
     rank = np.count_nonzero(lengths > max(tolerance, 1e-14 * lengths.max(initial=0)))
     return Whitener(block, basis[:, :rank], lengths[:rank], directions[:rank].T)
-
-
-def residual(block: Array, basis: Array) -> Array:
-    """The part of each column that an orthonormal basis does not explain."""
-    return block - basis @ (basis.T @ block) if basis.shape[1] else block
-
-
-def unit_columns(block: Array) -> Array:
-    return block * reciprocal(np.linalg.norm(block, axis=0))
-
-
-def complement(vectors: Array, tolerance: float = 1e-9) -> Array:
-    """An orthonormal basis of all that is orthogonal to the given columns."""
-    basis, lengths, _ = np.linalg.svd(vectors)
-    return basis[:, np.count_nonzero(lengths > tolerance) :]
-
-
-def leading_signs(loadings: Array) -> Array:
-    """The sign that makes each column's largest entry positive; of tied entries the first counts."""
-    size = np.abs(loadings)
-    leader = (size >= size.max(axis=0) - 1e-9).argmax(axis=0)
-    return np.where(loadings[leader, np.arange(loadings.shape[1])] < 0, -1.0, 1.0)

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
+from .._core.linalg import leading_signs, residual, unit_columns
 from .._core.moments import Moments
 from .._core.paired import MomentEstimator
 from .._core.params import check_choice, check_count, check_flag, check_jobs, check_number, per_set, seed_from
 from .._core.tables import Table, component_labels
 from .._core.types import Array, TooLittleData
-from .._core.whitening import leading_signs, residual, unit_columns, whiten
+from .._core.whitening import whiten
 from .._linear.solver import canonical_pairs
 from .budget import Budget
 from .incumbents import Solution
@@ -146,7 +147,7 @@ class DiscreteCCA(MomentEstimator):
         roots = [moments.columns(each) for each in columns]
         scales = [np.sign(moments.spread[each]) if self.scale else moments.sd[each] for each in columns]
         tolerances = [moments.tolerance(each) for each in columns]
-        count = self._count_components(min(whiten(*each).rank for each in zip(roots, tolerances)))
+        count = self._count_components(min(moments.whiten(each).rank for each in columns))
         settings = Settings(self.solver, self.n_solutions, self.n_init, self.n_jobs, self._seed_)
         weights = [np.zeros((len(each), 0)) for each in columns]
         scores = [np.zeros((len(moments.root), 0))] * 2
@@ -263,6 +264,6 @@ class DiscreteCCA(MomentEstimator):
     def _response_surface(self) -> tuple[Array, Array]:
         """Discrete weights are no stationary point, so the surface is that of the continuous optimum."""
         moments = self._kept_moments()
-        x, y = (whiten(moments.columns(each), moments.tolerance(each)) for each in (self._predictors_, self._targets))
+        x, y = (moments.whiten(each) for each in (self._predictors_, self._targets))
         pairs = canonical_pairs(x, y, self.n_components_)
         return moments.root.T @ moments.root, np.vstack(pairs.weights) * leading_signs(x.block.T @ pairs.scores[0])

@@ -7,8 +7,9 @@ from itertools import product
 
 import numpy as np
 
+from .._core.linalg import complement
 from .._core.types import Array
-from .._core.whitening import complement, whiten
+from .._core.whitening import whiten
 
 # Orthogonality enters the bounds as extra rows of this weight. They leave a feasible vector's variance
 # alone and swell any other's, so relaxed bounds obey the constraint almost exactly and stay valid.

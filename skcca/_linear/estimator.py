@@ -1,5 +1,6 @@
 """LinearCCA."""
 
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -7,15 +8,17 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.designs import admissible_basis, read_design
+from .._core.linalg import residual
 from .._core.moments import Moments
 from .._core.paired import MomentEstimator
 from .._core.params import ridges
 from .._core.resampling import NullModel
 from .._core.tables import Table
 from .._core.types import Array
-from .._core.whitening import Whitener, residual, whiten
+from .._core.whitening import Whitener, whiten
 from .null import WilksNull
 from .parametric import CanonicalTests, sequential_tests
+from .refits import WeightedRefits
 from .solver import canonical_pairs
 
 
@@ -112,14 +115,15 @@ class LinearCCA(MomentEstimator):
 
     def _whiten(self, moments: Moments) -> tuple[Whitener, list[Whitener], list[Array | None]]:
         """The covariates, the two sets given them, and the bases of the sets' designs."""
-        covariates = whiten(moments.columns(self._covariates_), moments.tolerance(self._covariates_))
+        covariates = moments.whiten(self._covariates_)
         sets, bases = [], []
         for columns, design in zip((self._predictors_, self._targets), self._designs_):
-            block = residual(moments.columns(columns), covariates.basis)
             basis = admissible_basis((design, None), np.sign(moments.spread[columns]))
-            sets.append(
-                whiten(block if basis is None else block @ basis, moments.tolerance(columns, self._covariates_))
-            )
+            tolerance = moments.tolerance(columns, self._covariates_)
+            if basis is None:
+                sets.append(moments.whiten(columns, covariates, tolerance))
+            else:
+                sets.append(whiten(residual(moments.columns(columns), covariates.basis) @ basis, tolerance))
             bases.append(basis)
         return covariates, sets, bases
 
@@ -173,6 +177,13 @@ class LinearCCA(MomentEstimator):
                 **tables,
             }
         return tables
+
+    def _refitter(self, arrays: list[Array]) -> Callable[[Array], Sequence[Any]]:
+        widths = tuple(values.shape[1] for values in arrays)
+        if any(self._alphas_) or self._ranks_ != (*widths, 0) or any(each is not None for each in self._designs_):
+            return super()._refitter(arrays)
+        batch = WeightedRefits(Moments.from_rows(arrays, compress=False), widths[0], self.n_components_)
+        return lambda weights: [attributes and self._replica(**attributes) for attributes in batch(weights)]
 
     def _null_model(self, arrays: list[Array], groups: Array | None) -> NullModel:
         moments = Moments.from_rows(arrays, compress=False)

@@ -10,13 +10,14 @@ from sklearn.exceptions import ConvergenceWarning
 from .._core.base import CanonicalEstimator
 from .._core.covariance import covariance_moments, read_covariance
 from .._core.frames import Header, labels_of
-from .._core.moments import Moments, reciprocal
+from .._core.linalg import leading_signs, reciprocal, unit_columns
+from .._core.moments import Moments
 from .._core.params import check_choice, check_count, check_number, ridges, seed_from
 from .._core.resampling import Quantity
 from .._core.selection import take
 from .._core.tables import Table, component_labels, component_table, distinct, joined_labels
 from .._core.types import Array, TooLittleData
-from .._core.whitening import Whitener, leading_signs, unit_columns, whiten
+from .._core.whitening import Whitener
 from .criteria import CRITERIA, strength, value
 from .restrictions import confined_stages, factor_stages
 from .stage import Iteration, Space, Stage, largest_correlation_bounds
@@ -228,7 +229,7 @@ class GeneralizedCCA(CanonicalEstimator):
         return read_views(self.views, headers[0])
 
     def _solve(self, moments: Moments) -> None:
-        whiteners = [whiten(moments.columns(view), moments.tolerance(view)) for view in self._views_]
+        whiteners = [moments.whiten(view) for view in self._views_]
         live = [j for j, whitener in enumerate(whiteners) if whitener.rank]  # a constant view takes no part
         if len(live) < 2:
             raise TooLittleData("Fewer than two views have any variance. Check for constant columns.")

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from .._core.linalg import complement
 from .._core.types import Array
-from .._core.whitening import complement
 from .stage import Iteration, Space, Stage, solve_stage
 
 

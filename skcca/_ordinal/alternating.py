@@ -21,9 +21,9 @@ class Alternation:
         return self.step(pair.y.score, pair.x.directions, pair.y.directions)
 
     def screen(self, pair: Pair, best: Pair) -> Pair:
-        """Climb until the gains fade, or are too small to catch up with the best pair."""
+        """Climb until the gains fade, are too small to catch up with the best pair, or lead to it again."""
         for _ in range(_SCREENING_STEPS):
-            if pair.correlation == -np.inf:
+            if pair.correlation == -np.inf or _repeats(pair, best):
                 break
             previous, pair = pair, self.advance(pair)
             gain = pair.correlation - previous.correlation
@@ -55,6 +55,16 @@ class Alternation:
             untried = len(items) if found is not best else untried - 1
             best, position = found, position + 1
         return best
+
+
+def _repeats(pair: Pair, best: Pair) -> bool:
+    """Whether a pair has all but reached the best one, or its mirror image, by the same directions."""
+    agreement = float(pair.x.score @ best.x.score + pair.y.score @ best.y.score) / 2
+    return (
+        abs(agreement) > 0.9999
+        and pair.correlation <= best.correlation
+        and all((agreement * own.steps * other.steps >= 0).all() for own, other in ((pair.x, best.x), (pair.y, best.y)))
+    )
 
 
 def alternate(

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import block_diag
-from scipy.optimize import nnls
 
+from .._core.linalg import residual, unit_columns
 from .._core.types import Array
-from .._core.whitening import residual, unit_columns, whiten
+from .._core.whitening import whiten
+from .nnls import SignedLeastSquares
 
 
 class Point(NamedTuple):
@@ -29,6 +30,7 @@ class Cone:
         usable = np.linalg.norm(rest, axis=0) > max(tolerance, 1e-10)
         basis, self.factor = np.linalg.qr(rest * usable)
         self.basis = np.hstack([self.free.basis, basis])
+        self._least_squares = SignedLeastSquares(self.factor)
         self.searched = np.flatnonzero(required == 0)
 
     def directed(self, directions: Array) -> "Cone":
@@ -56,7 +58,7 @@ class Cone:
         steps = np.zeros(len(self.owner))
         while len(steps):
             signs = directions[self.owner]
-            steps = signs * nnls(self.factor * signs, target, maxiter=50 * len(signs))[0]
+            steps = self._least_squares(target, signs)
             if not turn or not len(self.searched):
                 break
             flat = (np.bincount(self.owner, steps != 0, len(directions)) == 0) & (self.required == 0)

@@ -8,14 +8,16 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.metaestimators import available_if
 
 from .._core.frames import columns_of, is_missing
-from .._core.moments import Moments, reciprocal
+from .._core.linalg import leading_signs, reciprocal
+from .._core.moments import Moments
 from .._core.paired import PairedEstimator
 from .._core.params import check_choice, check_count, check_number, seed_from
 from .._core.resampling import Quantity
 from .._core.rows import Rows
 from .._core.tables import Table, component_labels, component_table
+from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
-from .._core.whitening import leading_signs, whiten
+from .._core.whitening import whiten
 from .._linear.solver import canonical_pairs
 from .alternating import alternate
 from .cones import Pair, clipped, nominal_pairs, random_point
@@ -220,7 +222,8 @@ class OrdinalCCA(PairedEstimator):
         if not min(ranks):
             self._count_components(0)
         self._warn_if_forced(sum(ranks), moments.rows - 1, "Lower max_categories, try LinearCCA with alpha above 0")
-        pair, solved = self._first_pair(*sets), sets
+        with single_threaded():  # thousands of small solves, which alternate between NumPy's and SciPy's BLAS
+            pair, solved = self._first_pair(*sets), sets
         if (
             pair.correlation > 1 - 1e-9
             and steps.width <= _WIDEST_TIE_BREAK
@@ -347,7 +350,7 @@ class OrdinalCCA(PairedEstimator):
         }
 
     def _matching_signs(self, agreement: Array) -> Array:
-        signs = super()._matching_signs(agreement).copy()
+        signs = super()._matching_signs(agreement)
         signs[:, 0] = signs[:, 0] if self._signs_are_free_ else 1
         return signs
 

@@ -4,7 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._core.moments import Moments, reciprocal
+from .._core.linalg import reciprocal
+from .._core.moments import Moments
 from .._core.types import Array
 from .scales import UNKNOWN, Scale
 
@@ -17,23 +18,23 @@ class Steps:
 
     def __init__(self, scales: list[Scale]) -> None:
         self.scales = scales
-        sizes = [len(scale["categories"]) - 1 for scale in scales]
+        self.sizes = sizes = [len(scale["categories"]) - 1 for scale in scales]
         self.of_item = [np.arange(start, stop) for start, stop in pairwise(np.cumsum([0, *sizes]))]
-        self.owner = np.repeat(np.arange(len(scales)), sizes)
         self.thresholds = np.concatenate([_encoded(scale)[:-1] for scale in scales])
         self.unbinned = [j for j, scale in enumerate(scales) if (scale["level"], scale["kind"]) == ("numeric", "bins")]
-        self.width = len(self.owner) + len(self.unbinned)
+        self.width = sum(sizes) + len(self.unbinned)
 
     def expand(self, arrays: list[Array]) -> list[Array]:
         items = np.hstack(arrays)
         if items.dtype.kind == "f" and not np.isfinite(items).all():
             raise FloatingPointError
-        return [items.take(self.owner, axis=1) > self.thresholds, items[:, self.unbinned]]
+        steps = np.repeat(items.astype(float), self.sizes, axis=1) > self.thresholds
+        return [steps, items[:, self.unbinned]] if self.unbinned else [steps]
 
     def linear(self, item: int) -> tuple[Array, Array]:
         """The columns, and the raw weights on them, that give an item's plain numbers."""
         if item in self.unbinned:
-            return np.array([len(self.owner) + self.unbinned.index(item)]), np.ones(1)
+            return np.array([len(self.thresholds) + self.unbinned.index(item)]), np.ones(1)
         scale = self.scales[item]
         numbers = scale["categories"].dtype.kind != "O" and (scale["level"] == "numeric" or scale["kind"] != "codes")
         return self.of_item[item], np.diff(scale["categories"].astype(float) if numbers else _encoded(scale))

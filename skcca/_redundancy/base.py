@@ -7,14 +7,14 @@ import numpy as np
 from sklearn.base import RegressorMixin
 
 from .._core.designs import read_constraint, read_design
-from .._core.moments import Moments, reciprocal
+from .._core.linalg import reciprocal, residual
+from .._core.moments import Moments
 from .._core.paired import WeightedSumEstimator
 from .._core.params import check_flag, check_number
 from .._core.resampling import NullModel, Quantity
 from .._core.rows import Rows
 from .._core.tables import Table, component_labels
 from .._core.types import Array
-from .._core.whitening import residual
 from .null import ForwardNull
 from .solver import Model, Problem, reduced_rank
 

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core.moments import Moments, reciprocal
+from .._core.linalg import reciprocal
+from .._core.moments import Moments
 from .._core.types import Array
 from .solver import Problem
 

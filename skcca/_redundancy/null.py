@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._core.moments import triangular_root
+from .._core.linalg import residual, triangular_root, unit_columns
 from .._core.types import Array
-from .._core.whitening import Whitener, residual, unit_columns, whiten
+from .._core.whitening import Whitener, whiten
 
 
 class ForwardNull:

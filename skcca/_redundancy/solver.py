@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.designs import admissible_basis
-from .._core.moments import Moments, reciprocal
+from .._core.linalg import reciprocal, residual
+from .._core.moments import Moments
 from .._core.types import Array
-from .._core.whitening import Whitener, residual, whiten
+from .._core.whitening import Whitener, whiten
 
 
 class Model(NamedTuple):
@@ -51,23 +52,23 @@ class Problem:
             self.scale[model.targets] = moments.sd[model.targets]
         self.to_analysis = self.scale * reciprocal(moments.sd)
         self.targets = moments.columns(model.targets) * self.scale[model.targets]
-        self.covariates = whiten(moments.columns(model.covariates), moments.tolerance(model.covariates))
+        self.covariates = moments.whiten(model.covariates)
         self.tolerance = moments.tolerance(model.predictors, model.covariates)
         # Rank is judged on standardised columns, whatever the scale of the analysis.
         self._standard_basis = admissible_basis(model.constraints, self.scale[model.predictors])
         self._standard = self._reduce(moments.columns(model.predictors), self._standard_basis)
-        self.given_covariates = whiten(residual(self._standard, self.covariates.basis), self.tolerance)
+        if self._standard_basis is None:
+            self.given_covariates = moments.whiten(model.predictors, self.covariates, self.tolerance)
+        else:
+            self.given_covariates = whiten(residual(self._standard, self.covariates.basis), self.tolerance)
 
     def ridge(self, alpha: float) -> float:
         """The penalty beside a correlation matrix, or beside a covariance matrix of divisor n - 1."""
         return self.moments.ridge(alpha) / (1 if self.model.scale_x else 1 - 1 / self.moments.n)
 
     def target_rank(self, alpha: float) -> int:
-        moments, model = self.moments, self.model
-        block = moments.columns(model.targets)
-        if not self.shrinks_covariates(alpha):
-            block = residual(block, self.covariates.basis)
-        return whiten(block, moments.tolerance(model.targets, model.covariates)).rank
+        given = None if self.shrinks_covariates(alpha) else self.covariates
+        return self.moments.whiten(self.model.targets, given, self.moments.tolerance(self.model.covariates)).rank
 
     def shrinks_covariates(self, alpha: float) -> bool:
         return bool(alpha and self.model.penalize_covariates and self.covariates.rank)

@@ -10,7 +10,6 @@ from .._core.params import check_choice, check_count, check_number, is_sequence,
 from .._core.selection import select
 from .._core.tables import Table
 from .._core.types import Array
-from .._core.whitening import whiten
 from .._linear.solver import canonical_pairs
 from .elimination import Rules, Step, dependent_columns, eliminate
 
@@ -175,7 +174,7 @@ class StepwiseCCA(MomentEstimator):
     def _fit_core(self, moments: Moments, support: Array) -> None:
         self.x_support_, self.y_support_ = np.split(support, [self.n_features_in_])
         kept = self._predictors_[self.x_support_], self._targets[self.y_support_]
-        x, y = (whiten(moments.columns(each), moments.tolerance(each)) for each in kept)
+        x, y = (moments.whiten(each) for each in kept)
         pairs = canonical_pairs(x, y, self._count_components(min(x.rank, y.rank)))
         weights = np.zeros((len(support), pairs.scores[0].shape[1]))
         weights[support] = np.vstack(pairs.weights)

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from typing import Any, TypeVar
 
 import numpy as np
-from joblib import effective_n_jobs
+from joblib import effective_n_jobs, wrap_non_picklable_objects
 from sklearn.utils.parallel import Parallel, delayed
 
 from .._core.optional import require
@@ -24,6 +24,8 @@ def run_batches(
     check_flag("progress", progress)
     size = max(min(2**20 // values_each, 50, -(-count // 8)), 1)
     wave = size * (1 if effective_n_jobs(n_jobs) == 1 else 4 * effective_n_jobs(n_jobs))
+    # Sent as one pickle, arrays arrive aligned. Dask's own buffers may not, which changes the last digits.
+    work = wrap_non_picklable_objects(work, keep_wrapper=False)
     with ExitStack() as stack:
         bar = stack.enter_context(require("tqdm.auto").tqdm(total=count)) if progress else None
         stack.enter_context(single_threaded())

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import product
 from tempfile import SpooledTemporaryFile
 from typing import Any, NamedTuple
@@ -11,11 +10,12 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from .._core.base import CanonicalEstimator
+from .._core.linalg import unit_columns
 from .._core.params import check_count, check_number, seed_from
+from .._core.resampling import Quantity
 from .._core.tables import Summary, Table, Tabular, component_table
 from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
-from .._core.whitening import unit_columns
 from ._batches import batch_rng, report_failures, run_batches
 from ._replicates import Replicates
 from ._subject import Subject, count_rows, read_groups
@@ -149,8 +149,7 @@ def bootstrap(
     check_number("confidence_level", confidence_level, high=1, strict=True)
     with single_threaded():
         subject = Subject(estimator, X, y, read_groups(groups, count_rows(X, y)))
-        model = subject.model
-        reference = [unit_columns(scores) for scores in model._scores(subject.arrays)]
+        model, work = subject.model, _Resampler(subject, seed_from(random_state))
     if subject.head_uses_y:
         raise ValueError(
             "bootstrap cannot follow weights through steps that use y or chance, since the columns would change "
@@ -159,13 +158,13 @@ def bootstrap(
     if subject.groups is not None and subject.groups.max() == 0:
         raise ValueError("groups holds a single cluster, so every replicate would be the same. Give at least 2.")
     order = np.arange(model.n_components_)
-    quantities = model._quantities(order, np.ones((len(reference), len(order))))
-    estimate = np.concatenate([each.values.ravel() for each in quantities.values()])
-    work = partial(_batch, model, subject.arrays, subject.groups, reference, seed_from(random_state))
+    quantities = model._quantities(order, np.ones((len(work.reference), len(order))))
+    estimate = _flatten(quantities)
+    size = max(len(estimate), subject.n, min(subject.n, len(model._variable_labels())) ** 2)
     selected, cause = 0, ""
     with SpooledTemporaryFile(2**20) as file:
         replicates = Replicates(estimate, file)
-        for batch in run_batches(work, n_resamples, len(estimate), n_jobs, progress):
+        for batch in run_batches(work, n_resamples, size, n_jobs, progress):
             selected, cause = selected + batch.selected, cause or batch.cause
             if len(batch.rows):
                 replicates.add(batch.rows)
@@ -194,37 +193,42 @@ class _Batch(NamedTuple):
     cause: str
 
 
-def _batch(
-    model: CanonicalEstimator,
-    arrays: list[Array],
-    groups: Array | None,
-    reference: list[Array],
-    seed: int,
-    batch: range,
-) -> _Batch:
-    rng, rows, selected, cause = batch_rng(seed, batch), [], 0, ""
-    units = len(arrays[0]) if groups is None else groups.max() + 1
-    for _ in batch:
-        counts = np.bincount(rng.integers(units, size=units), minlength=units).astype(float)
-        try:
-            replica = model._refit(arrays, counts if groups is None else counts[groups])
-            order, signs = _match(replica, arrays, reference)
-        except (TooLittleData, np.linalg.LinAlgError) as error:
-            cause = f"One failure: {error}"
-            continue
-        rows.append(np.concatenate([each.values.ravel() for each in replica._quantities(order, signs).values()]))
-        if (selection := replica._selection(order)) is not None:
-            selected = selected + selection  # type: ignore[assignment]
-    return _Batch(np.array(rows), selected, cause)
+class _Resampler:
+    """Resamples are given to the fit as counts, so that no rows are copied."""
+
+    def __init__(self, subject: Subject, seed: int) -> None:
+        self.model, self.arrays, self.groups, self.seed = subject.model, subject.arrays, subject.groups, seed
+        self.reference = [unit_columns(scores) for scores in self.model._scores(self.arrays)]
+        self.shortcut = self.model._refitter(self.arrays)
+
+    def __call__(self, batch: range) -> _Batch:
+        units = len(self.arrays[0]) if self.groups is None else self.groups.max() + 1
+        draws = batch_rng(self.seed, batch).integers(units, size=(len(batch), units))
+        counts = np.array([np.bincount(each, minlength=units) for each in draws], dtype=float)
+        counts = counts if self.groups is None else counts[:, self.groups]
+        rows, selections, cause = [], [], ""
+        for weights, replica in zip(counts, self.shortcut(counts)):
+            try:
+                replica = replica or self.model._refit(self.arrays, weights)
+                order, signs = self._match(replica)
+            except (TooLittleData, np.linalg.LinAlgError) as error:
+                cause = f"One failure: {error}"
+                continue
+            rows.append(_flatten(replica._quantities(order, signs)))
+            if (selection := replica._selection(order)) is not None:
+                selections.append(selection)
+        return _Batch(np.array(rows), np.sum(selections, axis=0), cause)
+
+    def _match(self, replica: CanonicalEstimator) -> tuple[Array, Array]:
+        """The order and signs that make the replica's scores, on all rows, most like the full fit's."""
+        n, count = self.reference[0].shape
+        if replica.n_components_ < count:
+            raise TooLittleData(f"The rows allowed {replica.n_components_} of {count} components.")
+        shares, pairs = np.full(n, 1 / n), zip(self.reference, replica._scores(self.arrays))
+        agreement = np.array([own.T @ unit_columns(other - shares @ other) for own, other in pairs])
+        positions, order = linear_sum_assignment(np.abs(agreement).sum(axis=0), maximize=True)
+        return order, replica._matching_signs(agreement[:, positions, order])
 
 
-def _match(replica: CanonicalEstimator, arrays: list[Array], reference: list[Array]) -> tuple[Array, Array]:
-    """The order and signs that make the replica's scores, on all rows, most like the full fit's."""
-    count = reference[0].shape[1]
-    if replica.n_components_ < count:
-        raise TooLittleData(f"The rows allowed {replica.n_components_} of {count} components.")
-    agreement = np.array(
-        [own.T @ unit_columns(other - other.mean(axis=0)) for own, other in zip(reference, replica._scores(arrays))]
-    )
-    positions, order = linear_sum_assignment(np.abs(agreement).sum(axis=0), maximize=True)
-    return order, replica._matching_signs(agreement[:, positions, order])
+def _flatten(quantities: dict[str, Quantity]) -> Array:
+    return np.concatenate([each.values.ravel() for each in quantities.values()])

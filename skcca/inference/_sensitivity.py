@@ -6,20 +6,21 @@ from typing import Any
 
 import numpy as np
 from scipy.linalg import block_diag
+from scipy.optimize import brentq
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.frames import Header
+from .._core.linalg import leading_signs
 from .._core.params import check_count, check_flag, check_number
 from .._core.selection import select
 from .._core.tables import Table, Tabular
 from .._core.types import Array
-from .._core.whitening import leading_signs
 from ._subject import split_pipeline
 
 
 @dataclass(frozen=True)
 class Surface:
-    """The correlation as a function of the joined weights, kept uncorrelated with earlier components."""
+    """The correlation as a function of the joined weights of both sets."""
 
     covariance: Array
     n_x: int
@@ -66,6 +67,16 @@ class Surface:
             changes[i] = roots[roots < 0].max(initial=-np.inf), roots[roots > 0].min(initial=np.inf)
         return changes
 
+    def exact_reach(self, weights: Array, change: Array, level: float) -> Array:
+        """The nearest positive multiple of a change at which the correlation falls to `level`."""
+        if np.isfinite(change).all():
+            multiples = np.concatenate([[0], np.geomspace(1e-3, 1e6, 400)])
+            below = np.flatnonzero(self.correlation(weights + multiples[:, None] * change) < level)
+            if len(below) and below[0]:
+                ends = multiples[below[0] - 1 : below[0] + 1]
+                return change * brentq(lambda t: self.correlation(weights + t * change) - level, *ends)
+        return np.where(change == 0, 0, np.copysign(np.inf, change))
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class SensitivityResult(Tabular):
@@ -82,6 +93,8 @@ class SensitivityResult(Tabular):
     best, worst : ndarray
         The shortest and the longest joint change of the chosen weights that reaches the edge of the region:
         the best and the worst determined direction. Changes that merely rescale a score are left out.
+    exact_best, exact_worst : ndarray
+        The changes in those two directions that truly lose `epsilon`; infinite if none does.
     correlation, epsilon : float
         The optimum, and the loss allowed.
     squared : bool
@@ -97,6 +110,8 @@ class SensitivityResult(Tabular):
     exact_upper: Array
     best: Array
     worst: Array
+    exact_best: Array
+    exact_worst: Array
     correlation: float
     epsilon: float
     squared: bool
@@ -177,6 +192,8 @@ def sensitivity(
         exact[:, 1],
         best,
         worst,
+        surface.exact_reach(weights, best, level),
+        surface.exact_reach(weights, worst, level),
         rho,
         epsilon,
         squared,

@@ -1,0 +1,57 @@
+"""Small matrix helpers."""
+
+import numpy as np
+
+from .types import Array
+
+EPSILON = float(np.finfo(float).eps)
+# Below this eigenvalue of a correlation matrix, one Gram product loses digits that the data hold.
+WELL_CONDITIONED = 3e-3
+
+
+def reciprocal(values: Array) -> Array:
+    """1 / values, with 0 for 0."""
+    return 1 / np.where(values == 0, np.inf, values)
+
+
+def column_lengths(matrix: Array) -> Array:
+    return np.sqrt(np.einsum("ij,ij->j", matrix, matrix))
+
+
+def unit_columns(matrix: Array) -> Array:
+    return matrix * reciprocal(column_lengths(matrix))
+
+
+def triangular_root(matrix: Array) -> Array:
+    """An upper triangle with the same sums of squares and products."""
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
+
+
+def safe_cholesky(correlation: Array, varies: Array) -> Array | None:
+    """An upper root with zero columns for the constants, or None unless well conditioned."""
+    padded, shifted = correlation.copy(), correlation.copy()
+    padded.flat[:: len(varies) + 1] += ~varies
+    shifted.flat[:: len(varies) + 1] += ~varies - WELL_CONDITIONED
+    try:
+        np.linalg.cholesky(shifted)
+    except np.linalg.LinAlgError:
+        return None
+    return np.linalg.cholesky(padded).T * varies
+
+
+def residual(block: Array, basis: Array) -> Array:
+    """The part of each column that an orthonormal basis does not explain."""
+    return block - basis @ (basis.T @ block) if basis.shape[1] else block
+
+
+def complement(vectors: Array, tolerance: float = 1e-9) -> Array:
+    """An orthonormal basis of all that is orthogonal to the given columns."""
+    basis, lengths, _ = np.linalg.svd(vectors)
+    return basis[:, np.count_nonzero(lengths > tolerance) :]
+
+
+def leading_signs(loadings: Array) -> Array:
+    """The sign that makes each column's largest entry positive; of tied entries the first counts."""
+    size = np.abs(loadings)
+    leader = (size >= size.max(axis=0) - 1e-9).argmax(axis=0)
+    return np.where(loadings[leader, np.arange(loadings.shape[1])] < 0, -1.0, 1.0)

@@ -1,0 +1,97 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from numpy.testing import assert_allclose
+from sklearn.compose import make_column_selector
+
+from skcca import GeneralizedCCA, LinearCCA, RidgeRedundancy
+from tests.helpers import each_but, each_estimator, frames, seeded, seeds, sets
+
+
+def same_fit(actual, expected, X):
+    assert_allclose(actual.transform(X), expected.transform(X), atol=1e-6)
+    assert_allclose(actual.correlations_, expected.correlations_, atol=1e-9)
+
+
+@each_estimator
+@seeded(4)
+@given(seed=seeds)
+def test_row_order_and_units(case, seed):
+    X, y = frames(seed=seed)
+    rng = np.random.default_rng(seed)
+    order, changed = rng.permutation(len(X)), X * 10.0 ** rng.integers(-6, 6, 4)
+    changed += 1000 * changed.std()
+    model = case.fit(changed.iloc[order], y.iloc[order])
+    assert_allclose(model.transform(changed), case.fit(X, y).transform(X), atol=1e-6)
+
+
+@each_but("multiset")
+@seeded(4)
+@given(seed=seeds)
+def test_column_order(case, seed):
+    X, y = frames(seed=seed)
+    model = case.fit(X[list("adbc")], y[list("uwv")])
+    assert_allclose(model.transform(X[list("adbc")]), case.fit(X, y).transform(X), atol=1e-6)
+
+
+def test_column_order_within_views():
+    X, y = frames()
+    views = [list("abcd"), list("uv"), ["w"]]
+    plain, turned = (
+        GeneralizedCCA(views=views, criterion="genvar").fit(each) for each in (X.join(y), y.join(X).iloc[:, ::-1])
+    )
+    assert_allclose(turned.transform(y.join(X).iloc[:, ::-1]), plain.transform(X.join(y)), atol=1e-6)
+
+
+@each_estimator
+@seeded(4)
+@given(seed=seeds)
+def test_weights_are_repeated_rows(case, seed):
+    X, y = frames(seed=seed)
+    counts = np.random.default_rng(seed).integers(0, 4, len(X))
+    rows = np.arange(len(X)).repeat(counts)
+    weighted = case.fit(X, y, counts)
+    same_fit(weighted, case.fit(X.iloc[rows], y.iloc[rows]), X)
+    assert weighted.n_samples_ == len(rows)
+    assert_allclose(weighted.score(*case.data(X, y), counts), weighted.score(*case.data(X.iloc[rows], y.iloc[rows])))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@each_but("ordinal", "cv", "classifier")
+@seeded(4)
+@given(seed=seeds)
+def test_batches_equal_one_fit(case, seed):
+    X, y = frames(seed=seed)
+    model = case.make()
+    for rows in np.split(np.arange(len(X)), [1, 2, *np.sort(np.random.default_rng(seed).integers(20, 120, 3))]):
+        model.partial_fit(X.iloc[rows], y.iloc[rows])
+    same_fit(model, case.fit(X, y), X)
+    same_fit(case.fit(X[:50], y[:50]).partial_fit(X[50:], y[50:]), model, X)
+
+
+def test_chunks_of_a_csv_file_and_of_wide_data():
+    X, y = frames()
+    model = LinearCCA(covariates=make_column_selector("^a"))
+    for chunk in pd.read_csv(io.StringIO(X.join(y).to_csv(index=False)), chunksize=50):
+        model.partial_fit(chunk[X.columns], chunk[y.columns])
+    same_fit(model, LinearCCA(covariates=[True, False, False, False]).fit(X, y), X)
+    X, y = sets(40, (900, 3))
+    whole = RidgeRedundancy().fit(X, y)
+    same_fit(RidgeRedundancy().partial_fit(X[:25], y[:25]).partial_fit(X[25:], y[25:]), whole, X)
+    with pytest.raises(ValueError, match="partial_fit throughout"):
+        whole.partial_fit(X, y)
+
+
+@each_but("ordinal", "cv", "classifier")
+@seeded(4)
+@given(seed=seeds)
+def test_rows_equal_their_covariance_matrix(case, seed):
+    X, y = (each - each.mean() for each in frames(seed=seed))
+    if isinstance(case.estimator, GeneralizedCCA):
+        model = case.make().fit_covariance(X.cov(), len(X))
+    else:
+        model = case.make().fit_covariance(y.join(X).cov(), x=list(X), y=list(y), n_samples=len(X))
+    same_fit(model, case.fit(X, y), X)

@@ -1,0 +1,71 @@
+"""Stored estimators. Run as a module, this writes the file of a new format version."""
+
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import joblib
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from skcca import LinearCCA, RidgeRedundancy
+from skcca._core.base import FORMAT_VERSION
+from tests.helpers import CASES, each_estimator, frames, sets
+
+DATA = Path(__file__).parents[1] / "data"
+
+
+def snapshot():
+    X, y = (each.to_numpy() for each in frames())
+    fits = [case.fit(X, y) for case in CASES.values()]
+    return X, y, [(model, model.transform(X), model.summary()["loadings"].to_frame().to_numpy()) for model in fits]
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_every_released_format_opens_whole(version):
+    X, y, stored = joblib.load(DATA / f"format_{version}.joblib")
+    for (model, scores, loadings), case in zip(stored, CASES.values()):
+        assert_allclose(model.transform(X), scores, atol=1e-12)
+        assert_allclose(model.summary()["loadings"].to_frame(), loadings)
+        assert vars(model).keys() == vars(case.fit(X, y)).keys()
+        if hasattr(model, "partial_fit"):
+            assert model.partial_fit(X, y).n_samples_ == 2 * len(X)
+
+
+def test_a_new_process_opens_both_kinds_of_file(tmp_path):
+    joblib.dump(snapshot(), tmp_path / "a")
+    (tmp_path / "b").write_bytes(pickle.dumps(snapshot()))
+    program = f"""
+import joblib, pickle
+for X, y, stored in joblib.load({str(tmp_path / "a")!r}), pickle.load(open({str(tmp_path / "b")!r}, "rb")):
+    print(max(abs(model.transform(X) - scores).max() for model, scores, _ in stored) < 1e-12)
+"""
+    output = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, cwd=DATA.parents[1])
+    assert output.stdout.split() == ["True", "True"], output.stderr
+
+
+@each_estimator
+def test_no_rows_and_no_private_classes_are_stored(case):
+    small, large = (pickle.dumps(case.fit(*frames(n))) for n in (300, 30_000))
+    assert len(large) < 1.2 * len(small)
+    assert b"skcca._" not in large
+
+
+def test_wide_fits_hold_no_rows():
+    X, y = sets(50, (3000, 2))
+    assert len(pickle.dumps(RidgeRedundancy().fit(X, y))) < X.nbytes / 2
+    root = RidgeRedundancy().partial_fit(X, y)._moments_["root"][:, :3000]
+    assert np.abs(np.corrcoef(root[:5], X - X.mean(axis=0))[1:5, 5:]).max() < 0.99
+
+
+def test_a_newer_format_is_refused():
+    state = LinearCCA().__getstate__() | {"_format_version": FORMAT_VERSION + 1}
+    with pytest.raises(ValueError, match="Upgrade skcca"):
+        LinearCCA().__setstate__(state)
+
+
+if __name__ == "__main__":
+    with (DATA / f"format_{FORMAT_VERSION}.joblib").open("xb") as file:
+        joblib.dump(snapshot(), file, compress=True)

@@ -1,0 +1,115 @@
+import pickle
+import tracemalloc
+from itertools import permutations
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, RidgeRedundancy, StepwiseCCA
+from skcca.datasets import make_canonical
+from skcca.inference import _replicates, bootstrap
+from tests.helpers import correlation, each_estimator, frames, name_of, sets
+
+
+@each_estimator
+def test_same_for_any_jobs_and_leaves_the_estimator_alone(case):
+    X, y = case.data(*frames())
+    estimator = case.make()
+    before = pickle.dumps(estimator)
+    serial, parallel = (bootstrap(estimator, X, y, n_resamples=12, random_state=0, n_jobs=n) for n in (1, 2))
+    assert serial.to_frame().equals(parallel.to_frame())
+    assert pickle.dumps(estimator) == before
+    assert_allclose(serial["correlations"].estimate, estimator.fit(X, y).correlations_)
+
+
+@pytest.mark.parametrize("model", [LinearCCA(2), LinearCCA(2, alpha=3)], ids=name_of)
+def test_equals_a_plain_loop_with_matching(model, monkeypatch):
+    monkeypatch.setattr(_replicates, "_SLAB_VALUES", 200)
+    X, y = make_canonical(100, (3, 3), correlations=(0.6, 0.55))
+    full, names = np.array(clone(model).fit(X, y).transform(X, y)), ("x_weights", "y_loadings", "x_cross_loadings")
+    replicates, swaps = [], 0
+    for start in range(0, 40, 5):  # the batches in which 40 replicates are drawn
+        for rows in np.random.default_rng([0, start]).integers(100, size=(5, 100)):
+            fit = clone(model).fit(X[rows], y[rows])
+            agreement = np.array([correlation(*pair) for pair in zip(full, fit.transform(X, y))])
+            order = list(max(permutations(range(2)), key=lambda each: np.abs(agreement[:, [0, 1], each]).sum()))
+            signs, swaps = np.sign(agreement[:, [0, 1], order].sum(axis=0)), swaps + order[0]
+            replicates.append([getattr(fit, f"{name}_")[:, order] * signs for name in names])
+    result = bootstrap(model, X, y, n_resamples=40, confidence_level=0.8, random_state=0)
+    assert swaps > 3
+    for name, values in zip(names, np.swapaxes(replicates, 0, 1)):
+        found = result[name]
+        assert_allclose(found.estimate + found.bias, values.mean(axis=0), atol=1e-10)
+        assert_allclose(found.standard_error, values.std(axis=0, ddof=1))
+        assert_allclose([found.low, found.high], np.quantile(values, [0.1, 0.9], axis=0))
+        assert_allclose(found.sign_crossing, (np.sign(values) != np.sign(found.estimate)).mean(axis=0))
+
+
+def test_standard_errors_agree_with_theory_and_clusters_count_once():
+    X, y = make_canonical(400, (2, 1), correlations=[0.6])
+    theory = np.sqrt(np.linalg.inv(X.T @ X).diagonal() * 0.64 * y.var())
+    model, options = (
+        make_pipeline(StandardScaler(with_std=False), RidgeRedundancy(alpha=0)),
+        {"n_resamples": 400, "random_state": 0},
+    )
+    plain = bootstrap(model, X, y, **options)["coef"].standard_error
+    assert_allclose(plain[0], theory, rtol=0.15)
+    clustered = bootstrap(model, X.repeat(3, 0), y.repeat(3, 0), groups=np.arange(400).repeat(3), **options)
+    assert_allclose(clustered["coef"].standard_error, plain)
+
+
+@pytest.mark.parametrize("model", [DiscreteCCA(), StepwiseCCA(1)], ids=name_of)
+def test_selection_frequency(model):
+    X, y = sets(200, (3, 2), signal=0)
+    y[:, 0] += 2 * X[:, 1]
+    frequency = bootstrap(model, X, y, n_resamples=30, random_state=0).selection_frequency
+    assert_array_equal(frequency.ravel().round(), [0, 1, 0, 1, 0])
+
+
+def test_a_single_one_in_a_binary_column():
+    X, y = sets(30, (2, 2))
+    X[:, 0] = np.arange(30) == 0
+    with pytest.warns(UserWarning, match="replicates failed"):
+        result = bootstrap(LinearCCA(), X, y, n_resamples=200, random_state=0)
+    assert 50 < result.n_failed < 100  # the row is left out of 36% of the resamples
+    assert result["x_weights"].low.shape == (2, 2)
+    assert bootstrap(LinearCCA(1), X, y, n_resamples=50, random_state=0).n_failed == 0
+
+
+def test_a_category_that_resamples_lack():
+    X, y = frames(60)
+    X.loc[0, "a"] = 9
+    result = bootstrap(OrdinalCCA(x_levels="increasing", n_init=2), X, y, n_resamples=20, random_state=0)
+    assert result.n_failed == 0
+    assert (np.diff(result["x_category_scores"].high[:6, 0]) >= -1e-12).all()
+
+
+def test_views_are_flipped_one_by_one():
+    views = sets(300, (3, 3, 3), signal=1)
+    result = bootstrap(GeneralizedCCA(2, criterion="ssqcor"), views, n_resamples=20, random_state=0)
+    assert result["correlations"].standard_error[0].max() < 0.1
+
+
+def test_memory_does_not_grow_with_the_replicates():
+    X, y = sets(30, (1500, 2))
+
+    def peak(n_resamples):
+        tracemalloc.start()
+        bootstrap(LinearCCA(alpha=10), X, y, n_resamples=n_resamples, random_state=0)
+        size = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return size
+
+    assert peak(1200) < 1.2 * peak(400)
+
+
+def test_bad_requests():
+    X, y = sets()
+    with pytest.raises(ValueError, match="single cluster"):
+        bootstrap(LinearCCA(), X, y, groups=np.ones(120))
+    with pytest.raises(ValueError, match="confidence_level"):
+        bootstrap(LinearCCA(), X, y, confidence_level=95)
