@@ -1,7 +1,6 @@
 """The life of every estimator: rows, then moments, then a solver, then fitted attributes."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -12,6 +11,7 @@ from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, Transfo
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from .alerts import warn
 from .frames import check_finite, complete_rows, read_numbers
 from .moments import SMALLEST, Moments
 from .params import check_choice, check_count
@@ -222,7 +222,7 @@ class CanonicalEstimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Base
 
     def _warn(self, message: str, category: type[Warning] = UserWarning) -> None:
         if not hasattr(self, "_is_replica_"):
-            warnings.warn(message, category, stacklevel=2)
+            warn(message, category)
 
     def _warn_if_forced(self, dimensions: int, room: float, cure: str = "Set alpha above 0") -> None:
         if dimensions > room:

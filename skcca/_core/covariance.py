@@ -1,12 +1,12 @@
 """Moments from a published covariance or correlation matrix."""
 
 import math
-import warnings
 from typing import Any
 
 import narwhals.stable.v2 as nw
 import numpy as np
 
+from .alerts import warn
 from .frames import as_table, check_finite, labels_of, read_numbers
 from .linalg import reciprocal
 from .moments import Moments
@@ -70,10 +70,9 @@ def covariance_moments(matrix: Array, n_samples: Any) -> Moments:
             f"{variances[0]:.3g}, more than rounding explains. Look for a typing error or pairwise deletion."
         )
     if variances[0] < -1e-8:
-        warnings.warn(
+        warn(
             f"cov has the eigenvalue {variances[0]:.2g}. It is taken for the rounding of a singular matrix, and "
-            "set to 0. If the matrix should not be singular, check its entries.",
-            stacklevel=3,
+            "set to 0. If the matrix should not be singular, check its entries."
         )
     # A negative eigenvalue shows the rounding error, and those no larger cannot be told from zero.
     kept = variances > max(1e-14 * variances[-1], -variances[0])

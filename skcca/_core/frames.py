@@ -1,7 +1,6 @@
 """Reading arrays and data frames: shapes, names, numbers and missing values."""
 
 import sys
-import warnings
 from collections.abc import Iterator, Sequence
 from datetime import date, time, timedelta
 from typing import Any, NamedTuple
@@ -10,6 +9,7 @@ import narwhals.stable.v2 as nw
 import numpy as np
 from scipy import sparse
 
+from .alerts import warn
 from .types import Array
 
 
@@ -197,8 +197,7 @@ def check_paired(tables: Sequence[Any], labels: Sequence[str]) -> None:
         if all(nw.dependencies.is_pandas_dataframe(each) for each in (first, table)):
             index, other = first.index, table.index
             if not index.equals(other) and index.isin(other).all() and other.isin(index).all():
-                warnings.warn(
+                warn(
                     f"The indexes of {labels[0]} and {label} hold the same labels in another order, but "
-                    f"rows are paired by position. To pair by label, pass {label}.loc[{labels[0]}.index].",
-                    stacklevel=2,
+                    f"rows are paired by position. To pair by label, pass {label}.loc[{labels[0]}.index]."
                 )

@@ -28,7 +28,7 @@ def _climb(x: Cone, y: Cone, cross: Array, start: tuple[Point, Point], max_iter:
     maps = [block_diag(np.eye(c.free.rank), c.factor * p.directions[c.owner]) for c, p in zip(cones, start)]
     weights = [np.concatenate([p.score[: c.free.rank], np.abs(p.steps)]) for c, p in zip(cones, start)]
     ordered = np.concatenate([np.arange(len(w)) >= c.free.rank for c, w in zip(cones, weights)])
-    reach, converged, n_iter = 1.0, False, 0
+    reach, last, converged, n_iter = np.ones(len(ordered)), np.zeros(len(ordered)), False, 0
     correlation = float(start[0].score @ cross @ start[1].score)
     while not converged and n_iter < max_iter:
         n_iter += 1
@@ -37,7 +37,7 @@ def _climb(x: Cone, y: Cone, cross: Array, start: tuple[Point, Point], max_iter:
         # it can be scaled to stay above the tolerances of the linear program.
         pulls = cross @ scores[1] - correlation * scores[0], scores[0] @ cross - correlation * scores[1]
         gradient = np.concatenate([pull @ each for pull, each in zip(pulls, maps)])
-        # Equation 48 bounds a step by the mean weight. Shrinking that box with the steps taken stops zigzags.
+        # Equation 48 bounds a step by the mean weight. Shrinking that box for the weights that zigzag lets them settle.
         box = reach * np.concatenate([np.full(len(w), np.abs(w).mean()) for w in weights])
         lower = np.where(ordered, np.maximum(-np.concatenate(weights) / box, -1), -1)
         tangents = block_diag(*[score @ each for score, each in zip(scores, maps)])
@@ -47,7 +47,8 @@ def _climb(x: Cone, y: Cone, cross: Array, start: tuple[Point, Point], max_iter:
             b_eq=[0, 0],
             bounds=np.column_stack([lower, np.ones(len(box))]),
         )
-        moves = np.split(box * (program.x if program.success else 0), [len(weights[0])])
+        vertex = program.x if program.success else np.zeros(len(box))
+        moves = np.split(box * vertex, [len(weights[0])])
         trials = [w + _STEP_SIZES[:, None] * move for w, move in zip(weights, moves)]  # equation 49
         for trial, each, cone in zip(trials, maps, cones):
             trial[:, cone.free.rank :] = trial[:, cone.free.rank :].clip(0)
@@ -57,8 +58,9 @@ def _climb(x: Cone, y: Cone, cross: Array, start: tuple[Point, Point], max_iter:
         gain = correlations[best] - correlation
         if gain > 0:
             weights, correlation = [trial[best] for trial in trials], float(correlations[best])
-        reach = min(2 * reach * _STEP_SIZES[best], 1.0)
-        converged = gain <= tol and (best < len(_STEP_SIZES) - 1 or reach < 1e-8)
+        reach = (reach * _STEP_SIZES[best] ** 0.5 * np.where(vertex * last < 0, 0.7, 1.5)).clip(max=1)
+        last = vertex
+        converged = gain <= tol and (best < len(_STEP_SIZES) - 1 or reach.max() < 1e-8)
     points = [
         c.point(w[: c.free.rank], w[c.free.rank :] * p.directions[c.owner], p.directions)
         for c, w, p in zip(cones, weights, start)

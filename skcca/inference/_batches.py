@@ -1,6 +1,5 @@
 """Running replicates in batches, with the same result whatever n_jobs is."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from typing import Any, TypeVar
@@ -9,6 +8,7 @@ import numpy as np
 from joblib import effective_n_jobs, wrap_non_picklable_objects
 from sklearn.utils.parallel import Parallel, delayed
 
+from .._core.alerts import warn
 from .._core.optional import require
 from .._core.params import check_flag, check_jobs
 from .._core.threads import single_threaded
@@ -25,7 +25,7 @@ def run_batches(
     size = max(min(2**20 // values_each, 50, -(-count // 8)), 1)
     wave = size * (1 if effective_n_jobs(n_jobs) == 1 else 4 * effective_n_jobs(n_jobs))
     # Sent as one pickle, arrays arrive aligned. Dask's own buffers may not, which changes the last digits.
-    work = wrap_non_picklable_objects(work, keep_wrapper=False)
+    work = wrap_non_picklable_objects(work)
     with ExitStack() as stack:
         bar = stack.enter_context(require("tqdm.auto").tqdm(total=count)) if progress else None
         stack.enter_context(single_threaded())
@@ -52,4 +52,4 @@ def report_failures(n_failed: int, count: int, least: int, cause: Any = "") -> N
     if count - n_failed < least:
         raise ValueError(f"{n_failed} of {count} replicates failed. {advice}")
     if n_failed > 0.1 * count:
-        warnings.warn(f"{n_failed} of {count} replicates failed, so the rest may be biased. {advice}", stacklevel=3)
+        warn(f"{n_failed} of {count} replicates failed, so the rest may be biased. {advice}")

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from scipy.linalg import block_diag
-from scipy.optimize import brentq
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.frames import Header
@@ -16,66 +15,7 @@ from .._core.selection import select
 from .._core.tables import Table, Tabular
 from .._core.types import Array
 from ._subject import split_pipeline
-
-
-@dataclass(frozen=True)
-class Surface:
-    """The correlation as a function of the joined weights of both sets."""
-
-    covariance: Array
-    n_x: int
-
-    def forms(self) -> Array:
-        """Quadratic forms for the covariance of the two scores, and for each one's variance."""
-        p, forms = self.n_x, np.zeros((3, *self.covariance.shape))
-        forms[1, :p, :p], forms[2, p:, p:] = self.covariance[:p, :p], self.covariance[p:, p:]
-        forms[0] = (self.covariance - forms[1] - forms[2]) / 2
-        return forms
-
-    def correlation(self, weights: Array) -> Array:
-        """Of the weights in the last axis; 0 where a score is constant."""
-        covariance, x_variance, y_variance = (((weights @ form) * weights).sum(axis=-1) for form in self.forms())
-        return covariance / np.sqrt(np.maximum(x_variance * y_variance, 1e-300))
-
-    def curvature(self, weights: Array) -> Array:
-        """A, minus the Hessian, at a canonical pair of unit variance."""
-        cross, x_form, y_form = self.forms()
-        rho, contrast = self.correlation(weights), (x_form - y_form) @ weights
-        return rho * (x_form + y_form - np.outer(contrast, contrast)) - 2 * cross
-
-    def exact_changes(self, weights: Array, level: float) -> Array:
-        """The nearest changes of each weight alone, down and up, at which the correlation falls to `level`."""
-        cross, x_form, y_form = self.forms()
-        rho, own = self.correlation(weights), x_form + y_form
-        changes = np.tile([-np.inf, np.inf], (len(weights), 1))
-        for i, (slope, loading, variance) in enumerate(zip(2 * cross @ weights, own @ weights, own.diagonal())):
-            if variance < 1e-12:
-                continue
-            # (rho + slope t)² = level² (1 + 2 loading t + variance t²), on the branch with the level's sign.
-            square = [
-                slope**2 - level**2 * variance,
-                2 * (rho * slope - level**2 * loading),
-                rho**2 - level**2,
-            ]
-            if variance - loading**2 < 1e-12:
-                roots = np.array([-1 / loading]) if level > -rho else np.empty(0)  # a lone variable flips at 0
-            elif level == 0:
-                roots = np.roots([slope, rho])
-            else:
-                roots = np.roots(square)
-                roots = roots.real[(roots.imag == 0) & ((rho + slope * roots.real) * level > 0)]
-            changes[i] = roots[roots < 0].max(initial=-np.inf), roots[roots > 0].min(initial=np.inf)
-        return changes
-
-    def exact_reach(self, weights: Array, change: Array, level: float) -> Array:
-        """The nearest positive multiple of a change at which the correlation falls to `level`."""
-        if np.isfinite(change).all():
-            multiples = np.concatenate([[0], np.geomspace(1e-3, 1e6, 400)])
-            below = np.flatnonzero(self.correlation(weights + multiples[:, None] * change) < level)
-            if len(below) and below[0]:
-                ends = multiples[below[0] - 1 : below[0] + 1]
-                return change * brentq(lambda t: self.correlation(weights + t * change) - level, *ends)
-        return np.where(change == 0, 0, np.copysign(np.inf, change))
+from ._surface import Surface
 
 
 @dataclass(frozen=True, repr=False, eq=False)

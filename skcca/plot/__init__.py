@@ -1,0 +1,22 @@
+"""Figures, as Display classes: the constructor holds the numbers, and ``plot`` draws them."""
+
+from ._categories import CategoryScoresDisplay
+from ._cross_validation import CrossValidationDisplay
+from ._indifference import IndifferenceRegionDisplay
+from ._loadings import LoadingsDisplay
+from ._path import EliminationPathDisplay
+from ._permutation import PermutationDisplay
+from ._scores import BiplotDisplay, ScoresDisplay
+from ._views import ViewCorrelationsDisplay
+
+__all__ = [
+    "BiplotDisplay",
+    "CategoryScoresDisplay",
+    "CrossValidationDisplay",
+    "EliminationPathDisplay",
+    "IndifferenceRegionDisplay",
+    "LoadingsDisplay",
+    "PermutationDisplay",
+    "ScoresDisplay",
+    "ViewCorrelationsDisplay",
+]

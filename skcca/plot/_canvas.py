@@ -1,0 +1,104 @@
+"""What the displays share: axes, colours, and labels that stay as typed."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from .._core.optional import require
+from .._core.params import is_integer
+from .._core.types import Array
+from ..inference._subject import split_pipeline
+
+# Okabe and Ito's colours, which the common kinds of colour blindness can tell apart.
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = "osD^v<>"
+GREY = "#777777"
+# Keeps a dollar sign in a name from starting mathematics.
+AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+class Display:
+    """After `plot`, ``ax_`` holds the axes and ``figure_`` their figure."""
+
+    ax_: Any
+    figure_: Any
+
+    def _axes(self, ax: Any, size: tuple[float, float] = (5.5, 4.2)) -> Any:
+        if ax is None:
+            ax = require("matplotlib.pyplot").subplots(figsize=size, layout="constrained")[1]
+        self.ax_, self.figure_ = ax, ax.figure
+        return ax
+
+    def _panels(self, ax: Any, count: int, size: tuple[float, float], per_row: int) -> list[Any]:
+        """Axes for several panels: new ones, the user's own, or a division of the user's single axes."""
+        columns = min(count, per_row)
+        rows = math.ceil(count / columns)
+        if ax is not None and np.ndim(ax):
+            panels = list(np.ravel(ax))
+            if len(panels) < count:
+                raise ValueError(f"ax must be one Axes, or at least {count}; got {len(panels)}.")
+        elif ax is not None and count == 1:
+            panels = [ax]
+        else:
+            ax = self._axes(ax, (size[0] * columns, size[1] * rows))
+            grid = ax.get_subplotspec().subgridspec(rows, columns)
+            ax.set_axis_off()
+            panels = [ax.figure.add_subplot(grid[i]) for i in range(count)]
+        self.axes_ = np.array(panels[:count], dtype=object)
+        self.ax_, self.figure_ = panels[0] if ax is None or np.ndim(ax) else ax, panels[0].figure
+        return panels[:count]
+
+
+def fitted_model(estimator: Any, attribute: str, needed: str) -> Any:
+    model = split_pipeline(estimator)[1]
+    check_is_fitted(model)
+    if not hasattr(model, attribute):
+        raise TypeError(f"This display needs {needed}; got {type(model).__name__}.")
+    return model
+
+
+def check_component(component: Any, count: int) -> None:
+    if not (is_integer(component) and 0 <= component < count):
+        raise ValueError(f"Components count from 0, and there are {count}; got {component!r}.")
+
+
+def set_ticks(axis: Any, labels: Sequence[str], positions: Any = None, **style: Any) -> None:
+    """Label every position, or evenly spaced ones where more than 60 would be illegible."""
+    positions, step = np.arange(len(labels)) if positions is None else positions, math.ceil(len(labels) / 60) or 1
+    size = 9 if len(labels) <= 20 else 7.5
+    axis.set_ticks(positions[::step], list(labels)[::step], **{"fontsize": size, **AS_TYPED, **style})
+
+
+def add_legend(ax: Any, handles: Sequence[Any], labels: Sequence[str], **style: Any) -> None:
+    # Matplotlib hides labels that start with an underscore, so they are set afterwards.
+    legend = ax.legend(handles, ["x"] * len(labels), fontsize=8, **style)
+    for text, label in zip(legend.get_texts(), labels):
+        text.set(text=label, **AS_TYPED)
+
+
+def label_points(ax: Any, points: Array, labels: Sequence[str], colors: Sequence[str]) -> None:
+    """Put each label at the nearest free spot, outermost points first, with a line back if it had to move."""
+    ax.figure.draw_without_rendering()
+    frame, scale = ax.get_window_extent(), ax.figure.dpi / 72
+    anchors, origin = ax.transData.transform(points), ax.transData.transform((0, 0))
+    taken = [(*each, 2.0, 2.0) for each in anchors]
+    turns = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6]) * np.pi / 6
+    for i in np.argsort(-np.linalg.norm(anchors - origin, axis=1)):
+        text = ax.text(*points[i], labels[i], color=colors[i], fontsize=8, ha="center", va="center", **AS_TYPED)
+        half = text.get_window_extent().size / 2 + scale
+        angles = np.arctan2(*(anchors[i] - origin)[::-1]) + turns
+        ways, gaps = np.column_stack([np.cos(angles), np.sin(angles)]), np.arange(3, 120, 6) * scale
+        spots = (anchors[i] + ways * (half + gaps[:, None, None])).reshape(-1, 2)
+        boxes = np.array(taken)
+        clashes = (np.abs(spots[:, None] - boxes[:, :2]) < half + boxes[:, 2:]).all(axis=2).sum(axis=1)
+        outside = ((spots - half < frame.min) | (spots + half > frame.max)).any(axis=1)
+        best = int(np.argmin(clashes + 10 * outside))
+        taken.append((*spots[best], *half))
+        to_data = ax.transData.inverted().transform
+        text.set_position(to_data(spots[best]))
+        if best >= len(turns):
+            end = to_data(spots[best] + (anchors[i] - spots[best]).clip(-half, half))
+            ax.plot(*np.transpose([points[i], end]), color=colors[i], linewidth=0.5, linestyle=":")

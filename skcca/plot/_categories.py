@@ -1,0 +1,74 @@
+"""Category scores, item by item."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from .._core.frames import Header
+from .._core.selection import select
+from .._core.types import Array
+from .._ordinal.scales import category_labels
+from ._canvas import AS_TYPED, COLORS, MARKERS, Display, check_component, fitted_model, set_ticks
+
+MAX_PANELS = 60
+
+
+@dataclass(eq=False, repr=False)
+class CategoryScoresDisplay(Display):
+    """A panel for each item, with the scores of its categories. The items of a set share one scale.
+
+    After `plot`, ``axes_`` holds the panels.
+
+    Parameters
+    ----------
+    scores : list of ndarray of shape (n_categories,)
+    categories : list of list of str
+    names : list of str
+    in_y, ordered : list of bool
+        Whether each item is in the second set, and whether its categories are joined by a line.
+    """
+
+    scores: Sequence[Array]
+    categories: Sequence[Sequence[str]]
+    names: Sequence[str]
+    in_y: Sequence[bool]
+    ordered: Sequence[bool]
+
+    @classmethod
+    def from_estimator(cls, estimator: Any, *, component: int = 0, items: Any = None, ax: Any = None) -> Self:
+        """Plot a fitted ``OrdinalCCA``. `items` selects up to 60 among X's columns and then y's."""
+        model = fitted_model(estimator, "x_category_scores_", "an OrdinalCCA")
+        check_component(component, model.n_components_)
+        names, scores, scales = model._variable_labels(), model._category_scores(), model._scales_
+        chosen = select(slice(None) if items is None else items, Header((0, len(names)), names), "items").tolist()
+        if not 0 < len(chosen) <= MAX_PANELS:
+            raise ValueError(f"The figure has room for 1 to {MAX_PANELS} items; got {len(chosen)}. Choose with items=.")
+        return cls(
+            [scores[j][:, component] for j in chosen],
+            [category_labels(scales[j]) for j in chosen],
+            [names[j] for j in chosen],
+            [j >= model.n_features_in_ for j in chosen],
+            [scales[j]["level"] != "nominal" for j in chosen],
+        ).plot(ax)
+
+    def plot(self, ax: Any = None) -> Self:
+        """Draw in the space of `ax`, on an array of axes, or on a new figure."""
+        count = len(self.names)
+        leaders: dict[bool, Any] = {}
+        panels = self._panels(ax, count, (2.3, 2.1), count if count <= 5 else 4 if count <= 16 else 6)
+        for panel, scores, labels, name, in_y, ordered in zip(
+            panels, self.scores, self.categories, self.names, self.in_y, self.ordered
+        ):
+            style = {"color": COLORS[in_y], "marker": MARKERS[in_y], "linestyle": "-" if ordered else "none"}
+            panel.plot(scores, markersize=4, **style)
+            panel.set_title(f"{'y' if in_y else 'X'}: {name}", fontsize=9, **AS_TYPED)
+            step = -(-len(labels) // 10)
+            slanted: dict[str, Any] = {"rotation": 45, "ha": "right"} if sum(map(len, labels[::step])) > 22 else {}
+            set_ticks(panel.xaxis, labels[::step], range(0, len(labels), step), fontsize=7.5, **slanted)
+            panel.tick_params(axis="y", labelsize=7.5)
+            if leaders.setdefault(in_y, panel) is not panel:
+                panel.sharey(leaders[in_y])
+        for leader in leaders.values():
+            leader.autoscale(axis="y")
+            leader.set_ylabel("Category score", fontsize=8)
+        return self

@@ -1,0 +1,98 @@
+"""Loadings and weights, with bootstrap intervals."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from .._core.params import check_choice, check_count
+from .._core.types import Array
+from ..inference import BootstrapResult
+from ._canvas import COLORS, GREY, MARKERS, Display, add_legend, check_component, fitted_model, set_ticks
+
+_KINDS = ("loadings", "weights", "cross_loadings")
+
+
+@dataclass(eq=False, repr=False)
+class LoadingsDisplay(Display):
+    """One number for each variable, with its interval if there is one.
+
+    Parameters
+    ----------
+    values : ndarray of shape (n_variables,)
+    names, sets : list of str
+        Each variable's name, and that of its set.
+    low, high : ndarray of shape (n_variables,), optional
+    label : str
+        Of the axis.
+    max_variables : int, default=60
+        How many are drawn: the largest of each set, in their original order.
+    """
+
+    values: Array
+    names: Sequence[str]
+    sets: Sequence[str]
+    low: Array | None = None
+    high: Array | None = None
+    label: str = "Loading"
+    max_variables: int = 60
+
+    @classmethod
+    def from_estimator(
+        cls,
+        estimator: Any,
+        *,
+        kind: str = "loadings",
+        component: int = 0,
+        intervals: BootstrapResult | None = None,
+        max_variables: int = 60,
+        ax: Any = None,
+    ) -> Self:
+        """Plot the "loadings", "weights" or "cross_loadings" of a fit.
+
+        `intervals` is the result of :func:`skcca.inference.bootstrap` for the same estimator and data.
+        """
+        model = fitted_model(estimator, "n_components_", "a fit")
+        check_component(component, model.n_components_)
+        check_count("max_variables", max_variables)
+        paired = hasattr(model, "x_weights_")
+        check_choice("kind", kind, _KINDS if paired else _KINDS[:2])
+        keys = [f"x_{kind}", f"y_{kind}"] if paired else [kind]
+        parts = [getattr(model, f"{key}_") for key in keys] if paired else getattr(model, f"{kind}_")
+        values = np.vstack(parts)[:, component]
+        sets = np.repeat(["X", "y"] if paired else model.view_names_, [len(part) for part in parts]).tolist()
+        label, low, high = f"{kind.replace('_', ' ').capitalize()}, component {component + 1}", None, None
+        if intervals is not None:
+            estimate, low, high = (
+                np.vstack([getattr(intervals[key], name) for key in keys])[:, component]
+                for name in ("estimate", "low", "high")
+            )
+            if estimate.shape != values.shape or not np.allclose(estimate, values, rtol=1e-4, atol=1e-4):
+                raise ValueError("intervals comes from another fit. Bootstrap this estimator on the same data.")
+            label += f", with {100 * intervals.confidence_level:g}% intervals"
+        return cls(values, model._variable_labels(), sets, low, high, label, max_variables).plot(ax)
+
+    def plot(self, ax: Any = None) -> Self:
+        """Draw on `ax`, or on a new figure."""
+        sets, names = np.array(self.sets), list(dict.fromkeys(self.sets))
+        standing = np.empty(len(sets))
+        for name in names:
+            standing[sets == name] = np.argsort(np.argsort(-np.abs(self.values[sets == name])))
+        shown = np.sort(np.argsort(standing, kind="stable")[: self.max_variables])
+        ax, handles = self._axes(ax, (6, 1.4 + 0.19 * len(shown))), []
+        for i, name in enumerate(names):
+            rows, color = np.flatnonzero(sets[shown] == name), COLORS[i % len(COLORS)]
+            if self.low is not None and self.high is not None:
+                ax.hlines(rows, self.low[shown[rows]], self.high[shown[rows]], color=color, linewidth=1.3)
+            handles.append(
+                ax.scatter(self.values[shown[rows]], rows, s=22, color=color, marker=MARKERS[i % len(MARKERS)])
+            )
+        ax.axvline(0, color=GREY, linewidth=0.8)
+        set_ticks(ax.yaxis, [self.names[i] for i in shown])
+        ax.grid(axis="y", color="#EEEEEE")
+        cut = f"\n(the {len(shown)} largest of {len(sets)})" if len(shown) < len(sets) else ""
+        ax.set(xlabel=self.label + cut, ylim=(len(shown) - 0.4, -0.6), axisbelow=True)
+        if len(names) <= len(COLORS):
+            add_legend(ax, handles, names, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False)
+        return self

@@ -1,0 +1,100 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.text import Text
+from numpy.testing import assert_allclose
+
+import skcca
+from skcca import inference, plot
+from tests.helpers import frames, sets
+
+NAMES = ["<b>x</b>", "$a_b^$", "_hidden", "plain"]
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def awkward():
+    X, y = frames()
+    return X.set_axis(NAMES, axis=1), y
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda X, y, ax: plot.LoadingsDisplay.from_estimator(skcca.LinearCCA().fit(X, y), ax=ax),
+        lambda X, y, ax: plot.LoadingsDisplay.from_estimator(skcca.GeneralizedCCA().fit(X), kind="weights", ax=ax),
+        lambda X, y, ax: plot.BiplotDisplay.from_estimator(skcca.RidgeRedundancy().fit(X, y), ax=ax),
+        lambda X, y, ax: plot.CategoryScoresDisplay.from_estimator(skcca.OrdinalCCA(n_init=0).fit(X, y), ax=ax),
+        lambda X, y, ax: plot.ViewCorrelationsDisplay.from_estimator(skcca.GeneralizedCCA().fit(X), ax=ax),
+        lambda X, y, ax: plot.ScoresDisplay.from_estimator(skcca.LinearCCA().fit(X, y), X, y, groups=NAMES * 30, ax=ax),
+        lambda X, y, ax: plot.IndifferenceRegionDisplay.from_estimator(skcca.LinearCCA().fit(X, y), NAMES[1:3], ax=ax),
+        lambda X, y, ax: plot.EliminationPathDisplay.from_estimator(
+            skcca.StepwiseCCA(x_keep="plain", n_features_to_select=2).fit(X, y), ax=ax
+        ),
+    ],
+)
+def test_names_are_drawn_as_typed_on_the_given_axes(draw):
+    figure, ax = plt.subplots()
+    display = draw(*awkward(), ax)
+    figure.canvas.draw()
+    assert display.ax_ is ax
+    assert plt.get_fignums() == [figure.number]
+    for name in NAMES[1:3]:
+        found = [text for text in figure.findobj(Text) if name in text.get_text()]
+        assert found
+        assert not any(text.get_parse_math() for text in found)
+
+
+def test_scores_are_the_points():
+    X, y = frames()
+    model = skcca.LinearCCA().fit(X, y)
+    display = plot.ScoresDisplay.from_estimator(model, X, y, component=1)
+    assert_allclose(display.ax_.collections[0].get_offsets().T, np.array(model.transform(X, y))[:, :, 1])
+    with pytest.raises(ValueError, match="there are 3"):
+        plot.ScoresDisplay.from_estimator(model, X, y, component=3)
+
+
+def test_intervals_are_the_bars():
+    X, y = frames()
+    model = skcca.LinearCCA().fit(X, y)
+    result = inference.bootstrap(model, X, y, n_resamples=20, random_state=0)
+    bars = plot.LoadingsDisplay.from_estimator(model, intervals=result).ax_.collections[0].get_segments()
+    assert_allclose(np.array(bars)[:, :, 0].T, [result["x_loadings"].low[:, 0], result["x_loadings"].high[:, 0]])
+    with pytest.raises(ValueError, match="another fit"):
+        plot.LoadingsDisplay.from_estimator(model.fit(X[:50], y[:50]), intervals=result)
+
+
+def test_thirty_biplot_labels_do_not_overlap():
+    X, y = (pd.DataFrame(each).add_prefix("variable ") for each in sets(widths=(15, 15)))
+    display = plot.BiplotDisplay.from_estimator(skcca.RidgeRedundancy(2).fit(X, y))
+    display.figure_.canvas.draw()
+    boxes = [text.get_window_extent() for text in display.ax_.texts]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * 30
+
+
+def test_cross_validation_curves():
+    model = skcca.RedundancyCV().fit(*frames())
+    lines = plot.CrossValidationDisplay.from_estimator(model).ax_.lines
+    assert_allclose([line.get_ydata() for line in lines[:3]], model.errors_.T)
+    with pytest.raises(TypeError, match="needs a RedundancyCV"):
+        plot.CrossValidationDisplay.from_estimator(skcca.LinearCCA().fit(*frames()))
+
+
+def test_permutation_histogram():
+    result = inference.permutation_test(skcca.LinearCCA(), *frames(), n_resamples=50)
+    ax = plot.PermutationDisplay.from_result(result, component=1).ax_
+    assert sum(bar.get_height() for bar in ax.patches) == 50
+    assert ax.lines[0].get_xdata()[0] == result.statistic[1]
+
+
+def test_indifference_region_is_the_papers_equation_7():
+    matrix = np.eye(4) + np.diag([0.8, 0.5], 2) + np.diag([0.8, 0.5], -2)
+    model = skcca.LinearCCA().fit_covariance(matrix, x=[0, 1], y=[2, 3])
+    display = plot.IndifferenceRegionDisplay.from_estimator(model, [1, 3], epsilon=0.05)
+    a, b = display.grid
+    assert_allclose(0.8 - display.loss, (0.8 + 0.5 * a * b) / np.sqrt((1 + a**2) * (1 + b**2)))

@@ -1,0 +1,85 @@
+"""Code in the docstrings, the README, the manual and the examples runs, and prints what it says."""
+
+import doctest
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import nbclient
+import nbformat
+import pytest
+
+import skcca
+
+ROOT = Path(__file__).parents[1]
+PAGES = [
+    page for page in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))] if "```py" in page.read_text("utf-8")
+]
+EXPORTS = {
+    f"{module.__name__}.{name}": getattr(module, name)
+    for module in (skcca, skcca.inference, skcca.plot, skcca.datasets)
+    for name in module.__all__
+    if callable(getattr(module, name))
+}
+pytestmark = pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    yield
+    plt.close("all")
+
+
+def run_doctest(text, name):
+    test = doctest.DocTestParser().get_doctest(text, {}, name, name, 0)
+    return doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS).run(test)
+
+
+@pytest.mark.parametrize("name", EXPORTS)
+def test_every_export_is_documented(name):
+    assert name in (ROOT / "docs" / "api.md").read_text("utf-8")
+    assert run_doctest(EXPORTS[name].__doc__, name).failed == 0
+
+
+@pytest.mark.xdist_group("cluster")
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_pages(page, capsys):
+    """A text block that follows a Python block is its output."""
+    namespace = {}
+    blocks = re.findall(r"```python\n(.*?)```\n(?:\n```text\n(.*?)```)?", page.read_text("utf-8"), flags=re.DOTALL)
+    assert blocks
+    for code, output in blocks:
+        exec(code, namespace)
+        assert capsys.readouterr().out.split() == output.split()
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda script: script.name)
+def test_examples(script, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", [script.name, "3"])  # the studies' number of replicates
+    runpy.run_path(str(script))
+    assert re.search(r"\d\.\d", capsys.readouterr().out)
+
+
+def test_the_notebook():
+    notebook = nbformat.read(ROOT / "examples" / "tour.ipynb", 4)
+    nbclient.NotebookClient(notebook, resources={"metadata": {"path": ROOT}}).execute()
+    kinds = [kind for cell in notebook.cells for output in cell.get("outputs", []) for kind in output.get("data", {})]
+    assert (kinds.count("text/html"), kinds.count("image/png")) == (3, 7)
+
+
+def test_optional_packages_are_not_needed():
+    program = """
+import sys
+sys.modules.update(dict.fromkeys(["pandas", "matplotlib", "dask", "tqdm", "polars", "pyarrow"]))
+import skcca
+model = skcca.OrdinalCCA(n_init=0).fit(*skcca.datasets.make_canonical())
+print(model.summary())
+skcca.plot.LoadingsDisplay.from_estimator(model)
+"""
+    run = subprocess.run([sys.executable, "-X", "utf8", "-c", program], capture_output=True, encoding="utf-8", cwd=ROOT)
+    assert "Category scores" in run.stdout
+    assert "skcca[notebook]" in run.stderr
