@@ -43,6 +43,12 @@ def strong_first(rng: np.random.Generator, roots: tuple[float, ...] = (), p: int
     return related(rng, (0.9, *roots), p=p)
 
 
+def wide_strong_first(rng: np.random.Generator, roots: tuple[float, ...] = ()) -> Data:
+    """Each of X's factors shows in all of its 100 columns, as in omics data."""
+    factors, y = strong_first(rng, roots)
+    return factors @ rng.normal(size=(4, 100)) / 2 + rng.normal(size=(N, 100)), y
+
+
 answers = changed(related, lambda X, y: (np.digitize(X, [-0.5, 0.5]), np.digitize(y, [-0.5, 0.5])))
 one_y = changed(related, lambda X, y: (X, y[:, 0]))
 classes = changed(related, lambda X, y: (X, np.digitize(y[:, 0], [-0.5, 0.5])))
@@ -71,10 +77,21 @@ NULLS: dict[str, tuple[Any, Callable[..., Data], int]] = {
     ),
     "component 2: LinearCCA": (skcca.LinearCCA(), strong_first, 1),
     "component 2: LinearCCA, ridge": (skcca.LinearCCA(alpha=30), strong_first, 1),
-    "component 2: LinearCCA, ridge, 100 + 3 columns": (skcca.LinearCCA(alpha=50), partial(strong_first, p=100), 1),
+    "component 2: LinearCCA, ridge, 100 + 3 columns": (skcca.LinearCCA(alpha=50), wide_strong_first, 1),
+    "component 2: RidgeRedundancy, 100 + 3 columns": (skcca.RidgeRedundancy(alpha=50), wide_strong_first, 1),
+    # Here the first relation lies in one column of 100, and 60 rows locate it poorly.
+    "component 2, faint first: LinearCCA, ridge, 100 + 3 columns": (
+        skcca.LinearCCA(alpha=50),
+        partial(strong_first, p=100),
+        1,
+    ),
     "component 2: RidgeRedundancy, alpha 0": (skcca.RidgeRedundancy(alpha=0), strong_first, 1),
     "component 2: RidgeRedundancy, alpha 30": (skcca.RidgeRedundancy(alpha=30), strong_first, 1),
-    "component 2: RidgeRedundancy, 100 + 3 columns": (skcca.RidgeRedundancy(alpha=50), partial(strong_first, p=100), 1),
+    "component 2, faint first: RidgeRedundancy, 100 + 3 columns": (
+        skcca.RidgeRedundancy(alpha=50),
+        partial(strong_first, p=100),
+        1,
+    ),
     "covariates: LinearCCA": (skcca.LinearCCA(**given), driven, 0),
     "covariates: LinearCCA, ridge": (skcca.LinearCCA(alpha=30, **given), driven, 0),
     "covariates: PartialConstrainedRA": (skcca.PartialConstrainedRA(**given), driven, 0),

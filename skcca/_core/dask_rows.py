@@ -38,7 +38,13 @@ class _Chunked:
             # Unoptimised graphs keep their keys, so X and y cut from one source read it once.
             self.chunks, self.lengths = list(data.to_delayed(optimize_graph=False).ravel()), data.chunks[0]
         else:
-            self.header = as_table(require("dask.dataframe.utils").make_meta(data), label, allow_1d=label != "X")
+            utils = require("dask.dataframe.utils")
+            header = as_table(utils.make_meta(data), label, allow_1d=label != "X")
+            # Categories that Dask does not know are a placeholder, not a declaration.
+            unknown = [
+                name for name in header.select_dtypes("category") if not utils.has_known_categories(header[name])
+            ]
+            self.header = header.astype(dict.fromkeys(unknown, object))
             self.chunks = data.to_delayed(optimize_graph=False)
             self.lengths = [np.nan] * len(self.chunks)
 

@@ -59,7 +59,8 @@ class PairedEstimator(CanonicalEstimator):
         if reset:
             self._labels_ = {"X": labels_of(headers[0], "x"), "y": labels_of(headers[1], "y")}
             self._y_named_ = column_names(headers[1]) is not None
-            self._set_covariates(None, headers[0])
+            self._covariates_, self._predictors_ = np.arange(0), np.arange(self.n_features_in_)
+            self.x_names_ = list(self._labels_["X"])
             self.y_names_ = list(self._labels_["y"])
         elif len(headers) > 1:
             fitted, names = self._labels_["y"], column_names(headers[1])

@@ -11,7 +11,7 @@ import numpy as np
 from .optional import require
 from .types import Array
 
-_MAX_ROWS, _MAX_COLUMNS = 40, 12
+_MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 40, 12, 160
 _GAP = "..."
 
 
@@ -149,7 +149,8 @@ def _format(value: Any, column: str) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if not isinstance(value, float | np.floating):
-        return str(value)
+        text = str(value)
+        return text if len(text) <= _MAX_TEXT else f"{text[:_MAX_TEXT]} {_GAP}"
     value = float(value)
     if "df" in column.replace("_", " ").rstrip("12").split():
         return f"{value:.6g}"

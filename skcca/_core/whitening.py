@@ -1,5 +1,6 @@
 """Orthonormal bases of sets of variables, cut at their rank (Kettenring, chapter II)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,3 +51,10 @@ def whiten(block: Array, tolerance: float) -> Whitener:
     basis, lengths, directions = np.linalg.svd(block, full_matrices=False)
     rank = np.count_nonzero(lengths > max(tolerance, 1e-14 * lengths.max(initial=0)))
     return Whitener(block, basis[:, :rank], lengths[:rank], directions[:rank].T)
+
+
+def unpenalized_dimensions(sets: Sequence[Whitener], alphas: Sequence[float]) -> int:
+    """What the two largest sets are free to span. A set with a ridge still offers one score to be matched."""
+    if all(alphas):
+        return 0
+    return sum(sorted(1 if alpha else each.rank for each, alpha in zip(sets, alphas))[-2:])

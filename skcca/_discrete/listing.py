@@ -24,8 +24,7 @@ def check_enumerable(problem: Problem) -> None:
 def lists_are_quicker(problem: Problem) -> bool:
     """Short lists beat trees, and so do longer sparse ones, which the trees' bounds prune poorly."""
     return all(
-        side.count() * side.width <= (MAX_WEIGHTS // 2 if 2 * side.max_nonzero < side.width else 300_000)
-        for side in problem.sides
+        side.count() * side.width <= (MAX_WEIGHTS // 2 if side.max_nonzero <= 3 else 300_000) for side in problem.sides
     )
 
 

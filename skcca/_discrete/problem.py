@@ -1,9 +1,9 @@
 """One factor's problem (equation 30), in the coordinates that every solver uses."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import product
 
 import numpy as np
 
@@ -85,7 +85,7 @@ class Side:
 
 @lru_cache(maxsize=64)
 def combinations(values: tuple[float, ...], length: int) -> Array:
-    return np.array(list(product(values, repeat=length)))
+    return np.array(list(itertools.product(values, repeat=length)))
 
 
 def leads_positive(vectors: Array) -> Array:
@@ -94,14 +94,16 @@ def leads_positive(vectors: Array) -> Array:
 
 
 def _vectors(values: tuple[float, ...], width: int, max_nonzero: int, symmetric: bool) -> Array:
-    vectors = np.zeros((1, 0))
-    for _ in range(width):
-        used, parts = np.count_nonzero(vectors, axis=1), []
-        for value in values:
-            kept = vectors[(used + (value != 0) <= max_nonzero) & ((used > 0) | (value >= 0 or not symmetric))]
-            parts.append(np.column_stack([kept, np.full(len(kept), value)]))
-        vectors = np.concatenate(parts)
-    return vectors[vectors.any(axis=1)]
+    """For each number of variables used, every choice of them with every pattern of non-zero values."""
+    nonzero, parts = [value for value in values if value], []
+    for size in range(1, max_nonzero + 1) if 0 in values else [width]:
+        patterns = np.array(nonzero)[np.indices([len(nonzero)] * size).reshape(size, -1).T]
+        patterns = patterns[patterns[:, 0] > 0] if symmetric else patterns
+        supports = np.array(list(itertools.combinations(range(width), size)))
+        vectors = np.zeros((len(supports), len(patterns), width))
+        np.put_along_axis(vectors, supports[:, None], patterns, axis=2)
+        parts.append(vectors.reshape(-1, width))
+    return np.concatenate(parts)
 
 
 _cached_vectors = lru_cache(maxsize=8)(_vectors)

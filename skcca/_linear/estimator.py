@@ -15,7 +15,7 @@ from .._core.params import ridges
 from .._core.resampling import NullModel
 from .._core.tables import Table
 from .._core.types import Array
-from .._core.whitening import Whitener, whiten
+from .._core.whitening import Whitener, unpenalized_dimensions, whiten
 from .null import WilksNull
 from .parametric import CanonicalTests, sequential_tests
 from .refits import WeightedRefits
@@ -106,8 +106,7 @@ class LinearCCA(MomentEstimator):
 
     def _configure(self, headers: list[Any]) -> None:
         self._alphas_ = ridges(self.alpha)
-        if self.covariates is not None:
-            self._set_covariates(self.covariates, headers[0])
+        self._set_covariates(self.covariates, headers[0])
         self._designs_ = [
             read_design(self.x_design, headers[0], self._predictors_, "x_design"),
             read_design(self.y_design, headers[1], np.arange(headers[1].shape[1]), "y_design"),
@@ -130,7 +129,7 @@ class LinearCCA(MomentEstimator):
     def _solve(self, moments: Moments) -> None:
         covariates, (x, y), bases = self._whiten(moments)
         count = self._count_components(min(x.rank, y.rank))
-        self._warn_if_forced(self._unpenalized_dimensions(x, y), moments.rows - 1 - covariates.rank)
+        self._warn_if_forced(unpenalized_dimensions((x, y), self._alphas_), moments.rows - 1 - covariates.rank)
         pairs = canonical_pairs(x, y, count, (moments.ridge(self._alphas_[0]), moments.ridge(self._alphas_[1])))
         x_weights, y_weights = (each if basis is None else basis @ each for each, basis in zip(pairs.weights, bases))
         adjustments = None
@@ -143,9 +142,6 @@ class LinearCCA(MomentEstimator):
         self.singular_values_ = pairs.roots[:count]
         self._roots_, self._ranks_ = pairs.roots, (x.rank, y.rank, covariates.rank)
         self._rows_ = moments.rows
-
-    def _unpenalized_dimensions(self, x: Whitener, y: Whitener) -> int:
-        return sum(1 if alpha else each.rank for each, alpha in zip((x, y), self._alphas_)) * (not all(self._alphas_))
 
     def _canonical_tests(self) -> CanonicalTests:
         if any(self._alphas_):
@@ -191,4 +187,4 @@ class LinearCCA(MomentEstimator):
         if not any(self._alphas_) and x.rank + y.rank > moments.rows - 1 - covariates.rank:
             raise ValueError("Too few rows: every shuffle gives a correlation of 1. Set alpha above 0.")
         x_set, y_set = (each.basis * each.shrinkage(moments.ridge(a)) for each, a in zip((x, y), self._alphas_))
-        return WilksNull(x_set, y_set, covariates.basis, self.n_components_)
+        return WilksNull(x_set, y_set, covariates.basis, self.n_components_, penalized=any(self._alphas_))

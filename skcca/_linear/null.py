@@ -3,7 +3,9 @@
 import numpy as np
 from scipy import linalg
 
+from .._core.linalg import residual, unit_columns
 from .._core.types import Array
+from .._core.whitening import whiten
 
 
 class WilksNull:
@@ -12,14 +14,30 @@ class WilksNull:
     name = "-ln Wilks' lambda"
     n_shuffled = 1
 
-    def __init__(self, x: Array, y: Array, covariates: Array, count: int) -> None:
+    def __init__(self, x: Array, y: Array, covariates: Array, count: int, *, penalized: bool) -> None:
         """`x` and `y` are whitened sets, by rows, orthogonal to the orthonormal `covariates`."""
         left, _, right = np.linalg.svd(x.T @ y)
-        self.x, self.y, self.count = x @ left, y @ right.T, count
+        x, y = x @ left, y @ right.T
+        self.steps = [_Step(x, y, covariates, 1 if penalized else count)]
+        # Penalised variates are not orthogonal to the later ones. Merely dropping them leaves a test that
+        # rejects too often on wide data, so they become covariates too.
+        for k in range(1, count if penalized else 1):
+            nuisance = whiten(unit_columns(np.hstack([covariates, x[:, :k], y[:, :k]])), 1e-7).basis
+            self.steps.append(_Step(residual(x[:, k:], nuisance), residual(y[:, k:], nuisance), nuisance, 1))
+        self.observed = self(np.arange(len(x))[None, None])[0]
+
+    def __call__(self, permutations: Array) -> Array:
+        return np.hstack([step.statistics(permutations[:, 0]) for step in self.steps])
+
+
+class _Step:
+    """Two sets in exchangeable coordinates, which serve `count` successive roots."""
+
+    def __init__(self, x: Array, y: Array, covariates: Array, count: int) -> None:
+        self.x, self.y, self.count = x, y, count
         self.kept = np.ones(len(x), dtype=bool)
         if covariates.shape[1]:
             self._enter_residual_space(covariates)
-        self.observed = self._statistics((self.x.T @ self.y)[None])[0]
 
     def _enter_residual_space(self, covariates: Array) -> None:
         """Residuals are not exchangeable, but their coordinates in a basis of the residual space are.
@@ -30,21 +48,18 @@ class WilksNull:
         n = len(covariates)
         nuisance = np.column_stack([np.full(n, n**-0.5), covariates])
         self.kept[linalg.qr(nuisance.T, mode="r", pivoting=True)[1][: nuisance.shape[1]]] = False
-        left, cosines, right = np.linalg.svd(nuisance[~self.kept])
+        left, cosines, right = np.linalg.svd(nuisance[~self.kept], full_matrices=False)
         carry = nuisance[self.kept] @ (right.T / (1 + cosines)) @ left.T
         self.x, self.y = (each[self.kept] - carry @ each[~self.kept] for each in (self.x, self.y))
 
-    def __call__(self, permutations: Array) -> Array:
-        shuffles = permutations[:, 0]
+    def statistics(self, shuffles: Array) -> Array:
         if not self.kept.all():
             # Skipping over the lost rows within each cycle leaves a uniform shuffle of the same blocks.
             targets = shuffles[:, self.kept]
             while (lost := ~self.kept[targets]).any():
                 targets[lost] = shuffles[np.nonzero(lost)[0], targets[lost]]
             shuffles = (np.cumsum(self.kept) - 1)[targets]
-        return self._statistics(np.array([self.x.T @ self.y.take(shuffle, axis=0) for shuffle in shuffles]))
-
-    def _statistics(self, cross: Array) -> Array:
+        cross = np.array([self.x.T @ self.y.take(shuffle, axis=0) for shuffle in shuffles])
         if cross.shape[1] > cross.shape[2]:
             cross = cross.mT
         statistics = np.empty((len(cross), self.count))

@@ -34,3 +34,11 @@ def pull(criterion: str, phi: Array, links: Array, view: int) -> Array:
     others = np.arange(len(links)) != view
     system = phi * np.outer(others, others) + np.diag(np.where(others, 1e-12, 1))
     return np.linalg.solve(system, (phi[:, view] * others)[..., None])[..., 0]
+
+
+def correlation_matrices(scores: list[Array]) -> Array:
+    """Each component's Φ, from every view's scores of unit length."""
+    stacked = np.array(scores).transpose(2, 0, 1)
+    phi = (stacked @ stacked.mT).clip(-1, 1)
+    phi[:, *np.diag_indices(len(scores))] = 1
+    return phi

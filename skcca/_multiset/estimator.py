@@ -1,6 +1,7 @@
 """GeneralizedCCA."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import islice
 from typing import Any, Self
 
@@ -10,18 +11,19 @@ from sklearn.exceptions import ConvergenceWarning
 from .._core.base import CanonicalEstimator
 from .._core.covariance import covariance_moments, read_covariance
 from .._core.frames import Header, labels_of
-from .._core.linalg import leading_signs, reciprocal, unit_columns
+from .._core.linalg import leading_signs, reciprocal
 from .._core.moments import Moments
 from .._core.params import check_choice, check_count, check_number, ridges, seed_from
 from .._core.resampling import Quantity
 from .._core.selection import take
 from .._core.tables import Table, component_labels, component_table, distinct, joined_labels
 from .._core.types import Array, TooLittleData
-from .._core.whitening import Whitener
-from .criteria import CRITERIA, strength, value
+from .._core.whitening import unpenalized_dimensions
+from .criteria import CRITERIA, correlation_matrices, strength, value
 from .restrictions import confined_stages, factor_stages
-from .stage import Iteration, Space, Stage, largest_correlation_bounds
+from .stage import Iteration, Stage, largest_correlation_bounds
 from .views import is_list_of_tables, read_connections, read_restricted, read_views, split_by_width
+from .whitened import WhitenedViews
 
 MAX_VIEWS = 500
 
@@ -157,7 +159,7 @@ class GeneralizedCCA(CanonicalEstimator):
     def correlate(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
         """The matrices Φ on the given rows, of shape (n_components, n_views, n_views)."""
         root = self._derived_moments(self._scores, X, None, sample_weight).root
-        return _phi(np.hsplit(root, len(self._views_)))
+        return correlation_matrices(np.hsplit(root, len(self._views_)))
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """The mean criterion on the given rows, rescaled so that unrelated views give 0 and identical ones 1."""
@@ -230,75 +232,43 @@ class GeneralizedCCA(CanonicalEstimator):
 
     def _solve(self, moments: Moments) -> None:
         whiteners = [moments.whiten(view) for view in self._views_]
-        live = [j for j, whitener in enumerate(whiteners) if whitener.rank]  # a constant view takes no part
-        if len(live) < 2:
-            raise TooLittleData("Fewer than two views have any variance. Check for constant columns.")
-        shrinkages = [whiteners[j].shrinkage(moments.ridge(self._alphas_[j])) for j in live]
-        unpenalized = sorted(1 if alpha else each.rank for each, alpha in zip(whiteners, self._alphas_))
-        self._warn_if_forced(sum(unpenalized[-2:]) * (not all(self._alphas_)), moments.rows - 1)
-        whitened = np.hstack([whiteners[j].basis * shrinkage for j, shrinkage in zip(live, shrinkages)])
-        space = Space(whitened.T @ whitened, [whiteners[j].rank for j in live])
-        np.fill_diagonal(space.matrix, 1)
-        stages = list(islice(self._stages(space, whitened, moments, live), self.n_components))
+        views = WhitenedViews(whiteners, [moments.ridge(alpha) for alpha in self._alphas_])
+        self._warn_if_forced(unpenalized_dimensions(whiteners, self._alphas_), moments.rows - 1)
+        stages = list(islice(self._stages(views), self.n_components))
         self.n_components_ = self._count_components(len(stages), f"restriction={self.restriction!r} allows")
-        stacked = np.column_stack([stage.vector for stage in stages])
-        vectors = space.normalize(stacked)
-        coordinates = [np.zeros((0, len(stages)))] * len(whiteners)
-        for j, block, shrinkage in zip(live, space.blocks, shrinkages):
-            coordinates[j] = unit_columns(shrinkage[:, None] * vectors[block])
+        vectors = np.column_stack([stage.vector for stage in stages])
+        self._set_scores(moments, views, views.coordinates(vectors, signs_matter=self._criterion_ == "sumcor"))
         if self.restriction == "factor":
-            # The factor belongs to any of Φ's eigenvalues (Table 5.4.3), so it is measured directly.
-            shares = np.array([np.linalg.norm(stacked[block], axis=0) for block in space.blocks])
-            phi = _phi([whiteners[j].basis @ coordinates[j] for j in live])
-            self.criterion_values_ = np.einsum("ik,kij,jk->k", shares, phi, shares)
-        self._set_scores(moments, whiteners, coordinates)
-        if self.restriction != "factor":
+            self.criterion_values_ = views.factor_variances(vectors)
+        else:
             self.criterion_values_ = value(self._criterion_, self.correlations_, self._links_)
         self.is_optimal_ = np.array([stage.is_optimal for stage in stages])
         self.n_iter_ = max(stage.n_iter for stage in stages)
-        self.max_correlation_bounds_ = largest_correlation_bounds(space, vectors[:, 0])
+        self.max_correlation_bounds_ = largest_correlation_bounds(views.space, vectors[:, 0])
         if not all(stage.converged for stage in stages):
-            self._warn(
-                f"A stage had not converged after max_iter={self.max_iter} sweeps. Raise it.",
-                ConvergenceWarning,
-            )
+            message = f"A stage had not converged after max_iter={self.max_iter} sweeps. Raise it."
+            self._warn(message, ConvergenceWarning)
 
-    def _stages(self, space: Space, whitened: Array, moments: Moments, live: list[int]) -> Iterator[Stage]:
+    def _stages(self, views: WhitenedViews) -> Iterator[Stage]:
         if self.restriction == "factor":
-            return factor_stages(space, self._criterion_)
-        if not self._restricted_[live].any():
+            return factor_stages(views.space, self._criterion_)
+        restricted, links = self._restricted_[views.live], self._links_[np.ix_(views.live, views.live)]
+        if not restricted.any():
             raise TooLittleData("The restricted_views have no variance. Restrict another view.")
-        rng = np.random.default_rng(self._seed_)
+        starts = partial(views.starts, self.n_init, np.random.default_rng(self._seed_))
+        iteration = Iteration(self._criterion_, links, self.max_iter, self.tol)
+        return confined_stages(views.space, restricted, self.restriction == "all", starts, iteration)
 
-        def starts() -> Array:
-            """Equal weights, then random ones, on the variables: they do not depend on the whitening."""
-            parts = []
-            for j, block in zip(live, space.blocks):
-                weights = rng.normal(size=(len(self._views_[j]), self.n_init + 1))
-                weights[:, 0] = 1
-                parts.append(whitened[:, block].T @ (moments.columns(self._views_[j]) @ weights))
-            return np.vstack(parts)
-
-        iteration = Iteration(self._criterion_, self._links_[np.ix_(live, live)], self.max_iter, self.tol)
-        return confined_stages(space, self._restricted_[live], self.restriction == "all", starts, iteration)
-
-    def _set_scores(self, moments: Moments, whiteners: list[Whitener], coordinates: list[Array]) -> None:
-        scores = [whitener.basis @ each for whitener, each in zip(whiteners, coordinates)]
-        loadings = [whitener.block.T @ each for whitener, each in zip(whiteners, scores)]
-        signs = np.ones((len(scores), self.n_components_))
-        if self._criterion_ != "sumcor":  # the other criteria are blind to each view's sign
-            signs = np.where(np.linalg.eigh(_phi(scores))[1][:, :, -1].T < 0, -1.0, 1.0)
-        first = next(j for j, whitener in enumerate(whiteners) if whitener.rank)
-        signs *= signs[first] * leading_signs(loadings[first])
-        units = [reciprocal(moments.sd[view])[:, None] for view in self._views_]
+    def _set_scores(self, moments: Moments, views: WhitenedViews, coordinates: list[Array]) -> None:
+        scores, unit = views.scores(coordinates), reciprocal(moments.sd)[:, None]
         self.means_ = [moments.mean[view] for view in self._views_]
-        self.loadings_ = [each * sign for each, sign in zip(loadings, signs)]
+        self.loadings_ = [whitener.block.T @ each for whitener, each in zip(views.whiteners, scores)]
         self.weights_ = [
-            whitener.weights(each * sign) * (unit > 0)
-            for whitener, each, sign, unit in zip(whiteners, coordinates, signs, units)
+            whitener.weights(each) * (unit[view] > 0)
+            for whitener, each, view in zip(views.whiteners, coordinates, self._views_)
         ]
-        self.raw_weights_ = [weights * unit for weights, unit in zip(self.weights_, units)]
-        self.correlations_ = _phi([each * sign for each, sign in zip(scores, signs)])
+        self.raw_weights_ = [weights * unit[view] for weights, view in zip(self.weights_, self._views_)]
+        self.correlations_ = correlation_matrices(scores)
         roots, axes = np.linalg.eigh(self.correlations_)
         self.eigenvalues_ = roots[:, ::-1].clip(0)
         self.eigenvectors_ = np.array([each * leading_signs(each) for each in axes[:, :, ::-1]])
@@ -379,11 +349,3 @@ class GeneralizedCCA(CanonicalEstimator):
             stacked = np.vstack([each[:, order] * sign for each, sign in zip(getattr(self, f"{name}_"), signs)])
             quantities[name] = Quantity(stacked, [self._variable_labels(), components])
         return quantities
-
-
-def _phi(scores: list[Array]) -> Array:
-    """The correlation matrix of each component, from every view's scores of unit length."""
-    stacked = np.array(scores).transpose(2, 0, 1)
-    phi = (stacked @ stacked.mT).clip(-1, 1)
-    phi[:, *np.diag_indices(len(scores))] = 1
-    return phi

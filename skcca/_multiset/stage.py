@@ -39,6 +39,9 @@ class Space:
 
     def covariances(self, vectors: Array, view: int) -> Array:
         """Of one view's coordinates with each view's score, as (views, width, solutions): the N of 4.2.1."""
+        if len(self.widths) > 4 * self.widths[view]:  # many narrow views: one sum beats a product for each
+            products = self.matrix[:, self.blocks[view], None] * vectors[:, None]
+            return np.add.reduceat(products, [block.start for block in self.blocks])
         return np.array([self.matrix[self.blocks[view], block] @ vectors[block] for block in self.blocks])
 
     def phi(self, vectors: Array) -> Array:
@@ -110,6 +113,6 @@ def sumcor_is_global(space: Space, vector: Array, links: Array) -> bool:
 def largest_correlation_bounds(space: Space, vector: Array) -> tuple[float, float]:
     """Bounds on the largest canonical correlation of any two views (5.2.1)."""
     roots, axes = space.eigen
-    phi = space.phi(np.column_stack([space.normalize(axes[:, [-1, 0]]), vector]))
+    phi = space.phi(space.normalize(np.column_stack([axes[:, [-1, 0]], vector])))
     lower = min(float(np.abs(np.triu(phi, 1)).max()), 1.0)
     return lower, max(float(min(roots[-1] - 1, 1 - roots[0], 1)), lower)

@@ -9,6 +9,7 @@ from .cones import Cone, Pair, Point, best_edges
 
 _STEP_SIZES = np.geomspace(1, 1e-3, 31)
 _SCREENING_STEPS = 10
+_PATIENCE = 5  # a step may gain nothing merely because its box was too large
 
 
 def successive_lp(x: Cone, y: Cone, starts: list[tuple[Point, Point]], max_iter: int, tol: float) -> Pair:
@@ -28,9 +29,9 @@ def _climb(x: Cone, y: Cone, cross: Array, start: tuple[Point, Point], max_iter:
     maps = [block_diag(np.eye(c.free.rank), c.factor * p.directions[c.owner]) for c, p in zip(cones, start)]
     weights = [np.concatenate([p.score[: c.free.rank], np.abs(p.steps)]) for c, p in zip(cones, start)]
     ordered = np.concatenate([np.arange(len(w)) >= c.free.rank for c, w in zip(cones, weights)])
-    reach, last, converged, n_iter = np.ones(len(ordered)), np.zeros(len(ordered)), False, 0
+    reach, last, stalls, n_iter = np.ones(len(ordered)), np.zeros(len(ordered)), 0, 0
     correlation = float(start[0].score @ cross @ start[1].score)
-    while not converged and n_iter < max_iter:
+    while stalls < _PATIENCE and n_iter < max_iter:
         n_iter += 1
         scores = [each @ w for each, w in zip(maps, weights)]
         # Along the constraints of equation 43 this equals equation 45, but it vanishes at the optimum, so
@@ -60,9 +61,11 @@ def _climb(x: Cone, y: Cone, cross: Array, start: tuple[Point, Point], max_iter:
             weights, correlation = [trial[best] for trial in trials], float(correlations[best])
         reach = (reach * _STEP_SIZES[best] ** 0.5 * np.where(vertex * last < 0, 0.7, 1.5)).clip(max=1)
         last = vertex
-        converged = gain <= tol and (best < len(_STEP_SIZES) - 1 or reach.max() < 1e-8)
+        stalls = stalls + 1 if gain <= tol else 0
+        if stalls == 1:
+            reach[:] = reach.max()  # frees any weight whose box has closed
     points = [
         c.point(w[: c.free.rank], w[c.free.rank :] * p.directions[c.owner], p.directions)
         for c, w, p in zip(cones, weights, start)
     ]
-    return Pair(correlation, points[0], points[1], n_iter, converged)
+    return Pair(correlation, points[0], points[1], n_iter, stalls == _PATIENCE)

@@ -31,13 +31,14 @@ class RedundancyEstimator(WeightedSumEstimator):
     scale_x: bool
     scale_y: bool
 
-    def _ridge(self) -> float:
+    def _configure_ridge(self) -> None:
         check_number("alpha", self.alpha)
-        return float(self.alpha)
+        self._alpha_ = float(self.alpha)
 
     def _configure(self, headers: list[Any]) -> None:
         for name in ("scale_x", "scale_y", "penalize_covariates"):
             check_flag(name, getattr(self, name))
+        self._configure_ridge()
         self._set_covariates(self.covariates, headers[0])
         self._constraints_ = [
             read_design(self.design, headers[0], self._predictors_, "design"),
@@ -51,7 +52,7 @@ class RedundancyEstimator(WeightedSumEstimator):
         )
 
     def _solve(self, moments: Moments) -> None:
-        problem, alpha = self._problem(moments), self._ridge()
+        problem, alpha = self._problem(moments), self._alpha_
         regression = problem.regression(alpha)
         rank = self._count_components(min(regression.predictors.rank, problem.target_rank(alpha)))
         if not alpha:
@@ -109,7 +110,7 @@ class RedundancyEstimator(WeightedSumEstimator):
                 "Partition of the variance of y",
                 list(self.variance_partition_),
                 {"variance": parts, "share": parts / parts[-1]},
-                f"R2 {self.r2_:.4f}, adjusted {self.adjusted_r2_:.4f}; alpha {self._ridge():g}.",
+                f"R2 {self.r2_:.4f}, adjusted {self.adjusted_r2_:.4f}; alpha {self._alpha_:g}.",
             ),
             "explained_variance": Table("Variance of y explained", component_labels(self.n_components_), explained),
             **super()._summary_tables(),
@@ -134,7 +135,7 @@ class RedundancyEstimator(WeightedSumEstimator):
         return float(self.explained_variance_[0] / max(parts["residual"], 1e-12 * parts["total"]))
 
     def _null_model(self, arrays: list[Array], groups: Array | None) -> NullModel:
-        problem, alpha = self._problem(Moments.from_rows(arrays, compress=False)), self._ridge()
+        problem, alpha = self._problem(Moments.from_rows(arrays, compress=False)), self._alpha_
         # However the fit treats the covariates, the test must remove them wholly.
         problem.model = problem.model._replace(penalize_covariates=False)
         covariates = problem.covariates.basis

@@ -4,10 +4,9 @@ from collections.abc import Iterable
 from typing import Any, Self
 
 import numpy as np
-from sklearn.model_selection import check_cv
+from sklearn.model_selection import PredefinedSplit, check_cv
 from sklearn.utils.metadata_routing import get_routing_for_object
 
-from .._core.base import CanonicalEstimator
 from .._core.frames import complete_rows
 from .._core.moments import Moments
 from .._core.params import check_count, check_number, is_integer, is_sequence
@@ -100,8 +99,7 @@ class RedundancyCV(RedundancyRegressor):
                 raise ValueError("Dask input is split into consecutive folds. Pass an integer cv and no groups.")
         return self
 
-    def _configure(self, headers: list[Any]) -> None:
-        super()._configure(headers)
+    def _configure_ridge(self) -> None:
         for name, values in (("alphas", self.alphas), ("ranks", [1] if self.ranks is None else self.ranks)):
             if not is_sequence(values) or not len(values):
                 raise ValueError(f"{name} must be a list of at least one value; got {values!r}.")
@@ -116,7 +114,7 @@ class RedundancyCV(RedundancyRegressor):
         if groups is not None and np.shape(groups) != (len(arrays[0]),):
             raise ValueError(f"groups must have one label per row, {len(arrays[0])}; got shape {np.shape(groups)}.")
         splitter, kept = check_cv(self.cv), complete_rows(arrays) if self.missing == "drop" else None
-        if kept is None or not (is_integer(self.cv) or hasattr(self.cv, "shuffle")):
+        if kept is None or isinstance(self.cv, PredefinedSplit | Iterable):
             return splitter.split(arrays[0], arrays[1], groups)
         rows = np.flatnonzero(kept)
         splits = splitter.split(rows, arrays[1][rows], None if groups is None else np.asarray(groups)[rows])
@@ -129,9 +127,7 @@ class RedundancyCV(RedundancyRegressor):
     def _select(self, total: Moments, folds: Iterable[Fold]) -> None:
         total.check_enough()
         problem, alpha = self._problem(total), self.alphas_.min()
-        most = CanonicalEstimator._count_components(
-            self, min(problem.regression(alpha).predictors.rank, problem.target_rank(alpha))
-        )
+        most = super()._count_components(min(problem.regression(alpha).predictors.rank, problem.target_rank(alpha)))
         self.ranks_ = np.arange(1, most + 1) if self.ranks is None else np.array(self.ranks, dtype=int)
         if self.ranks_.max() > most:
             raise ValueError(f"ranks goes up to {self.ranks_.max()}, but the data allow at most {most}.")
@@ -149,13 +145,11 @@ class RedundancyCV(RedundancyRegressor):
         self.errors_ = errors[:, self.ranks_]
         best_alpha, best_rank = np.argwhere(self.errors_ <= self.errors_.min() * (1 + 1e-12))[0]
         self.alpha_, self.n_components_ = float(self.alphas_[best_alpha]), int(self.ranks_[best_rank])
+        self._alpha_ = self.alpha_
         self.null_error_ = float(errors[best_alpha, 0])
         if self.alpha_ == self.alphas_.max() > alpha:
             self._warn(f"The best alpha, {self.alpha_:g}, is the largest tried. Add larger alphas.")
         self._finish(total)
-
-    def _ridge(self) -> float:
-        return self.alpha_
 
     def _count_components(self, most: int, reason: str = "") -> int:
         return min(super()._count_components(most), self.n_components_)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._core.linalg import residual, triangular_root, unit_columns
+from .._core.linalg import complement, residual, triangular_root, unit_columns
 from .._core.types import Array
 from .._core.whitening import Whitener, whiten
 
@@ -23,12 +23,19 @@ class ForwardNull:
             targets = triangular_root(targets.T).T
         self.error_df, self.floor = error_df, 1e-12 * float(np.vdot(targets, targets))
         self.steps: list[tuple[Array, int, Array]] = []
-        for _ in range(min(count, predictors.rank)):
+        for _ in range(min(count, predictors.rank, targets.shape[1])):
             shrinkage = predictors.shrinkage(ridge)
             whitened = predictors.basis * shrinkage
             self.steps.append((np.vstack([covariates.T, whitened.T]), covariates.shape[1], targets))
-            leading = np.linalg.svd(whitened.T @ targets, full_matrices=False)[0][:, :1]
-            axis = unit_columns(whitened @ leading)
+            fitted = whitened.T @ targets
+            # On wide data a ridge fits much of any y, so its axis follows y's own variance and leaves part of
+            # the relation behind, to pass for the next axis. So remove the direction of y that most exceeds
+            # what chance explains, and remove it wholly.
+            chance = (shrinkage**2).sum() / (n - 1 - covariates.shape[1]) if ridge else 0
+            direction = np.linalg.eigh(fitted.T @ fitted - chance * targets.T @ targets)[1][:, -1:]
+            axis = unit_columns(whitened @ (fitted @ direction))
+            if ridge:
+                targets = targets @ complement(direction)
             covariates, targets = np.hstack([covariates, axis]), residual(targets, axis)
             block = residual(predictors.basis * (predictors.lengths if ridge else 1), axis)
             predictors = whiten(block, 1e-10 * float(np.linalg.norm(block)))

@@ -1,6 +1,7 @@
 """StepwiseCCA."""
 
-from typing import Any
+from itertools import product
+from typing import Any, Self
 
 import numpy as np
 
@@ -187,6 +188,16 @@ class StepwiseCCA(MomentEstimator):
             note += f" {len(self.redundant_)} redundant column(s) went first; see redundant_."
         path = {name: values for name, values in self.path_.items() if name != "log_wilks"}
         return {"path": Table("Elimination path", steps, path, note), **super()._summary_tables()}
+
+    def _refit(self, arrays: list[Array], weights: Array | None = None) -> Self:
+        """A resample may leave too few variables for a later component. That is a result, and counts as zeros."""
+        replica = super()._refit(arrays, weights)
+        lacking = max(self.n_components_ - replica.n_components_, 0)
+        for side, name in product("xy", ("weights", "raw_weights", "loadings", "cross_loadings")):
+            setattr(replica, f"{side}_{name}_", np.pad(getattr(replica, f"{side}_{name}_"), ((0, 0), (0, lacking))))
+        replica.correlations_ = np.pad(replica.correlations_, (0, lacking))
+        replica.n_components_ += lacking
+        return replica
 
     def _selection(self, order: Array) -> Array:
         return np.concatenate([self.x_support_, self.y_support_])

@@ -106,7 +106,7 @@ class BiplotDisplay(Display):
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure."""
-        ax = self._axes(ax, (7, 7))
+        ax = self._axes(ax, (7.5, 6.2))
         points, labels, colors, handles, captions = [], [], [], [], []
         sets = ("X", self.x_loadings, self.x_names), ("y", self.y_cross_loadings, self.y_names)
         for (name, loadings, names), color, marker in zip(sets, COLORS, MARKERS):
@@ -118,10 +118,12 @@ class BiplotDisplay(Display):
             points.append(loadings[shown])
             labels += [names[i] for i in shown]
             colors += [color] * len(shown)
-        reach = 1.35 * np.abs(np.vstack(points)).max(axis=0).clip(0.3)
+        corners = np.vstack([*points, (0, 0)])
+        margin = max(0.17 * np.ptp(corners, axis=0).max(), 0.1)
         ax.axhline(0, color=GREY, linewidth=0.5)
         ax.axvline(0, color=GREY, linewidth=0.5)
-        ax.set(xlim=(-reach[0], reach[0]), ylim=(-reach[1], reach[1]), aspect="equal")
+        xlim, ylim = zip(corners.min(axis=0) - margin, corners.max(axis=0) + margin)
+        ax.set(xlim=xlim, ylim=ylim, aspect="equal")
         ax.set(xlabel=self.axis_labels[0], ylabel=self.axis_labels[1])
         add_legend(ax, handles, captions, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False)
         label_points(ax, np.vstack(points), labels, colors)

@@ -82,6 +82,13 @@ def test_cross_validation_classes_bins_and_lists():
     assert_array_equal(model.predict(lazy[0]).compute(), model.predict(X))
 
 
+def test_categoricals_whose_categories_dask_does_not_know():
+    X, y = frames()
+    X = X.astype(str)
+    lazy, model = dd.from_pandas(X, 3).astype("category"), OrdinalCCA(x_levels="nominal", n_init=0)
+    assert_allclose(model.fit(lazy, y).correlations_, model.fit(X, y).correlations_)
+
+
 def test_errors_name_the_cause():
     X, y = frames()
     with pytest.raises(ValueError, match="Inconsistent numbers"):

@@ -70,6 +70,12 @@ def test_selection_frequency(model):
     assert_array_equal(frequency.ravel().round(), [0, 1, 0, 1, 0])
 
 
+def test_a_stepwise_replicate_with_fewer_components_still_counts():
+    result = bootstrap(StepwiseCCA(), *sets(60), n_resamples=40, random_state=0)
+    assert result.n_failed == 0
+    assert result["correlations"].low[-1] == 0 < result["correlations"].estimate[-1]
+
+
 def test_a_single_one_in_a_binary_column():
     X, y = sets(30, (2, 2))
     X[:, 0] = np.arange(30) == 0

@@ -1,5 +1,6 @@
 import pickle
 
+import joblib
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -9,10 +10,12 @@ from sklearn.linear_model import Ridge
 from sklearn.model_selection import GroupKFold
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from benchmarks import validity
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, RedundancyCV, RidgeRedundancy
 from skcca.inference import canonical_tests, permutation_test
+from skcca.inference._batches import run_batches
 from tests.helpers import each_estimator, frames, name_of, qr_correlations, residuals, sets, standardize
 
 
@@ -113,6 +116,16 @@ def test_a_true_null_gives_uniform_or_larger_p_values(name):
     pvalues = np.array([validity.null_pvalue(name, seed, 9) for seed in range(40)])
     for level in (0.1, 0.5):
         assert stats.binomtest(int((pvalues <= level).sum()), 40, level, alternative="greater").pvalue > 0.001
+
+
+def test_work_runs_on_one_blas_thread_and_gives_the_threads_back():
+    def threads(_=None):
+        return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+    with threadpool_limits(2), joblib.parallel_config(backend="threading"):
+        before = threads()
+        assert set.union(*run_batches(threads, 40, 1, 2, False)) == {1}
+        assert threads() == before
 
 
 def test_progress_bar(capsys):

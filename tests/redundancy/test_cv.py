@@ -57,6 +57,12 @@ def test_groups_wide_sets_and_a_column_that_one_fold_holds(widths):
     assert_allclose(model.errors_, expected, atol=1e-9, rtol=0)
 
 
+def test_incomplete_rows_are_dropped_before_the_split():
+    X, y = sets()
+    X[:9, 0] = np.nan
+    assert_allclose(RedundancyCV(missing="drop").fit(X, y).errors_, RedundancyCV().fit(X[9:], y[9:]).errors_)
+
+
 def test_null_error_is_that_of_the_training_means():
     X, y = sets(20)
     assert_allclose(RedundancyCV(cv=LeaveOneOut()).fit(X, y).null_error_, (20 / 19) ** 2)

@@ -1,0 +1,60 @@
+"""From the views' variables to the whitened space that the stages work in, and back."""
+
+import numpy as np
+
+from .._core.linalg import leading_signs, unit_columns
+from .._core.types import Array, TooLittleData
+from .._core.whitening import Whitener
+from .criteria import correlation_matrices
+from .stage import Space
+
+
+class WhitenedViews:
+    """A constant view takes no part; `live` lists the others."""
+
+    def __init__(self, whiteners: list[Whitener], ridges: list[float]) -> None:
+        self.whiteners = whiteners
+        self.live = [j for j, whitener in enumerate(whiteners) if whitener.rank]
+        if len(self.live) < 2:
+            raise TooLittleData("Fewer than two views have any variance. Check for constant columns.")
+        self.shrinkages = [whiteners[j].shrinkage(ridges[j]) for j in self.live]
+        self.columns = np.hstack([whiteners[j].basis * each for j, each in zip(self.live, self.shrinkages)])
+        self.space = Space(self.columns.T @ self.columns, [whiteners[j].rank for j in self.live])
+        np.fill_diagonal(self.space.matrix, 1)
+
+    def starts(self, n_random: int, rng: np.random.Generator) -> Array:
+        """Equal weights, then random ones, on the variables: they do not depend on the whitening."""
+        parts = []
+        for j, block in zip(self.live, self.space.blocks):
+            variables = self.whiteners[j].block
+            weights = rng.normal(size=(variables.shape[1], n_random + 1))
+            weights[:, 0] = 1
+            parts.append(self.columns[:, block].T @ (variables @ weights))
+        return np.vstack(parts)
+
+    def coordinates(self, vectors: Array, *, signs_matter: bool) -> list[Array]:
+        """Each view's unit scores in its whitener's basis, with the first view's largest loading positive.
+
+        Unless signs matter to the criterion, every view is turned to agree with the common factor.
+        """
+        vectors = self.space.normalize(vectors)
+        coordinates = [np.zeros((0, vectors.shape[1]))] * len(self.whiteners)
+        for j, block, shrinkage in zip(self.live, self.space.blocks, self.shrinkages):
+            coordinates[j] = unit_columns(shrinkage[:, None] * vectors[block])
+        scores, first = self.scores(coordinates), self.live[0]
+        signs = np.ones((len(scores), vectors.shape[1]))
+        if not signs_matter:
+            signs = np.where(np.linalg.eigh(correlation_matrices(scores))[1][:, :, -1].T < 0, -1.0, 1.0)
+        signs *= signs[first] * leading_signs(self.whiteners[first].block.T @ scores[first])
+        return [each * sign for each, sign in zip(coordinates, signs)]
+
+    def scores(self, coordinates: list[Array]) -> list[Array]:
+        return [whitener.basis @ each for whitener, each in zip(self.whiteners, coordinates)]
+
+    def factor_variances(self, vectors: Array) -> Array:
+        """Under restriction 3.9.6 the factor may belong to any eigenvalue of Φ (Table 5.4.3), so measure it."""
+        parts = [
+            np.linalg.norm(vectors[block], axis=0) * unit_columns(self.columns[:, block] @ vectors[block])
+            for block in self.space.blocks
+        ]
+        return (np.sum(parts, axis=0) ** 2).sum(axis=0)
