@@ -8,6 +8,7 @@ from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import threadpool_limits
 
 from skcca import DiscreteCCA, LinearCCA
+from skcca._core.types import Array
 
 from .baselines import eigenproblem_per_node
 from .measure import compare, extra_bytes, race, report, seconds, show
@@ -16,7 +17,7 @@ from .workloads import noise, views
 CAP = 30.0
 
 
-def baseline(X: object, y: object) -> tuple[float, bool]:
+def baseline(X: Array, y: Array) -> tuple[float, bool]:
     outcome = []
     with threadpool_limits(1):
         duration = seconds(lambda: outcome.extend(eigenproblem_per_node(X, y, CAP)))

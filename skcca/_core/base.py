@@ -224,11 +224,11 @@ class CanonicalEstimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Base
         if not hasattr(self, "_is_replica_"):
             warn(message, category)
 
-    def _warn_if_forced(self, dimensions: int, room: float, cure: str = "Set alpha above 0") -> None:
+    def _warn_if_forced(self, dimensions: int, room: float) -> None:
         if dimensions > room:
             self._warn(
                 f"The sets span {dimensions} dimensions but the rows have room for {room:g}, so correlations "
-                f"are forced to 1 whatever the data. {cure}, or use fewer columns or more rows."
+                "are forced to 1 whatever the data. Set alpha above 0, or use fewer columns or more rows."
             )
 
     # Resampling.

@@ -33,7 +33,7 @@ def as_table(data: Any, label: str, *, allow_1d: bool = False) -> Any:
     if type(data) is not np.ndarray:
         if sparse.issparse(data):
             raise TypeError(f"{label} is sparse, and centring needs dense data. Pass {label}.toarray().")
-        if allow_1d and nw.dependencies.is_into_series(data) and hasattr(data, "to_frame"):
+        if nw.dependencies.is_into_series(data) and hasattr(data, "to_frame"):
             data = data.to_frame() if data.name not in (None, "") else data.to_frame(f"{label.lower()}0")
         if nw.dependencies.is_polars_lazyframe(data):
             raise TypeError(f"{label} is a lazy frame. Pass {label}.collect().")

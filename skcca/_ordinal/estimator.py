@@ -221,7 +221,11 @@ class OrdinalCCA(PairedEstimator):
         ranks = [whiten(np.hstack([each.cone.free.basis, each.cone.steps]), 1e-7).rank for each in sets]
         if not min(ranks):
             self._count_components(0)
-        self._warn_if_forced(sum(ranks), moments.rows - 1, "Lower max_categories, try LinearCCA with alpha above 0")
+        if sum(ranks) >= moments.rows:
+            self._warn(
+                f"There are {sum(ranks)} free category scores for {moments.rows} rows, so the correlation is inflated "
+                "or even forced to 1. Lower max_categories, use more rows, or try LinearCCA with alpha above 0."
+            )
         with single_threaded():  # thousands of small solves, which alternate between NumPy's and SciPy's BLAS
             pair, solved = self._first_pair(*sets), sets
         if (

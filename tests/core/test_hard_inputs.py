@@ -148,6 +148,11 @@ def test_one_column(case):
     ).x_weights_.shape == (1, 1)
 
 
+def test_a_series_is_a_set_of_one_column():
+    X, y = frames()
+    assert_allclose(LinearCCA().fit(X.a, y.u).correlations_, abs(X.a.corr(y.u)))
+
+
 def test_one_y_gives_the_multiple_correlation():
     X, y = frames()
     fitted = RidgeRedundancy(alpha=0).fit(X, y.u).predict(X)
