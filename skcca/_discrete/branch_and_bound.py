@@ -12,14 +12,15 @@ from .trees import Nodes, OuterTree, Scratch
 # The lanes and their turns are fixed, and incumbents are shared between turns alone, so that the same
 # nodes are visited whatever n_jobs is.
 _LANES, _TURN = 8, 3 * 10**7
+_SAMPLE = 4096
 
 
-def roots(problem: Problem, threshold: float) -> list[Nodes]:
+def roots(problem: Problem, threshold: float, tilt: float = 1) -> list[Nodes]:
     """Two outer trees for sets of like size; else one, on the smaller set."""
     widths = [side.width for side in problem.sides]
     if min(widths) <= 0.6 * max(widths):
         return [OuterTree(problem, int(np.argmin(widths)), 2, threshold).root()]
-    return [OuterTree(problem, index, 1, threshold).root() for index in (0, 1)]
+    return [OuterTree(problem, index, 1, threshold, each).root() for index, each in enumerate((tilt, 1 / tilt))]
 
 
 def walk(stack: list[Nodes], incumbents: Incumbents, budget: Budget) -> bool:
@@ -82,16 +83,32 @@ def _share_out(lanes: list[list[Nodes]]) -> None:
         lanes.append([nodes.subset(slice(1, None, 2)) for nodes in lane if len(nodes) > 1])
 
 
-def exceeds(stack: list[Nodes], incumbents: Incumbents, limit: float, rng: np.random.Generator) -> bool:
-    """Whether the trees seem to hold more nodes than `limit`, judged by a random sample of each level."""
-    total, scratch = 0.0, Scratch()
-    for root in stack:
-        nodes: Nodes | None = root
-        weight = 1.0
-        while nodes and total <= limit:
-            if len(nodes) > 2048:
-                weight *= len(nodes) / 2048
-                nodes = nodes.subset(np.sort(rng.choice(len(nodes), 2048, replace=False)))
-            total += weight * len(nodes) * len(nodes.tree.steps_from(nodes.depth))
-            nodes = nodes.tree.expand(nodes, incumbents, scratch)
-    return total > limit
+def balanced_roots(incumbents: Incumbents, limit: float, rng: np.random.Generator) -> tuple[list[Nodes], float]:
+    """The roots to search from, and an estimate of their nodes that stops counting far beyond `limit`.
+
+    One set's tree is often a thousand times the other's. Tilting their thresholds moves work to the cheap one.
+    """
+    problem, threshold = incumbents.problem, incumbents.threshold
+    trials, low, high = [], -1.0, 1.0
+    for _ in range(6):
+        middle = (low + high) / 2
+        stack = roots(problem, threshold, (problem.roots[0] / threshold) ** middle if middle else 1)
+        sizes = [_estimate(root, incumbents, 1000 * limit, rng) for root in stack]
+        trials.append((stack, sum(sizes)))
+        if threshold <= 0 or sum(sizes) < _TURN or max(sizes) <= 2 * min(sizes) or min(sizes) > limit:
+            break
+        low, high = (middle, high) if sizes[0] > sizes[1] else (low, middle)
+    return min(trials, key=lambda trial: trial[1])
+
+
+def _estimate(root: Nodes, incumbents: Incumbents, limit: float, rng: np.random.Generator) -> float:
+    """The number of nodes in a tree, judged by a random sample of each level."""
+    nodes: Nodes | None = root
+    total, weight, scratch = 0.0, 1.0, Scratch()
+    while nodes and total <= min(limit, 1e30):
+        if len(nodes) > _SAMPLE:
+            weight *= len(nodes) / _SAMPLE
+            nodes = nodes.subset(np.sort(rng.choice(len(nodes), _SAMPLE, replace=False)))
+        total += weight * len(nodes) * len(nodes.tree.steps_from(nodes.depth))
+        nodes = nodes.tree.expand(nodes, incumbents, scratch)
+    return total

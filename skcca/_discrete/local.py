@@ -19,11 +19,11 @@ def search_locally(
     rng: np.random.Generator,
     breadth: int,
 ) -> None:
-    """A pair of changes joins one of the `breadth` most promising changes with any other."""
+    """A pair of changes joins one of the `breadth` most promising changes with any other; 0 allows none."""
     landscape = _Landscape(problem)
     starts = _starts(problem, n_init, rng)
     breadth = min(breadth, len(landscape.variable))
-    batch = max(_BATCH_VALUES // (breadth * len(landscape.variable)), 1)
+    batch = max(_BATCH_VALUES // (max(breadth, 1) * len(landscape.variable)), 1)
     for first in range(0, n_init, batch):
         optima = landscape.climb(starts[first : first + batch], breadth, budget)
         incumbents.offer(*np.hsplit(optima, [problem.sides[0].width]))
@@ -105,7 +105,7 @@ class _Landscape:
         active, stuck = np.arange(len(weights)), np.zeros(0, dtype=int)
         # Each step gains, so the cap matters only where rounding fakes a gain.
         for _ in range(20 * len(self.variable)):
-            if not (len(active) or len(stuck)) or budget.seconds_left <= 0:
+            if not (len(active) or (breadth and len(stuck))) or budget.seconds_left <= 0:
                 break
             # Pairs cost far more, so they wait until no start can gain from a single change.
             in_pairs = not len(active)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.threads import single_threaded
-from .branch_and_bound import exceeds, roots, walk_for, walk_in_lanes
+from .branch_and_bound import balanced_roots, roots, walk_for, walk_in_lanes
 from .budget import Budget
 from .incumbents import Incumbents, Solution
 from .listing import check_enumerable, lists_are_quicker, search_lists
@@ -41,7 +41,9 @@ def search(problem: Problem, budget: Budget, settings: Settings) -> Outcome:
     else:
         rng = np.random.default_rng(settings.seed)
         with single_threaded():
-            search_locally(problem, incumbents, budget, settings.n_init, rng, breadth=64 if solver == "local" else 4)
+            # A small proof is cheaper than pairs of changes, unless constraints leave single changes no room.
+            breadth = 64 if solver == "local" else 4 * any(side.constrained for side in problem.sides)
+            search_locally(problem, incumbents, budget, settings.n_init, rng, breadth)
             finished = incumbents.threshold >= bound
             if solver != "local" and not finished:
                 finished, bound = _prove(problem, incumbents, budget, settings, rng, bound)
@@ -63,8 +65,8 @@ def _prove(
         return not stack, bound
     # The trees are large, and shrink steeply as the incumbent improves: more starts now pay for themselves.
     search_locally(problem, incumbents, budget, 4 * settings.n_init, rng, breadth=4)
-    stack = roots(problem, incumbents.threshold)
-    if settings.solver == "auto" and exceeds(stack, incumbents, 2 * budget.nodes_left, rng):
+    stack, size = balanced_roots(incumbents, 4 * budget.nodes_left, rng)
+    if settings.solver == "auto" and size > 4 * budget.nodes_left:
         return False, _tighten(problem, incumbents, budget, bound)
     return walk_in_lanes(stack, incumbents, budget, settings.n_jobs), bound
 

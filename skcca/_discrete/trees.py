@@ -65,10 +65,10 @@ class Scratch:
 
 
 class Tree:
-    def __init__(self, problem: Problem, index: int, gain: Array, level: float) -> None:
+    def __init__(self, problem: Problem, index: int, order: Array) -> None:
         self.problem, self.index = problem, index
         self.side: Side = problem.sides[index]
-        self.order = _branching_order(self.side.factor, gain, level)
+        self.order = order
         basis, upper = np.linalg.qr(self.side.factor[:, self.order[::-1]])
         # Coordinate k of lower @ w depends on the first k weights alone.
         self.basis, self.lower = basis[:, ::-1], np.ascontiguousarray(upper[::-1, ::-1])
@@ -97,16 +97,18 @@ class Tree:
 
 
 class OuterTree(Tree):
-    """The vectors v of one set with sum(roots**power * b**2) > z**power, where b is v's unit score.
+    """The vectors v of one set with sum(roots**power * b**2) > tilt * z**power, where b is v's unit score.
 
-    Power 1 is the quality, and needs a tree for each set. Power 2 is the squared multiple correlation with
-    the other set: a weaker test, but one tree is enough.
+    Power 1 is the quality, and needs a tree for each set, with tilts that multiply to 1. Power 2 is the squared
+    multiple correlation with the other set: a weaker test, but one tree is enough.
     """
 
-    def __init__(self, problem: Problem, index: int, power: int, threshold: float) -> None:
+    def __init__(self, problem: Problem, index: int, power: int, threshold: float, tilt: float = 1) -> None:
         gain = problem.axes[index] * problem.roots ** (power / 2)
-        super().__init__(problem, index, gain, max(threshold, 0) ** power)
-        self.power, self.gain = power, self.basis.T @ gain
+        super().__init__(
+            problem, index, _outer_order(problem.sides[index].factor, gain, tilt * max(threshold, 0) ** power)
+        )
+        self.power, self.tilt, self.gain = power, tilt, self.basis.T @ gain
         self._form: tuple[float, Array, Array] = (math.nan, np.empty(0), np.empty(0))
 
     def root(self) -> Nodes:
@@ -121,7 +123,7 @@ class OuterTree(Tree):
         cached = self._form
         if cached[0] != threshold:
             depth = self.side.width
-            level = threshold**self.power if threshold > 0 else -1.0
+            level = self.tilt * threshold**self.power if threshold > 0 else -1.0
             form, rows = level * np.eye(depth) - self.gain @ self.gain.T, np.zeros((depth, depth))
             while depth and form[depth - 1, depth - 1] > 1e-4 * abs(level):
                 depth -= 1
@@ -170,9 +172,8 @@ class InnerTree(Tree):
     max(a_F . u_F, 0)² / |u_F|² + |a_rest|².
     """
 
-    def __init__(self, problem: Problem, index: int, partners: Array, targets: Array, threshold: float) -> None:
-        gain = targets.T / math.sqrt(len(targets))
-        super().__init__(problem, index, gain, max(threshold, 0) ** 2)
+    def __init__(self, problem: Problem, index: int, partners: Array, targets: Array) -> None:
+        super().__init__(problem, index, _inner_order(problem.sides[index].factor, targets))
         self.partners, self.targets = partners, self.basis.T @ targets.T
         self.rest = np.zeros((self.side.width + 1, len(targets)))
         self.rest[:-1] = np.cumsum(self.targets[::-1] ** 2, axis=0)[::-1]
@@ -185,7 +186,7 @@ class InnerTree(Tree):
         best = np.argsort(-reach, kind="stable")[: np.count_nonzero(reach > threshold)]
         if not len(best):
             return None
-        tree = cls(problem, index, partners[valid][best], targets[best], threshold)
+        tree = cls(problem, index, partners[valid][best], targets[best])
         return tree._start((np.zeros(len(best)), np.zeros(len(best)), np.arange(len(best))))
 
     def expand(self, nodes: Nodes, incumbents: Incumbents, scratch: Scratch) -> Nodes | None:
@@ -231,7 +232,14 @@ def _sums_of_squares(base: Array, offsets: Array, start: Array, out: Array) -> A
     return np.matmul(left, right, out=out)
 
 
-def _branching_order(factor: Array, gain: Array, level: float) -> Array:
+def _inner_order(factor: Array, targets: Array) -> Array:
+    """First the variables that the targets would miss most: those with the largest t statistics."""
+    precision = np.linalg.inv(factor.T @ factor + 1e-8 * np.eye(len(factor)))
+    weights = targets @ (factor @ precision)
+    return np.argsort(-np.einsum("ij,ij->j", weights, weights) / np.abs(precision.diagonal()), kind="stable")
+
+
+def _outer_order(factor: Array, gain: Array, level: float) -> Array:
     """Choose from the last variable back: always the one whose freedom would weaken the bound least."""
     width = len(factor)
     covariance, reach = factor.T @ factor, factor.T @ gain

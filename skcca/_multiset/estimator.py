@@ -172,7 +172,7 @@ class GeneralizedCCA(CanonicalEstimator):
         return np.array(names, dtype=object)
 
     def _inputs(self, X: Any, y: Any) -> dict[str, Any]:
-        if isinstance(X, dict):
+        if type(X) is dict:
             raise TypeError("X must be one table or a list of tables. To name the views, pass a dict as views.")
         return {f"X[{j}]": table for j, table in enumerate(X)} if is_list_of_tables(X) else {"X": X}
 

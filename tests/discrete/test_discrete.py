@@ -1,4 +1,5 @@
 import warnings
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -123,6 +124,15 @@ def test_lanes_equal_enumeration(widths, signal, monkeypatch):
     fits = [DiscreteCCA(solver=solver, n_solutions=5, n_init=1).fit(X, y) for solver in EXACT[1:]]
     assert_allclose(*([each["objective"] for each in fit.solutions_[0]] for fit in fits), atol=1e-12)
     assert fits[1].is_optimal_.all()
+
+
+@pytest.mark.parametrize("tilt", [0.8, 0.97, 1.03, 1.3])
+def test_any_tilt_finds_the_optimum(tilt, monkeypatch):
+    monkeypatch.setattr(search, "roots", partial(branch_and_bound.roots, tilt=tilt))
+    for seed in range(5):
+        X, y = sets(60, (8, 8), seed, signal=seed / 5)
+        fits = [DiscreteCCA(solver=solver, n_solutions=3, n_init=1).fit(X, y) for solver in EXACT[1:]]
+        assert_allclose(*([each["objective"] for each in fit.solutions_[0]] for fit in fits), atol=1e-12)
 
 
 def test_jobs_do_not_change_the_search(monkeypatch):
