@@ -16,15 +16,17 @@ def first_pair(xx: Array, xy: Array, yy: Array) -> tuple[Array, Array, Array]:
     return roots, x_white.T @ left, y_white.T @ right.T
 
 
-def eigenproblem_per_node(X: Array, y: Array, cap: float) -> tuple[float, bool]:
+def eigenproblem_per_node(X: Array, y: Array, cap: float, *, reorder: bool) -> tuple[float, bool]:
     """The branch and bound of DeSarbo et al. (equations 38-40): the best correlation, and whether it finished.
 
-    It visits the highest child first, and takes the variables by the size of their continuous weights.
+    It visits the highest child first. The paper takes the variables as they come (Figure 2); `reorder` improves
+    on that, and takes them by the size of their continuous weights.
     """
     p, q = X.shape[1], y.shape[1]
     R = np.corrcoef(np.hstack([X, y]).T)
     _, x_weights, y_weights = first_pair(R[:p, :p], R[:p, p:], R[p:, p:])
     order = np.argsort(-np.abs(np.concatenate([x_weights[:, 0], y_weights[:, 0]])))
+    order = order if reorder else np.arange(p + q)
     identity, in_x = np.eye(p + q), np.arange(p + q) < p
 
     def bound(weights: Array, depth: int) -> float:

@@ -14,13 +14,13 @@ from .baselines import eigenproblem_per_node
 from .measure import compare, extra_bytes, race, report, seconds, show
 from .workloads import noise, views
 
-CAP = 30.0
+CAP = 20.0
 
 
-def baseline(X: Array, y: Array) -> tuple[float, bool]:
+def baseline(X: Array, y: Array, reorder: bool) -> tuple[float, bool]:
     outcome = []
     with threadpool_limits(1):
-        duration = seconds(lambda: outcome.extend(eigenproblem_per_node(X, y, CAP)))
+        duration = seconds(lambda: outcome.extend(eigenproblem_per_node(X, y, CAP, reorder=reorder)))
     best, finished = outcome
     exact = DiscreteCCA().fit(X, y).objective_[0]
     assert abs(best - exact) < 1e-8 if finished else best < exact + 1e-8
@@ -46,9 +46,10 @@ def main() -> None:
             fits = [[partial(m.fit, *each) for m in (DiscreteCCA(), LinearCCA())] for each in data(width)]
             ours, linear = map(median, zip(*(race(*pair, rounds=2, repeats=20) for pair in fits)))
             compare(f"{name} {width}+{width}: DiscreteCCA / LinearCCA", ours, linear, "<= 10")
-        durations, finished = zip(*(baseline(*each) for each in data(20)))
-        paper, bound = median(durations), " (a lower bound: capped)" if sum(finished) < 3 else ""
-        compare(f"{name} 20+20: paper's algorithm / ours{bound}", paper, proofs(20)[0], ">= 200")
+        for reorder, label, target in ((False, "paper's algorithm", ">= 200"), (True, "the same, reordered", "")):
+            durations, finished = zip(*(baseline(*each, reorder) for each in data(20)))
+            paper, bound = median(durations), " (a lower bound: capped)" if sum(finished) < 3 else ""
+            compare(f"{name} 20+20: {label} / ours{bound}", paper, proofs(20)[0], target)
         duration, detail = proofs(30)
         report(f"{name} 30+30: seconds", duration, f"< {paper:.1f}", detail)
         peak = max(extra_bytes(partial(DiscreteCCA().fit, *each)) for each in data(30))

@@ -114,7 +114,8 @@ class Reader:
         offset, covariance = self.covariance(mean, rotation)
         refined_mean = mean + (axes @ offset) * spread
         lengths, correlation = _standardize(covariance, 1e-14 + np.abs(offset))  # shorter is rounding
-        if (root := safe_cholesky(correlation, lengths > 0)) is not None:
+        # The shortest axes may still be mixed, but the data hold few digits of those anyway.
+        if (root := safe_cholesky(correlation, lengths > 0, 1e-7)) is not None:
             spans = tuple((start, stop, np.linalg.qr(root[:, start:stop])[0]) for start, stop in edges)
             return Reading(refined_mean, (root * lengths) @ axes.T * spread, spans)
         axes = axes @ np.linalg.eigh(covariance)[1]

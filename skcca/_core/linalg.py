@@ -27,11 +27,11 @@ def triangular_root(matrix: Array) -> Array:
     return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
-def safe_cholesky(correlation: Array, varies: Array) -> Array | None:
-    """An upper root with zero columns for the constants, or None unless well conditioned."""
+def safe_cholesky(correlation: Array, varies: Array, floor: float = WELL_CONDITIONED) -> Array | None:
+    """An upper root with zero columns for the constants, or None if an eigenvalue is under `floor`."""
     padded, shifted = correlation.copy(), correlation.copy()
     padded.flat[:: len(varies) + 1] += ~varies
-    shifted.flat[:: len(varies) + 1] += ~varies - WELL_CONDITIONED
+    shifted.flat[:: len(varies) + 1] += ~varies - floor
     try:
         np.linalg.cholesky(shifted)
     except np.linalg.LinAlgError:
