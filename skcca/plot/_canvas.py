@@ -44,6 +44,8 @@ class Display:
             panels = [ax]
         else:
             ax = self._axes(ax, (size[0] * columns, size[1] * rows))
+            if ax.get_subplotspec() is None:
+                raise ValueError(f"ax is not a subplot, so it cannot be divided. Pass an array of {count} axes.")
             grid = ax.get_subplotspec().subgridspec(rows, columns)
             ax.set_axis_off()
             panels = [ax.figure.add_subplot(grid[i]) for i in range(count)]

@@ -50,6 +50,14 @@ def test_names_are_drawn_as_typed_on_the_given_axes(draw):
         assert not any(text.get_parse_math() for text in found)
 
 
+def test_panels_go_on_an_array_of_axes():
+    model, (figure, axes) = skcca.GeneralizedCCA(2).fit(sets(widths=(3, 3, 3))), plt.subplots(2)
+    plot.ViewCorrelationsDisplay.from_estimator(model, ax=axes)
+    assert_allclose([ax.images[0].get_array() for ax in axes], model.correlations_)
+    with pytest.raises(ValueError, match="array of 2 axes"):
+        plot.ViewCorrelationsDisplay.from_estimator(model, ax=figure.add_axes((0, 0, 1, 1)))
+
+
 def test_scores_are_the_points():
     X, y = frames()
     model = skcca.LinearCCA().fit(X, y)
