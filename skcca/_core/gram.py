@@ -24,7 +24,7 @@ def rounding_of(mean: Array) -> Array:
     return 2 * EPSILON * np.abs(mean)
 
 
-def check_finite(values: Array) -> None:
+def raise_unless_finite(values: Array) -> None:
     if not np.isfinite(values).all():
         raise FloatingPointError
 
@@ -78,7 +78,7 @@ class Reader:
             if weights is not None:
                 block *= np.sqrt(weights)[:, None]
             gram += block.T @ block
-        check_finite(gram)
+        raise_unless_finite(gram)
         offset = sums / self.total
         return offset, gram / self.total - offset * offset[:, None]
 

@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .gram import Reader, check_finite, rounding_of
+from .gram import Reader, raise_unless_finite, rounding_of
 from .linalg import EPSILON, column_lengths, reciprocal, residual, safe_cholesky, triangular_root
 from .selection import take
 from .types import Array, TooLittleData
@@ -32,7 +32,7 @@ class Moments:
     root: Array
     precision: Array  # relative rounding error of each column as it was stored
     # Rounding in `root` tilts the short axes of ill-conditioned columns. These bases of the span of each
-    # input array, with its first and last column, are free of that.
+    # input array, with its range of columns, are free of that.
     spans: tuple[tuple[int, int, Array], ...] = ()
 
     @property
@@ -65,9 +65,13 @@ class Moments:
             plain["root"] = triangular_root(self.root)
         return plain
 
-    def whiten(self, columns: Array, given: Whitener | None = None, tolerance: float = 0) -> Whitener:
-        """Whiten columns, or what is left of them once other columns are partialled out."""
+    def whiten(
+        self, columns: Array, given: Whitener | None = None, tolerance: float = 0, basis: Array | None = None
+    ) -> Whitener:
+        """Whiten columns, or their sums with the weights in `basis`, once the `given` ones are partialled out."""
         block, tolerance = self.columns(columns), max(tolerance, self.tolerance(columns))
+        if basis is not None:
+            block = block @ basis
         if given is not None and given.rank:
             return whiten(residual(block, given.basis), tolerance)
         for start, stop, span in self.spans:
@@ -125,7 +129,7 @@ class Moments:
         cls, weight: float, rows: float, mean: Array, root: Array, precision: Array, spans: Any = ()
     ) -> Self:
         spread = column_lengths(root)
-        check_finite(spread)
+        raise_unless_finite(spread)
         if (np.maximum(spread, np.abs(mean)) < SMALLEST)[mean != 0].any():
             raise FloatingPointError  # squares that underflow would make the column look constant
         spread[spread <= rounding_of(mean)] = 0

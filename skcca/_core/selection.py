@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .frames import column_names
+from .frames import Header, column_names
 from .params import is_integer
 from .types import Array
 
@@ -50,6 +50,11 @@ def select(selection: Any, table: Any, argument: str) -> Array:
     positions = np.array([position(key) for key in keys], dtype=int)
     check_disjoint({argument: positions}, table)
     return positions
+
+
+def select_among(selection: Any, names: list[str], argument: str) -> Array:
+    """Positions among labelled variables, such as those of both sets."""
+    return select(selection, Header((0, len(names)), names), argument)
 
 
 def check_disjoint(selections: Mapping[str, Array], table: Any) -> None:

@@ -15,7 +15,7 @@ from .._core.params import ridges
 from .._core.resampling import NullModel
 from .._core.tables import Table
 from .._core.types import Array
-from .._core.whitening import Whitener, unpenalized_dimensions, whiten
+from .._core.whitening import Whitener, unpenalized_dimensions
 from .null import WilksNull
 from .parametric import CanonicalTests, sequential_tests
 from .refits import WeightedRefits
@@ -118,11 +118,7 @@ class LinearCCA(MomentEstimator):
         sets, bases = [], []
         for columns, design in zip((self._predictors_, self._targets), self._designs_):
             basis = admissible_basis((design, None), np.sign(moments.spread[columns]))
-            tolerance = moments.tolerance(columns, self._covariates_)
-            if basis is None:
-                sets.append(moments.whiten(columns, covariates, tolerance))
-            else:
-                sets.append(whiten(residual(moments.columns(columns), covariates.basis) @ basis, tolerance))
+            sets.append(moments.whiten(columns, covariates, moments.tolerance(self._covariates_), basis))
             bases.append(basis)
         return covariates, sets, bases
 

@@ -30,6 +30,7 @@ class Cone:
         usable = np.linalg.norm(rest, axis=0) > max(tolerance, 1e-10)
         basis, self.factor = np.linalg.qr(rest * usable)
         self.basis = np.hstack([self.free.basis, basis])
+        self.unordered = whiten(np.hstack([self.free.basis, steps]), 1e-7)  # all scores, were there no order
         self._least_squares = SignedLeastSquares(self.factor)
         self.searched = np.flatnonzero(required == 0)
 
@@ -90,7 +91,7 @@ class Pair(NamedTuple):
 
 def nominal_pairs(x: Cone, y: Cone, count: int) -> list[tuple[Point, Point]]:
     """The leading solutions without order (equation 50), each with both signs, clipped into the cones (51)."""
-    whiteners = [whiten(np.hstack([cone.free.basis, cone.steps]), 1e-7) for cone in (x, y)]
+    whiteners = x.unordered, y.unordered
     left, _, right = np.linalg.svd(whiteners[0].basis.T @ whiteners[1].basis, full_matrices=False)
     pairs = []
     for k in range(min(count, len(right))):

@@ -200,17 +200,15 @@ class OrdinalCCA(PairedEstimator):
     def _by_set(self, entries: Any) -> tuple[Any, Any]:
         return entries[: self.n_features_in_], entries[self.n_features_in_ :]
 
+    def _encode(self, tables: list[Any], *, allow_unknown: bool) -> list[Array]:
+        pairs = zip(tables, self._by_set(self._scales_))
+        return [encode(table, scales, allow_unknown=allow_unknown) for table, scales in pairs]
+
     def _read(self, tables: list[Any]) -> list[Array]:
-        lenient = self.handle_unknown == "ignore"
-        return [
-            encode(table, scales, allow_unknown=lenient) for table, scales in zip(tables, self._by_set(self._scales_))
-        ]
+        return self._encode(tables, allow_unknown=self.handle_unknown == "ignore")
 
     def _table_moments(self, tables: list[Any], weights: Array | None) -> Moments:
-        arrays = [
-            encode(table, scales, allow_unknown=False) for table, scales in zip(tables, self._by_set(self._scales_))
-        ]
-        return self._moments(arrays, weights)
+        return self._moments(self._encode(tables, allow_unknown=False), weights)
 
     def _expansion(self) -> Any:
         return Steps(self._scales_).expand
@@ -218,7 +216,7 @@ class OrdinalCCA(PairedEstimator):
     def _solve(self, moments: Moments) -> None:
         steps = Steps(self._scales_)
         sets = [ItemSet(moments, steps, items) for items in self._by_set(range(len(self._scales_)))]
-        ranks = [whiten(np.hstack([each.cone.free.basis, each.cone.steps]), 1e-7).rank for each in sets]
+        ranks = [each.cone.unordered.rank for each in sets]
         if not min(ranks):
             self._count_components(0)
         if sum(ranks) >= moments.rows:

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from .._core.gram import raise_unless_finite
 from .._core.linalg import reciprocal
 from .._core.moments import Moments
 from .._core.types import Array
@@ -25,10 +26,9 @@ class Steps:
         self.width = sum(sizes) + len(self.unbinned)
 
     def expand(self, arrays: list[Array]) -> list[Array]:
-        items = np.hstack(arrays)
-        if items.dtype.kind == "f" and not np.isfinite(items).all():
-            raise FloatingPointError
-        steps = np.repeat(items.astype(float), self.sizes, axis=1) > self.thresholds
+        items = np.hstack(arrays, dtype=float)
+        raise_unless_finite(items)
+        steps = np.repeat(items, self.sizes, axis=1) > self.thresholds
         return [steps, items[:, self.unbinned]] if self.unbinned else [steps]
 
     def linear(self, item: int) -> tuple[Array, Array]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.designs import admissible_basis
-from .._core.linalg import reciprocal, residual
+from .._core.linalg import reciprocal
 from .._core.moments import Moments
 from .._core.types import Array
 from .._core.whitening import Whitener, whiten
@@ -57,10 +57,7 @@ class Problem:
         # Rank is judged on standardised columns, whatever the scale of the analysis.
         self._standard_basis = admissible_basis(model.constraints, self.scale[model.predictors])
         self._standard = self._reduce(moments.columns(model.predictors), self._standard_basis)
-        if self._standard_basis is None:
-            self.given_covariates = moments.whiten(model.predictors, self.covariates, self.tolerance)
-        else:
-            self.given_covariates = whiten(residual(self._standard, self.covariates.basis), self.tolerance)
+        self.given_covariates = moments.whiten(model.predictors, self.covariates, self.tolerance, self._standard_basis)
 
     def ridge(self, alpha: float) -> float:
         """The penalty beside a correlation matrix, or beside a covariance matrix of divisor n - 1."""

@@ -8,10 +8,9 @@ import numpy as np
 from scipy.linalg import block_diag
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.frames import Header
 from .._core.linalg import leading_signs
 from .._core.params import check_count, check_flag, check_number
-from .._core.selection import select
+from .._core.selection import select_among
 from .._core.tables import Table, Tabular
 from .._core.types import Array
 from ._subject import split_pipeline
@@ -120,7 +119,7 @@ def sensitivity(
     half_widths[curvature.diagonal() < 1e-12] = np.inf
     level = rho - epsilon if not squared else np.sqrt(rho**2 - epsilon) if rho**2 >= epsilon else -2.0
     exact = weights[:, None] + surface.exact_changes(weights, level)
-    chosen = np.arange(len(names)) if subset is None else select(subset, Header((0, len(names)), names), "subset")
+    chosen = np.arange(len(names)) if subset is None else select_among(subset, names, "subset")
     if not len(chosen):
         raise ValueError("subset selects no weight. Select at least one, or pass None for all.")
     best, worst = _extreme_changes(curvature, chosen, epsilon)

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from .._core.frames import Header
-from .._core.selection import select
+from .._core.selection import select_among
 from .._core.types import Array
 from .._ordinal.scales import category_labels
 from ._canvas import AS_TYPED, COLORS, MARKERS, Display, check_component, fitted_model, set_ticks
@@ -40,7 +39,7 @@ class CategoryScoresDisplay(Display):
         model = fitted_model(estimator, "x_category_scores_", "an OrdinalCCA")
         check_component(component, model.n_components_)
         names, scores, scales = model._variable_labels(), model._category_scores(), model._scales_
-        chosen = select(slice(None) if items is None else items, Header((0, len(names)), names), "items").tolist()
+        chosen = select_among(slice(None) if items is None else items, names, "items").tolist()
         if not 0 < len(chosen) <= MAX_PANELS:
             raise ValueError(f"The figure has room for 1 to {MAX_PANELS} items; got {len(chosen)}. Choose with items=.")
         return cls(

@@ -6,9 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._core.frames import Header
 from .._core.optional import require
-from .._core.selection import select
+from .._core.selection import select_among
 from .._core.types import Array
 from ..inference import SensitivityResult, sensitivity
 from ._canvas import AS_TYPED, COLORS, Display, add_legend
@@ -46,7 +45,7 @@ class IndifferenceRegionDisplay(Display):
     def from_result(cls, result: SensitivityResult, variables: Any = (0, 1), *, ax: Any = None) -> Self:
         """Plot two `variables` of the result of :func:`skcca.inference.sensitivity`."""
         names, surface, weights = list(result.names), result._surface, result.weights
-        pair = select(variables, Header((0, len(names)), names), "variables")
+        pair = select_among(variables, names, "variables")
         if len(pair) != 2:
             raise ValueError(f"variables must select two weights; got {len(pair)}.")
         factor = 2 * result.correlation if result.squared else 1
