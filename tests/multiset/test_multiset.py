@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -106,6 +108,14 @@ def test_equals_a_general_optimiser(criterion, seed):
     assert_allclose(model.criterion_values_, abs(best), atol=1e-6)
     assert_allclose(objective(np.vstack(model.raw_weights_)[:, 0]), best, atol=1e-6)
     assert_allclose(model.correlate(views), model.correlations_, atol=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_single_columns_equal_a_search_of_all_signs(seed):
+    X = sets(60, (8,), seed)[0]
+    signs = np.array(list(product((-1, 1), repeat=8)))
+    best = ((signs @ correlation(X, X)) * signs).sum(axis=1).max()
+    assert_allclose(GeneralizedCCA(criterion="sumcor").fit(X).criterion_values_, best)
 
 
 def test_a_local_optimum_gets_no_certificate():
