@@ -1,6 +1,8 @@
 """Canonical analysis for scikit-learn."""
 
 from . import datasets, inference, plot
+from ._core.storage import _restore  # noqa: F401
+from ._core.storage import keep_old_paths as _keep_old_paths
 from ._discrete.estimator import DiscreteCCA
 from ._linear.estimator import LinearCCA
 from ._multiset.estimator import GeneralizedCCA
@@ -27,7 +29,4 @@ __all__ = [
     "plot",
 ]
 
-# Pickles then name the public path, and stay readable when private modules move.
-for _name in __all__:
-    if isinstance(globals()[_name], type):
-        globals()[_name].__module__ = __name__
+_keep_old_paths()

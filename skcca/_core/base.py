@@ -17,16 +17,15 @@ from .moments import SMALLEST, Moments
 from .params import check_choice, check_count
 from .resampling import NullModel, Quantity, RefitNull
 from .rows import Rows, open_rows
+from .storage import Stored
 from .tables import Summary, Table
 from .types import Array, TooLittleData
 
-# Raise this, and migrate in __setstate__, whenever the stored attributes change.
-FORMAT_VERSION = 1
 # The root of wider data is as large as the rows themselves, so `fit` does not keep it.
 _WIDEST_KEPT = 500
 
 
-class CanonicalEstimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     """Fitted attributes, private ones too, end in an underscore and hold arrays and plain containers."""
 
     _statistic_name: ClassVar[str] = "correlation"
@@ -336,15 +335,3 @@ class CanonicalEstimator(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Base
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = self.missing == "drop"
         return tags
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {**super().__getstate__(), "_format_version": FORMAT_VERSION}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        version = state.pop("_format_version")
-        if version > FORMAT_VERSION:
-            raise ValueError(
-                f"This estimator was stored in format {version}, and this release of skcca reads up to "
-                f"{FORMAT_VERSION}. Upgrade skcca."
-            )
-        super().__setstate__(state)

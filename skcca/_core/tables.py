@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .optional import require
+from .storage import Stored
 from .types import Array
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 40, 12, 160
@@ -16,7 +17,7 @@ _GAP = "..."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Table:
+class Table(Stored):
     """Named columns with labelled rows. Long and wide tables are shortened for display alone."""
 
     title: str
@@ -67,7 +68,7 @@ class Table:
         )
 
 
-class Summary(Mapping[str, Table]):
+class Summary(Stored, Mapping[str, Table]):
     """Tables by name, under a title."""
 
     def __init__(self, title: str, tables: Mapping[str, Table]) -> None:
@@ -103,7 +104,7 @@ class Summary(Mapping[str, Table]):
         return f"<div><p><b>{escape(self.title)}</b></p>{tables}</div>"
 
 
-class Tabular:
+class Tabular(Stored):
     """A result that shows itself as the table that `_table` builds."""
 
     def _table(self) -> Table | Summary:

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
+from .._core.storage import Stored
 from .._core.types import Array
 
 
 @dataclass(frozen=True)
-class Surface:
+class Surface(Stored):
     """The correlation as a function of the joined weights of both sets."""
 
     covariance: Array

@@ -9,6 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._core.optional import require
 from .._core.params import is_integer
+from .._core.storage import Stored
 from .._core.types import Array
 from ..inference._subject import split_pipeline
 
@@ -20,7 +21,7 @@ GREY = "#777777"
 AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
-class Display:
+class Display(Stored):
     """After `plot`, ``ax_`` holds the axes and ``figure_`` their figure."""
 
     ax_: Any

@@ -1,6 +1,8 @@
 """Stored estimators. Run as a module, this writes the file of a new format version."""
 
+import inspect
 import pickle
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -10,9 +12,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import skcca
 from skcca import LinearCCA, RidgeRedundancy
-from skcca._core.base import FORMAT_VERSION
+from skcca._core.storage import FORMAT_VERSION
 from tests.helpers import CASES, each_estimator, frames, sets
+from tests.release.results import results
+from tests.release.surface import MODULES
 
 DATA = Path(__file__).parents[1] / "data"
 
@@ -58,6 +63,31 @@ def test_wide_fits_hold_no_rows():
     assert len(pickle.dumps(RidgeRedundancy().fit(X, y))) < X.nbytes / 2
     root = RidgeRedundancy().partial_fit(X, y)._moments_["root"][:, :3000]
     assert np.abs(np.corrcoef(root[:5], X - X.mean(axis=0))[1:5, 5:]).max() < 0.99
+
+
+def test_results_name_no_module_but_the_package():
+    assert set(re.findall(rb"skcca[\w.]*", pickle.dumps(results(), protocol=2))) == {b"skcca"}
+
+
+def test_old_results_open_after_their_module_has_gone(monkeypatch):
+    monkeypatch.delitem(sys.modules, "skcca.inference._shrinkage")
+    skcca._keep_old_paths()
+    assert not hasattr(sys.modules["skcca.inference._shrinkage"], "__file__")
+    stored = joblib.load(DATA / "format_1_results.joblib")["results"]["shrinkage"][0]
+    assert type(stored) is skcca.inference.ShrinkageResult
+
+
+class Subclass(LinearCCA):
+    pass
+
+
+def test_a_subclass_is_stored_as_itself():
+    assert type(pickle.loads(pickle.dumps(Subclass().fit(*sets())))) is Subclass
+
+
+def test_the_source_of_every_public_class_is_found():
+    for export in (getattr(module, name) for module in MODULES for name in module.__all__):
+        assert not inspect.isclass(export) or f"class {export.__name__}(" in inspect.getsource(export)
 
 
 def test_a_newer_format_is_refused():
