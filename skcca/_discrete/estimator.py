@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
-from .._core.linalg import leading_signs, residual, unit_columns
-from .._core.moments import Moments
-from .._core.paired import MomentEstimator
+from .._core.algebra.linalg import leading_signs, residual, unit_columns
+from .._core.algebra.moments import Moments
+from .._core.algebra.whitening import whiten
+from .._core.estimators.paired import MomentEstimator
 from .._core.params import check_choice, check_count, check_flag, check_jobs, check_number, per_set, seed_from
-from .._core.tables import Table, component_labels
+from .._core.tables.labels import component_labels
+from .._core.tables.table import Table
 from .._core.types import Array, TooLittleData
-from .._core.whitening import whiten
 from .._linear.solver import canonical_pairs
 from .budget import Budget
 from .incumbents import Solution

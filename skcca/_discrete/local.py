@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._core.linalg import reciprocal
+from .._core.algebra.linalg import reciprocal
 from .._core.types import Array
 from .budget import Budget
 from .incumbents import Incumbents

@@ -7,9 +7,9 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from .._core.linalg import complement
+from .._core.algebra.linalg import complement
+from .._core.algebra.whitening import whiten
 from .._core.types import Array
-from .._core.whitening import whiten
 
 # Orthogonality enters the bounds as extra rows of this weight. They leave a feasible vector's variance
 # alone and swell any other's, so relaxed bounds obey the constraint almost exactly and stay valid.

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.designs import admissible_basis, read_design
-from .._core.linalg import residual
-from .._core.moments import Moments
-from .._core.paired import MomentEstimator
+from .._core.algebra.constraints import admissible_basis
+from .._core.algebra.linalg import residual
+from .._core.algebra.moments import Moments
+from .._core.algebra.whitening import Whitener, unpenalized_dimensions
+from .._core.contract import NullModel
+from .._core.estimators.paired import MomentEstimator
+from .._core.input.designs import read_design
 from .._core.params import ridges
-from .._core.resampling import NullModel
-from .._core.tables import Table
+from .._core.tables.table import Table
 from .._core.types import Array
-from .._core.whitening import Whitener, unpenalized_dimensions
 from .null import WilksNull
 from .parametric import CanonicalTests, sequential_tests
 from .refits import WeightedRefits

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import linalg
 
-from .._core.linalg import residual, unit_columns
+from .._core.algebra.linalg import residual, unit_columns
+from .._core.algebra.whitening import whiten
 from .._core.types import Array
-from .._core.whitening import whiten
 
 
 class WilksNull:

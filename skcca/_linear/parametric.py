@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .._core.tables import Table, Tabular
+from .._core.tables.table import Table, Tabular
 from .._core.types import Array
 
 

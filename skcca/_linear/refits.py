@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.moments import Moments
+from .._core.algebra.moments import Moments
 from .._core.types import Array
 
 

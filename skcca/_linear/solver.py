@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core.algebra.whitening import Whitener
 from .._core.types import Array
-from .._core.whitening import Whitener
 
 
 class CanonicalPairs(NamedTuple):

@@ -8,17 +8,17 @@ from typing import Any, Self
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
-from .._core.base import CanonicalEstimator
-from .._core.covariance import covariance_moments, read_covariance
-from .._core.frames import Header, labels_of
-from .._core.linalg import leading_signs, reciprocal
-from .._core.moments import Moments
+from .._core.algebra.linalg import leading_signs, reciprocal, take
+from .._core.algebra.moments import Moments
+from .._core.algebra.whitening import unpenalized_dimensions
+from .._core.contract import Quantity
+from .._core.estimators.base import CanonicalEstimator
+from .._core.input.covariance import covariance_moments, read_covariance
+from .._core.input.frames import Header, labels_of
 from .._core.params import check_choice, check_count, check_number, ridges, seed_from
-from .._core.resampling import Quantity
-from .._core.selection import take
-from .._core.tables import Table, component_labels, component_table, distinct, joined_labels
+from .._core.tables.labels import component_labels, distinct, joined_labels
+from .._core.tables.table import Table, component_table
 from .._core.types import Array, TooLittleData
-from .._core.whitening import unpenalized_dimensions
 from .criteria import CRITERIA, correlation_matrices, strength, value
 from .restrictions import confined_stages, factor_stages
 from .stage import Iteration, Stage, largest_correlation_bounds

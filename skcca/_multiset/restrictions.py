@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .._core.linalg import complement
+from .._core.algebra.linalg import complement
 from .._core.types import Array
 from .stage import Iteration, Space, Stage, solve_stage
 

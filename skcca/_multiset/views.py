@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from .._core.input.selection import check_disjoint, select
 from .._core.params import is_integer, is_sequence
-from .._core.selection import check_disjoint, select
 from .._core.types import Array
 
 

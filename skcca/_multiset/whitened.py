@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._core.linalg import leading_signs, unit_columns
+from .._core.algebra.linalg import leading_signs, unit_columns
+from .._core.algebra.whitening import Whitener
 from .._core.types import Array, TooLittleData
-from .._core.whitening import Whitener
 from .criteria import correlation_matrices
 from .stage import Space
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag
 
-from .._core.linalg import residual, unit_columns
+from .._core.algebra.linalg import residual, unit_columns
+from .._core.algebra.whitening import whiten
 from .._core.types import Array
-from .._core.whitening import whiten
 from .nnls import SignedLeastSquares
 
 

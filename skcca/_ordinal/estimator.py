@@ -7,17 +7,18 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.metaestimators import available_if
 
-from .._core.frames import columns_of, is_missing
-from .._core.linalg import leading_signs, reciprocal
-from .._core.moments import Moments
-from .._core.paired import PairedEstimator
+from .._core.algebra.linalg import leading_signs, reciprocal
+from .._core.algebra.moments import Moments
+from .._core.algebra.whitening import whiten
+from .._core.contract import Quantity
+from .._core.estimators.paired import PairedEstimator
+from .._core.input.frames import columns_of, is_missing
+from .._core.input.rows import Rows
 from .._core.params import check_choice, check_count, check_number, seed_from
-from .._core.resampling import Quantity
-from .._core.rows import Rows
-from .._core.tables import Table, component_labels, component_table
+from .._core.tables.labels import component_labels
+from .._core.tables.table import Table, component_table
 from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
-from .._core.whitening import whiten
 from .._linear.solver import canonical_pairs
 from .alternating import alternate
 from .cones import Pair, clipped, nominal_pairs, random_point

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._core.linalg import complement, reciprocal
-from .._core.moments import Moments
+from .._core.algebra.linalg import complement, reciprocal
+from .._core.algebra.moments import Moments
+from .._core.algebra.whitening import Whitener, whiten
 from .._core.types import Array
-from .._core.whitening import Whitener, whiten
 from .cones import Cone, Point
 from .steps import Steps
 

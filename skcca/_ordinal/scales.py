@@ -5,9 +5,9 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from .._core.frames import Column, column_numbers, columns_of, first_text, is_missing
+from .._core.input.frames import Column, column_numbers, columns_of, first_text, is_missing
+from .._core.input.selection import check_disjoint, select
 from .._core.params import check_choice, is_sequence
-from .._core.selection import check_disjoint, select
 from .._core.types import Array
 
 LEVELS = ("increasing", "decreasing", "monotone", "nominal", "numeric")

@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._core.gram import raise_unless_finite
-from .._core.linalg import reciprocal
-from .._core.moments import Moments
+from .._core.algebra.gram import raise_unless_finite
+from .._core.algebra.linalg import reciprocal
+from .._core.algebra.moments import Moments
 from .._core.types import Array
 from .scales import UNKNOWN, Scale
 

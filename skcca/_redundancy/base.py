@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 from sklearn.base import RegressorMixin
 
-from .._core.designs import read_constraint, read_design
-from .._core.linalg import reciprocal, residual
-from .._core.moments import Moments
-from .._core.paired import WeightedSumEstimator
+from .._core.algebra.linalg import reciprocal, residual
+from .._core.algebra.moments import Moments
+from .._core.contract import NullModel, Quantity
+from .._core.estimators.paired import WeightedSumEstimator
+from .._core.input.designs import read_constraint, read_design
+from .._core.input.rows import Rows
 from .._core.params import check_flag, check_number
-from .._core.resampling import NullModel, Quantity
-from .._core.rows import Rows
-from .._core.tables import Table, component_labels
+from .._core.tables.labels import component_labels
+from .._core.tables.table import Table
 from .._core.types import Array
 from .null import ForwardNull
 from .solver import Model, Problem, reduced_rank

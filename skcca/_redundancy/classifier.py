@@ -8,8 +8,8 @@ from sklearn.utils import Tags
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import column_or_1d
 
-from .._core.frames import columns_of, complete_rows, is_missing, read_numbers
-from .._core.rows import Rows
+from .._core.input.frames import columns_of, complete_rows, is_missing, read_numbers
+from .._core.input.rows import Rows
 from .._core.types import Array
 from .base import RedundancyEstimator
 

@@ -7,12 +7,12 @@ import numpy as np
 from sklearn.model_selection import PredefinedSplit, check_cv
 from sklearn.utils.metadata_routing import get_routing_for_object
 
-from .._core.frames import complete_rows
-from .._core.moments import Moments
+from .._core.algebra.moments import Moments
+from .._core.contract import NullModel, RefitNull, reduced_model
+from .._core.input.frames import complete_rows
+from .._core.input.rows import LocalRows
 from .._core.params import check_count, check_number, is_integer, is_sequence
-from .._core.resampling import NullModel, RefitNull, reduced_model
-from .._core.rows import LocalRows
-from .._core.tables import Table
+from .._core.tables.table import Table
 from .._core.types import Array
 from .base import RedundancyRegressor
 from .folds import Fold, dask_folds, fold_errors, local_folds

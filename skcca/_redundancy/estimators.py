@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .._core.paired import MomentEstimator
+from .._core.estimators.paired import MomentEstimator
 from .base import RedundancyRegressor
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core.linalg import reciprocal
-from .._core.moments import Moments
+from .._core.algebra.linalg import reciprocal
+from .._core.algebra.moments import Moments
 from .._core.types import Array
 from .solver import Problem
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._core.linalg import complement, residual, triangular_root, unit_columns
+from .._core.algebra.linalg import complement, residual, triangular_root, unit_columns
+from .._core.algebra.whitening import Whitener, whiten
 from .._core.types import Array
-from .._core.whitening import Whitener, whiten
 
 
 class ForwardNull:

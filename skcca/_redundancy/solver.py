@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.designs import admissible_basis
-from .._core.linalg import reciprocal
-from .._core.moments import Moments
+from .._core.algebra.constraints import admissible_basis
+from .._core.algebra.linalg import reciprocal
+from .._core.algebra.moments import Moments
+from .._core.algebra.whitening import Whitener, whiten
 from .._core.types import Array
-from .._core.whitening import Whitener, whiten
 
 
 class Model(NamedTuple):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._core.linalg import triangular_root
+from .._core.algebra.linalg import triangular_root
 from .._core.types import Array, TooLittleData
 from .._linear.parametric import bartlett_factor, log_wilks
 from .factors import CanonicalFactors, WilksFactors

@@ -5,11 +5,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._core.moments import Moments
-from .._core.paired import MomentEstimator
+from .._core.algebra.moments import Moments
+from .._core.estimators.paired import MomentEstimator
+from .._core.input.selection import select
 from .._core.params import check_choice, check_count, check_number, is_sequence, per_set
-from .._core.selection import select
-from .._core.tables import Table
+from .._core.tables.table import Table
 from .._core.types import Array
 from .._linear.solver import canonical_pairs
 from .elimination import Rules, Step, dependent_columns, eliminate

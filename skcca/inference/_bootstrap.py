@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from .._core.base import CanonicalEstimator
-from .._core.linalg import unit_columns
+from .._core.algebra.linalg import unit_columns
+from .._core.contract import Quantity
+from .._core.estimators.base import CanonicalEstimator
 from .._core.params import check_count, check_number, seed_from
-from .._core.resampling import Quantity
-from .._core.tables import Summary, Table, Tabular, component_table
+from .._core.tables.table import Summary, Table, Tabular, component_table
 from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
 from ._batches import batch_rng, report_failures, run_batches

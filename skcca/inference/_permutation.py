@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from sklearn.base import is_classifier
 
+from .._core.contract import NullModel, RefitNull, reduced_model
 from .._core.params import check_count, seed_from
-from .._core.resampling import NullModel, RefitNull, reduced_model
-from .._core.tables import Table, Tabular, component_labels
+from .._core.tables.labels import component_labels
+from .._core.tables.table import Table, Tabular
 from .._core.threads import single_threaded
 from .._core.types import Array
 from ._batches import batch_rng, report_failures, run_batches

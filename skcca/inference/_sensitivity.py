@@ -8,10 +8,10 @@ import numpy as np
 from scipy.linalg import block_diag
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.linalg import leading_signs
+from .._core.algebra.linalg import leading_signs
+from .._core.input.selection import select_among
 from .._core.params import check_count, check_flag, check_number
-from .._core.selection import select_among
-from .._core.tables import Table, Tabular
+from .._core.tables.table import Table, Tabular
 from .._core.types import Array
 from ._subject import split_pipeline
 from ._surface import Surface

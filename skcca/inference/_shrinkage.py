@@ -9,7 +9,8 @@ from sklearn.base import clone, is_classifier
 from sklearn.model_selection import check_cv
 
 from .._core.params import check_count, is_integer, seed_from
-from .._core.tables import Table, Tabular, component_labels
+from .._core.tables.labels import component_labels
+from .._core.tables.table import Table, Tabular
 from .._core.types import Array, TooLittleData
 from ._batches import report_failures, run_batches
 from ._subject import count_rows, quietly, read_groups, split_pipeline, take_rows

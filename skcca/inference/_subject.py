@@ -11,9 +11,9 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 from sklearn.utils import get_tags
 
-from .._core.base import CanonicalEstimator
-from .._core.frames import as_table, complete_rows, is_missing
-from .._core.rows import is_dask
+from .._core.estimators.base import CanonicalEstimator
+from .._core.input.frames import as_table, complete_rows, is_missing
+from .._core.input.rows import is_dask
 from .._core.types import Array
 from .._multiset.views import is_list_of_tables
 

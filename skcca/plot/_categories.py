@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from .._core.selection import select_among
+from .._core.input.selection import select_among
 from .._core.types import Array
 from .._ordinal.scales import category_labels
 from ._canvas import AS_TYPED, COLORS, MARKERS, Display, check_component, fitted_model, set_ticks

@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from .._core.input.selection import select_among
 from .._core.optional import require
-from .._core.selection import select_among
 from .._core.types import Array
 from ..inference import SensitivityResult, sensitivity
 from ._canvas import AS_TYPED, COLORS, Display, add_legend

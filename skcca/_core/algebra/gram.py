@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..types import Array
 from .linalg import EPSILON, reciprocal, safe_cholesky
-from .types import Array
 
 _BLOCK_VALUES = 200_000
 

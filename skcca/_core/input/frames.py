@@ -9,8 +9,8 @@ import narwhals.stable.v2 as nw
 import numpy as np
 from scipy import sparse
 
-from .alerts import warn
-from .types import Array
+from ..alerts import warn
+from ..types import Array
 
 
 class Column(NamedTuple):

@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 import narwhals.stable.v2 as nw
 import numpy as np
 
+from ..optional import require
+from ..types import Array
 from .frames import as_table
-from .optional import require
 from .rows import LocalRows, is_dask
-from .types import Array
 
 T = TypeVar("T")
 _FAN_IN = 8

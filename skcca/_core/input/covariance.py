@@ -6,12 +6,12 @@ from typing import Any
 import narwhals.stable.v2 as nw
 import numpy as np
 
-from .alerts import warn
+from ..alerts import warn
+from ..algebra.linalg import reciprocal
+from ..algebra.moments import Moments
+from ..params import check_number
+from ..types import Array
 from .frames import as_table, check_finite, labels_of, read_numbers
-from .linalg import reciprocal
-from .moments import Moments
-from .params import check_number
-from .types import Array
 
 # Entries printed to two decimals are off by up to this much.
 _ROUNDING = 0.005

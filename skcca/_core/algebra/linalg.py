@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .types import Array
+from ..types import Array
 
 EPSILON = float(np.finfo(float).eps)
 # Below this eigenvalue of a correlation matrix, one Gram product loses digits that the data hold.
@@ -55,3 +55,10 @@ def leading_signs(loadings: Array) -> Array:
     size = np.abs(loadings)
     leader = (size >= size.max(axis=0) - 1e-9).argmax(axis=0)
     return np.where(loadings[leader, np.arange(loadings.shape[1])] < 0, -1.0, 1.0)
+
+
+def take(matrix: Array, columns: Array) -> Array:
+    """The given columns: a view when they are consecutive, which spares wide data a copy."""
+    if len(columns) and (columns[1:] - columns[:-1] == 1).all():
+        return matrix[:, columns[0] : columns[-1] + 1]
+    return matrix[:, columns]

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeVar
 
+from ..types import Array
 from .frames import as_table, check_paired, read_weights
-from .types import Array
 
 T = TypeVar("T")
 

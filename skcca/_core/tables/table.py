@@ -1,6 +1,5 @@
-"""Labelled tables that print as aligned text and as HTML."""
+"""A table, a summary of several, and results that show themselves as either."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -8,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .optional import require
-from .storage import Stored
-from .types import Array
+from ..optional import require
+from ..storage import Stored
+from ..types import Array
+from .labels import component_labels, distinct
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 40, 12, 160
 _GAP = "..."
@@ -121,23 +121,8 @@ class Tabular(Stored):
         return self._table()._repr_html_()
 
 
-def component_labels(count: int) -> list[str]:
-    return [f"component {k + 1}" for k in range(count)]
-
-
 def component_table(title: str, index: Sequence[str], values: Array) -> Table:
     return Table.from_matrix(title, index, component_labels(values.shape[1]), values)
-
-
-def joined_labels(sets: Mapping[str, Sequence[str]]) -> list[str]:
-    """The labels of several sets in one list; a label that recurs gets its set's name."""
-    counts = Counter(label for labels in sets.values() for label in labels)
-    return [label if counts[label] == 1 else f"{label} ({name})" for name in sets for label in sets[name]]
-
-
-def distinct(labels: Sequence[str]) -> list[str]:
-    counts = Counter(labels)
-    return [label if counts[label] == 1 else f"{label} ({j})" for j, label in enumerate(labels)]
 
 
 def _shown(count: int, limit: int) -> list[int | None]:

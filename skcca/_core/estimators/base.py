@@ -11,15 +11,15 @@ from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, Transfo
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .alerts import warn
-from .frames import check_finite, complete_rows, read_numbers
-from .moments import SMALLEST, Moments
-from .params import check_choice, check_count
-from .resampling import NullModel, Quantity, RefitNull
-from .rows import Rows, open_rows
-from .storage import Stored
-from .tables import Summary, Table
-from .types import Array, TooLittleData
+from ..alerts import warn
+from ..algebra.moments import SMALLEST, Moments
+from ..contract import NullModel, Quantity, RefitNull
+from ..input.frames import check_finite, complete_rows, read_numbers
+from ..input.rows import Rows, open_rows
+from ..params import check_choice, check_count
+from ..storage import Stored
+from ..tables.table import Summary, Table
+from ..types import Array, TooLittleData
 
 # The root of wider data is as large as the rows themselves, so `fit` does not keep it.
 _WIDEST_KEPT = 500

@@ -6,10 +6,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from .linalg import residual
-from .moments import Moments
+from .algebra.linalg import residual
+from .algebra.moments import Moments
+from .algebra.whitening import whiten
 from .types import Array, TooLittleData
-from .whitening import whiten
 
 
 class Quantity(NamedTuple):

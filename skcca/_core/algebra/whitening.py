@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..types import Array
 from .linalg import WELL_CONDITIONED
-from .types import Array
 
 
 @dataclass(frozen=True)

@@ -6,15 +6,16 @@ from typing import Any, Self
 import numpy as np
 from sklearn.utils import Tags
 
+from ..algebra.linalg import column_lengths, leading_signs, reciprocal, take
+from ..algebra.moments import Moments
+from ..contract import Quantity
+from ..input.covariance import covariance_moments, read_covariance, subtable
+from ..input.frames import column_names, labels_of
+from ..input.selection import check_disjoint, select
+from ..tables.labels import component_labels, joined_labels
+from ..tables.table import Table, component_table
+from ..types import Array
 from .base import CanonicalEstimator
-from .covariance import covariance_moments, read_covariance, subtable
-from .frames import column_names, labels_of
-from .linalg import column_lengths, leading_signs, reciprocal
-from .moments import Moments
-from .resampling import Quantity
-from .selection import check_disjoint, select, take
-from .tables import Table, component_labels, component_table, joined_labels
-from .types import Array
 
 
 class PairedEstimator(CanonicalEstimator):

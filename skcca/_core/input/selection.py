@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ..params import is_integer
+from ..types import Array
 from .frames import Header, column_names
-from .params import is_integer
-from .types import Array
 
 
 def select(selection: Any, table: Any, argument: str) -> Array:
@@ -64,10 +64,3 @@ def check_disjoint(selections: Mapping[str, Array], table: Any) -> None:
             names = column_names(table)
             owners = " and ".join(name for name, positions in selections.items() if j in positions)
             raise ValueError(f"Column {names[j] if names else j!r} is repeated in {owners}. Select it once.")
-
-
-def take(matrix: Array, columns: Array) -> Array:
-    """The given columns: a view when they are consecutive, which spares wide data a copy."""
-    if len(columns) and (columns[1:] - columns[:-1] == 1).all():
-        return matrix[:, columns[0] : columns[-1] + 1]
-    return matrix[:, columns]

@@ -8,10 +8,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from ..types import Array, TooLittleData
 from .gram import Reader, raise_unless_finite, rounding_of
-from .linalg import EPSILON, column_lengths, reciprocal, residual, safe_cholesky, triangular_root
-from .selection import take
-from .types import Array, TooLittleData
+from .linalg import EPSILON, column_lengths, reciprocal, residual, safe_cholesky, take, triangular_root
 from .whitening import Whitener, whiten
 
 SMALLEST = 1e-150

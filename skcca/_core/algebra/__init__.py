@@ -1,0 +1,1 @@
+"""Moments, and the linear algebra that solvers do on them."""

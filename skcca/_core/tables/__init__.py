@@ -1,0 +1,1 @@
+"""Labelled tables that print as aligned text and as HTML."""
