@@ -5,7 +5,7 @@ from types import ModuleType
 from typing import Any
 
 # Raise this, and extend the classes' `_migrate`, whenever stored attributes change.
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # Format 1 named results by the modules that then held them.
 _FORMAT_1_PATHS = {

@@ -144,7 +144,7 @@ class DiscreteCCA(MomentEstimator):
             )
 
     def _solve(self, moments: Moments) -> None:
-        columns = self._predictors_, self._targets
+        columns = self._predictors, self._targets
         roots = [moments.columns(each) for each in columns]
         scales = [np.sign(moments.spread[each]) if self.scale else moments.sd[each] for each in columns]
         tolerances = [moments.tolerance(each) for each in columns]
@@ -265,6 +265,6 @@ class DiscreteCCA(MomentEstimator):
     def _response_surface(self) -> tuple[Array, Array]:
         """Discrete weights are no stationary point, so the surface is that of the continuous optimum."""
         moments = self._kept_moments()
-        x, y = (moments.whiten(each) for each in (self._predictors_, self._targets))
+        x, y = (moments.whiten(each) for each in (self._predictors, self._targets))
         pairs = canonical_pairs(x, y, self.n_components_)
         return moments.root.T @ moments.root, np.vstack(pairs.weights) * leading_signs(x.block.T @ pairs.scores[0])

@@ -14,6 +14,7 @@ from .._core.algebra.whitening import Whitener, unpenalized_dimensions
 from .._core.contract import NullModel
 from .._core.estimators.paired import MomentEstimator
 from .._core.input.designs import read_design
+from .._core.input.sheet import Sheet
 from .._core.params import ridges
 from .._core.tables.table import Table
 from .._core.types import Array
@@ -107,19 +108,18 @@ class LinearCCA(MomentEstimator):
 
     def _configure(self, headers: list[Any]) -> None:
         self._alphas_ = ridges(self.alpha)
-        self._set_covariates(self.covariates, headers[0])
         self._designs_ = [
-            read_design(self.x_design, headers[0], self._predictors_, "x_design"),
+            read_design(self.x_design, headers[0], self._columns_.sets["X"], "x_design"),
             read_design(self.y_design, headers[1], np.arange(headers[1].shape[1]), "y_design"),
         ]
 
     def _whiten(self, moments: Moments) -> tuple[Whitener, list[Whitener], list[Array | None]]:
         """The covariates, the two sets given them, and the bases of the sets' designs."""
-        covariates = moments.whiten(self._covariates_)
+        covariates = moments.whiten(self._covariates)
         sets, bases = [], []
-        for columns, design in zip((self._predictors_, self._targets), self._designs_):
+        for columns, design in zip((self._predictors, self._targets), self._designs_):
             basis = admissible_basis((design, None), np.sign(moments.spread[columns]))
-            sets.append(moments.whiten(columns, covariates, moments.tolerance(self._covariates_), basis))
+            sets.append(moments.whiten(columns, covariates, moments.tolerance(self._covariates), basis))
             bases.append(basis)
         return covariates, sets, bases
 
@@ -130,10 +130,10 @@ class LinearCCA(MomentEstimator):
         pairs = canonical_pairs(x, y, count, (moments.ridge(self._alphas_[0]), moments.ridge(self._alphas_[1])))
         x_weights, y_weights = (each if basis is None else basis @ each for each, basis in zip(pairs.weights, bases))
         adjustments = None
-        if len(self._covariates_):
+        if len(self._covariates):
             adjustments = [
                 covariates.weights(covariates.basis.T @ (moments.columns(columns) @ weights))
-                for columns, weights in ((self._predictors_, x_weights), (self._targets, y_weights))
+                for columns, weights in ((self._predictors, x_weights), (self._targets, y_weights))
             ]
         self._set_components(moments, (x_weights, y_weights), pairs.scores, adjustments=adjustments)
         self.singular_values_ = pairs.roots[:count]
@@ -157,7 +157,7 @@ class LinearCCA(MomentEstimator):
         if any(self._alphas_) or any(design is not None for design in self._designs_):
             raise ValueError("sensitivity needs a free maximum of the correlation. Fit with alpha=0 and no designs.")
         moments = self._kept_moments()
-        both = moments.columns(np.concatenate([self._predictors_, self._targets]))
+        both = moments.columns(np.concatenate([self._predictors, self._targets]))
         both = residual(both, self._whiten(moments)[0].basis)
         return both.T @ both, self._both_sets("weights")
 
@@ -171,15 +171,15 @@ class LinearCCA(MomentEstimator):
             }
         return tables
 
-    def _refitter(self, arrays: list[Array]) -> Callable[[Array], Sequence[Any]]:
-        widths = tuple(values.shape[1] for values in arrays)
+    def _refitter(self, sheet: Sheet) -> Callable[[Array], Sequence[Any]]:
+        widths = len(self._predictors), len(self._targets)
         if any(self._alphas_) or self._ranks_ != (*widths, 0) or any(each is not None for each in self._designs_):
-            return super()._refitter(arrays)
-        batch = WeightedRefits(Moments.from_rows(arrays, compress=False), widths[0], self.n_components_)
+            return super()._refitter(sheet)
+        batch = WeightedRefits(self._encoder().moments(sheet, compress=False), widths[0], self.n_components_)
         return lambda weights: [attributes and self._replica(**attributes) for attributes in batch(weights)]
 
-    def _null_model(self, arrays: list[Array], groups: Array | None) -> NullModel:
-        moments = Moments.from_rows(arrays, compress=False)
+    def _null_model(self, sheet: Sheet, groups: Array | None) -> NullModel:
+        moments = self._encoder().moments(sheet, compress=False)
         covariates, (x, y), _ = self._whiten(moments)
         if not any(self._alphas_) and x.rank + y.rank > moments.rows - 1 - covariates.rank:
             raise ValueError("Too few rows: every shuffle gives a correlation of 1. Set alpha above 0.")

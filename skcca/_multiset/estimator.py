@@ -1,28 +1,31 @@
 """GeneralizedCCA."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any, Self
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.validation import validate_data
 
-from .._core.algebra.linalg import leading_signs, reciprocal, take
+from .._core.algebra.linalg import leading_signs, reciprocal
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import unpenalized_dimensions
 from .._core.contract import Quantity
 from .._core.estimators.base import CanonicalEstimator
-from .._core.input.covariance import covariance_moments, read_covariance
-from .._core.input.frames import Header, labels_of
+from .._core.input.columns import Columns
+from .._core.input.covariance import covariance_moments, square_table
+from .._core.input.sheet import Sheet
 from .._core.params import check_choice, check_count, check_number, ridges, seed_from
-from .._core.tables.labels import component_labels, distinct, joined_labels
+from .._core.tables.labels import component_labels, distinct
 from .._core.tables.table import Table, component_table
 from .._core.types import Array, TooLittleData
 from .criteria import CRITERIA, correlation_matrices, strength, value
 from .restrictions import confined_stages, factor_stages
 from .stage import Iteration, Stage, largest_correlation_bounds
-from .views import is_list_of_tables, read_connections, read_restricted, read_views, split_by_width
+from .views import is_list_of_tables, locate_tables, read_connections, read_restricted, read_views, split_by_width
 from .whitened import WhitenedViews
 
 MAX_VIEWS = 500
@@ -99,9 +102,6 @@ class GeneralizedCCA(CanonicalEstimator):
     """
 
     _statistic_name = "criterion, from 0 to 1"
-    _labels_: list[str]
-    _table_widths_: list[int]
-    _named_: bool
 
     def __init__(
         self,
@@ -142,15 +142,15 @@ class GeneralizedCCA(CanonicalEstimator):
 
     def fit_covariance(self, cov: Any, n_samples: float | None = None) -> Self:
         """Fit from a covariance or correlation matrix, whose columns `views` selects."""
-        table, matrix = read_covariance(cov)
+        table = square_table(cov)
         with self._fitting() as twin:
-            twin._begin([table])
-            twin._finish(covariance_moments(matrix, n_samples))
+            twin._begin({"X": table})
+            twin._finish(covariance_moments(table, np.flatnonzero(twin._columns_.used), n_samples))
         return self
 
     def transform(self, X: Any) -> Any:
         """The scores side by side: all components of the first view, then those of the second, and so on."""
-        return self._map(lambda fitted, arrays: [np.hstack(fitted._scores(arrays))], X)[0]
+        return self._map(lambda fitted, sheet: [np.hstack(fitted._scores(sheet))], X)[0]
 
     def transform_views(self, X: Any) -> list[Any]:
         """The scores as a list, with an array of shape (n_samples, n_components) for each view."""
@@ -159,7 +159,7 @@ class GeneralizedCCA(CanonicalEstimator):
     def correlate(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
         """The matrices Φ on the given rows, of shape (n_components, n_views, n_views)."""
         root = self._derived_moments(self._scores, X, None, sample_weight).root
-        return correlation_matrices(np.hsplit(root, len(self._views_)))
+        return correlation_matrices(np.hsplit(root, len(self._views)))
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """The mean criterion on the given rows, rescaled so that unrelated views give 0 and identical ones 1."""
@@ -176,29 +176,28 @@ class GeneralizedCCA(CanonicalEstimator):
             raise TypeError("X must be one table or a list of tables. To name the views, pass a dict as views.")
         return {f"X[{j}]": table for j, table in enumerate(X)} if is_list_of_tables(X) else {"X": X}
 
-    def _name_columns(self, headers: list[Any], *, reset: bool) -> None:
-        widths = [header.shape[1] for header in headers]
-        labels = [
-            label for header, start in zip(headers, np.cumsum([0, *widths])) for label in labels_of(header, "x", start)
-        ]
-        if len(headers) == 1:
-            self._check_x(headers[0], reset=reset)
-        elif reset:
-            self.n_features_in_ = sum(widths)
-        elif widths != [len(view) for view in self._views_] and widths != self._table_widths_:
-            raise ValueError(f"X holds tables of widths {widths}, but the fit had {self._table_widths_}.")
-        elif self._named_ and all(hasattr(each, "columns") for each in headers) and labels != self._labels_:
-            raise ValueError("The tables in X have other columns than in the fit. Pass the same, in the same order.")
-        if reset:
-            self._labels_, self._table_widths_ = labels, widths
-            self._named_ = all(hasattr(header, "columns") for header in headers)
+    def _assign(self, columns: Columns, headers: list[Any]) -> Columns:
+        if self.views is not None:
+            one_table = len(headers) == len(columns.tables) == 1
+            views = read_views(self.views, headers[0] if one_table else columns.header())
+        elif len(columns.tables) > 1:
+            views = split_by_width(list(columns.tables.values()))
+        else:
+            views = dict(zip(distinct(columns.names), columns.places[0][:, None]))
+        if not 2 <= len(views) <= MAX_VIEWS:
+            raise ValueError(
+                f"views must give 2 to {MAX_VIEWS} views; got {len(views)}, from n_features={self.n_features_in_}."
+            )
+        return replace(columns, sets=views)
 
-    def _column_labels(self, arrays: Sequence[Any]) -> list[tuple[str, Sequence[str]]]:
-        starts = np.cumsum([0, *(each.shape[1] for each in arrays)])
-        return [
-            ("X" if len(arrays) == 1 else f"X[{j}]", self._labels_[starts[j] : starts[j + 1]])
-            for j in range(len(arrays))
-        ]
+    def _locate(self, headers: list[Any]) -> list[Array]:
+        if len(headers) == 1:
+            validate_data(self, headers[0], reset=False, skip_check_array=True)
+        return locate_tables(self._columns_, headers)
+
+    @property
+    def _views(self) -> list[Array]:
+        return self._columns_.set_variables
 
     def _configure(self, headers: list[Any]) -> None:
         self._criterion_ = self.criterion.lower() if isinstance(self.criterion, str) else self.criterion
@@ -213,27 +212,13 @@ class GeneralizedCCA(CanonicalEstimator):
             raise ValueError('connections needs criterion "sumcor" or "ssqcor".')
         if self.restricted_views is not None and self.restriction != "within":
             raise ValueError('restricted_views needs restriction="within".')
-        views = self._read_views(headers)
-        if not 2 <= len(views) <= MAX_VIEWS:
-            raise ValueError(
-                f"views must give 2 to {MAX_VIEWS} views; got {len(views)}, from n_features={self.n_features_in_}."
-            )
-        self.view_names_, self._views_ = list(views), list(views.values())
+        self.view_names_ = list(self._columns_.sets)
         self._restricted_ = read_restricted(self.restricted_views, self.view_names_)
         self._links_ = read_connections(self.connections, self.view_names_)
-        self._alphas_, self._seed_ = ridges(self.alpha, len(views)), seed_from(self.random_state)
-
-    def _read_views(self, headers: list[Any]) -> dict[str, Array]:
-        if len(headers) > 1:
-            if self.views is None:
-                return split_by_width(self._table_widths_)
-            return read_views(self.views, Header((0, self.n_features_in_), self._labels_ if self._named_ else None))
-        if self.views is None:
-            return dict(zip(distinct(self._labels_), np.arange(self.n_features_in_)[:, None]))
-        return read_views(self.views, headers[0])
+        self._alphas_, self._seed_ = ridges(self.alpha, len(self.view_names_)), seed_from(self.random_state)
 
     def _solve(self, moments: Moments) -> None:
-        whiteners = [moments.whiten(view) for view in self._views_]
+        whiteners = [moments.whiten(view) for view in self._views]
         views = WhitenedViews(whiteners, [moments.ridge(alpha) for alpha in self._alphas_])
         self._warn_if_forced(unpenalized_dimensions(whiteners, self._alphas_), moments.rows - 1)
         stages = list(islice(self._stages(views), self.n_components))
@@ -263,28 +248,22 @@ class GeneralizedCCA(CanonicalEstimator):
 
     def _set_scores(self, moments: Moments, views: WhitenedViews, coordinates: list[Array]) -> None:
         scores, unit = views.scores(coordinates), reciprocal(moments.sd)[:, None]
-        self.means_ = [moments.mean[view] for view in self._views_]
+        self.means_ = [moments.mean[view] for view in self._views]
         self.loadings_ = [whitener.block.T @ each for whitener, each in zip(views.whiteners, scores)]
         self.weights_ = [
             whitener.weights(each) * (unit[view] > 0)
-            for whitener, each, view in zip(views.whiteners, coordinates, self._views_)
+            for whitener, each, view in zip(views.whiteners, coordinates, self._views)
         ]
-        self.raw_weights_ = [weights * unit[view] for weights, view in zip(self.weights_, self._views_)]
+        self.raw_weights_ = [weights * unit[view] for weights, view in zip(self.weights_, self._views)]
         self.correlations_ = correlation_matrices(scores)
         roots, axes = np.linalg.eigh(self.correlations_)
         self.eigenvalues_ = roots[:, ::-1].clip(0)
         self.eigenvectors_ = np.array([each * leading_signs(each) for each in axes[:, :, ::-1]])
 
-    def _scores(self, arrays: list[Array]) -> list[Array]:
-        table = arrays[0] if len(arrays) == 1 else np.hstack(arrays)
+    def _scores(self, sheet: Sheet) -> list[Array]:
         return [
-            (take(table, view) - mean) @ raw for view, mean, raw in zip(self._views_, self.means_, self.raw_weights_)
+            (sheet.columns(view) - mean) @ raw for view, mean, raw in zip(self._views, self.means_, self.raw_weights_)
         ]
-
-    def _variable_labels(self) -> list[str]:
-        return joined_labels(
-            {name: [self._labels_[j] for j in view] for name, view in zip(self.view_names_, self._views_)}
-        )
 
     def _summary_tables(self) -> dict[str, Table]:
         components, views, variables = (
@@ -322,15 +301,6 @@ class GeneralizedCCA(CanonicalEstimator):
 
     def _statistic(self) -> float:
         return float(self._strengths(self.correlations_)[0])
-
-    def _n_shuffled(self) -> int:
-        return len(self._views_) - 1
-
-    def _shuffled_statistic(self, arrays: list[Array], permutations: Array) -> float:
-        table = np.hstack(arrays)
-        for view, permutation in zip(self._views_[1:], permutations):
-            table[:, view] = table[np.ix_(permutation, view)]
-        return self._refit([table])._statistic()
 
     def _for_first_component(self) -> None:
         self.n_components = 1

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from .._core.input.columns import Columns
+from .._core.input.frames import column_names
 from .._core.input.selection import check_disjoint, select
 from .._core.params import is_integer, is_sequence
 from .._core.types import Array
@@ -36,6 +38,25 @@ def read_views(views: Any, header: Any) -> dict[str, Array]:
         if not len(columns):
             raise ValueError(f"{argument} selects no column. Give every view at least one.")
     return dict(zip((str(key) if keyed is views else f"view{key}" for key in keyed), selected.values()))
+
+
+def locate_tables(columns: Columns, headers: list[Any]) -> list[Array]:
+    """The positions of new tables' columns: they are laid out as in the fit, or there is a table for each view."""
+    layouts = [[np.arange(len(columns.names))]] if len(headers) == 1 else [columns.places, list(columns.sets.values())]
+    widths = [header.shape[1] for header in headers]
+    fitting = [places for places in layouts if list(map(len, places)) == widths]
+    if not fitting:
+        raise ValueError(
+            f"X holds tables of widths {widths}, but the fit had {list(columns.tables.values())}, and its views "
+            f"have {list(map(len, columns.sets.values()))}. Pass either."
+        )
+    for places in fitting:
+        if all(
+            column_names(header) in (None, [columns.names[j] for j in positions]) or not columns.is_named(positions)
+            for header, positions in zip(headers, places)
+        ):
+            return places
+    raise ValueError("The tables in X have other columns than in the fit. Pass the same, in the same order.")
 
 
 def read_restricted(restricted_views: Any, names: list[str]) -> Array:

@@ -12,8 +12,10 @@ from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import whiten
 from .._core.contract import Quantity
 from .._core.estimators.paired import PairedEstimator
+from .._core.input.encoder import Encoder
 from .._core.input.frames import columns_of, is_missing
-from .._core.input.rows import Rows
+from .._core.input.sheet import Sheet
+from .._core.input.source import Source
 from .._core.params import check_choice, check_count, check_number, seed_from
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table, component_table
@@ -22,6 +24,7 @@ from .._core.types import Array, TooLittleData
 from .._linear.solver import canonical_pairs
 from .alternating import alternate
 from .cones import Pair, clipped, nominal_pairs, random_point
+from .encoder import ItemEncoder
 from .quantify import ItemSet
 from .scales import (
     MAX_CATEGORIES,
@@ -30,7 +33,6 @@ from .scales import (
     category_labels,
     complete_scale,
     declared_scales,
-    encode,
     merge_tallies,
     tally,
 )
@@ -168,12 +170,13 @@ class OrdinalCCA(PairedEstimator):
         check_number("tol", self.tol)
         self._seed_ = seed_from(self.random_state)
         if not hasattr(self, "_scales_"):
+            names = self._set_labels()
             self._scales_: list[Scale] = [
-                *declared_scales(self.x_levels, self.x_categories, headers[0], "X", self.x_names_),
-                *declared_scales(self.y_levels, self.y_categories, headers[1], "y", self.y_names_),
+                *declared_scales(self.x_levels, self.x_categories, headers[0], "X", names["X"]),
+                *declared_scales(self.y_levels, self.y_categories, headers[1], "y", names["y"]),
             ]
 
-    def _survey(self, rows: Rows) -> None:
+    def _survey(self, source: Source) -> None:
         undeclared = [j for j, scale in enumerate(self._scales_) if not len(scale["categories"])]
 
         def tallies(tables: list[Any], weights: Array | None) -> list[Tally]:
@@ -185,7 +188,7 @@ class OrdinalCCA(PairedEstimator):
             return [tally(np.ascontiguousarray(columns[j]), self._scales_[j], weights) for j in undeclared]
 
         if undeclared:
-            for j, counted in zip(undeclared, rows.reduce(tallies, merge_tallies)):
+            for j, counted in zip(undeclared, source.rows.reduce(tallies, merge_tallies)):
                 self._scales_[j] = complete_scale(self._scales_[j], counted, self.max_categories)
         self._undeclared_ = [self._scales_[j]["where"] for j in undeclared]
         categories = [scale["categories"] for scale in self._scales_]
@@ -201,18 +204,8 @@ class OrdinalCCA(PairedEstimator):
     def _by_set(self, entries: Any) -> tuple[Any, Any]:
         return entries[: self.n_features_in_], entries[self.n_features_in_ :]
 
-    def _encode(self, tables: list[Any], *, allow_unknown: bool) -> list[Array]:
-        pairs = zip(tables, self._by_set(self._scales_))
-        return [encode(table, scales, allow_unknown=allow_unknown) for table, scales in pairs]
-
-    def _read(self, tables: list[Any]) -> list[Array]:
-        return self._encode(tables, allow_unknown=self.handle_unknown == "ignore")
-
-    def _table_moments(self, tables: list[Any], weights: Array | None) -> Moments:
-        return self._moments(self._encode(tables, allow_unknown=False), weights)
-
-    def _expansion(self) -> Any:
-        return Steps(self._scales_).expand
+    def _encoder(self, *, fitting: bool = False) -> Encoder:
+        return ItemEncoder(self._columns_, self.missing, self._scales_, not fitting and self.handle_unknown == "ignore")
 
     def _solve(self, moments: Moments) -> None:
         steps = Steps(self._scales_)
@@ -312,11 +305,11 @@ class OrdinalCCA(PairedEstimator):
             signs[k] = leading_signs(items.T @ (x.root @ column[:, None]))[0] if k or self._signs_are_free_ else 1
         return signs
 
-    def _scores(self, arrays: list[Array]) -> list[Array]:
+    def _scores(self, sheet: Sheet) -> list[Array]:
         fitted = self._by_set(list(zip(self._scales_, self._category_scores(), self._item_means_)))
         return [
             np.asarray(sum(item_scores(column, *item) for column, item in zip(values.T, items)))
-            for values, items in zip(arrays, fitted)
+            for values, items in zip(sheet.parts, fitted)
         ]
 
     def _category_scores(self) -> list[Array]:

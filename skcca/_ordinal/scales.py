@@ -5,7 +5,8 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from .._core.input.frames import Column, column_numbers, columns_of, first_text, is_missing
+from .._core.input.frames import Column, columns_of, is_missing
+from .._core.input.numbers import column_numbers, first_text
 from .._core.input.selection import check_disjoint, select
 from .._core.params import check_choice, is_sequence
 from .._core.types import Array

@@ -11,7 +11,8 @@ from .._core.algebra.moments import Moments
 from .._core.contract import NullModel, Quantity
 from .._core.estimators.paired import WeightedSumEstimator
 from .._core.input.designs import read_constraint, read_design
-from .._core.input.rows import Rows
+from .._core.input.sheet import Sheet
+from .._core.input.source import Source
 from .._core.params import check_flag, check_number
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table
@@ -24,7 +25,6 @@ class RedundancyEstimator(WeightedSumEstimator):
     """Components of X that predict y best, with the coefficients that they imply."""
 
     _statistic_name = "explained over residual variance"
-    covariates: Any = None
     design: Any = None
     restrictions: Any = None
     penalize_covariates = True
@@ -40,14 +40,13 @@ class RedundancyEstimator(WeightedSumEstimator):
         for name in ("scale_x", "scale_y", "penalize_covariates"):
             check_flag(name, getattr(self, name))
         self._configure_ridge()
-        self._set_covariates(self.covariates, headers[0])
         self._constraints_ = [
-            read_design(self.design, headers[0], self._predictors_, "design"),
-            read_constraint(self.restrictions, headers[0], self._predictors_, "restrictions"),
+            read_design(self.design, headers[0], self._columns_.sets["X"], "design"),
+            read_constraint(self.restrictions, headers[0], self._columns_.sets["X"], "restrictions"),
         ]
 
     def _problem(self, moments: Moments) -> Problem:
-        columns = self._predictors_, self._covariates_, self._targets
+        columns = self._predictors, self._covariates, self._targets
         return Problem(
             moments, Model(*columns, self._constraints_, self.scale_x, self.scale_y, self.penalize_covariates)
         )
@@ -59,7 +58,7 @@ class RedundancyEstimator(WeightedSumEstimator):
         if not alpha:
             self._warn_if_forced(regression.predictors.rank + 1, moments.rows - 1 - problem.covariates.rank)
         roots, x_weights, y_weights = reduced_rank(problem, regression, alpha, rank)
-        x_adjustment, x_scores = regression.on_covariates(moments.columns(self._predictors_) @ x_weights)
+        x_adjustment, x_scores = regression.on_covariates(moments.columns(self._predictors) @ x_weights)
         covariate_coef, y_residuals = regression.on_covariates(problem.targets)
         self._set_components(
             moments,
@@ -68,13 +67,13 @@ class RedundancyEstimator(WeightedSumEstimator):
             adjustments=(x_adjustment, covariate_coef @ y_weights),
         )
         y_loadings = roots[:, None] * y_weights.T
-        coef = np.empty((self.n_features_in_, len(self._targets)))
-        coef[self._predictors_] = x_weights @ y_loadings
-        coef[self._covariates_] = covariate_coef - x_adjustment @ y_loadings  # equation 45
+        coef = np.empty((self._x_width, len(self._targets)))
+        coef[self._predictors] = x_weights @ y_loadings
+        coef[self._covariates] = covariate_coef - x_adjustment @ y_loadings  # equation 45
         self._y_scaling_ = problem.to_analysis[self._targets]
-        coef *= reciprocal(moments.sd[: self.n_features_in_, None])
+        coef *= reciprocal(moments.sd[: self._x_width, None])
         coef *= reciprocal(self._y_scaling_)
-        self._center_ = moments.mean[: self.n_features_in_]
+        self._center_ = moments.mean[: self._x_width]
         self.coef_, self.intercept_ = coef.T, self.y_mean_ - self._center_ @ coef
         self.explained_variance_ = roots**2
         self._set_variance_shares(problem, y_residuals, y_residuals - x_scores @ y_loadings)
@@ -96,8 +95,8 @@ class RedundancyEstimator(WeightedSumEstimator):
         if error_df > 0 and math.isfinite(n):
             self.adjusted_r2_ = (n - 1) * (remaining / (n - 1 - used) - error / error_df) / total
 
-    def _predictions(self, arrays: list[Array]) -> list[Array]:
-        return [(arrays[0] - self._center_) @ self.coef_.T + self.y_mean_]
+    def _predictions(self, sheet: Sheet) -> list[Array]:
+        return [(sheet.columns(np.arange(self._x_width)) - self._center_) @ self.coef_.T + self.y_mean_]
 
     def _summary_tables(self) -> dict[str, Table]:
         parts = np.array(list(self.variance_partition_.values()))
@@ -117,7 +116,7 @@ class RedundancyEstimator(WeightedSumEstimator):
             **super()._summary_tables(),
             "coefficients": Table.from_matrix(
                 "Coefficients on the original units",
-                [*self._labels_["X"], "(intercept)"],
+                [*self._columns_.labels(self._columns_.places[0]), "(intercept)"],
                 self.y_names_,
                 np.vstack([self.coef_.T, self.intercept_]),
             ),
@@ -127,7 +126,7 @@ class RedundancyEstimator(WeightedSumEstimator):
         return {
             **super()._quantities(order, signs),
             "explained_variance": Quantity(self.explained_variance_[order], [component_labels(len(order))]),
-            "coef": Quantity(self.coef_, [self.y_names_, self._labels_["X"]]),
+            "coef": Quantity(self.coef_, [self.y_names_, self._columns_.labels(self._columns_.places[0])]),
             "intercept": Quantity(self.intercept_, [self.y_names_]),
         }
 
@@ -135,8 +134,8 @@ class RedundancyEstimator(WeightedSumEstimator):
         parts = self.variance_partition_
         return float(self.explained_variance_[0] / max(parts["residual"], 1e-12 * parts["total"]))
 
-    def _null_model(self, arrays: list[Array], groups: Array | None) -> NullModel:
-        problem, alpha = self._problem(Moments.from_rows(arrays, compress=False)), self._alpha_
+    def _null_model(self, sheet: Sheet, groups: Array | None) -> NullModel:
+        problem, alpha = self._problem(self._encoder().moments(sheet, compress=False)), self._alpha_
         # However the fit treats the covariates, the test must remove them wholly.
         problem.model = problem.model._replace(penalize_covariates=False)
         covariates = problem.covariates.basis
@@ -172,12 +171,15 @@ class RedundancyRegressor(RegressorMixin, RedundancyEstimator):
 
     def _squared_errors(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Moments]:
         """Each target's mean squared error, and the moments of the targets and then their errors."""
-        moments = self._derived_moments(
-            lambda arrays: [arrays[1], arrays[1] - self._predictions(arrays)[0]], X, y, sample_weight, least=1
-        )
+
+        def targets_and_errors(sheet: Sheet) -> list[Array]:
+            targets = sheet.columns(self._targets)
+            return [targets, targets - self._predictions(sheet)[0]]
+
+        moments = self._derived_moments(targets_and_errors, X, y, sample_weight, least=1)
         return (moments.spread**2 + moments.mean**2)[len(self.y_mean_) :], moments
 
-    def _start(self, X: Any, y: Any, sample_weight: Any) -> Rows:
-        rows = super()._start(X, y, sample_weight)
+    def _start(self, X: Any, y: Any, sample_weight: Any) -> Source:
+        source = super()._start(X, y, sample_weight)
         self._y_is_vector_ = len(y.shape if hasattr(y, "shape") else np.asarray(y).shape) == 1
-        return rows
+        return source

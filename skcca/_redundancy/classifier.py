@@ -1,17 +1,20 @@
 """RedundancyClassifier."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from sklearn.base import ClassifierMixin
 from sklearn.utils import Tags
-from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import column_or_1d
 
-from .._core.input.frames import columns_of, complete_rows, is_missing, read_numbers
-from .._core.input.rows import Rows
+from .._core.input.encoder import Encoder
+from .._core.input.sheet import Sheet
+from .._core.input.source import Source
 from .._core.types import Array
 from .base import RedundancyEstimator
+from .classes import ClassEncoder, classes_in
 
 MAX_CLASSES = 1000
 
@@ -83,57 +86,44 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """The share of complete rows that are classified correctly."""
 
-        def correct(arrays: list[Array]) -> list[Array]:
-            return [np.take_along_axis(arrays[1], self._predictions(arrays)[0].argmax(axis=1)[:, None], axis=1)]
+        def correct(sheet: Sheet) -> list[Array]:
+            return [
+                np.take_along_axis(
+                    sheet.columns(self._targets), self._predictions(sheet)[0].argmax(axis=1)[:, None], axis=1
+                )
+            ]
 
         return float(self._derived_moments(correct, X, y, sample_weight, least=1).mean[0])
 
-    def _nearest_class(self, arrays: list[Array]) -> list[Array]:
-        if not complete_rows(arrays).all():
+    def _nearest_class(self, sheet: Sheet) -> list[Array]:
+        if not sheet.complete().all():
             raise ValueError("X has missing values (NaN), and such rows have no class. Impute or remove them.")
-        return [self.classes_[self._predictions(arrays)[0].argmax(axis=1)]]
+        return [self.classes_[self._predictions(sheet)[0].argmax(axis=1)]]
 
-    def _start(self, X: Any, y: Any, sample_weight: Any) -> Rows:
+    def _start(self, X: Any, y: Any, sample_weight: Any) -> Source:
         if isinstance(y, np.ndarray) and y.shape[1:] == (1,):
             y = column_or_1d(y, warn=True)
         return super()._start(X, y, sample_weight)
 
-    def _name_columns(self, headers: list[Any], *, reset: bool) -> None:
-        if len(headers) > 1 and headers[1].shape[1] > 1:
-            raise ValueError(f"y must be one column of class labels; got {headers[1].shape[1]} columns.")
-        super()._name_columns(headers if reset else headers[:1], reset=reset)
+    def _configure(self, headers: list[Any]) -> None:
+        self._check_y(headers[1])
+        super()._configure(headers)
 
-    def _class_labels(self, table: Any) -> tuple[Array, Array]:
-        labels = next(columns_of(table)).values
-        known = ~is_missing(labels)
-        if self.missing == "raise" and not known.all():
-            raise ValueError('y has missing labels (NaN). Pass missing="drop" to leave those rows out.')
-        return labels, known
+    def _check_y(self, header: Any) -> None:
+        if header.shape[1] > 1:
+            raise ValueError(f"y must be one column of class labels; got {header.shape[1]} columns.")
 
-    def _classes_in(self, tables: list[Any], weights: Array | None) -> Array:
-        labels, known = self._class_labels(tables[1])
-        labels = labels[known]
-        if labels.dtype.kind == "f" and np.isinf(labels).any():
-            raise ValueError("y contains infinity. Correct or remove those rows.")
-        if labels.dtype.kind == "O" and not all(isinstance(label, str) for label in labels):
-            labels = np.array(labels.tolist())
-        check_classification_targets(labels)
-        return np.unique(labels if weights is None else labels[weights[known] > 0])
-
-    def _survey(self, rows: Rows) -> None:
-        self.classes_ = rows.reduce(self._classes_in, np.union1d)
+    def _survey(self, source: Source) -> None:
+        self.classes_ = source.rows.reduce(partial(classes_in, self.missing), np.union1d)
         if len(self.classes_) == 1 or len(self.classes_) > MAX_CLASSES:
             raise ValueError(f"y has {len(self.classes_)} class(es), but 2 to {MAX_CLASSES:,} are needed.")
-        self.y_names_ = self._labels_["y"] = [str(label) for label in self.classes_]
+        self._columns_ = replace(self._columns_, levels={self.n_features_in_: self.classes_})
 
-    def _read(self, tables: list[Any]) -> list[Array]:
-        arrays = [read_numbers(tables[0], "X", self._labels_["X"])]
-        if len(tables) > 1:
-            labels, known = self._class_labels(tables[1])
-            indicators = np.full((len(labels), len(self.classes_)), np.nan)
-            indicators[known] = labels[known, None] == self.classes_
-            arrays.append(indicators)
-        return arrays
+    def _encoder(self, *, fitting: bool = False) -> Encoder:
+        return ClassEncoder(self._columns_, self.missing)
+
+    def _set_labels(self) -> dict[str, list[str]]:
+        return {**super()._set_labels(), "y": [str(label) for label in self.classes_]}
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

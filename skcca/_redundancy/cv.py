@@ -9,8 +9,8 @@ from sklearn.utils.metadata_routing import get_routing_for_object
 
 from .._core.algebra.moments import Moments
 from .._core.contract import NullModel, RefitNull, reduced_model
-from .._core.input.frames import complete_rows
 from .._core.input.rows import LocalRows
+from .._core.input.sheet import Sheet
 from .._core.params import check_count, check_number, is_integer, is_sequence
 from .._core.tables.table import Table
 from .._core.types import Array
@@ -88,12 +88,13 @@ class RedundancyCV(RedundancyRegressor):
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
         """Choose the ridge and rank, then fit all rows. `groups` goes to the splitter."""
         with self._fitting() as twin:
-            rows = twin._start(X, y, sample_weight)
+            source = twin._start(X, y, sample_weight)
+            rows, encoder = source.rows, twin._encoder()
             if isinstance(rows, LocalRows):
-                arrays = twin._read_checked(rows.headers)
-                twin._select_locally(arrays, rows.weights, twin._splits(arrays, groups))
+                sheet = source.sheet(encoder)
+                twin._select_locally(sheet, rows.weights, twin._splits(sheet, groups))
             elif is_integer(self.cv) and groups is None:
-                folds = dask_folds(rows, self.cv, twin._table_moments)
+                folds = dask_folds(source, encoder, self.cv)
                 twin._select(folds[0][0].merge(folds[0][1]), folds)
             else:
                 raise ValueError("Dask input is split into consecutive folds. Pass an integer cv and no groups.")
@@ -109,20 +110,22 @@ class RedundancyCV(RedundancyRegressor):
             check_count("cv", self.cv, low=2)
         self.alphas_ = np.array(self.alphas, dtype=float)
 
-    def _splits(self, arrays: list[Array], groups: Any) -> Iterable[tuple[Array, Array]]:
+    def _splits(self, sheet: Sheet, groups: Any) -> Iterable[tuple[Array, Array]]:
         """The splits of the complete rows, or the user's own splits of all rows."""
-        if groups is not None and np.shape(groups) != (len(arrays[0]),):
-            raise ValueError(f"groups must have one label per row, {len(arrays[0])}; got shape {np.shape(groups)}.")
-        splitter, kept = check_cv(self.cv), complete_rows(arrays) if self.missing == "drop" else None
+        if groups is not None and np.shape(groups) != (len(sheet),):
+            raise ValueError(f"groups must have one label per row, {len(sheet)}; got shape {np.shape(groups)}.")
+        splitter, kept = check_cv(self.cv), sheet.complete() if self.missing == "drop" else None
+        targets = sheet.columns(self._targets)
         if kept is None or isinstance(self.cv, PredefinedSplit | Iterable):
-            return splitter.split(arrays[0], arrays[1], groups)
+            return splitter.split(sheet.parts[0], targets, groups)
         rows = np.flatnonzero(kept)
-        splits = splitter.split(rows, arrays[1][rows], None if groups is None else np.asarray(groups)[rows])
+        splits = splitter.split(rows, targets[rows], None if groups is None else np.asarray(groups)[rows])
         return ((rows[train], rows[test]) for train, test in splits)
 
-    def _select_locally(self, arrays: list[Array], weights: Array | None, splits: Iterable[Any]) -> None:
-        total = self._moments(arrays, weights)
-        self._select(total, local_folds(arrays, self._usable_weights(arrays, weights), total, splits))
+    def _select_locally(self, sheet: Sheet, weights: Array | None, splits: Iterable[Any]) -> None:
+        encoder = self._encoder()
+        total = encoder.moments(sheet, weights)
+        self._select(total, local_folds(encoder, sheet, weights, total, splits))
 
     def _select(self, total: Moments, folds: Iterable[Fold]) -> None:
         total.check_enough()
@@ -169,14 +172,14 @@ class RedundancyCV(RedundancyRegressor):
     def _fit_in_groups(self, X: Any, y: Any, groups: Array | None) -> Self:
         return self.fit(X, y, groups=self._splitter_groups(groups))
 
-    def _null_model(self, arrays: list[Array], groups: Array | None) -> NullModel:
+    def _null_model(self, sheet: Sheet, groups: Array | None) -> NullModel:
         """The ridge was chosen with y in view, so every shuffle chooses its own."""
-        splits = list(self._splits(arrays, self._splitter_groups(groups)))
-        fitted, residuals = reduced_model(arrays[0][:, self._covariates_], arrays[1])
+        splits = list(self._splits(sheet, self._splitter_groups(groups)))
+        fitted, residuals = reduced_model(sheet.columns(self._covariates), sheet.columns(self._targets))
 
         def statistic(permutations: Array) -> float:
             replica = self._replica()
-            replica._select_locally([arrays[0], fitted + residuals[permutations[0]]], None, splits)
+            replica._select_locally(sheet.replaced(self._targets, fitted + residuals[permutations[0]]), None, splits)
             return replica._statistic()
 
         return RefitNull(self._statistic_name, np.array([statistic(np.arange(len(fitted))[None])]), 1, statistic)

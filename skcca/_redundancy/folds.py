@@ -8,6 +8,9 @@ import numpy as np
 
 from .._core.algebra.linalg import reciprocal
 from .._core.algebra.moments import Moments
+from .._core.input.encoder import Encoder
+from .._core.input.sheet import Sheet
+from .._core.input.source import Source
 from .._core.types import Array
 from .solver import Problem
 
@@ -15,14 +18,14 @@ Fold = tuple[Moments, Moments]
 
 
 def local_folds(
-    arrays: list[Array], weights: Array | None, total: Moments, splits: Iterable[tuple[Array, Array]]
+    encoder: Encoder, sheet: Sheet, weights: Array | None, total: Moments, splits: Iterable[tuple[Array, Array]]
 ) -> Iterator[Fold]:
     """Training and test moments. A fold that complements its test rows is had by subtraction."""
 
     def moments_of(rows: Array) -> Moments:
-        return Moments.from_rows([values[rows] for values in arrays], None if weights is None else weights[rows])
+        return encoder.moments(sheet.rows(rows), None if weights is None else weights[rows])
 
-    positions = np.arange(len(arrays[0]))
+    positions = np.arange(len(sheet))
     for split in splits:
         train, test = (positions[np.asarray(rows)] for rows in split)
         held_out = moments_of(test)
@@ -30,18 +33,23 @@ def local_folds(
         yield (total.without(held_out) if complements else None) or moments_of(train), held_out
 
 
-def dask_folds(rows: Any, n_folds: int, moments_of: Callable[..., Moments]) -> list[Fold]:
+def dask_folds(source: Source, encoder: Encoder, n_folds: int) -> list[Fold]:
     """The consecutive folds of KFold, in one pass over a Dask collection."""
+    rows: Any = source.rows
+    by_fold = partial(_by_fold, encoder, source.reader(encoder, check=False))
     starts = np.cumsum([0, *rows.lengths()])
     sizes = starts[-1] // n_folds + (np.arange(n_folds) < starts[-1] % n_folds)
     edges = np.cumsum([0, *sizes])
-    parts = rows.reduce_each([partial(_by_fold, moments_of, edges - start) for start in starts[:-1]], _merge_each)
+    parts = rows.reduce_each([partial(by_fold, edges - start) for start in starts[:-1]], _merge_each)
     return [(reduce(Moments.merge, parts[:i] + parts[i + 1 :]), part) for i, part in enumerate(parts)]
 
 
-def _by_fold(moments_of: Callable[..., Moments], edges: Array, tables: list[Any], weights: Any) -> list[Moments]:
-    fold = np.searchsorted(edges, np.arange(len(tables[0])), side="right") - 1
-    return [moments_of(tables, (fold == i) * (1.0 if weights is None else weights)) for i in range(len(edges) - 1)]
+def _by_fold(
+    encoder: Encoder, read: Callable[[list[Any]], Sheet], edges: Array, tables: list[Any], weights: Any
+) -> list[Moments]:
+    sheet = read(tables)
+    fold = np.searchsorted(edges, np.arange(len(sheet)), side="right") - 1
+    return [encoder.moments(sheet, (fold == i) * (1.0 if weights is None else weights)) for i in range(len(edges) - 1)]
 
 
 def _merge_each(first: list[Moments], second: list[Moments]) -> list[Moments]:

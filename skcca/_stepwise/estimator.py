@@ -8,6 +8,7 @@ import numpy as np
 from .._core.algebra.moments import Moments
 from .._core.estimators.paired import MomentEstimator
 from .._core.input.selection import select
+from .._core.input.sheet import Sheet
 from .._core.params import check_choice, check_count, check_number, is_sequence, per_set
 from .._core.tables.table import Table
 from .._core.types import Array
@@ -112,7 +113,7 @@ class StepwiseCCA(MomentEstimator):
 
     def _solve(self, moments: Moments) -> None:
         n = moments.known_size("Stepwise selection")
-        columns = self._predictors_, self._targets
+        columns = self._predictors, self._targets
         tolerance, side = moments.tolerance(*columns), np.repeat([0, 1], [len(each) for each in columns])
         redundant = [
             j
@@ -174,12 +175,12 @@ class StepwiseCCA(MomentEstimator):
 
     def _fit_core(self, moments: Moments, support: Array) -> None:
         self.x_support_, self.y_support_ = np.split(support, [self.n_features_in_])
-        kept = self._predictors_[self.x_support_], self._targets[self.y_support_]
+        kept = self._predictors[self.x_support_], self._targets[self.y_support_]
         x, y = (moments.whiten(each) for each in kept)
         pairs = canonical_pairs(x, y, self._count_components(min(x.rank, y.rank)))
         weights = np.zeros((len(support), pairs.scores[0].shape[1]))
         weights[support] = np.vstack(pairs.weights)
-        self._set_components(moments, (weights[self._predictors_], weights[self._targets]), pairs.scores)
+        self._set_components(moments, (weights[self._predictors], weights[self._targets]), pairs.scores)
 
     def _summary_tables(self) -> dict[str, Table]:
         steps = [f"step {i + 1}" for i in range(len(self.path_["set"]))]
@@ -189,9 +190,9 @@ class StepwiseCCA(MomentEstimator):
         path = {name: values for name, values in self.path_.items() if name != "log_wilks"}
         return {"path": Table("Elimination path", steps, path, note), **super()._summary_tables()}
 
-    def _refit(self, arrays: list[Array], weights: Array | None = None) -> Self:
+    def _refit(self, sheet: Sheet, weights: Array | None = None) -> Self:
         """A resample may leave too few variables for a later component. That is a result, and counts as zeros."""
-        replica = super()._refit(arrays, weights)
+        replica = super()._refit(sheet, weights)
         lacking = max(self.n_components_ - replica.n_components_, 0)
         for side, name in product("xy", ("weights", "raw_weights", "loadings", "cross_loadings")):
             setattr(replica, f"{side}_{name}_", np.pad(getattr(replica, f"{side}_{name}_"), ((0, 0), (0, lacking))))

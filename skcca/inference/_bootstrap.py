@@ -197,19 +197,19 @@ class _Resampler:
     """Resamples are given to the fit as counts, so that no rows are copied."""
 
     def __init__(self, subject: Subject, seed: int) -> None:
-        self.model, self.arrays, self.groups, self.seed = subject.model, subject.arrays, subject.groups, seed
-        self.reference = [unit_columns(scores) for scores in self.model._scores(self.arrays)]
-        self.shortcut = self.model._refitter(self.arrays)
+        self.model, self.sheet, self.groups, self.seed = subject.model, subject.sheet, subject.groups, seed
+        self.reference = [unit_columns(scores) for scores in self.model._scores(self.sheet)]
+        self.shortcut = self.model._refitter(self.sheet)
 
     def __call__(self, batch: range) -> _Batch:
-        units = len(self.arrays[0]) if self.groups is None else self.groups.max() + 1
+        units = len(self.sheet) if self.groups is None else self.groups.max() + 1
         draws = batch_rng(self.seed, batch).integers(units, size=(len(batch), units))
         counts = np.array([np.bincount(each, minlength=units) for each in draws], dtype=float)
         counts = counts if self.groups is None else counts[:, self.groups]
         rows, selections, cause = [], [], ""
         for weights, replica in zip(counts, self.shortcut(counts)):
             try:
-                replica = replica or self.model._refit(self.arrays, weights)
+                replica = replica or self.model._refit(self.sheet, weights)
                 order, signs = self._match(replica)
             except (TooLittleData, np.linalg.LinAlgError) as error:
                 cause = f"One failure: {error}"
@@ -224,7 +224,7 @@ class _Resampler:
         n, count = self.reference[0].shape
         if replica.n_components_ < count:
             raise TooLittleData(f"The rows allowed {replica.n_components_} of {count} components.")
-        shares, pairs = np.full(n, 1 / n), zip(self.reference, replica._scores(self.arrays))
+        shares, pairs = np.full(n, 1 / n), zip(self.reference, replica._scores(self.sheet))
         agreement = np.array([own.T @ unit_columns(other - shares @ other) for own, other in pairs])
         positions, order = linear_sum_assignment(np.abs(agreement).sum(axis=0), maximize=True)
         return order, replica._matching_signs(agreement[:, positions, order])

@@ -106,9 +106,7 @@ def permutation_test(
         if subject.groups is not None and subject.groups.max() + 1 == subject.n:
             raise ValueError("groups puts every row in a block of its own, so nothing can be shuffled.")
         null = (
-            _pipeline_null(subject)
-            if subject.head_uses_y
-            else subject.model._null_model(subject.arrays, subject.groups)
+            _pipeline_null(subject) if subject.head_uses_y else subject.model._null_model(subject.sheet, subject.groups)
         )
     if permutations is None:
         work = partial(_random_batch, null, subject.n, subject.groups, seed_from(random_state))
@@ -117,7 +115,7 @@ def permutation_test(
         work, n_resamples = partial(_given_batch, null, given), len(given)
     size = max(
         subject.n * null.n_shuffled,
-        min(subject.n, sum(values.shape[1] for values in subject.arrays)) ** 2 // 4,
+        min(subject.n, subject.sheet.width) ** 2 // 4,
     )
     statistics = np.concatenate(list(run_batches(work, n_resamples, size, n_jobs, progress)))
     failed = np.isnan(statistics).any(axis=1)
@@ -159,12 +157,16 @@ def _read_permutations(permutations: Any, subject: Subject, n_shuffled: int) -> 
 def _pipeline_null(subject: Subject) -> NullModel:
     """Refit every step on each shuffle. With covariates, shuffle what they leave of y."""
     model = subject.model
-    covariates = model._covariate_values(subject.arrays)
+    covariates = model._covariate_values(subject.sheet)
     if covariates.shape[1] and is_classifier(model):
         raise ValueError(
             "Class labels cannot be shuffled given covariates through steps that use y. Test without them."
         )
-    parts = reduced_model(covariates, subject.arrays[1]) if covariates.shape[1] else None
+    parts = (
+        reduced_model(covariates, subject.sheet.columns(model._columns_.set_variables[1]))
+        if covariates.shape[1]
+        else None
+    )
 
     def statistic(permutations: Array) -> float:
         if parts is None:

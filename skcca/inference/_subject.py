@@ -12,8 +12,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils import get_tags
 
 from .._core.estimators.base import CanonicalEstimator
-from .._core.input.frames import as_table, complete_rows, is_missing
-from .._core.input.rows import is_dask
+from .._core.input.frames import as_table, is_dask, is_missing
 from .._core.types import Array
 from .._multiset.views import is_list_of_tables
 
@@ -90,15 +89,15 @@ class Subject:
         self.X, self.y = X, y
         features = X if self.head is None else self.head.fit_transform(X, y)
         self.model._fit_in_groups(features, y, groups)
-        arrays = self.model._read_checked(self.model._open(features, y).headers)
-        self.complete = complete_rows(arrays)
-        self.arrays, self.groups, self.n = arrays, groups, int(self.complete.sum())
+        sheet = self.model._open(features, y).sheet(self.model._encoder())
+        self.complete = sheet.complete()
+        self.sheet, self.groups, self.n = sheet, groups, int(self.complete.sum())
         if self.n < MIN_ROWS:
             raise ValueError(f"Resampling needs at least {MIN_ROWS} complete rows; got {self.n}.")
         if not self.complete.all():
             rows = np.flatnonzero(self.complete)
-            self.arrays, self.groups = (
-                [values[rows] for values in arrays],
+            self.sheet, self.groups = (
+                sheet.rows(rows),
                 read_groups(take_rows(groups, rows), self.n),
             )
             self.X, self.y = take_rows(X, rows), take_rows(y, rows)

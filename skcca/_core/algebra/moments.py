@@ -104,16 +104,18 @@ class Moments:
         weights: Array | None = None,
         expand: Callable[[list[Array]], list[Array]] = list,
         *,
+        precision: Array | None = None,
         compress: bool = True,
     ) -> Self:
         """Read arrays side by side, block by block; `expand` may derive other columns from each block.
 
+        `precision` is that of the derived columns, by default double precision.
         Without `compress` the root keeps a row for each row of the data, as shuffling needs.
         Raises FloatingPointError if a value is not finite or cannot be squared.
         """
         empty = expand([values[:0] for values in arrays])
-        precision = np.concatenate([np.full(part.shape[1], _precision(part)) for part in empty])
-        width = len(precision)
+        width = sum(part.shape[1] for part in empty)
+        precision = np.full(width, EPSILON) if precision is None else precision
         rows = len(arrays[0]) if weights is None else int(np.count_nonzero(weights))
         weight = float(rows if weights is None else weights.sum())
         if rows == 0:
@@ -168,7 +170,3 @@ class Moments:
             return None
         mean = self.mean + share * (self.mean - part.mean)
         return self._from_covariance_root(weight, rows, mean, root * self.spread, self.precision)
-
-
-def _precision(values: Array) -> float:
-    return float(np.finfo(values.dtype).eps) if values.dtype.kind == "f" and values.itemsize < 8 else EPSILON

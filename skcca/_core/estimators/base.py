@@ -12,14 +12,18 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ..alerts import warn
-from ..algebra.moments import SMALLEST, Moments
+from ..algebra.moments import Moments
 from ..contract import NullModel, Quantity, RefitNull
-from ..input.frames import check_finite, complete_rows, read_numbers
-from ..input.rows import Rows, open_rows
+from ..input.columns import Columns
+from ..input.encoder import Encoder
+from ..input.sheet import Sheet
+from ..input.source import Source, open_rows
 from ..params import check_choice, check_count
 from ..storage import Stored
+from ..tables.labels import joined_labels
 from ..tables.table import Summary, Table
 from ..types import Array, TooLittleData
+from .migrations import from_format_1
 
 # The root of wider data is as large as the rows themselves, so `fit` does not keep it.
 _WIDEST_KEPT = 500
@@ -33,6 +37,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     missing: str
     n_components_: int
     correlations_: Array
+    _columns_: Columns
 
     # What a method supplies.
 
@@ -40,102 +45,62 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         """The tables of one call, by the labels that errors give them."""
         raise NotImplementedError
 
-    def _name_columns(self, headers: list[Any], *, reset: bool) -> None:
-        """Record the columns of the input, or check them against the record."""
+    def _assign(self, columns: Columns, headers: list[Any]) -> Columns:
+        """The columns with their parts given out."""
         raise NotImplementedError
 
-    def _column_labels(self, arrays: Sequence[Any]) -> list[tuple[str, Sequence[str]]]:
-        """For each table, its label and those of its columns."""
+    def _locate(self, headers: list[Any]) -> list[Array]:
+        """The position of each column of each new table, once they are checked against the fit's."""
         raise NotImplementedError
 
     def _configure(self, headers: list[Any]) -> None:
         """Check the parameters and resolve the column selections."""
         raise NotImplementedError
 
-    def _survey(self, rows: Rows) -> None:
+    def _survey(self, source: Source) -> None:
         """Make any pass over the rows that must come before their moments."""
+
+    def _encoder(self, *, fitting: bool = False) -> Encoder:
+        return Encoder(self._columns_, self.missing)
 
     def _solve(self, moments: Moments) -> None:
         raise NotImplementedError
 
-    def _scores(self, arrays: list[Array]) -> list[Array]:
-        """The scores of each set, from arrays as `_read` returns them."""
+    def _scores(self, sheet: Sheet) -> list[Array]:
+        """The scores of each set that the sheet holds."""
         raise NotImplementedError
 
-    def _variable_labels(self) -> list[str]:
-        """The variables of all sets, in the order of the tables."""
-        raise NotImplementedError
+    def _set_labels(self) -> dict[str, list[str]]:
+        return {name: self._columns_.labels(positions) for name, positions in self._columns_.sets.items()}
 
     def _summary_tables(self) -> dict[str, Table]:
         raise NotImplementedError
 
     # Reading.
 
-    def _read(self, tables: list[Any]) -> list[Array]:
-        return [read_numbers(table, *labels) for table, labels in zip(tables, self._column_labels(tables))]
-
-    def _check_finite(self, arrays: list[Array]) -> None:
-        for values, labels in zip(arrays, self._column_labels(arrays)):
-            check_finite(values, *labels, allow_missing=self.missing == "drop")
-
-    def _read_checked(self, tables: list[Any]) -> list[Array]:
-        arrays = self._read(tables)
-        self._check_finite(arrays)
-        return arrays
-
-    def _usable_weights(self, arrays: list[Array], weights: Array | None) -> Array | None:
-        if self.missing != "drop":
-            return weights
-        return complete_rows(arrays) * (1.0 if weights is None else weights)
-
-    def _expansion(self) -> Callable[[list[Array]], list[Array]]:
-        """What turns a block of rows into the columns whose moments the solver needs."""
-        return list
-
-    def _moments(self, arrays: list[Array], weights: Array | None = None) -> Moments:
-        try:
-            return Moments.from_rows(arrays, self._usable_weights(arrays, weights), self._expansion())
-        except FloatingPointError:
-            self._check_finite(arrays)
-            for values, (label, names) in zip(arrays, self._column_labels(arrays)):
-                for name, size in zip(names, np.nanmax(np.abs(values), axis=0).tolist()):
-                    if 0 < size < SMALLEST or size > 1e-5 / SMALLEST:
-                        fault = "large" if size > 1 else "small"
-                        raise ValueError(f"{label} column {name!r} is too {fault} to square. Rescale it.") from None
-            raise ValueError("Some values or weights are too large or too small to square. Rescale them.") from None
-
-    def _table_moments(self, tables: list[Any], weights: Array | None) -> Moments:
-        return self._moments(self._read(tables), weights)
-
-    def _open(self, X: Any, y: Any, sample_weight: Any = None) -> Rows:
+    def _open(self, X: Any, y: Any, sample_weight: Any = None) -> Source:
         """Rows for a fitted estimator to work on."""
         check_is_fitted(self)
         rows = open_rows(self._inputs(X, y), sample_weight)
-        self._name_columns(rows.headers, reset=False)
-        return rows
+        return Source(rows, self._columns_, self._locate(rows.headers))
 
     def _require_y(self, y: Any) -> None:
         if y is None and self.__sklearn_tags__().target_tags.required:
             raise ValueError(f"{type(self).__name__} requires y to be passed, but the target y is None.")
 
     def _derived_moments(
-        self, derive: Callable[..., list[Array]], X: Any, y: Any, sample_weight: Any, least: int = 2
+        self, derive: Callable[[Sheet], list[Array]], X: Any, y: Any, sample_weight: Any, least: int = 2
     ) -> Moments:
-        """The moments of columns, such as scores, that `derive` computes from new rows."""
         self._require_y(y)
+        return self._open(X, y, sample_weight).derived_moments(self._encoder(), derive, least)
 
-        def summarize(tables: list[Any], weights: Array | None) -> Moments:
-            arrays = self._read_checked(tables)
-            return Moments.from_rows(derive(arrays), self._usable_weights(arrays, weights))
-
-        moments = self._open(X, y, sample_weight).reduce(summarize, Moments.merge)
-        moments.check_enough(least)
-        return moments
-
-    def _map(self, method: Callable[[Self, list[Array]], list[Array]], X: Any, y: Any = None) -> list[Any]:
+    def _map(self, method: Callable[[Self, Sheet], list[Array]], X: Any, y: Any = None) -> list[Any]:
         # A lazy result must not change if this estimator is fitted again before it is computed.
-        fitted = self._copy()
-        return self._open(X, y).map(lambda tables: method(fitted, fitted._read_checked(tables)))
+        return self._open(X, y).map(self._encoder(), partial(method, self._copy()))
+
+    def _variable_labels(self) -> list[str]:
+        """The variables of all sets, in the order of the tables."""
+        return joined_labels(self._set_labels())
 
     # Fitting.
 
@@ -151,18 +116,36 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         yield twin
         self.__dict__ = twin.__dict__
 
-    def _begin(self, headers: list[Any]) -> None:
+    def _begin(self, headers: dict[str, Any]) -> None:
         check_count("n_components", self.n_components, optional=True)
         check_choice("missing", self.missing, ("raise", "drop"))
-        self._name_columns(headers, reset=True)
-        self._configure(headers)
+        tables = list(headers.values())
+        if "X" in headers and not isinstance(tables[0], np.ndarray):
+            validate_data(self, tables[0], skip_check_array=True)
+        else:  # all that validate_data would do, in a tenth of a small fit's time
+            self.n_features_in_ = sum(each.shape[1] for label, each in headers.items() if label != "y")
+        self._columns_ = self._assign(Columns.of(headers), tables)
+        self._configure(tables)
 
-    def _start(self, X: Any, y: Any, sample_weight: Any) -> Rows:
+    def _start(self, X: Any, y: Any, sample_weight: Any) -> Source:
+        self._require_y(y)
+        inputs = self._inputs(X, y)
+        rows = open_rows(inputs, sample_weight)
+        self._begin(dict(zip(inputs, rows.headers)))
+        source = Source(rows, self._columns_, self._columns_.places)
+        self._survey(source)
+        return source
+
+    def _resume(self, X: Any, y: Any, sample_weight: Any) -> Source:
+        """Open a further batch. Parameters may have been set since the last."""
         self._require_y(y)
         rows = open_rows(self._inputs(X, y), sample_weight)
-        self._begin(rows.headers)
-        self._survey(rows)
-        return rows
+        places, used = self._locate(rows.headers), self._columns_.used
+        self._columns_ = self._assign(self._columns_.also_stored_as(rows.headers, places), rows.headers)
+        if (used != self._columns_.used).any():
+            raise ValueError("partial_fit cannot change which columns are used. Start from an unfitted estimator.")
+        self._configure(rows.headers)
+        return Source(rows, self._columns_, places)
 
     def _finish(self, moments: Moments) -> None:
         moments.check_enough()
@@ -172,7 +155,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
 
     def _fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
         with self._fitting() as twin:
-            moments = twin._start(X, y, sample_weight).reduce(twin._table_moments, Moments.merge)
+            moments = twin._start(X, y, sample_weight).moments(twin._encoder(fitting=True))
             twin._finish(moments)
             if hasattr(twin, "partial_fit") and len(moments.mean) <= max(moments.rows, _WIDEST_KEPT):
                 twin._moments_ = moments.as_plain()
@@ -180,12 +163,9 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
 
     def _partial_fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
         if hasattr(self, "_moments_") and not hasattr(self, "_from_matrix_"):
-            self._require_y(y)
             twin = self._copy()
-            rows = open_rows(twin._inputs(X, y), sample_weight)
-            twin._name_columns(rows.headers, reset=False)
-            twin._configure(rows.headers)
-            moments = Moments(**self._moments_).merge(rows.reduce(twin._table_moments, Moments.merge))
+            batch = twin._resume(X, y, sample_weight).moments(twin._encoder(fitting=True))
+            moments = Moments(**self._moments_).merge(batch)
         elif self.__sklearn_is_fitted__():
             raise ValueError(
                 "partial_fit cannot continue this fit: neither fit_covariance nor a fit to wide data keeps "
@@ -193,7 +173,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
             )
         else:
             twin = self._copy(fitted=False)
-            moments = twin._start(X, y, sample_weight).reduce(twin._table_moments, Moments.merge)
+            moments = twin._start(X, y, sample_weight).moments(twin._encoder(fitting=True))
         twin._moments_ = moments.as_plain()
         solved = twin._copy()
         try:
@@ -240,13 +220,13 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         replica.__dict__.update(attributes, _is_replica_=True)
         return replica
 
-    def _refit(self, arrays: list[Array], weights: Array | None = None) -> Self:
+    def _refit(self, sheet: Sheet, weights: Array | None = None) -> Self:
         """The same model, with its columns and categories, fitted quietly to other rows."""
         replica = self._replica()
-        replica._finish(replica._moments(arrays, weights))
+        replica._finish(replica._encoder().moments(sheet, weights))
         return replica
 
-    def _refitter(self, arrays: list[Array]) -> Callable[[Array], Sequence[Any]]:
+    def _refitter(self, sheet: Sheet) -> Callable[[Array], Sequence[Any]]:
         """A shortcut from rows of weights to refits. Where it gives None, `_refit` does the work."""
         return lambda weights: [None] * len(weights)
 
@@ -265,24 +245,26 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
             raise ValueError("This needs the moments, which a fit to wide data does not keep. Use fewer columns.")
         return Moments(**self._moments_)
 
-    def _covariate_values(self, arrays: list[Array]) -> Array:
-        return arrays[0][:, :0]
+    def _covariate_values(self, sheet: Sheet) -> Array:
+        return sheet.columns(self._columns_.covariate_variables)
 
     def _statistic(self) -> float:
         """The strength of the first component."""
         return float(self.correlations_[0])
 
     def _n_shuffled(self) -> int:
-        return 1
+        return len(self._columns_.sets) - 1
 
-    def _shuffled_statistic(self, arrays: list[Array], permutations: Array) -> float:
-        return self._refit([arrays[0], arrays[1][permutations[0]]])._statistic()
+    def _shuffled_statistic(self, sheet: Sheet, permutations: Array) -> float:
+        for variables, permutation in zip(self._columns_.set_variables[1:], permutations):
+            sheet = sheet.replaced(variables, sheet.columns(variables)[permutation])
+        return self._refit(sheet)._statistic()
 
-    def _null_model(self, arrays: list[Array], groups: Array | None) -> NullModel:
+    def _null_model(self, sheet: Sheet, groups: Array | None) -> NullModel:
         """By default, rerun the whole search on each shuffle and test the first component."""
         template = self._replica()
         template._for_first_component()
-        statistic = partial(template._shuffled_statistic, arrays)
+        statistic = partial(template._shuffled_statistic, sheet)
         return RefitNull(self._statistic_name, np.array([self._statistic()]), self._n_shuffled(), statistic)
 
     def _for_first_component(self) -> None:
@@ -318,15 +300,14 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         size = "" if self.n_samples_ is None else f", n = {self.n_samples_:.10g}"
         return Summary(f"{type(self).__name__}{size}", self._summary_tables())
 
-    def _check_x(self, header: Any, *, reset: bool) -> None:
-        if reset and isinstance(header, np.ndarray):
-            self.n_features_in_ = header.shape[1]  # all that validate_data would do, in a tenth of a small fit's time
-        else:
-            validate_data(self, header, reset=reset, skip_check_array=True)
-
     @property
     def _n_features_out(self) -> int:
         return self.n_components_
+
+    @classmethod
+    def _migrate(cls, state: dict[str, Any], version: int) -> None:
+        if "_labels_" in state:
+            from_format_1(state)
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "n_components_")

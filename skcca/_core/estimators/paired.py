@@ -1,18 +1,22 @@
 """The base of the estimators that relate two sets."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 from sklearn.utils import Tags
+from sklearn.utils.validation import validate_data
 
-from ..algebra.linalg import column_lengths, leading_signs, reciprocal, take
+from ..algebra.linalg import column_lengths, leading_signs, reciprocal
 from ..algebra.moments import Moments
 from ..contract import Quantity
-from ..input.covariance import covariance_moments, read_covariance, subtable
-from ..input.frames import column_names, labels_of
+from ..input.columns import Columns
+from ..input.covariance import covariance_moments, square_table
+from ..input.frames import column_names, subtable
 from ..input.selection import check_disjoint, select
-from ..tables.labels import component_labels, joined_labels
+from ..input.sheet import Sheet
+from ..tables.labels import component_labels
 from ..tables.table import Table, component_table
 from ..types import Array
 from .base import CanonicalEstimator
@@ -21,6 +25,7 @@ from .base import CanonicalEstimator
 class PairedEstimator(CanonicalEstimator):
     """Two sets, X and y. In the moments the columns of X come first, covariates included."""
 
+    covariates: Any = None
     x_weights_: Array
     y_weights_: Array
 
@@ -55,34 +60,46 @@ class PairedEstimator(CanonicalEstimator):
     def _inputs(self, X: Any, y: Any) -> dict[str, Any]:
         return {"X": X} if y is None else {"X": X, "y": y}
 
-    def _name_columns(self, headers: list[Any], *, reset: bool) -> None:
-        self._check_x(headers[0], reset=reset)
-        if reset:
-            self._labels_ = {"X": labels_of(headers[0], "x"), "y": labels_of(headers[1], "y")}
-            self._y_named_ = column_names(headers[1]) is not None
-            self._covariates_, self._predictors_ = np.arange(0), np.arange(self.n_features_in_)
-            self.x_names_ = list(self._labels_["X"])
-            self.y_names_ = list(self._labels_["y"])
-        elif len(headers) > 1:
-            fitted, names = self._labels_["y"], column_names(headers[1])
-            if headers[1].shape[1] != len(fitted):
-                raise ValueError(f"y has {headers[1].shape[1]} columns, but the fit had {len(fitted)}.")
-            if self._y_named_ and names not in (None, fitted) and ["y0"] not in (names, fitted):
-                raise ValueError(f"y has the columns {names}, but the fit had {fitted}. Pass those, in order.")
-
-    def _set_covariates(self, covariates: Any, header: Any) -> None:
-        self._covariates_ = select(covariates, header, "covariates")
-        self._predictors_ = np.flatnonzero(np.bincount(self._covariates_, minlength=header.shape[1]) == 0)
-        if not len(self._predictors_):
+    def _assign(self, columns: Columns, headers: list[Any]) -> Columns:
+        covariates = select(self.covariates, headers[0], "covariates")
+        predictors = np.flatnonzero(np.bincount(covariates, minlength=headers[0].shape[1]) == 0)
+        if not len(predictors):
             raise ValueError("covariates selects every column of X. Leave at least one for the first set.")
-        self.x_names_ = [self._labels_["X"][j] for j in self._predictors_]
+        return replace(columns, sets={"X": predictors, "y": columns.places[1]}, covariates=covariates)
+
+    def _locate(self, headers: list[Any]) -> list[Array]:
+        validate_data(self, headers[0], reset=False, skip_check_array=True)
+        if len(headers) > 1:
+            self._check_y(headers[1])
+        return self._columns_.places[: len(headers)]
+
+    def _check_y(self, header: Any) -> None:
+        fitted, names = self._columns_.names[self.n_features_in_ :], column_names(header)
+        if header.shape[1] != len(fitted):
+            raise ValueError(f"y has {header.shape[1]} columns, but the fit had {len(fitted)}.")
+        if self._columns_.named[1] and names not in (None, fitted) and ["y0"] not in (names, fitted):
+            raise ValueError(f"y has the columns {names}, but the fit had {fitted}. Pass those, in order.")
+
+    def _finish(self, moments: Moments) -> None:
+        self.x_names_, self.y_names_ = self._set_labels().values()
+        super()._finish(moments)
+
+    @property
+    def _predictors(self) -> Array:
+        return self._columns_.set_variables[0]
 
     @property
     def _targets(self) -> Array:
-        return self.n_features_in_ + np.arange(len(self._labels_["y"]))
+        return self._columns_.set_variables[1]
 
-    def _column_labels(self, arrays: Sequence[Any]) -> list[tuple[str, Sequence[str]]]:
-        return list(self._labels_.items())
+    @property
+    def _covariates(self) -> Array:
+        return self._columns_.covariate_variables
+
+    @property
+    def _x_width(self) -> int:
+        """The number of variables that X gives, covariates included."""
+        return int(self._targets[0])
 
     def _set_structure(self, x_root: Array, y_root: Array, x_scores: Array, y_scores: Array) -> None:
         """Correlations, loadings and redundancies, from variables and scores of unit length."""
@@ -92,12 +109,6 @@ class PairedEstimator(CanonicalEstimator):
         self.y_loadings_, self.y_cross_loadings_ = y_root.T @ y_scores, y_root.T @ x_scores
         self.x_redundancy_ = _mean_square(self.x_cross_loadings_, x_root)
         self.y_redundancy_ = _mean_square(self.y_cross_loadings_, y_root)
-
-    def _covariate_values(self, arrays: list[Array]) -> Array:
-        return arrays[0][:, self._covariates_]
-
-    def _variable_labels(self) -> list[str]:
-        return joined_labels({"X": self.x_names_, "y": self.y_names_})
 
     def _both_sets(self, name: str) -> Array:
         return np.vstack([getattr(self, f"x_{name}_"), getattr(self, f"y_{name}_")])
@@ -157,7 +168,7 @@ class WeightedSumEstimator(PairedEstimator):
         `scores` are in the coordinates of the root. `adjustments` are the weights of the standardised
         covariates that each set's scores subtract.
         """
-        columns = self._predictors_, self._targets
+        columns = self._predictors, self._targets
         roots = [moments.columns(each) for each in columns]
         factors = [reciprocal(column_lengths(each)) for each in scores]
         signs = leading_signs(roots[0].T @ (scores[0] * factors[0])) if orient else np.ones(len(factors[0]))
@@ -170,18 +181,18 @@ class WeightedSumEstimator(PairedEstimator):
         )
         self.x_raw_weights_ = self.x_weights_ * unit[columns[0]]
         self.y_raw_weights_ = self.y_weights_ * unit[columns[1]]
-        self._covariate_mean_ = moments.mean[self._covariates_]
+        self._covariate_mean_ = moments.mean[self._covariates]
         self._adjustments_ = [
-            each * factor * unit[self._covariates_] for each, factor in zip(adjustments or (), factors)
+            each * factor * unit[self._covariates] for each, factor in zip(adjustments or (), factors)
         ]
         return signs
 
-    def _scores(self, arrays: list[Array]) -> list[Array]:
-        scores = [(take(arrays[0], self._predictors_) - self.x_mean_) @ self.x_raw_weights_]
-        if len(arrays) > 1:
-            scores.append((arrays[1] - self.y_mean_) @ self.y_raw_weights_)
-        if len(self._covariates_):
-            covariates = arrays[0][:, self._covariates_] - self._covariate_mean_
+    def _scores(self, sheet: Sheet) -> list[Array]:
+        scores = [(sheet.columns(self._predictors) - self.x_mean_) @ self.x_raw_weights_]
+        if sheet.width > self._x_width:
+            scores.append((sheet.columns(self._targets) - self.y_mean_) @ self.y_raw_weights_)
+        if len(self._covariates):
+            covariates = sheet.columns(self._covariates) - self._covariate_mean_
             scores = [each - covariates @ adjustment for each, adjustment in zip(scores, self._adjustments_)]
         return scores
 
@@ -205,16 +216,15 @@ class MomentEstimator(WeightedSumEstimator):
         n_samples : float, optional
             The sample size behind the matrix. A ridge and significance tests need it.
         """
-        table, matrix = read_covariance(cov)
+        table = square_table(cov)
         sets = {"x": select(x, table, "x"), "y": select(y, table, "y")}
         check_disjoint(sets, table)
         for name, columns in sets.items():
             if not len(columns):
                 raise ValueError(f"{name} selects no column of cov. Select at least one.")
         with self._fitting() as twin:
-            twin._begin([subtable(table, columns) for columns in sets.values()])
-            both = np.concatenate(list(sets.values()))
-            moments = covariance_moments(matrix[np.ix_(both, both)], n_samples)
+            twin._begin({"X": subtable(table, sets["x"]), "y": subtable(table, sets["y"])})
+            moments = covariance_moments(table, np.concatenate(list(sets.values())), n_samples)
             twin._finish(moments)
             twin._moments_, twin._from_matrix_ = moments.as_plain(), True
         return self

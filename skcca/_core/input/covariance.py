@@ -11,26 +11,37 @@ from ..algebra.linalg import reciprocal
 from ..algebra.moments import Moments
 from ..params import check_number
 from ..types import Array
-from .frames import as_table, check_finite, labels_of, read_numbers
+from .frames import as_table, labels_of, subtable
+from .numbers import check_finite, read_numbers
 
 # Entries printed to two decimals are off by up to this much.
 _ROUNDING = 0.005
 
 
-def read_covariance(cov: Any) -> tuple[Any, Array]:
-    """The matrix as a table, for its names, and as a complete symmetric array."""
+def square_table(cov: Any) -> Any:
+    """The matrix as a table, with its rows in the order of its columns."""
     table = as_table(cov, "cov")
     if table.shape[0] != table.shape[1]:
         raise ValueError(
             f"cov must be square; got shape {table.shape}. If a column holds the names, make it the index."
         )
-    names = labels_of(table, "")
     if nw.dependencies.is_pandas_dataframe(table):
-        rows = [str(name) for name in table.index]
+        names, rows = labels_of(table, ""), [str(name) for name in table.index]
         if rows != names and sorted(rows) == sorted(names):
             table = table.iloc[[rows.index(name) for name in names]]
-    matrix = read_numbers(table, "cov", names).astype(float)
-    check_finite(matrix, "cov", names, allow_missing=True)
+    return table
+
+
+def _read_matrix(table: Any, positions: Array) -> Array:
+    """The chosen rows and columns as a complete symmetric array."""
+    labels = labels_of(table, "")
+    names = [labels[j] for j in positions]
+
+    def where(j: int) -> str:
+        return f"cov column {names[j]!r}"
+
+    matrix = read_numbers(subtable(table, positions), where)[positions].astype(float)
+    check_finite(matrix, where, allow_missing=True)
     matrix = np.where(np.isnan(matrix), matrix.T, matrix)
     if np.isnan(matrix).any():
         i, j = np.argwhere(np.isnan(matrix))[0]
@@ -45,16 +56,12 @@ def read_covariance(cov: Any) -> tuple[Any, Array]:
             f"cov is not symmetric: the entries for {names[i]!r} and {names[j]!r} differ by "
             f"{abs(matrix[i, j] - matrix[j, i]):.3g}. Correct them, or leave one triangle blank (NaN)."
         )
-    return table, (matrix + matrix.T) / 2
+    return (matrix + matrix.T) / 2
 
 
-def subtable(table: Any, columns: Array) -> Any:
-    if isinstance(table, np.ndarray):
-        return table[:, columns]
-    return nw.from_native(table, eager_only=True)[:, columns.tolist()].to_native()
-
-
-def covariance_moments(matrix: Array, n_samples: Any) -> Moments:
+def covariance_moments(table: Any, positions: Array, n_samples: Any) -> Moments:
+    """The moments of the chosen columns. The others play no part."""
+    matrix = _read_matrix(table, positions)
     n = math.inf
     if n_samples is not None:
         check_number("n_samples", n_samples)

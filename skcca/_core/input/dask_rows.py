@@ -10,8 +10,8 @@ import numpy as np
 
 from ..optional import require
 from ..types import Array
-from .frames import as_table
-from .rows import LocalRows, is_dask
+from .frames import as_table, is_dask, subtable
+from .rows import LocalRows
 
 T = TypeVar("T")
 _FAN_IN = 8
@@ -61,11 +61,21 @@ class _Chunked:
 
 class DaskRows:
     def __init__(self, data: Sequence[Any], labels: Sequence[str], sample_weight: Any) -> None:
-        self.labels = list(labels)
+        self.data, self.labels, self.sample_weight = list(data), list(labels), sample_weight
         self.inputs = [_Chunked(each, label) for each, label in zip(data, labels)]
         self.headers = [each.header for each in self.inputs]
         if sample_weight is not None:
             self.inputs.append(_Chunked(sample_weight, "sample_weight"))
+
+    def keep(self, columns: Sequence[Array]) -> "DaskRows":
+        kept = {
+            label: data
+            if len(each) == header.shape[1]
+            else _select(data if is_dask(data) else as_table(data, label), each)
+            for label, data, header, each in zip(self.labels, self.data, self.headers, columns)
+            if len(each)
+        }
+        return DaskRows(list(kept.values()), list(kept), self.sample_weight)
 
     def lengths(self) -> list[float]:
         """The lengths of the chunks that `chunks` returns. Unknown ones cost a pass."""
@@ -121,6 +131,14 @@ class DaskRows:
             )
             for i, empty in enumerate(function(self.headers))
         ]
+
+
+def _select(table: Any, positions: Array) -> Any:
+    if not is_dask(table):
+        return subtable(table, positions)
+    if isinstance(table, dask_array.Array):
+        return table[:, positions]
+    return table[list(table.columns[positions])] if table.columns.is_unique else table.iloc[:, positions.tolist()]
 
 
 def _cut(chunk: Any, start: int, stop: int) -> Any:

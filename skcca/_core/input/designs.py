@@ -7,7 +7,8 @@ import narwhals.stable.v2 as nw
 import numpy as np
 
 from ..types import Array
-from .frames import as_table, labels_of, read_numbers
+from .frames import as_table, labels_of
+from .numbers import naming, read_numbers
 from .selection import check_disjoint, select
 
 
@@ -33,7 +34,7 @@ def read_constraint(matrix: Any, table: Any, columns: Array, argument: str) -> A
     if matrix is None:
         return None
     matrix = as_table(matrix, argument, allow_1d=True)
-    values = read_numbers(matrix, argument, labels_of(matrix, "")).astype(float)
+    values = read_numbers(matrix, naming(matrix, argument)).astype(float)
     if nw.dependencies.is_pandas_dataframe(matrix) and all(isinstance(name, str) for name in matrix.index):
         values = _by_name(values, select(list(matrix.index), table, argument), columns, table, argument)
     if len(values) != len(columns):

@@ -1,8 +1,9 @@
 """Reading arrays and data frames: shapes, names, numbers and missing values."""
 
+import re
 import sys
 from collections.abc import Iterator, Sequence
-from datetime import date, time, timedelta
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 import narwhals.stable.v2 as nw
@@ -10,7 +11,21 @@ import numpy as np
 from scipy import sparse
 
 from ..alerts import warn
+from ..algebra.linalg import take
 from ..types import Array
+
+
+class ColumnType(IntEnum):
+    """How a column is stored. Among numbers, a higher code holds fewer digits."""
+
+    OTHER = 0
+    CATEGORICAL = 1
+    DOUBLE = 2  # integers too
+    SINGLE = 3
+    HALF = 4
+
+
+PRECISION = np.array([np.finfo(each).eps for each in (float, float, float, np.float32, np.float16)], dtype=float)
 
 
 class Column(NamedTuple):
@@ -47,7 +62,7 @@ def as_table(data: Any, label: str, *, allow_1d: bool = False) -> Any:
             f"Reshape your data with {label}.reshape(-1, 1) if it is one variable."
         )
     if isinstance(data, np.ndarray) and data.dtype.kind == "c":
-        column_numbers(data, label)  # raises
+        raise ValueError(f"Complex data not supported: {label}. Pass its real and imaginary parts apart.")
     if data.shape[1] == 0:
         raise ValueError(f"{label} has 0 feature(s) (shape={data.shape}) while a minimum of 1 is required.")
     return data
@@ -73,6 +88,40 @@ def column_names(table: Any) -> list[str] | None:
 
 def labels_of(table: Any, prefix: str, start: int = 0) -> list[str]:
     return column_names(table) or [f"{prefix}{j}" for j in range(start, start + table.shape[1])]
+
+
+def types_of(table: Any) -> Array:
+    """The `ColumnType` of each column."""
+    if isinstance(table, np.ndarray):
+        return np.full(table.shape[1], _type_of(table.dtype), dtype=np.int8)
+    dtypes = table.schema.types if nw.dependencies.is_pyarrow_table(table) else getattr(table, "dtypes", None)
+    dtypes = nw.from_native(table).schema.dtypes() if dtypes is None else list(dtypes)
+    known = {dtype: _type_of(dtype) for dtype in set(dtypes)}
+    return np.array([known[dtype] for dtype in dtypes], dtype=np.int8)
+
+
+def _type_of(dtype: Any) -> ColumnType:
+    """The libraries' types share no interface, but their names are alike."""
+    if isinstance(dtype, np.dtype):
+        short = {4: ColumnType.SINGLE, 2: ColumnType.HALF}.get(dtype.itemsize) if dtype.kind == "f" else None
+        return short or (ColumnType.DOUBLE if dtype.kind in "biuf" else ColumnType.OTHER)
+    name = str(dtype).lower().removeprefix("sparse[").removesuffix("[pyarrow]")
+    if name.startswith(("categor", "enum", "dictionary")):
+        return ColumnType.CATEGORICAL
+    if name.startswith(("float16", "halffloat")):
+        return ColumnType.HALF
+    if name.startswith("float32") or name == "float":
+        return ColumnType.SINGLE
+    numeric = re.match(r"u?int\d|float|double|bool|decimal", name)
+    return ColumnType.DOUBLE if numeric else ColumnType.OTHER
+
+
+def subtable(table: Any, positions: Array) -> Any:
+    if isinstance(table, np.ndarray):
+        return take(table, positions)
+    if hasattr(table, "iloc"):
+        return table.iloc[:, positions]
+    return nw.from_native(table, eager_only=True)[:, positions.tolist()].to_native()
 
 
 def columns_of(table: Any) -> Iterator[Column]:
@@ -105,86 +154,6 @@ def is_missing(values: Array) -> Array:
     return np.array([value is None or value != value for value in values], dtype=bool)
 
 
-def first_text(values: Array) -> str | None:
-    if values.dtype.kind not in "OUST":
-        return None
-    return next((str(value) for value in values if isinstance(value, str | bytes)), None)
-
-
-def column_numbers(values: Array, where: str) -> Array:
-    """A column as float64, with NaN for what is missing."""
-    kind = values.dtype.kind
-    if kind == "c":
-        raise ValueError(f"Complex data not supported: {where}. Pass its real and imaginary parts apart.")
-    if (text := first_text(values)) is not None:
-        if "," in text and text.replace(",", "").replace(".", "").strip("+- ").isdigit():
-            cure = 'If the comma is a decimal mark, read the file with decimal=",".'
-        else:
-            cure = "Convert it to numbers, one-hot encode it, drop it, or use OrdinalCCA for answers."
-        raise ValueError(f"{where} holds text such as {text!r}. {cure}")
-    if kind in "mM" or (kind == "O" and any(isinstance(v, date | time | timedelta) for v in values[:1000])):
-        raise ValueError(f"{where} holds dates or times. Convert it to a number, such as days, or drop it.")
-    if kind == "O":
-        values = np.where(is_missing(values), np.nan, values)
-    try:
-        return values.astype(float, copy=False)
-    except TypeError as error:
-        raise TypeError(f"{where} must hold numbers: {error}") from error
-
-
-def read_numbers(table: Any, label: str, names: Sequence[str]) -> Array:
-    """A numeric array. Arrays and uniform frames are not copied, so the type may be any real one."""
-    if isinstance(table, np.ndarray):
-        if table.dtype.kind in "biuf":
-            return table
-    elif nw.dependencies.is_pandas_dataframe(table):
-        dtypes = set(table.dtypes)
-        if all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in dtypes):
-            return table.to_numpy(dtype=None if len(dtypes) == 1 else float)
-    numbers = np.empty(table.shape, order="F")
-    for j, column in enumerate(columns_of(table)):
-        where = f"{label} column {names[j]!r}"
-        if column.categories is not None:
-            raise ValueError(f"{where} is categorical. One-hot encode it, convert it to numbers, or use OrdinalCCA.")
-        numbers[:, j] = column_numbers(column.values, where)
-    return numbers
-
-
-def check_finite(values: Array, label: str, names: Sequence[str], *, allow_missing: bool) -> None:
-    if values.dtype.kind != "f" or not values.size or np.isfinite([values.min(), values.max()]).all():
-        return
-    for name, column in zip(names, values.T):
-        if np.isinf(column).any():
-            raise ValueError(f"{label} column {name!r} contains infinity. Correct or remove those rows.")
-        if not allow_missing and (count := np.isnan(column).sum()):
-            raise ValueError(
-                f"{label} column {name!r} has {count} missing value(s) (NaN). "
-                'Impute them, or pass missing="drop" to leave incomplete rows out.'
-            )
-
-
-def complete_rows(arrays: Sequence[Array]) -> Array:
-    complete = np.ones(len(arrays[0]), dtype=bool)
-    for values in arrays:
-        if values.dtype.kind == "f":
-            complete &= ~np.isnan(values.min(axis=1))  # min passes NaN on, and needs no table of flags
-    return complete
-
-
-def read_weights(sample_weight: Any, n_rows: int) -> Array | None:
-    if sample_weight is None:
-        return None
-    weights = np.asarray(sample_weight)
-    if weights.ndim == 0:
-        weights = np.full(n_rows, weights)
-    if weights.shape != (n_rows,):
-        raise ValueError(f"sample_weight must have one value per row, {n_rows}; got shape {weights.shape}.")
-    weights = column_numbers(weights, "sample_weight")
-    if not (np.isfinite(weights) & (weights >= 0)).all():
-        raise ValueError("sample_weight must be finite and not negative. Give 0 to rows that do not count.")
-    return weights
-
-
 def check_paired(tables: Sequence[Any], labels: Sequence[str]) -> None:
     """Check that the tables' rows can be paired by position."""
     first = tables[0]
@@ -201,3 +170,7 @@ def check_paired(tables: Sequence[Any], labels: Sequence[str]) -> None:
                     f"The indexes of {labels[0]} and {label} hold the same labels in another order, but "
                     f"rows are paired by position. To pair by label, pass {label}.loc[{labels[0]}.index]."
                 )
+
+
+def is_dask(data: Any) -> bool:
+    return "dask" in sys.modules and hasattr(data, "__dask_graph__")

@@ -1,11 +1,12 @@
 """Tables whose rows belong together, in memory or on a Dask cluster."""
 
-import sys
 from collections.abc import Callable, Sequence
+from copy import copy
 from typing import Any, Protocol, TypeVar
 
 from ..types import Array
-from .frames import as_table, check_paired, read_weights
+from .frames import as_table, check_paired, subtable
+from .numbers import read_weights
 
 T = TypeVar("T")
 
@@ -14,6 +15,9 @@ class Rows(Protocol):
     """What estimators may do with their input."""
 
     headers: list[Any]  # tables with the right columns, and perhaps no rows
+
+    def keep(self, columns: Sequence[Array]) -> "Rows":
+        """The same rows with these columns of each table; a table that keeps none goes."""
 
     def reduce(self, summarize: Callable[[list[Any], Array | None], T], merge: Callable[[T, T], T]) -> T:
         """Summarise the tables and weights of each chunk, and merge the summaries."""
@@ -28,22 +32,13 @@ class LocalRows:
         check_paired(self.headers, labels)
         self.weights = read_weights(sample_weight, len(self.headers[0]))
 
+    def keep(self, columns: Sequence[Array]) -> "LocalRows":
+        kept = copy(self)
+        kept.headers = [subtable(table, each) for table, each in zip(self.headers, columns) if len(each)]
+        return kept
+
     def reduce(self, summarize: Callable[[list[Any], Array | None], T], merge: Callable[[T, T], T]) -> T:
         return summarize(self.headers, self.weights)
 
     def map(self, function: Callable[[list[Any]], list[Array]]) -> list[Any]:
         return function(self.headers)
-
-
-def is_dask(data: Any) -> bool:
-    return "dask" in sys.modules and hasattr(data, "__dask_graph__")
-
-
-def open_rows(data: dict[str, Any], sample_weight: Any = None) -> Rows:
-    """Pair up tables, given by the labels that errors call them."""
-    tables, labels = list(data.values()), list(data)
-    if any(map(is_dask, [*tables, sample_weight])):
-        from .dask_rows import DaskRows
-
-        return DaskRows(tables, labels, sample_weight)
-    return LocalRows(tables, labels, sample_weight)

@@ -1,0 +1,48 @@
+"""The stored state of estimators, from older formats to the current one."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..input.columns import Columns
+from ..input.frames import ColumnType
+
+
+def from_format_1(state: dict[str, Any]) -> None:
+    """Format 1 kept the columns in loose attributes, and the moments of unused columns too."""
+    columns = _view_columns(state) if "_views_" in state else _paired_columns(state)
+    if "_moments_" in state and not columns.used.all():
+        moments = state["_moments_"]
+        state["_moments_"] = {
+            name: value[..., columns.used] if np.ndim(value) else value for name, value in moments.items()
+        }
+    state["_columns_"] = columns
+
+
+def _paired_columns(state: dict[str, Any]) -> Columns:
+    labels, p = state.pop("_labels_"), state["n_features_in_"]
+    y_names = ["y0"] if "classes_" in state else labels["y"]
+    columns = _columns({"X": p, "y": len(y_names)}, labels["X"] + y_names)
+    return replace(
+        columns,
+        named=["feature_names_in_" in state, state.pop("_y_named_") and "classes_" not in state],
+        sets={"X": state.pop("_predictors_"), "y": columns.places[1]},
+        covariates=state.pop("_covariates_"),
+        levels={p: state["classes_"]} if "classes_" in state else {},
+    )
+
+
+def _view_columns(state: dict[str, Any]) -> Columns:
+    widths = state.pop("_table_widths_")
+    tables = {"X" if len(widths) == 1 else f"X[{j}]": width for j, width in enumerate(widths)}
+    return replace(
+        _columns(tables, state.pop("_labels_")),
+        named=[state.pop("_named_")] * len(widths),
+        sets=dict(zip(state["view_names_"], state.pop("_views_"))),
+    )
+
+
+def _columns(tables: dict[str, int], names: list[str]) -> Columns:
+    """The types were not recorded. The stored moments hold the precision that they implied."""
+    return Columns(tables, [], names, np.full(len(names), ColumnType.DOUBLE, dtype=np.int8))

@@ -1,0 +1,124 @@
+"""What a model knows of its columns: their names, their types and the part that each plays."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from ..storage import Stored
+from ..types import Array
+from .frames import PRECISION, Header, column_names, labels_of, types_of
+
+
+@dataclass(frozen=True, eq=False)
+class Columns(Stored):
+    """The columns of all the input's tables, side by side.
+
+    A *position* counts these columns. A column is a covariate, a member of one set, or unused. A *variable*
+    counts the columns of the numbers that are read: one for each used column, or one for each level of a factor.
+    """
+
+    tables: dict[str, int]  # the width of each, by the label that errors give it
+    named: list[bool]  # whether each table came with names
+    names: list[str]
+    types: Array  # of `ColumnType`
+    sets: dict[str, Array] = field(default_factory=dict)  # positions
+    covariates: Array = field(default_factory=lambda: np.arange(0))
+    levels: dict[int, Array] = field(default_factory=dict)  # of each factor, by position
+
+    @classmethod
+    def of(cls, headers: Mapping[str, Any]) -> Self:
+        """The columns of these tables, with no parts given out yet."""
+        names: list[str] = []
+        for label, header in headers.items():
+            names += labels_of(header, "y") if label == "y" else labels_of(header, "x", len(names))
+        return cls(
+            {label: header.shape[1] for label, header in headers.items()},
+            [column_names(header) is not None for header in headers.values()],
+            names,
+            np.concatenate([types_of(header) for header in headers.values()]),
+        )
+
+    def also_stored_as(self, headers: Sequence[Any], places: Sequence[Array]) -> Self:
+        """These columns after a further batch, which may hold fewer digits."""
+        types = self.types.copy()
+        for header, positions in zip(headers, places):
+            types[positions] = np.maximum(types[positions], types_of(header))
+        return replace(self, types=types)
+
+    @cached_property
+    def places(self) -> list[Array]:
+        """The positions of each table's columns."""
+        places, start = [], 0
+        for width in self.tables.values():
+            places.append(np.arange(start, start + width))
+            start += width
+        return places
+
+    @cached_property
+    def used(self) -> Array:
+        """A mask of the positions that play a part."""
+        used = np.zeros(len(self.names), dtype=bool)
+        for positions in (self.covariates, *self.sets.values()):
+            used[positions] = True
+        return used
+
+    @cached_property
+    def owners(self) -> Array:
+        """The position that each variable comes from."""
+        counts = self.used.astype(int)
+        for position, levels in self.levels.items():
+            counts[position] = len(levels)
+        return np.arange(len(counts)).repeat(counts)
+
+    def variables(self, positions: Array) -> Array:
+        if not self.levels:
+            return positions if len(self.owners) == len(self.names) else self.owners.searchsorted(positions)
+        first, last = (self.owners.searchsorted(positions, side) for side in ("left", "right"))
+        counts = last - first
+        return np.arange(counts.sum()) + (last - counts.cumsum()).repeat(counts)
+
+    @cached_property
+    def set_variables(self) -> list[Array]:
+        return [self.variables(positions) for positions in self.sets.values()]
+
+    @cached_property
+    def covariate_variables(self) -> Array:
+        return self.variables(self.covariates)
+
+    @property
+    def precision(self) -> Array:
+        """The relative rounding error of each variable as it was stored."""
+        precision = PRECISION[self.types]
+        precision[list(self.levels)] = PRECISION[0]
+        return precision[self.owners]
+
+    def labels(self, positions: Array) -> list[str]:
+        """The labels of these columns' variables."""
+        if not self.levels:
+            return [self.names[j] for j in positions.tolist()]
+        return [
+            label
+            for j in positions.tolist()
+            for label in (
+                [f"{self.names[j]}={level}" for level in self.levels[j]] if j in self.levels else [self.names[j]]
+            )
+        ]
+
+    def where(self, position: int) -> str:
+        """A column as errors call it."""
+        table = next(label for label, positions in zip(self.tables, self.places) if position <= positions[-1])
+        return f"{table} column {self.names[position]!r}"
+
+    def is_named(self, positions: Array) -> bool:
+        return bool(np.repeat(self.named, list(self.tables.values()))[positions].all())
+
+    def header(self) -> Header:
+        """All the columns as one table, for selections."""
+        return Header((0, len(self.names)), self.names if all(self.named) else None)
+
+    def __getstate__(self) -> dict[str, Any]:
+        kept = {each.name for each in fields(self)} | {"_format_version"}
+        return {name: value for name, value in super().__getstate__().items() if name in kept}

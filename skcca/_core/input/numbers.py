@@ -1,0 +1,87 @@
+"""From stored columns to numbers, with errors that name the column and the cure."""
+
+from collections.abc import Callable
+from datetime import date, time, timedelta
+from typing import Any
+
+import narwhals.stable.v2 as nw
+import numpy as np
+
+from ..types import Array
+from .frames import columns_of, is_missing, labels_of
+
+
+def first_text(values: Array) -> str | None:
+    if values.dtype.kind not in "OUST":
+        return None
+    return next((str(value) for value in values if isinstance(value, str | bytes)), None)
+
+
+def column_numbers(values: Array, where: str) -> Array:
+    """A column as float64, with NaN for what is missing."""
+    kind = values.dtype.kind
+    if kind == "c":
+        raise ValueError(f"Complex data not supported: {where}. Pass its real and imaginary parts apart.")
+    if (text := first_text(values)) is not None:
+        if "," in text and text.replace(",", "").replace(".", "").strip("+- ").isdigit():
+            cure = 'If the comma is a decimal mark, read the file with decimal=",".'
+        else:
+            cure = "Convert it to numbers, one-hot encode it, drop it, or use OrdinalCCA for answers."
+        raise ValueError(f"{where} holds text such as {text!r}. {cure}")
+    if kind in "mM" or (kind == "O" and any(isinstance(v, date | time | timedelta) for v in values[:1000])):
+        raise ValueError(f"{where} holds dates or times. Convert it to a number, such as days, or drop it.")
+    if kind == "O":
+        values = np.where(is_missing(values), np.nan, values)
+    try:
+        return values.astype(float, copy=False)
+    except TypeError as error:
+        raise TypeError(f"{where} must hold numbers: {error}") from error
+
+
+def naming(table: Any, label: str) -> Callable[[int], str]:
+    """What errors call the columns of a table that is an argument, and no part of the rows."""
+    return lambda j: f"{label} column {labels_of(table, '')[j]!r}"
+
+
+def read_numbers(table: Any, where: Callable[[int], str]) -> Array:
+    """A numeric array. Arrays and uniform frames are not copied, so the type may be any real one."""
+    if isinstance(table, np.ndarray):
+        if table.dtype.kind in "biuf":
+            return table
+    elif nw.dependencies.is_pandas_dataframe(table):
+        dtypes = set(table.dtypes)
+        if all(isinstance(dtype, np.dtype) and dtype.kind in "biuf" for dtype in dtypes):
+            return table.to_numpy(dtype=None if len(dtypes) == 1 else float)
+    numbers = np.empty(table.shape, order="F")
+    for j, column in enumerate(columns_of(table)):
+        if column.categories is not None:
+            raise ValueError(f"{where(j)} is categorical. One-hot encode it, convert it to numbers, or use OrdinalCCA.")
+        numbers[:, j] = column_numbers(column.values, where(j))
+    return numbers
+
+
+def check_finite(values: Array, where: Callable[[int], str], *, allow_missing: bool) -> None:
+    if values.dtype.kind != "f" or not values.size or np.isfinite([values.min(), values.max()]).all():
+        return
+    for j, column in enumerate(values.T):
+        if np.isinf(column).any():
+            raise ValueError(f"{where(j)} contains infinity. Correct or remove those rows.")
+        if not allow_missing and (count := np.isnan(column).sum()):
+            raise ValueError(
+                f"{where(j)} has {count} missing value(s) (NaN). "
+                'Impute them, or pass missing="drop" to leave incomplete rows out.'
+            )
+
+
+def read_weights(sample_weight: Any, n_rows: int) -> Array | None:
+    if sample_weight is None:
+        return None
+    weights = np.asarray(sample_weight)
+    if weights.ndim == 0:
+        weights = np.full(n_rows, weights)
+    if weights.shape != (n_rows,):
+        raise ValueError(f"sample_weight must have one value per row, {n_rows}; got shape {weights.shape}.")
+    weights = column_numbers(weights, "sample_weight")
+    if not (np.isfinite(weights) & (weights >= 0)).all():
+        raise ValueError("sample_weight must be finite and not negative. Give 0 to rows that do not count.")
+    return weights

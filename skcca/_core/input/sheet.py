@@ -1,0 +1,60 @@
+"""The numbers of the rows in memory."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..algebra.linalg import take
+from ..types import Array
+
+
+class Sheet:
+    """Arrays side by side, read as one table of variables without being joined. A gap is NaN."""
+
+    def __init__(self, parts: Sequence[Array]) -> None:
+        self.parts = list(parts)
+
+    def __len__(self) -> int:
+        return len(self.parts[0])
+
+    @property
+    def width(self) -> int:
+        return sum(part.shape[1] for part in self.parts)
+
+    def columns(self, variables: Array) -> Array:
+        """The given variables, without a copy if they are neighbours in one array. The type may be any real one."""
+        pieces, start = [], 0
+        for part in self.parts:
+            inside = (variables >= start) & (variables < start + part.shape[1])
+            if inside.all():
+                return take(part, variables - start)
+            if inside.any():
+                pieces.append((np.flatnonzero(inside), take(part, variables[inside] - start)))
+            start += part.shape[1]
+        joined = np.empty((len(self), len(variables)))
+        for places, values in pieces:
+            joined[:, places] = values
+        return joined
+
+    def rows(self, rows: Array) -> "Sheet":
+        return Sheet([part[rows] for part in self.parts])
+
+    def replaced(self, variables: Array, values: Array) -> "Sheet":
+        """A sheet in which the given variables have other values."""
+        parts, start = [], 0
+        for part in self.parts:
+            inside = (variables >= start) & (variables < start + part.shape[1])
+            if inside.any():
+                part = part.astype(float)
+                part[:, variables[inside] - start] = values[:, inside]
+            parts.append(part)
+            start += part.shape[1]
+        return Sheet(parts)
+
+    def complete(self) -> Array:
+        """Which rows have no gap."""
+        complete = np.ones(len(self), dtype=bool)
+        for part in self.parts:
+            if part.dtype.kind == "f":
+                complete &= ~np.isnan(part.min(axis=1))  # min passes NaN on, and needs no table of flags
+        return complete
