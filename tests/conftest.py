@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pytest
 from threadpoolctl import threadpool_limits
@@ -11,3 +12,10 @@ def one_blas_thread():
     """The matrices are small, and test workers that each start threads slow one another down."""
     with threadpool_limits(1):
         yield
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")

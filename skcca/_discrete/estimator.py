@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
+from .._core.alerts import warn
 from .._core.algebra.linalg import leading_signs, residual, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import whiten
@@ -13,7 +14,7 @@ from .._core.params import check_choice, check_count, check_flag, check_jobs, ch
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table
 from .._core.types import Array, TooLittleData
-from .._linear.solver import canonical_pairs
+from .adapter import DiscreteAdapter
 from .budget import Budget
 from .incumbents import Solution
 from .problem import Problem, make_side
@@ -89,6 +90,8 @@ class DiscreteCCA(MomentEstimator):
     >>> model.x_weights_.ravel(), model.is_optimal_
     (array([-1.,  1.,  1.,  1.,  0.]), array([ True]))
     """
+
+    _adapter = DiscreteAdapter
 
     def __init__(
         self,
@@ -220,11 +223,11 @@ class DiscreteCCA(MomentEstimator):
             raise TooLittleData(f"No pair of sums with these values that both vary {finding}.")
         if self.n_components is not None or not proved:
             message = f"Keeping {k} of {count} components: no further factor {finding}."
-            self._warn(message, UserWarning if proved else ConvergenceWarning)
+            warn(message, UserWarning if proved else ConvergenceWarning)
 
     def _report_gap(self, k: int, outcome: Outcome) -> None:
         if not outcome.finished and self.solver != "local":
-            self._warn(
+            warn(
                 f"Component {k + 1} is not proved optimal: the best found is {outcome.solutions[0].correlation:.6f} "
                 f"and the upper bound {outcome.upper_bound:.6f}. Raise max_nodes or time_limit, or use fewer columns.",
                 ConvergenceWarning,
@@ -251,20 +254,3 @@ class DiscreteCCA(MomentEstimator):
             listed = [solution for solutions in self.solutions_ for solution in solutions]
             tables["solutions"] = Table("The best solutions", labels, formulas(listed))
         return {**tables, **super()._summary_tables()}
-
-    def _matching_signs(self, agreement: Array) -> Array:
-        symmetric = np.array_equal(self._values_, -self._values_[::-1])
-        return super()._matching_signs(agreement) if symmetric else np.ones(agreement.shape)
-
-    def _selection(self, order: Array) -> Array:
-        return self._both_sets("weights")[:, order] != 0
-
-    def _for_first_component(self) -> None:
-        self.n_components = self.n_solutions = 1
-
-    def _response_surface(self) -> tuple[Array, Array]:
-        """Discrete weights are no stationary point, so the surface is that of the continuous optimum."""
-        moments = self._kept_moments()
-        x, y = (moments.whiten(each) for each in (self._predictors, self._targets))
-        pairs = canonical_pairs(x, y, self.n_components_)
-        return moments.root.T @ moments.root, np.vstack(pairs.weights) * leading_signs(x.block.T @ pairs.scores[0])

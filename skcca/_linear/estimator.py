@@ -1,6 +1,5 @@
 """LinearCCA."""
 
-from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -8,19 +7,14 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.algebra.constraints import admissible_basis
-from .._core.algebra.linalg import residual
 from .._core.algebra.moments import Moments
-from .._core.algebra.whitening import Whitener, unpenalized_dimensions
-from .._core.contract import NullModel
+from .._core.algebra.whitening import Whitener, unpenalized_dimensions, warn_if_forced
 from .._core.estimators.paired import MomentEstimator
 from .._core.input.designs import read_design
-from .._core.input.sheet import Sheet
 from .._core.params import ridges
 from .._core.tables.table import Table
 from .._core.types import Array
-from .null import WilksNull
-from .parametric import CanonicalTests, sequential_tests
-from .refits import WeightedRefits
+from .adapter import LinearAdapter
 from .solver import canonical_pairs
 
 
@@ -60,6 +54,8 @@ class LinearCCA(MomentEstimator):
     >>> LinearCCA().fit(*load_linnerud(return_X_y=True)).correlations_.round(3)
     array([0.796, 0.201, 0.073])
     """
+
+    _adapter = LinearAdapter
 
     def __init__(
         self,
@@ -126,7 +122,7 @@ class LinearCCA(MomentEstimator):
     def _solve(self, moments: Moments) -> None:
         covariates, (x, y), bases = self._whiten(moments)
         count = self._count_components(min(x.rank, y.rank))
-        self._warn_if_forced(unpenalized_dimensions((x, y), self._alphas_), moments.rows - 1 - covariates.rank)
+        warn_if_forced(unpenalized_dimensions((x, y), self._alphas_), moments.rows - 1 - covariates.rank)
         pairs = canonical_pairs(x, y, count, (moments.ridge(self._alphas_[0]), moments.ridge(self._alphas_[1])))
         x_weights, y_weights = (each if basis is None else basis @ each for each, basis in zip(pairs.weights, bases))
         adjustments = None
@@ -140,48 +136,12 @@ class LinearCCA(MomentEstimator):
         self._roots_, self._ranks_ = pairs.roots, (x.rank, y.rank, covariates.rank)
         self._rows_ = moments.rows
 
-    def _canonical_tests(self) -> CanonicalTests:
-        if any(self._alphas_):
-            raise ValueError("Normal-theory tests do not hold for a ridge fit. Use permutation_test.")
-        if self.n_samples_ is None:
-            raise ValueError("Tests depend on the sample size. Pass n_samples to fit_covariance.")
-        p, q, n_covariates = self._ranks_
-        if min(self.n_samples_, self._rows_) - 1 - n_covariates < p + q:
-            raise ValueError(
-                f"Tests of {p} + {q} dimensions need more than {p + q + n_covariates} rows, and weights that "
-                "sum to as much. With few rows, set alpha above 0 and use permutation_test."
-            )
-        return sequential_tests(self._roots_, p, q, self.n_samples_ - n_covariates)
-
-    def _response_surface(self) -> tuple[Array, Array]:
-        if any(self._alphas_) or any(design is not None for design in self._designs_):
-            raise ValueError("sensitivity needs a free maximum of the correlation. Fit with alpha=0 and no designs.")
-        moments = self._kept_moments()
-        both = moments.columns(np.concatenate([self._predictors, self._targets]))
-        both = residual(both, self._whiten(moments)[0].basis)
-        return both.T @ both, self._both_sets("weights")
-
     def _summary_tables(self) -> dict[str, Table]:
         tables = super()._summary_tables()
         with suppress(ValueError):  # the tests appear where they are valid
             tables = {
                 "correlations": tables["correlations"],
-                "tests": self._canonical_tests()._table(),
+                "tests": LinearAdapter(self).canonical_tests()._table(),
                 **tables,
             }
         return tables
-
-    def _refitter(self, sheet: Sheet) -> Callable[[Array], Sequence[Any]]:
-        widths = len(self._predictors), len(self._targets)
-        if any(self._alphas_) or self._ranks_ != (*widths, 0) or any(each is not None for each in self._designs_):
-            return super()._refitter(sheet)
-        batch = WeightedRefits(self._encoder().moments(sheet, compress=False), widths[0], self.n_components_)
-        return lambda weights: [attributes and self._replica(**attributes) for attributes in batch(weights)]
-
-    def _null_model(self, sheet: Sheet, groups: Array | None) -> NullModel:
-        moments = self._encoder().moments(sheet, compress=False)
-        covariates, (x, y), _ = self._whiten(moments)
-        if not any(self._alphas_) and x.rank + y.rank > moments.rows - 1 - covariates.rank:
-            raise ValueError("Too few rows: every shuffle gives a correlation of 1. Set alpha above 0.")
-        x_set, y_set = (each.basis * each.shrinkage(moments.ridge(a)) for each, a in zip((x, y), self._alphas_))
-        return WilksNull(x_set, y_set, covariates.basis, self.n_components_, penalized=any(self._alphas_))

@@ -10,22 +10,24 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import validate_data
 
+from .._core.alerts import warn
 from .._core.algebra.linalg import leading_signs, reciprocal
 from .._core.algebra.moments import Moments
-from .._core.algebra.whitening import unpenalized_dimensions
-from .._core.contract import Quantity
+from .._core.algebra.whitening import unpenalized_dimensions, warn_if_forced
 from .._core.estimators.base import CanonicalEstimator
 from .._core.input.columns import Columns
 from .._core.input.covariance import covariance_moments, square_table
+from .._core.input.frames import is_list_of_tables
 from .._core.input.sheet import Sheet
 from .._core.params import check_choice, check_count, check_number, ridges, seed_from
 from .._core.tables.labels import component_labels, distinct
 from .._core.tables.table import Table, component_table
 from .._core.types import Array, TooLittleData
+from .adapter import MultisetAdapter
 from .criteria import CRITERIA, correlation_matrices, strength, value
 from .restrictions import confined_stages, factor_stages
 from .stage import Iteration, Stage, largest_correlation_bounds
-from .views import is_list_of_tables, locate_tables, read_connections, read_restricted, read_views, split_by_width
+from .views import locate_tables, read_connections, read_restricted, read_views, split_by_width
 from .whitened import WhitenedViews
 
 MAX_VIEWS = 500
@@ -101,7 +103,7 @@ class GeneralizedCCA(CanonicalEstimator):
     array([2.75])
     """
 
-    _statistic_name = "criterion, from 0 to 1"
+    _adapter = MultisetAdapter
 
     def __init__(
         self,
@@ -163,7 +165,7 @@ class GeneralizedCCA(CanonicalEstimator):
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """The mean criterion on the given rows, rescaled so that unrelated views give 0 and identical ones 1."""
-        return float(self._strengths(self.correlate(X, None, sample_weight)).mean())
+        return float(strength(self._criterion_, self.correlate(X, None, sample_weight), self._links_).mean())
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """Names such as ``view0_0``: the view, then the component."""
@@ -220,7 +222,7 @@ class GeneralizedCCA(CanonicalEstimator):
     def _solve(self, moments: Moments) -> None:
         whiteners = [moments.whiten(view) for view in self._views]
         views = WhitenedViews(whiteners, [moments.ridge(alpha) for alpha in self._alphas_])
-        self._warn_if_forced(unpenalized_dimensions(whiteners, self._alphas_), moments.rows - 1)
+        warn_if_forced(unpenalized_dimensions(whiteners, self._alphas_), moments.rows - 1)
         stages = list(islice(self._stages(views), self.n_components))
         self.n_components_ = self._count_components(len(stages), f"restriction={self.restriction!r} allows")
         vectors = np.column_stack([stage.vector for stage in stages])
@@ -234,7 +236,7 @@ class GeneralizedCCA(CanonicalEstimator):
         self.max_correlation_bounds_ = largest_correlation_bounds(views.space, vectors[:, 0])
         if not all(stage.converged for stage in stages):
             message = f"A stage had not converged after max_iter={self.max_iter} sweeps. Raise it."
-            self._warn(message, ConvergenceWarning)
+            warn(message, ConvergenceWarning)
 
     def _stages(self, views: WhitenedViews) -> Iterator[Stage]:
         if self.restriction == "factor":
@@ -295,29 +297,3 @@ class GeneralizedCCA(CanonicalEstimator):
                 "Loadings: correlations with the own view's scores", variables, np.vstack(self.loadings_)
             ),
         }
-
-    def _strengths(self, correlations: Array) -> Array:
-        return strength(self._criterion_, correlations, self._links_)
-
-    def _statistic(self) -> float:
-        return float(self._strengths(self.correlations_)[0])
-
-    def _for_first_component(self) -> None:
-        self.n_components = 1
-
-    def _matching_signs(self, agreement: Array) -> Array:
-        if self._criterion_ == "sumcor" or len(agreement) == 2:
-            return super()._matching_signs(agreement)
-        return np.where(agreement < 0, -1.0, 1.0)
-
-    def _quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
-        components, views = component_labels(len(order)), self.view_names_
-        phi = self.correlations_[order] * signs.T[:, :, None] * signs.T[:, None]
-        quantities = {
-            "correlations": Quantity(phi, [components, views, views]),
-            "criterion_values": Quantity(self.criterion_values_[order], [components]),
-        }
-        for name in ("weights", "loadings"):
-            stacked = np.vstack([each[:, order] * sign for each, sign in zip(getattr(self, f"{name}_"), signs)])
-            quantities[name] = Quantity(stacked, [self._variable_labels(), components])
-        return quantities

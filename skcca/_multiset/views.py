@@ -12,10 +12,6 @@ from .._core.params import is_integer, is_sequence
 from .._core.types import Array
 
 
-def is_list_of_tables(X: Any) -> bool:
-    return isinstance(X, list | tuple) and any(len(getattr(each, "shape", ())) == 2 for each in X[:100])
-
-
 def split_by_width(widths: list[int]) -> dict[str, Array]:
     parts = np.split(np.arange(sum(widths)), np.cumsum(widths)[:-1])
     return {f"view{j}": columns for j, columns in enumerate(parts)}

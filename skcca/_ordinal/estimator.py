@@ -7,21 +7,21 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.metaestimators import available_if
 
+from .._core.alerts import warn
 from .._core.algebra.linalg import leading_signs, reciprocal
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import whiten
-from .._core.contract import Quantity
 from .._core.estimators.paired import PairedEstimator
 from .._core.input.encoder import Encoder
 from .._core.input.frames import columns_of, is_missing
 from .._core.input.sheet import Sheet
 from .._core.input.source import Source
 from .._core.params import check_choice, check_count, check_number, seed_from
-from .._core.tables.labels import component_labels
 from .._core.tables.table import Table, component_table
 from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
 from .._linear.solver import canonical_pairs
+from .adapter import OrdinalAdapter
 from .alternating import alternate
 from .cones import Pair, clipped, nominal_pairs, random_point
 from .encoder import ItemEncoder
@@ -115,6 +115,7 @@ class OrdinalCCA(PairedEstimator):
     array([1])
     """
 
+    _adapter = OrdinalAdapter
     x_category_scores_: list[Array]
     y_category_scores_: list[Array]
     x_directions_: Array
@@ -214,7 +215,7 @@ class OrdinalCCA(PairedEstimator):
         if not min(ranks):
             self._count_components(0)
         if sum(ranks) >= moments.rows:
-            self._warn(
+            warn(
                 f"There are {sum(ranks)} free category scores for {moments.rows} rows, so the correlation is inflated "
                 "or even forced to 1. Lower max_categories, use more rows, or try LinearCCA with alpha above 0."
             )
@@ -230,7 +231,7 @@ class OrdinalCCA(PairedEstimator):
             solved = [ItemSet(ridged, steps, each.items) for each in sets]
             pair = self._first_pair(*solved)
         if not pair.converged:
-            self._warn(
+            warn(
                 f"The solver had not converged after max_iter={self.max_iter} iterations. Raise it.",
                 ConvergenceWarning,
             )
@@ -344,22 +345,6 @@ class OrdinalCCA(PairedEstimator):
             ),
             "kendall_tau": Table.from_matrix("Kendall's tau", self.x_names_, self.y_names_, self.kendall_tau_),
         }
-
-    def _matching_signs(self, agreement: Array) -> Array:
-        signs = super()._matching_signs(agreement)
-        signs[:, 0] = signs[:, 0] if self._signs_are_free_ else 1
-        return signs
-
-    def _quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
-        quantities = super()._quantities(order, signs)
-        for side, scores, labels in zip("xy", self._by_set(self._category_scores()), self._category_labels()):
-            quantities[f"{side}_category_scores"] = Quantity(
-                np.vstack(scores)[:, order] * signs[0], [labels, component_labels(len(order))]
-            )
-        return quantities
-
-    def _for_first_component(self) -> None:
-        self.n_components = 1
 
 
 def _partial_correlations(x: Array, y: Array) -> Array:

@@ -1,14 +1,15 @@
 """What the redundancy estimators share."""
 
 import math
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from sklearn.base import RegressorMixin
 
-from .._core.algebra.linalg import reciprocal, residual
+from .._core.algebra.linalg import reciprocal
 from .._core.algebra.moments import Moments
-from .._core.contract import NullModel, Quantity
+from .._core.algebra.whitening import warn_if_forced
+from .._core.contract import Adapter
 from .._core.estimators.paired import WeightedSumEstimator
 from .._core.input.designs import read_constraint, read_design
 from .._core.input.sheet import Sheet
@@ -17,14 +18,14 @@ from .._core.params import check_flag, check_number
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table
 from .._core.types import Array
-from .null import ForwardNull
+from .adapter import RedundancyAdapter, RegressorAdapter
 from .solver import Model, Problem, reduced_rank
 
 
 class RedundancyEstimator(WeightedSumEstimator):
     """Components of X that predict y best, with the coefficients that they imply."""
 
-    _statistic_name = "explained over residual variance"
+    _adapter: ClassVar[type[Adapter]] = RedundancyAdapter
     design: Any = None
     restrictions: Any = None
     penalize_covariates = True
@@ -56,7 +57,7 @@ class RedundancyEstimator(WeightedSumEstimator):
         regression = problem.regression(alpha)
         rank = self._count_components(min(regression.predictors.rank, problem.target_rank(alpha)))
         if not alpha:
-            self._warn_if_forced(regression.predictors.rank + 1, moments.rows - 1 - problem.covariates.rank)
+            warn_if_forced(regression.predictors.rank + 1, moments.rows - 1 - problem.covariates.rank)
         roots, x_weights, y_weights = reduced_rank(problem, regression, alpha, rank)
         x_adjustment, x_scores = regression.on_covariates(moments.columns(self._predictors) @ x_weights)
         covariate_coef, y_residuals = regression.on_covariates(problem.targets)
@@ -122,35 +123,11 @@ class RedundancyEstimator(WeightedSumEstimator):
             ),
         }
 
-    def _quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
-        return {
-            **super()._quantities(order, signs),
-            "explained_variance": Quantity(self.explained_variance_[order], [component_labels(len(order))]),
-            "coef": Quantity(self.coef_, [self.y_names_, self._columns_.labels(self._columns_.places[0])]),
-            "intercept": Quantity(self.intercept_, [self.y_names_]),
-        }
-
-    def _statistic(self) -> float:
-        parts = self.variance_partition_
-        return float(self.explained_variance_[0] / max(parts["residual"], 1e-12 * parts["total"]))
-
-    def _null_model(self, sheet: Sheet, groups: Array | None) -> NullModel:
-        problem, alpha = self._problem(self._encoder().moments(sheet, compress=False)), self._alpha_
-        # However the fit treats the covariates, the test must remove them wholly.
-        problem.model = problem.model._replace(penalize_covariates=False)
-        covariates = problem.covariates.basis
-        targets = residual(problem.targets, covariates)
-        return ForwardNull(
-            problem.regression(alpha).predictors,
-            targets,
-            covariates,
-            problem.ridge(alpha),
-            self.n_components_,
-        )
-
 
 class RedundancyRegressor(RegressorMixin, RedundancyEstimator):
     """A redundancy estimator whose second set is numeric."""
+
+    _adapter: ClassVar[type[Adapter]] = RegressorAdapter
 
     def predict(self, X: Any) -> Any:
         """Predict y in its original units, with the shape that it had in the fit."""
@@ -162,12 +139,6 @@ class RedundancyRegressor(RegressorMixin, RedundancyEstimator):
         errors, moments = self._squared_errors(X, y, sample_weight)
         variance = moments.spread[: len(errors)] ** 2
         return float(np.where(variance > 0, 1 - errors * reciprocal(variance), errors == 0).mean())
-
-    def _prediction_error(self, X: Any, y: Any, sample_weight: Any) -> float:
-        errors, moments = self._squared_errors(X, y, sample_weight)
-        q = len(errors)
-        squares = moments.spread[:q] ** 2 + (moments.mean[:q] - self.y_mean_) ** 2
-        return float(errors @ self._y_scaling_**2 / (squares @ self._y_scaling_**2))
 
     def _squared_errors(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Moments]:
         """Each target's mean squared error, and the moments of the targets and then their errors."""

@@ -5,15 +5,15 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn.model_selection import PredefinedSplit, check_cv
-from sklearn.utils.metadata_routing import get_routing_for_object
 
+from .._core.alerts import warn
 from .._core.algebra.moments import Moments
-from .._core.contract import NullModel, RefitNull, reduced_model
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
 from .._core.params import check_count, check_number, is_integer, is_sequence
 from .._core.tables.table import Table
 from .._core.types import Array
+from .adapter import TunedAdapter
 from .base import RedundancyRegressor
 from .folds import Fold, dask_folds, fold_errors, local_folds
 
@@ -58,6 +58,7 @@ class RedundancyCV(RedundancyRegressor):
     (8, 3)
     """
 
+    _adapter = TunedAdapter
     n_components = None
 
     def __init__(
@@ -151,7 +152,7 @@ class RedundancyCV(RedundancyRegressor):
         self._alpha_ = self.alpha_
         self.null_error_ = float(errors[best_alpha, 0])
         if self.alpha_ == self.alphas_.max() > alpha:
-            self._warn(f"The best alpha, {self.alpha_:g}, is the largest tried. Add larger alphas.")
+            warn(f"The best alpha, {self.alpha_:g}, is the largest tried. Add larger alphas.")
         self._finish(total)
 
     def _count_components(self, most: int, reason: str = "") -> int:
@@ -165,21 +166,3 @@ class RedundancyCV(RedundancyRegressor):
             f"Best: alpha {self.alpha_:g}, rank {self.n_components_}. Rank 0 gives {self.null_error_:.4f}.",
         )
         return {"errors": errors, **super()._summary_tables()}
-
-    def _splitter_groups(self, groups: Array | None) -> Array | None:
-        return groups if get_routing_for_object(check_cv(self.cv)).consumes("split", ["groups"]) else None
-
-    def _fit_in_groups(self, X: Any, y: Any, groups: Array | None) -> Self:
-        return self.fit(X, y, groups=self._splitter_groups(groups))
-
-    def _null_model(self, sheet: Sheet, groups: Array | None) -> NullModel:
-        """The ridge was chosen with y in view, so every shuffle chooses its own."""
-        splits = list(self._splits(sheet, self._splitter_groups(groups)))
-        fitted, residuals = reduced_model(sheet.columns(self._covariates), sheet.columns(self._targets))
-
-        def statistic(permutations: Array) -> float:
-            replica = self._replica()
-            replica._select_locally(sheet.replaced(self._targets, fitted + residuals[permutations[0]]), None, splits)
-            return replica._statistic()
-
-        return RefitNull(self._statistic_name, np.array([statistic(np.arange(len(fitted))[None])]), 1, statistic)

@@ -1,18 +1,18 @@
 """StepwiseCCA."""
 
-from itertools import product
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
+from .._core.alerts import warn
 from .._core.algebra.moments import Moments
 from .._core.estimators.paired import MomentEstimator
 from .._core.input.selection import select
-from .._core.input.sheet import Sheet
 from .._core.params import check_choice, check_count, check_number, is_sequence, per_set
 from .._core.tables.table import Table
 from .._core.types import Array
 from .._linear.solver import canonical_pairs
+from .adapter import StepwiseAdapter
 from .elimination import Rules, Step, dependent_columns, eliminate
 
 
@@ -65,6 +65,8 @@ class StepwiseCCA(MomentEstimator):
     >>> StepwiseCCA(n_features_to_select=4, index="wilks").fit(X, y).path_["variable"].tolist()
     ['Pulse', 'Chins']
     """
+
+    _adapter = StepwiseAdapter
 
     def __init__(
         self,
@@ -136,12 +138,12 @@ class StepwiseCCA(MomentEstimator):
         if self.stop_reason_ == "singular":
             support[:] = moments.spread > 0
             support |= self._protected_
-            self._warn(
+            warn(
                 "Nothing was deleted: Wilks' lambda is 0, because the sets share a variable or there are too few "
                 "rows, so correlations are forced to 1. Use fewer columns, or LinearCCA with alpha above 0."
             )
         elif self.stop_reason_ == "exhausted" and target is not None:
-            self._warn("n_features_to_select was not reached: the remaining variables are protected or needed.")
+            warn("n_features_to_select was not reached: the remaining variables are protected or needed.")
         self.redundant_ = [label for label, kept in zip(self._variable_labels(), support) if not kept]
         support[[step.column for step in steps if step.deleted]] = False
         self._set_path(steps, side)
@@ -189,20 +191,3 @@ class StepwiseCCA(MomentEstimator):
             note += f" {len(self.redundant_)} redundant column(s) went first; see redundant_."
         path = {name: values for name, values in self.path_.items() if name != "log_wilks"}
         return {"path": Table("Elimination path", steps, path, note), **super()._summary_tables()}
-
-    def _refit(self, sheet: Sheet, weights: Array | None = None) -> Self:
-        """A resample may leave too few variables for a later component. That is a result, and counts as zeros."""
-        replica = super()._refit(sheet, weights)
-        lacking = max(self.n_components_ - replica.n_components_, 0)
-        for side, name in product("xy", ("weights", "raw_weights", "loadings", "cross_loadings")):
-            setattr(replica, f"{side}_{name}_", np.pad(getattr(replica, f"{side}_{name}_"), ((0, 0), (0, lacking))))
-        replica.correlations_ = np.pad(replica.correlations_, (0, lacking))
-        replica.n_components_ += lacking
-        return replica
-
-    def _selection(self, order: Array) -> Array:
-        return np.concatenate([self.x_support_, self.y_support_])
-
-    def _response_surface(self) -> tuple[Array, Array]:
-        root = self._kept_moments().root * np.concatenate([self.x_support_, self.y_support_])
-        return root.T @ root, self._both_sets("weights")

@@ -10,8 +10,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from .._core.algebra.linalg import unit_columns
-from .._core.contract import Quantity
-from .._core.estimators.base import CanonicalEstimator
+from .._core.contract import Adapter, Quantity
 from .._core.params import check_count, check_number, seed_from
 from .._core.tables.table import Summary, Table, Tabular, component_table
 from .._core.threads import single_threaded
@@ -149,7 +148,7 @@ def bootstrap(
     check_number("confidence_level", confidence_level, high=1, strict=True)
     with single_threaded():
         subject = Subject(estimator, X, y, read_groups(groups, count_rows(X, y)))
-        model, work = subject.model, _Resampler(subject, seed_from(random_state))
+        fit, work = subject.fit, _Resampler(subject, seed_from(random_state))
     if subject.head_uses_y:
         raise ValueError(
             "bootstrap cannot follow weights through steps that use y or chance, since the columns would change "
@@ -157,10 +156,10 @@ def bootstrap(
         )
     if subject.groups is not None and subject.groups.max() == 0:
         raise ValueError("groups holds a single cluster, so every replicate would be the same. Give at least 2.")
-    order = np.arange(model.n_components_)
-    quantities = model._quantities(order, np.ones((len(work.reference), len(order))))
+    order = np.arange(fit.model.n_components_)
+    quantities = fit.quantities(order, np.ones((len(work.reference), len(order))))
     estimate = _flatten(quantities)
-    size = max(len(estimate), subject.n, min(subject.n, len(model._variable_labels())) ** 2)
+    size = max(len(estimate), subject.n, min(subject.n, len(fit.variable_labels())) ** 2)
     selected, cause = 0, ""
     with SpooledTemporaryFile(2**20) as file:
         replicates = Replicates(estimate, file)
@@ -176,14 +175,14 @@ def bootstrap(
         name: BootstrapEstimate(*part.reshape(len(part), *each.values.shape), name=name, labels=each.axes)  # type: ignore[misc]
         for (name, each), part in zip(quantities.items(), parts)
     }
-    frequency = None if model._selection(order) is None else np.divide(selected, replicates.count)
+    frequency = None if fit.selection(order) is None else np.divide(selected, replicates.count)
     return BootstrapResult(
         estimates,
         n_resamples,
         n_resamples - replicates.count,
         confidence_level,
         frequency,
-        model._variable_labels(),
+        fit.variable_labels(),
     )
 
 
@@ -197,9 +196,9 @@ class _Resampler:
     """Resamples are given to the fit as counts, so that no rows are copied."""
 
     def __init__(self, subject: Subject, seed: int) -> None:
-        self.model, self.sheet, self.groups, self.seed = subject.model, subject.sheet, subject.groups, seed
-        self.reference = [unit_columns(scores) for scores in self.model._scores(self.sheet)]
-        self.shortcut = self.model._refitter(self.sheet)
+        self.fit, self.sheet, self.groups, self.seed = subject.fit, subject.sheet, subject.groups, seed
+        self.reference = [unit_columns(scores) for scores in self.fit.scores(self.sheet)]
+        self.shortcut = self.fit.refitter(self.sheet)
 
     def __call__(self, batch: range) -> _Batch:
         units = len(self.sheet) if self.groups is None else self.groups.max() + 1
@@ -209,25 +208,25 @@ class _Resampler:
         rows, selections, cause = [], [], ""
         for weights, replica in zip(counts, self.shortcut(counts)):
             try:
-                replica = replica or self.model._refit(self.sheet, weights)
+                replica = replica or self.fit.refit(self.fit.moments(self.sheet, weights))
                 order, signs = self._match(replica)
             except (TooLittleData, np.linalg.LinAlgError) as error:
                 cause = f"One failure: {error}"
                 continue
-            rows.append(_flatten(replica._quantities(order, signs)))
-            if (selection := replica._selection(order)) is not None:
+            rows.append(_flatten(replica.quantities(order, signs)))
+            if (selection := replica.selection(order)) is not None:
                 selections.append(selection)
         return _Batch(np.array(rows), np.sum(selections, axis=0), cause)
 
-    def _match(self, replica: CanonicalEstimator) -> tuple[Array, Array]:
+    def _match(self, replica: Adapter) -> tuple[Array, Array]:
         """The order and signs that make the replica's scores, on all rows, most like the full fit's."""
         n, count = self.reference[0].shape
-        if replica.n_components_ < count:
-            raise TooLittleData(f"The rows allowed {replica.n_components_} of {count} components.")
-        shares, pairs = np.full(n, 1 / n), zip(self.reference, replica._scores(self.sheet))
+        if replica.model.n_components_ < count:
+            raise TooLittleData(f"The rows allowed {replica.model.n_components_} of {count} components.")
+        shares, pairs = np.full(n, 1 / n), zip(self.reference, replica.scores(self.sheet))
         agreement = np.array([own.T @ unit_columns(other - shares @ other) for own, other in pairs])
         positions, order = linear_sum_assignment(np.abs(agreement).sum(axis=0), maximize=True)
-        return order, replica._matching_signs(agreement[:, positions, order])
+        return order, replica.matching_signs(agreement[:, positions, order])
 
 
 def _flatten(quantities: dict[str, Quantity]) -> Array:

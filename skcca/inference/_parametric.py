@@ -2,10 +2,8 @@
 
 from typing import Any
 
-from sklearn.utils.validation import check_is_fitted
-
 from .._linear.parametric import CanonicalTests
-from ._subject import split_pipeline
+from ._pipelines import fitted_adapter
 
 
 def canonical_tests(fitted: Any) -> CanonicalTests:
@@ -27,6 +25,4 @@ def canonical_tests(fitted: Any) -> CanonicalTests:
     >>> canonical_tests(LinearCCA().fit(*load_linnerud(return_X_y=True))).f_pvalue.round(3)
     array([0.064, 0.949, 0.775])
     """
-    model = split_pipeline(fitted)[1]
-    check_is_fitted(model)
-    return model._canonical_tests()
+    return fitted_adapter(fitted).canonical_tests()

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from sklearn.base import is_classifier
 
-from .._core.contract import NullModel, RefitNull, reduced_model
+from .._core.algebra.regression import reduced_model
+from .._core.contract import NullModel, RefitNull
 from .._core.params import check_count, seed_from
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table, Tabular
@@ -105,9 +106,7 @@ def permutation_test(
         subject = Subject(estimator, X, y, read_groups(groups, count_rows(X, y)))
         if subject.groups is not None and subject.groups.max() + 1 == subject.n:
             raise ValueError("groups puts every row in a block of its own, so nothing can be shuffled.")
-        null = (
-            _pipeline_null(subject) if subject.head_uses_y else subject.model._null_model(subject.sheet, subject.groups)
-        )
+        null = _pipeline_null(subject) if subject.head_uses_y else subject.fit.null_model(subject.sheet, subject.groups)
     if permutations is None:
         work = partial(_random_batch, null, subject.n, subject.groups, seed_from(random_state))
     else:
@@ -156,16 +155,14 @@ def _read_permutations(permutations: Any, subject: Subject, n_shuffled: int) -> 
 
 def _pipeline_null(subject: Subject) -> NullModel:
     """Refit every step on each shuffle. With covariates, shuffle what they leave of y."""
-    model = subject.model
-    covariates = model._covariate_values(subject.sheet)
-    if covariates.shape[1] and is_classifier(model):
+    fit = subject.fit
+    covariates = subject.sheet.columns(fit.columns.covariate_variables)
+    if covariates.shape[1] and is_classifier(fit.model):
         raise ValueError(
             "Class labels cannot be shuffled given covariates through steps that use y. Test without them."
         )
     parts = (
-        reduced_model(covariates, subject.sheet.columns(model._columns_.set_variables[1]))
-        if covariates.shape[1]
-        else None
+        reduced_model(covariates, subject.sheet.columns(fit.columns.set_variables[1])) if covariates.shape[1] else None
     )
 
     def statistic(permutations: Array) -> float:
@@ -174,6 +171,6 @@ def _pipeline_null(subject: Subject) -> NullModel:
         else:
             y = (parts[0] + parts[1][permutations[0]]).reshape(np.shape(subject.y))
         X = take_rows(subject.X, np.arange(subject.n))
-        return subject.refit(X, y, subject.groups)[1]._statistic()
+        return subject.refit(X, y).statistic()
 
-    return RefitNull(model._statistic_name, np.array([statistic(np.arange(subject.n)[None])]), 1, statistic)
+    return RefitNull(fit.statistic_name, np.array([statistic(np.arange(subject.n)[None])]), 1, statistic)

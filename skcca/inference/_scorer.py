@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ._subject import split_pipeline
+from ._pipelines import split_pipeline
 
 
 def prediction_error_scorer(estimator: Any, X: Any, y: Any, sample_weight: Any = None) -> float:
@@ -18,7 +18,5 @@ def prediction_error_scorer(estimator: Any, X: Any, y: Any, sample_weight: Any =
         The held-out rows.
     sample_weight : array-like, optional
     """
-    head, model = split_pipeline(estimator)
-    if not hasattr(model, "_prediction_error"):
-        raise TypeError(f"prediction_error_scorer needs a redundancy regressor; got {type(model).__name__}.")
-    return -model._prediction_error(X if head is None else head.transform(X), y, sample_weight)
+    head, fit = split_pipeline(estimator)
+    return -fit.prediction_error(head.transform(X), y, sample_weight)

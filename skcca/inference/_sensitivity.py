@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 from scipy.linalg import block_diag
-from sklearn.utils.validation import check_is_fitted
 
 from .._core.algebra.linalg import leading_signs
 from .._core.input.selection import select_among
 from .._core.params import check_count, check_flag, check_number
 from .._core.tables.table import Table, Tabular
 from .._core.types import Array
-from ._subject import split_pipeline
+from ._pipelines import fitted_adapter
 from ._surface import Surface
 
 
@@ -100,15 +99,15 @@ def sensitivity(
     >>> (result.upper - result.weights)[:2].round(2)
     array([0.42, 0.48])
     """
-    model: Any = split_pipeline(fitted)[1]
-    check_is_fitted(model)
+    fit = fitted_adapter(fitted)
+    model = fit.model
     check_number("epsilon", epsilon, high=1, strict=True)
     check_count("component", component, low=0)
     check_flag("squared", squared)
-    covariance, pairs = model._response_surface()
+    covariance, pairs = fit.response_surface()
     if component >= model.n_components_:
         raise ValueError(f"component counts from 0, and the fit has {model.n_components_}; got {component}.")
-    names, p, weights = model._variable_labels(), len(model.x_names_), pairs[:, component]
+    names, p, weights = fit.variable_labels(), len(model.x_names_), pairs[:, component]
     earlier = block_diag(pairs[:p, :component], pairs[p:, :component])
     own = block_diag(covariance[:p, :p], covariance[p:, p:])
     adjustment = np.eye(len(own)) - earlier @ (earlier.T @ own)

@@ -8,12 +8,14 @@ import numpy as np
 from sklearn.base import clone, is_classifier
 from sklearn.model_selection import check_cv
 
+from .._core.alerts import all_quietly
 from .._core.params import check_count, is_integer, seed_from
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table, Tabular
 from .._core.types import Array, TooLittleData
 from ._batches import report_failures, run_batches
-from ._subject import count_rows, quietly, read_groups, split_pipeline, take_rows
+from ._pipelines import split_pipeline
+from ._subject import count_rows, read_groups, take_rows
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -157,17 +159,12 @@ def _batch(estimator: Any, X: Any, y: Any, groups: Array | None, splits: Any, ba
     outcomes: list[Array | str] = []
     for i in batch:
         (x_train, y_train), (x_test, y_test) = ((take_rows(X, rows), take_rows(y, rows)) for rows in splits[i])
-        head, model = split_pipeline(clone(estimator))
+        head, fit = split_pipeline(clone(estimator))
         try:
-            with quietly():
-                if head is not None:
-                    x_train, x_test = head.fit_transform(x_train, y_train), head.transform(x_test)
-                model._fit_in_groups(x_train, y_train, take_rows(groups, splits[i][0]))
-                outcomes.append(
-                    np.array(
-                        [model._strengths(each) for each in (model.correlations_, model.correlate(x_test, y_test))]
-                    )
-                )
+            with all_quietly():
+                model = fit.fit(head.fit_transform(x_train, y_train), y_train, take_rows(groups, splits[i][0])).model
+                held_out = model.correlate(head.transform(x_test), y_test)
+            outcomes.append(np.array([fit.strengths(model.correlations_), fit.strengths(held_out)]))
         except (TooLittleData, np.linalg.LinAlgError) as error:
             outcomes.append(f"One failure: {error}")
     return outcomes

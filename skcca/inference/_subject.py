@@ -1,33 +1,18 @@
 """The estimator under study, which may end a Pipeline, and the rows that it is studied on."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import narwhals.stable.v2 as nw
 import numpy as np
 from sklearn.base import clone
-from sklearn.pipeline import Pipeline
-from sklearn.utils import get_tags
 
-from .._core.estimators.base import CanonicalEstimator
-from .._core.input.frames import as_table, is_dask, is_missing
+from .._core.alerts import all_quietly
+from .._core.contract import Adapter
+from .._core.input.frames import as_table, is_dask, is_list_of_tables, is_missing
 from .._core.types import Array
-from .._multiset.views import is_list_of_tables
+from ._pipelines import split_pipeline
 
 MIN_ROWS = 4
-
-
-def split_pipeline(estimator: Any) -> tuple[Pipeline | None, CanonicalEstimator]:
-    """The earlier steps, if any, and the final estimator."""
-    steps = []
-    while isinstance(estimator, Pipeline):
-        steps += [step for _, step in estimator.steps[:-1]]
-        estimator = estimator.steps[-1][1]
-    if not isinstance(estimator, CanonicalEstimator):
-        raise TypeError(f"Expected a skcca estimator, or a Pipeline that ends in one; got {type(estimator).__name__}.")
-    return Pipeline([(f"step{i}", step) for i, step in enumerate(steps)]) if steps else None, estimator
 
 
 def take_rows(data: Any, rows: Array) -> Any:
@@ -73,54 +58,26 @@ def read_groups(groups: Any, n: int) -> Array | None:
     return np.array([codes.setdefault(label, len(codes)) for label in labels.tolist()])
 
 
-@contextmanager
-def quietly() -> Iterator[None]:
-    """The fit to all rows has given its warnings; a thousand refits need not repeat them."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)
-        yield
-
-
 class Subject:
     """A fresh fit to all rows, and the complete rows as the final estimator reads them."""
 
     def __init__(self, estimator: Any, X: Any, y: Any, groups: Array | None) -> None:
-        self.head, self.model = split_pipeline(clone(estimator))
-        self.X, self.y = X, y
-        features = X if self.head is None else self.head.fit_transform(X, y)
-        self.model._fit_in_groups(features, y, groups)
-        sheet = self.model._open(features, y).sheet(self.model._encoder())
-        self.complete = sheet.complete()
-        self.sheet, self.groups, self.n = sheet, groups, int(self.complete.sum())
+        self.estimator, (head, self.fit) = estimator, split_pipeline(clone(estimator))
+        features = head.fit_transform(X, y)
+        sheet = self.fit.fit(features, y, groups).read(features, y)
+        self.head_uses_y = bool(head.steps) and y is not None and not head.ignores_y(X, features)
+        self.X: Any = X if self.head_uses_y else None  # otherwise workers need the sheet alone
+        self.y: Any = y if self.head_uses_y else None
+        rows = np.flatnonzero(sheet.complete())
+        self.sheet, self.groups, self.n = sheet, groups, len(rows)
         if self.n < MIN_ROWS:
             raise ValueError(f"Resampling needs at least {MIN_ROWS} complete rows; got {self.n}.")
-        if not self.complete.all():
-            rows = np.flatnonzero(self.complete)
-            self.sheet, self.groups = (
-                sheet.rows(rows),
-                read_groups(take_rows(groups, rows), self.n),
-            )
-            self.X, self.y = take_rows(X, rows), take_rows(y, rows)
-        self.head_uses_y = self.head is not None and y is not None and not _ignores_y(self.head, X, features)
-        if self.head is None:
-            self.X = self.y = None  # workers need the arrays alone
+        if self.n < len(sheet):
+            self.sheet, self.groups = sheet.rows(rows), read_groups(take_rows(groups, rows), self.n)
+            self.X, self.y = take_rows(self.X, rows), take_rows(self.y, rows)
 
-    def refit(self, X: Any, y: Any, groups: Array | None) -> tuple[Any, CanonicalEstimator]:
+    def refit(self, X: Any, y: Any) -> Adapter:
         """Fit the whole Pipeline again."""
-        head = clone(self.head)
-        with quietly():
-            return head, clone(self.model)._fit_in_groups(head.fit_transform(X, y), y, groups)
-
-
-def _ignores_y(head: Pipeline, X: Any, features: Any) -> bool:
-    """Whether the earlier steps give the same result without y."""
-    steps = [step for _, step in head.steps if hasattr(step, "__sklearn_tags__")]
-    if any(get_tags(step).target_tags.required for step in steps):
-        return False
-    try:
-        with quietly():
-            without = clone(head).fit_transform(X)
-    except (TypeError, ValueError, AttributeError):
-        return False
-    first, second = np.asarray(features), np.asarray(without)
-    return first.shape == second.shape and bool(((first == second) | (first != first)).all())
+        head, fit = split_pipeline(clone(self.estimator))
+        with all_quietly():
+            return fit.fit(head.fit_transform(X, y), y, self.groups)

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from sklearn.utils.validation import check_is_fitted
 
 from .._core.optional import require
 from .._core.params import is_integer
 from .._core.storage import Stored
 from .._core.types import Array
-from ..inference._subject import split_pipeline
+from ..inference._pipelines import fitted_adapter
 
 # Okabe and Ito's colours, which the common kinds of colour blindness can tell apart.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -56,8 +55,7 @@ class Display(Stored):
 
 
 def fitted_model(estimator: Any, attribute: str, needed: str) -> Any:
-    model = split_pipeline(estimator)[1]
-    check_is_fitted(model)
+    model = fitted_adapter(estimator).model
     if not hasattr(model, attribute):
         raise TypeError(f"This display needs {needed}; got {type(model).__name__}.")
     return model

@@ -6,8 +6,8 @@ from typing import Any, Self
 
 from .._core.input.selection import select_among
 from .._core.types import Array
-from .._ordinal.scales import category_labels
-from ._canvas import AS_TYPED, COLORS, MARKERS, Display, check_component, fitted_model, set_ticks
+from ..inference._pipelines import fitted_adapter
+from ._canvas import AS_TYPED, COLORS, MARKERS, Display, check_component, set_ticks
 
 MAX_PANELS = 60
 
@@ -36,18 +36,18 @@ class CategoryScoresDisplay(Display):
     @classmethod
     def from_estimator(cls, estimator: Any, *, component: int = 0, items: Any = None, ax: Any = None) -> Self:
         """Plot a fitted ``OrdinalCCA``. `items` selects up to 60 among X's columns and then y's."""
-        model = fitted_model(estimator, "x_category_scores_", "an OrdinalCCA")
+        fit = fitted_adapter(estimator)
+        model, names, found = fit.model, fit.variable_labels(), fit.items()
         check_component(component, model.n_components_)
-        names, scores, scales = model._variable_labels(), model._category_scores(), model._scales_
         chosen = select_among(slice(None) if items is None else items, names, "items").tolist()
         if not 0 < len(chosen) <= MAX_PANELS:
             raise ValueError(f"The figure has room for 1 to {MAX_PANELS} items; got {len(chosen)}. Choose with items=.")
         return cls(
-            [scores[j][:, component] for j in chosen],
-            [category_labels(scales[j]) for j in chosen],
+            [found[j].scores[:, component] for j in chosen],
+            [found[j].categories for j in chosen],
             [names[j] for j in chosen],
-            [j >= model.n_features_in_ for j in chosen],
-            [scales[j]["level"] != "nominal" for j in chosen],
+            [j >= len(model.x_names_) for j in chosen],
+            [found[j].ordered for j in chosen],
         ).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:

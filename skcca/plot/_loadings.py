@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from .._core.contract import adapt
 from .._core.params import check_choice, check_count
 from .._core.types import Array
 from ..inference import BootstrapResult
@@ -71,7 +72,7 @@ class LoadingsDisplay(Display):
             if estimate.shape != values.shape or not np.allclose(estimate, values, rtol=1e-4, atol=1e-4):
                 raise ValueError("intervals comes from another fit. Bootstrap this estimator on the same data.")
             label += f", with {100 * intervals.confidence_level:g}% intervals"
-        return cls(values, model._variable_labels(), sets, low, high, label, max_variables).plot(ax)
+        return cls(values, adapt(model).variable_labels(), sets, low, high, label, max_variables).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure."""

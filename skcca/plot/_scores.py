@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from .._core.types import Array
-from ..inference._subject import split_pipeline
+from ..inference._pipelines import split_pipeline
 from ._canvas import COLORS, GREY, MARKERS, Display, add_legend, check_component, fitted_model, label_points
 
 
@@ -35,7 +35,7 @@ class ScoresDisplay(Display):
         """Score the rows with a fitted two-set estimator, and plot them."""
         model, head = fitted_model(estimator, "x_weights_", "a fit to two sets"), split_pipeline(estimator)[0]
         check_component(component, model.n_components_)
-        x_scores, y_scores = map(np.asarray, model.transform(X if head is None else head.transform(X), y))
+        x_scores, y_scores = map(np.asarray, model.transform(head.transform(X), y))
         return cls(x_scores[:, component], y_scores[:, component], groups, component).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:

@@ -12,12 +12,6 @@ from tests.helpers import frames, sets
 NAMES = ["<b>x</b>", "$a_b^$", "_hidden", "plain"]
 
 
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    plt.close("all")
-
-
 def awkward():
     X, y = frames()
     return X.set_axis(NAMES, axis=1), y

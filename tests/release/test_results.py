@@ -1,7 +1,6 @@
 """What each release stored still holds every number, and still works."""
 
 import joblib
-import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_equal
@@ -43,7 +42,6 @@ def test_results_print_and_plot(stored):
         assert repr(result).splitlines()[0].split()[0] in result._repr_html_()
     assert plot.IndifferenceRegionDisplay.from_result(found["sensitivity"]).loss.min() < 1e-4
     assert plot.PermutationDisplay.from_result(found["permutation"]).pvalue == found["permutation"].pvalue[0]
-    plt.close("all")
 
 
 def test_fits_score_and_continue(stored):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..alerts import warn
 from ..types import Array
 from .linalg import WELL_CONDITIONED
 
@@ -58,3 +59,11 @@ def unpenalized_dimensions(sets: Sequence[Whitener], alphas: Sequence[float]) ->
     if all(alphas):
         return 0
     return sum(sorted(1 if alpha else each.rank for each, alpha in zip(sets, alphas))[-2:])
+
+
+def warn_if_forced(dimensions: int, room: float) -> None:
+    if dimensions > room:
+        warn(
+            f"The sets span {dimensions} dimensions but the rows have room for {room:g}, so correlations "
+            "are forced to 1 whatever the data. Set alpha above 0, or use fewer columns or more rows."
+        )

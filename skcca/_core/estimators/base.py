@@ -1,7 +1,7 @@
 """The life of every estimator: rows, then moments, then a solver, then fitted attributes."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, ClassVar, Self
@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ..alerts import warn
 from ..algebra.moments import Moments
-from ..contract import NullModel, Quantity, RefitNull
+from ..contract import Adapter
 from ..input.columns import Columns
 from ..input.encoder import Encoder
 from ..input.sheet import Sheet
@@ -30,9 +30,9 @@ _WIDEST_KEPT = 500
 
 
 class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
-    """Fitted attributes, private ones too, end in an underscore and hold arrays and plain containers."""
+    """Fitted attributes, private ones too, end in an underscore and hold arrays, plain containers or `Stored`."""
 
-    _statistic_name: ClassVar[str] = "correlation"
+    _adapter: ClassVar[type[Adapter]]
     n_components: int | None
     missing: str
     n_components_: int
@@ -55,7 +55,6 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
 
     def _configure(self, headers: list[Any]) -> None:
         """Check the parameters and resolve the column selections."""
-        raise NotImplementedError
 
     def _survey(self, source: Source) -> None:
         """Make any pass over the rows that must come before their moments."""
@@ -181,7 +180,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         except TooLittleData as error:
             if self.__sklearn_is_fitted__():
                 raise
-            self._warn(f"The batch was added, but there is no fit yet. {error}")
+            warn(f"The batch was added, but there is no fit yet. {error}")
             solved = twin
         self.__dict__ = solved.__dict__
         return self
@@ -199,92 +198,10 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
             )
         return most if self.n_components is None else int(self.n_components)
 
-    def _warn(self, message: str, category: type[Warning] = UserWarning) -> None:
-        if not hasattr(self, "_is_replica_"):
-            warn(message, category)
-
-    def _warn_if_forced(self, dimensions: int, room: float) -> None:
-        if dimensions > room:
-            self._warn(
-                f"The sets span {dimensions} dimensions but the rows have room for {room:g}, so correlations "
-                "are forced to 1 whatever the data. Set alpha above 0, or use fewer columns or more rows."
-            )
-
-    # Resampling.
-
-    def _fit_in_groups(self, X: Any, y: Any, groups: Array | None) -> Self:
-        return self._fit(X, y, None)
-
-    def _replica(self, **attributes: Any) -> Self:
-        replica = self._copy()
-        replica.__dict__.update(attributes, _is_replica_=True)
-        return replica
-
-    def _refit(self, sheet: Sheet, weights: Array | None = None) -> Self:
-        """The same model, with its columns and categories, fitted quietly to other rows."""
-        replica = self._replica()
-        replica._finish(replica._encoder().moments(sheet, weights))
-        return replica
-
-    def _refitter(self, sheet: Sheet) -> Callable[[Array], Sequence[Any]]:
-        """A shortcut from rows of weights to refits. Where it gives None, `_refit` does the work."""
-        return lambda weights: [None] * len(weights)
-
-    def _canonical_tests(self) -> Any:
-        raise ValueError(
-            f"Normal-theory tests hold for LinearCCA without a ridge, not for {type(self).__name__}. "
-            "Use permutation_test."
-        )
-
-    def _response_surface(self) -> tuple[Array, Array]:
-        """The covariances of the standardised variables, and the joined weights of their canonical pairs."""
-        raise ValueError(f"sensitivity needs a LinearCCA, DiscreteCCA or StepwiseCCA; got {type(self).__name__}.")
-
     def _kept_moments(self) -> Moments:
         if not hasattr(self, "_moments_"):
             raise ValueError("This needs the moments, which a fit to wide data does not keep. Use fewer columns.")
         return Moments(**self._moments_)
-
-    def _covariate_values(self, sheet: Sheet) -> Array:
-        return sheet.columns(self._columns_.covariate_variables)
-
-    def _statistic(self) -> float:
-        """The strength of the first component."""
-        return float(self.correlations_[0])
-
-    def _n_shuffled(self) -> int:
-        return len(self._columns_.sets) - 1
-
-    def _shuffled_statistic(self, sheet: Sheet, permutations: Array) -> float:
-        for variables, permutation in zip(self._columns_.set_variables[1:], permutations):
-            sheet = sheet.replaced(variables, sheet.columns(variables)[permutation])
-        return self._refit(sheet)._statistic()
-
-    def _null_model(self, sheet: Sheet, groups: Array | None) -> NullModel:
-        """By default, rerun the whole search on each shuffle and test the first component."""
-        template = self._replica()
-        template._for_first_component()
-        statistic = partial(template._shuffled_statistic, sheet)
-        return RefitNull(self._statistic_name, np.array([self._statistic()]), self._n_shuffled(), statistic)
-
-    def _for_first_component(self) -> None:
-        """Drop the work that the first component does not depend on."""
-
-    def _quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
-        """What the bootstrap follows, with the components reordered and flipped (sets by components)."""
-        raise NotImplementedError
-
-    def _selection(self, order: Array) -> Array | None:
-        """Which variables the fit uses, for a method that selects."""
-        return None
-
-    def _matching_signs(self, agreement: Array) -> Array:
-        """The flips that best match another fit, given each set's score correlations with it."""
-        return np.where(agreement.sum(axis=0) < 0, -1.0, 1.0) * np.ones(agreement.shape)
-
-    def _strengths(self, correlations: Array) -> Array:
-        """One number for each component, higher for stronger, from what `correlate` returns."""
-        return correlations
 
     # The common public face.
 

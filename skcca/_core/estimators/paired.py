@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from sklearn.utils import Tags
@@ -10,7 +10,7 @@ from sklearn.utils.validation import validate_data
 
 from ..algebra.linalg import column_lengths, leading_signs, reciprocal
 from ..algebra.moments import Moments
-from ..contract import Quantity
+from ..contract import Adapter
 from ..input.columns import Columns
 from ..input.covariance import covariance_moments, square_table
 from ..input.frames import column_names, subtable
@@ -19,12 +19,14 @@ from ..input.sheet import Sheet
 from ..tables.labels import component_labels
 from ..tables.table import Table, component_table
 from ..types import Array
+from .adapter import PairedAdapter
 from .base import CanonicalEstimator
 
 
 class PairedEstimator(CanonicalEstimator):
     """Two sets, X and y. In the moments the columns of X come first, covariates included."""
 
+    _adapter: ClassVar[type[Adapter]] = PairedAdapter
     covariates: Any = None
     x_weights_: Array
     y_weights_: Array
@@ -135,14 +137,6 @@ class PairedEstimator(CanonicalEstimator):
             ),
             "redundancy": Table("Shares of standardised variance explained", components, shares),
         }
-
-    def _quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
-        components = component_labels(len(order))
-        quantities = {"correlations": Quantity(self.correlations_[order], [components])}
-        for side, names in (("x", self.x_names_), ("y", self.y_names_)):
-            for name in (f"{side}_weights", f"{side}_loadings", f"{side}_cross_loadings"):
-                quantities[name] = Quantity(getattr(self, f"{name}_")[:, order] * signs[0], [names, components])
-        return quantities
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

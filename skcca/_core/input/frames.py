@@ -174,3 +174,7 @@ def check_paired(tables: Sequence[Any], labels: Sequence[str]) -> None:
 
 def is_dask(data: Any) -> bool:
     return "dask" in sys.modules and hasattr(data, "__dask_graph__")
+
+
+def is_list_of_tables(X: Any) -> bool:
+    return isinstance(X, list | tuple) and any(len(getattr(each, "shape", ())) == 2 for each in X[:100])

@@ -1,0 +1,29 @@
+"""DiscreteCCA's side of the contract with resampling."""
+
+from typing import Self
+
+import numpy as np
+
+from .._core.algebra.linalg import leading_signs
+from .._core.estimators.adapter import PairedAdapter
+from .._core.types import Array
+from .._linear.solver import canonical_pairs
+
+
+class DiscreteAdapter(PairedAdapter):
+    def for_first_component(self) -> Self:
+        return self.replica(n_components=1, n_solutions=1)
+
+    def matching_signs(self, agreement: Array) -> Array:
+        symmetric = np.array_equal(self.model._values_, -self.model._values_[::-1])
+        return super().matching_signs(agreement) if symmetric else np.ones(agreement.shape)
+
+    def selection(self, order: Array) -> Array:
+        return self.model._both_sets("weights")[:, order] != 0
+
+    def response_surface(self) -> tuple[Array, Array]:
+        """Discrete weights are no stationary point, so the surface is that of the continuous optimum."""
+        moments = self.model._kept_moments()
+        x, y = (moments.whiten(each) for each in self.columns.set_variables)
+        pairs = canonical_pairs(x, y, self.model.n_components_)
+        return moments.root.T @ moments.root, np.vstack(pairs.weights) * leading_signs(x.block.T @ pairs.scores[0])

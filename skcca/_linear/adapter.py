@@ -1,0 +1,58 @@
+"""LinearCCA's side of the contract with resampling."""
+
+from collections.abc import Callable, Sequence
+from typing import Self
+
+import numpy as np
+
+from .._core.algebra.linalg import residual
+from .._core.contract import NullModel
+from .._core.estimators.adapter import PairedAdapter
+from .._core.input.sheet import Sheet
+from .._core.types import Array
+from .null import WilksNull
+from .parametric import CanonicalTests, sequential_tests
+from .refits import WeightedRefits
+
+
+class LinearAdapter(PairedAdapter):
+    @property
+    def _is_plain(self) -> bool:
+        return not any(self.model._alphas_) and all(design is None for design in self.model._designs_)
+
+    def refitter(self, sheet: Sheet) -> Callable[[Array], Sequence[Self | None]]:
+        widths = list(map(len, self.columns.set_variables))
+        if not self._is_plain or self.model._ranks_ != (*widths, 0) or len(self.columns.covariates):
+            return super().refitter(sheet)
+        batch = WeightedRefits(self.moments(sheet, compress=False), widths[0], self.model.n_components_)
+        return lambda weights: [None if each is None else self.replica(**each) for each in batch(weights)]
+
+    def null_model(self, sheet: Sheet, groups: Array | None) -> NullModel:
+        moments, alphas = self.moments(sheet, compress=False), self.model._alphas_
+        covariates, (x, y), _ = self.model._whiten(moments)
+        if not any(alphas) and x.rank + y.rank > moments.rows - 1 - covariates.rank:
+            raise ValueError("Too few rows: every shuffle gives a correlation of 1. Set alpha above 0.")
+        x_set, y_set = (each.basis * each.shrinkage(moments.ridge(a)) for each, a in zip((x, y), alphas))
+        return WilksNull(x_set, y_set, covariates.basis, self.model.n_components_, penalized=any(alphas))
+
+    def canonical_tests(self) -> CanonicalTests:
+        model = self.model
+        if any(model._alphas_):
+            raise ValueError("Normal-theory tests do not hold for a ridge fit. Use permutation_test.")
+        if model.n_samples_ is None:
+            raise ValueError("Tests depend on the sample size. Pass n_samples to fit_covariance.")
+        p, q, n_covariates = model._ranks_
+        if min(model.n_samples_, model._rows_) - 1 - n_covariates < p + q:
+            raise ValueError(
+                f"Tests of {p} + {q} dimensions need more than {p + q + n_covariates} rows, and weights that "
+                "sum to as much. With few rows, set alpha above 0 and use permutation_test."
+            )
+        return sequential_tests(model._roots_, p, q, model.n_samples_ - n_covariates)
+
+    def response_surface(self) -> tuple[Array, Array]:
+        if not self._is_plain:
+            raise ValueError("sensitivity needs a free maximum of the correlation. Fit with alpha=0 and no designs.")
+        moments = self.model._kept_moments()
+        both = moments.columns(np.concatenate(self.columns.set_variables))
+        both = residual(both, self.model._whiten(moments)[0].basis)
+        return both.T @ both, self.model._both_sets("weights")

@@ -1,0 +1,34 @@
+"""OrdinalCCA's side of the contract with resampling and plots."""
+
+from typing import Self
+
+import numpy as np
+
+from .._core.contract import Item, Quantity
+from .._core.estimators.adapter import PairedAdapter
+from .._core.tables.labels import component_labels
+from .._core.types import Array
+from .scales import category_labels
+
+
+class OrdinalAdapter(PairedAdapter):
+    def for_first_component(self) -> Self:
+        return self.replica(n_components=1)
+
+    def matching_signs(self, agreement: Array) -> Array:
+        signs = super().matching_signs(agreement)
+        signs[:, 0] = signs[:, 0] if self.model._signs_are_free_ else 1
+        return signs
+
+    def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
+        quantities, model = super().quantities(order, signs), self.model
+        for side, labels in zip("xy", model._category_labels()):
+            scores = np.vstack(getattr(model, f"{side}_category_scores_"))[:, order] * signs[0]
+            quantities[f"{side}_category_scores"] = Quantity(scores, [labels, component_labels(len(order))])
+        return quantities
+
+    def items(self) -> list[Item]:
+        return [
+            Item(category_labels(scale), scores, scale["level"] != "nominal")
+            for scale, scores in zip(self.model._scales_, self.model._category_scores())
+        ]

@@ -1,0 +1,95 @@
+"""The seams of the package, and a small method built on them from the architecture page alone."""
+
+import ast
+import graphlib
+import re
+from importlib.util import resolve_name
+from pathlib import Path
+
+import dask.dataframe as dd
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from sklearn.cross_decomposition import PLSSVD
+
+from skcca.inference import bootstrap, permutation_test, shrinkage
+from skcca.plot import LoadingsDisplay
+from tests.helpers import correlation, frames
+
+ROOT = Path(__file__).parents[1]
+SOURCES = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in (ROOT / "skcca").rglob("*.py")}
+# A module may import from its own layer and from those before it.
+LAYERS = [
+    r"_core\.(alerts|optional|params|storage|threads|types)",
+    r"_core\.algebra",
+    r"_core\.input",
+    r"_core\.tables",
+    r"_core\.contract",
+    r"_core",
+    r"_[a-z]|datasets",
+    r"inference",
+    r"plot",
+    r"",
+]
+
+
+def nodes(module):
+    return ast.walk(ast.parse(SOURCES[module].read_text("utf-8")))
+
+
+def imports(module):
+    found = [node for node in nodes(module) if isinstance(node, ast.ImportFrom) and node.level]
+    return {resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0]) for node in found}
+
+
+def layer(module):
+    return next(i for i, pattern in enumerate(LAYERS) if re.match(pattern, module.removeprefix("skcca.")))
+
+
+def test_imports_point_one_way():
+    graph = {module: imports(module) for module in SOURCES}
+    assert [(a, b) for a in graph for b in graph[a] if layer(b) > layer(a)] == []
+    assert set(graphlib.TopologicalSorter(graph).static_order()) >= set(graph)  # a cycle raises
+
+
+@pytest.mark.parametrize("package", ["inference", "plot"])
+def test_resampling_and_plots_keep_to_the_contract(package):
+    for module in (each for each in SOURCES if each.startswith(f"skcca.{package}.")):
+        methods = {each for each in imports(module) if layer(each) == LAYERS.index(r"_[a-z]|datasets")}
+        assert methods <= {"skcca._linear.parametric"}  # a result class, which inference exports
+        private = {
+            node.attr
+            for node in nodes(module)
+            if isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr) and ast.unparse(node.value) != "self"
+        }
+        assert private <= {"_table", "_surface", "_replace"}  # of results and records, not of estimators
+
+
+@pytest.fixture(scope="module")
+def toy():
+    """The estimator that the architecture page builds."""
+    page, namespace = (ROOT / "docs" / "architecture.md").read_text("utf-8"), {"__name__": "toy"}
+    exec(re.search(r"```python\n(.*?)```", page, flags=re.DOTALL)[1], namespace)
+    return namespace["CovarianceAxes"]
+
+
+def test_the_toy_reads_frames_batches_and_dask(toy):
+    X, y = frames()
+    model = toy(2).fit(X, y)
+    assert_allclose(np.abs(correlation(model.transform(X), PLSSVD(2).fit(X, y).transform(X)).diagonal()), 1)
+    assert list(model.summary()["loadings"].index) == [*X, *y]
+    lazy = dd.from_pandas(X, 3), dd.from_pandas(y, 3)
+    assert_allclose(toy(2).fit(*lazy).transform(lazy[0]).compute(), model.transform(X))
+    assert_allclose(toy(2).partial_fit(X[:50], y[:50]).partial_fit(X[50:], y[50:]).x_weights_, model.x_weights_)
+
+
+def test_the_toy_is_tested_bootstrapped_and_drawn(toy):
+    X, y = frames()
+    shuffle = np.random.default_rng(0).permutation(len(X))
+    test = permutation_test(toy(), X, y, permutations=[shuffle])
+    assert_allclose(test.null_distribution[0], toy().fit(X, y.to_numpy()[shuffle]).correlations_)
+    assert permutation_test(toy(), X, y, n_resamples=19, random_state=0).pvalue == 0.05
+    intervals = bootstrap(toy(), X, y, n_resamples=50, random_state=0)
+    assert 0.03 < intervals["correlations"].standard_error[0] < 0.12  # about (1 - r²) / √n
+    assert shrinkage(toy(), X, y, random_state=0).test > 0.3
+    assert LoadingsDisplay.from_estimator(toy().fit(X, y), intervals=intervals).low.shape == (7,)
