@@ -25,8 +25,8 @@ def take_rows(data: Any, rows: Array) -> Any:
         return data.iloc[rows].reset_index(drop=True)
     if nw.dependencies.is_into_dataframe(data) or nw.dependencies.is_into_series(data):
         return nw.from_native(data, allow_series=True)[rows].to_native()
-    if isinstance(data, np.ndarray):
-        return data[rows]
+    if hasattr(data, "shape") or hasattr(data, "take"):
+        return data.take(rows) if hasattr(data, "to_pylist") else data[rows]
     return [data[i] for i in rows]
 
 

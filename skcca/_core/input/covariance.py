@@ -11,7 +11,7 @@ from ..algebra.linalg import reciprocal
 from ..algebra.moments import Moments
 from ..params import check_number
 from ..types import Array
-from .frames import as_table, labels_of, subtable
+from .frames import PRECISION, as_table, labels_of, subtable, types_of
 from .numbers import check_finite, read_numbers
 
 # Entries printed to two decimals are off by up to this much.
@@ -76,14 +76,15 @@ def covariance_moments(table: Any, positions: Array, n_samples: Any) -> Moments:
             f"cov is not positive semi-definite: as a correlation matrix it has the eigenvalue "
             f"{variances[0]:.3g}, more than rounding explains. Look for a typing error or pairwise deletion."
         )
-    if variances[0] < -1e-8:
+    stored = len(sd) ** 0.5 * PRECISION[types_of(table)[positions]].max() * variances[-1]
+    if variances[0] < -max(1e-8, stored):
         warn(
             f"cov has the eigenvalue {variances[0]:.2g}. It is taken for the rounding of a singular matrix, and "
             "set to 0. If the matrix should not be singular, check its entries."
         )
     # A negative eigenvalue shows the rounding error, and those no larger cannot be told from zero.
-    kept = variances > max(1e-14 * variances[-1], -variances[0])
+    kept = variances > max(1e-14 * variances[-1], stored, -variances[0])
     root = np.sqrt(variances[kept])[:, None] * vectors.T[kept] * (sd > 0)
     root *= reciprocal(np.linalg.norm(root, axis=0))
-    precision = np.full(len(sd), max(5e-8, math.sqrt(max(-variances[0], 0)) / 2))
+    precision = np.full(len(sd), max(5e-8, math.sqrt(max(-variances[0], stored)) / 2))
     return Moments(n, n, np.zeros(len(sd)), sd * math.sqrt(1 - 1 / n), root, precision)

@@ -61,7 +61,8 @@ class _Chunked:
 
 class DaskRows:
     def __init__(self, data: Sequence[Any], labels: Sequence[str], sample_weight: Any) -> None:
-        self.data, self.labels, self.sample_weight = list(data), list(labels), sample_weight
+        data, sample_weight = [_unwrapped(each) for each in data], _unwrapped(sample_weight)
+        self.data, self.labels, self.sample_weight = data, list(labels), sample_weight
         self.inputs = [_Chunked(each, label) for each, label in zip(data, labels)]
         self.headers = [each.header for each in self.inputs]
         if sample_weight is not None:
@@ -131,6 +132,11 @@ class DaskRows:
             )
             for i, empty in enumerate(function(self.headers))
         ]
+
+
+def _unwrapped(data: Any) -> Any:
+    """The Dask array inside an xarray container."""
+    return data.data if is_dask(data) and hasattr(data, "dims") else data
 
 
 def _select(table: Any, positions: Array) -> Any:

@@ -1,4 +1,4 @@
-"""Reading arrays and data frames: shapes, names, numbers and missing values."""
+"""Arrays and data frames of any library: their shapes, names, types and columns."""
 
 import re
 import sys
@@ -46,26 +46,38 @@ class Header(NamedTuple):
 def as_table(data: Any, label: str, *, allow_1d: bool = False) -> Any:
     """A two-dimensional array or a data frame, without a copy where possible."""
     if type(data) is not np.ndarray:
-        if sparse.issparse(data):
-            raise TypeError(f"{label} is sparse, and centring needs dense data. Pass {label}.toarray().")
-        if nw.dependencies.is_into_series(data) and hasattr(data, "to_frame"):
-            data = data.to_frame() if data.name not in (None, "") else data.to_frame(f"{label.lower()}0")
-        if nw.dependencies.is_polars_lazyframe(data):
-            raise TypeError(f"{label} is a lazy frame. Pass {label}.collect().")
-        if not nw.dependencies.is_into_dataframe(data):
-            data = _as_array(data, label)
+        data = _as_container(data, label)
     if len(data.shape) == 1 and allow_1d:
         data = data[:, None]
     if len(data.shape) != 2:
+        cure = "-1, 1) if it is one variable" if len(data.shape) < 2 else f"len({label}), -1) for a row per case"
         raise ValueError(
             f"{label} must be a table of rows and columns; got shape {data.shape}. "
-            f"Reshape your data with {label}.reshape(-1, 1) if it is one variable."
+            f"Reshape your data with {label}.reshape({cure}."
         )
     if isinstance(data, np.ndarray) and data.dtype.kind == "c":
         raise ValueError(f"Complex data not supported: {label}. Pass its real and imaginary parts apart.")
     if data.shape[1] == 0:
         raise ValueError(f"{label} has 0 feature(s) (shape={data.shape}) while a minimum of 1 is required.")
     return data
+
+
+def _as_container(data: Any, label: str) -> Any:
+    if sparse.issparse(data):
+        raise TypeError(f"{label} is sparse, and centring needs dense data. Pass {label}.toarray().")
+    if nw.dependencies.is_polars_lazyframe(data):
+        raise TypeError(f"{label} is a lazy frame. Pass {label}.collect().")
+    # Through NumPy, these would lose their categories and their gaps.
+    pandas, arrow, unnamed = sys.modules.get("pandas"), sys.modules.get("pyarrow"), f"{label.lower()}0"
+    if pandas and isinstance(data, pandas.api.extensions.ExtensionArray | pandas.CategoricalIndex):
+        data = pandas.Series(data)
+    elif arrow and isinstance(data, arrow.Array | arrow.ChunkedArray):
+        return arrow.table({unnamed: data})
+    elif arrow and isinstance(data, arrow.RecordBatch):
+        return arrow.Table.from_batches([data])
+    if nw.dependencies.is_into_series(data) and hasattr(data, "to_frame"):
+        return data.to_frame() if data.name not in (None, "") else data.to_frame(unnamed)
+    return data if nw.dependencies.is_into_dataframe(data) else _as_array(data, label)
 
 
 def _as_array(data: Any, label: str) -> Array:
@@ -76,7 +88,7 @@ def _as_array(data: Any, label: str) -> Array:
     except ValueError as error:
         raise ValueError(f"The rows of {label} differ in length. Give every row a value per column.") from error
     # NumPy turns every number of a mixed list into text.
-    return np.asarray(data, dtype=object) if array.dtype.kind in "US" and isinstance(data, list) else array
+    return np.asarray(data, dtype=object) if array.dtype.kind in "US" and isinstance(data, list | tuple) else array
 
 
 def column_names(table: Any) -> list[str] | None:
@@ -124,29 +136,61 @@ def subtable(table: Any, positions: Array) -> Any:
     return nw.from_native(table, eager_only=True)[:, positions.tolist()].to_native()
 
 
-def columns_of(table: Any) -> Iterator[Column]:
+def columns_of(table: Any, *, exact: bool = False) -> Iterator[Column]:
+    """With `exact`, whole numbers and flags stay what they are beside a gap, as labels must. That is slower."""
     if isinstance(table, np.ndarray):
         yield from (Column(values) for values in table.T)
     elif nw.dependencies.is_pandas_dataframe(table):
-        for _, series in table.items():
-            if series.dtype.name == "category":
-                yield Column(series.to_numpy(), series.cat.categories.tolist(), series.cat.ordered)
-            elif series.dtype.kind in "biuf" and not isinstance(series.dtype, np.dtype):
-                yield Column(series.to_numpy(dtype=float, na_value=np.nan))
-            else:
-                yield Column(series.to_numpy())
+        yield from (_pandas_column(series, exact) for _, series in table.items())
+    elif nw.dependencies.is_pyarrow_table(table):
+        yield from (_arrow_column(chunks, exact) for chunks in table.columns)
     else:
         for series in nw.from_native(table, eager_only=True).iter_columns():
             if series.dtype == nw.Enum:
                 yield Column(series.to_numpy(), list(series.dtype.categories), True)
+            elif series.dtype == nw.Categorical:
+                yield Column(series.to_numpy(), sorted(series.drop_nulls().unique().to_list()))
             else:
-                yield Column(series.to_numpy())
+                whole = exact and series.dtype.is_integer() and series.null_count()
+                yield Column(np.array(series.to_list(), dtype=object) if whole else series.to_numpy())
+
+
+def _pandas_column(series: Any, exact: bool) -> Column:
+    dtype = series.dtype
+    if dtype.name == "category":
+        return _decoded(series.cat.codes.to_numpy(), series.cat.categories.to_numpy(), series.cat.ordered)
+    if hasattr(dtype, "pyarrow_dtype"):
+        arrow = sys.modules["pyarrow"]
+        return _arrow_column(arrow.table({"": arrow.array(series.array)})[0], exact)
+    if dtype.kind not in "biuf" or not hasattr(dtype, "numpy_dtype"):
+        return Column(series.to_numpy())
+    if not series.hasnans:
+        return Column(series.to_numpy(dtype=dtype.numpy_dtype))
+    return Column(series.to_numpy(dtype=object) if exact else series.to_numpy(dtype=float, na_value=np.nan))
+
+
+def _arrow_column(chunks: Any, exact: bool) -> Column:
+    types = sys.modules["pyarrow"].types
+    if types.is_dictionary(chunks.type):
+        array = chunks.unify_dictionaries().combine_chunks() if chunks.num_chunks > 1 else chunks.combine_chunks()
+        codes = array.indices.cast("int64").fill_null(-1).to_numpy()
+        return _decoded(codes, array.dictionary.to_numpy(zero_copy_only=False), chunks.type.ordered)
+    whole = exact and types.is_integer(chunks.type) and chunks.null_count
+    return Column(np.array(chunks.to_pylist(), dtype=object) if whole else chunks.to_numpy())
+
+
+def _decoded(codes: Array, categories: Array, ordered: bool) -> Column:
+    """The code -1 is a gap, and so is a category that is one itself."""
+    values = np.append(categories.astype(object), [None])[codes] if (codes < 0).any() else categories[codes]
+    return Column(values, categories[~is_missing(categories)].tolist(), ordered)
 
 
 def is_missing(values: Array) -> Array:
     """Where a column holds NaN, None or pandas' NA."""
     if values.dtype.kind == "f":
         return np.isnan(values)
+    if values.dtype.kind in "mM":
+        return np.isnat(values)
     if values.dtype.kind != "O":
         return np.zeros(len(values), dtype=bool)
     if pandas := sys.modules.get("pandas"):
@@ -173,7 +217,8 @@ def check_paired(tables: Sequence[Any], labels: Sequence[str]) -> None:
 
 
 def is_dask(data: Any) -> bool:
-    return "dask" in sys.modules and hasattr(data, "__dask_graph__")
+    """A container that can wrap Dask, such as xarray's, has the method whether or not it does."""
+    return "dask" in sys.modules and hasattr(data, "__dask_graph__") and sys.modules["dask"].is_dask_collection(data)
 
 
 def is_list_of_tables(X: Any) -> bool:
