@@ -8,6 +8,7 @@ from sklearn.model_selection import PredefinedSplit, check_cv
 
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
+from .._core.input.groups import read_groups
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
 from .._core.params import check_count, check_number, is_integer, is_sequence
@@ -93,6 +94,7 @@ class RedundancyCV(RedundancyRegressor):
             rows, encoder = source.rows, twin._encoder()
             if isinstance(rows, LocalRows):
                 sheet = source.sheet(encoder)
+                groups = read_groups(groups, "groups", X, len(sheet))
                 twin._select_locally(sheet, rows.weights, twin._splits(sheet, groups))
             elif is_integer(self.cv) and groups is None:
                 folds = dask_folds(source, encoder, self.cv)
@@ -113,14 +115,12 @@ class RedundancyCV(RedundancyRegressor):
 
     def _splits(self, sheet: Sheet, groups: Any) -> Iterable[tuple[Array, Array]]:
         """The splits of the complete rows, or the user's own splits of all rows."""
-        if groups is not None and np.shape(groups) != (len(sheet),):
-            raise ValueError(f"groups must have one label per row, {len(sheet)}; got shape {np.shape(groups)}.")
         splitter, kept = check_cv(self.cv), sheet.complete() if self.missing == "drop" else None
         targets = sheet.columns(self._targets)
         if kept is None or isinstance(self.cv, PredefinedSplit | Iterable):
             return splitter.split(sheet.parts[0], targets, groups)
         rows = np.flatnonzero(kept)
-        splits = splitter.split(rows, targets[rows], None if groups is None else np.asarray(groups)[rows])
+        splits = splitter.split(rows, targets[rows], None if groups is None else groups[rows])
         return ((rows[train], rows[test]) for train, test in splits)
 
     def _select_locally(self, sheet: Sheet, weights: Array | None, splits: Iterable[Any]) -> None:

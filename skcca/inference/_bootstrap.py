@@ -11,13 +11,14 @@ from scipy.optimize import linear_sum_assignment
 
 from .._core.algebra.linalg import unit_columns
 from .._core.contract import Adapter, Quantity
+from .._core.input.groups import read_groups
 from .._core.params import check_count, check_number, seed_from
 from .._core.tables.table import Summary, Table, Tabular, component_table
 from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
 from ._batches import batch_rng, report_failures, run_batches
 from ._replicates import Replicates
-from ._subject import Subject, count_rows, read_groups
+from ._subject import Subject, count_rows
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -147,7 +148,7 @@ def bootstrap(
     check_count("n_resamples", n_resamples, low=2)
     check_number("confidence_level", confidence_level, high=1, strict=True)
     with single_threaded():
-        subject = Subject(estimator, X, y, read_groups(groups, count_rows(X, y)))
+        subject = Subject(estimator, X, y, read_groups(groups, "groups", X, count_rows(X, y)))
         fit, work = subject.fit, _Resampler(subject, seed_from(random_state))
     if subject.head_uses_y:
         raise ValueError(

@@ -9,13 +9,14 @@ from sklearn.base import is_classifier
 
 from .._core.algebra.regression import reduced_model
 from .._core.contract import NullModel, RefitNull
+from .._core.input.groups import read_groups
 from .._core.params import check_count, seed_from
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table, Tabular
 from .._core.threads import single_threaded
 from .._core.types import Array
 from ._batches import batch_rng, report_failures, run_batches
-from ._subject import Subject, count_rows, read_groups, take_rows
+from ._subject import Subject, count_rows, take_rows
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -103,10 +104,10 @@ def permutation_test(
     if groups is not None and permutations is not None:
         raise ValueError("Pass groups or permutations, not both.")
     with single_threaded():
-        subject = Subject(estimator, X, y, read_groups(groups, count_rows(X, y)))
+        subject = Subject(estimator, X, y, read_groups(groups, "groups", X, count_rows(X, y)))
         if subject.groups is not None and subject.groups.max() + 1 == subject.n:
             raise ValueError("groups puts every row in a block of its own, so nothing can be shuffled.")
-        null = _pipeline_null(subject) if subject.head_uses_y else subject.fit.null_model(subject.sheet, subject.groups)
+        null = _pipeline_null(subject) if subject.head_uses_y else subject.fit.null_model(subject.sheet, subject.labels)
     if permutations is None:
         work = partial(_random_batch, null, subject.n, subject.groups, seed_from(random_state))
     else:

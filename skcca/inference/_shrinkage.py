@@ -9,13 +9,16 @@ from sklearn.base import clone, is_classifier
 from sklearn.model_selection import check_cv
 
 from .._core.alerts import all_quietly
+from .._core.input.frames import is_list_of_tables
+from .._core.input.groups import check_beside, group_codes, read_groups
+from .._core.input.pairing import check_indexes
 from .._core.params import check_count, is_integer, seed_from
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table, Tabular
 from .._core.types import Array, TooLittleData
 from ._batches import report_failures, run_batches
 from ._pipelines import split_pipeline
-from ._subject import count_rows, read_groups, take_rows
+from ._subject import count_rows, take_rows
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -98,13 +101,16 @@ def shrinkage(
     check_count("n_repeats", n_repeats)
     n = count_rows(X, y)
     split_pipeline(estimator)
-    codes = read_groups(groups, n)
+    groups = read_groups(groups, "groups", X, n)
+    check_beside(X, "y", y)
+    if is_list_of_tables(X):
+        check_indexes({f"X[{j}]": table for j, table in enumerate(X)})
     splits: Any
     if cv is None or is_integer(cv):
         splits = _RandomFolds(
             2 if cv is None else cv,
             n_repeats,
-            np.arange(n) if codes is None else codes,
+            np.arange(n) if groups is None else group_codes(groups),
             seed_from(random_state),
         )
     elif n_repeats > 1:
@@ -118,7 +124,7 @@ def shrinkage(
         raise ValueError(
             "Every split needs at least 3 rows on each side for a correlation. Use fewer folds or more rows."
         )
-    work = partial(_batch, estimator, X, y, codes, splits)
+    work = partial(_batch, estimator, X, y, groups, splits)
     outcomes = [each for batch in run_batches(work, len(splits), n, n_jobs, progress) for each in batch]
     pairs = [each for each in outcomes if not isinstance(each, str)]
     cause = next((each for each in outcomes if isinstance(each, str)), "")

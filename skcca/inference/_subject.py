@@ -8,7 +8,8 @@ from sklearn.base import clone
 
 from .._core.alerts import all_quietly
 from .._core.contract import Adapter
-from .._core.input.frames import as_table, is_dask, is_list_of_tables, is_missing
+from .._core.input.frames import as_table, is_dask, is_list_of_tables
+from .._core.input.groups import group_codes
 from .._core.types import Array
 from ._pipelines import split_pipeline
 
@@ -45,19 +46,6 @@ def count_rows(X: Any, y: Any) -> int:
     return n
 
 
-def read_groups(groups: Any, n: int) -> Array | None:
-    """A code from 0 up for each row."""
-    if groups is None:
-        return None
-    labels = np.asarray(groups)
-    if labels.shape != (n,):
-        raise ValueError(f"groups must have one label per row, {n}; got shape {labels.shape}.")
-    if is_missing(labels).any():
-        raise ValueError("groups has missing labels. Give every row a group.")
-    codes: dict[Any, int] = {}
-    return np.array([codes.setdefault(label, len(codes)) for label in labels.tolist()])
-
-
 class Subject:
     """A fresh fit to all rows, and the complete rows as the final estimator reads them."""
 
@@ -69,15 +57,17 @@ class Subject:
         self.X: Any = X if self.head_uses_y else None  # otherwise workers need the sheet alone
         self.y: Any = y if self.head_uses_y else None
         rows = np.flatnonzero(sheet.complete())
-        self.sheet, self.groups, self.n = sheet, groups, len(rows)
+        self.sheet, self.labels, self.n = sheet, groups, len(rows)
         if self.n < MIN_ROWS:
             raise ValueError(f"Resampling needs at least {MIN_ROWS} complete rows; got {self.n}.")
         if self.n < len(sheet):
-            self.sheet, self.groups = sheet.rows(rows), read_groups(take_rows(groups, rows), self.n)
+            self.sheet, self.labels = sheet.rows(rows), take_rows(groups, rows)
             self.X, self.y = take_rows(self.X, rows), take_rows(self.y, rows)
+        # A splitter gets the labels themselves, since its folds depend on their sorted order.
+        self.groups = None if self.labels is None else group_codes(self.labels)
 
     def refit(self, X: Any, y: Any) -> Adapter:
         """Fit the whole Pipeline again."""
         head, fit = split_pipeline(clone(self.estimator))
         with all_quietly():
-            return fit.fit(head.fit_transform(X, y), y, self.groups)
+            return fit.fit(head.fit_transform(X, y), y, self.labels)

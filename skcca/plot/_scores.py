@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from .._core.input.groups import check_beside
 from .._core.types import Array
 from ..inference._pipelines import split_pipeline
 from ._canvas import COLORS, GREY, MARKERS, Display, add_legend, check_component, fitted_model, label_points
@@ -36,6 +37,7 @@ class ScoresDisplay(Display):
         model, head = fitted_model(estimator, "x_weights_", "a fit to two sets"), split_pipeline(estimator)[0]
         check_component(component, model.n_components_)
         x_scores, y_scores = map(np.asarray, model.transform(head.transform(X), y))
+        check_beside(X, "groups", groups)
         return cls(x_scores[:, component], y_scores[:, component], groups, component).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:

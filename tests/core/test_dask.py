@@ -7,6 +7,8 @@ import dask.array as da
 import dask.dataframe as dd
 import joblib
 import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose, assert_array_equal
@@ -87,6 +89,42 @@ def test_categoricals_whose_categories_dask_does_not_know():
     X = X.astype(str)
     lazy, model = dd.from_pandas(X, 3).astype("category"), OrdinalCCA(x_levels="nominal", n_init=0)
     assert_allclose(model.fit(lazy, y).correlations_, model.fit(X, y).correlations_)
+
+
+def test_an_ordered_categorical_from_parquet(tmp_path):
+    X, y = frames()
+    X["a"] = pd.Categorical.from_codes(X.a.astype(int), ["never", "rare", "some", "often", "always"], True)
+    dd.from_pandas(X.join(y), 3).to_parquet(tmp_path)
+    table = dd.read_parquet(tmp_path)
+    model = OrdinalCCA(n_init=0).fit(table[list(X)], table[list(y)])
+    assert model.x_categories_[0].tolist() == list(X.a.cat.categories)
+    assert_allclose(model.correlations_, OrdinalCCA(n_init=0).fit(X, y).correlations_)
+    assert OrdinalCCA(n_init=0).fit(table[list(y)], table.a).y_categories_[0][0] == "never"
+
+
+def test_columns_that_play_no_part_stay_on_disk(tmp_path):
+    X, y = frames()
+    X.join(y).assign(spoilt=np.arange(120)).to_parquet(tmp_path / "table.parquet", compression=None)
+    start = pq.read_metadata(tmp_path / "table.parquet").row_group(0).column(7).dictionary_page_offset
+    with (tmp_path / "table.parquet").open("r+b") as file:
+        file.seek(start)
+        file.write(b"\xff" * 64)
+    with pytest.raises(OSError, match="deserialize"):
+        pd.read_parquet(tmp_path / "table.parquet")
+    table = dd.read_parquet(tmp_path / "table.parquet")
+    model = LinearCCA().fit(table[list(X)], table[list(y)])
+    assert_allclose(model.transform(table[list(X)]).compute(), LinearCCA().fit(X, y).transform(X))
+    views = GeneralizedCCA(views=[list(X), list(y)]).fit(table)
+    assert_allclose(views.correlations_[0, 0, 1], model.correlations_[0])
+
+
+def test_a_slice_of_a_frame_and_one_weight_for_all():
+    X, y = frames()
+    table = dd.from_pandas(X.join(y), 6).loc[50:]
+    model = LinearCCA(alpha=9).fit(table[list(X)], table[list(y)], 2.5)
+    assert_allclose(
+        model.transform(table[list(X)]).compute(), LinearCCA(alpha=9).fit(X[50:], y[50:], 2.5).transform(X[50:])
+    )
 
 
 def test_errors_name_the_cause():

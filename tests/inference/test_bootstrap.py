@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
+from sklearn.model_selection import GroupKFold
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, RidgeRedundancy, StepwiseCCA
+from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, RedundancyCV, RidgeRedundancy, StepwiseCCA
 from skcca.datasets import make_canonical
 from skcca.inference import _replicates, bootstrap
 from tests.helpers import correlation, each_estimator, frames, name_of, sets
@@ -111,6 +112,15 @@ def test_memory_does_not_grow_with_the_replicates():
         return size
 
     assert peak(1200) < 1.2 * peak(400)
+
+
+def test_a_splitter_gets_the_labels_of_the_groups():
+    X, y = sets(signal=0.3)
+    groups = np.array(list("qzakfmbxc"))[np.random.default_rng(0).permutation(9)[np.arange(120) % 9]]
+    model = RedundancyCV(np.geomspace(1, 1e4, 40), cv=GroupKFold(3))
+    estimate = bootstrap(model, X, y, groups=groups, n_resamples=2)["coef"].estimate
+    assert_allclose(estimate, model.fit(X, y, groups=groups).coef_)
+    assert not np.allclose(estimate, model.fit(X, y, groups=np.arange(120) % 9).coef_)
 
 
 def test_bad_requests():

@@ -130,6 +130,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         self._require_y(y)
         inputs = self._inputs(X, y)
         rows = open_rows(inputs, sample_weight)
+        rows.learn_categories()
         self._begin(dict(zip(inputs, rows.headers)))
         source = Source(rows, self._columns_, self._columns_.places)
         self._survey(source)

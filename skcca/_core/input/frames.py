@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -10,7 +10,6 @@ import narwhals.stable.v2 as nw
 import numpy as np
 from scipy import sparse
 
-from ..alerts import warn
 from ..algebra.linalg import take
 from ..types import Array
 
@@ -196,24 +195,6 @@ def is_missing(values: Array) -> Array:
     if pandas := sys.modules.get("pandas"):
         return np.asarray(pandas.isna(values))
     return np.array([value is None or value != value for value in values], dtype=bool)
-
-
-def check_paired(tables: Sequence[Any], labels: Sequence[str]) -> None:
-    """Check that the tables' rows can be paired by position."""
-    first = tables[0]
-    for table, label in zip(tables[1:], labels[1:]):
-        if len(table) != len(first):
-            raise ValueError(
-                f"{labels[0]} has {len(first)} rows and {label} has {len(table)}: inconsistent numbers "
-                "of samples. Give both a row for each case, in the same order."
-            )
-        if all(nw.dependencies.is_pandas_dataframe(each) for each in (first, table)):
-            index, other = first.index, table.index
-            if not index.equals(other) and index.isin(other).all() and other.isin(index).all():
-                warn(
-                    f"The indexes of {labels[0]} and {label} hold the same labels in another order, but "
-                    f"rows are paired by position. To pair by label, pass {label}.loc[{labels[0]}.index]."
-                )
 
 
 def is_dask(data: Any) -> bool:

@@ -5,7 +5,7 @@ from copy import copy
 from typing import Any, Protocol, TypeVar
 
 from ..types import Array
-from .frames import as_table, check_paired, subtable
+from .frames import as_table, subtable
 from .numbers import read_weights
 
 T = TypeVar("T")
@@ -15,6 +15,9 @@ class Rows(Protocol):
     """What estimators may do with their input."""
 
     headers: list[Any]  # tables with the right columns, and perhaps no rows
+
+    def learn_categories(self) -> None:
+        """Complete the headers' categorical types, which may take a look at each chunk."""
 
     def keep(self, columns: Sequence[Array]) -> "Rows":
         """The same rows with these columns of each table; a table that keeps none goes."""
@@ -29,8 +32,16 @@ class Rows(Protocol):
 class LocalRows:
     def __init__(self, data: Sequence[Any], labels: Sequence[str], sample_weight: Any) -> None:
         self.headers = [as_table(each, label, allow_1d=label != "X") for each, label in zip(data, labels)]
-        check_paired(self.headers, labels)
+        for table, label in zip(self.headers[1:], labels[1:]):
+            if len(table) != len(self.headers[0]):
+                raise ValueError(
+                    f"{labels[0]} has {len(self.headers[0])} rows and {label} has {len(table)}: inconsistent "
+                    "numbers of samples. Give both a row for each case, in the same order."
+                )
         self.weights = read_weights(sample_weight, len(self.headers[0]))
+
+    def learn_categories(self) -> None:
+        pass
 
     def keep(self, columns: Sequence[Array]) -> "LocalRows":
         kept = copy(self)

@@ -11,6 +11,7 @@ from ..types import Array
 from .columns import Columns
 from .encoder import Encoder
 from .frames import is_dask
+from .pairing import check_indexes
 from .rows import LocalRows, Rows
 from .sheet import Sheet
 
@@ -22,6 +23,7 @@ def open_rows(data: dict[str, Any], sample_weight: Any = None) -> Rows:
         from .dask_rows import DaskRows
 
         return DaskRows(tables, labels, sample_weight)
+    check_indexes({**data, "sample_weight": sample_weight})
     return LocalRows(tables, labels, sample_weight)
 
 
