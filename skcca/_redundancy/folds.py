@@ -34,10 +34,12 @@ def local_folds(
 
 
 def dask_folds(source: Source, encoder: Encoder, n_folds: int) -> list[Fold]:
-    """The consecutive folds of KFold, in one pass over a Dask collection."""
+    """The consecutive folds that KFold makes of the complete rows. Counting those takes a pass of its own."""
     rows: Any = source.rows
-    by_fold = partial(_by_fold, encoder, source.reader(encoder, check=False))
-    starts = np.cumsum([0, *rows.lengths()])
+    read, lengths = source.reader(encoder, check=False), rows.lengths()
+    if encoder.missing == "drop":
+        lengths = rows.reduce(lambda tables, _: [int(read(tables).complete().sum())], list.__add__)
+    by_fold, starts = partial(_by_fold, encoder, read), np.cumsum([0, *lengths])
     sizes = starts[-1] // n_folds + (np.arange(n_folds) < starts[-1] % n_folds)
     edges = np.cumsum([0, *sizes])
     parts = rows.reduce_each([partial(by_fold, edges - start) for start in starts[:-1]], _merge_each)
@@ -48,7 +50,8 @@ def _by_fold(
     encoder: Encoder, read: Callable[[list[Any]], Sheet], edges: Array, tables: list[Any], weights: Any
 ) -> list[Moments]:
     sheet = read(tables)
-    fold = np.searchsorted(edges, np.arange(len(sheet)), side="right") - 1
+    counted = sheet.complete() if encoder.missing == "drop" else np.ones(len(sheet))
+    fold = np.searchsorted(edges, counted.cumsum() - 1, side="right") - 1
     return [encoder.moments(sheet, (fold == i) * (1.0 if weights is None else weights)) for i in range(len(edges) - 1)]
 
 

@@ -12,11 +12,12 @@ import pyarrow.parquet as pq
 import pytest
 from distributed import Client, LocalCluster
 from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV
 
 from skcca import GeneralizedCCA, LinearCCA, OrdinalCCA, RedundancyClassifier, RedundancyCV, RidgeRedundancy
 from skcca.inference import bootstrap, permutation_test, shrinkage
-from tests.helpers import each_estimator, frames, sets
+from tests.helpers import each_estimator, frames, name_of, sets
 
 pytestmark = [pytest.mark.xdist_group("cluster"), pytest.mark.usefixtures("client")]
 
@@ -125,6 +126,28 @@ def test_a_slice_of_a_frame_and_one_weight_for_all():
     assert_allclose(
         model.transform(table[list(X)]).compute(), LinearCCA(alpha=9).fit(X[50:], y[50:], 2.5).transform(X[50:])
     )
+
+
+@pytest.mark.parametrize("model", [LinearCCA(), GeneralizedCCA()], ids=name_of)
+def test_pandas_output_stays_lazy(model):
+    X, y = (each.set_axis(range(500, 620)) for each in frames())
+    model = clone(model).set_output(transform="pandas")
+    expected = model.fit_transform(X, y.u)
+    for scores in (model.transform(dd.from_pandas(X, 3)), model.fit_transform(dd.from_pandas(X, 3), y.u)):
+        assert isinstance(scores, dd.DataFrame)
+        pd.testing.assert_frame_equal(scores.compute(), expected)
+    scores = model.fit_transform(da.from_array(X.to_numpy(), 50), y.u)
+    assert isinstance(scores, dd.DataFrame)
+    assert_allclose(scores.compute(), expected)
+    with pytest.raises(ValueError, match="Polars output"):
+        model.set_output(transform="polars").transform(da.from_array(X.to_numpy(), 50))
+
+
+def test_folds_count_the_complete_rows():
+    X, y = frames()
+    X.loc[:30:2, "a"] = np.nan
+    model = RedundancyCV([0, 10, 1e5], missing="drop")
+    assert_allclose(model.fit(dd.from_pandas(X, 4), y).errors_, model.fit(X, y).errors_)
 
 
 def test_errors_name_the_cause():

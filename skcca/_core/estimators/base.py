@@ -24,6 +24,7 @@ from ..tables.labels import joined_labels
 from ..tables.table import Summary, Table
 from ..types import Array, TooLittleData
 from .migrations import from_format_1
+from .output import staying_lazy
 
 # The root of wider data is as large as the rows themselves, so `fit` does not keep it.
 _WIDEST_KEPT = 500
@@ -38,6 +39,13 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     n_components_: int
     correlations_: Array
     _columns_: Columns
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "transform" in vars(cls) and hasattr(cls.transform, "__wrapped__"):
+            cls.transform = staying_lazy(cls.transform)
+            if cls.fit_transform is TransformerMixin.fit_transform:
+                cls.fit_transform = staying_lazy(TransformerMixin.fit_transform)
 
     # What a method supplies.
 

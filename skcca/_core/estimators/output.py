@@ -1,0 +1,40 @@
+"""`set_output` for Dask input. Left to itself, scikit-learn would compute the scores to build a frame of them."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import numpy as np
+
+from ..alerts import all_quietly
+from ..input.frames import is_dask, is_list_of_tables
+from ..input.source import open_rows
+from ..optional import require
+
+
+def staying_lazy(method: Any) -> Callable[..., Any]:
+    """Wrap `transform` or `fit_transform`, once scikit-learn has."""
+
+    @wraps(method)
+    def wrapper(self: Any, X: Any, *args: Any, **options: Any) -> Any:
+        if not any(map(is_dask, X if is_list_of_tables(X) else [X])):
+            return method(self, X, *args, **options)
+        result = method.__wrapped__(self, X, *args, **options)
+        if method.__name__ == "fit_transform":
+            return result  # `transform` has framed it
+        return (_framed(self, X, result[0]), *result[1:]) if isinstance(result, tuple) else _framed(self, X, result)
+
+    return wrapper
+
+
+def _framed(model: Any, X: Any, scores: Any) -> Any:
+    rows: Any = open_rows(model._inputs(X, None))
+    with all_quietly():
+        empty = model.transform(rows.headers if is_list_of_tables(X) else rows.headers[0])
+    if isinstance(empty, np.ndarray):
+        return scores
+    if not hasattr(empty, "iloc"):
+        raise ValueError('Dask input cannot give Polars output. Use set_output(transform="pandas") or "default".')
+    if hasattr(X, "map_partitions"):  # which keeps the index
+        return X.map_partitions(model._copy().set_output(transform="pandas").transform, meta=empty)
+    return require("dask.dataframe").from_dask_array(scores, columns=empty.columns)
