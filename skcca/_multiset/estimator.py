@@ -19,7 +19,7 @@ from .._core.input.columns import Columns
 from .._core.input.covariance import covariance_moments, square_table
 from .._core.input.frames import is_list_of_tables
 from .._core.input.sheet import Sheet
-from .._core.params import check_choice, check_count, check_number, ridges, seed_from
+from .._core.params import check_choice, check_count, check_number, is_sequence, ridges, seed_from
 from .._core.tables.labels import component_labels, distinct
 from .._core.tables.table import Table, component_table
 from .._core.types import Array, TooLittleData
@@ -136,10 +136,12 @@ class GeneralizedCCA(CanonicalEstimator):
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Fit to one table, or to a list of tables with the same rows. `y` is ignored."""
+        self._warn_of_y(X, y)
         return self._fit(X, None, sample_weight)
 
     def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Add a batch of rows. The result equals one :meth:`fit` to all the rows so far."""
+        self._warn_of_y(X, y)
         return self._partial_fit(X, None, sample_weight)
 
     def fit_covariance(self, cov: Any, n_samples: float | None = None) -> Self:
@@ -172,6 +174,11 @@ class GeneralizedCCA(CanonicalEstimator):
         super().get_feature_names_out(input_features)
         names = [f"{view}_{k}" for view in self.view_names_ for k in range(self.n_components_)]
         return np.array(names, dtype=object)
+
+    def _warn_of_y(self, X: Any, y: Any) -> None:
+        is_table = len(y.shape) == 2 if hasattr(y, "shape") else isinstance(y, list) and any(map(is_sequence, y[:1]))
+        if is_table and self.views is None and not is_list_of_tables(X):
+            warn("y is ignored, and each column of X is a view of its own. To relate two tables, call fit([X, y]).")
 
     def _inputs(self, X: Any, y: Any) -> dict[str, Any]:
         if type(X) is dict:
@@ -224,7 +231,13 @@ class GeneralizedCCA(CanonicalEstimator):
         views = WhitenedViews(whiteners, [moments.ridge(alpha) for alpha in self._alphas_])
         warn_if_forced(unpenalized_dimensions(whiteners, self._alphas_), moments.rows - 1)
         stages = list(islice(self._stages(views), self.n_components))
-        self.n_components_ = self._count_components(len(stages), f"restriction={self.restriction!r} allows")
+        reason = f"restriction={self.restriction!r} allows"
+        if self.restriction == "within":
+            ranks = np.where(self._restricted_, [each.rank or np.inf for each in whiteners], np.inf)
+            if ranks.min() == len(stages):
+                name = self.view_names_[ranks.argmin()]
+                reason = f"unless restricted_views leaves it out, the rank of the view {name!r} allows"
+        self.n_components_ = self._count_components(len(stages), reason)
         vectors = np.column_stack([stage.vector for stage in stages])
         self._set_scores(moments, views, views.coordinates(vectors, signs_matter=self._criterion_ == "sumcor"))
         if self.restriction == "factor":

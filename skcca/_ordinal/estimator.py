@@ -190,6 +190,8 @@ class OrdinalCCA(PairedEstimator):
 
         if undeclared:
             for j, counted in zip(undeclared, source.rows.reduce(tallies, merge_tallies)):
+                if not len(counted[0]):
+                    source.refuse_empty_columns(self._columns_)
                 self._scales_[j] = complete_scale(self._scales_[j], counted, self.max_categories)
         self._undeclared_ = [self._scales_[j]["where"] for j in undeclared]
         categories = [scale["categories"] for scale in self._scales_]

@@ -6,7 +6,7 @@ from typing import Any, TypedDict
 import numpy as np
 
 from .._core.input.frames import Column, columns_of, is_missing
-from .._core.input.numbers import column_numbers, first_text
+from .._core.input.numbers import column_numbers, diagnose_text, first_text
 from .._core.input.selection import check_disjoint, select
 from .._core.params import check_choice, is_sequence
 from .._core.types import Array
@@ -73,13 +73,12 @@ def tally(values: Array, scale: Scale, weights: Array | None) -> Tally:
     known = ~is_missing(values)
     if not known.all():
         values, weights = values[known], None if weights is None else weights[known]
-    if (text := first_text(values)) is not None:
+    if first_text(values) is not None:
         if scale["level"] != "nominal":
-            side = scale["where"][0].lower()
+            side, (text, cure) = scale["where"][0].lower(), diagnose_text(values)
             raise ValueError(
                 f"{scale['where']} holds text such as {text!r} with no declared order. List its categories in "
-                f'{side}_categories, make it an ordered categorical, or give it the level "nominal". If it holds '
-                'numbers with a decimal comma, read the file with decimal=",".'
+                f'{side}_categories, make it an ordered categorical, or give it the level "nominal". {cure}'.strip()
             )
         distinct = set(values.tolist())
         _check_size(len(distinct), scale["where"])

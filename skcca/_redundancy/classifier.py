@@ -115,6 +115,8 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
 
     def _survey(self, source: Source) -> None:
         self.classes_ = source.rows.reduce(partial(classes_in, self.missing), np.union1d)
+        if not len(self.classes_):
+            source.refuse_empty_columns(self._columns_)
         if len(self.classes_) == 1 or len(self.classes_) > MAX_CLASSES:
             raise ValueError(f"y has {len(self.classes_)} class(es), but 2 to {MAX_CLASSES:,} are needed.")
         self._columns_ = replace(self._columns_, levels={self.n_features_in_: self.classes_})

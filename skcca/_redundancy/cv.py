@@ -11,6 +11,7 @@ from .._core.algebra.moments import Moments
 from .._core.input.groups import read_groups
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
+from .._core.input.totals import ends_of, warn_of_totals
 from .._core.params import check_count, check_number, is_integer, is_sequence
 from .._core.tables.table import Table
 from .._core.types import Array
@@ -94,6 +95,9 @@ class RedundancyCV(RedundancyRegressor):
             rows, encoder = source.rows, twin._encoder()
             if isinstance(rows, LocalRows):
                 sheet = source.sheet(encoder)
+                if self.missing == "drop" and not sheet.complete().any():
+                    source.refuse_empty_columns(twin._columns_)
+                warn_of_totals(ends_of(sheet, rows.weights, whole=True))
                 groups = read_groups(groups, "groups", X, len(sheet))
                 twin._select_locally(sheet, rows.weights, twin._splits(sheet, groups))
             elif is_integer(self.cv) and groups is None:

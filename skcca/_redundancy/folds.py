@@ -11,10 +11,12 @@ from .._core.algebra.moments import Moments
 from .._core.input.encoder import Encoder
 from .._core.input.sheet import Sheet
 from .._core.input.source import Source
+from .._core.input.totals import Ends, ends_of, merge_ends, warn_of_totals
 from .._core.types import Array
 from .solver import Problem
 
 Fold = tuple[Moments, Moments]
+_Chunk = tuple[list[Moments], Ends | None]
 
 
 def local_folds(
@@ -39,24 +41,28 @@ def dask_folds(source: Source, encoder: Encoder, n_folds: int) -> list[Fold]:
     read, lengths = source.reader(encoder, check=False), rows.lengths()
     if encoder.missing == "drop":
         lengths = rows.reduce(lambda tables, _: [int(read(tables).complete().sum())], list.__add__)
+        if not sum(lengths):
+            source.refuse_empty_columns(encoder.columns)
     by_fold, starts = partial(_by_fold, encoder, read), np.cumsum([0, *lengths])
     sizes = starts[-1] // n_folds + (np.arange(n_folds) < starts[-1] % n_folds)
     edges = np.cumsum([0, *sizes])
-    parts = rows.reduce_each([partial(by_fold, edges - start) for start in starts[:-1]], _merge_each)
+    parts, ends = rows.reduce_each([partial(by_fold, edges - start) for start in starts[:-1]], _merge_each)
+    warn_of_totals(ends)
     return [(reduce(Moments.merge, parts[:i] + parts[i + 1 :]), part) for i, part in enumerate(parts)]
 
 
 def _by_fold(
     encoder: Encoder, read: Callable[[list[Any]], Sheet], edges: Array, tables: list[Any], weights: Any
-) -> list[Moments]:
+) -> _Chunk:
     sheet = read(tables)
     counted = sheet.complete() if encoder.missing == "drop" else np.ones(len(sheet))
     fold = np.searchsorted(edges, counted.cumsum() - 1, side="right") - 1
-    return [encoder.moments(sheet, (fold == i) * (1.0 if weights is None else weights)) for i in range(len(edges) - 1)]
+    parts = [encoder.moments(sheet, (fold == i) * (1.0 if weights is None else weights)) for i in range(len(edges) - 1)]
+    return parts, ends_of(sheet, weights, whole=False)
 
 
-def _merge_each(first: list[Moments], second: list[Moments]) -> list[Moments]:
-    return [a.merge(b) for a, b in zip(first, second)]
+def _merge_each(first: _Chunk, later: _Chunk) -> _Chunk:
+    return [a.merge(b) for a, b in zip(first[0], later[0])], merge_ends(first[1], later[1])
 
 
 def fold_errors(problem: Problem, test: Moments, alphas: Array, max_rank: int, scaling: Array) -> Array:

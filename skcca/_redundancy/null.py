@@ -17,7 +17,9 @@ class ForwardNull:
         """The predictors and targets are given by rows, and are orthogonal to the orthonormal covariates."""
         n = len(targets)
         error_df = n - 1 - covariates.shape[1] - float((predictors.shrinkage(ridge) ** 2).sum())
-        if not predictors.rank or (not ridge and error_df < 0.5):
+        if not predictors.rank:
+            raise ValueError("The covariates explain the predictors wholly, which leaves nothing to test. Use fewer.")
+        if not ridge and error_df < 0.5:
             raise ValueError("Too few rows: the model leaves no residual to test against. Set alpha above 0.")
         if targets.shape[1] > n:
             targets = triangular_root(targets.T).T

@@ -143,9 +143,11 @@ def _given_batch(null: NullModel, given: Array, batch: range) -> Array:
 
 def _read_permutations(permutations: Any, subject: Subject, n_shuffled: int) -> Array:
     given, n = np.asarray(permutations), subject.n
-    if given.shape[1:] not in ((n,), (n_shuffled, n)) or not len(given) or given.dtype.kind not in "iu":
+    if given.dtype.kind not in "iuf":
+        raise ValueError(f"permutations must hold whole numbers; got the type {given.dtype}.")
+    if given.shape[1:] not in ((n,), (n_shuffled, n)) or not len(given):
         raise ValueError(
-            f"permutations must be integers of shape (n_shuffles, {n}), with a position for each complete row; "
+            f"permutations must have the shape (n_shuffles, {n}), with a position for each complete row; "
             f"got shape {given.shape}."
         )
     for i, shuffle in enumerate(given):

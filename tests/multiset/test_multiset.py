@@ -1,3 +1,4 @@
+import warnings
 from itertools import product
 
 import numpy as np
@@ -9,7 +10,8 @@ from sklearn.exceptions import ConvergenceWarning
 
 from skcca import GeneralizedCCA, LinearCCA
 from skcca.datasets import load_thurstone
-from tests.helpers import correlation, published, sets
+from skcca.inference import permutation_test
+from tests.helpers import correlation, frames, published, sets
 
 CRITERIA = ["sumcor", "maxvar", "ssqcor", "minvar", "genvar"]
 FIRST, SECOND, THIRD = [[f"{test}{i}" for test in "SNR"] for i in (1, 2, 3)], [7] * 3, [4, 3] * 3
@@ -167,3 +169,46 @@ def test_singular_views(criterion):
     padded = [np.column_stack([view, view.sum(axis=1), np.ones(80)]) for view in views]
     plain, singular = (GeneralizedCCA(2, criterion=criterion).fit(each) for each in (views, padded))
     assert_allclose(np.abs(singular.transform(padded)), np.abs(plain.transform(views)), atol=1e-5)
+
+
+def test_a_second_table_as_y_gives_a_warning():
+    X, y = sets()
+    with pytest.warns(UserWarning, match=r"fit\(\[X, y\]\)"):
+        GeneralizedCCA().fit(X, y)
+    with warnings.catch_warnings(action="error"):
+        assert GeneralizedCCA().fit(X, y[:, 0]).n_components_ == GeneralizedCCA(views=[2, 2]).fit(X, y).n_components_
+
+
+@pytest.mark.parametrize("named", [False, True])
+def test_a_list_of_the_views_scores_as_the_table_does(named):
+    X = frames()[0]
+    table, parts = X, [X[["d", "a"]], X[["b", "c"]]]
+    if not named:
+        table, parts = X.to_numpy(), [each.to_numpy() for each in parts]
+    model = GeneralizedCCA(2, views=[[3, 0], [1, 2]]).fit(table)
+    expected = model.transform(table)
+    assert_allclose(model.transform(parts), expected)
+    assert_allclose(model.partial_fit(parts).correlate(table), model.correlations_, atol=1e-12)
+
+
+def test_other_columns_than_the_fit_had_are_refused():
+    X, y = frames()
+    model = GeneralizedCCA().fit([X, y])
+    for tables in ([X, y[list("vuw")]], y.join(X)):
+        with warnings.catch_warnings(action="ignore"), pytest.raises(ValueError, match="other columns"):
+            model.transform(tables)
+
+
+@pytest.mark.parametrize("missing", ["raise", "drop"])
+def test_a_column_in_no_view_plays_no_part(missing):
+    X, y = frames()
+    table = X.assign(note="text", gap=np.where(X.a > 2, np.nan, np.inf)).join(y)
+    model, expected = GeneralizedCCA(views=[list(X), list(y)], missing=missing), GeneralizedCCA().fit([X, y])
+    assert_allclose(model.fit(table).transform(table), expected.transform([X, y]))
+    assert model.n_samples_ == 120
+    tests = (permutation_test(*each, n_resamples=5, random_state=0) for each in ((model, table), (expected, [X, y])))
+    assert_allclose(*(each.null_distribution for each in tests))
+    matrix = X.assign(gap=np.nan).join(y).cov()
+    assert_allclose(model.fit_covariance(matrix).correlations_, expected.correlations_)
+    with pytest.raises(ValueError, match="which columns are used"):
+        model.fit(table).set_params(views=[["a"], ["u"]]).partial_fit(table)

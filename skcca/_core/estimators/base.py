@@ -163,7 +163,10 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
 
     def _fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
         with self._fitting() as twin:
-            moments = twin._start(X, y, sample_weight).moments(twin._encoder(fitting=True))
+            source = twin._start(X, y, sample_weight)
+            moments = source.moments(twin._encoder(fitting=True))
+            if not moments.rows:
+                source.refuse_empty_columns(twin._columns_)
             twin._finish(moments)
             if hasattr(twin, "partial_fit") and len(moments.mean) <= max(moments.rows, _WIDEST_KEPT):
                 twin._moments_ = moments.as_plain()
@@ -172,8 +175,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _partial_fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
         if hasattr(self, "_moments_") and not hasattr(self, "_from_matrix_"):
             twin = self._copy()
-            batch = twin._resume(X, y, sample_weight).moments(twin._encoder(fitting=True))
-            moments = Moments(**self._moments_).merge(batch)
+            moments = twin._resume(X, y, sample_weight).moments(twin._encoder(fitting=True), Moments(**self._moments_))
         elif self.__sklearn_is_fitted__():
             raise ValueError(
                 "partial_fit cannot continue this fit: neither fit_covariance nor a fit to wide data keeps "

@@ -14,7 +14,7 @@ from ..contract import Adapter
 from ..input.columns import Columns
 from ..input.covariance import covariance_moments, square_table
 from ..input.frames import column_names, subtable
-from ..input.selection import check_disjoint, select
+from ..input.selection import check_disjoint, select, select_covariates
 from ..input.sheet import Sheet
 from ..tables.labels import component_labels
 from ..tables.table import Table, component_table
@@ -63,7 +63,7 @@ class PairedEstimator(CanonicalEstimator):
         return {"X": X} if y is None else {"X": X, "y": y}
 
     def _assign(self, columns: Columns, headers: list[Any]) -> Columns:
-        covariates = select(self.covariates, headers[0], "covariates")
+        covariates = select_covariates(self.covariates, headers[0])
         predictors = np.flatnonzero(np.bincount(covariates, minlength=headers[0].shape[1]) == 0)
         if not len(predictors):
             raise ValueError("covariates selects every column of X. Leave at least one for the first set.")

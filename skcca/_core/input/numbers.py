@@ -1,5 +1,6 @@
 """From stored columns to numbers, with errors that name the column and the cure."""
 
+import re
 from collections.abc import Callable
 from datetime import date, time, timedelta
 from typing import Any
@@ -17,16 +18,45 @@ def first_text(values: Array) -> str | None:
     return next((str(value) for value in values if isinstance(value, str | bytes)), None)
 
 
+def diagnose_text(values: Array) -> tuple[str, str]:
+    """An entry that is no number and, if the column looks like numbers that a file reader missed, the cure."""
+    entries = values[~is_missing(values)].tolist()
+    texts = [each.strip() for each in map(str, entries) if not _parses(each)]
+    if not texts:
+        return str(first_text(values)), "These are numbers stored as text. Convert them with .astype(float)."
+    commas = [text for text in texts if re.fullmatch(r"[+-]?[\d.]*\d,\d[\d.,]*", text)]
+    if commas:
+        grouped = all(re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text) for text in commas)
+        if not grouped:
+            thousands = ' and thousands="."' if any("." in text for text in commas) else ""
+            return commas[0], f'If the comma is a decimal mark, read the file with decimal=","{thousands}.'
+        certain = any("." in text or text.count(",") > 1 for text in commas)
+        other = "" if certain else ' If it is a decimal mark, use decimal=",".'
+        return commas[0], f'If the comma separates thousands, read the file with thousands=",".{other}'
+    if 2 * len(texts) > len(entries):
+        return texts[0], ""
+    marks = f"read the file with na_values={list(dict.fromkeys(texts))[:3]}"
+    if len(texts) == 1 and not _parses(str(entries[0])):
+        return texts[0], f"If the first row holds names, read it as the header (header=0); if this is a gap, {marks}."
+    return texts[0], f"The other entries are numbers. If this marks a gap, {marks}."
+
+
+def _parses(text: str) -> bool:
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True
+
+
 def column_numbers(values: Array, where: str) -> Array:
     """A column as float64, with NaN for what is missing."""
     kind = values.dtype.kind
     if kind == "c":
         raise ValueError(f"Complex data not supported: {where}. Pass its real and imaginary parts apart.")
-    if (text := first_text(values)) is not None:
-        if "," in text and text.replace(",", "").replace(".", "").strip("+- ").isdigit():
-            cure = 'If the comma is a decimal mark, read the file with decimal=",".'
-        else:
-            cure = "Convert it to numbers, one-hot encode it, drop it, or use OrdinalCCA for answers."
+    if first_text(values) is not None:
+        text, cure = diagnose_text(values)
+        cure = cure or "Convert it to numbers, one-hot encode it, drop it, or use OrdinalCCA for answers."
         raise ValueError(f"{where} holds text such as {text!r}. {cure}")
     if kind in "mM" or (kind == "O" and any(isinstance(v, date | time | timedelta) for v in values[:1000])):
         raise ValueError(f"{where} holds dates or times. Convert it to a number, such as days, or drop it.")

@@ -52,6 +52,19 @@ def select(selection: Any, table: Any, argument: str) -> Array:
     return positions
 
 
+def select_covariates(covariates: Any, table: Any) -> Array:
+    try:
+        return select(covariates, table, "covariates")
+    except ValueError:
+        shape = getattr(covariates, "shape", ())
+        if len(shape) != 2 and not (shape and shape[0] > table.shape[1]):
+            raise
+    raise ValueError(
+        "covariates must select columns of X, so that they follow the rows through every split; got data. Join them "
+        "to X and pass their names: covariates=list(Z.columns), with X.join(Z) as X."
+    )
+
+
 def select_among(selection: Any, names: list[str], argument: str) -> Array:
     """Positions among labelled variables, such as those of both sets."""
     return select(selection, Header((0, len(names)), names), argument)

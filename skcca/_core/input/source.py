@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 
 from ..algebra.moments import Moments
-from ..types import Array
+from ..types import Array, TooLittleData
 from .columns import Columns
 from .encoder import Encoder
-from .frames import is_dask
+from .frames import columns_of, is_dask, is_missing
 from .pairing import check_indexes
 from .rows import LocalRows, Rows
 from .sheet import Sheet
+from .totals import Ends, ends_of, merge_ends, warn_of_totals
+
+_Chunk = tuple[Moments, Ends | None]
 
 
 def open_rows(data: dict[str, Any], sample_weight: Any = None) -> Rows:
@@ -46,9 +49,35 @@ class Source:
         """All the rows, which must be in memory."""
         return self.reader(encoder)(self.rows.headers)
 
-    def moments(self, encoder: Encoder) -> Moments:
-        read = self.reader(encoder, check=False)
-        return self.rows.reduce(lambda tables, weights: encoder.moments(read(tables), weights), Moments.merge)
+    def moments(self, encoder: Encoder, earlier: Moments | None = None) -> Moments:
+        """The moments to fit: of these rows, and any `earlier` batches."""
+        read, whole = self.reader(encoder, check=False), earlier is None and isinstance(self.rows, LocalRows)
+
+        def summarize(tables: list[Any], weights: Array | None) -> _Chunk:
+            sheet = read(tables)
+            return encoder.moments(sheet, weights), ends_of(sheet, weights, whole=whole)
+
+        moments, ends = self.rows.reduce(summarize, _merge)
+        if earlier is None:
+            warn_of_totals(ends)
+            return moments
+        if ends and len(earlier.mean) == len(ends.sums):
+            warn_of_totals(ends, earlier.mean * earlier.rows)
+        return earlier.merge(moments)
+
+    def refuse_empty_columns(self, columns: Columns) -> None:
+        """For when no row is complete."""
+
+        def count(tables: list[Any], _: Any) -> Array:
+            known = [(~is_missing(column.values)).sum() for table in tables for column in columns_of(table)]
+            return np.array([len(tables[0]), *known])
+
+        rows, *known = self.rows.reduce(count, lambda first, later: first + later)
+        if rows and not min(known):
+            raise TooLittleData(
+                f"{columns.where(np.concatenate(self.places)[np.argmin(known)])} is empty, as a trailing comma in a "
+                "file makes one, so no row is complete. Drop that column."
+            )
 
     def derived_moments(self, encoder: Encoder, derive: Callable[[Sheet], list[Array]], least: int = 2) -> Moments:
         """The moments of columns, such as scores, that `derive` computes from the rows."""
@@ -65,6 +94,10 @@ class Source:
     def map(self, encoder: Encoder, function: Callable[[Sheet], list[Array]]) -> list[Any]:
         read = self.reader(encoder)
         return self.rows.map(lambda tables: function(read(tables)))
+
+
+def _merge(first: _Chunk, later: _Chunk) -> _Chunk:
+    return first[0].merge(later[0]), merge_ends(first[1], later[1])
 
 
 def _read(encoder: Encoder, places: list[Array], check: bool, tables: list[Any]) -> Sheet:

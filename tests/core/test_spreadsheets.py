@@ -1,0 +1,103 @@
+"""What spreadsheets and file readers do to a table."""
+
+import io
+import warnings
+
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.datasets import load_breast_cancer, load_diabetes, load_digits, load_linnerud
+
+from skcca import GeneralizedCCA, LinearCCA, PartialConstrainedRA
+from skcca.inference import permutation_test
+from tests.helpers import each_but, each_estimator, frames, sets
+
+pytestmark = pytest.mark.filterwarnings("ignore:y is ignored")
+
+
+def with_totals(table, first=False):
+    total = table.sum().to_frame().T
+    return pd.concat([total, table] if first else [table, total], ignore_index=True)
+
+
+@each_estimator
+@pytest.mark.parametrize("place", [lambda each: each, lambda each: dd.from_pandas(each, 4)])
+def test_a_row_of_totals(case, place):
+    with pytest.warns(UserWarning, match="last row is the sum of the others"):
+        case.make().fit(*map(place, case.data(*map(with_totals, frames()))))
+
+
+def test_totals_that_lead_are_rounded_skip_gaps_or_come_in_a_later_batch():
+    X, y = (pd.DataFrame(each + 3) for each in sets())
+    with pytest.warns(UserWarning, match="first row is the sum"):
+        LinearCCA().fit(with_totals(X, first=True), with_totals(y, first=True))
+    X.iloc[7, 0] = np.nan
+    X, y = with_totals(X), pd.concat([y, y[:1]], ignore_index=True)
+    X.iloc[-1] = X.iloc[-1].round(1)
+    with pytest.warns(UserWarning, match="last row is the sum"):
+        LinearCCA(missing="drop").fit(X, y)
+    X, y = map(with_totals, frames())
+    with pytest.warns(UserWarning, match="last row is the sum"):
+        LinearCCA().partial_fit(X[:120], y[:120]).partial_fit(X[120:], y[120:])
+
+
+def test_ordinary_rows_are_no_totals():
+    rng = np.random.default_rng(0)
+    tables = [load().data for load in (load_breast_cancer, load_diabetes, load_digits, load_linnerud)]
+    tables += [rng.poisson(0.3, (30, 8)) for _ in range(100)] + [np.eye(20)[:, 1:], np.sort(tables[0], axis=0)]
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        for table in tables:
+            LinearCCA(alpha=1).fit(table[:, 1:], table[:, 0] + rng.normal(size=len(table)))
+        LinearCCA().fit(*map(with_totals, frames()), np.arange(121) < 120)
+    assert not caught
+
+
+@each_estimator
+@pytest.mark.parametrize("place", [lambda each: each, lambda each: dd.from_pandas(each, 2)])
+def test_an_empty_column_is_named(case, place):
+    X, y = frames()
+    X = pd.read_csv(io.StringIO(X.to_csv(index=False, lineterminator=",\n")))
+    with pytest.raises(ValueError, match="'Unnamed: 4' is empty"):
+        case.fit(place(X), y, missing="drop")
+
+
+@each_estimator
+@pytest.mark.parametrize(
+    ("column", "message"),
+    [
+        (["12.5", "2,329.68"] * 60, 'thousands=","[.]$'),
+        (["2,329"] * 120, 'thousands=",".*decimal=","'),
+        (["2.329,68"] * 120, 'decimal="," and thousands="."'),
+        (["1.5"] * 70 + ["#DIV/0!"] + ["2"] * 49, r"'#DIV/0!'.*na_values=\['#DIV/0!'\]"),
+        (["height"] + ["1.5"] * 119, "'height'.*header=0"),
+        (["1.5"] * 120, r"astype\(float\)"),
+    ],
+)
+def test_text_among_numbers_names_the_reader_option(case, column, message):
+    X, y = frames()
+    with pytest.raises(ValueError, match=f"'c' holds text such as .*{message}"):
+        case.fit(X.assign(c=column), y)
+
+
+@each_but("discrete", "ordinal", "redundancy", "stepwise", "multiset")
+@pytest.mark.parametrize("given", [lambda y: y[["u"]], lambda y: y.u, lambda y: y.u.to_numpy(dtype=int)])
+def test_covariates_given_as_data(case, given):
+    X, y = frames()
+    with pytest.raises(ValueError, match=r"must select columns of X.*X\.join"):
+        case.fit(X, y, covariates=given(y))
+
+
+def test_messages_name_the_true_cause():
+    X, y = frames()
+    with pytest.raises(ValueError, match=r"restricted_views.*'view1'"):
+        GeneralizedCCA(2).fit([X, y[["u"]], y[["v", "w"]]])
+    with pytest.raises(ValueError, match="covariates explain the predictors"):
+        permutation_test(PartialConstrainedRA(alpha=1, covariates=["a"]), X[["a"]].assign(e=2 * X.a), y)
+    shuffles = [np.roll(np.arange(120), 7)]
+    whole, floats = (
+        permutation_test(LinearCCA(), X, y, permutations=np.array(shuffles, kind)) for kind in (int, float)
+    )
+    assert (whole.null_distribution == floats.null_distribution).all()
+    with pytest.raises(ValueError, match="whole numbers; got the type"):
+        permutation_test(LinearCCA(), X, y, permutations=np.array(shuffles, str))
