@@ -54,13 +54,6 @@ def per_set(name: str, value: Any, n_sets: int = 2) -> list[Any]:
     return list(value)
 
 
-def ridges(alpha: Any, n_sets: int = 2) -> list[float]:
-    values = per_set("alpha", alpha, n_sets)
-    for value in values:
-        check_number("alpha", value)
-    return [float(value) for value in values]
-
-
 def seed_from(random_state: Any) -> int:
     """One integer from any of the forms of `random_state`."""
     if isinstance(random_state, np.random.RandomState):

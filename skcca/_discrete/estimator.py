@@ -10,7 +10,8 @@ from .._core.algebra.linalg import leading_signs, residual, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import whiten
 from .._core.estimators.paired import MomentEstimator
-from .._core.params import check_choice, check_count, check_flag, check_jobs, check_number, per_set, seed_from
+from .._core.input.labelled import for_each_set
+from .._core.params import check_choice, check_count, check_flag, check_jobs, check_number, seed_from
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table
 from .._core.types import Array, TooLittleData
@@ -136,7 +137,7 @@ class DiscreteCCA(MomentEstimator):
             check_number("time_limit", self.time_limit)
         self._values_, self._seed_ = read_values(self.values), seed_from(self.random_state)
         self._limits_ = []
-        for limit, header in zip(per_set("max_nonzero", self.max_nonzero), headers):
+        for limit, header in zip(for_each_set("max_nonzero", self.max_nonzero), headers):
             check_count("max_nonzero", limit, optional=True)
             self._limits_.append(limit or header.shape[1])
             if self._limits_[-1] < header.shape[1] and 0 not in self._values_:

@@ -11,7 +11,7 @@ from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener, unpenalized_dimensions, warn_if_forced
 from .._core.estimators.paired import MomentEstimator
 from .._core.input.designs import read_design
-from .._core.params import ridges
+from .._core.input.labelled import ridges
 from .._core.tables.table import Table
 from .._core.types import Array
 from .adapter import LinearAdapter

@@ -18,8 +18,9 @@ from .._core.estimators.base import CanonicalEstimator
 from .._core.input.columns import Columns
 from .._core.input.covariance import covariance_moments, square_table
 from .._core.input.frames import is_list_of_tables
+from .._core.input.labelled import ridges
 from .._core.input.sheet import Sheet
-from .._core.params import check_choice, check_count, check_number, is_sequence, ridges, seed_from
+from .._core.params import check_choice, check_count, check_number, is_sequence, seed_from
 from .._core.tables.labels import component_labels, distinct
 from .._core.tables.table import Table, component_table
 from .._core.types import Array, TooLittleData
@@ -224,7 +225,7 @@ class GeneralizedCCA(CanonicalEstimator):
         self.view_names_ = list(self._columns_.sets)
         self._restricted_ = read_restricted(self.restricted_views, self.view_names_)
         self._links_ = read_connections(self.connections, self.view_names_)
-        self._alphas_, self._seed_ = ridges(self.alpha, len(self.view_names_)), seed_from(self.random_state)
+        self._alphas_, self._seed_ = ridges(self.alpha, self.view_names_), seed_from(self.random_state)
 
     def _solve(self, moments: Moments) -> None:
         whiteners = [moments.whiten(view) for view in self._views]

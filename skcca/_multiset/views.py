@@ -7,6 +7,7 @@ import numpy as np
 
 from .._core.input.columns import Columns
 from .._core.input.frames import column_names
+from .._core.input.labelled import order_of
 from .._core.input.selection import check_disjoint, select
 from .._core.params import is_integer, is_sequence
 from .._core.types import Array
@@ -71,6 +72,11 @@ def read_restricted(restricted_views: Any, names: list[str]) -> Array:
 def read_connections(connections: Any, names: list[str]) -> Array:
     """The weight of each pair of views, with a zero diagonal."""
     m = len(names)
+    if (labels := column_names(connections)) is not None:
+        columns = order_of(labels, names, "connections")
+        named_rows = hasattr(connections, "iloc") and set(map(str, connections.index)) & set(names)
+        rows = order_of(list(connections.index), names, "connections") if named_rows else columns
+        connections = np.asarray(connections)[np.ix_(rows, columns)] if connections.shape == (m, m) else ()
     try:
         links = np.ones((m, m)) if connections is None else np.array(connections, dtype=float)
     except (TypeError, ValueError):

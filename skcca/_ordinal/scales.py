@@ -5,7 +5,8 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from .._core.input.frames import Column, columns_of, is_missing
+from .._core.input.frames import Column, columns_of, is_missing, labels_of
+from .._core.input.labelled import by_name
 from .._core.input.numbers import column_numbers, diagnose_text, first_text
 from .._core.input.selection import check_disjoint, select
 from .._core.params import check_choice, is_sequence
@@ -36,6 +37,8 @@ class Scale(TypedDict):
 def by_column(setting: Any, default: Any, header: Any, argument: str, *, shared: bool) -> list[Any]:
     """One entry for each column, from a dict, a list, or one entry that all share."""
     width = header.shape[1]
+    if not shared and hasattr(setting, "iloc"):
+        setting = by_name(setting, labels_of(header, "x"), argument)
     if isinstance(setting, Mapping):
         chosen = {f"{argument}[{key!r}]": select(key, header, argument) for key in setting}
         check_disjoint(chosen, header)

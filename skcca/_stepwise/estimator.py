@@ -7,6 +7,7 @@ import numpy as np
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
 from .._core.estimators.paired import MomentEstimator
+from .._core.input.labelled import by_name
 from .._core.input.selection import select
 from .._core.params import check_choice, check_count, check_number, is_sequence, per_set
 from .._core.tables.table import Table
@@ -97,7 +98,7 @@ class StepwiseCCA(MomentEstimator):
         widths = [header.shape[1] for header in headers]
         self._protected_ = np.concatenate([np.isin(np.arange(width), each) for width, each in zip(widths, kept)])
         self._floors_ = [max(len(each), self.n_components or 1) for each in kept]
-        self._target_ = wanted = self.n_features_to_select
+        self._target_ = wanted = by_name(self.n_features_to_select, ("X", "y"), "n_features_to_select")
         if wanted is None:
             return
         spans = [(wanted, sum(self._floors_), sum(widths))]

@@ -6,9 +6,10 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
 from sklearn.model_selection import GroupKFold, train_test_split
 
-from skcca import GeneralizedCCA, LinearCCA, RedundancyCV
+from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, RedundancyCV, StepwiseCCA
 from skcca.inference import bootstrap, permutation_test, shrinkage
 from skcca.plot import ScoresDisplay
 from tests.helpers import each_but, frames
@@ -93,3 +94,28 @@ def test_ordinary_input_is_quiet(place):
     with warnings.catch_warnings(action="error", category=UserWarning):
         fits = [LinearCCA().fit(place(a), place(b), pd.Series(np.ones(len(a)))) for a, b in pairs]
     assert [each.n_samples_ for each in fits] == [len(a) for a, _ in pairs]
+
+
+def test_labelled_parameters_are_matched_by_name():
+    X, y = frames()
+    table, names = X.join(y), ["p", "q", "r"]
+    links, alphas = np.array([[0, 1, 0], [1, 0, 3], [0, 3, 0]]), [0, 30, 900]
+    model = GeneralizedCCA(views=dict(zip(names, (["a", "b"], ["c", "d"], list(y)))), criterion="sumcor")
+    expected = model.set_params(connections=links, alpha=alphas).fit(table).transform(table)
+    frame, series = pd.DataFrame(links, names, names), pd.Series(alphas, names)
+    turned = ["r", "p", "q"]
+    for connections in (frame.loc[turned, turned], frame.loc[turned], frame.loc[turned, turned].reset_index(drop=True)):
+        assert_allclose(model.set_params(connections=connections, alpha=series[turned]).fit_transform(table), expected)
+    with pytest.raises(ValueError, match=r"alpha is labelled \['p', 'q', 'z'\]"):
+        model.set_params(alpha=series.rename({"r": "z"})).fit(table)
+    for given, plain in [
+        (LinearCCA(alpha=pd.Series({"y": 0, "X": 90})), LinearCCA(alpha=(90, 0))),
+        (LinearCCA(covariates=pd.Series([True, False, False, False], list("dabc"))), LinearCCA(covariates="d")),
+        (DiscreteCCA(max_nonzero=pd.Series({"y": 1, "X": 3})), DiscreteCCA(max_nonzero=(3, 1))),
+        (StepwiseCCA(n_features_to_select=pd.Series({"y": 1, "X": 3})), StepwiseCCA(n_features_to_select=(3, 1))),
+        (
+            OrdinalCCA(y_levels=pd.Series(["numeric", *["monotone"] * 2], list("wuv"))),
+            OrdinalCCA(y_levels={"w": "numeric"}),
+        ),
+    ]:
+        assert_allclose(given.fit_transform(X, y), plain.fit_transform(X, y))

@@ -9,6 +9,7 @@ import numpy as np
 from ..params import is_integer
 from ..types import Array
 from .frames import Header, column_names
+from .labelled import by_name
 
 
 def select(selection: Any, table: Any, argument: str) -> Array:
@@ -46,7 +47,7 @@ def select(selection: Any, table: Any, argument: str) -> Array:
     if keys and all(isinstance(key, bool | np.bool_) for key in keys):
         if len(keys) != width:
             raise ValueError(f"{argument} is a mask of length {len(keys)}, but there are {width} columns.")
-        return np.flatnonzero(keys)
+        return np.flatnonzero(by_name(selection, names, argument) if names and hasattr(selection, "iloc") else keys)
     positions = np.array([position(key) for key in keys], dtype=int)
     check_disjoint({argument: positions}, table)
     return positions

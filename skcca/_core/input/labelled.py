@@ -1,0 +1,42 @@
+"""Parameters that carry labels, which then say where each value belongs."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import narwhals.stable.v2 as nw
+
+from ..params import check_number, per_set
+
+
+def order_of(labels: Sequence[Any], names: Sequence[str], argument: str) -> list[int]:
+    """Where each name stands among the labels. Labels that hold none of the names say nothing of the order."""
+    given = [str(label) for label in labels]
+    if not set(given) & set(names):
+        return list(range(len(given)))
+    if sorted(given) != sorted(set(names)):
+        raise ValueError(f"{argument} is labelled {given[:10]}, but must have each of {list(names[:10])} once.")
+    return [given.index(name) for name in names]
+
+
+def by_name(values: Any, names: Sequence[str], argument: str) -> Any:
+    """A dict or a labelled Series as a list in the order of the names; anything else as it is."""
+    if isinstance(values, Mapping):
+        if unknown := [key for key in values if str(key) not in names]:
+            raise ValueError(f"{argument} names {unknown[0]!r}, which is not among {list(names[:10])}.")
+        labels, values = list(values), list(values.values())
+    elif nw.dependencies.is_pandas_series(values):
+        labels, values = list(values.index), values.tolist()
+    else:
+        return values
+    return [values[i] for i in order_of(labels, names, argument)]
+
+
+def for_each_set(argument: str, value: Any, names: Sequence[str] = ("X", "y")) -> list[Any]:
+    return per_set(argument, by_name(value, names, argument), len(names))
+
+
+def ridges(alpha: Any, names: Sequence[str] = ("X", "y")) -> list[float]:
+    values = for_each_set("alpha", alpha, names)
+    for value in values:
+        check_number("alpha", value)
+    return [float(value) for value in values]
