@@ -86,7 +86,9 @@ def tally(values: Array, scale: Scale, weights: Array | None) -> Tally:
         distinct = set(values.tolist())
         _check_size(len(distinct), scale["where"])
         return np.array(sorted(distinct, key=str), dtype=object), np.ones(len(distinct))
-    if values.dtype.kind not in "biuf":
+    # Whole numbers past 2**53 are still labels, but as amounts they are compared in double precision.
+    is_huge = values.dtype.kind in "iu" and scale["level"] != "nominal" and _largest(values) > 2**53
+    if values.dtype.kind not in "biuf" or is_huge:
         values = column_numbers(values, scale["where"])
     if weights is None:
         found, counts = np.unique(values, return_counts=True)
@@ -110,7 +112,7 @@ def merge_tallies(first: list[Tally], second: list[Tally]) -> list[Tally]:
         found, position = np.unique(values, return_inverse=True)
         counts = np.bincount(position, counts, len(found))
         if len(found) > _SKETCH:
-            edges = _quantile_positions(counts, _SKETCH)
+            edges = _bin_ends(found, counts, _SKETCH + 1)
             found, counts = found[edges], np.diff(counts.cumsum()[edges], prepend=0)
         merged.append((found, counts))
     return merged
@@ -127,9 +129,10 @@ def complete_scale(scale: Scale, counted: Tally, max_categories: int) -> Scale:
         _check_size(len(found), scale["where"])
         _check_distinct(found.tolist(), scale["where"])
         return {**scale, "categories": found}
-    if np.count_nonzero(counts) > max_categories:
-        return {**scale, "kind": "bins", "categories": found[_quantile_positions(counts, max_categories)]}
-    return {**scale, "kind": "numbers", "categories": found[counts > 0]}
+    found, counts = found[counts > 0], counts[counts > 0]
+    if len(found) > max_categories:
+        return {**scale, "kind": "bins", "categories": found[_bin_ends(found, counts, max_categories)]}
+    return {**scale, "kind": "numbers", "categories": found}
 
 
 def encode(table: Any, scales: list[Scale], *, allow_unknown: bool) -> Array:
@@ -175,10 +178,28 @@ def _look_up(column: Column, scale: Scale, allow_unknown: bool) -> Array:
     return encoded
 
 
-def _quantile_positions(counts: Array, n_bins: int) -> Array:
-    """Of the last value in each bin of about equal weight."""
-    cumulative = counts.cumsum()
-    return np.unique(np.searchsorted(cumulative, cumulative[-1] * (np.arange(1, n_bins + 1) / n_bins - 1e-12)))
+def _bin_ends(values: Array, counts: Array, n_bins: int) -> Array:
+    """The position of the last value in each bin of about equal weight.
+
+    Each cut takes the gap between values that is nearest its quantile, and of two the more central. So a column
+    and its negative get the same bins, and there are at least two however heavy one value is.
+    """
+    gaps = counts.cumsum()[:-1] / counts.sum()
+    targets = np.arange(1, n_bins) / n_bins
+    above = gaps.searchsorted(targets).clip(max=len(gaps) - 1)
+    below = (above - 1).clip(0)
+    lead = np.abs(gaps[below] - targets) - np.abs(gaps[above] - targets)
+    tied = (np.abs(lead) < 1e-12) & (above != below)
+    upward = targets < 0.5
+    if (tied & (targets == 0.5)).any():
+        if n_bins > 2:
+            return _bin_ends(values, counts, n_bins - 1)  # no side is the more central, but an odd count has no need
+        upward = np.diff(values.astype(float))[above] > np.diff(values.astype(float))[below]
+    return np.unique([*np.where(np.where(tied, upward, lead > 0), above, below), len(gaps)])
+
+
+def _largest(values: Array) -> int:
+    return max(int(values.max(initial=0)), -int(values.min(initial=0)))
 
 
 def _as_categories(values: list[Any]) -> Array:

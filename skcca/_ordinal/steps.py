@@ -49,10 +49,8 @@ class Steps:
         scale = self.scales[item]
         if item in self.unbinned:
             column = self.linear(item)[0][0]
-            origin = scale["categories"][0]
-            return np.outer(scale["categories"] - origin, weights[column]), (moments.mean[column] - origin) * weights[
-                column
-            ]
+            places = _encoded(scale)
+            return np.outer(places - places[0], weights[column]), (moments.mean[column] - places[0]) * weights[column]
         scores = np.vstack([np.zeros(weights.shape[1]), weights[self.of_item[item]].cumsum(axis=0)])
         shares = self.shares(moments, item)
         if not (seen := shares > 0).all() and scale["level"] != "numeric":

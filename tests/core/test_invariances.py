@@ -5,10 +5,11 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from numpy.testing import assert_allclose
+from sklearn.base import clone, is_classifier
 from sklearn.compose import make_column_selector
 
-from skcca import GeneralizedCCA, LinearCCA, RidgeRedundancy
-from tests.helpers import each_but, each_estimator, frames, seeded, seeds, sets
+from skcca import GeneralizedCCA, LinearCCA, OrdinalCCA, RidgeRedundancy
+from tests.helpers import CASES, Case, each_but, each_estimator, frames, name_of, seeded, seeds, sets
 
 
 def same_fit(actual, expected, X):
@@ -95,3 +96,41 @@ def test_rows_equal_their_covariance_matrix(case, seed):
     else:
         model = case.make().fit_covariance(y.join(X).cov(), x=list(X), y=list(y), n_samples=len(X))
     same_fit(model, case.fit(X, y), X)
+
+
+def awkward_column(rng, base):
+    kinds = [
+        lambda: base,
+        lambda: np.minimum(base, np.quantile(base, 0.2)),
+        lambda: np.maximum(base, np.quantile(base, 0.8)),
+        lambda: (127 * np.tanh(base)).astype("int8"),
+        lambda: np.exp(2 * base).astype("float32"),
+        lambda: base > 1,
+        lambda: 1e9 + base.round(),
+        lambda: 2**60 + 2**20 * (3 * base).astype(int) + (base > 0),
+    ]
+    return kinds[rng.integers(len(kinds))]()
+
+
+MODELS = [
+    *(case.estimator for case in CASES.values()),
+    OrdinalCCA(2, x_levels="numeric", y_levels="increasing", max_categories=4, n_init=0),
+    OrdinalCCA(2, x_levels="nominal", y_levels="numeric", max_categories=3, n_init=0),
+    LinearCCA(covariates=[1], alpha=(3, 0)),
+    GeneralizedCCA(2, views=[[3, 0], [1, 2]], alpha=9),
+]
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("model", MODELS, ids=name_of)
+@seeded(12)
+@given(seed=seeds)
+def test_correlate_on_the_training_rows_gives_the_fitted_correlations(model, seed):
+    rng = np.random.default_rng(seed)
+    X, y = (
+        pd.DataFrame(dict(enumerate(awkward_column(rng, column) for column in each.T))) for each in sets(151, seed=seed)
+    )
+    X, y = Case(model).data(X, y.rank(method="first") // 51 if is_classifier(model) else y)
+    weights = rng.integers(3, size=151) if seed % 2 else None
+    model = clone(model).fit(X, y, weights)
+    assert_allclose(model.correlate(X, y, weights), model.correlations_, atol=1e-6)

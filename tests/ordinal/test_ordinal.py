@@ -212,3 +212,31 @@ def test_batches_need_declared_categories():
 def test_warns_when_it_stops_short():
     with pytest.warns(ConvergenceWarning):
         OrdinalCCA(solver="slp", max_iter=1, n_init=0, x_levels="increasing", y_levels="increasing").fit(*frames())
+
+
+@pytest.mark.parametrize("level", ["monotone", "numeric"])
+@pytest.mark.parametrize(
+    ("n", "ceiling", "bins"), [(500, 0.04, 20), (500, 0.5, 20), (101, 1, 4), (101, 1, 2), (90, 1, 20)]
+)
+def test_a_column_and_its_negative_fit_equally_well(level, n, ceiling, bins):
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(n, 1))
+    x = np.minimum(x, np.quantile(x, ceiling + 0.001 * (ceiling < 1)))
+    y = x + 0.3 * x.std() * rng.normal(size=x.shape)
+    model = OrdinalCCA(x_levels=level, y_levels="numeric", max_categories=bins, n_init=0)
+    found = [
+        model.fit(x, y).correlations_,
+        model.correlate(x, y),
+        model.fit(-x, y).correlations_,
+        model.correlate(-x, y),
+    ]
+    assert_allclose(found, [found[0]] * 4)
+    assert found[0] > 0.7
+    assert len(model.x_categories_[0]) <= bins
+
+
+def test_small_integers_do_not_overflow():
+    X, y = sets(300)
+    X = (100 * np.tanh(X)).astype("int8")
+    small, double = (OrdinalCCA(x_levels="numeric", n_init=0).fit(each, y) for each in (X, X.astype(float)))
+    assert_allclose(small.transform(X), double.transform(X))
