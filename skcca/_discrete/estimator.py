@@ -20,7 +20,7 @@ from .budget import Budget
 from .incumbents import Solution
 from .problem import Problem, make_side
 from .search import SOLVERS, Outcome, Settings, search
-from .values import as_values, formula, read_values
+from .values import as_values, check_orthogonal, formula, read_values
 
 MAX_VARIABLES = 1000
 
@@ -168,6 +168,8 @@ class DiscreteCCA(MomentEstimator):
             self._report_gap(k, outcome)
             self.solutions_.append([self._present(each, roots[0], scales) for each in outcome.solutions])
             best = self.solutions_[k][0]
+            for earlier, side in zip(weights, "xy") if "orthogonal" in self.deflation else ():
+                check_orthogonal(best[f"{side}_weights"], earlier)
             weights = [np.column_stack([old, best[f"{side}_weights"]]) for old, side in zip(weights, "xy")]
             scores = [root @ (each * scale[:, None]) for root, each, scale in zip(roots, weights, scales)]
             outcomes.append(outcome)

@@ -38,6 +38,11 @@ class Side:
     def constrained(self) -> bool:
         return self.max_nonzero < self.width or len(self.earlier) > 0
 
+    @cached_property
+    def slack(self) -> float:
+        """The product with earlier weights that counts as 0: well under that of the two smallest values."""
+        return float(np.clip(1e-3 * min(abs(value) for value in self.values if value) ** 2, 1e-14, 1e-9))
+
     def covariance(self) -> Array:
         return self.factor.T @ self.factor - _ORTHOGONALITY_WEIGHT**2 * self.earlier.T @ self.earlier
 
@@ -61,7 +66,7 @@ class Side:
             ends = earlier[:, depth:, None] * np.array([self.values[0], self.values[-1]])
             needed = -prefixes @ earlier[:, :depth].T
             low, high = ends.min(axis=2).sum(axis=1), ends.max(axis=2).sum(axis=1)
-            possible &= ((needed >= low - 1e-9) & (needed <= high + 1e-9)).all(axis=1)
+            possible &= ((needed >= low - self.slack) & (needed <= high + self.slack)).all(axis=1)
         return possible
 
     def unit_scores(self, vectors: Array) -> tuple[Array, Array]:

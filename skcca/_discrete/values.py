@@ -41,3 +41,12 @@ def formula(weights: Array, names: Sequence[str]) -> str:
     ]
     text = " ".join(terms)
     return text[2:] if text.startswith("+") else f"−{text[2:]}"
+
+
+def check_orthogonal(weights: Array, earlier: Array) -> None:
+    """The search judges products beside the largest value squared, where those of far smaller values are lost."""
+    if (np.abs(weights @ earlier) > 1e-7 * (np.abs(weights) @ np.abs(earlier))).any():
+        raise ValueError(
+            "values spans too wide a range to keep the weights orthogonal. Keep the largest within 100,000 times "
+            'the smallest, or use deflation="partial".'
+        )

@@ -289,12 +289,18 @@ class GeneralizedCCA(CanonicalEstimator):
         )
         pairs = np.triu_indices(len(views), 1)
         lower, upper = self.max_correlation_bounds_
+        note = f"The largest correlation of two views lies in [{lower:.4f}, {upper:.4f}]."
+        if any(self._alphas_):
+            note = (
+                "With a ridge, the proof and these bounds concern the penalised problem, and the value the scores "
+                f"themselves. The largest penalised correlation of two views lies in [{lower:.4f}, {upper:.4f}]."
+            )
         return {
             "criterion": Table(
                 f"{self._criterion_.upper()}, restriction {self.restriction}",
                 components,
                 {"value": self.criterion_values_, "proved optimal": self.is_optimal_},
-                f"The largest correlation of two views lies in [{lower:.4f}, {upper:.4f}].",
+                note,
             ),
             "correlations": component_table(
                 "Correlations of the views' scores",

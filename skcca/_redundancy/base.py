@@ -19,7 +19,7 @@ from .._core.tables.labels import component_labels
 from .._core.tables.table import Table
 from .._core.types import Array
 from .adapter import RedundancyAdapter, RegressorAdapter
-from .solver import Model, Problem, reduced_rank
+from .solver import Model, Problem, Regression, fitted_targets, reduced_rank
 
 
 class RedundancyEstimator(WeightedSumEstimator):
@@ -32,6 +32,7 @@ class RedundancyEstimator(WeightedSumEstimator):
     alpha: float
     scale_x: bool
     scale_y: bool
+    _whole_r2_: float | None
 
     def _configure_ridge(self) -> None:
         check_number("alpha", self.alpha)
@@ -55,7 +56,8 @@ class RedundancyEstimator(WeightedSumEstimator):
     def _solve(self, moments: Moments) -> None:
         problem, alpha = self._problem(moments), self._alpha_
         regression = problem.regression(alpha)
-        rank = self._count_components(min(regression.predictors.rank, problem.target_rank(alpha)))
+        most = min(regression.predictors.rank, problem.target_rank(alpha))
+        rank = self._count_components(most)
         if not alpha:
             warn_if_forced(regression.predictors.rank + 1, moments.rows - 1 - problem.covariates.rank)
         roots, x_weights, y_weights = reduced_rank(problem, regression, alpha, rank)
@@ -78,6 +80,7 @@ class RedundancyEstimator(WeightedSumEstimator):
         self.coef_, self.intercept_ = coef.T, self.y_mean_ - self._center_ @ coef
         self.explained_variance_ = roots**2
         self._set_variance_shares(problem, y_residuals, y_residuals - x_scores @ y_loadings)
+        self._adjust_r2(problem, regression, y_residuals if rank < most else None)
 
     def _set_variance_shares(self, problem: Problem, given_covariates: Array, errors: Array) -> None:
         total, remaining, error = (float(np.vdot(each, each)) for each in (problem.targets, given_covariates, errors))
@@ -89,12 +92,38 @@ class RedundancyEstimator(WeightedSumEstimator):
             "total": total,
         }
         self.r2_ = (remaining - error) / total
-        # Ezekiel's adjustment of the whole model less that of the covariates alone, as vegan has it.
-        n, used = problem.moments.n, problem.covariates.rank
-        error_df = n - 1 - used - problem.given_covariates.rank
-        self.adjusted_r2_ = math.nan
-        if error_df > 0 and math.isfinite(n):
-            self.adjusted_r2_ = (n - 1) * (remaining / (n - 1 - used) - error / error_df) / total
+
+    def _adjust_r2(self, problem: Problem, regression: Regression, given_covariates: Array | None) -> None:
+        """Ezekiel's adjustment of the whole model less that of the covariates alone, as vegan has it.
+
+        It charges for every predictor, so it must credit every component. `given_covariates` is None if all are kept.
+        """
+        parts, n, used = self.variance_partition_, problem.moments.n, problem.covariates.rank
+        error_df, remaining = n - 1 - used - problem.given_covariates.rank, parts["total"] - parts["covariates"]
+        error, self.adjusted_r2_, self._whole_r2_ = parts["residual"], math.nan, self.r2_
+        if error_df <= 0 or math.isinf(n):
+            return
+        if given_covariates is not None:
+            error = float(np.sum((given_covariates - fitted_targets(problem, regression, self._alpha_)) ** 2))
+            self._whole_r2_ = (remaining - error) / parts["total"]
+        self.adjusted_r2_ = (n - 1) * (remaining / (n - 1 - used) - error / error_df) / parts["total"]
+
+    def _r2_note(self) -> str:
+        note, adjusted = f"R2 {self.r2_:.4f}", f"adjusted {self.adjusted_r2_:.4f}; alpha {self._alpha_:g}."
+        if self._whole_r2_ is None:
+            return f"{note}, {adjusted} This stored fit may charge a few components for all predictors: fit it again."
+        if self._whole_r2_ != self.r2_:
+            note += f" for the components kept. The whole model has R2 {self._whole_r2_:.4f}"
+        return f"{note}, {adjusted}"
+
+    @classmethod
+    def _migrate(cls, state: dict[str, Any], version: int) -> None:
+        super()._migrate(state, version)
+        if "r2_" in state:
+            whole = state["n_components_"] >= min(
+                len(state["x_names_"]), len(state["y_names_"]) - ("classes_" in state)
+            )
+            state["_whole_r2_"] = state["r2_"] if whole else None
 
     def _predictions(self, sheet: Sheet) -> list[Array]:
         return [(sheet.columns(np.arange(self._x_width)) - self._center_) @ self.coef_.T + self.y_mean_]
@@ -111,7 +140,7 @@ class RedundancyEstimator(WeightedSumEstimator):
                 "Partition of the variance of y",
                 list(self.variance_partition_),
                 {"variance": parts, "share": parts / parts[-1]},
-                f"R2 {self.r2_:.4f}, adjusted {self.adjusted_r2_:.4f}; alpha {self._alpha_:g}.",
+                self._r2_note(),
             ),
             "explained_variance": Table("Variance of y explained", component_labels(self.n_components_), explained),
             **super()._summary_tables(),

@@ -31,8 +31,9 @@ class RidgeRedundancy(RedundancyRegressor, MomentEstimator):
     explained_variance_, explained_variance_ratio_ : ndarray of shape (n_components,)
         The eigenvalues, penalised if there is a ridge, and their shares of the total variance of y.
     r2_, adjusted_r2_ : float
-        The share of the variance of y that the kept components explain, and its adjustment for the rank of
-        the predictors. The latter is NaN without a sample size or without residual degrees of freedom.
+        The share of the variance of y that the kept components explain; and that of the whole model, with all its
+        components, adjusted for the rank of the predictors. The latter is NaN without a sample size or without
+        residual degrees of freedom.
     variance_partition_ : dict
         The variance of y due to the "covariates" and the "predictors", the "residual" and the "total".
 

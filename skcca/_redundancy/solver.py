@@ -148,3 +148,10 @@ def reduced_rank(problem: Problem, regression: Regression, alpha: float, rank: i
     shrinkage = regression.predictors.shrinkage(problem.ridge(alpha))[:, None]
     left, roots, right = np.linalg.svd(shrinkage * regression.cross, full_matrices=False)
     return Solution(roots[:rank], problem.weights(regression, shrinkage * left[:, :rank], alpha), right[:rank].T)
+
+
+def fitted_targets(problem: Problem, regression: Regression, alpha: float) -> Array:
+    """What the predictors add at full rank, in the coordinates of the root."""
+    shrinkage = regression.predictors.shrinkage(problem.ridge(alpha))[:, None]
+    weights = problem.weights(regression, shrinkage**2 * regression.cross, alpha)
+    return regression.on_covariates(problem.moments.columns(problem.model.predictors) @ weights)[1]

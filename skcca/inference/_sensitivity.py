@@ -31,6 +31,7 @@ class SensitivityResult(Tabular):
     best, worst : ndarray
         The shortest and the longest joint change of the chosen weights that reaches the edge of the region:
         the best and the worst determined direction. Changes that merely rescale a score are left out.
+        Between equal roots the worst change is infinite.
     exact_best, exact_worst : ndarray
         The changes in those two directions that truly lose `epsilon`; infinite if none does.
     correlation, epsilon : float
@@ -121,7 +122,7 @@ def sensitivity(
     chosen = np.arange(len(names)) if subset is None else select_among(subset, names, "subset")
     if not len(chosen):
         raise ValueError("subset selects no weight. Select at least one, or pass None for all.")
-    best, worst = _extreme_changes(curvature, chosen, epsilon)
+    best, worst = _extreme_changes(curvature, surface.turning(weights), chosen, epsilon)
     return SensitivityResult(
         weights,
         weights - half_widths,
@@ -140,14 +141,19 @@ def sensitivity(
     )
 
 
-def _extreme_changes(curvature: Array, chosen: Array, epsilon: float) -> Array:
-    """The minor and major axes of the ellipsoid r'Ar = 2 epsilon (equations 24 and 29)."""
-    values, vectors = np.linalg.eigh(curvature[np.ix_(chosen, chosen)])
-    curved = np.flatnonzero(values > 1e-9 * max(values[-1], 1e-3))
+def _extreme_changes(curvature: Array, turning: Array, chosen: Array, epsilon: float) -> Array:
+    """The minor and major axes of the ellipsoid r'Ar = 2 epsilon (equations 24 and 29).
+
+    Changes that turn no score are left out. One that turns the scores at no loss, as between equal roots, is endless.
+    """
+    sizes, directions = np.linalg.eigh(turning[np.ix_(chosen, chosen)])
+    basis = directions[:, sizes > 1e-9 * max(sizes[-1], 1e-3)]
     changes = np.zeros((2, len(curvature)))
-    if len(curved):
-        axes = vectors[:, curved[[-1, 0]]]
-        changes[:, chosen] = (axes * leading_signs(axes) * np.sqrt(2 * epsilon / values[curved[[-1, 0]]])).T
-    else:
-        changes[:, chosen] = np.inf
+    changes[:, chosen] = np.inf
+    if basis.size:
+        values, vectors = np.linalg.eigh(basis.T @ curvature[np.ix_(chosen, chosen)] @ basis)
+        axes = basis @ vectors[:, [-1, 0]]
+        for change, axis, value in zip(changes, (axes * leading_signs(axes)).T, values[[-1, 0]]):
+            endless = np.where(np.abs(axis) > 1e-9, np.copysign(np.inf, axis), 0)
+            change[chosen] = axis * np.sqrt(2 * epsilon / value) if value > 1e-13 * max(values[-1], 1) else endless
     return changes

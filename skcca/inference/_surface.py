@@ -37,6 +37,10 @@ class Surface(Stored):
         rho, contrast = self.correlation(weights), (x_form - y_form) @ weights
         return rho * (x_form + y_form - np.outer(contrast, contrast)) - 2 * cross
 
+    def turning(self, weights: Array) -> Array:
+        """The quadratic form for how far a change turns the two scores, which have unit variance."""
+        return np.add(*(form - np.outer(form @ weights, form @ weights) for form in self.forms()[1:]))
+
     def exact_changes(self, weights: Array, level: float) -> Array:
         """The nearest changes of each weight alone, down and up, at which the correlation falls to `level`."""
         cross, x_form, y_form = self.forms()

@@ -192,3 +192,18 @@ def test_sparse_weights_on_many_variables_are_proved():
 def test_enumeration_refuses_large_problems():
     with pytest.raises(ValueError, match="limit of 2,000,000,000 pairs"):
         DiscreteCCA(solver="enumerate").fit(*sets(widths=(20, 20)))
+
+
+@pytest.mark.parametrize("solver", ["enumerate", "auto", "branch_and_bound"])
+@pytest.mark.parametrize("seed", range(4))
+def test_values_of_very_different_sizes_stay_orthogonal(solver, seed):
+    X, y = sets(widths=(4, 4), seed=seed)
+    with warnings.catch_warnings(action="ignore"):
+        model = DiscreteCCA(2, values=(0, 1, 1e5), solver=solver).fit(X, y)
+    for weights in (model.x_weights_, model.y_weights_):
+        assert not np.triu(weights.T @ weights, 1).any()
+
+
+def test_values_too_far_apart_are_refused():
+    with pytest.raises(ValueError, match="too wide a range"):
+        DiscreteCCA(2, values=(0, 1, 1e9)).fit(*sets(widths=(4, 4)))

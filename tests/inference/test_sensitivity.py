@@ -87,3 +87,15 @@ def test_other_fits():
     assert_allclose(sensitivity(model).upper[np.r_[model.x_support_, model.y_support_]], sensitivity(core).upper)
     with pytest.raises(ValueError, match="alpha=0"):
         sensitivity(LinearCCA(alpha=1).fit(X, y))
+
+
+def test_equal_roots_give_the_limit_of_nearly_equal_ones():
+    def result(gap):
+        matrix = np.eye(4) + np.diag([0.6, 0.6 - gap], 2) + np.diag([0.6, 0.6 - gap], -2)
+        return sensitivity(LinearCCA().fit_covariance(matrix, x=[0, 1], y=[2, 3]))
+
+    equal, near = result(0), result(1e-6)
+    assert_allclose(np.linalg.norm(equal.best), np.linalg.norm(near.best), rtol=1e-5)
+    assert np.linalg.norm(near.worst) > 100
+    assert np.isinf(equal.worst).any()
+    assert np.isinf(equal.exact_worst).any()

@@ -10,7 +10,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from skcca import PartialConstrainedRA, RedundancyClassifier, RidgeRedundancy
-from tests.helpers import correlation, sets
+from tests.helpers import correlation, residuals, sets
 
 
 @pytest.mark.parametrize(
@@ -91,3 +91,13 @@ def test_classifier_takes_covariates_and_constraints():
     options = {"alpha": 5, "covariates": ["alcohol"], "design": {"phenols": ["total_phenols", "flavanoids"]}}
     regression = PartialConstrainedRA(1, **options).fit(X, np.eye(3)[y])
     assert (RedundancyClassifier(1, **options).fit(X, y).predict(X) == regression.predict(X).argmax(axis=1)).all()
+
+
+@pytest.mark.parametrize("options", [{}, {"alpha": 9, "covariates": [0]}, {"alpha": 9, "scale_x": False}])
+def test_adjusted_r2_is_the_whole_models(options):
+    X, y = sets(40, (6, 5))
+    few, whole = (PartialConstrainedRA(count, **options).fit(X, y) for count in (2, None))
+    assert_allclose(few.adjusted_r2_, whole.adjusted_r2_)
+    assert f"whole model has R2 {whole.r2_:.4f}" in few.summary()["variance_partition"].note
+    if not options:
+        assert_allclose(few.adjusted_r2_, 1 - (residuals(y, X).var(axis=0) / y.var(axis=0)).mean() * 39 / 33)

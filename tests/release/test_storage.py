@@ -28,9 +28,9 @@ def snapshot():
     return X, y, [(model, model.transform(X), model.summary()["loadings"].to_frame().to_numpy()) for model in fits]
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-def test_every_released_format_opens_whole(version):
-    X, y, stored = joblib.load(DATA / f"format_{version}.joblib")
+@pytest.mark.parametrize("file", sorted(DATA.glob("format_?.joblib")), ids=lambda file: file.stem)
+def test_every_released_format_opens_whole(file):
+    X, y, stored = joblib.load(file)
     for (model, scores, loadings), case in zip(stored, CASES.values()):
         assert_allclose(model.transform(X), scores, atol=1e-12)
         assert_allclose(model.summary()["loadings"].to_frame(), loadings)
