@@ -7,7 +7,7 @@ from typing import Any
 # Raise this, and extend the classes' `_migrate`, whenever stored attributes change.
 FORMAT_VERSION = 2
 
-# Format 1 named results by the modules that then held them.
+# Format 1 named results by the modules that then held them, and the scorer as `inference._scorer` still has it.
 _FORMAT_1_PATHS = {
     "skcca._core.tables": ("Summary", "Table"),
     "skcca._linear.parametric": ("CanonicalTests",),

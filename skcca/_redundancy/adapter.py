@@ -13,7 +13,8 @@ from .._core.contract import NullModel, Quantity, RefitNull
 from .._core.estimators.adapter import PairedAdapter
 from .._core.input.sheet import Sheet
 from .._core.tables.labels import component_labels
-from .._core.types import Array
+from .._core.types import Array, TooLittleData
+from .folds import lists_rows
 from .null import ForwardNull
 
 
@@ -56,6 +57,19 @@ class TunedAdapter(RegressorAdapter):
     def fit(self, X: Any, y: Any, groups: Array | None) -> Self:
         self.model.fit(X, y, groups=self._splitter_groups(groups))
         return self
+
+    def restrict(self, rows: Array, n_rows: int) -> None:
+        if not lists_rows(self.model.cv):
+            return
+        positions, splits = np.full(n_rows, -1), []
+        positions[rows] = np.arange(len(rows))
+        for split in check_cv(self.model.cv).split():
+            train, test = (positions[np.asarray(each)] for each in split)
+            if (train >= 0).any() and (test >= 0).any():
+                splits.append((train[train >= 0], test[test >= 0]))
+        if not splits:
+            raise TooLittleData("No split of the estimator's own cv has rows on both sides. Give it a splitter.")
+        self.model.cv = splits
 
     def null_model(self, sheet: Sheet, groups: Array | None) -> NullModel:
         """The ridge was chosen with y in view, so every shuffle chooses its own."""

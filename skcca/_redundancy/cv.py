@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any, Self
 
 import numpy as np
-from sklearn.model_selection import PredefinedSplit, check_cv
+from sklearn.model_selection import check_cv
 
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
@@ -17,7 +17,7 @@ from .._core.tables.table import Table
 from .._core.types import Array
 from .adapter import TunedAdapter
 from .base import RedundancyRegressor
-from .folds import Fold, dask_folds, fold_errors, local_folds
+from .folds import Fold, dask_folds, fold_errors, lists_rows, local_folds
 
 
 class RedundancyCV(RedundancyRegressor):
@@ -121,7 +121,7 @@ class RedundancyCV(RedundancyRegressor):
         """The splits of the complete rows, or the user's own splits of all rows."""
         splitter, kept = check_cv(self.cv), sheet.complete() if self.missing == "drop" else None
         targets = sheet.columns(self._targets)
-        if kept is None or isinstance(self.cv, PredefinedSplit | Iterable):
+        if kept is None or lists_rows(self.cv):
             return splitter.split(sheet.parts[0], targets, groups)
         rows = np.flatnonzero(kept)
         splits = splitter.split(rows, targets[rows], None if groups is None else groups[rows])

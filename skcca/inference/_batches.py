@@ -1,12 +1,13 @@
 """Running replicates in batches, with the same result whatever n_jobs is."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from typing import Any, TypeVar
 
 import numpy as np
-from joblib import effective_n_jobs, wrap_non_picklable_objects
-from sklearn.utils.parallel import Parallel, delayed
+from joblib import Parallel, delayed, effective_n_jobs, wrap_non_picklable_objects
+from sklearn import config_context, get_config
 
 from .._core.alerts import warn
 from .._core.optional import require
@@ -29,17 +30,19 @@ def run_batches(
     with ExitStack() as stack:
         bar = stack.enter_context(require("tqdm.auto").tqdm(total=count)) if progress else None
         stack.enter_context(single_threaded())
+        # scikit-learn saves and restores the warning filters as it checks input, which threads can leave muddled.
+        stack.enter_context(warnings.catch_warnings())
         parallel = stack.enter_context(Parallel(n_jobs=n_jobs))
         for first in range(0, count, wave):
             last = min(first + wave, count)
             batches = [range(start, min(start + size, last)) for start in range(first, last, size)]
-            yield from parallel([delayed(_run)(work, batch) for batch in batches])
+            yield from parallel([delayed(_run)(work, batch, get_config()) for batch in batches])
             if bar is not None:
                 bar.update(last - first)
 
 
-def _run(work: Callable[[range], T], batch: range) -> T:
-    with single_threaded():
+def _run(work: Callable[[range], T], batch: range, config: dict[str, Any]) -> T:
+    with single_threaded(), config_context(**config):
         return work(batch)
 
 

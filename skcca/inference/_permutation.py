@@ -16,7 +16,7 @@ from .._core.tables.table import Table, Tabular
 from .._core.threads import single_threaded
 from .._core.types import Array
 from ._batches import batch_rng, report_failures, run_batches
-from ._subject import Subject, count_rows, take_rows
+from ._subject import Subject, count_rows, take_rows, with_values
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -172,7 +172,7 @@ def _pipeline_null(subject: Subject) -> NullModel:
         if parts is None:
             y = take_rows(subject.y, permutations[0])
         else:
-            y = (parts[0] + parts[1][permutations[0]]).reshape(np.shape(subject.y))
+            y = with_values(subject.y, parts[0] + parts[1][permutations[0]])
         X = take_rows(subject.X, np.arange(subject.n))
         return subject.refit(X, y).statistic()
 

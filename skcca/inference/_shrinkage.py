@@ -124,7 +124,7 @@ def shrinkage(
         raise ValueError(
             "Every split needs at least 3 rows on each side for a correlation. Use fewer folds or more rows."
         )
-    work = partial(_batch, estimator, X, y, groups, splits)
+    work = partial(_batch, estimator, n, X, y, groups, splits)
     outcomes = [each for batch in run_batches(work, len(splits), n, n_jobs, progress) for each in batch]
     pairs = [each for each in outcomes if not isinstance(each, str)]
     cause = next((each for each in outcomes if isinstance(each, str)), "")
@@ -161,12 +161,15 @@ class _RandomFolds:
         return np.flatnonzero(~held_out), np.flatnonzero(held_out)
 
 
-def _batch(estimator: Any, X: Any, y: Any, groups: Array | None, splits: Any, batch: range) -> list[Array | str]:
+def _batch(
+    estimator: Any, n: int, X: Any, y: Any, groups: Array | None, splits: Any, batch: range
+) -> list[Array | str]:
     outcomes: list[Array | str] = []
     for i in batch:
         (x_train, y_train), (x_test, y_test) = ((take_rows(X, rows), take_rows(y, rows)) for rows in splits[i])
         head, fit = split_pipeline(clone(estimator))
         try:
+            fit.restrict(splits[i][0], n)
             with all_quietly():
                 model = fit.fit(head.fit_transform(x_train, y_train), y_train, take_rows(groups, splits[i][0])).model
                 held_out = model.correlate(head.transform(x_test), y_test)

@@ -8,7 +8,7 @@ from sklearn.base import clone
 
 from .._core.alerts import all_quietly
 from .._core.contract import Adapter
-from .._core.input.frames import as_table, is_dask, is_list_of_tables
+from .._core.input.frames import as_table, column_names, is_dask, is_list_of_tables
 from .._core.input.groups import group_codes
 from .._core.types import Array
 from ._pipelines import split_pipeline
@@ -31,6 +31,18 @@ def take_rows(data: Any, rows: Array) -> Any:
     return [data[i] for i in rows]
 
 
+def with_values(table: Any, values: Array) -> Any:
+    """Other numbers in the shape of a table, under its column names."""
+    if column_names(table) is None:
+        series = nw.dependencies.is_into_series(table) and getattr(table, "name", None)
+        if not series:
+            return values.reshape(np.shape(table))
+        return nw.new_series(str(series), values[:, 0], backend=nw.get_native_namespace(table)).to_native()
+    if hasattr(table, "iloc"):
+        return type(table)(values, columns=table.columns)
+    return nw.from_numpy(values, schema=column_names(table), backend=nw.get_native_namespace(table)).to_native()
+
+
 def count_rows(X: Any, y: Any) -> int:
     tables = list(X) if is_list_of_tables(X) else [X]
     if any(map(is_dask, [*tables, y])):
@@ -50,7 +62,8 @@ class Subject:
     """A fresh fit to all rows, and the complete rows as the final estimator reads them."""
 
     def __init__(self, estimator: Any, X: Any, y: Any, groups: Array | None) -> None:
-        self.estimator, (head, self.fit) = estimator, split_pipeline(clone(estimator))
+        self.estimator = clone(estimator)
+        head, self.fit = split_pipeline(self.estimator)
         features = head.fit_transform(X, y)
         sheet = self.fit.fit(features, y, groups).read(features, y)
         self.head_uses_y = bool(head.steps) and y is not None and not head.ignores_y(X, features)
@@ -62,6 +75,7 @@ class Subject:
             raise ValueError(f"Resampling needs at least {MIN_ROWS} complete rows; got {self.n}.")
         if self.n < len(sheet):
             self.sheet, self.labels = sheet.rows(rows), take_rows(groups, rows)
+            self.fit.restrict(rows, len(sheet))
             self.X, self.y = take_rows(self.X, rows), take_rows(self.y, rows)
         # A splitter gets the labels themselves, since its folds depend on their sorted order.
         self.groups = None if self.labels is None else group_codes(self.labels)

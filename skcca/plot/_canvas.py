@@ -73,6 +73,14 @@ def set_ticks(axis: Any, labels: Sequence[str], positions: Any = None, **style: 
     axis.set_ticks(positions[::step], list(labels)[::step], **{"fontsize": size, **AS_TYPED, **style})
 
 
+def own_ticks(ax: Any) -> None:
+    """Axes that share x share its labels too. Give this one its own, and show them."""
+    if len(ax.get_shared_x_axes().get_siblings(ax)) > 1:
+        ax.xaxis.major, ticker = require("matplotlib.axis").Ticker(), require("matplotlib.ticker")
+        ax.xaxis.set(major_locator=ticker.AutoLocator(), major_formatter=ticker.ScalarFormatter())
+        ax.tick_params(labelbottom=True)
+
+
 def add_legend(ax: Any, handles: Sequence[Any], labels: Sequence[str], **style: Any) -> None:
     # Matplotlib hides labels that start with an underscore, so they are set afterwards.
     legend = ax.legend(handles, ["x"] * len(labels), fontsize=8, **style)
@@ -82,7 +90,7 @@ def add_legend(ax: Any, handles: Sequence[Any], labels: Sequence[str], **style: 
 
 def label_points(ax: Any, points: Array, labels: Sequence[str], colors: Sequence[str]) -> None:
     """Put each label at the nearest free spot, outermost points first, with a line back if it had to move."""
-    ax.figure.draw_without_rendering()
+    ax.figure.canvas.figure.draw_without_rendering()  # the whole figure, even from a SubFigure
     frame, scale = ax.get_window_extent(), ax.figure.dpi / 72
     anchors, origin = ax.transData.transform(points), ax.transData.transform((0, 0))
     taken = [(*each, 2.0, 2.0) for each in anchors]

@@ -7,7 +7,7 @@ from typing import Any, Self
 from .._core.input.selection import select_among
 from .._core.types import Array
 from ..inference._pipelines import fitted_adapter
-from ._canvas import AS_TYPED, COLORS, MARKERS, Display, check_component, set_ticks
+from ._canvas import AS_TYPED, COLORS, MARKERS, Display, check_component, own_ticks, set_ticks
 
 MAX_PANELS = 60
 
@@ -63,9 +63,10 @@ class CategoryScoresDisplay(Display):
             panel.set_title(f"{'y' if in_y else 'X'}: {name}", fontsize=9, **AS_TYPED)
             step = -(-len(labels) // 10)
             slanted: dict[str, Any] = {"rotation": 45, "ha": "right"} if sum(map(len, labels[::step])) > 22 else {}
+            own_ticks(panel)
             set_ticks(panel.xaxis, labels[::step], range(0, len(labels), step), fontsize=7.5, **slanted)
             panel.tick_params(axis="y", labelsize=7.5)
-            if leaders.setdefault(in_y, panel) is not panel:
+            if leaders.setdefault(in_y, panel) is not panel and len(panel.get_shared_y_axes().get_siblings(panel)) == 1:
                 panel.sharey(leaders[in_y])
         for leader in leaders.values():
             leader.autoscale(axis="y")

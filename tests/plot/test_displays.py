@@ -100,3 +100,19 @@ def test_indifference_region_is_the_papers_equation_7():
     display = plot.IndifferenceRegionDisplay.from_estimator(model, [1, 3], epsilon=0.05)
     a, b = display.grid
     assert_allclose(0.8 - display.loss, (0.8 + 0.5 * a * b) / np.sqrt((1 + a**2) * (1 + b**2)))
+
+
+def test_a_biplot_on_a_subfigure():
+    ax = plt.figure(layout="constrained").subfigures(1, 2)[1].subplots()
+    plot.BiplotDisplay.from_estimator(skcca.RidgeRedundancy().fit(*frames()), ax=ax)
+    assert {text.get_text() for text in ax.texts} == set("abcduvw")
+
+
+@pytest.mark.parametrize("sharing", [{"sharex": True}, {"sharey": True}, {"sharex": "col", "sharey": "row"}])
+def test_category_scores_on_shared_axes(sharing):
+    X, y = frames()
+    model = skcca.OrdinalCCA(n_init=0).fit(X[["a", "b"]] + [0, 10], y[["u", "v"]].clip(1, 3) + np.array([20, 30]))
+    figure, axes = plt.subplots(2, 2, **sharing)
+    plot.CategoryScoresDisplay.from_estimator(model, ax=axes)
+    figure.canvas.draw()
+    assert [ax.get_xticklabels()[0].get_text() for ax in axes.flat] == ["0", "10", "21", "31"]

@@ -1,0 +1,105 @@
+"""Resampling and scoring through Pipelines, splitters, threads and metadata routing."""
+
+import warnings
+
+import joblib
+import numpy as np
+import polars as pl
+import pytest
+from numpy.testing import assert_allclose
+from sklearn import config_context
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.exceptions import UnsetMetadataPassedError
+from sklearn.feature_selection import SelectKBest
+from sklearn.model_selection import GridSearchCV, KFold, PredefinedSplit
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from skcca import LinearCCA, RedundancyCV, RidgeRedundancy
+from skcca.inference import permutation_test, prediction_error_scorer, shrinkage
+from skcca.plot import ScoresDisplay
+from tests.helpers import frames, sets
+
+pytestmark = pytest.mark.filterwarnings("ignore:The best alpha")
+
+
+class Cube(TransformerMixin, BaseEstimator):
+    def fit(self, X, y=None):
+        return self
+
+    def transform(self, X):
+        return X**3
+
+
+def test_a_step_without_state():
+    X, y = sets()
+    pipeline, plain = make_pipeline(Cube(), RidgeRedundancy()).fit(X, y), RidgeRedundancy().fit(X**3, y)
+    assert_allclose(shrinkage(pipeline, X, y, random_state=0).test, shrinkage(plain, X**3, y, random_state=0).test)
+    assert_allclose(prediction_error_scorer(pipeline, X, y), prediction_error_scorer(plain, X**3, y))
+    assert_allclose(ScoresDisplay.from_estimator(pipeline, X, y).x_scores, plain.transform(X**3)[:, 0])
+
+
+@pytest.mark.parametrize("listed", [False, True])
+def test_fixed_splits_follow_their_rows(listed):
+    (X, y), folds = sets(signal=0.4), np.arange(120) % 3
+
+    def model(rows, **options):
+        splitter = PredefinedSplit(folds[rows])
+        return RedundancyCV([1, 30, 100, 300], cv=list(splitter.split()) if listed else splitter, **options)
+
+    result = shrinkage(model(slice(None)), X, y, cv=KFold(2))
+    for (train, test), found in zip(KFold(2).split(X), result.split_test):
+        assert_allclose(found[0], model(train).fit(X[train], y[train]).correlate(X[test], y[test])[0])
+    X[7, 0], kept = np.nan, np.arange(120) != 7
+    dropped = permutation_test(model(slice(None), missing="drop"), X, y, n_resamples=5, random_state=0)
+    plain = permutation_test(model(kept), X[kept], y[kept], n_resamples=5, random_state=0)
+    assert_allclose(dropped.null_distribution, plain.null_distribution)
+
+
+def spread(X, y):
+    return np.arange(X.shape[1], 0, -1.0)
+
+
+@pytest.mark.parametrize("convert", [lambda y: y, pl.from_pandas])
+def test_y_keeps_its_names_through_steps_that_use_it(convert):
+    X, y = frames()
+    named, counted = (
+        make_pipeline(SelectKBest(spread, k=3), LinearCCA(covariates=[0], y_design={"pair": pair}))
+        for pair in (["u", "w"], [0, 2])
+    )
+    options = {"n_resamples": 5, "random_state": 0}
+    assert_allclose(
+        permutation_test(named, X, convert(y), **options).null_distribution,
+        permutation_test(counted, X, y.to_numpy(), **options).null_distribution,
+    )
+
+
+def test_threads_leave_the_warning_filters_alone():
+    seen, before = [], list(warnings.filters)
+
+    class Watch(Cube):
+        def transform(self, X):
+            seen.append(("ignore", None, UserWarning, None, 0) in warnings.filters)
+            return X
+
+    with joblib.parallel_config(backend="threading"):
+        shrinkage(make_pipeline(StandardScaler(), Watch(), LinearCCA()), *sets(), n_repeats=30, n_jobs=4)
+    assert warnings.filters == before
+    assert seen
+    assert not any(seen)
+
+
+def test_the_scorer_takes_weights_as_scikit_learns_do():
+    (X, y), weights = sets(), np.arange(120) % 4
+    expected = [
+        prediction_error_scorer(RidgeRedundancy().fit(X[a], y[a], weights[a]), X[b], y[b], weights[b])
+        for a, b in KFold(5).split(X)
+    ]
+    with config_context(enable_metadata_routing=True):
+        search = GridSearchCV(
+            RidgeRedundancy().set_fit_request(sample_weight=True), {}, scoring=prediction_error_scorer
+        )
+        with pytest.raises(UnsetMetadataPassedError):
+            search.fit(X, y, sample_weight=weights)
+        search.set_params(scoring=prediction_error_scorer.set_score_request(sample_weight=True))
+        assert_allclose(search.fit(X, y, sample_weight=weights).best_score_, np.mean(expected))
