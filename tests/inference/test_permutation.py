@@ -66,6 +66,21 @@ def test_redundancy_axes_equal_plain_refits_with_the_earlier_axes_as_covariates(
             assert_allclose(statistic, reduced.explained_variance_[0] / (reduced.variance_partition_["residual"] / 44))
 
 
+def test_a_penalised_axis_takes_with_it_the_direction_of_y_that_most_exceeds_chance():
+    X, y = map(standardize, sets(30, (60, 3)))
+
+    def hat(predictors):
+        return predictors @ np.linalg.solve(predictors.T @ predictors + 50 * 29 / 30 * np.eye(60), predictors.T)
+
+    error_df = 29 - np.trace(hat(X))
+    direction = np.linalg.eigh(y.T @ (hat(X) - np.trace(hat(X)) / 29 * np.eye(30)) @ y)[1]
+    axis = hat(X) @ y @ direction[:, -1]
+    rest = residuals(y @ direction[:, :-1], axis)
+    explained = rest.T @ hat(residuals(X, axis)) @ rest
+    expected = np.linalg.eigvalsh(explained)[-1] / ((rest**2).sum() - np.trace(explained)) * error_df
+    assert_allclose(permutation_test(RidgeRedundancy(2, alpha=50), X, y, n_resamples=1).statistic[1], expected)
+
+
 @pytest.mark.parametrize(
     "model", [DiscreteCCA(), make_pipeline(SelectKBest(f_regression, k=2), LinearCCA())], ids=name_of
 )

@@ -120,7 +120,7 @@ def test_many_single_columns_equal_a_search_of_all_signs(seed):
     assert_allclose(GeneralizedCCA(criterion="sumcor").fit(X).criterion_values_, best)
 
 
-def test_a_local_optimum_gets_no_certificate():
+def test_a_global_optimum_may_lack_its_certificate():
     # Three scores that all correlate negatively: the relaxed bound lies above every choice of signs.
     frustrated = GeneralizedCCA(criterion="sumcor").fit_covariance(1.4 * np.eye(3) - 0.4)
     assert_allclose(frustrated.criterion_values_, 3.8)
@@ -219,3 +219,25 @@ def test_the_summary_says_what_a_ridge_has_proved():
     assert np.triu(ridged.correlations_[0], 1).max() > ridged.max_correlation_bounds_[1]
     assert "proof and these bounds concern the penalised problem" in ridged.summary()["criterion"].note
     assert "penalised" not in plain.summary()["criterion"].note
+
+
+def test_a_local_optimum_gets_no_certificate():
+    """With one column to a view, the optimum is the best choice of signs. Weak links leave a miss little to show."""
+    signs, missed = np.array(list(product([-1, 1], repeat=9))), 0
+    for seed in range(30):
+        links = np.triu(np.random.default_rng(seed).normal(scale=0.003, size=(9, 9)), 1)
+        matrix = np.eye(9) + links + links.T
+        model = GeneralizedCCA(criterion="sumcor", n_init=0).fit_covariance(matrix)
+        if model.criterion_values_[0] < ((signs @ matrix) * signs).sum(axis=1).max() - 1e-9:
+            missed += 1
+            assert not model.is_optimal_[0]
+    assert missed
+
+
+def test_eigenvalues_fall_and_belong_to_their_vectors():
+    views = sets(widths=(3, 3, 3))
+    model = GeneralizedCCA(2).fit(views)
+    for k, (values, vectors) in enumerate(zip(model.eigenvalues_, model.eigenvectors_)):
+        phi = np.corrcoef([scores[:, k] for scores in model.transform_views(views)])
+        assert_allclose(values, np.linalg.svd(phi, compute_uv=False))
+        assert_allclose(phi @ vectors, vectors * values, atol=1e-12)

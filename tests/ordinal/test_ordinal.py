@@ -240,3 +240,13 @@ def test_small_integers_do_not_overflow():
     X = (100 * np.tanh(X)).astype("int8")
     small, double = (OrdinalCCA(x_levels="numeric", n_init=0).fit(each, y) for each in (X, X.astype(float)))
     assert_allclose(small.transform(X), double.transform(X))
+
+
+@pytest.mark.parametrize("seed", [31, 44, 48])
+def test_reversing_items_reaches_the_best_directions_without_random_starts(seed):
+    X, y = np.hsplit(np.random.default_rng(seed).integers(4, size=(60, 6)), [3])
+    directed = (
+        OrdinalCCA(x_levels=["increasing", *levels[:2]], y_levels=levels[2:], n_init=3).fit(X, y).correlations_[0]
+        for levels in product(["increasing", "decreasing"], repeat=5)
+    )
+    assert_allclose(OrdinalCCA(n_init=0).fit(X, y).correlations_[0], max(directed))
