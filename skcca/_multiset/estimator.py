@@ -56,7 +56,8 @@ class GeneralizedCCA(CanonicalEstimator):
     restricted_views : list of view positions or names, optional
         Apply "within" to these views alone (3.9.2).
     connections : array of shape (n_views, n_views), optional
-        Symmetric weights of the pairs of views, for SUMCOR and SSQCOR. The diagonal plays no part.
+        Symmetric weights of the pairs of views, for SUMCOR and SSQCOR. The diagonal plays no part. A data frame is
+        matched to the views by name.
     alpha : float or one float for each view, default=0.0
         The ridge, as in :class:`LinearCCA`.
     n_init : int, default=10
