@@ -25,7 +25,7 @@ def rounding_of(mean: Array) -> Array:
 
 
 def raise_unless_finite(values: Array) -> None:
-    if not np.isfinite(values).all():
+    if np.count_nonzero(np.isfinite(values)) < values.size:
         raise FloatingPointError
 
 

@@ -11,7 +11,7 @@ WELL_CONDITIONED = 3e-3
 
 def reciprocal(values: Array) -> Array:
     """1 / values, with 0 for 0."""
-    return 1 / np.where(values == 0, np.inf, values)
+    return 1 / (values if np.count_nonzero(values) == values.size else np.where(values == 0, np.inf, values))
 
 
 def column_lengths(matrix: Array) -> Array:
@@ -59,6 +59,6 @@ def leading_signs(loadings: Array) -> Array:
 
 def take(matrix: Array, columns: Array) -> Array:
     """The given columns: a view when they are consecutive, which spares wide data a copy."""
-    if len(columns) and (columns[1:] - columns[:-1] == 1).all():
-        return matrix[:, columns[0] : columns[-1] + 1]
+    if len(columns) and columns.tobytes() == np.arange(first := int(columns[0]), first + len(columns)).tobytes():
+        return matrix[:, first : first + len(columns)]
     return matrix[:, columns]

@@ -48,7 +48,7 @@ class Moments:
 
     def tolerance(self, *columns: Array) -> float:
         """The singular value of standardised columns below which a direction is rounding error."""
-        return max(float(self._noise[each].max(initial=1e-12)) for each in columns)
+        return max([1e-12, *(float(self._noise[each].max()) for each in columns if len(each))])
 
     @cached_property
     def _noise(self) -> Array:
@@ -68,13 +68,15 @@ class Moments:
         self, columns: Array, given: Whitener | None = None, tolerance: float = 0, basis: Array | None = None
     ) -> Whitener:
         """Whiten columns, or their sums with the weights in `basis`, once the `given` ones are partialled out."""
+        if not len(columns):
+            return whiten(self.root[:, :0], 0)
         block, tolerance = self.columns(columns), max(tolerance, self.tolerance(columns))
         if basis is not None:
             block = block @ basis
         if given is not None and given.rank:
             return whiten(residual(block, given.basis), tolerance)
         for start, stop, span in self.spans:
-            if len(columns) and start <= columns.min() and columns.max() < stop:
+            if start <= columns.min() and columns.max() < stop:
                 inside = whiten(span.T @ block, tolerance)
                 return replace(inside, block=block, basis=span @ inside.basis)
         return whiten(block, tolerance)
@@ -131,7 +133,7 @@ class Moments:
     ) -> Self:
         spread = column_lengths(root)
         raise_unless_finite(spread)
-        if (np.maximum(spread, np.abs(mean)) < SMALLEST)[mean != 0].any():
+        if spread.min() < SMALLEST and (np.maximum(spread, np.abs(mean)) < SMALLEST)[mean != 0].any():
             raise FloatingPointError  # squares that underflow would make the column look constant
         spread[spread <= rounding_of(mean)] = 0
         root *= reciprocal(spread)

@@ -64,7 +64,7 @@ class PairedEstimator(CanonicalEstimator):
 
     def _assign(self, columns: Columns, headers: list[Any]) -> Columns:
         covariates = select_covariates(self.covariates, headers[0])
-        predictors = np.flatnonzero(np.bincount(covariates, minlength=headers[0].shape[1]) == 0)
+        predictors = np.delete(columns.places[0], covariates) if len(covariates) else columns.places[0]
         if not len(predictors):
             raise ValueError("covariates selects every column of X. Leave at least one for the first set.")
         return replace(columns, sets={"X": predictors, "y": columns.places[1]}, covariates=covariates)

@@ -92,7 +92,8 @@ class Columns(Stored):
     def precision(self) -> Array:
         """The relative rounding error of each variable as it was stored."""
         precision = PRECISION[self.types]
-        precision[list(self.levels)] = PRECISION[0]
+        if self.levels:
+            precision[list(self.levels)] = PRECISION[0]
         return precision[self.owners]
 
     def labels(self, positions: Array) -> list[str]:

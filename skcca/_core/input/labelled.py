@@ -3,8 +3,6 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import narwhals.stable.v2 as nw
-
 from ..params import check_number, per_set
 
 
@@ -24,7 +22,7 @@ def by_name(values: Any, names: Sequence[str], argument: str) -> Any:
         if unknown := [key for key in values if str(key) not in names]:
             raise ValueError(f"{argument} names {unknown[0]!r}, which is not among {list(names[:10])}.")
         labels, values = list(values), list(values.values())
-    elif nw.dependencies.is_pandas_series(values):
+    elif hasattr(values, "iloc") and values.ndim == 1:
         labels, values = list(values.index), values.tolist()
     else:
         return values

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from itertools import combinations
 from typing import Any, NamedTuple
 
-import narwhals.stable.v2 as nw
 import numpy as np
 
 from ..alerts import warn
@@ -71,7 +70,7 @@ Pairings = dict[tuple[str, str], Pairing]
 
 def compare_indexes(inputs: Mapping[str, Any], *, whole: bool = False) -> Pairings:
     """Of each two inputs that have an index and the same length. If these are the `whole` rows, equal ones go."""
-    indexes = [(label, data.index) for label, data in inputs.items() if _has_index(data) and len(data)]
+    indexes = [(label, data.index) for label, data in inputs.items() if hasattr(data, "iloc") and len(data)]
     return {
         (label, other_label): Pairing.of(index, other)
         for (label, index), (other_label, other) in combinations(indexes, 2)
@@ -95,10 +94,6 @@ def report_pairings(pairings: Pairings) -> None:
 def check_indexes(inputs: Mapping[str, Any]) -> None:
     """Warn if inputs in memory, given by the labels that messages call them, seem to be in different orders."""
     report_pairings(compare_indexes(inputs, whole=True))
-
-
-def _has_index(data: Any) -> bool:
-    return nw.dependencies.is_pandas_dataframe(data) or nw.dependencies.is_pandas_series(data)
 
 
 def _counter(index: Any) -> tuple[int, int] | None:

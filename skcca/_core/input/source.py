@@ -43,7 +43,10 @@ class Source:
 
     def reader(self, encoder: Encoder, *, check: bool = True) -> Callable[[list[Any]], Sheet]:
         """What reads the tables of a chunk. It holds no rows, and so can be sent to a worker."""
-        return partial(_read, encoder, self.places, check)
+        positions, order = np.concatenate(self.places), None
+        if np.count_nonzero(positions[1:] < positions[:-1]):
+            order = np.argsort(encoder.columns.variables(positions))
+        return partial(_read, encoder, self.places, order, check)
 
     def sheet(self, encoder: Encoder) -> Sheet:
         """All the rows, which must be in memory."""
@@ -100,11 +103,10 @@ def _merge(first: _Chunk, later: _Chunk) -> _Chunk:
     return first[0].merge(later[0]), merge_ends(first[1], later[1])
 
 
-def _read(encoder: Encoder, places: list[Array], check: bool, tables: list[Any]) -> Sheet:
+def _read(encoder: Encoder, places: list[Array], order: Array | None, check: bool, tables: list[Any]) -> Sheet:
     sheet = Sheet([part for table, positions in zip(tables, places) for part in encoder.encode(table, positions)])
-    positions = np.concatenate(places)
-    if (positions[1:] < positions[:-1]).any():
-        sheet = Sheet([sheet.columns(np.argsort(encoder.columns.variables(positions)))])
+    if order is not None:
+        sheet = Sheet([sheet.columns(order)])
     if check:
         encoder.check_finite(sheet)
     return sheet

@@ -30,7 +30,7 @@ def ends_of(sheet: Sheet, weights: Array | None, *, whole: bool) -> Ends | None:
     usual = np.fmax.reduce(np.abs(values[2:])) if len(values) > 2 else np.full(sheet.width, np.inf)
     if weights is not None:
         rows[weights[[0, -1]] == 0] = np.nan
-    if whole and not _enough(np.abs(rows) > usual).any():
+    if whole and np.count_nonzero(np.abs(rows) > usual) < _least(len(usual)):
         return None
     with np.errstate(invalid="ignore"):
         sums = np.concatenate([part.sum(axis=0, dtype=float) for part in sheet.parts])
@@ -51,11 +51,12 @@ def warn_of_totals(ends: Ends | None, earlier: Array | float = 0.0) -> None:
         return
     size, others = np.abs(ends.rows), ends.sums + earlier - ends.rows
     stands_out = (size > ends.usual) | (np.isinf(ends.usual) & np.any(earlier))
-    for name, is_total in zip(("first", "last"), _enough(stands_out & (np.abs(ends.rows - others) < _ROUNDING * size))):
+    summed = stands_out & (np.abs(ends.rows - others) < _ROUNDING * size)
+    for name, is_total in zip(("first", "last"), summed.sum(axis=1) >= _least(len(ends.sums))):
         if is_total:
             warn(f"The {name} row is the sum of the others, as a spreadsheet's totals are. Remove it if it is no case.")
 
 
-def _enough(columns: Array) -> Array:
-    """A sheet seldom totals every column."""
-    return columns.sum(axis=1) >= max(2, columns.shape[1] / 4)
+def _least(width: int) -> float:
+    """How many columns must be totals. A sheet seldom sums every one."""
+    return max(2, width / 4)
