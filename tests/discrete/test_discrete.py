@@ -12,6 +12,9 @@ from sklearn.exceptions import ConvergenceWarning
 
 from skcca import DiscreteCCA, LinearCCA
 from skcca._discrete import branch_and_bound, search
+from skcca._discrete.budget import Budget
+from skcca._discrete.incumbents import Incumbents
+from skcca._discrete.problem import Problem, make_side
 from skcca.datasets import load_wharton
 from tests.helpers import correlation, fit_mmreg, fit_wharton, residuals, seeded, seeds, sets, standardize
 
@@ -207,3 +210,16 @@ def test_values_of_very_different_sizes_stay_orthogonal(solver, seed):
 def test_values_too_far_apart_are_refused():
     with pytest.raises(ValueError, match="too wide a range"):
         DiscreteCCA(2, values=(0, 1, 1e9)).fit(*sets(widths=(4, 4)))
+
+
+def test_a_tightened_bound_still_covers_the_optimum():
+    X, y = sets(100, (7, 7), signal=0)
+    sides, maps = zip(
+        *(
+            make_side(standardize(each) / 99**0.5, np.ones(7), 1e-12, np.arange(-1.0, 2), 7, np.zeros((0, 7)))
+            for each in (X, y)
+        )
+    )
+    problem = Problem(sides, maps[0].T @ maps[1])
+    bound = search._tighten(problem, Incumbents(problem, 1), Budget(None), problem.roots[0])
+    assert DiscreteCCA(solver="enumerate").fit(X, y).objective_[0] <= bound + 1e-12 < problem.roots[0]

@@ -4,7 +4,7 @@ import joblib
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import stats
+from scipy import linalg, stats
 from sklearn.feature_selection import SelectKBest, f_regression
 from sklearn.linear_model import Ridge
 from sklearn.model_selection import GroupKFold
@@ -64,6 +64,16 @@ def test_redundancy_axes_equal_plain_refits_with_the_earlier_axes_as_covariates(
         for shuffle, statistic in zip([np.arange(50), *given], [result.statistic[k], *result.null_distribution[:, k]]):
             reduced.fit(np.column_stack([nuisance, X[:, 1:]]), residuals(y, nuisance)[shuffle])
             assert_allclose(statistic, reduced.explained_variance_[0] / (reduced.variance_partition_["residual"] / 44))
+
+
+def test_a_later_penalised_root_is_tested_given_the_earlier_variates():
+    X, y = map(standardize, sets(30, (8, 3)))
+    x, v = (each @ linalg.sqrtm(np.linalg.inv(each.T @ each + 29 * np.eye(each.shape[1]))) for each in (X, y))
+    left, _, right = np.linalg.svd(x.T @ v)
+    x, v = x @ left, v @ right.T
+    cross = residuals(x[:, 1:], np.column_stack([x[:, 0], v[:, 0]])).T @ v[:, 1:]
+    found = permutation_test(LinearCCA(2, alpha=30), X, y, n_resamples=1).statistic[1]
+    assert_allclose(found, -np.log(1 - np.linalg.svd(cross, compute_uv=False) ** 2).sum())
 
 
 def test_a_penalised_axis_takes_with_it_the_direction_of_y_that_most_exceeds_chance():

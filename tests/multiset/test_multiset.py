@@ -241,3 +241,16 @@ def test_eigenvalues_fall_and_belong_to_their_vectors():
         phi = np.corrcoef([scores[:, k] for scores in model.transform_views(views)])
         assert_allclose(values, np.linalg.svd(phi, compute_uv=False))
         assert_allclose(phi @ vectors, vectors * values, atol=1e-12)
+
+
+@pytest.mark.parametrize(("criterion", "power"), [("sumcor", 1), ("ssqcor", 2)])
+def test_weighted_links_against_a_general_optimiser(criterion, power):
+    views, links = sets(80, (3, 3, 3)), np.array([[0, 5, 1], [5, 0, 0.2], [1, 0.2, 0]])
+
+    def loss(weights):
+        return -(links * np.corrcoef([view @ each for view, each in zip(views, weights.reshape(3, 3))]) ** power).sum()
+
+    best = -min(minimize(loss, start).fun for start in np.random.default_rng(0).normal(size=(5, 9)))
+    model = GeneralizedCCA(criterion=criterion, connections=links).fit(views)
+    assert_allclose(model.criterion_values_, 3 + best, atol=1e-6)
+    assert_allclose(model.score(views), best / links.sum(), atol=1e-6)

@@ -250,3 +250,15 @@ def test_reversing_items_reaches_the_best_directions_without_random_starts(seed)
         for levels in product(["increasing", "decreasing"], repeat=5)
     )
     assert_allclose(OrdinalCCA(n_init=0).fit(X, y).correlations_[0], max(directed))
+
+
+def test_numeric_items_have_the_linear_redundancies():
+    X, y = frames()
+    model, linear = OrdinalCCA(2, x_levels="numeric", y_levels="numeric").fit(X, y), LinearCCA(2).fit(X, y)
+    assert_allclose([model.x_redundancy_, model.y_redundancy_], [linear.x_redundancy_, linear.y_redundancy_])
+
+
+def test_a_nominal_category_that_nobody_chose_scores_the_mean():
+    X, y = frames()
+    model = OrdinalCCA(x_levels="nominal", x_categories=[0, 1, 9, 2, 3, 4], n_init=0).fit(X[["a"]], y)
+    assert_allclose(model.transform(pd.DataFrame({"a": [9]})), 0, atol=1e-12)

@@ -82,3 +82,13 @@ def test_scorer_is_the_normalised_prediction_error():
     errors = (y[80:] - RidgeRedundancy(alpha=5).fit(X[:80], y[:80]).predict(X[80:])) / y[:80].std(axis=0)
     deviations = (y[80:] - y[:80].mean(axis=0)) / y[:80].std(axis=0)
     assert_allclose(search.fit(X, y).best_score_, -(errors**2).sum() / (deviations**2).sum())
+
+
+def test_rank_0_has_the_covariates_at_the_best_ridge():
+    X, y = sets(40, (12, 3), signal=0.4)
+    model, errors = RedundancyCV([0, 30, 1e6], covariates=[0, 1]).fit(X, y), []
+    for train, test in KFold(5).split(X):
+        fit = RidgeRedundancy(alpha=model.alpha_).fit(X[train, :2], y[train])
+        errors.append((y[test] - fit.predict(X[test, :2])) / y.std(axis=0))
+    assert model.alpha_ == 30
+    assert_allclose(model.null_error_, (np.vstack(errors) ** 2).mean())
