@@ -18,7 +18,8 @@ from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
 from ._batches import batch_rng, report_failures, run_batches
 from ._replicates import Replicates
-from ._subject import Subject, count_rows
+from ._subject import Subject
+from ._tables import count_rows
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -16,7 +16,8 @@ from .._core.tables.table import Table, Tabular
 from .._core.threads import single_threaded
 from .._core.types import Array
 from ._batches import batch_rng, report_failures, run_batches
-from ._subject import Subject, count_rows, take_rows, with_values
+from ._subject import Subject
+from ._tables import count_rows, take_rows, with_values
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -18,7 +18,7 @@ from .._core.tables.table import Table, Tabular
 from .._core.types import Array, TooLittleData
 from ._batches import report_failures, run_batches
 from ._pipelines import split_pipeline
-from ._subject import count_rows, take_rows
+from ._tables import count_rows, take_rows
 
 
 @dataclass(frozen=True, repr=False, eq=False)
