@@ -1,5 +1,6 @@
 """Names for the types that cross module borders."""
 
+from enum import IntEnum
 from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
@@ -9,3 +10,11 @@ Array: TypeAlias = NDArray[Any]
 
 class TooLittleData(ValueError):
     """The rows seen cannot support the fit, though more rows might."""
+
+
+class Weighting(IntEnum):
+    """What the weights of some rows were. Merged rows take the higher."""
+
+    NONE = 0
+    COUNTS = 1
+    OTHER = 2

@@ -5,11 +5,12 @@ from typing import Self
 
 import numpy as np
 
+from .._core.alerts import warn
 from .._core.algebra.linalg import residual
 from .._core.contract import NullModel
 from .._core.estimators.adapter import PairedAdapter
 from .._core.input.sheet import Sheet
-from .._core.types import Array
+from .._core.types import Array, Weighting
 from .null import WilksNull
 from .parametric import CanonicalTests, sequential_tests
 from .refits import WeightedRefits
@@ -46,6 +47,11 @@ class LinearAdapter(PairedAdapter):
             raise ValueError(
                 f"Tests of {p} + {q} dimensions need more than {p + q + n_covariates} rows, and weights that "
                 "sum to as much. With few rows, set alpha above 0 and use permutation_test."
+            )
+        if model._weighting_ == Weighting.OTHER:
+            warn(
+                "The classical tests take sample_weight for counts of repeated rows, and these weights are not whole. "
+                "With sampling weights they reject far too often: use permutation_test(..., sample_weight=...)."
             )
         return sequential_tests(model._roots_, p, q, model.n_samples_ - n_covariates)
 

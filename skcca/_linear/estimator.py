@@ -139,9 +139,7 @@ class LinearCCA(MomentEstimator):
     def _summary_tables(self) -> dict[str, Table]:
         tables = super()._summary_tables()
         with suppress(ValueError):  # the tests appear where they are valid
-            tables = {
-                "correlations": tables["correlations"],
-                "tests": LinearAdapter(self).canonical_tests()._table(),
-                **tables,
-            }
+            tests = LinearAdapter(self).canonical_tests()
+            tables = {"correlations": tables["correlations"], "tests": tests._table(), **tables}
+            tables["overall_tests"] = tests.overall
         return tables

@@ -1,12 +1,27 @@
 """Normal-theory tests of canonical correlations."""
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from .._core.tables.table import Table, Tabular
 from .._core.types import Array
+
+_ASSUMPTIONS = "The tests assume independent normal rows, and that any weights count repeated rows."
+
+
+class FTest(NamedTuple):
+    value: float
+    f: float
+    df1: float
+    df2: float
+
+    @property
+    def pvalue(self) -> float:
+        return float(special.fdtrc(self.df1, self.df2, self.f))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -25,6 +40,11 @@ class CanonicalTests(Tabular):
         Rao's approximation.
     pillai, hotelling, roy : float
         Pillai's trace, the Hotelling-Lawley trace and Roy's largest root as a squared correlation.
+    overall : Table
+        Those three and Wilks' lambda as tests of all the roots, with the ``value``, ``f``, ``df1``, ``df2`` and
+        ``pvalue`` that SAS prints. Roy's value is there r² / (1 - r²), and its F is an upper bound.
+    pillai_f, pillai_pvalue, hotelling_f, hotelling_pvalue, roy_f, roy_pvalue : float
+        From that table. Roy's p-value is a lower bound.
     """
 
     correlations: Array
@@ -46,8 +66,70 @@ class CanonicalTests(Tabular):
             "Tests that a root and all later ones are zero",
             [f"roots {k}-{count}" if k < count else f"root {k}" for k in range(1, count + 1)],
             {name: values for name, values in vars(self).items() if np.ndim(values) and name != "correlations"},
-            f"Pillai {self.pillai:.4f}, Hotelling-Lawley {self.hotelling:.4f}, Roy {self.roy:.4f}.",
+            f"Pillai {self.pillai:.4f}, Hotelling-Lawley {self.hotelling:.4f}, Roy {self.roy:.4f}. {_ASSUMPTIONS}",
         )
+
+    @property
+    def overall(self) -> Table:
+        rows = {"Wilks": FTest(self.wilks[0], self.f[0], self.f_df1[0], self.f_df2[0]), **self._trace_tests()}
+        columns = dict(zip(FTest._fields, np.array(list(rows.values())).T))
+        return Table(
+            "Tests that all roots are zero",
+            list(rows),
+            {**columns, "pvalue": np.array([each.pvalue for each in rows.values()])},
+            f"Roy's F is an upper bound, so its p-value is too small. {_ASSUMPTIONS}",
+        )
+
+    def _trace_tests(self) -> dict[str, FTest]:
+        # The last root's Rao's F is exact, and its degrees of freedom give back the sizes.
+        smaller, spare = len(self.wilks), float(self.f_df2[-1])
+        larger = int(self.chi2_df[0]) // smaller
+        return trace_tests(self.correlations**2, smaller, larger, spare)
+
+    @property
+    def pillai_f(self) -> float:
+        return self._trace_tests()["Pillai"].f
+
+    @property
+    def pillai_pvalue(self) -> float:
+        return self._trace_tests()["Pillai"].pvalue
+
+    @property
+    def hotelling_f(self) -> float:
+        return self._trace_tests()["Hotelling-Lawley"].f
+
+    @property
+    def hotelling_pvalue(self) -> float:
+        return self._trace_tests()["Hotelling-Lawley"].pvalue
+
+    @property
+    def roy_f(self) -> float:
+        return self._trace_tests()["Roy"].f
+
+    @property
+    def roy_pvalue(self) -> float:
+        return self._trace_tests()["Roy"].pvalue
+
+
+def trace_tests(squared: Array, p: int, q: int, error_df: float) -> dict[str, FTest]:
+    """F approximations for p <= q dimensions: Pillai's, and McKeon's or else Pillai and Samson's, and Roy's bound."""
+    m, n = (q - p - 1) / 2, (error_df - p - 1) / 2
+    with np.errstate(divide="ignore"):
+        ratios, trace = squared / (1 - squared), squared.sum()
+        pillai = FTest(trace, (2 * n + p + 1) / q * trace / (p - trace), p * q, p * (2 * n + p + 1))
+    total = ratios.sum()
+    if n > 0 and p > 1:
+        b = (p + 2 * n) * (q + 2 * n) / (2 * (2 * n + 1) * (n - 1)) if n != 1 else math.inf
+        df2 = 4 + (p * q + 2) / (b - 1)
+        hotelling = FTest(total, total * 2 * n / (df2 - 2) * df2 / (p * q), p * q, df2)
+    else:
+        df2 = 2 * (p * n + 1)
+        hotelling = FTest(total, df2 * total / (p**2 * (2 * m + p + 1)), p * q, df2)
+    return {
+        "Pillai": pillai,
+        "Hotelling-Lawley": hotelling,
+        "Roy": FTest(ratios[0], ratios[0] * error_df / q, q, error_df),
+    }
 
 
 def bartlett_factor(n: float, p: int, q: int) -> float:

@@ -164,7 +164,7 @@ class GeneralizedCCA(CanonicalEstimator):
 
     def correlate(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
         """The matrices Φ on the given rows, of shape (n_components, n_views, n_views)."""
-        root = self._derived_moments(self._scores, X, None, sample_weight).root
+        root = self._score_root(X, None, sample_weight)
         return correlation_matrices(np.hsplit(root, len(self._views)))
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:

@@ -9,8 +9,9 @@ from ._pipelines import fitted_adapter
 def canonical_tests(fitted: Any) -> CanonicalTests:
     """Bartlett's and Rao's tests of each canonical correlation and the later ones.
 
-    They assume independent normal rows. They use all the roots and the ranks of the sets, however many
-    components the fit kept.
+    They assume independent normal rows, and that any weights count repeated rows. Where the spreads of the two
+    sets go together, as in many surveys, they reject far too often. They use all the roots and the ranks of the
+    sets, however many components the fit kept.
 
     Parameters
     ----------

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +8,9 @@ from numpy.testing import assert_allclose
 from scipy import linalg
 from sklearn.datasets import load_linnerud
 from statsmodels.multivariate.cancorr import CanCorr
+from statsmodels.multivariate.manova import MANOVA
+from statsmodels.regression.linear_model import OLS
+from statsmodels.tools import add_constant
 
 from skcca import DiscreteCCA, LinearCCA, OrdinalCCA, StepwiseCCA
 from skcca.inference import canonical_tests
@@ -100,3 +105,33 @@ def test_modified_pair_follows_theorem_1_8_1(theta):
     assert_allclose(correlation(u, model.transform(X))[0, :2], [0.3, 0.4])
     with pytest.raises(ValueError, match="theta"):
         model.modified_weights([0.9, 0.9])
+
+
+@pytest.mark.parametrize(("n", "widths"), [(60, (5, 3)), (60, (2, 4)), (40, (4, 1)), (8, (4, 2))])
+def test_the_overall_tests_equal_a_multivariate_regression(n, widths):
+    X, y = sets(n, widths)
+    tests = canonical_tests(LinearCCA().fit(X, y))
+    found = tests.overall.to_frame().to_numpy()
+    if widths[1] == 1:
+        regression = OLS(y, add_constant(X)).fit()
+        assert_allclose(found[:, [1, 4]], [[regression.fvalue, regression.f_pvalue]] * 4)
+        return
+    peer = MANOVA(y, add_constant(X)).mv_test([("X", np.eye(widths[0] + 1)[1:])])["X"]["stat"]
+    assert_allclose(found, peer[["Value", "F Value", "Num DF", "Den DF", "Pr > F"]].to_numpy(dtype=float))
+    assert_allclose([tests.pillai_f, tests.hotelling_pvalue, tests.roy_f], found[[1, 2, 3], [1, 4, 1]])
+
+
+def test_classical_tests_warn_of_weights_that_are_no_counts():
+    X, y = sets()
+    counts = np.arange(120) % 3
+    with warnings.catch_warnings(action="error"):
+        assert "independent normal rows" in repr(canonical_tests(LinearCCA().fit(X, y, counts)))
+    for model in (LinearCCA().fit(X, y, counts / 2), LinearCCA().partial_fit(X, y, counts / 2).partial_fit(X, y)):
+        with pytest.warns(UserWarning, match="not whole.*permutation_test"):
+            canonical_tests(model)
+
+
+def test_a_score_of_two_rows_gives_a_warning():
+    X, y = sets()
+    with pytest.warns(UserWarning, match="two rows.*shrinkage"):
+        LinearCCA().fit(X, y).score(X[:2], y[:2])

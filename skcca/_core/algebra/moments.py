@@ -8,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..types import Array, TooLittleData
+from ..types import Array, TooLittleData, Weighting
 from .gram import Reader, raise_unless_finite, rounding_of
 from .linalg import EPSILON, column_lengths, reciprocal, residual, safe_cholesky, take, triangular_root
 from .whitening import Whitener, whiten
@@ -33,6 +33,7 @@ class Moments:
     # Rounding in `root` tilts the short axes of ill-conditioned columns. These bases of the span of each
     # input array, with its range of columns, are free of that.
     spans: tuple[tuple[int, int, Array], ...] = ()
+    weighting: int = Weighting.NONE
 
     @property
     def n(self) -> float:
@@ -59,6 +60,7 @@ class Moments:
     def as_plain(self) -> dict[str, Any]:
         """What an estimator stores; `Moments(**plain)` restores it."""
         plain = {name: getattr(self, name) for name in ("weight", "rows", "mean", "spread", "root", "precision")}
+        plain["weighting"] = int(self.weighting)
         if self.rows <= len(self.mean):
             # The root of so few rows is those rows, centred. Rotate it so that they are not stored.
             plain["root"] = triangular_root(self.root)
@@ -155,7 +157,8 @@ class Moments:
         if len(root) > root.shape[1]:
             root = triangular_root(root)
         precision = np.maximum(self.precision, other.precision)
-        return self._from_covariance_root(weight, self.rows + other.rows, self.mean + share * gap, root, precision)
+        merged = self._from_covariance_root(weight, self.rows + other.rows, self.mean + share * gap, root, precision)
+        return replace(merged, weighting=max(self.weighting, other.weighting))
 
     def without(self, part: Self) -> Self | None:
         """The moments of the other rows, or None where the subtraction would lose digits."""

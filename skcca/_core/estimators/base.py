@@ -101,6 +101,16 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         self._require_y(y)
         return self._open(X, y, sample_weight).derived_moments(self._encoder(), derive, least)
 
+    def _score_root(self, X: Any, y: Any, sample_weight: Any) -> Array:
+        """A root of the correlations of all sets' scores on the given rows."""
+        moments = self._derived_moments(self._scores, X, y, sample_weight)
+        if moments.rows == 2:
+            warn(
+                "Any correlation of two rows is 1 or -1. Use larger folds, or skcca.inference.shrinkage, which "
+                "pools the held-out scores."
+            )
+        return moments.root
+
     def _map(self, method: Callable[[Self, Sheet], list[Array]], X: Any, y: Any = None) -> list[Any]:
         # A lazy result must not change if this estimator is fitted again before it is computed.
         return self._open(X, y).map(self._encoder(), partial(method, self._copy()))
@@ -159,6 +169,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         moments.check_enough()
         n = moments.n
         self.n_samples_ = None if math.isinf(n) else int(n) if n == int(n) else n
+        self._weighting_ = int(moments.weighting)
         self._solve(moments)
 
     def _fit(self, X: Any, y: Any, sample_weight: Any) -> Self:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..input.columns import Columns
 from ..input.frames import ColumnType
+from ..types import Weighting
 
 
 def from_format_1(state: dict[str, Any]) -> None:
@@ -18,6 +19,16 @@ def from_format_1(state: dict[str, Any]) -> None:
             name: value[..., columns.used] if np.ndim(value) else value for name, value in moments.items()
         }
     state["_columns_"] = columns
+    if "n_components_" in state:
+        state["_weighting_"] = int(_weighting(state))
+
+
+def _weighting(state: dict[str, Any]) -> Weighting:
+    """As far as the total weight shows it."""
+    moments = state.get("_moments_", {"weight": 0, "rows": 0})
+    if moments["weight"] == moments["rows"]:
+        return Weighting.NONE
+    return Weighting.COUNTS if moments["weight"] % 1 == 0 and moments["weight"] > moments["rows"] else Weighting.OTHER
 
 
 def _paired_columns(state: dict[str, Any]) -> Columns:

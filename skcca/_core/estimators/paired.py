@@ -52,7 +52,7 @@ class PairedEstimator(CanonicalEstimator):
 
     def correlate(self, X: Any, y: Any, sample_weight: Any = None) -> Array:
         """The signed correlation of each pair of scores on the given rows; 0 if a score is constant."""
-        root = self._derived_moments(self._scores, X, y, sample_weight).root
+        root = self._score_root(X, y, sample_weight)
         return np.einsum("ij,ij->j", *np.hsplit(root, 2)).clip(-1, 1)
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:

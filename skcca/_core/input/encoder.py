@@ -1,12 +1,13 @@
 """How a model's columns become numbers, and those numbers moments."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..algebra.moments import SMALLEST, Moments
-from ..types import Array
+from ..types import Array, Weighting
 from .columns import Columns
 from .numbers import check_finite, read_numbers
 from .sheet import Sheet
@@ -42,12 +43,15 @@ class Encoder:
 
     def moments(self, sheet: Sheet, weights: Array | None = None, *, compress: bool = True) -> Moments:
         """Values are checked if the moments come out wrong, which spares the rows a pass."""
-        weights = self.usable_weights(sheet, weights)
+        usable = self.usable_weights(sheet, weights)
         try:
-            return Moments.from_rows(sheet.parts, weights, self.expand, precision=self.precision(), compress=compress)
+            moments = Moments.from_rows(sheet.parts, usable, self.expand, precision=self.precision(), compress=compress)
         except FloatingPointError:
             self.check_finite(sheet)
             raise ValueError(self._magnitude_fault(sheet)) from None
+        if weights is None or ((weights == 0) | (weights == 1)).all():
+            return moments
+        return replace(moments, weighting=Weighting.COUNTS if (weights == weights.round()).all() else Weighting.OTHER)
 
     def _magnitude_fault(self, sheet: Sheet) -> str:
         for part, owners in self._parts(sheet):
