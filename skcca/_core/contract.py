@@ -4,14 +4,15 @@ They call `adapt(estimator)`, and talk to the `Adapter`. A method overrides what
 folder's `adapter.py`, and names that class as its estimator's `_adapter`.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 
 from .alerts import quietly
 from .algebra.moments import Moments
+from .algebra.nuisance import Draw, Nuisance
 from .input.columns import Columns
 from .input.sheet import Sheet
 from .types import Array, TooLittleData
@@ -32,32 +33,43 @@ class Item(NamedTuple):
     ordered: bool
 
 
+class Study(NamedTuple):
+    """The complete rows that are resampled, and what the design says of them."""
+
+    sheet: Sheet
+    weights: Array | None = None
+    blocks: Array | None = None  # codes of the blocks whose means are to be removed
+    groups: Array | None = None  # labels for a method that splits the rows
+    exchangeable: bool = True  # whether draws are free shuffles of unweighted rows
+
+
+Draws = Sequence[Sequence[Draw]]  # by replicate, then by rearranged set
+
+
 class NullModel(Protocol):
-    """A test statistic, larger for stronger relations, and its values under shuffles of the rows."""
+    """A test statistic, larger for stronger relations, and its values under rearrangements of the rows."""
 
     name: str
     observed: Array  # one value for each component tested
-    n_shuffled: int  # how many sets are shuffled independently
+    n_moved: int  # how many sets are rearranged independently
 
-    def __call__(self, permutations: Array) -> Array:
-        """From (shuffles, n_shuffled, rows) to (shuffles, components); NaN where a fit failed."""
+    def __call__(self, draws: Draws) -> Array:
+        """Of shape (replicates, components); NaN where a fit failed."""
 
 
-@dataclass
 class RefitNull:
-    """Rerun a whole search on each shuffle, so that the null distribution pays for the selection too."""
+    """Rerun a whole search on each draw, so that the null distribution pays for the selection too."""
 
-    name: str
-    observed: Array
-    n_shuffled: int
-    statistic: Callable[[Array], float]  # of one shuffle
+    def __init__(self, name: str, n_moved: int, statistic: Callable[[Sequence[Draw]], float]) -> None:
+        self.name, self.n_moved, self.statistic = name, n_moved, statistic
+        self.observed = np.array([statistic([Draw()] * n_moved)])
 
-    def __call__(self, permutations: Array) -> Array:
-        return np.array([[self._attempt(each)] for each in permutations])
+    def __call__(self, draws: Draws) -> Array:
+        return np.array([[self._attempt(each)] for each in draws])
 
-    def _attempt(self, permutations: Array) -> float:
+    def _attempt(self, draws: Sequence[Draw]) -> float:
         try:
-            return self.statistic(permutations)
+            return self.statistic(draws)
         except (TooLittleData, np.linalg.LinAlgError):
             return np.nan
 
@@ -66,6 +78,8 @@ class Adapter:
     """One estimator, as resampling and plots see it. The defaults refit, and so suit any method."""
 
     statistic_name: ClassVar[str] = "correlation"
+    statistics: ClassVar[tuple[str, ...]] = ()  # the others that `null_model` offers
+    numeric_sets: ClassVar[bool] = True  # whether any numbers would do as the values of the sets
 
     def __init__(self, model: Any) -> None:
         self.model = model
@@ -87,15 +101,42 @@ class Adapter:
     def moments(self, sheet: Sheet, weights: Array | None = None, *, compress: bool = True) -> Moments:
         return self.model._encoder().moments(sheet, weights, compress=compress)
 
+    def layout(self) -> tuple[Array, list[Array]]:
+        """The columns of the moments that hold the covariates, and those of each set."""
+        return self.columns.covariate_variables, self.columns.set_variables
+
+    def residual_rows(self, study: Study) -> tuple[Moments, Nuisance]:
+        """Moments whose root keeps the rows, without the blocks' means; and the reduced model."""
+        moments = self.moments(study.sheet, study.weights, compress=False)
+        nuisance = Nuisance(len(study.sheet), study.weights, study.blocks)
+        if study.blocks is not None:
+            moments = replace(moments, root=moments.without_noise(nuisance.centre(moments.root)))
+            if not all(moments.columns(each).any() for each in self.layout()[1]):
+                raise ValueError(
+                    "A set is constant within each block, so the blocks leave nothing to test. If it varies between "
+                    "them, as a treatment of whole plots does, pass them as clusters."
+                )
+        return moments, nuisance.beside(moments.whiten(self.layout()[0]).basis)
+
     def scores(self, sheet: Sheet) -> list[Array]:
         """Of each set, as (rows, components)."""
         return self.model._scores(sheet)
 
     # Fitting again.
 
-    def fit(self, X: Any, y: Any, groups: Array | None) -> Self:
+    @property
+    def is_penalized(self) -> bool:
+        """Whether the scale of the weights is part of the model."""
+        alpha = getattr(self.model, "alpha", 0)
+        return bool(np.any(list(alpha.values()) if isinstance(alpha, Mapping) else alpha))
+
+    @property
+    def was_weighted(self) -> bool:
+        return bool(getattr(self.model, "_weighting_", 0))
+
+    def fit(self, X: Any, y: Any, weights: Array | None = None, groups: Array | None = None) -> Self:
         """Fit the estimator itself. `groups` is for a method that splits the rows."""
-        self.model.fit(X, y)
+        self.model.fit(X, y, weights)
         return self
 
     def restrict(self, rows: Array, n_rows: int) -> None:
@@ -128,17 +169,25 @@ class Adapter:
         """A replica that skips the work on which the first component does not depend."""
         return self
 
-    def null_model(self, sheet: Sheet, groups: Array | None) -> NullModel:
-        """By default, rerun the whole search on each shuffle and test the first component."""
-        template, shuffled = self.for_first_component(), self.columns.set_variables[1:]
+    def null_model(self, study: Study, statistic: str | None) -> NullModel:
+        """By default, rerun the whole search on each draw and test the first component."""
+        template, (moments, nuisance) = self.for_first_component(), self.residual_rows(study)
+        sets, rows = self.layout()[1], moments.root.copy()
+        for columns in sets if nuisance.basis.size else ():
+            rows[:, columns] = nuisance.residual(rows[:, columns])
+        rows = moments.without_noise(rows)
+        residuals = [rows[:, columns] for columns in sets[1:]]
 
-        def statistic(permutations: Array) -> float:
-            rows = sheet
-            for variables, permutation in zip(shuffled, permutations):
-                rows = rows.replaced(variables, sheet.columns(variables)[permutation])
-            return template.refit(template.moments(rows)).statistic()
+        def refit(draws: Sequence[Draw]) -> float:
+            moved = rows.copy()
+            for columns, values, draw in zip(sets[1:], residuals, draws):
+                values = nuisance.move(values, draw)
+                moved[:, columns] = (
+                    nuisance.residual(values) if nuisance.basis.size or nuisance.disturbs_means(draw) else values
+                )
+            return template.refit(moments.with_rows(moved)).statistic()
 
-        return RefitNull(self.statistic_name, np.array([self.statistic()]), len(shuffled), statistic)
+        return RefitNull(self.statistic_name, len(residuals), refit)
 
     # The bootstrap and shrinkage.
 

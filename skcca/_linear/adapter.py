@@ -7,16 +7,18 @@ import numpy as np
 
 from .._core.alerts import warn
 from .._core.algebra.linalg import residual
-from .._core.contract import NullModel
+from .._core.contract import NullModel, Study
 from .._core.estimators.adapter import PairedAdapter
 from .._core.input.sheet import Sheet
 from .._core.types import Array, Weighting
-from .null import WilksNull
+from .null import STATISTICS, RootsNull
 from .parametric import CanonicalTests, sequential_tests
 from .refits import WeightedRefits
 
 
 class LinearAdapter(PairedAdapter):
+    statistics = tuple(STATISTICS)
+
     @property
     def _is_plain(self) -> bool:
         return not any(self.model._alphas_) and all(design is None for design in self.model._designs_)
@@ -28,13 +30,22 @@ class LinearAdapter(PairedAdapter):
         batch = WeightedRefits(self.moments(sheet, compress=False), widths[0], self.model.n_components_)
         return lambda weights: [None if each is None else self.replica(**each) for each in batch(weights)]
 
-    def null_model(self, sheet: Sheet, groups: Array | None) -> NullModel:
-        moments, alphas = self.moments(sheet, compress=False), self.model._alphas_
-        covariates, (x, y), _ = self.model._whiten(moments)
-        if not any(alphas) and x.rank + y.rank > moments.rows - 1 - covariates.rank:
+    def null_model(self, study: Study, statistic: str | None) -> NullModel:
+        (moments, nuisance), alphas = self.residual_rows(study), self.model._alphas_
+        x, y = self.model._whiten(moments)[1]
+        if not any(alphas) and x.rank + y.rank > moments.rows - nuisance.rank:
             raise ValueError("Too few rows: every shuffle gives a correlation of 1. Set alpha above 0.")
-        x_set, y_set = (each.basis * each.shrinkage(moments.ridge(a)) for each, a in zip((x, y), alphas))
-        return WilksNull(x_set, y_set, covariates.basis, self.model.n_components_, penalized=any(alphas))
+        sets = [each.basis * each.shrinkage(moments.ridge(a)) for each, a in zip((x, y), alphas)]
+        count = min(self.model.n_components_, x.rank, y.rank)
+        return RootsNull(
+            sets[0],
+            sets[1],
+            nuisance,
+            count,
+            statistic or "wilks",
+            penalized=any(alphas),
+            exchangeable=study.exchangeable,
+        )
 
     def canonical_tests(self) -> CanonicalTests:
         model = self.model

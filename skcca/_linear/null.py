@@ -4,46 +4,93 @@ import numpy as np
 from scipy import linalg
 
 from .._core.algebra.linalg import residual, unit_columns
+from .._core.algebra.nuisance import Draw, Nuisance
 from .._core.algebra.whitening import whiten
+from .._core.contract import Draws
 from .._core.types import Array
 
+STATISTICS = {"wilks": "-ln Wilks' lambda", "pillai": "Pillai's trace", "roy": "Roy's largest root"}
 
-class WilksNull:
-    """Wilks' statistic of each root and the later ones, with the earlier variates dropped from both sets."""
 
-    name = "-ln Wilks' lambda"
-    n_shuffled = 1
+class RootsNull:
+    """A statistic of each root and the later ones, with the earlier variates dropped from both sets."""
 
-    def __init__(self, x: Array, y: Array, covariates: Array, count: int, *, penalized: bool) -> None:
-        """`x` and `y` are whitened sets, by rows, orthogonal to the orthonormal `covariates`."""
+    n_moved = 1
+
+    def __init__(
+        self, x: Array, y: Array, nuisance: Nuisance, count: int, statistic: str, *, penalized: bool, exchangeable: bool
+    ) -> None:
+        """`x` and `y` are whitened sets, by rows, without the reduced model."""
+        if not count:
+            raise ValueError("The blocks and covariates explain a set wholly, which leaves nothing to test.")
+        self.name, self.statistic = STATISTICS[statistic], statistic
         left, _, right = np.linalg.svd(x.T @ y)
-        x, y = x @ left, y @ right.T
-        self.steps = [_Step(x, y, covariates, 1 if penalized else count)]
+        x, y, step = x @ left, y @ right.T, _ExchangeableStep if exchangeable else _ResidualStep
+        self.steps = [(step(x, y, nuisance), 1 if penalized else count)]
         # Penalised variates are not orthogonal to the later ones. Merely dropping them leaves a test that
         # rejects too often on wide data, so they become covariates too.
         for k in range(1, count if penalized else 1):
-            nuisance = whiten(unit_columns(np.hstack([covariates, x[:, :k], y[:, :k]])), 1e-7).basis
-            self.steps.append(_Step(residual(x[:, k:], nuisance), residual(y[:, k:], nuisance), nuisance, 1))
-        self.observed = self(np.arange(len(x))[None, None])[0]
+            basis = whiten(unit_columns(np.hstack([nuisance.basis, x[:, :k], y[:, :k]])), 1e-7).basis
+            self.steps.append((step(residual(x[:, k:], basis), residual(y[:, k:], basis), nuisance.beside(basis)), 1))
+        self.observed = self([[Draw(np.arange(len(x)))]])[0]
 
-    def __call__(self, permutations: Array) -> Array:
-        return np.hstack([step.statistics(permutations[:, 0]) for step in self.steps])
+    def __call__(self, draws: Draws) -> Array:
+        statistics = []
+        for step, count in self.steps:
+            cross = step.cross([each[0] for each in draws])
+            cross = cross.mT if cross.shape[1] > cross.shape[2] else cross
+            statistics += [self._measure(cross[:, k:, k:]) for k in range(count)]
+        return np.column_stack(statistics)
+
+    def _measure(self, cross: Array) -> Array:
+        if self.statistic == "pillai":
+            return np.einsum("bij,bij->b", cross, cross)
+        if self.statistic == "roy":
+            return np.linalg.eigvalsh(cross @ cross.mT)[:, -1]
+        # The excess over 1 keeps the logarithm finite for a perfect correlation.
+        return -np.linalg.slogdet((1 + 1e-13) * np.eye(cross.shape[1]) - cross @ cross.mT)[1]
 
 
-class _Step:
-    """Two sets in exchangeable coordinates, which serve `count` successive roots."""
+class _ResidualStep:
+    """Rearrange y's residuals, remove the reduced model again and whiten what is left."""
 
-    def __init__(self, x: Array, y: Array, covariates: Array, count: int) -> None:
-        self.x, self.y, self.count = x, y, count
+    def __init__(self, x: Array, y: Array, nuisance: Nuisance) -> None:
+        self.y, self.nuisance, self.width = y, nuisance, x.shape[1]
+        self.left, self.penalty = np.vstack([x.T, nuisance.basis.T]), np.eye(y.shape[1]) - y.T @ y
+
+    def cross(self, draws: list[Draw]) -> Array:
+        nuisance, products, grams = self.nuisance, [], []
+        centres, resized = nuisance.disturbs_means(draws[0]), draws[0].detour is not None
+        resized |= nuisance.scale is not None and draws[0].order is not None
+        for draw in draws:
+            moved = nuisance.move(self.y, draw)
+            products.append(np.vstack([self.left @ moved, nuisance.means @ moved]) if centres else self.left @ moved)
+            if resized:
+                grams.append(moved.T @ moved + self.penalty)
+        cross, lost = np.split(np.array(products), [self.width], axis=1)
+        if not lost.size:
+            return cross
+        metric = (
+            (np.array(grams) if resized else np.eye(cross.shape[2])) - lost.mT @ lost + 1e-12 * np.eye(cross.shape[2])
+        )
+        # Whitening from the last column back serves every number of dropped variates at once.
+        lower = np.linalg.cholesky(metric[:, ::-1, ::-1])
+        return np.linalg.solve(lower, cross.mT[:, ::-1])[:, ::-1].mT
+
+
+class _ExchangeableStep:
+    """For free shuffles: two sets in exchangeable coordinates."""
+
+    def __init__(self, x: Array, y: Array, nuisance: Nuisance) -> None:
+        self.x, self.y = x, y
         self.kept = np.ones(len(x), dtype=bool)
-        if covariates.shape[1]:
-            self._enter_residual_space(covariates)
+        if nuisance.basis.size:
+            self._enter_residual_space(nuisance.basis)
 
     def _enter_residual_space(self, covariates: Array) -> None:
         """Residuals are not exchangeable, but their coordinates in a basis of the residual space are.
 
-        Theil's basis gives up a row for each covariate and keeps the others close to their own residuals,
-        so that blocks of rows keep their meaning.
+        Theil's basis gives up a row for each covariate and keeps the others close to their own residuals.
         """
         n = len(covariates)
         nuisance = np.column_stack([np.full(n, n**-0.5), covariates])
@@ -52,19 +99,12 @@ class _Step:
         carry = nuisance[self.kept] @ (right.T / (1 + cosines)) @ left.T
         self.x, self.y = (each[self.kept] - carry @ each[~self.kept] for each in (self.x, self.y))
 
-    def statistics(self, shuffles: Array) -> Array:
+    def cross(self, draws: list[Draw]) -> Array:
+        shuffles = np.array([draw.order for draw in draws])
         if not self.kept.all():
-            # Skipping over the lost rows within each cycle leaves a uniform shuffle of the same blocks.
+            # Skipping over the lost rows within each cycle leaves a uniform shuffle.
             targets = shuffles[:, self.kept]
             while (lost := ~self.kept[targets]).any():
                 targets[lost] = shuffles[np.nonzero(lost)[0], targets[lost]]
             shuffles = (np.cumsum(self.kept) - 1)[targets]
-        cross = np.array([self.x.T @ self.y.take(shuffle, axis=0) for shuffle in shuffles])
-        if cross.shape[1] > cross.shape[2]:
-            cross = cross.mT
-        statistics = np.empty((len(cross), self.count))
-        for k in range(self.count):
-            rest = cross[:, k:, k:]
-            # The excess over 1 keeps the logarithm finite for a perfect correlation.
-            statistics[:, k] = -np.linalg.slogdet((1 + 1e-13) * np.eye(rest.shape[1]) - rest @ rest.mT)[1]
-        return statistics
+        return np.array([self.x.T @ self.y.take(shuffle, axis=0) for shuffle in shuffles])

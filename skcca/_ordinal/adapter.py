@@ -9,9 +9,17 @@ from .._core.estimators.adapter import PairedAdapter
 from .._core.tables.labels import component_labels
 from .._core.types import Array
 from .scales import category_labels
+from .steps import Steps
 
 
 class OrdinalAdapter(PairedAdapter):
+    numeric_sets = False
+
+    def layout(self) -> tuple[Array, list[Array]]:
+        steps = Steps(self.model._scales_)
+        owners = np.concatenate([np.repeat(np.arange(len(steps.sizes)), steps.sizes), steps.unbinned])
+        return np.arange(0), [np.flatnonzero(np.isin(owners, items)) for items in self.columns.set_variables]
+
     def for_first_component(self) -> Self:
         return self.replica(n_components=1)
 

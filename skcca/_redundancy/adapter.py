@@ -1,20 +1,18 @@
 """The redundancy estimators' side of the contract with resampling."""
 
+from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
-from sklearn.model_selection import check_cv
-from sklearn.utils.metadata_routing import get_routing_for_object
 
 from .._core.alerts import quietly
 from .._core.algebra.linalg import residual
-from .._core.algebra.regression import reduced_model
-from .._core.contract import NullModel, Quantity, RefitNull
+from .._core.algebra.nuisance import Draw
+from .._core.contract import NullModel, Quantity, RefitNull, Study
 from .._core.estimators.adapter import PairedAdapter
-from .._core.input.sheet import Sheet
+from .._core.input.splits import groups_for, restricted_splits
 from .._core.tables.labels import component_labels
-from .._core.types import Array, TooLittleData
-from .folds import lists_rows
+from .._core.types import Array
 from .null import ForwardNull
 
 
@@ -25,13 +23,13 @@ class RedundancyAdapter(PairedAdapter):
         parts = self.model.variance_partition_
         return float(self.model.explained_variance_[0] / max(parts["residual"], 1e-12 * parts["total"]))
 
-    def null_model(self, sheet: Sheet, groups: Array | None) -> NullModel:
-        problem, alpha = self.model._problem(self.moments(sheet, compress=False)), self.model._alpha_
+    def null_model(self, study: Study, statistic: str | None) -> NullModel:
+        moments, nuisance = self.residual_rows(study)
+        problem, alpha = self.model._problem(moments), self.model._alpha_
         # However the fit treats the covariates, the test must remove them wholly.
         problem.model = problem.model._replace(penalize_covariates=False)
-        covariates = problem.covariates.basis
-        predictors, targets = problem.regression(alpha).predictors, residual(problem.targets, covariates)
-        return ForwardNull(predictors, targets, covariates, problem.ridge(alpha), self.model.n_components_)
+        predictors, targets = problem.regression(alpha).predictors, residual(problem.targets, nuisance.basis)
+        return ForwardNull(predictors, targets, nuisance, problem.ridge(alpha), self.model.n_components_)
 
     def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
         model = self.model
@@ -41,6 +39,10 @@ class RedundancyAdapter(PairedAdapter):
             "coef": Quantity(model.coef_, [model.y_names_, self.columns.labels(self.columns.places[0])]),
             "intercept": Quantity(model.intercept_, [model.y_names_]),
         }
+
+
+class ClassifierAdapter(RedundancyAdapter):
+    numeric_sets = False
 
 
 class RegressorAdapter(RedundancyAdapter):
@@ -54,37 +56,27 @@ class RegressorAdapter(RedundancyAdapter):
 class TunedAdapter(RegressorAdapter):
     """RedundancyCV."""
 
-    def fit(self, X: Any, y: Any, groups: Array | None) -> Self:
-        self.model.fit(X, y, groups=self._splitter_groups(groups))
+    @property
+    def is_penalized(self) -> bool:
+        return bool(np.any(self.model.alphas))
+
+    def fit(self, X: Any, y: Any, weights: Array | None = None, groups: Array | None = None) -> Self:
+        self.model.fit(X, y, weights, groups_for(self.model.cv, groups))
         return self
 
     def restrict(self, rows: Array, n_rows: int) -> None:
-        if not lists_rows(self.model.cv):
-            return
-        positions, splits = np.full(n_rows, -1), []
-        positions[rows] = np.arange(len(rows))
-        for split in check_cv(self.model.cv).split():
-            train, test = (positions[np.asarray(each)] for each in split)
-            if (train >= 0).any() and (test >= 0).any():
-                splits.append((train[train >= 0], test[test >= 0]))
-        if not splits:
-            raise TooLittleData("No split of the estimator's own cv has rows on both sides. Give it a splitter.")
-        self.model.cv = splits
+        self.model.cv = restricted_splits(self.model.cv, rows, n_rows)
 
-    def null_model(self, sheet: Sheet, groups: Array | None) -> NullModel:
-        """The ridge was chosen with y in view, so every shuffle chooses its own."""
-        splits, targets = list(self.model._splits(sheet, self._splitter_groups(groups))), self.model._targets
-        fitted, residuals = reduced_model(sheet.columns(self.columns.covariate_variables), sheet.columns(targets))
+    def null_model(self, study: Study, statistic: str | None) -> NullModel:
+        """The ridge was chosen with y in view, so every draw chooses its own."""
+        sheet, targets = study.sheet, self.columns.set_variables[1]
+        splits = list(self.model._splits(sheet, groups_for(self.model.cv, study.groups)))
+        rebuild = self.residual_rows(study)[1].rebuilder(sheet.columns(targets))
 
-        def statistic(permutations: Array) -> float:
+        def refit(draws: Sequence[Draw]) -> float:
             replica = self.replica()
             with quietly():
-                replica.model._select_locally(
-                    sheet.replaced(targets, fitted + residuals[permutations[0]]), None, splits
-                )
+                replica.model._select_locally(sheet.replaced(targets, rebuild(draws[0])), study.weights, splits)
             return replica.statistic()
 
-        return RefitNull(self.statistic_name, np.array([statistic(np.arange(len(fitted))[None])]), 1, statistic)
-
-    def _splitter_groups(self, groups: Array | None) -> Array | None:
-        return groups if get_routing_for_object(check_cv(self.model.cv)).consumes("split", ["groups"]) else None
+        return RefitNull(self.statistic_name, 1, refit)

@@ -13,6 +13,7 @@ from .._core.input.encoder import Encoder
 from .._core.input.sheet import Sheet
 from .._core.input.source import Source
 from .._core.types import Array
+from .adapter import ClassifierAdapter
 from .base import RedundancyEstimator
 from .classes import ClassEncoder, classes_in
 
@@ -50,6 +51,8 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
     >>> RedundancyClassifier().fit(X, y).predict(X[[0, 100, 170]])
     array([0, 1, 2])
     """
+
+    _adapter = ClassifierAdapter
 
     def __init__(
         self,

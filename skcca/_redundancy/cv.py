@@ -11,13 +11,14 @@ from .._core.algebra.moments import Moments
 from .._core.input.groups import read_groups
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
+from .._core.input.splits import lists_rows
 from .._core.input.totals import ends_of, warn_of_totals
 from .._core.params import check_count, check_number, is_integer, is_sequence
 from .._core.tables.table import Table
 from .._core.types import Array
 from .adapter import TunedAdapter
 from .base import RedundancyRegressor
-from .folds import Fold, dask_folds, fold_errors, lists_rows, local_folds
+from .folds import Fold, dask_folds, fold_errors, local_folds
 
 
 class RedundancyCV(RedundancyRegressor):

@@ -5,7 +5,6 @@ from functools import partial, reduce
 from typing import Any
 
 import numpy as np
-from sklearn.model_selection import PredefinedSplit
 
 from .._core.algebra.linalg import reciprocal
 from .._core.algebra.moments import Moments
@@ -18,11 +17,6 @@ from .solver import Problem
 
 Fold = tuple[Moments, Moments]
 _Chunk = tuple[list[Moments], Ends | None]
-
-
-def lists_rows(cv: Any) -> bool:
-    """Whether the splits are fixed positions, which hold for one table alone."""
-    return isinstance(cv, PredefinedSplit | Iterable)
 
 
 def local_folds(

@@ -3,7 +3,9 @@
 import numpy as np
 
 from .._core.algebra.linalg import complement, residual, triangular_root, unit_columns
+from .._core.algebra.nuisance import Draw, Nuisance
 from .._core.algebra.whitening import Whitener, whiten
+from .._core.contract import Draws
 from .._core.types import Array
 
 
@@ -11,12 +13,12 @@ class ForwardNull:
     """Each axis is tested as the first of a model in which the earlier axes are covariates."""
 
     name = "pseudo-F"
-    n_shuffled = 1
+    n_moved = 1
 
-    def __init__(self, predictors: Whitener, targets: Array, covariates: Array, ridge: float, count: int) -> None:
-        """The predictors and targets are given by rows, and are orthogonal to the orthonormal covariates."""
+    def __init__(self, predictors: Whitener, targets: Array, nuisance: Nuisance, ridge: float, count: int) -> None:
+        """The predictors and targets are given by rows, without the reduced model."""
         n = len(targets)
-        error_df = n - 1 - covariates.shape[1] - float((predictors.shrinkage(ridge) ** 2).sum())
+        error_df = n - nuisance.rank - float((predictors.shrinkage(ridge) ** 2).sum())
         if not predictors.rank:
             raise ValueError("The covariates explain the predictors wholly, which leaves nothing to test. Use fewer.")
         if not ridge and error_df < 0.5:
@@ -24,31 +26,42 @@ class ForwardNull:
         if targets.shape[1] > n:
             targets = triangular_root(targets.T).T
         self.error_df, self.floor = error_df, 1e-12 * float(np.vdot(targets, targets))
-        self.steps: list[tuple[Array, int, Array]] = []
+        self.steps: list[tuple[Array, Nuisance, Array]] = []
         for _ in range(min(count, predictors.rank, targets.shape[1])):
             shrinkage = predictors.shrinkage(ridge)
             whitened = predictors.basis * shrinkage
-            self.steps.append((np.vstack([covariates.T, whitened.T]), covariates.shape[1], targets))
+            self.steps.append((np.vstack([nuisance.basis.T, whitened.T]), nuisance, targets))
             fitted = whitened.T @ targets
             # On wide data a ridge fits much of any y, so its axis follows y's own variance and leaves part of
             # the relation behind, to pass for the next axis. So remove the direction of y that most exceeds
             # what chance explains, and remove it wholly.
-            chance = (shrinkage**2).sum() / (n - 1 - covariates.shape[1]) if ridge else 0
+            chance = (shrinkage**2).sum() / (n - nuisance.rank) if ridge else 0
             direction = np.linalg.eigh(fitted.T @ fitted - chance * targets.T @ targets)[1][:, -1:]
             axis = unit_columns(whitened @ (fitted @ direction))
             if ridge:
                 targets = targets @ complement(direction)
-            covariates, targets = np.hstack([covariates, axis]), residual(targets, axis)
+            nuisance, targets = nuisance.beside(np.hstack([nuisance.basis, axis])), residual(targets, axis)
             block = residual(predictors.basis * (predictors.lengths if ridge else 1), axis)
             predictors = whiten(block, 1e-10 * float(np.linalg.norm(block)))
-        self.observed = self(np.arange(n)[None, None])[0]
+        self.observed = self([[Draw()]])[0]
 
-    def __call__(self, permutations: Array) -> Array:
-        statistics = np.empty((len(permutations), len(self.steps)))
-        for k, (basis, n_covariates, targets) in enumerate(self.steps):
-            fitted = np.array([basis @ targets.take(shuffle, axis=0) for shuffle in permutations[:, 0]])
-            error = np.vdot(targets, targets) - np.einsum("bij,bij->b", fitted, fitted)
-            fitted = fitted[:, n_covariates:]
+    def __call__(self, draws: Draws) -> Array:
+        statistics = np.empty((len(draws), len(self.steps)))
+        for k, (basis, nuisance, targets) in enumerate(self.steps):
+            fitted, totals = project_moved(basis, targets, nuisance, [each[0] for each in draws])
+            error = totals - np.einsum("bij,bij->b", fitted, fitted)
+            fitted = fitted[:, nuisance.basis.shape[1] :]
             gram = fitted @ fitted.mT if fitted.shape[1] < fitted.shape[2] else fitted.mT @ fitted
             statistics[:, k] = np.linalg.eigvalsh(gram)[:, -1] / np.maximum(error, self.floor) * self.error_df
         return statistics
+
+
+def project_moved(basis: Array, residuals: Array, nuisance: Nuisance, draws: list[Draw]) -> tuple[Array, Array]:
+    """For each draw, the moved residuals times the rows of `basis`, and their sum of squares about the means."""
+    fitted, totals = [], np.full(len(draws), np.vdot(residuals, residuals))
+    for i, draw in enumerate(draws):
+        moved = nuisance.move(residuals, draw)
+        fitted.append(basis @ moved)
+        if nuisance.disturbs_means(draw) or draw.detour is not None:
+            totals[i] = np.vdot(moved, moved) - np.sum((nuisance.means @ moved) ** 2)
+    return np.array(fitted), totals

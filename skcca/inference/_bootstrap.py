@@ -11,15 +11,14 @@ from scipy.optimize import linear_sum_assignment
 
 from .._core.algebra.linalg import unit_columns
 from .._core.contract import Adapter, Quantity
-from .._core.input.groups import read_groups
 from .._core.params import check_count, check_number, seed_from
 from .._core.tables.table import Summary, Table, Tabular, component_table
 from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
 from ._batches import batch_rng, report_failures, run_batches
+from ._design import design_of
 from ._replicates import Replicates
 from ._subject import Subject
-from ._tables import count_rows
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -149,19 +148,19 @@ def bootstrap(
     check_count("n_resamples", n_resamples, low=2)
     check_number("confidence_level", confidence_level, high=1, strict=True)
     with single_threaded():
-        subject = Subject(estimator, X, y, read_groups(groups, "groups", X, count_rows(X, y)))
+        subject = Subject(estimator, X, y, design_of(X, y, None, groups, "clusters", blocks=None, clusters=None))
         fit, work = subject.fit, _Resampler(subject, seed_from(random_state))
-    if subject.head_uses_y:
+    if subject.refits_all:
         raise ValueError(
             "bootstrap cannot follow weights through steps that use y or chance, since the columns would change "
             "between replicates. Fix their random_state, or bootstrap the final estimator on its own input."
         )
-    if subject.groups is not None and subject.groups.max() == 0:
+    if subject.design.n_units == 1:
         raise ValueError("groups holds a single cluster, so every replicate would be the same. Give at least 2.")
     order = np.arange(fit.model.n_components_)
     quantities = fit.quantities(order, np.ones((len(work.reference), len(order))))
     estimate = _flatten(quantities)
-    size = max(len(estimate), subject.n, min(subject.n, len(fit.variable_labels())) ** 2)
+    size = max(len(estimate), subject.design.n, min(subject.design.n, len(fit.variable_labels())) ** 2)
     selected, cause = 0, ""
     with SpooledTemporaryFile(2**20) as file:
         replicates = Replicates(estimate, file)
@@ -198,7 +197,7 @@ class _Resampler:
     """Resamples are given to the fit as counts, so that no rows are copied."""
 
     def __init__(self, subject: Subject, seed: int) -> None:
-        self.fit, self.sheet, self.groups, self.seed = subject.fit, subject.sheet, subject.groups, seed
+        self.fit, self.sheet, self.groups, self.seed = subject.fit, subject.sheet, subject.design.units, seed
         self.reference = [unit_columns(scores) for scores in self.fit.scores(self.sheet)]
         self.shortcut = self.fit.refitter(self.sheet)
 

@@ -1,23 +1,19 @@
 """Permutation tests."""
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
-from sklearn.base import is_classifier
 
-from .._core.algebra.regression import reduced_model
-from .._core.contract import NullModel, RefitNull
-from .._core.input.groups import read_groups
-from .._core.params import check_count, seed_from
+from .._core.params import check_choice
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table, Tabular
 from .._core.threads import single_threaded
 from .._core.types import Array
-from ._batches import batch_rng, report_failures, run_batches
+from ._design import design_of
+from ._null_runs import Request, run_null, study_of
 from ._subject import Subject
-from ._tables import count_rows, take_rows, with_values
+from ._whole_refits import whole_null
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -36,6 +32,8 @@ class PermutationResult(Tabular):
         What the statistic is.
     n_failed : int
         The shuffles that could not be fitted. They count as exceedances.
+    scheme : str
+        "shuffle", "flip", "shift", or "permutations" for your own.
     """
 
     statistic: Array
@@ -43,13 +41,18 @@ class PermutationResult(Tabular):
     null_distribution: Array
     statistic_name: str
     n_failed: int
+    scheme: str = "shuffle"
+
+    @classmethod
+    def _migrate(cls, state: dict[str, Any], version: int) -> None:
+        state["scheme"] = "shuffle"
 
     def _table(self) -> Table:
         return Table(
             f"Permutation test of {self.statistic_name}",
             component_labels(len(self.pvalue)),
             {"statistic": self.statistic, "pvalue": self.pvalue},
-            f"{len(self.null_distribution)} shuffles"
+            f"{len(self.null_distribution)} {self.scheme.removesuffix('s')}s"
             + (f", and {self.n_failed} that failed." if self.n_failed else "."),
         )
 
@@ -60,30 +63,48 @@ def permutation_test(
     y: Any = None,
     *,
     n_resamples: int = 999,
+    blocks: Any = None,
+    clusters: Any = None,
+    sample_weight: Any = None,
+    scheme: str = "auto",
+    statistic: str | None = None,
     groups: Any = None,
     permutations: Any = None,
     n_jobs: int | None = None,
     random_state: Any = None,
     progress: bool = False,
 ) -> PermutationResult:
-    """Test whether the sets are related, by shuffling rows.
+    """Test whether the sets are related, by rearranging rows.
 
     ``LinearCCA`` follows Winkler et al. (2020), and the redundancy estimators Legendre, Oksanen and ter Braak
     (2011); both test every component kept. The estimators that search or select, ``RedundancyCV`` among them,
     rerun all of that on each shuffle, and test the first component. So does a Pipeline whose earlier steps use y.
+    A ``GridSearchCV`` is rerun too, and its best score is tested.
 
     Parameters
     ----------
-    estimator : skcca estimator, or a Pipeline that ends in one
+    estimator : skcca estimator, a Pipeline that ends in one, or a search over either
         It is cloned, and left as it is.
     X, y : array-like
         As for ``fit``.
     n_resamples : int, default=999
-        The number of shuffles.
+        The number of rearrangements.
+    blocks : array-like of shape (n_samples,), optional
+        Sites or strata, which rows never leave. The test concerns the relation within them.
+    clusters : array-like of shape (n_samples,), optional
+        Families, plots or patients, which move whole. They may nest in blocks.
+    sample_weight : array-like of shape (n_samples,), optional
+        Sampling weights. Their scale matters to a ridge alone.
+    scheme : {"auto", "shuffle", "flip", "shift"}, default="auto"
+        "shuffle" permutes rows, or clusters of one size, and holds if the sets are independent. "flip" changes the
+        signs of residuals, and holds if the sets are uncorrelated, whatever their spreads do. "shift" turns a
+        stationary series cyclically. "auto" flips if there are clusters or weights, and otherwise shuffles.
+    statistic : {"wilks", "pillai", "roy"}, optional
+        For ``LinearCCA``, where the default is "wilks". Roy's root is best at finding one relation among many columns.
     groups : array-like of shape (n_samples,), optional
-        Blocks, within which rows are shuffled.
+        Another name for `blocks`.
     permutations : array of shape (n_shuffles, n_samples), optional
-        Your own shuffles of y, without the identity, in place of `n_resamples` and `groups`. For several views,
+        Your own shuffles of y, without the identity, in place of `n_resamples` and the design. For several views,
         give shape (n_shuffles, n_views - 1, n_samples), or else successive views take successive rows.
     n_jobs : int, optional
         The number of joblib workers. The result does not depend on it.
@@ -101,80 +122,25 @@ def permutation_test(
     >>> permutation_test(LinearCCA(3), X, y, random_state=0).pvalue
     array([0.001, 0.001, 1.   ])
     """
-    check_count("n_resamples", n_resamples)
-    if groups is not None and permutations is not None:
-        raise ValueError("Pass groups or permutations, not both.")
+    design = design_of(X, y, sample_weight, groups, "blocks", blocks=blocks, clusters=clusters)
+    request = Request(n_resamples, scheme, permutations, n_jobs, random_state, progress)
+    request.check(design)
     with single_threaded():
-        subject = Subject(estimator, X, y, read_groups(groups, "groups", X, count_rows(X, y)))
-        if subject.groups is not None and subject.groups.max() + 1 == subject.n:
-            raise ValueError("groups puts every row in a block of its own, so nothing can be shuffled.")
-        null = _pipeline_null(subject) if subject.head_uses_y else subject.fit.null_model(subject.sheet, subject.labels)
-    if permutations is None:
-        work = partial(_random_batch, null, subject.n, subject.groups, seed_from(random_state))
-    else:
-        given = _read_permutations(permutations, subject, null.n_shuffled)
-        work, n_resamples = partial(_given_batch, null, given), len(given)
-    size = max(
-        subject.n * null.n_shuffled,
-        min(subject.n, subject.sheet.width) ** 2 // 4,
-    )
-    statistics = np.concatenate(list(run_batches(work, n_resamples, size, n_jobs, progress)))
-    failed = np.isnan(statistics).any(axis=1)
-    report_failures(int(failed.sum()), n_resamples, 1)
-    exceeds = failed[:, None] | (statistics >= null.observed - 1e-9 * np.maximum(np.abs(null.observed), 1e-3))
-    pvalue = np.maximum.accumulate((1 + exceeds.sum(axis=0)) / (1 + n_resamples))
-    return PermutationResult(null.observed, pvalue, statistics[~failed], null.name, int(failed.sum()))
-
-
-def _random_batch(null: NullModel, n: int, groups: Array | None, seed: int, batch: range) -> Array:
-    rng = batch_rng(seed, batch)
-    shuffles = rng.permuted(np.broadcast_to(np.arange(n), (len(batch), null.n_shuffled, n)), axis=-1)
-    if groups is not None:
-        # A stable sort by block leaves each block's rows in random order.
-        by_block = np.take_along_axis(shuffles, np.argsort(groups[shuffles], axis=-1, kind="stable"), axis=-1)
-        shuffles[..., np.argsort(groups, kind="stable")] = by_block
-    return null(shuffles)
-
-
-def _given_batch(null: NullModel, given: Array, batch: range) -> Array:
-    if given.ndim == 3:
-        return null(given[batch.start : batch.stop])
-    return null(given[(np.array(batch)[:, None] + np.arange(null.n_shuffled)) % len(given)])
-
-
-def _read_permutations(permutations: Any, subject: Subject, n_shuffled: int) -> Array:
-    given, n = np.asarray(permutations), subject.n
-    if given.dtype.kind not in "iuf":
-        raise ValueError(f"permutations must hold whole numbers; got the type {given.dtype}.")
-    if given.shape[1:] not in ((n,), (n_shuffled, n)) or not len(given):
-        raise ValueError(
-            f"permutations must have the shape (n_shuffles, {n}), with a position for each complete row; "
-            f"got shape {given.shape}."
+        subject = Subject(estimator, X, y, design)
+        fit, has_covariates = subject.fit, bool(len(subject.fit.columns.covariates))
+        if statistic is not None:
+            if not fit.statistics or subject.refits_all:
+                raise ValueError(
+                    "statistic is a choice for LinearCCA, alone or after steps that ignore y. Leave it at None."
+                )
+            check_choice("statistic", statistic, fit.statistics)
+        drawn = request.scheme_for(subject.design, len(fit.columns.sets) - 1)
+        study = study_of(subject, drawn, has_covariates=has_covariates)
+        null = (
+            whole_null(subject, study, flips=drawn.name == "flip")
+            if subject.refits_all
+            else fit.null_model(study, statistic)
         )
-    for i, shuffle in enumerate(given):
-        if (np.sort(shuffle, axis=-1) != np.arange(n)).any():
-            raise ValueError(f"permutations[{i}] must hold each of 0 to {n - 1} once.")
-    return given.astype(np.intp, copy=False)
-
-
-def _pipeline_null(subject: Subject) -> NullModel:
-    """Refit every step on each shuffle. With covariates, shuffle what they leave of y."""
-    fit = subject.fit
-    covariates = subject.sheet.columns(fit.columns.covariate_variables)
-    if covariates.shape[1] and is_classifier(fit.model):
-        raise ValueError(
-            "Class labels cannot be shuffled given covariates through steps that use y. Test without them."
-        )
-    parts = (
-        reduced_model(covariates, subject.sheet.columns(fit.columns.set_variables[1])) if covariates.shape[1] else None
-    )
-
-    def statistic(permutations: Array) -> float:
-        if parts is None:
-            y = take_rows(subject.y, permutations[0])
-        else:
-            y = with_values(subject.y, parts[0] + parts[1][permutations[0]])
-        X = take_rows(subject.X, np.arange(subject.n))
-        return subject.refit(X, y).statistic()
-
-    return RefitNull(fit.statistic_name, np.array([statistic(np.arange(subject.n)[None])]), 1, statistic)
+    run = run_null(null, drawn, study, request, has_covariates=has_covariates)
+    pvalue = np.maximum.accumulate(run.pvalues)
+    return PermutationResult(null.observed, pvalue, run.statistics, null.name, run.n_failed, drawn.name)

@@ -171,7 +171,9 @@ def _batch(
         try:
             fit.restrict(splits[i][0], n)
             with all_quietly():
-                model = fit.fit(head.fit_transform(x_train, y_train), y_train, take_rows(groups, splits[i][0])).model
+                model = fit.fit(
+                    head.fit_transform(x_train, y_train), y_train, None, take_rows(groups, splits[i][0])
+                ).model
                 held_out = model.correlate(head.transform(x_test), y_test)
             outcomes.append(np.array([fit.strengths(model.correlations_), fit.strengths(held_out)]))
         except (TooLittleData, np.linalg.LinAlgError) as error:

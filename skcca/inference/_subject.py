@@ -1,42 +1,58 @@
-"""The estimator under study, which may end a Pipeline, and the rows that it is studied on."""
+"""The estimator under study, which may end a Pipeline or be searched over, and the rows that it is studied on."""
 
 from typing import Any
 
 import numpy as np
 from sklearn.base import clone
 
-from .._core.alerts import all_quietly
-from .._core.contract import Adapter
-from .._core.input.groups import group_codes
-from .._core.types import Array
+from .._core.alerts import all_quietly, warn
+from .._core.input.splits import restricted_splits
+from ._design import Design
 from ._pipelines import split_pipeline
+from ._searches import best_candidate, best_score, is_search
 from ._tables import MIN_ROWS, take_rows
 
 
 class Subject:
-    """A fresh fit to all rows, and the complete rows as the final estimator reads them."""
+    """A fresh fit to all rows, and the rows that count as the final estimator reads them."""
 
-    def __init__(self, estimator: Any, X: Any, y: Any, groups: Array | None) -> None:
+    def __init__(self, estimator: Any, X: Any, y: Any, design: Design) -> None:
+        warn_of_lost_weights(estimator, design)
         self.estimator = clone(estimator)
-        head, self.fit = split_pipeline(self.estimator)
+        self.is_search = is_search(estimator)
+        head, self.fit = split_pipeline(best_candidate(estimator, X, y, design) if self.is_search else self.estimator)
         features = head.fit_transform(X, y)
-        sheet = self.fit.fit(features, y, groups).read(features, y)
-        self.head_uses_y = bool(head.steps) and y is not None and not head.ignores_y(X, features)
-        self.X: Any = X if self.head_uses_y else None  # otherwise workers need the sheet alone
-        self.y: Any = y if self.head_uses_y else None
-        rows = np.flatnonzero(sheet.complete())
-        self.sheet, self.labels, self.n = sheet, groups, len(rows)
-        if self.n < MIN_ROWS:
-            raise ValueError(f"Resampling needs at least {MIN_ROWS} complete rows; got {self.n}.")
-        if self.n < len(sheet):
-            self.sheet, self.labels = sheet.rows(rows), take_rows(groups, rows)
-            self.fit.restrict(rows, len(sheet))
+        sheet = self.fit.fit(features, y, design.weights_for(self.fit), design.groups).read(features, y)
+        self.has_head = bool(head.steps)
+        # Whether a resample must go through every step again.
+        self.refits_all = self.is_search or (self.has_head and y is not None and not head.ignores_y(X, features))
+        self.X: Any = X if self.refits_all else None  # otherwise workers need the sheet alone
+        self.y: Any = y if self.refits_all else None
+        self.rows = rows = np.flatnonzero(sheet.complete() & (True if design.weights is None else design.weights > 0))
+        if len(rows) < MIN_ROWS:
+            raise ValueError(f"Resampling needs at least {MIN_ROWS} complete rows; got {len(rows)}.")
+        self.sheet, self.design = sheet, design
+        if len(rows) < len(sheet):
+            self.sheet, self.design = sheet.rows(rows), design.of_rows(rows)
             self.X, self.y = take_rows(self.X, rows), take_rows(self.y, rows)
-        # A splitter gets the labels themselves, since its folds depend on their sorted order.
-        self.groups = None if self.labels is None else group_codes(self.labels)
+            self.fit.restrict(rows, len(sheet))
+            if self.is_search:
+                self.estimator.cv = restricted_splits(self.estimator.cv, rows, len(sheet))
+        self.weights = self.design.weights_for(self.fit)
 
-    def refit(self, X: Any, y: Any) -> Adapter:
-        """Fit the whole Pipeline again."""
-        head, fit = split_pipeline(clone(self.estimator))
+    def statistic(self, X: Any, y: Any) -> float:
+        """Of a fit of the whole Pipeline, or of the whole search, to other values of the same rows."""
         with all_quietly():
-            return fit.fit(head.fit_transform(X, y), y, self.labels)
+            if self.is_search:
+                return best_score(self.estimator, X, y, self.design)
+            head, fit = split_pipeline(clone(self.estimator))
+            return fit.fit(head.fit_transform(X, y), y, self.weights, self.design.groups).statistic()
+
+
+def warn_of_lost_weights(estimator: Any, design: Design) -> None:
+    fitted = getattr(estimator, "best_estimator_", estimator.estimator) if is_search(estimator) else estimator
+    if split_pipeline(fitted)[1].was_weighted and design.weights is None:
+        warn(
+            "The estimator was fitted with weights, but a fit does not keep them, so these results are unweighted. "
+            "Pass sample_weight here too."
+        )

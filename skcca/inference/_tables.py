@@ -1,11 +1,12 @@
 """The user's own tables, whatever their container: counting, taking and replacing rows."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import narwhals.stable.v2 as nw
 import numpy as np
 
-from .._core.input.frames import as_table, column_names, is_dask, is_list_of_tables
+from .._core.input.frames import as_table, is_dask, is_list_of_tables
 from .._core.types import Array
 
 MIN_ROWS = 4
@@ -26,16 +27,24 @@ def take_rows(data: Any, rows: Array) -> Any:
     return [data[i] for i in rows]
 
 
-def with_values(table: Any, values: Array) -> Any:
-    """Other numbers in the shape of a table, under its column names."""
-    if column_names(table) is None:
-        series = nw.dependencies.is_into_series(table) and getattr(table, "name", None)
-        if not series:
-            return values.reshape(np.shape(table))
-        return nw.new_series(str(series), values[:, 0], backend=nw.get_native_namespace(table)).to_native()
+def with_columns(data: Any, positions: Array, columns: Sequence[Array]) -> Any:
+    """A table with other values in some columns, under the same names and a fresh index."""
+    table = as_table(data, "y", allow_1d=True)
+    if isinstance(table, np.ndarray):
+        table = table.astype(np.result_type(table, *{each.dtype for each in columns}))
+        table[:, positions] = np.column_stack(columns)
+        return table.reshape(np.shape(data))
     if hasattr(table, "iloc"):
-        return type(table)(values, columns=table.columns)
-    return nw.from_numpy(values, schema=column_names(table), backend=nw.get_native_namespace(table)).to_native()
+        table = table.reset_index(drop=True)
+        for position, column in zip(positions, columns):
+            table.isetitem(position, column)
+        return table if data.ndim == 2 else table.iloc[:, 0]
+    frame = nw.from_native(table, eager_only=True)
+    series = [
+        nw.new_series(frame.columns[j], each, backend=frame.implementation) for j, each in zip(positions, columns)
+    ]
+    frame = frame.with_columns(series)
+    return (frame if len(getattr(data, "shape", ())) == 2 else frame[:, 0]).to_native()
 
 
 def count_rows(X: Any, y: Any) -> int:

@@ -117,7 +117,8 @@ def test_a_pipeline_that_ignores_y_tests_every_component():
 def test_shuffles_stay_within_blocks(model):
     X, _ = sets(60)
     groups = np.arange(60) % 6
-    result = permutation_test(model, X, groups**2.0, groups=groups.astype(str), n_resamples=19, random_state=0)
+    with pytest.warns(UserWarning, match="cannot reject.*as clusters"):
+        result = permutation_test(model, X, groups**2.0, groups=groups.astype(str), n_resamples=19, random_state=0)
     assert_allclose(result.null_distribution, result.statistic[0])
     assert result.pvalue == 1
 

@@ -83,6 +83,20 @@ class Moments:
                 return replace(inside, block=block, basis=span @ inside.basis)
         return whiten(block, tolerance)
 
+    def with_rows(self, rows: Array) -> Self:
+        """These means and spreads, with the lengths and angles of other columns, such as residuals of the root's."""
+        gram = rows.T @ rows if len(rows) > rows.shape[1] else None
+        if gram is not None:
+            lengths = np.sqrt(gram.diagonal())
+            unit = reciprocal(lengths)
+            root = safe_cholesky(gram * unit * unit[:, None], lengths > 0)
+            rows = triangular_root(rows) if root is None else root * lengths
+        return replace(self, root=rows, spans=())
+
+    def without_noise(self, rows: Array) -> Array:
+        """Residuals of the root's columns, exactly 0 where rounding is all that is left."""
+        return rows * (column_lengths(rows) > np.maximum(self._noise, 1e-10))
+
     def known_size(self, purpose: str) -> float:
         if math.isinf(self.weight):
             raise ValueError(f"{purpose} depends on the sample size. Pass n_samples to fit_covariance.")

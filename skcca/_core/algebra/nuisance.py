@@ -1,0 +1,73 @@
+"""The reduced model of a test, and the rearranging of its residuals (Freedman and Lane, 1983)."""
+
+from collections.abc import Callable
+from copy import copy
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ..types import Array
+from .linalg import residual
+
+
+class Draw(NamedTuple):
+    """One rearrangement of the rows."""
+
+    order: Array | None = None
+    signs: Array | None = None
+    # Another draw, under which the residuals lose the reduced model once more beforehand.
+    detour: "Draw | None" = None
+
+
+class Nuisance:
+    """The means of the blocks, or of all rows, and an orthonormal `basis` of covariates beyond them.
+
+    It works on rows that have been multiplied by the roots of their weights.
+    """
+
+    def __init__(self, n: int, weights: Array | None = None, blocks: Array | None = None) -> None:
+        self.scale = None if weights is None else np.sqrt(weights / weights.mean())[:, None]
+        codes = np.zeros(n, dtype=int) if blocks is None else blocks
+        weights = np.ones(n) if weights is None else weights
+        shares = np.sqrt(weights / np.bincount(codes, weights)[codes])
+        self.means: Any = shares[None] if blocks is None else sparse.csr_array((shares, (codes, np.arange(n))))
+        self.basis = np.empty((n, 0))
+
+    def beside(self, basis: Array) -> "Nuisance":
+        """The same means with these covariates."""
+        twin = copy(self)
+        twin.basis = basis
+        return twin
+
+    @property
+    def rank(self) -> int:
+        return self.means.shape[0] + self.basis.shape[1]
+
+    def centre(self, rows: Array) -> Array:
+        return rows - self.means.T @ (self.means @ rows)
+
+    def residual(self, rows: Array) -> Array:
+        return residual(self.centre(rows), self.basis)
+
+    def move(self, residuals: Array, draw: Draw) -> Array:
+        """The rearranged residuals, of which the reduced model explains a little again. Weights stay in place."""
+        if (detour := draw.detour) is not None:
+            back = Draw(None if detour.order is None else np.argsort(detour.order), detour.signs)
+            residuals = self.move(self.residual(self.move(residuals, detour)), back)
+        if draw.order is not None:
+            residuals = residuals.take(draw.order, axis=0)
+            if self.scale is not None:
+                residuals *= self.scale / self.scale[draw.order]
+        return residuals if draw.signs is None else residuals * draw.signs[:, None]
+
+    def disturbs_means(self, draw: Draw) -> bool:
+        return draw.signs is not None or self.scale is not None
+
+    def rebuilder(self, values: Array) -> Callable[[Draw], Array]:
+        """From a draw to values in the original units: the fit plus the moved residuals, without block means."""
+        scale = 1.0 if self.scale is None else self.scale
+        mean = (values * scale**2).mean(axis=0)
+        rows = (values - mean) * scale
+        residuals = self.residual(rows)
+        return lambda draw: mean + self.centre(rows - residuals + self.move(residuals, draw)) / scale

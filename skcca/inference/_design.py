@@ -1,0 +1,82 @@
+"""How the rows were collected: in blocks, in clusters, with sampling weights."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._core.contract import Adapter
+from .._core.input.groups import check_beside, group_codes, read_groups
+from .._core.input.numbers import read_weights
+from .._core.types import Array
+from ._tables import count_rows
+
+
+@dataclass(frozen=True)
+class Design:
+    """Rows never leave their blocks, and clusters move whole. Both hold the user's labels."""
+
+    n: int
+    blocks: Array | None = None
+    clusters: Array | None = None
+    weights: Array | None = None
+
+    def of_rows(self, rows: Array) -> "Design":
+        return Design(
+            len(rows), *(None if each is None else each[rows] for each in (self.blocks, self.clusters, self.weights))
+        )
+
+    @property
+    def groups(self) -> Array | None:
+        """For a splitter, whose folds depend on the sorted order of the labels themselves."""
+        return self.blocks if self.clusters is None else self.clusters
+
+    @cached_property
+    def block_codes(self) -> Array:
+        return np.zeros(self.n, dtype=int) if self.blocks is None else group_codes(self.blocks)
+
+    @cached_property
+    def units(self) -> Array:
+        """Each row's cluster, or the row itself, counted from 0."""
+        return np.arange(self.n) if self.clusters is None else group_codes(self.clusters)
+
+    @cached_property
+    def unit_blocks(self) -> Array:
+        blocks = np.empty(self.units.max() + 1, dtype=int)
+        blocks[self.units] = self.block_codes
+        return blocks
+
+    @property
+    def n_units(self) -> int:
+        return len(self.unit_blocks)
+
+    @property
+    def n_blocks(self) -> int:
+        return int(self.block_codes.max()) + 1
+
+    def weights_for(self, fit: Adapter) -> Array | None:
+        """The rows remain the units, so the weights average 1; but a ridge is measured against their sum."""
+        if self.weights is None or fit.is_penalized:
+            return self.weights
+        return self.weights / self.weights[self.weights > 0].mean()
+
+
+def design_of(X: Any, y: Any, sample_weight: Any, groups: Any, groups_are: str, **labels: Any) -> Design:
+    """`labels` holds the blocks and the clusters, and `groups` is an older name for one of them."""
+    n = count_rows(X, y)
+    if groups is not None and labels[groups_are] is not None:
+        raise ValueError(f"groups is another name for {groups_are} here. Pass one of them.")
+    read = {name: read_groups(given, name, X, n) for name, given in labels.items()}
+    if groups is not None:
+        read[groups_are] = read_groups(groups, "groups", X, n)
+    check_beside(X, "sample_weight", sample_weight)
+    design = Design(n, read["blocks"], read["clusters"], read_weights(sample_weight, n))
+    if design.weights is not None and not design.weights.any():
+        raise ValueError("sample_weight is 0 for every row. Give some rows a weight.")
+    if design.clusters is not None and (split := design.unit_blocks[design.units] != design.block_codes).any():
+        raise ValueError(
+            f"The cluster {design.clusters[split].tolist()[0]!r} lies in several blocks, but clusters must nest in "
+            "blocks. If labels start again in each block, join the block's label to them."
+        )
+    return design

@@ -1,0 +1,104 @@
+"""Drawing a null distribution, and reading p-values from it."""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._core.alerts import warn
+from .._core.algebra.linalg import reciprocal
+from .._core.contract import NullModel, Study
+from .._core.params import check_choice, check_count, seed_from
+from .._core.types import Array
+from ._batches import batch_rng, report_failures, run_batches
+from ._design import Design
+from ._schemes import SCHEMES, Given, Scheme, scheme_for
+from ._subject import Subject
+
+# So many replicates are drawn a second time to measure the bias of the null.
+_CONTROLS = 200
+
+
+class Request(NamedTuple):
+    """The resampling arguments that the tests share."""
+
+    n_resamples: int
+    scheme: str
+    permutations: Any
+    n_jobs: int | None
+    random_state: Any
+    progress: bool
+
+    def check(self, design: Design) -> None:
+        check_count("n_resamples", self.n_resamples)
+        check_choice("scheme", self.scheme, SCHEMES)
+        if self.permutations is not None and (design.groups is not None or self.scheme in ("flip", "shift")):
+            raise ValueError("permutations takes the place of groups, blocks, clusters and scheme. Pass it or them.")
+
+    def scheme_for(self, design: Design, n_moved: int) -> Scheme:
+        return (
+            scheme_for(self.scheme, design)
+            if self.permutations is None
+            else Given(self.permutations, design.n, n_moved)
+        )
+
+
+class NullRun(NamedTuple):
+    statistics: Array  # of the draws that could be fitted
+    pvalues: Array
+    n_failed: int
+
+
+def study_of(subject: Subject, scheme: Scheme, *, has_covariates: bool) -> Study:
+    """Shuffles within blocks are exact, unless covariates would carry the blocks' means into the residuals."""
+    design = subject.design
+    blocks = scheme.blocks if has_covariates or scheme.name == "flip" else None
+    is_free = scheme.name == "shuffle" and design.groups is None and design.weights is None
+    return Study(subject.sheet, subject.weights, blocks, design.groups, is_free)
+
+
+def run_null(null: NullModel, scheme: Scheme, study: Study, request: Request, *, has_covariates: bool) -> NullRun:
+    count = len(scheme.orders) if isinstance(scheme, Given) else request.n_resamples
+    controlled = count > 1 and not study.exchangeable and (has_covariates or scheme.name == "flip")
+    work = partial(_batch, null, scheme, seed_from(request.random_state), _CONTROLS * controlled)
+    size = max(len(study.sheet) * null.n_moved, min(len(study.sheet), study.sheet.width) ** 2 // 4)
+    statistics, controls = map(np.concatenate, zip(*run_batches(work, count, size, request.n_jobs, request.progress)))
+    if controlled:
+        statistics = _without_bias(statistics, controls, if_clear=isinstance(scheme, Given))
+    failed = np.isnan(statistics).any(axis=1)
+    report_failures(int(failed.sum()), count, 1)
+    margin = 1e-9 * np.maximum(np.abs(null.observed), 1e-3)
+    if count > 9 and (np.abs(statistics[:, 0] - null.observed[0]) <= 1e3 * margin[0]).all():
+        warn(
+            "Every rearrangement gives the observed statistic, so the test cannot reject. If a set is constant within "
+            "each block, as a treatment of whole plots is, pass the blocks as clusters."
+        )
+    exceeds = failed[:, None] | (statistics >= null.observed - margin)
+    return NullRun(statistics[~failed], (1 + exceeds.sum(axis=0)) / (1 + count), int(failed.sum()))
+
+
+def _batch(null: NullModel, scheme: Scheme, seed: int, n_controls: int, batch: range) -> tuple[Array, Array]:
+    rng = batch_rng(seed, batch)
+    draws = scheme.draws(rng, batch, null.n_moved)
+    statistics = null(draws)
+    if batch.start >= n_controls:
+        return statistics, statistics[:0]
+    others = scheme.draws(rng, range(batch.start + 1, batch.stop + 1), null.n_moved)
+    return statistics, null([[own._replace(detour=other) for own, other in zip(*pair)] for pair in zip(draws, others)])
+
+
+def _without_bias(statistics: Array, controls: Array, *, if_clear: bool) -> Array:
+    """The observed rows lost the reduced model once, and each draw twice.
+
+    Where rows are dependent or unequally spread, each loss evens them out and shrinks the statistic. The controls
+    lost it three times, which shows by how much (the fast double bootstrap of Davidson and MacKinnon, 2007). The
+    user's own permutations may be free shuffles, which need no correction, so theirs must stand out from its error.
+    """
+    gaps = statistics[: len(controls)] - controls
+    fitted = ~np.isnan(gaps).any(axis=1)
+    if fitted.sum() < 2:
+        return statistics
+    bias, size = gaps[fitted].mean(axis=0), np.abs(controls[fitted]).mean(axis=0)
+    if if_clear:
+        bias = np.where(bias > 3 * gaps[fitted].std(axis=0, ddof=1) / np.sqrt(fitted.sum()), bias, 0)
+    return statistics + np.abs(statistics) * (bias * reciprocal(size)).clip(0)

@@ -1,0 +1,146 @@
+"""The ways to rearrange rows: shuffles, sign flips, cyclic shifts, and the user's own permutations."""
+
+from typing import Any, Protocol
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from .._core.algebra.nuisance import Draw
+from .._core.input.groups import group_codes
+from .._core.types import Array
+from ._design import Design
+
+SCHEMES = ("auto", "shuffle", "flip", "shift")
+# Fewer of the user's permutations cannot show which rows they never mix.
+_ENOUGH_TO_SHOW_BLOCKS = 10
+
+
+class Scheme(Protocol):
+    name: str
+    blocks: Array | None  # codes
+
+    def draws(self, rng: np.random.Generator, batch: range, n_moved: int) -> list[list[Draw]]:
+        """For each replicate of a batch, a draw for each set that moves."""
+
+
+class _Random:
+    def __init__(self, design: Design) -> None:
+        self.design, self.blocks = design, None if design.blocks is None else design.block_codes
+
+
+class Shuffles(_Random):
+    """Rows, or whole clusters, change places with those of their block and size."""
+
+    name = "shuffle"
+
+    def __init__(self, design: Design) -> None:
+        super().__init__(design)
+        sizes = np.bincount(design.units)
+        self.kinds = (
+            design.unit_blocks if design.clusters is None else group_codes(design.unit_blocks * (design.n + 1) + sizes)
+        )
+        if self.kinds.max() + 1 == len(sizes):
+            raise ValueError(
+                "Every row is in a block of its own, so nothing can be shuffled. Pass larger blocks."
+                if design.clusters is None
+                else 'No two clusters of a block have the same size, so none can be shuffled. Use scheme="flip".'
+            )
+        self.rows, self.starts = np.argsort(design.units, kind="stable"), sizes.cumsum() - sizes
+        self.offsets = np.argsort(self.rows) - self.starts[design.units]
+
+    def draws(self, rng: np.random.Generator, batch: range, n_moved: int) -> list[list[Draw]]:
+        units = len(self.kinds)
+        orders = rng.permuted(np.broadcast_to(np.arange(units), (len(batch), n_moved, units)), axis=-1)
+        if self.kinds.any():
+            # A stable sort by kind leaves the units of each in random order.
+            by_kind = np.take_along_axis(orders, np.argsort(self.kinds[orders], axis=-1, kind="stable"), axis=-1)
+            orders[..., np.argsort(self.kinds, kind="stable")] = by_kind
+        if self.design.clusters is not None:
+            orders = self.rows[self.starts[orders[..., self.design.units]] + self.offsets]
+        return _as_draws(orders)
+
+
+class Flips(_Random):
+    name = "flip"
+
+    def __init__(self, design: Design) -> None:
+        super().__init__(design)
+        if design.n_units < 2:
+            raise ValueError("clusters holds a single cluster, so there is nothing to flip it against. Give more.")
+
+    def draws(self, rng: np.random.Generator, batch: range, n_moved: int) -> list[list[Draw]]:
+        signs = rng.integers(2, size=(len(batch), n_moved, self.design.n_units), dtype=np.int8) * 2.0 - 1
+        signs = signs if self.design.clusters is None else signs[..., self.design.units]
+        return [[Draw(signs=each) for each in sets] for sets in signs]
+
+
+class Shifts(_Random):
+    """Each block is a series in the order of its rows. The shift 0 is drawn too, since a short series has few."""
+
+    name = "shift"
+
+    def __init__(self, design: Design) -> None:
+        if design.clusters is not None:
+            raise ValueError('scheme="shift" takes no clusters. Pass separate series as blocks, or use scheme="flip".')
+        super().__init__(design)
+        codes = design.block_codes
+        self.sizes, self.rows = np.bincount(codes), np.argsort(codes, kind="stable")
+        self.starts = (self.sizes.cumsum() - self.sizes)[codes]
+        self.times = np.argsort(self.rows) - self.starts
+
+    def draws(self, rng: np.random.Generator, batch: range, n_moved: int) -> list[list[Draw]]:
+        codes = self.design.block_codes
+        lags = rng.integers(self.sizes, size=(len(batch), n_moved, len(self.sizes)))
+        return _as_draws(self.rows[self.starts + (self.times + lags[..., codes]) % self.sizes[codes]])
+
+
+class Given:
+    """The user's own permutations. Rows that these never mix are blocks."""
+
+    name = "permutations"
+
+    def __init__(self, permutations: Any, n: int, n_moved: int) -> None:
+        given = np.asarray(permutations)
+        if given.dtype.kind not in "iuf":
+            raise ValueError(f"permutations must hold whole numbers; got the type {given.dtype}.")
+        if given.shape[1:] not in ((n,), (n_moved, n)) or not len(given):
+            raise ValueError(
+                f"permutations must have the shape (n_shuffles, {n}), with a position for each complete row; "
+                f"got shape {given.shape}."
+            )
+        for i, shuffle in enumerate(given):
+            if (np.sort(shuffle, axis=-1) != np.arange(n)).any():
+                raise ValueError(f"permutations[{i}] must hold each of 0 to {n - 1} once.")
+        self.orders = given.astype(np.intp, copy=False)
+        self.blocks = _unmixed(self.orders.reshape(-1, n)) if len(given) >= _ENOUGH_TO_SHOW_BLOCKS else None
+
+    def draws(self, rng: np.random.Generator, batch: range, n_moved: int) -> list[list[Draw]]:
+        if self.orders.ndim == 3:
+            return _as_draws(self.orders[np.array(batch) % len(self.orders)])
+        return _as_draws(self.orders[(np.array(batch)[:, None] + np.arange(n_moved)) % len(self.orders)])
+
+
+def scheme_for(name: str, design: Design) -> Scheme:
+    if name == "auto":
+        name = "shuffle" if design.clusters is None and design.weights is None else "flip"
+    return {"shuffle": Shuffles, "flip": Flips, "shift": Shifts}[name](design)  # type: ignore[return-value]
+
+
+def _as_draws(orders: Array) -> list[list[Draw]]:
+    return [[Draw(order) for order in sets] for sets in orders]
+
+
+def _unmixed(orders: Array) -> Array | None:
+    n = orders.shape[1]
+    count, codes = n, np.arange(n)
+    for start in range(0, len(orders), 20):
+        targets = codes[orders[start : start + 20]]
+        links = sparse.coo_array(
+            (np.ones(targets.size), (np.tile(codes, len(targets)), targets.ravel())), (count, count)
+        )
+        count, merged = connected_components(links, directed=False)
+        codes = merged[codes]
+        if count == 1:
+            return None
+    return codes
