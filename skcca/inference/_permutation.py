@@ -11,6 +11,7 @@ from .._core.tables.table import Table, Tabular
 from .._core.threads import single_threaded
 from .._core.types import Array
 from ._design import design_of
+from ._diagnostics import check_assumptions
 from ._null_runs import Request, run_null, study_of
 from ._subject import Subject
 from ._whole_refits import whole_null
@@ -141,6 +142,7 @@ def permutation_test(
             if subject.refits_all
             else fit.null_model(study, statistic)
         )
+        check_assumptions(subject, drawn)
     run = run_null(null, drawn, study, request, has_covariates=has_covariates)
     pvalue = np.maximum.accumulate(run.pvalues)
     return PermutationResult(null.observed, pvalue, run.statistics, null.name, run.n_failed, drawn.name)

@@ -1,0 +1,118 @@
+"""Signs in the rows that a scheme's assumption fails."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from .._core.alerts import warn
+from .._core.algebra.linalg import residual
+from .._core.algebra.moments import Moments
+from .._core.algebra.nuisance import Nuisance
+from .._core.algebra.whitening import whiten
+from .._core.types import Array
+from ._schemes import Scheme
+from ._subject import Subject
+
+FEW_CLUSTERS = 12
+_DRAWS = 99
+_NEIGHBOUR_Z, _WINDOWS = 2.33, (1, 4, 16)
+# A fault is reported if it would move the null distribution by this many of its standard deviations.
+_MATERIAL = 0.1
+_EXCESS_LEVERAGE = 0.03
+
+
+def check_assumptions(subject: Subject, scheme: Scheme) -> None:
+    design = subject.design
+    if design.clusters is not None and design.n_units < FEW_CLUSTERS:
+        warn(
+            f"There are {design.n_units} clusters, too few for a reliable p-value. If the relation within them is the "
+            "question, pass them as blocks."
+        )
+    rows = _Residuals(subject, scheme.blocks)
+    if not rows.x.size or not rows.y.size:
+        return
+    if scheme.name in ("shuffle", "flip") and design.clusters is None and rows.neighbours_are_alike():
+        warn(
+            "Neighbouring rows are alike in both sets, so the rows are not independent and the test rejects too often. "
+            'Pass families or plots as clusters and sites as blocks, or use scheme="shift" for a series.'
+        )
+    if scheme.name != "flip" and rows.spreads_go_together(scheme):
+        warn(
+            "Rows that are extreme in one set tend to be so in the other. Moving rows then rejects too often, even if "
+            'the sets are uncorrelated. Use scheme="flip".'
+        )
+    if scheme.name == "flip" and rows.excess_leverage() > _EXCESS_LEVERAGE:
+        warn(
+            "A few rows dominate both the covariates and the test, and sign flips then reject too often. Transform "
+            "the skewed columns, by logarithms or ranks; influence shows the rows."
+        )
+
+
+class _Residuals:
+    """Two whitened halves of the sets without the reduced model, and the second without the first too.
+
+    A real relation makes the rows' spreads go together, so it has to come out before they are compared.
+    Wide sets are represented by their leading axes.
+    """
+
+    def __init__(self, subject: Subject, blocks: Array | None) -> None:
+        columns, n = subject.fit.columns, len(subject.sheet)
+        moments = Moments.from_rows(subject.sheet.parts, precision=columns.precision, compress=False)
+        nuisance = Nuisance(n, None, blocks)
+        if blocks is not None:
+            moments = replace(moments, root=nuisance.centre(moments.root))
+        covariates = moments.whiten(columns.covariate_variables)
+        most, halves = max((n - nuisance.rank - covariates.rank) // 5, 1), []
+        for start in (0, 1):
+            axes = moments.whiten(np.concatenate(columns.set_variables[start::2]), covariates, 1e-8)
+            halves.append(axes.basis[:, np.argsort(-axes.lengths)[:most]])
+        self.x, self.whole_y = halves
+        self.y = whiten(residual(self.whole_y, self.x), 1e-6).basis
+        steps = np.diff(moments.root, axis=0)
+        is_sorted = (steps.min(axis=0) >= 0) | (steps.max(axis=0) <= 0)
+        self.sorted_by = moments.whiten(np.flatnonzero(is_sorted), covariates, 1e-8).basis
+        self.covariate_leverage = _squares(covariates.basis)
+        self.leverage = self.covariate_leverage + np.asarray((nuisance.means**2).sum(axis=0))
+
+    @cached_property
+    def sensitivity(self) -> float:
+        """The null's mean over its standard deviation."""
+        return float(np.sqrt(self.x.shape[1] * self.y.shape[1] / 2))
+
+    def spreads_go_together(self, scheme: Scheme) -> bool:
+        """The mean of |u|²|v|² over the rows, against its values under the scheme."""
+        x = _squares(self.x) / np.maximum(1 - self.leverage, 1e-3)
+        y = _squares(self.y) / np.maximum(1 - self.leverage - _squares(self.x), 1e-3)
+        rng, moved = np.random.default_rng(0), []
+        for start in range(0, _DRAWS, 11):
+            moved += [x @ y[each[0].order] for each in scheme.draws(rng, range(start, start + 11), 1)]
+        exceedances = np.count_nonzero(np.array(moved) >= x @ y * (1 - 1e-9))
+        shift = (x @ y / np.mean(moved) - 1) * self.sensitivity
+        # A small shift must be clear, at the 3% level. Heavy tails blur a large one, and there 15% will do.
+        return bool((exceedances <= 2 and shift > _MATERIAL) or (exceedances <= 14 and shift > 6 * _MATERIAL))
+
+    def neighbours_are_alike(self) -> bool:
+        # A table that is sorted by a variable is alike in all that goes with it.
+        halves = [residual(half, self.sorted_by) for half in (self.x, self.whole_y)]
+        for window in (each for each in _WINDOWS if 4 * each < len(self.x)):
+            (x, x_is_clear), (y, y_is_clear) = (_likeness(half, window) for half in halves)
+            if x_is_clear and y_is_clear and 2 * x * y / window * self.sensitivity > _MATERIAL:
+                return True
+        return False
+
+    def excess_leverage(self) -> float:
+        """The covariates' leverage on the rows that make up the statistic, beyond that on the average row."""
+        shares = _squares(self.x) * _squares(self.whole_y)
+        return float(self.covariate_leverage @ shares / shares.sum() - self.covariate_leverage.mean())
+
+
+def _squares(basis: Array) -> Array:
+    return np.einsum("ij,ij->i", basis, basis)
+
+
+def _likeness(basis: Array, window: int) -> tuple[float, bool]:
+    """The sum of the first autocorrelations of the columns, and whether it is clearly positive."""
+    totals = basis.cumsum(axis=0)
+    products = np.einsum("ij,ij->i", basis[:-window], totals[window:] - totals[:-window])
+    return float(products.sum()) / basis.shape[1], bool(products.sum() > _NEIGHBOUR_Z * np.linalg.norm(products))
