@@ -23,6 +23,9 @@ class Quantity(NamedTuple):
 
     values: Array
     axes: Sequence[Sequence[str]]
+    # How an interval is calibrated: as a "strength" from 0 to 1 that fitting inflates, a "signed strength", a
+    # "variance", a "loading" or a "weight". With "plain", the replicates' percentiles stand.
+    kind: str = "plain"
 
 
 class Item(NamedTuple):
@@ -72,6 +75,26 @@ class RefitNull:
             return self.statistic(draws)
         except (TooLittleData, np.linalg.LinAlgError):
             return np.nan
+
+
+class RootModel(Protocol):
+    """The rows with their fitted roots taken out, so that any others can be put back in.
+
+    A *size* is a root on a scale where its sampling error is about even. Candidates are rows of sizes.
+    """
+
+    name: str  # of the quantity
+    rows: Array  # whitened, with a leading constant
+    sizes: Array  # of all the fitted roots
+    shrunken: Array  # a first guess at the true ones
+    errors: Array  # and at their standard errors
+    df: Array  # of those
+    threshold: float  # below which a true root is lost in the noise
+
+    def roots(self, lower: Array, candidates: Array) -> Array:
+        """The ordered sizes that each candidate shows in rows whose products have this Cholesky factor."""
+
+    def quantity(self, sizes: Array) -> Array: ...
 
 
 class Adapter:
@@ -155,7 +178,7 @@ class Adapter:
             replica.model._finish(moments)
         return replica
 
-    def refitter(self, sheet: Sheet) -> Callable[[Array], Sequence[Self | None]]:
+    def refitter(self, sheet: Sheet, weights: Array | None) -> Callable[[Array], Sequence[Self | None]]:
         """A shortcut from rows of weights to refits. Where it gives None, `refit` does the work."""
         return lambda weights: [None] * len(weights)
 
@@ -194,6 +217,10 @@ class Adapter:
     def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
         """What the bootstrap follows, with the components reordered and flipped (sets by components)."""
         raise NotImplementedError
+
+    def root_model(self, study: Study, units: Array) -> RootModel | None:
+        """For a method whose roots can get intervals by inverting a test. `units` holds each row's cluster."""
+        return None
 
     def selection(self, order: Array) -> Array | None:
         """Which variables the fit uses, for a method that selects."""

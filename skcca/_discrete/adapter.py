@@ -11,6 +11,8 @@ from .._linear.solver import canonical_pairs
 
 
 class DiscreteAdapter(PairedAdapter):
+    correlation_kind, weight_kind = "signed strength", "plain"
+
     def for_first_component(self) -> Self:
         return self.replica(n_components=1, n_solutions=1)
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from .._core.alerts import warn
 from .._core.algebra.linalg import residual
-from .._core.contract import NullModel, Study
+from .._core.contract import NullModel, RootModel, Study
 from .._core.estimators.adapter import PairedAdapter
 from .._core.input.sheet import Sheet
 from .._core.types import Array, Weighting
 from .null import STATISTICS, RootsNull
 from .parametric import CanonicalTests, sequential_tests
 from .refits import WeightedRefits
+from .roots import CorrelationRoots
 
 
 class LinearAdapter(PairedAdapter):
@@ -23,10 +24,15 @@ class LinearAdapter(PairedAdapter):
     def _is_plain(self) -> bool:
         return not any(self.model._alphas_) and all(design is None for design in self.model._designs_)
 
-    def refitter(self, sheet: Sheet) -> Callable[[Array], Sequence[Self | None]]:
+    def refitter(self, sheet: Sheet, weights: Array | None) -> Callable[[Array], Sequence[Self | None]]:
         widths = list(map(len, self.columns.set_variables))
-        if not self._is_plain or self.model._ranks_ != (*widths, 0) or len(self.columns.covariates):
-            return super().refitter(sheet)
+        if (
+            not self._is_plain
+            or self.model._ranks_ != (*widths, 0)
+            or len(self.columns.covariates)
+            or weights is not None
+        ):
+            return super().refitter(sheet, weights)
         batch = WeightedRefits(self.moments(sheet, compress=False), widths[0], self.model.n_components_)
         return lambda weights: [None if each is None else self.replica(**each) for each in batch(weights)]
 
@@ -46,6 +52,13 @@ class LinearAdapter(PairedAdapter):
             penalized=any(alphas),
             exchangeable=study.exchangeable,
         )
+
+    def root_model(self, study: Study, units: Array) -> RootModel | None:
+        # Resamples hold about 63% of the rows, and these must leave room for the sets.
+        if self.is_penalized or sum(self.model._ranks_) > 0.55 * len(units) or self.model._roots_[0] > 1 - 1e-9:
+            return None
+        covariates, (x, y), _ = self.model._whiten(self.moments(study.sheet, study.weights, compress=False))
+        return CorrelationRoots(covariates.basis, x.basis, y.basis, study.weights, units)
 
     def canonical_tests(self) -> CanonicalTests:
         model = self.model

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._core.algebra.moments import Moments
+from .._core.algebra.resampled import weighted_gram
 from .._core.types import Array
 
 
@@ -23,7 +24,7 @@ class WeightedRefits:
         """The attributes that the bootstrap reads, for each row of weights; all None if one is near singular."""
         shares = weights / weights.sum(axis=1, keepdims=True)
         means = shares @ self.rows
-        covariances = np.array([self._gram(each) for each in shares]) - means[:, None] * means[:, :, None]
+        covariances = np.array([weighted_gram(self.rows, each) for each in shares]) - means[:, None] * means[:, :, None]
         x, y = self.blocks
         try:
             roots = [np.linalg.cholesky(covariances[:, block, block]) for block in self.blocks]
@@ -45,9 +46,3 @@ class WeightedRefits:
             fitted[f"{side}_loadings_"] = variables.mT @ axes / spread
             fitted[f"{side}_cross_loadings_"] = fitted[f"{side}_loadings_"] * fitted["correlations_"][:, None]
         return [{name: values[b] for name, values in fitted.items()} for b in range(len(weights))]
-
-    def _gram(self, shares: Array) -> Array:
-        drawn = np.flatnonzero(shares)
-        rows = self.rows.take(drawn, axis=0)
-        rows *= np.sqrt(shares[drawn])[:, None]
-        return rows.T @ rows

@@ -28,10 +28,10 @@ class MultisetAdapter(Adapter):
         model, components = self.model, component_labels(len(order))
         phi = model.correlations_[order] * signs.T[:, :, None] * signs.T[:, None]
         quantities = {
-            "correlations": Quantity(phi, [components, model.view_names_, model.view_names_]),
-            "criterion_values": Quantity(model.criterion_values_[order], [components]),
+            "correlations": Quantity(phi, [components, model.view_names_, model.view_names_], "signed strength"),
+            "criterion_values": Quantity(model.criterion_values_[order], [components], "variance"),
         }
         for name in ("weights", "loadings"):
             stacked = np.vstack([each[:, order] * sign for each, sign in zip(getattr(model, f"{name}_"), signs)])
-            quantities[name] = Quantity(stacked, [self.variable_labels(), components])
+            quantities[name] = Quantity(stacked, [self.variable_labels(), components], name.removesuffix("s"))
         return quantities

@@ -14,6 +14,7 @@ from .steps import Steps
 
 class OrdinalAdapter(PairedAdapter):
     numeric_sets = False
+    correlation_kind = "signed strength"
 
     def layout(self) -> tuple[Array, list[Array]]:
         steps = Steps(self.model._scales_)

@@ -8,12 +8,13 @@ import numpy as np
 from .._core.alerts import quietly
 from .._core.algebra.linalg import residual
 from .._core.algebra.nuisance import Draw
-from .._core.contract import NullModel, Quantity, RefitNull, Study
+from .._core.contract import NullModel, Quantity, RefitNull, RootModel, Study
 from .._core.estimators.adapter import PairedAdapter
 from .._core.input.splits import groups_for, restricted_splits
 from .._core.tables.labels import component_labels
 from .._core.types import Array
 from .null import ForwardNull
+from .roots import VarianceRoots
 
 
 class RedundancyAdapter(PairedAdapter):
@@ -31,11 +32,20 @@ class RedundancyAdapter(PairedAdapter):
         predictors, targets = problem.regression(alpha).predictors, residual(problem.targets, nuisance.basis)
         return ForwardNull(predictors, targets, nuisance, problem.ridge(alpha), self.model.n_components_)
 
+    def root_model(self, study: Study, units: Array) -> RootModel | None:
+        if self.is_penalized:
+            return None
+        problem = self.model._problem(self.moments(study.sheet, study.weights, compress=False))
+        spare = len(units) - 1 - problem.covariates.rank - problem.given_covariates.rank
+        return VarianceRoots(problem, study.weights, units) if spare > 2 else None
+
     def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
         model = self.model
         return {
             **super().quantities(order, signs),
-            "explained_variance": Quantity(model.explained_variance_[order], [component_labels(len(order))]),
+            "explained_variance": Quantity(
+                model.explained_variance_[order], [component_labels(len(order))], "variance"
+            ),
             "coef": Quantity(model.coef_, [model.y_names_, self.columns.labels(self.columns.places[0])]),
             "intercept": Quantity(model.intercept_, [model.y_names_]),
         }
@@ -63,6 +73,9 @@ class TunedAdapter(RegressorAdapter):
     def fit(self, X: Any, y: Any, weights: Array | None = None, groups: Array | None = None) -> Self:
         self.model.fit(X, y, weights, groups_for(self.model.cv, groups))
         return self
+
+    def root_model(self, study: Study, units: Array) -> None:
+        """The rank was chosen with the roots in view."""
 
     def restrict(self, rows: Array, n_rows: int) -> None:
         self.model.cv = restricted_splits(self.model.cv, rows, n_rows)

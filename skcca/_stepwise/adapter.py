@@ -11,6 +11,8 @@ from .._core.types import Array
 
 
 class StepwiseAdapter(PairedAdapter):
+    weight_kind = "plain"  # many are exactly 0
+
     def refit(self, moments: Moments) -> Self:
         """A resample may leave too few variables for a later component. That is a result, and counts as zeros."""
         replica = super().refit(moments)

@@ -4,21 +4,24 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from tempfile import SpooledTemporaryFile
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
-from .._core.algebra.linalg import unit_columns
-from .._core.contract import Adapter, Quantity
-from .._core.params import check_count, check_number, seed_from
+from .._core.contract import Quantity, Study
+from .._core.params import check_choice, check_count, check_number, seed_from
 from .._core.tables.table import Summary, Table, Tabular, component_table
 from .._core.threads import single_threaded
-from .._core.types import Array, TooLittleData
-from ._batches import batch_rng, report_failures, run_batches
+from .._core.types import Array
+from ._batches import report_failures, run_batches
 from ._design import design_of
+from ._intervals import Interval, Spread, calibrated_interval, expanded_tail, percentile_interval
+from ._inversion import Inversion
+from ._pipelines import split_pipeline
 from ._replicates import Replicates
+from ._resampler import Batch, Resampler, flatten
 from ._subject import Subject
+from ._trouble import check_design, check_replicates
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -32,7 +35,9 @@ class BootstrapEstimate(Tabular):
     bias, standard_error : ndarray
         The mean of the replicates less the estimate, and their standard deviation.
     low, high : ndarray
-        The percentile interval.
+        The interval.
+    corrected : ndarray
+        The estimate without its bias.
     sign_crossing : ndarray
         The share of replicates that lack the estimate's sign: the one-sided test of Takane and Jung (2008).
     name : str
@@ -49,6 +54,11 @@ class BootstrapEstimate(Tabular):
     sign_crossing: Array
     name: str
     labels: Sequence[Sequence[str]]
+    corrected: Array | None = None
+
+    @classmethod
+    def _migrate(cls, state: dict[str, Any], version: int) -> None:
+        state["corrected"] = state["estimate"] - state["bias"]
 
     def _table(self) -> Table:
         columns = {name: values.ravel() for name, values in vars(self).items() if isinstance(values, np.ndarray)}
@@ -68,6 +78,8 @@ class BootstrapResult(Tabular, Mapping[str, BootstrapEstimate]):
     selection_frequency : ndarray or None
         How often each variable, X's and then y's, is used: of shape (n_variables,) for a stepwise fit, and
         (n_variables, n_components) for a discrete one.
+    method : str
+        "calibrated" or "percentile".
     """
 
     _estimates: Mapping[str, BootstrapEstimate]
@@ -76,6 +88,11 @@ class BootstrapResult(Tabular, Mapping[str, BootstrapEstimate]):
     confidence_level: float
     selection_frequency: Array | None
     _variables: Sequence[str]
+    method: str = "percentile"
+
+    @classmethod
+    def _migrate(cls, state: dict[str, Any], version: int) -> None:
+        state["method"] = "percentile"
 
     def __getitem__(self, name: str) -> BootstrapEstimate:
         if name not in self._estimates:
@@ -97,7 +114,7 @@ class BootstrapResult(Tabular, Mapping[str, BootstrapEstimate]):
                 else Table("selection_frequency", self._variables, {"frequency": frequency})
             )
         counts = f"{self.n_resamples} replicates, {self.n_failed} failed"
-        return Summary(f"Bootstrap of {counts}; {100 * self.confidence_level:g}% intervals", tables)
+        return Summary(f"Bootstrap of {counts}; {100 * self.confidence_level:g}% {self.method} intervals", tables)
 
 
 def bootstrap(
@@ -107,12 +124,16 @@ def bootstrap(
     *,
     n_resamples: int = 1000,
     confidence_level: float = 0.95,
+    blocks: Any = None,
+    clusters: Any = None,
+    sample_weight: Any = None,
+    method: str = "calibrated",
     groups: Any = None,
     n_jobs: int | None = None,
     random_state: Any = None,
     progress: bool = False,
 ) -> BootstrapResult:
-    """Bias, standard errors and percentile intervals of the fitted quantities.
+    """Bias, standard errors and intervals of the fitted quantities.
 
     Each replicate's components are matched to the full fit's by optimal assignment on the correlations of their
     scores, and flipped to agree with them; nothing is rotated. ``RedundancyCV`` keeps its chosen ridge and rank.
@@ -127,8 +148,17 @@ def bootstrap(
         The number of replicates.
     confidence_level : float, default=0.95
         Of the intervals.
+    blocks : array-like of shape (n_samples,), optional
+        Sites or strata, each of which is resampled on its own.
+    clusters : array-like of shape (n_samples,), optional
+        Families, plots or patients, which are resampled whole. They may nest in blocks.
+    sample_weight : array-like of shape (n_samples,), optional
+        Sampling weights. Their scale matters to a ridge alone.
+    method : {"calibrated", "percentile"}, default="calibrated"
+        Calibrated intervals allow for the inflation of correlations and the shrinking of loadings. Percentile
+        intervals are the replicates' own quantiles, which hold in large samples.
     groups : array-like of shape (n_samples,), optional
-        Clusters, which are resampled whole.
+        Another name for `clusters`.
     n_jobs : int, optional
         The number of joblib workers. The result does not depend on it.
     random_state : int, Generator or RandomState, optional
@@ -147,88 +177,85 @@ def bootstrap(
     """
     check_count("n_resamples", n_resamples, low=2)
     check_number("confidence_level", confidence_level, high=1, strict=True)
+    check_choice("method", method, ("calibrated", "percentile"))
+    split_pipeline(estimator)
+    design = design_of(X, y, sample_weight, groups, "clusters", blocks=blocks, clusters=clusters)
     with single_threaded():
-        subject = Subject(estimator, X, y, design_of(X, y, None, groups, "clusters", blocks=None, clusters=None))
-        fit, work = subject.fit, _Resampler(subject, seed_from(random_state))
-    if subject.refits_all:
-        raise ValueError(
-            "bootstrap cannot follow weights through steps that use y or chance, since the columns would change "
-            "between replicates. Fix their random_state, or bootstrap the final estimator on its own input."
+        subject = Subject(estimator, X, y, design)
+        if subject.refits_all:
+            raise ValueError(
+                "bootstrap cannot follow weights through steps that use y or chance, since the columns would change "
+                "between replicates. Fix their random_state, or bootstrap the final estimator on its own input."
+            )
+        fit, design, order = subject.fit, subject.design, np.arange(subject.fit.model.n_components_)
+        check_design(design)
+        roots = fit.root_model(Study(subject.sheet, subject.weights), design.units) if method == "calibrated" else None
+        inversion = None if roots is None else Inversion(roots, len(order), n_resamples)
+        work = Resampler(subject, inversion, seed_from(random_state))
+    quantities = fit.quantities(order, np.ones((len(fit.columns.sets), len(order))))
+    tail = expanded_tail(confidence_level, design) if method == "calibrated" else (1 - confidence_level) / 2
+    spreads, batches = _run(work, quantities, tail, n_resamples, n_jobs, progress)
+    intervals = {
+        name: calibrated_interval(quantities[name].kind, spread, tail)
+        if method == "calibrated"
+        else percentile_interval(spread)
+        for name, spread in spreads.items()
+    }
+    lower_limits, ties, fitted = (
+        None,
+        np.zeros(len(order), dtype=bool),
+        [each for each in batches if len(each.strengths)],
+    )
+    if inversion is not None:
+        limits = inversion.limits(
+            np.array([each for batch in batches for each in batch.inverted]), confidence_level, tail
         )
-    if subject.design.n_units == 1:
-        raise ValueError("groups holds a single cluster, so every replicate would be the same. Give at least 2.")
-    order = np.arange(fit.model.n_components_)
-    quantities = fit.quantities(order, np.ones((len(work.reference), len(order))))
-    estimate = _flatten(quantities)
-    size = max(len(estimate), subject.design.n, min(subject.design.n, len(fit.variable_labels())) ** 2)
-    selected, cause = 0, ""
+        intervals[inversion.model.name], lower_limits, ties = (
+            Interval(*limits),
+            limits[0] if inversion.model.name == "correlations" else None,
+            inversion.ties(),
+        )
+    strengths, agreement = (
+        np.vstack([each.strengths for each in fitted]),
+        np.vstack([each.agreement for each in fitted]),
+    )
+    check_replicates(fit.strengths(fit.model.correlations_), strengths, agreement, lower_limits, ties)
+    estimates = {
+        name: BootstrapEstimate(
+            each.estimate,
+            each.bias,
+            each.standard_error,
+            low,
+            high,
+            each.sign_crossing,
+            name,
+            quantities[name].axes,
+            corrected,
+        )
+        for (name, each), (low, corrected, high) in zip(spreads.items(), intervals.values())
+    }
+    frequency = (
+        None if fit.selection(order) is None else np.sum([each.selected for each in fitted], axis=0) / len(strengths)
+    )
+    n_failed = n_resamples - len(strengths)
+    return BootstrapResult(estimates, n_resamples, n_failed, confidence_level, frequency, fit.variable_labels(), method)
+
+
+def _run(
+    work: Resampler, quantities: dict[str, Quantity], tail: float, count: int, n_jobs: int | None, progress: bool
+) -> tuple[dict[str, Spread], list[Batch]]:
+    """The spread of each quantity, and the batches without their rows."""
+    estimate, batches = flatten(quantities), []
+    size = max(len(estimate), len(work.sheet), min(len(work.sheet), len(work.fit.variable_labels())) ** 2)
     with SpooledTemporaryFile(2**20) as file:
         replicates = Replicates(estimate, file)
-        for batch in run_batches(work, n_resamples, size, n_jobs, progress):
-            selected, cause = selected + batch.selected, cause or batch.cause
+        for batch in run_batches(work, count, size, n_jobs, progress):
             if len(batch.rows):
                 replicates.add(batch.rows)
-        report_failures(n_resamples - replicates.count, n_resamples, 2, cause)
-        low, high = replicates.quantiles([(1 - confidence_level) / 2, (1 + confidence_level) / 2])
-    fields = np.array([estimate, replicates.bias, replicates.standard_error, low, high, replicates.sign_crossing])
+            batches.append(batch._replace(rows=np.empty(0)))
+        report_failures(count - replicates.count, count, 2, max(each.cause for each in batches))
+        quantiles = replicates.quantiles([tail, 0.5, 1 - tail])
+    fields = np.array([estimate, replicates.bias, replicates.standard_error, replicates.sign_crossing, *quantiles])
     parts = np.split(fields, np.cumsum([each.values.size for each in quantities.values()])[:-1], axis=1)
-    estimates = {
-        name: BootstrapEstimate(*part.reshape(len(part), *each.values.shape), name=name, labels=each.axes)  # type: ignore[misc]
-        for (name, each), part in zip(quantities.items(), parts)
-    }
-    frequency = None if fit.selection(order) is None else np.divide(selected, replicates.count)
-    return BootstrapResult(
-        estimates,
-        n_resamples,
-        n_resamples - replicates.count,
-        confidence_level,
-        frequency,
-        fit.variable_labels(),
-    )
-
-
-class _Batch(NamedTuple):
-    rows: Array
-    selected: Any
-    cause: str
-
-
-class _Resampler:
-    """Resamples are given to the fit as counts, so that no rows are copied."""
-
-    def __init__(self, subject: Subject, seed: int) -> None:
-        self.fit, self.sheet, self.groups, self.seed = subject.fit, subject.sheet, subject.design.units, seed
-        self.reference = [unit_columns(scores) for scores in self.fit.scores(self.sheet)]
-        self.shortcut = self.fit.refitter(self.sheet)
-
-    def __call__(self, batch: range) -> _Batch:
-        units = len(self.sheet) if self.groups is None else self.groups.max() + 1
-        draws = batch_rng(self.seed, batch).integers(units, size=(len(batch), units))
-        counts = np.array([np.bincount(each, minlength=units) for each in draws], dtype=float)
-        counts = counts if self.groups is None else counts[:, self.groups]
-        rows, selections, cause = [], [], ""
-        for weights, replica in zip(counts, self.shortcut(counts)):
-            try:
-                replica = replica or self.fit.refit(self.fit.moments(self.sheet, weights))
-                order, signs = self._match(replica)
-            except (TooLittleData, np.linalg.LinAlgError) as error:
-                cause = f"One failure: {error}"
-                continue
-            rows.append(_flatten(replica.quantities(order, signs)))
-            if (selection := replica.selection(order)) is not None:
-                selections.append(selection)
-        return _Batch(np.array(rows), np.sum(selections, axis=0), cause)
-
-    def _match(self, replica: Adapter) -> tuple[Array, Array]:
-        """The order and signs that make the replica's scores, on all rows, most like the full fit's."""
-        n, count = self.reference[0].shape
-        if replica.model.n_components_ < count:
-            raise TooLittleData(f"The rows allowed {replica.model.n_components_} of {count} components.")
-        shares, pairs = np.full(n, 1 / n), zip(self.reference, replica.scores(self.sheet))
-        agreement = np.array([own.T @ unit_columns(other - shares @ other) for own, other in pairs])
-        positions, order = linear_sum_assignment(np.abs(agreement).sum(axis=0), maximize=True)
-        return order, replica.matching_signs(agreement[:, positions, order])
-
-
-def _flatten(quantities: dict[str, Quantity]) -> Array:
-    return np.concatenate([each.values.ravel() for each in quantities.values()])
+    shaped = (part.reshape(len(part), *each.values.shape) for part, each in zip(parts, quantities.values()))
+    return {name: Spread(*part) for name, part in zip(quantities, shaped)}, batches

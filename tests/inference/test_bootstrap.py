@@ -40,7 +40,7 @@ def test_equals_a_plain_loop_with_matching(model, monkeypatch):
             order = list(max(permutations(range(2)), key=lambda each: np.abs(agreement[:, [0, 1], each]).sum()))
             signs, swaps = np.sign(agreement[:, [0, 1], order].sum(axis=0)), swaps + order[0]
             replicates.append([getattr(fit, f"{name}_")[:, order] * signs for name in names])
-    result = bootstrap(model, X, y, n_resamples=40, confidence_level=0.8, random_state=0)
+    result = bootstrap(model, X, y, n_resamples=40, confidence_level=0.8, method="percentile", random_state=0)
     assert swaps > 3
     for name, values in zip(names, np.swapaxes(replicates, 0, 1)):
         found = result[name]

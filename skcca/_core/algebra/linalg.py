@@ -62,3 +62,9 @@ def take(matrix: Array, columns: Array) -> Array:
     if len(columns) and columns.tobytes() == np.arange(first := int(columns[0]), first + len(columns)).tobytes():
         return matrix[:, first : first + len(columns)]
     return matrix[:, columns]
+
+
+def singular_values(matrices: Array) -> Array:
+    """Of a stack, largest first. Small ones lose half their digits, for twice the speed."""
+    gram = matrices @ matrices.mT if matrices.shape[-2] <= matrices.shape[-1] else matrices.mT @ matrices
+    return np.sqrt(np.linalg.eigvalsh(gram)[..., ::-1].clip(0))

@@ -1,0 +1,63 @@
+"""How often 95% bootstrap intervals hold the truth, or come with a warning."""
+
+import warnings
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from skcca._core.types import Array
+from skcca.inference import bootstrap
+
+SHAPES = ("normal", "skewed", "t8")
+
+
+class Design(NamedTuple):
+    n: int
+    p: int
+    q: int
+    roots: tuple[float, ...]
+
+    def __str__(self) -> str:
+        return f"{self.n} x ({self.p} + {self.q}), roots {self.roots or 'none'}"
+
+    def draw(self, rng: np.random.Generator, shape: str = "normal") -> tuple[Array, Array]:
+        """Both sets have identity covariance, and column k of each carries root k."""
+        size = self.n, self.p + self.q
+        rows = rng.exponential(size=size) - 1 if shape == "skewed" else rng.normal(size=size)
+        if shape == "t8":
+            rows /= np.sqrt(rng.chisquare(8, (self.n, 1)) / 6)
+        X, y = np.hsplit(rows, [self.p])
+        for k, root in enumerate(self.roots):
+            y[:, k] = root * X[:, k] + np.sqrt(1 - root**2) * y[:, k]
+        return X, y
+
+
+DESIGNS = [
+    Design(500, 10, 10, (0.4,)),
+    Design(100, 8, 8, (0.5, 0.3)),
+    Design(200, 8, 8, (0.3,)),
+    Design(200, 8, 8, ()),
+    Design(100, 8, 4, (0.5,)),
+    Design(100, 4, 3, (0.6, 0.55)),
+    Design(500, 4, 3, (0.7, 0.3)),
+    Design(1000, 100, 100, (0.6,)),
+]
+
+
+def outcome(estimator: Any, design: Design, shape: str, n_resamples: int, seed: int) -> dict[str, float]:
+    """For the first component: whether each quantity is covered, the root's width, and whether a warning came."""
+    X, y = design.draw(np.random.default_rng([3, seed]), shape)
+    several = hasattr(estimator, "views")
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        result = bootstrap(estimator, *([[X, y]] if several else [X, y]), n_resamples=n_resamples, random_state=seed)
+    root, found = (*design.roots, 0)[0], {"warned": float(bool(caught))}
+    for name, truth in (("correlations", root), ("explained_variance", root**2)):
+        if name in result:
+            low, high = (each[0, 0, 1] if several else each[0] for each in (result[name].low, result[name].high))
+            found[name], found[f"{name} width"] = low <= truth <= high, high - low
+    for name in ("weights", "loadings") if root else ():
+        each = result[name if several else f"x_{name}"]
+        truth = np.sign(each.estimate[0, 0] or 1) * (np.arange(design.p) == 0)
+        inside = (each.low[: design.p, 0] <= truth + 1e-9) & (truth - 1e-9 <= each.high[: design.p, 0])
+        found[f"main {name}"], found[f"zero {name}"] = inside[0], inside[1:].mean()
+    return found

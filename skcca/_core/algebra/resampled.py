@@ -1,0 +1,43 @@
+"""Products of reweighted rows."""
+
+import numpy as np
+from scipy import sparse
+
+from ..types import Array
+from .linalg import reciprocal
+
+_PROBES = 64
+
+
+def weighted_gram(rows: Array, shares: Array) -> Array:
+    drawn = np.flatnonzero(shares)
+    rows = rows.take(drawn, axis=0)
+    rows *= np.sqrt(shares[drawn])[:, None]
+    return rows.T @ rows
+
+
+def unweighted_rows(bases: list[Array], weights: Array | None) -> Array:
+    """A constant and orthonormal bases of weighted rows, as rows whose weighted mean products are the identity."""
+    n = len(bases[0])
+    shares = np.full(n, 1 / n) if weights is None else weights / weights.sum()
+    return np.column_stack([np.ones(n), np.hstack(bases) / np.sqrt(shares)[:, None]])
+
+
+def product_error(x: Array, y: Array, units: Array) -> float:
+    """The typical standard error of the product of a column of x with one of y, where `units` are independent."""
+    rng = np.random.default_rng(0)
+    first, second = (each @ rng.choice([-1, 1], (each.shape[1], _PROBES)) / each.shape[1] ** 0.5 for each in (x, y))
+    return float(np.sqrt((_unit_sums(first * second, units) ** 2).sum() / _PROBES))
+
+
+def variance_df(x: Array, y: Array, units: Array) -> Array:
+    """How well the variance of each pair of columns' correlation is known: Satterthwaite's degrees of freedom.
+
+    Few rows make up that variance if the tails are heavy.
+    """
+    influence = _unit_sums(x * y - np.einsum("ij,ij->j", x, y) * (x**2 + y**2) / 2, units)
+    return np.maximum(2 * (influence**2).sum(axis=0) ** 2 * reciprocal((influence**4).sum(axis=0)), 4)
+
+
+def _unit_sums(rows: Array, units: Array) -> Array:
+    return sparse.csr_array((np.ones(len(units)), (units, np.arange(len(units))))) @ rows

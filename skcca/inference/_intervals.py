@@ -1,0 +1,59 @@
+"""From the spread of the replicates to intervals that allow for their bias."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr, ndtri, stdtrit
+
+from .._core.types import Array
+from ._design import Design
+
+
+class Spread(NamedTuple):
+    """The replicates of one quantity."""
+
+    estimate: Array
+    bias: Array
+    standard_error: Array
+    sign_crossing: Array
+    low: Array
+    median: Array
+    high: Array
+
+
+class Interval(NamedTuple):
+    low: Array
+    corrected: Array
+    high: Array
+
+
+def expanded_tail(confidence_level: float, design: Design) -> float:
+    """The tail to cut so that few clusters get Student's t, and a variance with the divisor n - 1."""
+    df = design.n_units - design.n_blocks
+    short = design.n_units / df if design.blocks is None else 1  # draws within blocks allow for that themselves
+    return float(ndtr(np.sqrt(short) * stdtrit(df, (1 - confidence_level) / 2)))
+
+
+def percentile_interval(spread: Spread) -> Interval:
+    return Interval(spread.low, spread.estimate - spread.bias, spread.high)
+
+
+def calibrated_interval(kind: str, spread: Spread, tail: float) -> Interval:
+    """The replicates stand to the estimate as it stands to the truth, so reflect them about it."""
+    if kind == "plain":
+        return percentile_interval(spread)
+    ends = np.array([spread.high, spread.median, spread.low])
+    if kind.endswith("strength"):
+        reflected = np.tanh(2 * fisher(spread.estimate) - fisher(ends))
+        return Interval(*reflected.clip(0 if kind == "strength" else -1))
+    if kind == "variance":
+        return Interval(*(2 * np.sqrt(spread.estimate.clip(0)) - np.sqrt(ends.clip(0))).clip(0) ** 2)
+    # The shrinking is in proportion, and so is less sure than its mean: also keep what no bias would give.
+    reach = -ndtri(tail) * spread.standard_error
+    low, corrected, high = 2 * spread.estimate - ends
+    limits = np.array([np.minimum(low, spread.estimate - reach), corrected, np.maximum(high, spread.estimate + reach)])
+    return Interval(*(limits.clip(-1, 1) if kind == "loading" else limits))
+
+
+def fisher(correlations: Array) -> Array:
+    return np.arctanh(correlations.clip(-1 + 1e-15, 1 - 1e-15))

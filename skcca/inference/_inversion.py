@@ -1,0 +1,75 @@
+"""Intervals for ordered roots, as the true values that a resampling test would not reject."""
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+from scipy.special import ndtr, ndtri, stdtrit
+
+from .._core.algebra.resampled import weighted_gram
+from .._core.contract import RootModel
+from .._core.types import Array
+
+_GRID = 6
+_APART = 4  # standard errors
+# These components are inverted one by one, and of the later ones every half again as far.
+_EACH = 4
+_LEAST_REPLICATES, _BUDGET = 200, 10  # candidates evaluated, for each replicate asked for
+
+
+class Inversion:
+    """Each root in turn runs over a grid, with the others at their shrunken values but kept in order."""
+
+    def __init__(self, model: RootModel, count: int, n_resamples: int) -> None:
+        self.model, self.count, anchors = model, count, [0]
+        while anchors[-1] < count - 1:
+            anchors.append(min(anchors[-1] + 1 if len(anchors) < _EACH else int(1.5 * anchors[-1] + 1), count - 1))
+        self.anchors, candidates = np.array(anchors), []
+        for k in anchors:
+            guess, error = model.shrunken[k], model.errors[k]
+            top = min(max(guess, model.threshold) + 4 * error, model.sizes[k] + 3 * error)
+            bottom = guess - 4 * error if guess - 4 * error > model.threshold else 0
+            for size in np.linspace(bottom, top, _GRID):
+                earlier = np.arange(len(model.sizes)) < k
+                candidates.append(np.where(earlier, np.maximum(model.shrunken, size), np.minimum(model.shrunken, size)))
+                candidates[-1][k] = size
+        self.candidates = np.array(candidates)
+        self.n_replicates = max(_LEAST_REPLICATES, _BUDGET * n_resamples // len(candidates))
+        self.truths = self._own_roots(np.eye(model.rows.shape[1]))
+
+    def resample(self, weights: Array) -> Array:
+        """The root that each candidate would show in one resample, as (anchors, grid)."""
+        gram = weighted_gram(self.model.rows, weights / weights.sum())
+        # The jitter lets a resample lack a rare covariate or category.
+        return self._own_roots(np.linalg.cholesky(gram + 1e-9 * np.eye(len(gram))))
+
+    def _own_roots(self, lower: Array) -> Array:
+        roots = self.model.roots(lower, self.candidates)
+        return roots[np.arange(len(roots)), self.anchors.repeat(_GRID)].reshape(-1, _GRID)
+
+    def ties(self) -> Array:
+        """Which components cannot be told from a neighbour that is more than noise."""
+        model = self.model
+        close = (-np.diff(model.sizes) < _APART * model.errors[1:]) & (model.shrunken[1:] > 0)
+        return (np.append(close, False) | np.insert(close, 0, False))[: self.count]
+
+    def limits(self, resampled: Array, confidence_level: float, tail: float) -> Array:
+        """The lower limits, the median-unbiased estimates and the upper limits; no tail is larger than `tail`."""
+        model, found = self.model, []
+        for i, k in enumerate(self.anchors):
+            own_tail = min(ndtr(stdtrit(model.df[k], (1 - confidence_level) / 2)), tail)
+            curves = np.quantile(resampled[:, i], [1 - own_tail, 0.5, own_tail], axis=0, method="weibull")
+            low, middle, high = (_solve(self.truths[i], curve, model.sizes[k]) for curve in curves)
+            # A root that is small even for noise would have the interval [0, 0].
+            found.append([low, middle, max(high, -ndtri(tail) * min(model.errors[k], model.threshold))])
+        sizes = -model.sizes[: self.count]
+        limits = np.array([np.interp(sizes, sizes[self.anchors], each) for each in np.transpose(found)])
+        return model.quantity(np.sort(limits, axis=0))
+
+
+def _solve(truths: Array, curve: Array, observed: float) -> float:
+    """The true size at which a rising curve of quantiles meets the observed one. Beyond the grid its slope is 1."""
+    curve = np.maximum.accumulate(curve)
+    if observed <= curve[0] or observed >= curve[-1] or not (np.diff(truths) > 0).all():
+        end = 0 if observed <= curve[0] else -1
+        return max(float(truths[end] + observed - curve[end]), 0.0)
+    fine = np.linspace(truths[0], truths[-1], 200)
+    return float(np.interp(observed, PchipInterpolator(truths, curve)(fine), fine))

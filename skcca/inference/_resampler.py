@@ -1,0 +1,93 @@
+"""Bootstrap replicates: drawing them, fitting them, and matching their components to the full fit's."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from .._core.algebra.linalg import unit_columns
+from .._core.contract import Adapter, Quantity
+from .._core.types import Array, TooLittleData
+from ._batches import batch_rng
+from ._design import Design
+from ._inversion import Inversion
+from ._subject import Subject
+
+
+class Batch(NamedTuple):
+    rows: Array  # the quantities of each replicate that could be fitted, end to end
+    strengths: Array  # (replicates, components)
+    agreement: Array  # of each component's scores with the full fit's
+    selected: Any
+    inverted: list[Array]
+    cause: str
+
+
+class Resampler:
+    """Resamples are given to the fit as weights, so that no rows are copied."""
+
+    def __init__(self, subject: Subject, inversion: Inversion | None, seed: int) -> None:
+        self.fit, self.sheet, self.design, self.weights = subject.fit, subject.sheet, subject.design, subject.weights
+        self.inversion, self.seed = inversion, seed
+        self.scale = np.ones((len(self.sheet), 1)) if self.weights is None else np.sqrt(self.weights)[:, None]
+        self.reference = [unit_columns(scores * self.scale) for scores in self.fit.scores(self.sheet)]
+        self.shortcut = self.fit.refitter(self.sheet, self.weights)
+
+    def __call__(self, batch: range) -> Batch:
+        counts = draw_counts(self.design, batch_rng(self.seed, batch), len(batch))
+        counts = counts if self.weights is None else counts * self.weights
+        rows, strengths, agreements, selections, cause = [], [], [], [], ""
+        for weights, replica in zip(counts, self.shortcut(counts)):
+            try:
+                replica = replica or self.fit.refit(self.fit.moments(self.sheet, weights))
+                order, agreement = self._match(replica)
+            except (TooLittleData, np.linalg.LinAlgError) as error:
+                cause = f"One failure: {error}"
+                continue
+            rows.append(flatten(replica.quantities(order, replica.matching_signs(agreement))))
+            strengths.append(replica.strengths(replica.model.correlations_)[order])
+            agreements.append(np.abs(agreement).sum(axis=0) / len(agreement))
+            if (selection := replica.selection(order)) is not None:
+                selections.append(selection)
+        inverted = []
+        if self.inversion is not None:
+            inverted = [
+                self.inversion.resample(each) for each in counts[: max(self.inversion.n_replicates - batch.start, 0)]
+            ]
+        return Batch(
+            np.array(rows), np.array(strengths), np.array(agreements), np.sum(selections, axis=0), inverted, cause
+        )
+
+    def _match(self, replica: Adapter) -> tuple[Array, Array]:
+        """The order that makes the replica's scores, on all rows, most like the full fit's; and their correlations."""
+        count = self.reference[0].shape[1]
+        if replica.model.n_components_ < count:
+            raise TooLittleData(f"The rows allowed {replica.model.n_components_} of {count} components.")
+        shares, agreement = self.scale[:, 0] ** 2 / np.vdot(self.scale, self.scale), []
+        for own, other in zip(self.reference, replica.scores(self.sheet)):
+            other = other - shares @ other
+            agreement.append(own.T @ unit_columns(other if self.weights is None else other * self.scale))
+        positions, order = linear_sum_assignment(np.abs(agreement).sum(axis=0), maximize=True)
+        return order, np.array(agreement)[:, positions, order]
+
+
+def draw_counts(design: Design, rng: np.random.Generator, count: int) -> Array:
+    """How often each row is drawn, in `count` replicates.
+
+    A block of m units gets m - 1 draws that count m / (m - 1) each, or small blocks would vary too little (Rao and
+    Wu, 1988).
+    """
+    units = design.n_units
+    if design.blocks is None:
+        draws, factor = rng.integers(units, size=(count, units)), np.ones(units)
+    else:
+        sizes = np.bincount(design.unit_blocks)
+        taken = np.maximum(sizes - 1, 1)
+        places = rng.integers(sizes.repeat(taken), size=(count, taken.sum())) + (sizes.cumsum() - sizes).repeat(taken)
+        draws, factor = np.argsort(design.unit_blocks, kind="stable")[places], (sizes / taken)[design.unit_blocks]
+    counts = np.array([np.bincount(each, minlength=units) for each in draws]) * factor
+    return counts if design.clusters is None else counts[:, design.units]
+
+
+def flatten(quantities: dict[str, Quantity]) -> Array:
+    return np.concatenate([each.values.ravel() for each in quantities.values()])

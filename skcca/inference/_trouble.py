@@ -1,0 +1,62 @@
+"""Signs in a bootstrap that its intervals cannot be trusted."""
+
+import numpy as np
+
+from .._core.alerts import warn
+from .._core.types import Array
+from ._design import Design
+from ._intervals import fisher
+
+_FEW_CLUSTERS = 20
+_FORCED_SHARE = 0.1
+_BIAS = 0.4  # in standard errors
+_AGREEMENT, _STRAY_SHARE = 0.8, 0.1
+
+
+def check_design(design: Design) -> None:
+    if design.n_units == design.n_blocks:
+        fault = "There is a single cluster" if design.blocks is None else "Each block holds a single row or cluster"
+        raise ValueError(f"{fault}, so every replicate would be the same. Give at least 2.")
+    if design.clusters is not None and design.n_units - design.n_blocks + 1 < _FEW_CLUSTERS:
+        warn(
+            f"There are {design.n_units} clusters, so standard errors and intervals are too small. About "
+            f"{_FEW_CLUSTERS} are needed, and one more for each block. If these are all the sites of interest, pass "
+            "them as blocks."
+        )
+    elif (lone := np.bincount(design.unit_blocks) == 1).sum() > 0.1 * design.n_units:
+        warn(f"{lone.sum()} blocks hold a single row or cluster, which never varies. Merge them with like blocks.")
+
+
+def check_replicates(own: Array, strengths: Array, agreement: Array, lower_limits: Array | None, ties: Array) -> None:
+    """`own` holds the full fit's strengths, and `lower_limits` theirs if they come from inverting a test.
+
+    A later component that may be mere noise has no direction to find, and is not reported.
+    """
+    if (forced := np.mean(strengths.max(axis=1) > 1 - 1e-8)) > _FORCED_SHARE and own.max() < 1 - 1e-8:
+        return warn(
+            f"In {forced:.0%} of the replicates a correlation is forced to 1, since a resample holds too few distinct "
+            "rows, so no interval can be trusted. Use fewer columns or a ridge, and report shrinkage."
+        )
+    bias, error = fisher(strengths).mean(axis=0) - fisher(own), fisher(strengths).std(axis=0)
+    if lower_limits is None:
+        matters = (fisher(own) - 3 * bias.clip(0) > 3 * error) | (np.arange(len(own)) == 0)
+    else:
+        matters = lower_limits > 0
+    faults = []
+    if lower_limits is None and (inflated := matters & (bias > _BIAS * error + 1e-6)).any():
+        faults.append(
+            f"The correlation of {_named(inflated)} rises with each resampling, so the fit is fitting noise and its "
+            "intervals may lie too high."
+        )
+    if (astray := matters & (ties | ((agreement < _AGREEMENT).mean(axis=0) > _STRAY_SHARE))).any():
+        faults.append(
+            f"The direction of {_named(astray)} changes between replicates, as it does when roots are tied or weak, "
+            "so the intervals of its weights and loadings may be too narrow."
+        )
+    if faults:
+        warn(" ".join([*faults, "Use shrinkage to see what holds on new rows."]))
+
+
+def _named(chosen: Array) -> str:
+    numbers = [str(k + 1) for k in np.flatnonzero(chosen)]
+    return f"component{'s' * (len(numbers) > 1)} {', '.join(numbers)}"

@@ -1,0 +1,130 @@
+"""Calibrated intervals, the bootstrap's designs, and its warnings."""
+
+import warnings
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from benchmarks.coverage import Design, outcome
+from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, PartialConstrainedRA, RidgeRedundancy, StepwiseCCA
+from skcca.datasets import make_canonical
+from skcca.inference import bootstrap
+from tests.helpers import each_estimator, frames, name_of, sets
+
+ROWS = np.arange(120)
+
+
+@pytest.mark.parametrize(
+    ("model", "design", "name"),
+    [
+        (LinearCCA(1), Design(100, 8, 8, (0.5, 0.3)), "correlations"),
+        (LinearCCA(1), Design(200, 8, 8, ()), "correlations"),
+        (RidgeRedundancy(1, alpha=0), Design(100, 8, 4, (0.5,)), "explained_variance"),
+        (LinearCCA(1), Design(300, 25, 25, (0.7,)), "main loadings"),
+    ],
+)
+def test_intervals_cover_where_percentiles_never_do(model, design, name):
+    assert np.mean([outcome(model, design, "normal", 60, seed)[name] for seed in range(20)]) >= 0.8
+
+
+def test_one_pair_gets_fishers_interval():
+    X, y = make_canonical(400, 1, correlations=[0.6])
+    found = bootstrap(LinearCCA(), X, y, random_state=0)["correlations"]
+    assert_allclose([found.low[0], found.high[0]], stats.pearsonr(X[:, 0], y[:, 0]).confidence_interval(), atol=0.015)
+
+
+@pytest.mark.parametrize(
+    ("model", "name", "power"),
+    [
+        (LinearCCA(covariates=slice(3)), "correlations", 1),
+        (PartialConstrainedRA(covariates=slice(3), scale_y=False), "explained_variance", 2),
+    ],
+)
+def test_one_response_gets_the_exact_interval_of_a_multiple_correlation(model, name, power):
+    """For normal rows, R² / (1 - R²) is a negative binomial mixture of beta primes."""
+    X, y = make_canonical(300, (23, 1), correlations=[0.5])
+    r2, counts, truths = (
+        LinearCCA(covariates=slice(3)).fit(X, y).correlations_[0] ** 2,
+        np.arange(400),
+        np.linspace(0, 0.7, 200),
+    )
+    below = stats.nbinom.pmf(counts, 148, 1 - truths[:, None] ** 2) @ stats.beta.cdf(r2, 10 + counts, 138)
+    expected = np.interp([-0.975, -0.5, -0.025], -below, truths)
+    with warnings.catch_warnings(action="ignore"):
+        found = bootstrap(model, X, y, random_state=0)[name]
+    scale = found.estimate / r2 ** (power / 2)
+    assert_allclose((np.ravel([found.low, found.corrected, found.high]) / scale) ** (1 / power), expected, atol=0.035)
+
+
+def test_many_components_get_ordered_intervals():
+    roots = np.linspace(0.9, 0.3, 12)
+    with warnings.catch_warnings(action="ignore"):
+        found = bootstrap(LinearCCA(), *make_canonical(3000, 12, correlations=roots), n_resamples=100, random_state=0)
+    low, high = found["correlations"].low, found["correlations"].high
+    assert ((low < roots) & (roots < high) & (high - low < 0.09)).all()
+
+
+@each_estimator
+def test_every_estimator_takes_a_design(case):
+    (X, y), weights = case.data(*frames()), 1.0 + (ROWS % 3 - 1) / 2
+    options = {"blocks": ROWS // 40, "clusters": ROWS // 2, "sample_weight": weights, "n_resamples": 10}
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        result = bootstrap(case.make(), X, y, random_state=0, **options)
+    assert_allclose(result["correlations"].estimate, case.make().fit(X, y, weights).correlations_)
+    assert all((each.low <= each.high + 1e-12).all() and np.isfinite(each.corrected).all() for each in result.values())
+
+
+def test_standard_errors_of_a_design_equal_the_sandwich():
+    (X, y), rng = sets(400, (1, 1)), np.random.default_rng(0)
+    block, cluster, weights = np.arange(400) // 4, np.arange(400) // 2, rng.uniform(0.2, 2, 400)
+    y += 3 * rng.normal(size=(100, 1))[block] + rng.normal(size=(200, 1))[cluster]
+    design = np.column_stack([np.ones(400), X])
+    solver = np.linalg.solve(design.T * weights @ design, design.T * weights)
+    totals = np.bincount(cluster, solver[0] * (y - design @ solver @ y)[:, 0]).reshape(100, 2)
+    options = {"blocks": block, "clusters": cluster, "sample_weight": weights, "n_resamples": 500, "random_state": 0}
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        found = bootstrap(RidgeRedundancy(alpha=0), X, y, method="percentile", **options)["intercept"].standard_error
+    assert_allclose(found, np.linalg.norm(totals[:, 0] - totals[:, 1]), rtol=0.1)
+
+
+@pytest.mark.parametrize(
+    ("model", "design", "message"),
+    [
+        (LinearCCA(1), Design(30, 10, 10, (0.5,)), "forced to 1.*shrinkage"),
+        (LinearCCA(2), Design(300, 4, 3, (0.6, 0.6)), "direction of component.*shrinkage"),
+        (LinearCCA(1, alpha=50), Design(50, 200, 5, (0.5,)), "rises with each resampling.*shrinkage"),
+        (DiscreteCCA(), Design(100, 7, 7, (0.3,)), "shrinkage"),
+        (StepwiseCCA(1), Design(100, 8, 8, (0.5,)), "shrinkage"),
+        (OrdinalCCA(n_init=0, max_categories=4), Design(100, 4, 4, (0.3,)), "shrinkage"),
+    ],
+)
+def test_replicates_that_show_trouble(model, design, message):
+    with pytest.warns(UserWarning, match=message):
+        bootstrap(model, *design.draw(np.random.default_rng(0)), n_resamples=40, random_state=0)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [LinearCCA(), LinearCCA(alpha=5), RidgeRedundancy(), DiscreteCCA(), GeneralizedCCA(views=[2, 1, 1])],
+    ids=name_of,
+)
+def test_a_clear_relation_is_quiet(model):
+    X, y = Design(600, 4, 3, (0.8,)).draw(np.random.default_rng(0))
+    data = [np.column_stack([X[:, :2], y[:, 0], y[:, 0] + X[:, 3]])] if isinstance(model, GeneralizedCCA) else [X, y]
+    with warnings.catch_warnings(action="error"):
+        assert bootstrap(model, *data, n_resamples=100, random_state=0).n_failed == 0
+
+
+def test_warnings_and_refusals_of_the_design():
+    X, y = sets(signal=2)
+    with pytest.warns(UserWarning, match="3 clusters"):
+        bootstrap(LinearCCA(1), X, y, clusters=ROWS // 40, n_resamples=9)
+    with pytest.warns(UserWarning, match="fitted with weights"):
+        bootstrap(LinearCCA(1).fit(X, y, 1 + ROWS % 2), X, y, n_resamples=9)
+    with pytest.warns(UserWarning, match="60 blocks hold a single row"):
+        bootstrap(LinearCCA(1), X, y, blocks=ROWS.clip(max=60), n_resamples=9)
+    for options, message in [({"blocks": ROWS}, "Each block holds a single"), ({"method": "bca"}, "method must be")]:
+        with pytest.raises(ValueError, match=message):
+            bootstrap(LinearCCA(), X, y, **options)
