@@ -234,6 +234,10 @@ class Adapter:
         """One number for each component, higher for stronger, from what `correlate` returns."""
         return correlations
 
+    def score_strengths(self, correlations: Array) -> Array:
+        """The same from the correlation matrices of the sets' scores, of shape (components, sets, sets)."""
+        return correlations[:, 0, 1]
+
     # What some methods have. The others refuse.
 
     def canonical_tests(self) -> Any:

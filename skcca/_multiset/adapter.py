@@ -16,6 +16,8 @@ class MultisetAdapter(Adapter):
     def strengths(self, correlations: Array) -> Array:
         return strength(self.model._criterion_, correlations, self.model._links_)
 
+    score_strengths = strengths
+
     def for_first_component(self) -> Self:
         return self.replica(n_components=1)
 

@@ -2,6 +2,7 @@
 
 from .._linear.parametric import CanonicalTests
 from ._bootstrap import BootstrapEstimate, BootstrapResult, bootstrap
+from ._influence import InfluenceResult, influence
 from ._parametric import canonical_tests
 from ._permutation import PermutationResult, permutation_test
 from ._scorer import prediction_error_scorer
@@ -12,11 +13,13 @@ __all__ = [
     "BootstrapEstimate",
     "BootstrapResult",
     "CanonicalTests",
+    "InfluenceResult",
     "PermutationResult",
     "SensitivityResult",
     "ShrinkageResult",
     "bootstrap",
     "canonical_tests",
+    "influence",
     "permutation_test",
     "prediction_error_scorer",
     "sensitivity",

@@ -2,23 +2,29 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from sklearn.base import clone, is_classifier
-from sklearn.model_selection import check_cv
+from sklearn.base import is_classifier
 
 from .._core.alerts import all_quietly
+from .._core.algebra.pooling import flipped, pooled_correlations, score_products
+from .._core.contract import Adapter
 from .._core.input.frames import is_list_of_tables
-from .._core.input.groups import check_beside, group_codes, read_groups
+from .._core.input.groups import check_beside
 from .._core.input.pairing import check_indexes
-from .._core.params import check_count, is_integer, seed_from
+from .._core.params import check_count
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table, Tabular
 from .._core.types import Array, TooLittleData
 from ._batches import report_failures, run_batches
-from ._pipelines import split_pipeline
-from ._tables import count_rows, take_rows
+from ._design import Design, design_of
+from ._folds import check_splits_keep_clusters, splits_of
+from ._pipelines import Head, split_pipeline
+from ._subject import fit_rows, warn_of_lost_weights
+from ._tables import take_rows
+
+_PROBES = 64
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -28,13 +34,16 @@ class ShrinkageResult(Tabular):
     Attributes
     ----------
     train, test : ndarray of shape (n_components,)
-        The mean correlation on the rows fitted, and on the rows held out.
+        The mean correlation on the rows fitted, and on the rows held out. If a split holds out under three
+        rows, ``test`` is ``pooled``.
     shrinkage : ndarray of shape (n_components,)
         Their difference.
     split_train, split_test : ndarray of shape (n_splits, n_components)
-        The same for each split.
+        The same for each split; NaN where under three rows are held out.
     n_failed : int
         The splits that could not be fitted, and are left out.
+    pooled : ndarray of shape (n_components,)
+        The correlation of all the held-out scores together. It is NaN in a result of storage format 1.
     """
 
     train: Array
@@ -43,13 +52,20 @@ class ShrinkageResult(Tabular):
     split_train: Array
     split_test: Array
     n_failed: int
+    pooled: Array | None = None
+
+    @classmethod
+    def _migrate(cls, state: dict[str, Any], version: int) -> None:
+        state["pooled"] = np.full(len(state["test"]), np.nan)
 
     def _table(self) -> Table:
         return Table(
             "Shrinkage of the correlations",
             component_labels(len(self.train)),
             {"train": self.train, "test": self.test, "shrinkage": self.shrinkage},
-            f"Means of {len(self.split_test)} splits.",
+            f"{len(self.split_test)} splits, with their held-out scores pooled."
+            if np.isnan(self.split_test).any()
+            else f"Means of {len(self.split_test)} splits.",
         )
 
 
@@ -60,6 +76,9 @@ def shrinkage(
     *,
     cv: Any = None,
     n_repeats: int = 1,
+    blocks: Any = None,
+    clusters: Any = None,
+    sample_weight: Any = None,
     groups: Any = None,
     n_jobs: int | None = None,
     random_state: Any = None,
@@ -78,11 +97,17 @@ def shrinkage(
         As for ``fit``.
     cv : int, splitter or iterable of splits, optional
         By default, Rim's double cross-validation: two random halves, each tested on the other. An integer gives
-        that many random folds.
+        that many random folds. Folds may have any size, as in ``LeaveOneOut``.
     n_repeats : int, default=1
         How often the random folds are drawn. A splitter sets its own repeats.
+    blocks : array-like of shape (n_samples,), optional
+        Sites or strata, each of which the random folds share out evenly.
+    clusters : array-like of shape (n_samples,), optional
+        Families, plots or patients, which the random folds keep whole; or the groups for a splitter.
+    sample_weight : array-like of shape (n_samples,), optional
+        Sampling weights, for the fits and the held-out correlations.
     groups : array-like of shape (n_samples,), optional
-        Clusters, which the random folds keep whole; or the groups for a splitter.
+        Another name for `clusters`.
     n_jobs : int, optional
         The number of joblib workers. The result does not depend on it.
     random_state : int, Generator or RandomState, optional
@@ -99,83 +124,71 @@ def shrinkage(
     (10, 1)
     """
     check_count("n_repeats", n_repeats)
-    n = count_rows(X, y)
     split_pipeline(estimator)
-    groups = read_groups(groups, "groups", X, n)
+    design = design_of(X, y, sample_weight, groups, "clusters", blocks=blocks, clusters=clusters)
+    warn_of_lost_weights(estimator, design)
     check_beside(X, "y", y)
     if is_list_of_tables(X):
         check_indexes({f"X[{j}]": table for j, table in enumerate(X)})
-    splits: Any
-    if cv is None or is_integer(cv):
-        splits = _RandomFolds(
-            2 if cv is None else cv,
-            n_repeats,
-            np.arange(n) if groups is None else group_codes(groups),
-            seed_from(random_state),
-        )
-    elif n_repeats > 1:
-        raise ValueError(
-            "n_repeats applies to random folds. With a splitter, use one that repeats, such as RepeatedKFold."
-        )
-    else:
-        splitter = check_cv(cv, y, classifier=is_classifier(estimator))
-        splits = [tuple(np.arange(n)[rows] for rows in split) for split in splitter.split(np.arange(n), y, groups)]
-    if not len(splits) or min(len(rows) for i in range(min(len(splits), 1000)) for rows in splits[i]) < 3:
-        raise ValueError(
-            "Every split needs at least 3 rows on each side for a correlation. Use fewer folds or more rows."
-        )
-    work = partial(_batch, estimator, n, X, y, groups, splits)
-    outcomes = [each for batch in run_batches(work, len(splits), n, n_jobs, progress) for each in batch]
-    pairs = [each for each in outcomes if not isinstance(each, str)]
+    splits = splits_of(cv, n_repeats, design, y, is_classifier(estimator), random_state)
+    check_splits_keep_clusters(splits, design)
+    work = partial(_batch, estimator, X, y, design, splits)
+    outcomes = [each for batch in run_batches(work, len(splits), design.n, n_jobs, progress) for each in batch]
+    folds = [each for each in outcomes if not isinstance(each, str)]
     cause = next((each for each in outcomes if isinstance(each, str)), "")
-    report_failures(len(splits) - len(pairs), len(splits), 1, cause)
-    count = min(pair.shape[1] for pair in pairs)
-    train, test = np.stack([pair[:, :count] for pair in pairs], axis=1)
-    return ShrinkageResult(
-        train.mean(axis=0),
-        test.mean(axis=0),
-        (train - test).mean(axis=0),
-        train,
-        test,
-        len(splits) - len(pairs),
-    )
+    report_failures(len(splits) - len(folds), len(splits), 1, cause)
+    count = min(len(fold.train) for fold in folds)
+    train, split_test = (np.array([getattr(fold, name)[:count] for fold in folds]) for name in ("train", "test"))
+    pooled = _pooled(folds, count)
+    test = pooled if np.isnan(split_test).any() else split_test.mean(axis=0)
+    n_failed = len(splits) - len(folds)
+    return ShrinkageResult(train.mean(axis=0), test, train.mean(axis=0) - test, train, split_test, n_failed, pooled)
 
 
-@dataclass
-class _RandomFolds:
-    """Splits that are drawn when asked for, so that many repeats take no memory."""
-
-    n_folds: int
-    n_repeats: int
-    clusters: Array
-    seed: int
-
-    def __len__(self) -> int:
-        check_count("cv", self.n_folds, low=2)
-        return self.n_folds * self.n_repeats
-
-    def __getitem__(self, i: int) -> tuple[Array, Array]:
-        repeat, fold = divmod(i, self.n_folds)
-        order = np.random.default_rng([self.seed, repeat]).permutation(self.clusters.max() + 1)
-        held_out = order[self.clusters] % self.n_folds == fold
-        return np.flatnonzero(~held_out), np.flatnonzero(held_out)
+class _Fold(NamedTuple):
+    train: Array
+    test: Array
+    products: Array  # of the held-out scores
+    probe: Array  # the scores of some rows that every fold scores, by which their signs are matched
+    fit: Adapter | None
 
 
-def _batch(
-    estimator: Any, n: int, X: Any, y: Any, groups: Array | None, splits: Any, batch: range
-) -> list[Array | str]:
-    outcomes: list[Array | str] = []
+def _batch(estimator: Any, X: Any, y: Any, design: Design, splits: Any, batch: range) -> list[_Fold | str]:
+    outcomes: list[_Fold | str] = []
+    probe = np.unique(np.linspace(0, design.n - 1, _PROBES).astype(int))
     for i in batch:
-        (x_train, y_train), (x_test, y_test) = ((take_rows(X, rows), take_rows(y, rows)) for rows in splits[i])
-        head, fit = split_pipeline(clone(estimator))
+        train, test = splits[i]
         try:
-            fit.restrict(splits[i][0], n)
+            head, fit = fit_rows(estimator, X, y, design, train)
             with all_quietly():
-                model = fit.fit(
-                    head.fit_transform(x_train, y_train), y_train, None, take_rows(groups, splits[i][0])
-                ).model
-                held_out = model.correlate(head.transform(x_test), y_test)
-            outcomes.append(np.array([fit.strengths(model.correlations_), fit.strengths(held_out)]))
+                scores = _scores(head, fit, X, y, test)
+                # A held-out answer that the fit has not seen is an error, which other rows must not add to.
+                seen = np.intersect1d(probe, np.concatenate([train, test]))
+                probed = np.zeros((len(scores), len(probe), scores.shape[2]))
+                probed[:, probe.searchsorted(seen)] = np.nan_to_num(_scores(head, fit, X, y, seen)) if len(seen) else 0
         except (TooLittleData, np.linalg.LinAlgError) as error:
             outcomes.append(f"One failure: {error}")
+            continue
+        weights = np.where(
+            np.isnan(scores).any(axis=(0, 2)), 0, 1.0 if design.weights is None else design.weights[test]
+        )
+        products = score_products(np.nan_to_num(scores), weights)
+        held_out = fit.score_strengths(pooled_correlations(products))
+        held_out = held_out if np.count_nonzero(weights) > 2 else np.full(len(held_out), np.nan)
+        keeps_fit = not any(isinstance(each, _Fold) for each in outcomes)
+        outcomes.append(
+            _Fold(fit.strengths(fit.model.correlations_), held_out, products, probed, fit if keeps_fit else None)
+        )
     return outcomes
+
+
+def _scores(head: Head, fit: Adapter, X: Any, y: Any, rows: Array) -> Array:
+    return np.array(fit.scores(fit.read(head.transform(take_rows(X, rows)), take_rows(y, rows))))
+
+
+def _pooled(folds: list[_Fold], count: int) -> Array:
+    fit, reference, products = next(fold.fit for fold in folds if fold.fit), folds[0].probe[:, :, :count], []
+    for fold in folds:
+        agreement = np.einsum("srk,srk->sk", reference, fold.probe[:, :, :count])
+        products.append(flipped(fold.products[:count], fit.matching_signs(agreement)))
+    return fit.score_strengths(pooled_correlations(np.sum(products, axis=0)))

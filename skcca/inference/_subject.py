@@ -6,9 +6,11 @@ import numpy as np
 from sklearn.base import clone
 
 from .._core.alerts import all_quietly, warn
+from .._core.contract import Adapter
 from .._core.input.splits import restricted_splits
+from .._core.types import Array
 from ._design import Design
-from ._pipelines import split_pipeline
+from ._pipelines import Head, split_pipeline
 from ._searches import best_candidate, best_score, is_search
 from ._tables import MIN_ROWS, take_rows
 
@@ -56,3 +58,11 @@ def warn_of_lost_weights(estimator: Any, design: Design) -> None:
             "The estimator was fitted with weights, but a fit does not keep them, so these results are unweighted. "
             "Pass sample_weight here too."
         )
+
+
+def fit_rows(estimator: Any, X: Any, y: Any, design: Design, rows: Array) -> tuple[Head, Adapter]:
+    """A quiet fit of the whole Pipeline to some of the rows."""
+    (head, fit), part, y = split_pipeline(clone(estimator)), design.of_rows(rows), take_rows(y, rows)
+    fit.restrict(rows, design.n)
+    with all_quietly():
+        return head, fit.fit(head.fit_transform(take_rows(X, rows), y), y, part.weights_for(fit), part.groups)

@@ -1,12 +1,15 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from sklearn.model_selection import KFold
+from sklearn.model_selection import KFold, LeaveOneOut
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from skcca import LinearCCA
 from skcca.inference import shrinkage
+from skcca.inference._design import Design
+from skcca.inference._folds import RandomFolds
 from tests.helpers import correlation, each_estimator, frames, sets
 
 
@@ -44,3 +47,35 @@ def test_noise_shrinks_to_nothing_if_clusters_stay_whole():
 def test_too_few_rows():
     with pytest.raises(ValueError, match="at least 3 rows"):
         shrinkage(LinearCCA(), *sets(5))
+
+
+@pytest.mark.parametrize("cv", [LeaveOneOut(), KFold(20)])
+def test_small_folds_pool_their_scores(cv):
+    (X, y), weights, held_out = sets(40, signal=1.5), 1 + np.arange(40) % 3, []
+    for train, test in cv.split(X):
+        model = LinearCCA(1).fit(X[train], y[train], weights[train] / weights[train].mean())
+        held_out.append(np.hstack(model.transform(X[test], y[test])) * np.sign(model.x_loadings_[0]))
+    covariance = np.cov(np.vstack(held_out).T, aweights=weights)
+    result = shrinkage(LinearCCA(1), X, y, cv=cv, sample_weight=weights)
+    assert_allclose(result.test, covariance[0, 1] / np.sqrt(covariance[0, 0] * covariance[1, 1]))
+    assert "pooled" in repr(result)
+
+
+@each_estimator
+def test_every_estimator_leaves_one_out(case):
+    X, y = frames(24)
+    X, y = case.data(pd.concat([X, X], ignore_index=True), pd.concat([y, y], ignore_index=True))
+    result = shrinkage(case.make(), X, y, cv=48)
+    assert 0 < result.test[0] < result.train[0]
+
+
+def test_folds_share_out_blocks_and_a_splitter_must_keep_clusters():
+    rows = np.arange(120)
+    design = Design(120, rows // 12, rows // 2)
+    for _, test in (RandomFolds(3, 2, design, 0)[i] for i in range(6)):
+        assert (np.bincount(test // 12) == 4).all()
+        assert len(set(test // 2)) == 20
+    with pytest.warns(UserWarning, match="splits clusters"):
+        shrinkage(LinearCCA(), *sets(), cv=KFold(2), clusters=rows % 10)
+    with pytest.raises(ValueError, match="ignore the blocks"):
+        shrinkage(LinearCCA(), *sets(), cv=KFold(2), blocks=rows % 10)

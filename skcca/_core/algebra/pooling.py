@@ -1,0 +1,29 @@
+"""Correlations of scores that several fits gave to their held-out rows."""
+
+import numpy as np
+
+from ..types import Array
+from .linalg import reciprocal
+
+
+def score_products(scores: Array, weights: Array | None) -> Array:
+    """Of scores (sets, rows, components) and a constant, as (components, sets + 1, sets + 1). Those of folds add."""
+    rows = np.concatenate([scores, np.ones((1, *scores.shape[1:]))]).transpose(2, 0, 1)
+    return (rows if weights is None else rows * weights) @ rows.mT
+
+
+def flipped(products: Array, signs: Array) -> Array:
+    """The products of the scores times signs of shape (sets, components)."""
+    signs = np.vstack([signs, np.ones(signs.shape[1])]).T
+    return products * signs[:, :, None] * signs[:, None]
+
+
+def pooled_correlations(products: Array) -> Array:
+    """Of shape (..., sets, sets); 0 for a constant score."""
+    sums, total = products[..., :-1, -1:], products[..., -1:, -1:]
+    covariances = products[..., :-1, :-1] - sums * sums.mT * reciprocal(total)
+    variances, squares = (np.diagonal(each, axis1=-2, axis2=-1) for each in (covariances, products[..., :-1, :-1]))
+    unit = reciprocal(np.sqrt(np.where(variances > 1e-13 * squares, variances, 0)))
+    correlations = (covariances * unit[..., None] * unit[..., None, :]).clip(-1, 1)
+    correlations[..., *np.diag_indices(unit.shape[-1])] = 1
+    return correlations

@@ -1,0 +1,142 @@
+"""What each row does to the correlations."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._core.algebra.moments import Moments
+from .._core.contract import Adapter
+from .._core.input.frames import is_list_of_tables
+from .._core.input.sheet import Sheet
+from .._core.tables.labels import component_labels
+from .._core.tables.table import Table, Tabular
+from .._core.threads import single_threaded
+from .._core.types import Array, TooLittleData
+from ._batches import run_batches
+from ._design import Design, design_of
+from ._pipelines import split_pipeline
+from ._subject import Subject, fit_rows
+
+_SHOWN = 10
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class InfluenceResult(Tabular):
+    """The outcome of :func:`influence`. A row that the fit leaves out, or cannot do without, has NaN.
+
+    Attributes
+    ----------
+    leverage : ndarray of shape (n_samples,)
+        How far each row lies from the others among all the variables: the diagonal of their hat matrix.
+    correlations : ndarray of shape (n_samples, n_components)
+        Of the fit without each row.
+    estimate : ndarray of shape (n_components,)
+        Of the fit to all rows.
+    labels : list
+        The index of X, or the rows' positions.
+    """
+
+    leverage: Array
+    correlations: Array
+    estimate: Array
+    labels: Sequence[Any]
+
+    def to_frame(self) -> Any:
+        """Every row, in order, as a pandas DataFrame."""
+        return self._rows(np.arange(len(self.labels))).to_frame().set_axis(list(self.labels))
+
+    def _table(self) -> Table:
+        change = np.nan_to_num(np.abs(self.correlations[:, 0] - self.estimate[0]))
+        return self._rows(np.argsort(-change, kind="stable")[:_SHOWN])
+
+    def _rows(self, rows: Array) -> Table:
+        correlations = dict(zip(component_labels(len(self.estimate)), self.correlations[rows].T))
+        return Table(
+            "Correlations without each of the most influential rows",
+            [str(self.labels[i]) for i in rows],
+            {"leverage": self.leverage[rows], **correlations},
+            f"With all {len(self.labels)} rows, component 1 has {self.estimate[0]:.4f}; to_frame() has every row.",
+        )
+
+
+def influence(
+    estimator: Any,
+    X: Any,
+    y: Any = None,
+    *,
+    sample_weight: Any = None,
+    n_jobs: int | None = None,
+    progress: bool = False,
+) -> InfluenceResult:
+    """Each row's leverage, and the correlations of the fit without it.
+
+    For several views it uses the criterion, rescaled as in ``score``. Ordinal categories, and the ridge and rank of
+    a cross-validating estimator, stay as fitted to all rows. A Pipeline is refitted whole.
+
+    Parameters
+    ----------
+    estimator : skcca estimator, or a Pipeline that ends in one
+        It is cloned, and left as it is.
+    X, y : array-like
+        As for ``fit``.
+    sample_weight : array-like of shape (n_samples,), optional
+        Sampling weights.
+    n_jobs : int, optional
+        The number of joblib workers.
+    progress : bool, default=False
+        Whether to show a progress bar.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_linnerud
+    >>> from skcca import LinearCCA
+    >>> from skcca.inference import influence
+    >>> result = influence(LinearCCA(), *load_linnerud(return_X_y=True))
+    >>> result.correlations.shape, int(result.leverage.argmax())
+    ((20, 3), 13)
+    """
+    split_pipeline(estimator)
+    design = design_of(X, y, sample_weight, None, "clusters", blocks=None, clusters=None)
+    with single_threaded():
+        subject = Subject(estimator, X, y, design)
+        fit, rows = subject.fit, subject.rows
+        estimate, own = (
+            fit.strengths(fit.model.correlations_),
+            fit.moments(subject.sheet, subject.weights, compress=False),
+        )
+        leverage, correlations = np.full(design.n, np.nan), np.full((design.n, len(estimate)), np.nan)
+        shares = 1 / len(rows) if subject.weights is None else subject.weights / subject.weights.sum()
+        leverage[rows] = shares + (own.whiten(np.arange(len(own.mean))).basis ** 2).sum(axis=1)
+    refit: Callable[[int], Adapter] = partial(_downdated, fit, subject.sheet, subject.weights, own.with_rows(own.root))
+    if subject.has_head:
+        refit = partial(_whole, estimator, X, y, design, rows)
+    work = partial(_batch, refit, len(estimate))
+    correlations[rows] = np.vstack(list(run_batches(work, len(rows), subject.sheet.width, n_jobs, progress)))
+    table = X[0] if is_list_of_tables(X) else X
+    labels = list(table.index if hasattr(table, "iloc") else range(design.n))
+    return InfluenceResult(leverage, correlations, estimate, labels)
+
+
+def _downdated(fit: Adapter, sheet: Sheet, weights: Array | None, total: Moments, i: int) -> Adapter:
+    row = np.array([i])
+    moments = total.without(fit.moments(sheet.rows(row), None if weights is None else weights[row]))
+    kept = (np.arange(len(sheet)) != i) * (1.0 if weights is None else weights) if moments is None else None
+    return fit.refit(moments or fit.moments(sheet, kept))
+
+
+def _whole(estimator: Any, X: Any, y: Any, design: Design, rows: Array, i: int) -> Adapter:
+    return fit_rows(estimator, X, y, design, np.delete(np.arange(design.n), rows[i]))[1]
+
+
+def _batch(refit: Callable[[int], Adapter], count: int, batch: range) -> Array:
+    found = np.full((len(batch), count), np.nan)
+    for row, i in zip(found, batch):
+        with suppress(TooLittleData, np.linalg.LinAlgError):
+            replica = refit(i)
+            strengths = replica.strengths(replica.model.correlations_)[:count]
+            row[: len(strengths)] = strengths
+    return found
