@@ -96,6 +96,9 @@ class RootModel(Protocol):
 
     def quantity(self, sizes: Array) -> Array: ...
 
+    def correlations(self, sizes: Array) -> Array:
+        """Those that the leading components would have with these sizes."""
+
 
 class Adapter:
     """One estimator, as resampling and plots see it. The defaults refit, and so suit any method."""

@@ -37,3 +37,5 @@ class CorrelationRoots:
 
     def quantity(self, sizes: Array) -> Array:
         return np.tanh(sizes)
+
+    correlations = quantity

@@ -26,7 +26,8 @@ class VarianceRoots:
         noise = rest.T @ errors * np.sqrt((n - 1 - c) / (n - 1 - c - p))
         self.coefficients = np.vstack([z.T @ y, np.zeros((p, y.shape[1])), noise])
         unit_error = max(product_error(x, rest, units) if rest.size else 0, n**-0.5)
-        self.errors = unit_error * np.hypot(column_lengths(noise @ self.directions.T), self.sizes / 2) + 1e-12
+        self.noise = column_lengths(noise @ self.directions.T)
+        self.errors = unit_error * np.hypot(self.noise, self.sizes / 2) + 1e-12
         self.df = variance_df(x[:, : len(self.sizes)], unit_columns(residual(y, z) @ self.directions.T), units)
         # Where a true root shows among noise of p by q independent entries, solved for that root.
         variances = singular_values(noise) ** 2 if rest.size else np.full(1, 1e-100)
@@ -52,3 +53,6 @@ class VarianceRoots:
 
     def quantity(self, sizes: Array) -> Array:
         return sizes**2
+
+    def correlations(self, sizes: Array) -> Array:
+        return sizes * reciprocal(np.hypot(sizes, self.noise[: sizes.shape[-1]]))

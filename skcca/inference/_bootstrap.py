@@ -201,25 +201,19 @@ def bootstrap(
         else percentile_interval(spread)
         for name, spread in spreads.items()
     }
-    lower_limits, ties, fitted = (
-        None,
-        np.zeros(len(order), dtype=bool),
-        [each for each in batches if len(each.strengths)],
-    )
+    tied, fitted = None, [each for each in batches if len(each.strengths)]
     if inversion is not None:
-        limits = inversion.limits(
+        sizes = inversion.limits(
             np.array([each for batch in batches for each in batch.inverted]), confidence_level, tail
         )
-        intervals[inversion.model.name], lower_limits, ties = (
-            Interval(*limits),
-            limits[0] if inversion.model.name == "correlations" else None,
-            inversion.ties(),
-        )
+        intervals["correlations"] = intervals["correlations"].including(Interval(*inversion.model.correlations(sizes)))
+        intervals[inversion.model.name] = Interval(*inversion.model.quantity(sizes))
+        tied = inversion.ties() & (sizes[0] > 0)
     strengths, agreement = (
         np.vstack([each.strengths for each in fitted]),
         np.vstack([each.agreement for each in fitted]),
     )
-    check_replicates(fit.strengths(fit.model.correlations_), strengths, agreement, lower_limits, ties)
+    check_replicates(fit.strengths(fit.model.correlations_), strengths, agreement, tied)
     estimates = {
         name: BootstrapEstimate(
             each.estimate,

@@ -26,6 +26,9 @@ class Interval(NamedTuple):
     corrected: Array
     high: Array
 
+    def including(self, other: "Interval") -> "Interval":
+        return Interval(np.minimum(self.low, other.low), other.corrected, np.maximum(self.high, other.high))
+
 
 def expanded_tail(confidence_level: float, design: Design) -> float:
     """The tail to cut so that few clusters get Student's t, and a variance with the divisor n - 1."""

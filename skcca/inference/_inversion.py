@@ -52,7 +52,7 @@ class Inversion:
         return (np.append(close, False) | np.insert(close, 0, False))[: self.count]
 
     def limits(self, resampled: Array, confidence_level: float, tail: float) -> Array:
-        """The lower limits, the median-unbiased estimates and the upper limits; no tail is larger than `tail`."""
+        """The lower, median-unbiased and upper sizes. No tail is larger than `tail`."""
         model, found = self.model, []
         for i, k in enumerate(self.anchors):
             own_tail = min(ndtr(stdtrit(model.df[k], (1 - confidence_level) / 2)), tail)
@@ -62,7 +62,7 @@ class Inversion:
             found.append([low, middle, max(high, -ndtri(tail) * min(model.errors[k], model.threshold))])
         sizes = -model.sizes[: self.count]
         limits = np.array([np.interp(sizes, sizes[self.anchors], each) for each in np.transpose(found)])
-        return model.quantity(np.sort(limits, axis=0))
+        return np.sort(limits, axis=0)
 
 
 def _solve(truths: Array, curve: Array, observed: float) -> float:

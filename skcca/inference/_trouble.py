@@ -27,28 +27,26 @@ def check_design(design: Design) -> None:
         warn(f"{lone.sum()} blocks hold a single row or cluster, which never varies. Merge them with like blocks.")
 
 
-def check_replicates(own: Array, strengths: Array, agreement: Array, lower_limits: Array | None, ties: Array) -> None:
-    """`own` holds the full fit's strengths, and `lower_limits` theirs if they come from inverting a test.
-
-    A later component that may be mere noise has no direction to find, and is not reported.
-    """
+def check_replicates(own: Array, strengths: Array, agreement: Array, tied: Array | None) -> None:
+    """`own` holds the full fit's strengths. If its roots were inverted, all holds but for those that are `tied`."""
     if (forced := np.mean(strengths.max(axis=1) > 1 - 1e-8)) > _FORCED_SHARE and own.max() < 1 - 1e-8:
         return warn(
             f"In {forced:.0%} of the replicates a correlation is forced to 1, since a resample holds too few distinct "
             "rows, so no interval can be trusted. Use fewer columns or a ridge, and report shrinkage."
         )
-    bias, error = fisher(strengths).mean(axis=0) - fisher(own), fisher(strengths).std(axis=0)
-    if lower_limits is None:
+    inflated, astray, faults = np.zeros(len(own), dtype=bool), tied, []
+    if astray is None:
+        bias, error = fisher(strengths).mean(axis=0) - fisher(own), fisher(strengths).std(axis=0)
+        # A later component that may be mere noise has no direction to find, and is not reported.
         matters = (fisher(own) - 3 * bias.clip(0) > 3 * error) | (np.arange(len(own)) == 0)
-    else:
-        matters = lower_limits > 0
-    faults = []
-    if lower_limits is None and (inflated := matters & (bias > _BIAS * error + 1e-6)).any():
+        inflated = matters & (bias > _BIAS * error + 1e-6)
+        astray = matters & ((agreement < _AGREEMENT).mean(axis=0) > _STRAY_SHARE)
+    if inflated.any():
         faults.append(
             f"The correlation of {_named(inflated)} rises with each resampling, so the fit is fitting noise and its "
             "intervals may lie too high."
         )
-    if (astray := matters & (ties | ((agreement < _AGREEMENT).mean(axis=0) > _STRAY_SHARE))).any():
+    if astray.any():
         faults.append(
             f"The direction of {_named(astray)} changes between replicates, as it does when roots are tied or weak, "
             "so the intervals of its weights and loadings may be too narrow."
