@@ -67,14 +67,29 @@ def permutations_and_bootstrap() -> None:
     else:
         ours = race(partial(permutation_test, RidgeRedundancy(3, alpha=0), X, y))[0]
         compare("permutations: vegan / RidgeRedundancy", vegan, ours, ">= 20")
-    times = race(partial(bare_bootstrap, X, y), partial(bootstrap, LinearCCA(3), X, y), rounds=3)
+    times = race(partial(bare_bootstrap, X, y), partial(bootstrap, LinearCCA(3), X, y, method="percentile"), rounds=3)
     compare("bootstrap: a loop of cca-zoo fits, unmatched / ours, matched", *times, ">= 3")
+
+
+def designs() -> None:
+    X, y = views(1000, [20, 20])
+    test, model = partial(permutation_test, X=X, y=y), LinearCCA(3)
+    for name, each in {"LinearCCA": model, "RidgeRedundancy": RidgeRedundancy(3, alpha=0)}.items():
+        compare(f"{name}: flips / shuffles", *race(partial(test, each, scheme="flip"), partial(test, each)), "<= 3")
+    for name, each in {
+        "LinearCCA(3)": model,
+        "LinearCCA()": LinearCCA(),
+        "redundancy": RidgeRedundancy(3, alpha=0),
+    }.items():
+        runs = (partial(bootstrap, each, X, y, method=method) for method in ("calibrated", "percentile"))
+        compare(f"{name}: calibrated / percentile bootstrap", *race(*runs, rounds=2), "<= 3")
 
 
 def main() -> None:
     warnings.simplefilter("ignore", UserWarning)
     cross_validation()
     permutations_and_bootstrap()
+    designs()
 
 
 if __name__ == "__main__":

@@ -1,104 +1,24 @@
-"""Error rates, power and coverage, by seeded simulation."""
+"""Error rates, power and coverage, by seeded simulation. Name some parts, or none for all."""
 
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
 from joblib import Parallel, delayed
-from sklearn.feature_selection import SelectKBest, f_regression
-from sklearn.pipeline import make_pipeline
 
 import skcca
 from skcca._core.types import Array
-from skcca.inference import bootstrap, canonical_tests, permutation_test
+from skcca.inference import canonical_tests, permutation_test
 
+from . import coverage, studies
 from .measure import report
+from .nulls import NULLS, driven, given, related, strong_first
 
-N = 60
-Data = tuple[Array, Array]
-
-
-def related(rng: np.random.Generator, roots: tuple[float, ...] = (), n: int = N, p: int = 4) -> Data:
-    X, y = rng.normal(size=(n, p)), rng.normal(size=(n, 3))
-    for k, root in enumerate(roots):
-        y[:, k] = root * X[:, k] + np.sqrt(1 - root**2) * y[:, k]
-    return X, y
-
-
-def driven(rng: np.random.Generator, roots: tuple[float, ...] = ()) -> Data:
-    """The first five columns of X drive both sets."""
-    covariates = rng.normal(size=(N, 5))
-    X, y = (each + covariates @ rng.normal(size=(5, each.shape[1])) for each in related(rng, roots))
-    return np.hstack([covariates, X]), y
-
-
-def changed(make: Callable[..., Data], change: Callable[[Array, Array], Any]) -> Callable[..., Data]:
-    return lambda rng, roots=(): change(*make(rng, roots))
-
-
-def strong_first(rng: np.random.Generator, roots: tuple[float, ...] = (), p: int = 4) -> Data:
-    return related(rng, (0.9, *roots), p=p)
-
-
-def wide_strong_first(rng: np.random.Generator, roots: tuple[float, ...] = ()) -> Data:
-    """Each of X's factors shows in all of its 100 columns, as in omics data."""
-    factors, y = strong_first(rng, roots)
-    return factors @ rng.normal(size=(4, 100)) / 2 + rng.normal(size=(N, 100)), y
-
-
-answers = changed(related, lambda X, y: (np.digitize(X, [-0.5, 0.5]), np.digitize(y, [-0.5, 0.5])))
-one_y = changed(related, lambda X, y: (X, y[:, 0]))
-classes = changed(related, lambda X, y: (X, np.digitize(y[:, 0], [-0.5, 0.5])))
-views = changed(related, lambda X, y: ([X[:, :2], X[:, 2:], y], None))
-driven_classes = changed(driven, lambda X, y: (X, np.digitize(y[:, 0], [-1, 1])))
-given = {"covariates": slice(5)}
-ALPHAS = [1, 30, 1000]
-
-# The estimator, the data, and the component whose null is true.
-NULLS: dict[str, tuple[Any, Callable[..., Data], int]] = {
-    "independence: LinearCCA": (skcca.LinearCCA(), related, 0),
-    "independence: LinearCCA, ridge, 100 + 3 columns": (skcca.LinearCCA(alpha=50), partial(related, p=100), 0),
-    "independence: RidgeRedundancy": (skcca.RidgeRedundancy(), related, 0),
-    "independence: PartialConstrainedRA, design": (skcca.PartialConstrainedRA(design={"pair": [2, 3]}), related, 0),
-    "independence: RedundancyCV": (skcca.RedundancyCV(ALPHAS, cv=2), related, 0),
-    "independence: RedundancyClassifier": (skcca.RedundancyClassifier(), classes, 0),
-    "independence: DiscreteCCA": (skcca.DiscreteCCA(), related, 0),
-    "independence: OrdinalCCA": (skcca.OrdinalCCA(n_init=2), answers, 0),
-    "independence: StepwiseCCA": (skcca.StepwiseCCA(), related, 0),
-    "independence: GeneralizedCCA, MAXVAR": (skcca.GeneralizedCCA(), views, 0),
-    "independence: GeneralizedCCA, GENVAR": (skcca.GeneralizedCCA(criterion="genvar", n_init=0, tol=1e-3), views, 0),
-    "independence: SelectKBest, then LinearCCA": (
-        make_pipeline(SelectKBest(f_regression, k=1), skcca.LinearCCA()),
-        one_y,
-        0,
-    ),
-    "component 2: LinearCCA": (skcca.LinearCCA(), strong_first, 1),
-    "component 2: LinearCCA, ridge": (skcca.LinearCCA(alpha=30), strong_first, 1),
-    "component 2: LinearCCA, ridge, 100 + 3 columns": (skcca.LinearCCA(alpha=50), wide_strong_first, 1),
-    "component 2: RidgeRedundancy, 100 + 3 columns": (skcca.RidgeRedundancy(alpha=50), wide_strong_first, 1),
-    # Here the first relation lies in one column of 100, and 60 rows locate it poorly.
-    "component 2, faint first: LinearCCA, ridge, 100 + 3 columns": (
-        skcca.LinearCCA(alpha=50),
-        partial(strong_first, p=100),
-        1,
-    ),
-    "component 2: RidgeRedundancy, alpha 0": (skcca.RidgeRedundancy(alpha=0), strong_first, 1),
-    "component 2: RidgeRedundancy, alpha 30": (skcca.RidgeRedundancy(alpha=30), strong_first, 1),
-    "component 2, faint first: RidgeRedundancy, 100 + 3 columns": (
-        skcca.RidgeRedundancy(alpha=50),
-        partial(strong_first, p=100),
-        1,
-    ),
-    "covariates: LinearCCA": (skcca.LinearCCA(**given), driven, 0),
-    "covariates: LinearCCA, ridge": (skcca.LinearCCA(alpha=30, **given), driven, 0),
-    "covariates: PartialConstrainedRA": (skcca.PartialConstrainedRA(**given), driven, 0),
-    "covariates: PartialConstrainedRA, ridge": (skcca.PartialConstrainedRA(alpha=30, **given), driven, 0),
-    "covariates: RedundancyCV": (skcca.RedundancyCV(ALPHAS, cv=2, **given), driven, 0),
-    "covariates: RedundancyClassifier": (skcca.RedundancyClassifier(**given), driven_classes, 0),
-}
+FAST, SEARCHING = 1000, 300  # data sets
 
 
 def null_pvalue(name: str, seed: int, n_resamples: int, roots: tuple[float, ...] = ()) -> float:
@@ -114,44 +34,134 @@ def parametric_pvalues(seed: int) -> list[float]:
     return [canonical_tests(model.fit(*make(rng))).f_pvalue[k] for model, make, k in cases]
 
 
-def covered(seed: int, n: int, roots: tuple[float, float]) -> list[float]:
-    """Whether the 95% intervals of the first component hold the population's values."""
-    X, y = related(np.random.default_rng([3, seed]), roots, n)
-    linear = bootstrap(skcca.LinearCCA(2), X, y, n_resamples=400, random_state=seed)
-    coef = bootstrap(skcca.RidgeRedundancy(alpha=0), X, y, n_resamples=200, random_state=seed)["coef"]
-    true_coef = np.zeros((3, 4))
-    true_coef[[0, 1], [0, 1]] = roots
-    loadings, sign = linear["x_loadings"], np.sign(linear["x_loadings"].estimate[0, 0])
-    weights, correlations = linear["x_weights"], linear["correlations"]
-    return [
-        correlations.low[0] <= roots[0] <= correlations.high[0],
-        weights.low[0, 0] <= sign <= weights.high[0, 0],
-        ((loadings.low <= 0) & (loadings.high >= 0))[1:, 0].mean(),
-        ((coef.low <= true_coef) & (true_coef <= coef.high)).mean(),
-    ]
+def simulate(function: Callable[[int], Any], count: int) -> list[Any]:
+    return Parallel(n_jobs=-1)(delayed(function)(seed) for seed in range(count))
 
 
-def main(count: int = 1000, only: str = "") -> None:
-    def simulate(function: Callable[..., Any], count: int = count) -> Array:
-        return np.array(Parallel(n_jobs=-1)(delayed(function)(seed) for seed in range(count)))
+def tested(estimator: Any, data: Sequence[Any], seed: int, n_resamples: int, **call: Any) -> tuple[Array, bool]:
+    """Whether each component is rejected at the 5% level, and whether a warning came."""
+    if "permutations" in call:
+        call["permutations"] = call["permutations"][:n_resamples]
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        pvalue = permutation_test(estimator, *data, n_resamples=n_resamples, random_state=seed, **call).pvalue
+    return pvalue <= 0.05, bool(caught)
 
+
+def estimator_for(name: str, study: studies.Study) -> tuple[Any, Sequence[Any]]:
+    c, (X, y) = study.n_covariates, (study.X, study.y)
+    options = {"covariates": slice(c)} if c else {}
+    if name == "GeneralizedCCA":
+        p, q = X.shape[1], y.shape[1]
+        views = [slice(c, p), slice(p, p + q)]
+        return skcca.GeneralizedCCA(views=views, **options), [np.hstack([X, y])]
+    if name == "ridge":
+        return skcca.LinearCCA(1, alpha=30, **options), (X, y)
+    settings = {"OrdinalCCA": {"n_init": 0, "max_categories": 3}, "RedundancyCV": {"alphas": [1, 100], "cv": 2}}
+    return getattr(skcca, name)(**settings.get(name, {"n_components": 1}), **options), (X, y)
+
+
+def study_outcome(name: str, make: Callable[..., studies.Study], default_too: bool, seed: int) -> list[bool]:
+    """Rejected by the recommended call, the same without a warning, and by the default call without one."""
+    study = make(np.random.default_rng([5, seed]))
+    estimator, data = estimator_for(name, study)
+    count = 39 if name in ("LinearCCA", "PartialConstrainedRA") and study.X.shape[1] < 100 else 19
+    calls = [study.call, {"sample_weight": study.call.get("sample_weight")}][: 1 + default_too]
+    found = [tested(estimator, data, seed, count, **call) for call in calls]
+    return [found[0][0][0], *(rejected[0] and not warned for rejected, warned in found)]
+
+
+def later_outcome(make: Callable[..., studies.Study], seed: int) -> list[bool]:
+    """The second component, once a strong first one is added."""
+    study, rng = make(np.random.default_rng([6, seed])), np.random.default_rng([7, seed])
+    shared = rng.normal(size=(len(study.y), 1))
+    data = np.hstack([study.X, shared]), np.hstack([study.y, shared + 0.5 * rng.normal(size=shared.shape)])
+    models = (each(2, covariates=slice(study.n_covariates)) for each in (skcca.LinearCCA, skcca.PartialConstrainedRA))
+    return [tested(model, data, seed, 19, **study.call)[0][1] for model in models]
+
+
+def normal_outcome(n: int, roots: tuple[float, ...], seed: int) -> list[bool]:
+    data = related(np.random.default_rng([8, seed]), roots, n)
+    found = [tested(skcca.LinearCCA(1), data, seed, 99, scheme=scheme) for scheme in ("shuffle", "flip")]
+    return [*(rejected[0] for rejected, _ in found), *(warned for _, warned in found)]
+
+
+def independent() -> None:
     for name, (estimator, *_) in NULLS.items():
-        if only in name:
-            # Any number of shuffles gives a valid test; refitting ones get few, to keep this run short.
-            refits = not isinstance(estimator, skcca.LinearCCA | skcca.RidgeRedundancy | skcca.PartialConstrainedRA)
-            test = partial(null_pvalue, name, n_resamples=19 if refits else 199)
-            power = (simulate(partial(test, roots=(0.5,)), count // 5) <= 0.05).mean()
-            report(name, (simulate(test) <= 0.05).mean(), "<= 0.07", f"power {power:.2f}")
-    if not only:
-        for name, rate in zip(
-            ("independence", "component 2", "covariates"), (simulate(parametric_pvalues) <= 0.05).mean(axis=0)
-        ):
-            report(f"{name}: canonical_tests", rate, "<= 0.07")
-        for n, roots in ((60, (0.7, 0.3)), (500, (0.7, 0.3)), (100, (0.6, 0.55))):
-            shares = simulate(partial(covered, n=n, roots=roots)).mean(axis=0)
-            for name, share in zip(("correlation", "leading weight", "zero loadings", "coefficients"), shares):
-                report(f"coverage, n = {n}, roots {roots}: {name}", share)
+        # Any number of shuffles gives a valid test; refitting ones get few, to keep this run short.
+        refits = not isinstance(estimator, skcca.LinearCCA | skcca.RidgeRedundancy | skcca.PartialConstrainedRA)
+        test, count = partial(null_pvalue, name, n_resamples=19 if refits else 99), SEARCHING if refits else FAST
+        power = np.mean(np.array(simulate(partial(test, roots=(0.5,)), count // 5)) <= 0.05)
+        report(name, np.mean(np.array(simulate(test, count)) <= 0.05), "<= 0.07", f"power {power:.2f}")
+    rates = (np.array(simulate(parametric_pvalues, FAST)) <= 0.05).mean(axis=0)
+    for name, rate in zip(("independence", "component 2", "covariates"), rates):
+        report(f"{name}: canonical_tests", rate, "<= 0.07")
+    for n, roots in ((60, ()), (60, (0.45,)), (60, (0.9, 0.8)), (300, ()), (300, (0.2,)), (300, (0.9, 0.8))):
+        shuffle, flip, *warned = np.mean(simulate(partial(normal_outcome, n, roots), FAST), axis=0)
+        report(f"{n} normal rows, roots {roots}: warned", max(warned), "<= 0.05")
+        if len(roots) == 1:
+            report("  power of flips over that of shuffles", flip / shuffle, ">= 0.9", f"{flip:.3f} / {shuffle:.3f}")
 
+
+def designs() -> None:
+    for title, make in (studies.STUDIES | studies.WITH_COVARIATES).items():
+        limit = "<= 0.08" if "40 cov" in title else "<= 0.07"
+        for name in ("LinearCCA", "PartialConstrainedRA"):
+            default_too = name == "LinearCCA" and (":" not in title or title.endswith(": clusters"))
+            rate, *silent = np.mean(simulate(partial(study_outcome, name, make, default_too), FAST), axis=0)
+            detail = f"without a warning {silent[0]:.3f}" + (f"; the default call {silent[-1]:.3f}" * default_too)
+            report(f"{title}: {name}", rate, limit, detail)
+        if "pairs" not in title:
+            later = np.mean(simulate(partial(later_outcome, make), FAST), axis=0)
+            report(f"{title}: component 2", later.max(), limit, f"LinearCCA {later[0]:.3f}, redundancy {later[1]:.3f}")
+
+
+def searches() -> None:
+    chosen = ("survey answers", "heavy tails", "families in sites", "weights, sd 0.7", "two series")
+    for title in chosen:
+        for name in ("ridge", "RedundancyCV", "DiscreteCCA", "OrdinalCCA", "StepwiseCCA", "GeneralizedCCA"):
+            outcome = partial(study_outcome, name, (studies.STUDIES | studies.WITH_COVARIATES)[title], False)
+            report(
+                f"{title}: {name}",
+                np.mean(simulate(outcome, FAST if name == "ridge" else SEARCHING), axis=0)[0],
+                "<= 0.07",
+            )
+
+
+def _covered(
+    estimator: Any, design: coverage.Design, shape: str, count: int, n_resamples: int, exact: str = ""
+) -> None:
+    found = simulate(partial(coverage.outcome, estimator, design, shape, n_resamples), count)
+    table = {name: np.array([each[name] for each in found], dtype=float) for name in found[0]}
+    title, warned = f"{estimator}, {design}, {shape}", table.pop("warned")
+    if exact:
+        report(f"{title}: {exact}", table.pop(exact).mean(), ">= 0.9", f"width {table[f'{exact} width'].mean():.2f}")
+    rest = {name: np.maximum(each, warned).mean() for name, each in table.items() if "width" not in name}
+    if rest:
+        worst = min(rest, key=rest.__getitem__)
+        report(f"{title}: covered or warned", rest[worst], ">= 0.9", f"{worst}; warned {warned.mean():.2f}")
+
+
+def intervals() -> None:
+    for design, shape in product(coverage.DESIGNS, coverage.SHAPES):
+        count = FAST if design.p < 100 else FAST // 10
+        _covered(skcca.LinearCCA(1), design, shape, count, 100, "correlations")
+        _covered(skcca.RidgeRedundancy(1, alpha=0), design, shape, count, 100, "explained_variance")
+
+
+def other_intervals() -> None:
+    estimators = [
+        skcca.LinearCCA(1, alpha=10),
+        skcca.StepwiseCCA(1),
+        skcca.DiscreteCCA(),
+        skcca.OrdinalCCA(n_init=0, max_categories=4),
+        skcca.GeneralizedCCA(),
+    ]
+    for estimator, design in product(estimators, coverage.DESIGNS[4:7]):
+        _covered(estimator, design, "normal", SEARCHING, 40)
+
+
+PARTS = {each.__name__: each for each in (independent, designs, searches, intervals, other_intervals)}
 
 if __name__ == "__main__":
-    main(only=" ".join(sys.argv[1:]))
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()
