@@ -56,6 +56,9 @@ def estimator_for(name: str, study: studies.Study) -> tuple[Any, Sequence[Any]]:
         return skcca.GeneralizedCCA(views=views, **options), [np.hstack([X, y])]
     if name == "ridge":
         return skcca.LinearCCA(1, alpha=30, **options), (X, y)
+    if name == "OrdinalCCA" and study.call.get("scheme") == "flip":
+        # Steps can pick up spreads that go together, so the sets are uncorrelated for linear scores alone.
+        options |= {"x_levels": "numeric", "y_levels": "numeric"}
     settings = {"OrdinalCCA": {"n_init": 0, "max_categories": 3}, "RedundancyCV": {"alphas": [1, 100], "cv": 2}}
     return getattr(skcca, name)(**settings.get(name, {"n_components": 1}), **options), (X, y)
 

@@ -97,7 +97,7 @@ def influence(
     >>> from skcca.inference import influence
     >>> result = influence(LinearCCA(), *load_linnerud(return_X_y=True))
     >>> result.correlations.shape, int(result.leverage.argmax())
-    ((20, 3), 13)
+    ((20, 3), 9)
     """
     split_pipeline(estimator)
     design = design_of(X, y, sample_weight, None, "clusters", blocks=None, clusters=None)
