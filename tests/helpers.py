@@ -1,6 +1,7 @@
 """Data and estimators that several test files use."""
 
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -102,6 +103,16 @@ def fit_wharton(estimator, matrix=None):
 def residuals(values, covariates):
     design = np.column_stack([np.ones(len(values)), covariates])
     return values - design @ np.linalg.lstsq(design, values)[0]
+
+
+def discrete_optimum(covariance, p, values=(-1, 0, 1)):
+    """The best correlation of two sums with such weights, by trying every pair."""
+    x, y = (np.array([each for each in product(values, repeat=k) if any(each)]) for k in (p, len(covariance) - p))
+    x, y = (
+        each / np.sqrt(((each @ own) * each).sum(axis=1))[:, None]
+        for each, own in ((x, covariance[:p, :p]), (y, covariance[p:, p:]))
+    )
+    return (x @ covariance[:p, p:] @ y.T).max()
 
 
 def name_of(estimator):

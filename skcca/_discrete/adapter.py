@@ -26,6 +26,8 @@ class DiscreteAdapter(PairedAdapter):
     def response_surface(self) -> tuple[Array, Array]:
         """Discrete weights are no stationary point, so the surface is that of the continuous optimum."""
         moments = self.model._kept_moments()
+        moments = moments.given(moments.whiten(self.columns.covariate_variables))
         x, y = (moments.whiten(each) for each in self.columns.set_variables)
         pairs = canonical_pairs(x, y, self.model.n_components_)
-        return moments.root.T @ moments.root, np.vstack(pairs.weights) * leading_signs(x.block.T @ pairs.scores[0])
+        both = np.hstack([x.block, y.block])
+        return both.T @ both, np.vstack(pairs.weights) * leading_signs(x.block.T @ pairs.scores[0])

@@ -60,6 +60,8 @@ class DiscreteCCA(MomentEstimator):
         The processes that share a long proof, up to 8. The result does not depend on it.
     random_state : int, Generator, RandomState or None, default=0
         Seeds the starts.
+    covariates : column selection, optional
+        Columns of X that are partialled out of every set. The search maximises the partial correlation.
     missing : {"raise", "drop"}, default="raise"
         Whether incomplete rows are an error or are left out.
 
@@ -109,6 +111,7 @@ class DiscreteCCA(MomentEstimator):
         n_init: int = 32,
         n_jobs: int | None = None,
         random_state: Any = 0,
+        covariates: Any = None,
         missing: str = "raise",
     ) -> None:
         self.n_components = n_components
@@ -123,6 +126,7 @@ class DiscreteCCA(MomentEstimator):
         self.n_init = n_init
         self.n_jobs = n_jobs
         self.random_state = random_state
+        self.covariates = covariates
         self.missing = missing
 
     def _configure(self, headers: list[Any]) -> None:
@@ -137,22 +141,29 @@ class DiscreteCCA(MomentEstimator):
             check_number("time_limit", self.time_limit)
         self._values_, self._seed_ = read_values(self.values), seed_from(self.random_state)
         self._limits_ = []
-        for limit, header in zip(for_each_set("max_nonzero", self.max_nonzero), headers):
+        widths = list(map(len, self._columns_.set_variables))
+        for limit, width in zip(for_each_set("max_nonzero", self.max_nonzero), widths):
             check_count("max_nonzero", limit, optional=True)
-            self._limits_.append(limit or header.shape[1])
-            if self._limits_[-1] < header.shape[1] and 0 not in self._values_:
+            self._limits_.append(limit or width)
+            if self._limits_[-1] < width and 0 not in self._values_:
                 raise ValueError("max_nonzero needs 0 among the values. Add it, or drop max_nonzero.")
-        if (width := sum(header.shape[1] for header in headers)) > MAX_VARIABLES:
+        if (width := sum(widths)) > MAX_VARIABLES:
             raise ValueError(
                 f"DiscreteCCA has a limit of {MAX_VARIABLES:,} variables; got {width:,}. Select fewer first."
             )
 
     def _solve(self, moments: Moments) -> None:
         columns = self._predictors, self._targets
-        roots = [moments.columns(each) for each in columns]
-        scales = [np.sign(moments.spread[each]) if self.scale else moments.sd[each] for each in columns]
-        tolerances = [moments.tolerance(each) for each in columns]
-        count = self._count_components(min(moments.whiten(each).rank for each in columns))
+        given = moments.given(moments.whiten(self._covariates))
+        roots = [given.columns(each) for each in columns]
+        # A column that the covariates explain counts as constant.
+        scales = [
+            np.where(root.any(axis=0), 1.0 if self.scale else moments.sd[each], 0) for root, each in zip(roots, columns)
+        ]
+        tolerances = [moments.tolerance(each, self._covariates) for each in columns]
+        count = self._count_components(
+            min(given.whiten(each, None, cut).rank for each, cut in zip(columns, tolerances))
+        )
         settings = Settings(self.solver, self.n_solutions, self.n_init, self.n_jobs, self._seed_)
         weights = [np.zeros((len(each), 0)) for each in columns]
         scores = [np.zeros((len(moments.root), 0))] * 2

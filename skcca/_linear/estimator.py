@@ -125,13 +125,7 @@ class LinearCCA(MomentEstimator):
         warn_if_forced(unpenalized_dimensions((x, y), self._alphas_), moments.rows - 1 - covariates.rank)
         pairs = canonical_pairs(x, y, count, (moments.ridge(self._alphas_[0]), moments.ridge(self._alphas_[1])))
         x_weights, y_weights = (each if basis is None else basis @ each for each, basis in zip(pairs.weights, bases))
-        adjustments = None
-        if len(self._covariates):
-            adjustments = [
-                covariates.weights(covariates.basis.T @ (moments.columns(columns) @ weights))
-                for columns, weights in ((self._predictors, x_weights), (self._targets, y_weights))
-            ]
-        self._set_components(moments, (x_weights, y_weights), pairs.scores, adjustments=adjustments)
+        self._set_components(moments, (x_weights, y_weights), pairs.scores)
         self.singular_values_ = pairs.roots[:count]
         self._roots_, self._ranks_ = pairs.roots, (x.rank, y.rank, covariates.rank)
         self._rows_ = moments.rows

@@ -13,22 +13,23 @@ from sklearn.utils.validation import validate_data
 from .._core.alerts import warn
 from .._core.algebra.linalg import leading_signs, reciprocal
 from .._core.algebra.moments import Moments
-from .._core.algebra.whitening import unpenalized_dimensions, warn_if_forced
+from .._core.algebra.whitening import Whitener, unpenalized_dimensions, warn_if_forced
 from .._core.estimators.base import CanonicalEstimator
 from .._core.input.columns import Columns
 from .._core.input.covariance import covariance_moments, square_table
 from .._core.input.frames import is_list_of_tables
 from .._core.input.labelled import ridges
+from .._core.input.selection import select_covariates
 from .._core.input.sheet import Sheet
 from .._core.params import check_choice, check_count, check_number, is_sequence, seed_from
-from .._core.tables.labels import component_labels, distinct
+from .._core.tables.labels import component_labels
 from .._core.tables.table import Table, component_table
 from .._core.types import Array, TooLittleData
 from .adapter import MultisetAdapter
 from .criteria import CRITERIA, correlation_matrices, strength, value
 from .restrictions import confined_stages, factor_stages
 from .stage import Iteration, Stage, largest_correlation_bounds
-from .views import locate_tables, read_connections, read_restricted, read_views, split_by_width
+from .views import assign_views, locate_tables, read_connections, read_restricted
 from .whitened import WhitenedViews
 
 MAX_VIEWS = 500
@@ -68,6 +69,8 @@ class GeneralizedCCA(CanonicalEstimator):
         A stage has converged when no whitened weight moves by more than this in a sweep.
     random_state : int, Generator, RandomState or None, default=0
         Seeds the starts.
+    covariates : column selection, optional
+        Columns of X that are partialled out of every set. They belong to no view.
     missing : {"raise", "drop"}, default="raise"
         Whether incomplete rows are an error or are left out.
 
@@ -121,6 +124,7 @@ class GeneralizedCCA(CanonicalEstimator):
         max_iter: int = 5000,
         tol: float = 1e-8,
         random_state: Any = 0,
+        covariates: Any = None,
         missing: str = "raise",
     ) -> None:
         self.n_components = n_components
@@ -134,6 +138,7 @@ class GeneralizedCCA(CanonicalEstimator):
         self.max_iter = max_iter
         self.tol = tol
         self.random_state = random_state
+        self.covariates = covariates
         self.missing = missing
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
@@ -188,18 +193,14 @@ class GeneralizedCCA(CanonicalEstimator):
         return {f"X[{j}]": table for j, table in enumerate(X)} if is_list_of_tables(X) else {"X": X}
 
     def _assign(self, columns: Columns, headers: list[Any]) -> Columns:
-        if self.views is not None:
-            one_table = len(headers) == len(columns.tables) == 1
-            views = read_views(self.views, headers[0] if one_table else columns.header())
-        elif len(columns.tables) > 1:
-            views = split_by_width(list(columns.tables.values()))
-        else:
-            views = dict(zip(distinct(columns.names), columns.places[0][:, None]))
+        header = headers[0] if len(headers) == len(columns.tables) == 1 else columns.header()
+        covariates = select_covariates(self.covariates, header)
+        views = assign_views(self.views, columns, header, covariates)
         if not 2 <= len(views) <= MAX_VIEWS:
             raise ValueError(
                 f"views must give 2 to {MAX_VIEWS} views; got {len(views)}, from n_features={self.n_features_in_}."
             )
-        return replace(columns, sets=views)
+        return replace(columns, sets=views, covariates=covariates)
 
     def _locate(self, headers: list[Any]) -> list[Array]:
         if len(headers) == 1:
@@ -229,9 +230,11 @@ class GeneralizedCCA(CanonicalEstimator):
         self._alphas_, self._seed_ = ridges(self.alpha, self.view_names_), seed_from(self.random_state)
 
     def _solve(self, moments: Moments) -> None:
-        whiteners = [moments.whiten(view) for view in self._views]
+        covariates = moments.whiten(self._columns_.covariate_variables)
+        tolerance = moments.tolerance(self._columns_.covariate_variables)
+        whiteners = [moments.whiten(view, covariates, tolerance) for view in self._views]
         views = WhitenedViews(whiteners, [moments.ridge(alpha) for alpha in self._alphas_])
-        warn_if_forced(unpenalized_dimensions(whiteners, self._alphas_), moments.rows - 1)
+        warn_if_forced(unpenalized_dimensions(whiteners, self._alphas_), moments.rows - 1 - covariates.rank)
         stages = list(islice(self._stages(views), self.n_components))
         reason = f"restriction={self.restriction!r} allows"
         if self.restriction == "within":
@@ -242,6 +245,7 @@ class GeneralizedCCA(CanonicalEstimator):
         self.n_components_ = self._count_components(len(stages), reason)
         vectors = np.column_stack([stage.vector for stage in stages])
         self._set_scores(moments, views, views.coordinates(vectors, signs_matter=self._criterion_ == "sumcor"))
+        self._set_adjustments(moments, covariates)
         if self.restriction == "factor":
             self.criterion_values_ = views.factor_variances(vectors)
         else:
@@ -266,7 +270,7 @@ class GeneralizedCCA(CanonicalEstimator):
     def _set_scores(self, moments: Moments, views: WhitenedViews, coordinates: list[Array]) -> None:
         scores, unit = views.scores(coordinates), reciprocal(moments.sd)[:, None]
         self.means_ = [moments.mean[view] for view in self._views]
-        self.loadings_ = [whitener.block.T @ each for whitener, each in zip(views.whiteners, scores)]
+        self.loadings_ = [moments.columns(view).T @ each for view, each in zip(self._views, scores)]
         self.weights_ = [
             whitener.weights(each) * (unit[view] > 0)
             for whitener, each, view in zip(views.whiteners, coordinates, self._views)
@@ -277,10 +281,17 @@ class GeneralizedCCA(CanonicalEstimator):
         self.eigenvalues_ = roots[:, ::-1].clip(0)
         self.eigenvectors_ = np.array([each * leading_signs(each) for each in axes[:, :, ::-1]])
 
-    def _scores(self, sheet: Sheet) -> list[Array]:
-        return [
-            (sheet.columns(view) - mean) @ raw for view, mean, raw in zip(self._views, self.means_, self.raw_weights_)
+    def _set_adjustments(self, moments: Moments, covariates: Whitener) -> None:
+        columns = self._columns_.covariate_variables
+        self._covariate_mean_, unit = moments.mean[columns], reciprocal(moments.sd[columns, None])
+        self._adjustments_ = [
+            unit * covariates.coefficients(moments.columns(view) @ weights)
+            for view, weights in zip(self._views, self.weights_)
+            if len(columns)
         ]
+
+    def _score_set(self, sheet: Sheet, j: int) -> Array:
+        return (sheet.columns(self._views[j]) - self.means_[j]) @ self.raw_weights_[j]
 
     def _summary_tables(self) -> dict[str, Table]:
         components, views, variables = (

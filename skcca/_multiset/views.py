@@ -10,6 +10,7 @@ from .._core.input.frames import column_names
 from .._core.input.labelled import order_of
 from .._core.input.selection import check_disjoint, select
 from .._core.params import is_integer, is_sequence
+from .._core.tables.labels import distinct
 from .._core.types import Array
 
 
@@ -18,19 +19,33 @@ def split_by_width(widths: list[int]) -> dict[str, Array]:
     return {f"view{j}": columns for j, columns in enumerate(parts)}
 
 
-def read_views(views: Any, header: Any) -> dict[str, Array]:
-    if not isinstance(views, Mapping) and not is_sequence(views):
+def assign_views(views: Any, columns: Columns, header: Any, covariates: Array) -> dict[str, Array]:
+    """Views that come from tables or from widths give up their covariates; those that are selected may hold none."""
+    rest = np.setdiff1d(np.arange(len(columns.names)), covariates)
+    if views is None and len(columns.tables) == 1:
+        return dict(zip(distinct([columns.names[j] for j in rest]), rest[:, None]))
+    if views is None:
+        found = split_by_width(list(columns.tables.values()))
+    elif not isinstance(views, Mapping) and not is_sequence(views):
         raise ValueError(f"views must be a list of widths, or a list or dict of column selections; got {views!r}.")
-    if not isinstance(views, Mapping) and all(map(is_integer, views)):
-        if min(views, default=0) < 1 or sum(views) != header.shape[1]:
-            raise ValueError(
-                f"views holds the widths {list(views)}, which must be positive and add up to the "
-                f"{header.shape[1]} columns of X."
-            )
-        return split_by_width(list(views))
+    elif isinstance(views, Mapping) or not all(map(is_integer, views)):
+        return _selected_views(views, header, covariates)
+    elif min(views, default=0) < 1 or sum(views) not in (len(rest), header.shape[1]):
+        raise ValueError(
+            f"views holds the widths {list(views)}, which must be positive and add up to the {len(rest)} columns of X"
+            f"{' that are no covariates' if len(covariates) else ''}."
+        )
+    elif sum(views) == len(rest):
+        return {name: rest[each] for name, each in split_by_width(list(views)).items()}
+    else:
+        found = split_by_width(list(views))
+    return {name: kept for name, each in found.items() if len(kept := np.setdiff1d(each, covariates))}
+
+
+def _selected_views(views: Any, header: Any, covariates: Array) -> dict[str, Array]:
     keyed = views if isinstance(views, Mapping) else dict(enumerate(views))
     selected = {f"views[{key!r}]": select(each, header, f"views[{key!r}]") for key, each in keyed.items()}
-    check_disjoint(selected, header)
+    check_disjoint({**selected, "covariates": covariates}, header)
     for argument, columns in selected.items():
         if not len(columns):
             raise ValueError(f"{argument} selects no column. Give every view at least one.")
@@ -40,6 +55,8 @@ def read_views(views: Any, header: Any) -> dict[str, Array]:
 def locate_tables(columns: Columns, headers: list[Any]) -> list[Array]:
     """The positions of new tables' columns: they are laid out as in the fit, or there is a table for each view."""
     layouts = [[np.arange(len(columns.names))]] if len(headers) == 1 else [columns.places, list(columns.sets.values())]
+    if len(columns.covariates):  # which the views alone would lack
+        layouts[1:] = [[*columns.sets.values(), columns.covariates]]
     widths = [header.shape[1] for header in headers]
     fitting = [places for places in layouts if list(map(len, places)) == widths]
     if not fitting:

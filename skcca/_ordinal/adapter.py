@@ -18,8 +18,9 @@ class OrdinalAdapter(PairedAdapter):
 
     def layout(self) -> tuple[Array, list[Array]]:
         steps = Steps(self.model._scales_)
-        owners = np.concatenate([np.repeat(np.arange(len(steps.sizes)), steps.sizes), steps.unbinned])
-        return np.arange(0), [np.flatnonzero(np.isin(owners, items)) for items in self.columns.set_variables]
+        in_y = steps.owners >= len(self.columns.sets["X"])
+        covariates = steps.width + np.arange(len(self.columns.covariate_variables))
+        return covariates, [np.flatnonzero(~in_y), np.flatnonzero(in_y)]
 
     def for_first_component(self) -> Self:
         return self.replica(n_components=1)

@@ -7,24 +7,39 @@ import numpy as np
 from .._core.algebra.linalg import EPSILON
 from .._core.input.columns import Columns
 from .._core.input.encoder import Encoder
+from .._core.input.frames import runs_of, subtable
+from .._core.input.sheet import Sheet
 from .._core.types import Array
 from .scales import Scale, encode
 from .steps import Steps
 
 
 class ItemEncoder(Encoder):
+    """In the moments, the covariates follow all the columns of the items."""
+
     def __init__(self, columns: Columns, missing: str, scales: list[Scale], allow_unknown: bool) -> None:
         super().__init__(columns, missing)
         self.steps, self.allow_unknown = Steps(scales), allow_unknown
+        self.scales = dict(zip(np.concatenate(list(columns.sets.values())).tolist(), scales))
+        self.items = np.concatenate(columns.set_variables)
 
     def encode(self, table: Any, positions: Array) -> list[Array]:
-        return [encode(table, [self.steps.scales[j] for j in positions], allow_unknown=self.allow_unknown)]
+        parts = []
+        for run, are_items in runs_of([j in self.scales for j in positions]):
+            some = subtable(table, run)
+            if are_items:
+                parts.append(encode(some, [self.scales[j] for j in positions[run]], allow_unknown=self.allow_unknown))
+            else:
+                parts += super().encode(some, positions[run])
+        return parts
 
     def expand(self, parts: list[Array]) -> list[Array]:
-        return self.steps.expand(parts)
+        sheet, covariates = Sheet(parts), self.columns.covariate_variables
+        steps = self.steps.expand(sheet.columns(self.items))
+        return [*steps, sheet.columns(covariates)] if len(covariates) else steps
 
     def precision(self) -> Array:
         """Steps are exact, but a numeric item weights them by its stored numbers."""
-        numeric = [scale["level"] == "numeric" for scale in self.steps.scales]
-        items = np.where(numeric, super().precision(), EPSILON)
-        return np.concatenate([items.repeat(self.steps.sizes), items[self.steps.unbinned]])
+        stored, numeric = super().precision(), [scale["level"] == "numeric" for scale in self.steps.scales]
+        items = np.where(numeric, stored[self.items], EPSILON)
+        return np.concatenate([items[self.steps.owners], stored[self.columns.covariate_variables]])

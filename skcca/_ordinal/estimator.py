@@ -8,9 +8,9 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.metaestimators import available_if
 
 from .._core.alerts import warn
-from .._core.algebra.linalg import leading_signs, reciprocal
+from .._core.algebra.linalg import leading_signs, reciprocal, residual
 from .._core.algebra.moments import Moments
-from .._core.algebra.whitening import whiten
+from .._core.algebra.whitening import Whitener, whiten
 from .._core.estimators.paired import PairedEstimator
 from .._core.input.encoder import Encoder
 from .._core.input.frames import columns_of, is_missing
@@ -83,6 +83,8 @@ class OrdinalCCA(PairedEstimator):
         The gain in correlation at which the iterations stop.
     random_state : int, Generator, RandomState or None, default=0
         Seeds the starts.
+    covariates : column selection, optional
+        Columns of X that are partialled out of every set. The search maximises the partial correlation.
     missing : {"raise", "drop"}, default="raise"
         Whether incomplete rows are an error or are left out.
 
@@ -136,6 +138,7 @@ class OrdinalCCA(PairedEstimator):
         max_iter: int = 1000,
         tol: float = 1e-12,
         random_state: Any = 0,
+        covariates: Any = None,
         missing: str = "raise",
     ) -> None:
         self.n_components = n_components
@@ -150,6 +153,7 @@ class OrdinalCCA(PairedEstimator):
         self.max_iter = max_iter
         self.tol = tol
         self.random_state = random_state
+        self.covariates = covariates
         self.missing = missing
 
     @available_if(_declares_categories)
@@ -171,14 +175,16 @@ class OrdinalCCA(PairedEstimator):
         check_number("tol", self.tol)
         self._seed_ = seed_from(self.random_state)
         if not hasattr(self, "_scales_"):
-            names = self._set_labels()
+            names, members = self._set_labels(), (self._columns_.sets["X"], np.arange(headers[1].shape[1]))
             self._scales_: list[Scale] = [
-                *declared_scales(self.x_levels, self.x_categories, headers[0], "X", names["X"]),
-                *declared_scales(self.y_levels, self.y_categories, headers[1], "y", names["y"]),
+                *declared_scales(self.x_levels, self.x_categories, headers[0], members[0], "X", names["X"]),
+                *declared_scales(self.y_levels, self.y_categories, headers[1], members[1], "y", names["y"]),
             ]
 
     def _survey(self, source: Source) -> None:
         undeclared = [j for j, scale in enumerate(self._scales_) if not len(scale["categories"])]
+
+        positions = np.concatenate(list(self._columns_.sets.values()))
 
         def tallies(tables: list[Any], weights: Array | None) -> list[Tally]:
             columns = [column.values for table in tables for column in columns_of(table)]
@@ -186,7 +192,7 @@ class OrdinalCCA(PairedEstimator):
                 weights = ~np.any([is_missing(each) for each in columns], axis=0) * (
                     1.0 if weights is None else weights
                 )
-            return [tally(np.ascontiguousarray(columns[j]), self._scales_[j], weights) for j in undeclared]
+            return [tally(np.ascontiguousarray(columns[positions[j]]), self._scales_[j], weights) for j in undeclared]
 
         if undeclared:
             for j, counted in zip(undeclared, source.rows.reduce(tallies, merge_tallies)):
@@ -205,18 +211,22 @@ class OrdinalCCA(PairedEstimator):
         self.x_categories_, self.y_categories_ = self._by_set(categories)
 
     def _by_set(self, entries: Any) -> tuple[Any, Any]:
-        return entries[: self.n_features_in_], entries[self.n_features_in_ :]
+        count = len(self._columns_.sets["X"])
+        return entries[:count], entries[count:]
 
     def _encoder(self, *, fitting: bool = False) -> Encoder:
         return ItemEncoder(self._columns_, self.missing, self._scales_, not fitting and self.handle_unknown == "ignore")
 
     def _solve(self, moments: Moments) -> None:
         steps = Steps(self._scales_)
-        sets = [ItemSet(moments, steps, items) for items in self._by_set(range(len(self._scales_)))]
+        covariates = moments.whiten(np.arange(steps.width, len(moments.mean)))
+        own = moments.first(steps.width)
+        given = moments.given(covariates).first(steps.width)
+        sets = [ItemSet(given, steps, items) for items in self._by_set(range(len(self._scales_)))]
         ranks = [each.cone.unordered.rank for each in sets]
         if not min(ranks):
             self._count_components(0)
-        if sum(ranks) >= moments.rows:
+        if sum(ranks) + covariates.rank >= moments.rows:
             warn(
                 f"There are {sum(ranks)} free category scores for {moments.rows} rows, so the correlation is inflated "
                 "or even forced to 1. Lower max_categories, use more rows, or try LinearCCA with alpha above 0."
@@ -226,10 +236,10 @@ class OrdinalCCA(PairedEstimator):
         if (
             pair.correlation > 1 - 1e-9
             and steps.width <= _WIDEST_TIE_BREAK
-            and max(ranks) == whiten(moments.root, 1e-7).rank
+            and max(ranks) == whiten(given.root, 1e-7).rank
         ):
             # One set spans all the rows, so countless scorings fit. A slight ridge picks the smallest steps.
-            ridged = replace(moments, root=np.vstack([moments.root, 1e-3 * np.diag(moments.spread > 0)]))
+            ridged = replace(given, root=np.vstack([given.root, 1e-3 * np.diag(given.root.any(axis=0))]))
             solved = [ItemSet(ridged, steps, each.items) for each in sets]
             pair = self._first_pair(*solved)
         if not pair.converged:
@@ -246,8 +256,13 @@ class OrdinalCCA(PairedEstimator):
                 later = canonical_pairs(x, y, count).weights
                 weights = [np.hstack([w, basis @ more]) for w, basis, more in zip(weights, (x_basis, y_basis), later)]
         self.n_iter_ = pair.n_iter
-        self._set_items(moments, steps, sets, weights)
-        self.kendall_tau_ = steps.kendall_tau(moments, self.n_features_in_)
+        self._signs_are_free_ = not any(scale["level"] in ("increasing", "decreasing") for scale in self._scales_)
+        described = [ItemSet(own, steps, each.items) for each in sets] if covariates.rank else sets
+        weights = [w * self._orientation(described[0], weights[0], given.root) for w in weights]
+        self._set_items(own, steps, described, weights, covariates)
+        self._covariate_mean_, unit = moments.mean[steps.width :], reciprocal(moments.sd[steps.width :, None])
+        self._adjustments_ = [unit * covariates.coefficients(own.root @ w) for w in weights if len(unit)]
+        self.kendall_tau_ = steps.kendall_tau(own, len(sets[0].items))
 
     def _first_pair(self, x: ItemSet, y: ItemSet) -> Pair:
         rng = np.random.default_rng(self._seed_)
@@ -270,11 +285,11 @@ class OrdinalCCA(PairedEstimator):
         ]
         return successive_lp(*cones, starts, self.max_iter, self.tol)
 
-    def _set_items(self, moments: Moments, steps: Steps, sets: list[ItemSet], weights: list[Array]) -> None:
+    def _set_items(
+        self, moments: Moments, steps: Steps, sets: list[ItemSet], weights: list[Array], covariates: Whitener
+    ) -> None:
         root = moments.root
-        self._signs_are_free_ = not any(scale["level"] in ("increasing", "decreasing") for scale in self._scales_)
-        weights = [w * self._orientation(sets[0], weights[0]) for w in weights]
-        scores = [root @ w for w in weights]
+        scores = [residual(root @ w, covariates.basis) for w in weights]
         self.n_components_ = scores[0].shape[1]
         self.correlations_ = np.einsum("ij,ij->j", *scores).clip(-1, 1)
         self._item_means_: list[Array] = []
@@ -297,23 +312,21 @@ class OrdinalCCA(PairedEstimator):
             for name, value in fitted.items():
                 setattr(self, f"{side}_{name}_", value)
             self._item_means_ += means
-            contributions.append(items[0] * np.sign(item_weights[:, 0]))
+            contributions.append(residual(items[0], covariates.basis) * np.sign(item_weights[:, 0]))
         self.partial_correlations_ = _partial_correlations(*contributions)
 
-    def _orientation(self, x: ItemSet, weights: Array) -> Array:
+    def _orientation(self, x: ItemSet, weights: Array, root: Array) -> Array:
         """The usual signs, judged on items that rise with their categories. A required order fixes the first."""
         signs = np.ones(weights.shape[1])
         for k, column in enumerate(weights.T):
             items = x.root @ x.quantified(weights[:, 0], column)
-            signs[k] = leading_signs(items.T @ (x.root @ column[:, None]))[0] if k or self._signs_are_free_ else 1
+            signs[k] = leading_signs(items.T @ (root @ column[:, None]))[0] if k or self._signs_are_free_ else 1
         return signs
 
-    def _scores(self, sheet: Sheet) -> list[Array]:
-        fitted = self._by_set(list(zip(self._scales_, self._category_scores(), self._item_means_)))
-        return [
-            np.asarray(sum(item_scores(column, *item) for column, item in zip(values.T, items)))
-            for values, items in zip(sheet.parts, fitted)
-        ]
+    def _score_set(self, sheet: Sheet, j: int) -> Array:
+        items = self._by_set(list(zip(self._scales_, self._category_scores(), self._item_means_)))[j]
+        values = sheet.columns(self._columns_.set_variables[j])
+        return np.asarray(sum(item_scores(column, *item) for column, item in zip(values.T, items)))
 
     def _category_scores(self) -> list[Array]:
         return self.x_category_scores_ + self.y_category_scores_

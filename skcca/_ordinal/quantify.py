@@ -1,5 +1,7 @@
 """One set of items: its cone, and the quantified columns that a solution implies."""
 
+from functools import cached_property
+
 import numpy as np
 
 from .._core.algebra.linalg import complement, reciprocal
@@ -25,13 +27,14 @@ class ItemSet:
         for i, item in enumerate(items):
             columns, gaps = steps.linear(item)
             self.linear[columns, i], self.member[columns, i] = gaps * moments.sd[columns], True
-        self.linear = self.unit(self.linear)
+        lengths = np.linalg.norm(self.root @ self.linear, axis=0)  # rounding, if covariates explain the numbers
+        self.linear = self.unit(self.linear * (lengths > 1e-10 * np.linalg.norm(self.linear, axis=0)))
         self.tolerance = moments.tolerance(np.flatnonzero(self.member.any(axis=1)))
         # A step above a category that nobody chose repeats the step below it.
         distinct = np.zeros(steps.width, dtype=bool)
         for item in items:
             distinct[steps.of_item[item]] = steps.shares(moments, item)[:-1] > 0
-        self.columns = [np.flatnonzero(each & distinct & (moments.spread > 0)) for each in self.member.T]
+        self.columns = [np.flatnonzero(each & distinct & self.root.any(axis=0)) for each in self.member.T]
         self.twin_of = self._copies()
         self.ordered = [
             i
@@ -41,9 +44,12 @@ class ItemSet:
         self.step_columns = np.concatenate([np.zeros(0, dtype=int), *(self.columns[i] for i in self.ordered)])
         numeric = [level == "numeric" for level in self.levels]
         self.free = np.hstack([self._nominal_steps(), self.linear[:, numeric]])
+
+    @cached_property
+    def cone(self) -> Cone:
         owner = np.repeat(np.arange(len(self.ordered)), [len(self.columns[i]) for i in self.ordered])
         required = np.array([_REQUIRED[self.levels[i]] for i in self.ordered], dtype=int)
-        self.cone = Cone(self.root @ self.free, self.root[:, self.step_columns], owner, required, self.tolerance)
+        return Cone(self.root @ self.free, self.root[:, self.step_columns], owner, required, self.tolerance)
 
     def unit(self, weights: Array) -> Array:
         return weights * reciprocal(np.linalg.norm(self.root @ weights, axis=0))

@@ -5,7 +5,7 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from .._core.input.frames import Column, columns_of, is_missing, labels_of
+from .._core.input.frames import Column, columns_of, is_missing, labels_of, subtable
 from .._core.input.labelled import by_name
 from .._core.input.numbers import column_numbers, diagnose_text, first_text
 from .._core.input.selection import check_disjoint, select
@@ -34,29 +34,33 @@ class Scale(TypedDict):
     categories: Array
 
 
-def by_column(setting: Any, default: Any, header: Any, argument: str, *, shared: bool) -> list[Any]:
-    """One entry for each column, from a dict, a list, or one entry that all share."""
-    width = header.shape[1]
+def by_column(setting: Any, default: Any, header: Any, members: Array, argument: str, *, shared: bool) -> list[Any]:
+    """One entry for each of the `members` columns, from a dict, a list, or one entry that all share."""
     if not shared and hasattr(setting, "iloc"):
-        setting = by_name(setting, labels_of(header, "x"), argument)
+        names = labels_of(header, "x")
+        setting = by_name(setting, names if len(setting) == len(names) else [names[j] for j in members], argument)
     if isinstance(setting, Mapping):
         chosen = {f"{argument}[{key!r}]": select(key, header, argument) for key in setting}
-        check_disjoint(chosen, header)
+        check_disjoint({**chosen, "covariates": np.setdiff1d(np.arange(header.shape[1]), members)}, header)
         entries = {j: entry for columns, entry in zip(chosen.values(), setting.values()) for j in columns}
-        return [entries.get(j, default) for j in range(width)]
-    if not shared and len(setting) != width:
-        raise ValueError(f"{argument} must have an entry for each of the {width} columns; got {len(setting)}.")
-    return [setting] * width if shared else list(setting)
+        return [entries.get(j, default) for j in members]
+    if shared:
+        return [setting] * len(members)
+    if len(setting) not in (len(members), header.shape[1]):
+        raise ValueError(f"{argument} must have an entry for each of the {len(members)} columns; got {len(setting)}.")
+    return list(setting) if len(setting) == len(members) else [list(setting)[j] for j in members]
 
 
-def declared_scales(levels: Any, categories: Any, header: Any, label: str, names: Sequence[str]) -> list[Scale]:
+def declared_scales(
+    levels: Any, categories: Any, header: Any, members: Array, label: str, names: Sequence[str]
+) -> list[Scale]:
     """Scales whose categories are empty wherever the rows have yet to supply them."""
     side = label.lower()
-    levels = by_column(levels, "monotone", header, f"{side}_levels", shared=not is_sequence(levels))
+    levels = by_column(levels, "monotone", header, members, f"{side}_levels", shared=not is_sequence(levels))
     shared = not (is_sequence(categories) and any(map(is_sequence, categories)))
-    categories = by_column(categories, "auto", header, f"{side}_categories", shared=shared)
+    categories = by_column(categories, "auto", header, members, f"{side}_categories", shared=shared)
     scales = []
-    for level, declared, column, name in zip(levels, categories, columns_of(header), names):
+    for level, declared, column, name in zip(levels, categories, columns_of(subtable(header, members)), names):
         check_choice(f"{side}_levels", level, LEVELS)
         where = f"{label} column {name!r}"
         if isinstance(declared, str) and declared == "auto":

@@ -23,10 +23,11 @@ class Steps:
         self.of_item = [np.arange(start, stop) for start, stop in pairwise(np.cumsum([0, *sizes]))]
         self.thresholds = np.concatenate([_encoded(scale)[:-1] for scale in scales])
         self.unbinned = [j for j, scale in enumerate(scales) if (scale["level"], scale["kind"]) == ("numeric", "bins")]
-        self.width = sum(sizes) + len(self.unbinned)
+        self.owners = np.concatenate([np.arange(len(scales)).repeat(sizes), self.unbinned]).astype(int)
+        self.width = len(self.owners)
 
-    def expand(self, arrays: list[Array]) -> list[Array]:
-        items = np.hstack(arrays, dtype=float)
+    def expand(self, items: Array) -> list[Array]:
+        items = items.astype(float, copy=False)
         raise_unless_finite(items)
         steps = np.repeat(items, self.sizes, axis=1) > self.thresholds
         return [steps, items[:, self.unbinned]] if self.unbinned else [steps]

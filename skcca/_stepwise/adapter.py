@@ -28,5 +28,7 @@ class StepwiseAdapter(PairedAdapter):
         return np.concatenate([self.model.x_support_, self.model.y_support_])
 
     def response_surface(self) -> tuple[Array, Array]:
-        root = self.model._kept_moments().root * np.concatenate([self.model.x_support_, self.model.y_support_])
+        moments = self.model._kept_moments()
+        moments = moments.given(moments.whiten(self.columns.covariate_variables))
+        root = moments.columns(np.concatenate(self.columns.set_variables)) * self.selection(np.arange(0))
         return root.T @ root, self.model._both_sets("weights")

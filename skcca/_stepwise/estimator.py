@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._core.alerts import warn
+from .._core.algebra.linalg import take, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.estimators.paired import MomentEstimator
 from .._core.input.labelled import by_name
@@ -38,6 +39,8 @@ class StepwiseCCA(MomentEstimator):
         Columns that are never deleted.
     n_features_to_select : int or pair of ints, optional
         Stop at this many variables in all, or in each set, in place of both rules.
+    covariates : column selection, optional
+        Columns of X that are partialled out of every set. They are never deleted.
     missing : {"raise", "drop"}, default="raise"
         Whether incomplete rows are an error or are left out.
 
@@ -79,6 +82,7 @@ class StepwiseCCA(MomentEstimator):
         x_keep: Any = None,
         y_keep: Any = None,
         n_features_to_select: Any = None,
+        covariates: Any = None,
         missing: str = "raise",
     ) -> None:
         self.n_components = n_components
@@ -88,6 +92,7 @@ class StepwiseCCA(MomentEstimator):
         self.x_keep = x_keep
         self.y_keep = y_keep
         self.n_features_to_select = n_features_to_select
+        self.covariates = covariates
         self.missing = missing
 
     def _configure(self, headers: list[Any]) -> None:
@@ -95,8 +100,13 @@ class StepwiseCCA(MomentEstimator):
         check_number("significance", self.significance, high=1)
         check_number("min_retained", self.min_retained, high=1)
         kept = [select(self.x_keep, headers[0], "x_keep"), select(self.y_keep, headers[1], "y_keep")]
-        widths = [header.shape[1] for header in headers]
-        self._protected_ = np.concatenate([np.isin(np.arange(width), each) for width, each in zip(widths, kept)])
+        for j in np.intersect1d(kept[0], self._columns_.covariates):
+            raise ValueError(
+                f"x_keep holds {self._columns_.names[j]!r}, a covariate, which is always kept. Leave it out."
+            )
+        members = self._columns_.sets["X"], np.arange(headers[1].shape[1])
+        widths = list(map(len, members))
+        self._protected_ = np.concatenate([np.isin(own, each) for own, each in zip(members, kept)])
         self._floors_ = [max(len(each), self.n_components or 1) for each in kept]
         self._target_ = wanted = by_name(self.n_features_to_select, ("X", "y"), "n_features_to_select")
         if wanted is None:
@@ -115,15 +125,17 @@ class StepwiseCCA(MomentEstimator):
             self._floors_, self._target_ = list(wanted), sum(wanted)
 
     def _solve(self, moments: Moments) -> None:
-        n = moments.known_size("Stepwise selection")
-        columns = self._predictors, self._targets
-        tolerance, side = moments.tolerance(*columns), np.repeat([0, 1], [len(each) for each in columns])
+        covariates, columns = moments.whiten(self._covariates), (self._predictors, self._targets)
+        n, given = moments.known_size("Stepwise selection") - covariates.rank, moments.given(covariates)
+        # From here on a variable is counted among those of the two sets.
+        root = given.columns(np.concatenate(columns))
+        root = unit_columns(root) if covariates.rank else root
+        tolerance = moments.tolerance(*columns, self._covariates)
+        side = np.repeat([0, 1], [len(each) for each in columns])
         redundant = [
             j
-            for each in columns
-            for j in dependent_columns(
-                moments.root, each[np.argsort(~self._protected_[each], kind="stable")], tolerance
-            )
+            for each in (np.flatnonzero(side == 0), np.flatnonzero(side == 1))
+            for j in dependent_columns(root, each[np.argsort(~self._protected_[each], kind="stable")], tolerance)
         ]
         independent = np.setdiff1d(np.arange(len(side)), redundant)
         ranks = np.bincount(side[independent], minlength=2)
@@ -133,11 +145,11 @@ class StepwiseCCA(MomentEstimator):
         target = None if self._target_ is None else self._target_ - int(spared.sum())
         rules = Rules(self.index, self.significance, self.min_retained, floors, target)
         steps, self.stop_reason_ = eliminate(
-            moments.columns(independent), int(ranks[0]), n, self._protected_[independent], rules, tolerance
+            take(root, independent), int(ranks[0]), n, self._protected_[independent], rules, tolerance
         )
         steps = [step._replace(column=int(independent[step.column])) for step in steps]
         if self.stop_reason_ == "singular":
-            support[:] = moments.spread > 0
+            support[:] = root.any(axis=0)
             support |= self._protected_
             warn(
                 "Nothing was deleted: Wilks' lambda is 0, because the sets share a variable or there are too few "
@@ -148,7 +160,7 @@ class StepwiseCCA(MomentEstimator):
         self.redundant_ = [label for label, kept in zip(self._variable_labels(), support) if not kept]
         support[[step.column for step in steps if step.deleted]] = False
         self._set_path(steps, side)
-        self._fit_core(moments, support)
+        self._fit_core(moments, given, support)
 
     def _drop_redundant(self, redundant: list[int], side: Array) -> tuple[Array, Array]:
         """The support without the redundant columns, and how many of them each set has to keep."""
@@ -176,14 +188,16 @@ class StepwiseCCA(MomentEstimator):
             **path,
         }
 
-    def _fit_core(self, moments: Moments, support: Array) -> None:
-        self.x_support_, self.y_support_ = np.split(support, [self.n_features_in_])
+    def _fit_core(self, moments: Moments, given: Moments, support: Array) -> None:
+        self.x_support_, self.y_support_ = np.split(support, [len(self._predictors)])
         kept = self._predictors[self.x_support_], self._targets[self.y_support_]
-        x, y = (moments.whiten(each) for each in kept)
+        x, y = (given.whiten(each, None, moments.tolerance(self._covariates)) for each in kept)
         pairs = canonical_pairs(x, y, self._count_components(min(x.rank, y.rank)))
         weights = np.zeros((len(support), pairs.scores[0].shape[1]))
         weights[support] = np.vstack(pairs.weights)
-        self._set_components(moments, (weights[self._predictors], weights[self._targets]), pairs.scores)
+        self._set_components(
+            moments, (weights[: len(self._predictors)], weights[len(self._predictors) :]), pairs.scores
+        )
 
     def _summary_tables(self) -> dict[str, Table]:
         steps = [f"step {i + 1}" for i in range(len(self.path_["set"]))]

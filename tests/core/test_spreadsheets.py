@@ -80,7 +80,7 @@ def test_text_among_numbers_names_the_reader_option(case, column, message):
         case.fit(X.assign(c=column), y)
 
 
-@each_but("discrete", "ordinal", "redundancy", "stepwise", "multiset")
+@each_but("redundancy")
 @pytest.mark.parametrize("given", [lambda y: y[["u"]], lambda y: y.u, lambda y: y.u.to_numpy(dtype=int)])
 def test_covariates_given_as_data(case, given):
     X, y = frames()

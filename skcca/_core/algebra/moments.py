@@ -93,6 +93,19 @@ class Moments:
             rows = triangular_root(rows) if root is None else root * lengths
         return replace(self, root=rows, spans=())
 
+    def first(self, count: int) -> Self:
+        """The moments of the leading columns."""
+        if count == len(self.mean):
+            return self
+        parts = {name: getattr(self, name)[..., :count] for name in ("mean", "spread", "root", "precision")}
+        return replace(self, spans=(), **parts)
+
+    def given(self, covariates: Whitener) -> Self:
+        """The same moments with the covariates partialled out of the root, whose columns then fall short of 1."""
+        if not covariates.rank:
+            return self
+        return replace(self, root=self.without_noise(residual(self.root, covariates.basis)), spans=())
+
     def without_noise(self, rows: Array) -> Array:
         """Residuals of the root's columns, exactly 0 where rounding is all that is left."""
         return rows * (column_lengths(rows) > np.maximum(self._noise, 1e-10))

@@ -33,6 +33,10 @@ class Whitener:
             return self.block.T @ (self.basis @ (coordinates / self.lengths[:, None] ** 2))
         return self.directions @ (coordinates / self.lengths[:, None])
 
+    def coefficients(self, columns: Array) -> Array:
+        """Of the regression of other columns on the block."""
+        return self.weights(self.basis.T @ columns)
+
 
 def whiten(block: Array, tolerance: float) -> Whitener:
     """Whiten standardised columns, leaving out the axes shorter than `tolerance`."""

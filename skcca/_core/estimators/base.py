@@ -1,7 +1,8 @@
 """The life of every estimator: rows, then moments, then a solver, then fitted attributes."""
 
+import inspect
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, ClassVar, Self
@@ -34,11 +35,14 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     """Fitted attributes, private ones too, end in an underscore and hold arrays, plain containers or `Stored`."""
 
     _adapter: ClassVar[type[Adapter]]
+    covariates: Any = None
     n_components: int | None
     missing: str
     n_components_: int
     correlations_: Array
     _columns_: Columns
+    _covariate_mean_: Array
+    _adjustments_: list[Array]  # for each set, the raw weights of the covariates that its scores subtract
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -73,8 +77,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _solve(self, moments: Moments) -> None:
         raise NotImplementedError
 
-    def _scores(self, sheet: Sheet) -> list[Array]:
-        """The scores of each set that the sheet holds."""
+    def _score_set(self, sheet: Sheet, j: int) -> Array:
+        """The scores of one set, before `_adjustments_` takes the covariates from them."""
         raise NotImplementedError
 
     def _set_labels(self) -> dict[str, list[str]]:
@@ -114,6 +118,16 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _map(self, method: Callable[[Self, Sheet], list[Array]], X: Any, y: Any = None) -> list[Any]:
         # A lazy result must not change if this estimator is fitted again before it is computed.
         return self._open(X, y).map(self._encoder(), partial(method, self._copy()))
+
+    def _scores(self, sheet: Sheet, sets: Sequence[int] | None = None) -> list[Array]:
+        """Of the given sets; by default, of all that the sheet reaches."""
+        if sets is None:
+            sets = [j for j, variables in enumerate(self._columns_.set_variables) if variables[0] < sheet.width]
+        scores = [self._score_set(sheet, j) for j in sets]
+        if len(self._columns_.covariates):
+            covariates = sheet.columns(self._columns_.covariate_variables) - self._covariate_mean_
+            scores = [each - covariates @ self._adjustments_[j] for each, j in zip(scores, sets)]
+        return scores
 
     def _variable_labels(self) -> list[str]:
         """The variables of all sets, in the order of the tables."""
@@ -245,6 +259,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
 
     @classmethod
     def _migrate(cls, state: dict[str, Any], version: int) -> None:
+        for name, parameter in inspect.signature(cls).parameters.items():
+            state.setdefault(name, parameter.default)
         if "_labels_" in state:
             from_format_1(state)
 

@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.utils import Tags
 from sklearn.utils.validation import validate_data
 
-from ..algebra.linalg import column_lengths, leading_signs, reciprocal
+from ..algebra.linalg import column_lengths, leading_signs, reciprocal, residual
 from ..algebra.moments import Moments
 from ..contract import Adapter
 from ..input.columns import Columns
@@ -27,7 +27,6 @@ class PairedEstimator(CanonicalEstimator):
     """Two sets, X and y. In the moments the columns of X come first, covariates included."""
 
     _adapter: ClassVar[type[Adapter]] = PairedAdapter
-    covariates: Any = None
     x_weights_: Array
     y_weights_: Array
 
@@ -160,10 +159,14 @@ class WeightedSumEstimator(PairedEstimator):
         """Store weights on standardised variables, scaled to unit variance; return the signs given to them.
 
         `scores` are in the coordinates of the root. `adjustments` are the weights of the standardised
-        covariates that each set's scores subtract.
+        covariates that each set's scores subtract; by default, all that they explain.
         """
         columns = self._predictors, self._targets
         roots = [moments.columns(each) for each in columns]
+        if adjustments is None and len(self._covariates):
+            covariates = moments.whiten(self._covariates)
+            adjustments = [covariates.coefficients(root @ each) for root, each in zip(roots, weights)]
+            scores = residual(scores[0], covariates.basis), residual(scores[1], covariates.basis)
         factors = [reciprocal(column_lengths(each)) for each in scores]
         signs = leading_signs(roots[0].T @ (scores[0] * factors[0])) if orient else np.ones(len(factors[0]))
         factors = [factor * signs for factor in factors]
@@ -181,14 +184,9 @@ class WeightedSumEstimator(PairedEstimator):
         ]
         return signs
 
-    def _scores(self, sheet: Sheet) -> list[Array]:
-        scores = [(sheet.columns(self._predictors) - self.x_mean_) @ self.x_raw_weights_]
-        if sheet.width > self._x_width:
-            scores.append((sheet.columns(self._targets) - self.y_mean_) @ self.y_raw_weights_)
-        if len(self._covariates):
-            covariates = sheet.columns(self._covariates) - self._covariate_mean_
-            scores = [each - covariates @ adjustment for each, adjustment in zip(scores, self._adjustments_)]
-        return scores
+    def _score_set(self, sheet: Sheet, j: int) -> Array:
+        mean, weights = (self.y_mean_, self.y_raw_weights_) if j else (self.x_mean_, self.x_raw_weights_)
+        return (sheet.columns(self._columns_.set_variables[j]) - mean) @ weights
 
     def _summary_tables(self) -> dict[str, Table]:
         tables = super()._summary_tables()

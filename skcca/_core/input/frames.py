@@ -2,8 +2,9 @@
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import narwhals.stable.v2 as nw
@@ -131,8 +132,15 @@ def subtable(table: Any, positions: Array) -> Any:
     if isinstance(table, np.ndarray):
         return take(table, positions)
     if hasattr(table, "iloc"):
-        return table.iloc[:, positions]
+        is_run = len(positions) and (np.diff(positions) == 1).all()  # a slice is no copy
+        return table.iloc[:, slice(positions[0], positions[-1] + 1) if is_run else positions]
     return nw.from_native(table, eager_only=True)[:, positions.tolist()].to_native()
+
+
+def runs_of(flags: Sequence[bool]) -> Iterator[tuple[Array, bool]]:
+    """The positions of each run of equal flags, and that flag."""
+    edges = [0, *(np.flatnonzero(np.diff(flags)) + 1), len(flags)]
+    return ((np.arange(start, stop), flags[start]) for start, stop in pairwise(edges))
 
 
 def columns_of(table: Any, *, exact: bool = False) -> Iterator[Column]:
