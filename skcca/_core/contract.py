@@ -105,7 +105,6 @@ class Adapter:
 
     statistic_name: ClassVar[str] = "correlation"
     statistics: ClassVar[tuple[str, ...]] = ()  # the others that `null_model` offers
-    numeric_sets: ClassVar[bool] = True  # whether any numbers would do as the values of the sets
 
     def __init__(self, model: Any) -> None:
         self.model = model
@@ -115,6 +114,13 @@ class Adapter:
     @property
     def columns(self) -> Columns:
         return self.model._columns_
+
+    @property
+    def numeric_sets(self) -> bool:
+        """Whether any numbers would do as the values of the sets that move."""
+        return not any(
+            j in self.columns.levels for positions in list(self.columns.sets.values())[1:] for j in positions
+        )
 
     def variable_labels(self) -> list[str]:
         """The variables of all sets, in the order of the tables."""

@@ -62,6 +62,9 @@ class DiscreteCCA(MomentEstimator):
         Seeds the starts.
     covariates : column selection, optional
         Columns of X that are partialled out of every set. The search maximises the partial correlation.
+    categorical_features : "from_dtype", column selection or None, default="from_dtype"
+        The covariates that are factors: those of a categorical type, or those selected, which may hold text
+        or codes.
     missing : {"raise", "drop"}, default="raise"
         Whether incomplete rows are an error or are left out.
 
@@ -95,6 +98,7 @@ class DiscreteCCA(MomentEstimator):
     """
 
     _adapter = DiscreteAdapter
+    _takes_factors = False
 
     def __init__(
         self,
@@ -112,6 +116,7 @@ class DiscreteCCA(MomentEstimator):
         n_jobs: int | None = None,
         random_state: Any = 0,
         covariates: Any = None,
+        categorical_features: Any = "from_dtype",
         missing: str = "raise",
     ) -> None:
         self.n_components = n_components
@@ -127,6 +132,7 @@ class DiscreteCCA(MomentEstimator):
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.covariates = covariates
+        self.categorical_features = categorical_features
         self.missing = missing
 
     def _configure(self, headers: list[Any]) -> None:

@@ -10,7 +10,7 @@ from .._core.algebra.constraints import admissible_basis
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener, unpenalized_dimensions, warn_if_forced
 from .._core.estimators.paired import MomentEstimator
-from .._core.input.designs import read_design
+from .._core.input.designs import Members, read_design
 from .._core.input.labelled import ridges
 from .._core.tables.table import Table
 from .._core.types import Array
@@ -35,6 +35,9 @@ class LinearCCA(MomentEstimator):
     x_design, y_design : array of shape (n_variables, n_free) or dict, optional
         The standardised weights are confined to the column space of this matrix. A dict gives groups of
         columns that share one weight; a column in no group stays free.
+    categorical_features : "from_dtype", column selection or None, default="from_dtype"
+        The columns of X that are factors: those of a categorical type, or those selected, which may hold text
+        or codes. A categorical column of y is a factor too.
     missing : {"raise", "drop"}, default="raise"
         Whether incomplete rows are an error or are left out.
 
@@ -65,6 +68,7 @@ class LinearCCA(MomentEstimator):
         covariates: Any = None,
         x_design: Any = None,
         y_design: Any = None,
+        categorical_features: Any = "from_dtype",
         missing: str = "raise",
     ) -> None:
         self.n_components = n_components
@@ -72,6 +76,7 @@ class LinearCCA(MomentEstimator):
         self.covariates = covariates
         self.x_design = x_design
         self.y_design = y_design
+        self.categorical_features = categorical_features
         self.missing = missing
 
     def modified_weights(self, theta: Any) -> tuple[Array, Array]:
@@ -105,8 +110,8 @@ class LinearCCA(MomentEstimator):
     def _configure(self, headers: list[Any]) -> None:
         self._alphas_ = ridges(self.alpha)
         self._designs_ = [
-            read_design(self.x_design, headers[0], self._columns_.sets["X"], "x_design"),
-            read_design(self.y_design, headers[1], np.arange(headers[1].shape[1]), "y_design"),
+            read_design(self.x_design, Members(self._columns_, "X", headers[0]), "x_design"),
+            read_design(self.y_design, Members(self._columns_, "y", headers[1], self.n_features_in_), "y_design"),
         ]
 
     def _whiten(self, moments: Moments) -> tuple[Whitener, list[Whitener], list[Array | None]]:

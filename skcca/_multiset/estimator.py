@@ -29,7 +29,7 @@ from .adapter import MultisetAdapter
 from .criteria import CRITERIA, correlation_matrices, strength, value
 from .restrictions import confined_stages, factor_stages
 from .stage import Iteration, Stage, largest_correlation_bounds
-from .views import assign_views, locate_tables, read_connections, read_restricted
+from .views import assign_views, joined_header, locate_tables, read_connections, read_restricted
 from .whitened import WhitenedViews
 
 MAX_VIEWS = 500
@@ -71,6 +71,9 @@ class GeneralizedCCA(CanonicalEstimator):
         Seeds the starts.
     covariates : column selection, optional
         Columns of X that are partialled out of every set. They belong to no view.
+    categorical_features : "from_dtype", column selection or None, default="from_dtype"
+        The columns of X that are factors: those of a categorical type, or those selected, which may hold text
+        or codes.
     missing : {"raise", "drop"}, default="raise"
         Whether incomplete rows are an error or are left out.
 
@@ -125,6 +128,7 @@ class GeneralizedCCA(CanonicalEstimator):
         tol: float = 1e-8,
         random_state: Any = 0,
         covariates: Any = None,
+        categorical_features: Any = "from_dtype",
         missing: str = "raise",
     ) -> None:
         self.n_components = n_components
@@ -139,6 +143,7 @@ class GeneralizedCCA(CanonicalEstimator):
         self.tol = tol
         self.random_state = random_state
         self.covariates = covariates
+        self.categorical_features = categorical_features
         self.missing = missing
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
@@ -192,8 +197,11 @@ class GeneralizedCCA(CanonicalEstimator):
             raise TypeError("X must be one table or a list of tables. To name the views, pass a dict as views.")
         return {f"X[{j}]": table for j, table in enumerate(X)} if is_list_of_tables(X) else {"X": X}
 
+    def _x_header(self, headers: list[Any]) -> Any:
+        return joined_header(self._columns_, headers)
+
     def _assign(self, columns: Columns, headers: list[Any]) -> Columns:
-        header = headers[0] if len(headers) == len(columns.tables) == 1 else columns.header()
+        header = joined_header(columns, headers)
         covariates = select_covariates(self.covariates, header)
         views = assign_views(self.views, columns, header, covariates)
         if not 2 <= len(views) <= MAX_VIEWS:

@@ -19,6 +19,10 @@ def split_by_width(widths: list[int]) -> dict[str, Array]:
     return {f"view{j}": columns for j, columns in enumerate(parts)}
 
 
+def joined_header(columns: Columns, headers: list[Any]) -> Any:
+    return headers[0] if len(headers) == len(columns.tables) == 1 else columns.header()
+
+
 def assign_views(views: Any, columns: Columns, header: Any, covariates: Array) -> dict[str, Array]:
     """Views that come from tables or from widths give up their covariates; those that are selected may hold none."""
     rest = np.setdiff1d(np.arange(len(columns.names)), covariates)

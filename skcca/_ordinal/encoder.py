@@ -38,6 +38,10 @@ class ItemEncoder(Encoder):
         steps = self.steps.expand(sheet.columns(self.items))
         return [*steps, sheet.columns(covariates)] if len(covariates) else steps
 
+    def factor_columns(self) -> dict[int, Array]:
+        covariates = self.columns.owners[self.columns.covariate_variables]
+        return {position: self.steps.width + np.flatnonzero(covariates == position) for position in self.columns.levels}
+
     def precision(self) -> Array:
         """Steps are exact, but a numeric item weights them by its stored numbers."""
         stored, numeric = super().precision(), [scale["level"] == "numeric" for scale in self.steps.scales]

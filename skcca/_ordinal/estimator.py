@@ -12,8 +12,10 @@ from .._core.algebra.linalg import leading_signs, reciprocal, residual
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener, whiten
 from .._core.estimators.paired import PairedEstimator
+from .._core.input.categories import MAX_CATEGORIES
 from .._core.input.encoder import Encoder
 from .._core.input.frames import columns_of, is_missing
+from .._core.input.selection import select
 from .._core.input.sheet import Sheet
 from .._core.input.source import Source
 from .._core.params import check_choice, check_count, check_number, seed_from
@@ -26,16 +28,7 @@ from .alternating import alternate
 from .cones import Pair, clipped, nominal_pairs, random_point
 from .encoder import ItemEncoder
 from .quantify import ItemSet
-from .scales import (
-    MAX_CATEGORIES,
-    Scale,
-    Tally,
-    category_labels,
-    complete_scale,
-    declared_scales,
-    merge_tallies,
-    tally,
-)
+from .scales import Scale, Tally, category_labels, complete_scale, declared_scales, merge_tallies, tally
 from .slp import successive_lp
 from .steps import Steps, item_scores
 
@@ -85,6 +78,9 @@ class OrdinalCCA(PairedEstimator):
         Seeds the starts.
     covariates : column selection, optional
         Columns of X that are partialled out of every set. The search maximises the partial correlation.
+    categorical_features : "from_dtype", column selection or None, default="from_dtype"
+        The covariates that are factors: those of a categorical type, or those selected, which may hold text
+        or codes.
     missing : {"raise", "drop"}, default="raise"
         Whether incomplete rows are an error or are left out.
 
@@ -139,6 +135,7 @@ class OrdinalCCA(PairedEstimator):
         tol: float = 1e-12,
         random_state: Any = 0,
         covariates: Any = None,
+        categorical_features: Any = "from_dtype",
         missing: str = "raise",
     ) -> None:
         self.n_components = n_components
@@ -154,6 +151,7 @@ class OrdinalCCA(PairedEstimator):
         self.tol = tol
         self.random_state = random_state
         self.covariates = covariates
+        self.categorical_features = categorical_features
         self.missing = missing
 
     @available_if(_declares_categories)
@@ -164,6 +162,18 @@ class OrdinalCCA(PairedEstimator):
             raise ValueError(f"partial_fit needs the categories of {twin._undeclared_[0]}. Declare them.")
         self.__dict__ = twin.__dict__
         return self
+
+    def _factors(self, headers: list[Any]) -> Array:
+        """A categorical member of a set is an item."""
+        columns = self._columns_
+        if not (isinstance(self.categorical_features, str) and self.categorical_features == "from_dtype"):
+            for j in np.setdiff1d(
+                select(self.categorical_features, headers[0], "categorical_features"), columns.covariates
+            ):
+                raise ValueError(
+                    f'categorical_features selects the item {columns.names[j]!r}. Give it the level "nominal".'
+                )
+        return np.intersect1d(super()._factors(headers), columns.covariates)
 
     def _configure(self, headers: list[Any]) -> None:
         check_choice("handle_unknown", self.handle_unknown, ("error", "ignore"))
@@ -214,7 +224,7 @@ class OrdinalCCA(PairedEstimator):
         count = len(self._columns_.sets["X"])
         return entries[:count], entries[count:]
 
-    def _encoder(self, *, fitting: bool = False) -> Encoder:
+    def _new_encoder(self, fitting: bool) -> Encoder:
         return ItemEncoder(self._columns_, self.missing, self._scales_, not fitting and self.handle_unknown == "ignore")
 
     def _solve(self, moments: Moments) -> None:

@@ -5,6 +5,7 @@ from typing import Any, TypedDict
 
 import numpy as np
 
+from .._core.input.categories import as_categories, check_distinct, check_size
 from .._core.input.frames import Column, columns_of, is_missing, labels_of, subtable
 from .._core.input.labelled import by_name
 from .._core.input.numbers import column_numbers, diagnose_text, first_text
@@ -13,7 +14,6 @@ from .._core.params import check_choice, is_sequence
 from .._core.types import Array
 
 LEVELS = ("increasing", "decreasing", "monotone", "nominal", "numeric")
-MAX_CATEGORIES = 1000
 # Merged tallies of a continuous column are thinned to this many quantiles, so that they never gather the rows.
 _SKETCH = 20_000
 UNKNOWN = -1.0
@@ -65,13 +65,13 @@ def declared_scales(
         where = f"{label} column {name!r}"
         if isinstance(declared, str) and declared == "auto":
             declared = column.categories if column.categories and (column.ordered or level == "nominal") else []
-            _check_distinct(declared, where)
+            check_distinct(declared, where)
         elif not is_sequence(declared) or not len(declared) or len(set(declared)) < len(declared):
             raise ValueError(
                 f'{side}_categories must be "auto" or a list without repeats for {where}; got {declared!r}.'
             )
-        _check_size(len(declared), where)
-        scales.append(Scale(where=where, level=level, kind="codes", categories=_as_categories(list(declared))))
+        check_size(len(declared), where)
+        scales.append(Scale(where=where, level=level, kind="codes", categories=as_categories(list(declared))))
     return scales
 
 
@@ -88,7 +88,7 @@ def tally(values: Array, scale: Scale, weights: Array | None) -> Tally:
                 f'{side}_categories, make it an ordered categorical, or give it the level "nominal". {cure}'.strip()
             )
         distinct = set(values.tolist())
-        _check_size(len(distinct), scale["where"])
+        check_size(len(distinct), scale["where"])
         return np.array(sorted(distinct, key=str), dtype=object), np.ones(len(distinct))
     # Whole numbers past 2**53 are still labels, but as amounts they are compared in double precision.
     is_huge = values.dtype.kind in "iu" and scale["level"] != "nominal" and _largest(values) > 2**53
@@ -130,8 +130,8 @@ def complete_scale(scale: Scale, counted: Tally, max_categories: int) -> Scale:
     if scale["level"] == "nominal" and (
         found.dtype.kind != "f" or len(found) <= max_categories or (found % 1 == 0).all()
     ):
-        _check_size(len(found), scale["where"])
-        _check_distinct(found.tolist(), scale["where"])
+        check_size(len(found), scale["where"])
+        check_distinct(found.tolist(), scale["where"])
         return {**scale, "categories": found}
     found, counts = found[counts > 0], counts[counts > 0]
     if len(found) > max_categories:
@@ -170,7 +170,7 @@ def _look_up(column: Column, scale: Scale, allow_unknown: bool) -> Array:
         position = {category: code for code, category in enumerate(categories.tolist())}
         codes = np.array([position.get(value, UNKNOWN) for value in values.tolist()], dtype=float)
     if unknown := list(dict.fromkeys(values[codes == UNKNOWN].tolist())):
-        _check_distinct(unknown, scale["where"], categories.tolist())
+        check_distinct(unknown, scale["where"], categories.tolist())
         if not allow_unknown:
             raise ValueError(
                 f"{scale['where']} holds {unknown[0]!r}, which is not among its categories "
@@ -204,30 +204,3 @@ def _bin_ends(values: Array, counts: Array, n_bins: int) -> Array:
 
 def _largest(values: Array) -> int:
     return max(int(values.max(initial=0)), -int(values.min(initial=0)))
-
-
-def _as_categories(values: list[Any]) -> Array:
-    if all(isinstance(value, int | float | np.number | np.bool_) for value in values):
-        return np.array(values)
-    return np.fromiter(values, dtype=object, count=len(values))
-
-
-def _check_size(count: int, where: str) -> None:
-    if count > MAX_CATEGORIES:
-        raise ValueError(
-            f"{where} has {count:,} categories, past the limit of {MAX_CATEGORIES:,}. If it identifies rows, drop "
-            "it; else merge rare categories."
-        )
-
-
-def _check_distinct(values: Sequence[Any], where: str, accepted: Sequence[Any] = ()) -> None:
-    def plain(text: str) -> str:
-        return " ".join(text.split()).casefold()
-
-    seen = {plain(value): value for value in accepted if isinstance(value, str)}
-    for value in values:
-        if isinstance(value, str) and seen.setdefault(plain(value), value) != value:
-            raise ValueError(
-                f"{where} has both {seen[plain(value)]!r} and {value!r}, which differ in case or spacing alone. "
-                "Spell each answer one way, for example with .str.strip().str.lower()."
-            )

@@ -51,10 +51,6 @@ class RedundancyAdapter(PairedAdapter):
         }
 
 
-class ClassifierAdapter(RedundancyAdapter):
-    numeric_sets = False
-
-
 class RegressorAdapter(RedundancyAdapter):
     def prediction_error(self, X: Any, y: Any, sample_weight: Any) -> float:
         errors, moments = self.model._squared_errors(X, y, sample_weight)

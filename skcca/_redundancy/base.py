@@ -11,7 +11,7 @@ from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import warn_if_forced
 from .._core.contract import Adapter
 from .._core.estimators.paired import WeightedSumEstimator
-from .._core.input.designs import read_constraint, read_design
+from .._core.input.designs import Members, read_constraint, read_design
 from .._core.input.sheet import Sheet
 from .._core.input.source import Source
 from .._core.params import check_flag, check_number
@@ -42,9 +42,10 @@ class RedundancyEstimator(WeightedSumEstimator):
         for name in ("scale_x", "scale_y", "penalize_covariates"):
             check_flag(name, getattr(self, name))
         self._configure_ridge()
+        members = Members(self._columns_, "X", headers[0])
         self._constraints_ = [
-            read_design(self.design, headers[0], self._columns_.sets["X"], "design"),
-            read_constraint(self.restrictions, headers[0], self._columns_.sets["X"], "restrictions"),
+            read_design(self.design, members, "design"),
+            read_constraint(self.restrictions, members, "restrictions"),
         ]
 
     def _problem(self, moments: Moments) -> Problem:
@@ -181,5 +182,5 @@ class RedundancyRegressor(RegressorMixin, RedundancyEstimator):
 
     def _start(self, X: Any, y: Any, sample_weight: Any) -> Source:
         source = super()._start(X, y, sample_weight)
-        self._y_is_vector_ = len(y.shape if hasattr(y, "shape") else np.asarray(y).shape) == 1
+        self._y_is_vector_ = len(y.shape if hasattr(y, "shape") else np.asarray(y).shape) == 1 == len(self._targets)
         return source

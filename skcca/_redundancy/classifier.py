@@ -13,7 +13,6 @@ from .._core.input.encoder import Encoder
 from .._core.input.sheet import Sheet
 from .._core.input.source import Source
 from .._core.types import Array
-from .adapter import ClassifierAdapter
 from .base import RedundancyEstimator
 from .classes import ClassEncoder, classes_in
 
@@ -31,7 +30,7 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
         The rank, at most one less than the number of classes.
     alpha : float, default=1.0
         The ridge, on the scaled variables.
-    covariates, design, restrictions, penalize_covariates, scale_x, scale_y, missing
+    covariates, design, restrictions, penalize_covariates, scale_x, scale_y, categorical_features, missing
         As in :class:`PartialConstrainedRA`.
 
     Attributes
@@ -52,8 +51,6 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
     array([0, 1, 2])
     """
 
-    _adapter = ClassifierAdapter
-
     def __init__(
         self,
         n_components: int | None = None,
@@ -65,6 +62,7 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
         penalize_covariates: bool = True,
         scale_x: bool = True,
         scale_y: bool = True,
+        categorical_features: Any = "from_dtype",
         missing: str = "raise",
     ) -> None:
         self.n_components = n_components
@@ -75,6 +73,7 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
         self.penalize_covariates = penalize_covariates
         self.scale_x = scale_x
         self.scale_y = scale_y
+        self.categorical_features = categorical_features
         self.missing = missing
 
     def decision_function(self, X: Any) -> Any:
@@ -112,6 +111,11 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
         self._check_y(headers[1])
         super()._configure(headers)
 
+    def _factors(self, headers: list[Any]) -> Array:
+        """The classes are those that the rows hold, whatever the type of y declares."""
+        factors = super()._factors(headers)
+        return factors[factors < self.n_features_in_]
+
     def _check_y(self, header: Any) -> None:
         if header.shape[1] > 1:
             raise ValueError(f"y must be one column of class labels; got {header.shape[1]} columns.")
@@ -122,9 +126,9 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
             source.refuse_empty_columns(self._columns_)
         if len(self.classes_) == 1 or len(self.classes_) > MAX_CLASSES:
             raise ValueError(f"y has {len(self.classes_)} class(es), but 2 to {MAX_CLASSES:,} are needed.")
-        self._columns_ = replace(self._columns_, levels={self.n_features_in_: self.classes_})
+        self._columns_ = replace(self._columns_, levels={**self._columns_.levels, self.n_features_in_: self.classes_})
 
-    def _encoder(self, *, fitting: bool = False) -> Encoder:
+    def _new_encoder(self, fitting: bool) -> Encoder:
         return ClassEncoder(self._columns_, self.missing)
 
     def _set_labels(self) -> dict[str, list[str]]:

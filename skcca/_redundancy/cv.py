@@ -35,7 +35,7 @@ class RedundancyCV(RedundancyRegressor):
         The ranks to try. By default, all that the data allow.
     cv : int, splitter or iterable of splits, default=5
         As in scikit-learn; an integer gives consecutive folds. Dask input takes an integer.
-    covariates, design, restrictions, penalize_covariates, scale_x, scale_y, missing
+    covariates, design, restrictions, penalize_covariates, scale_x, scale_y, categorical_features, missing
         As in :class:`PartialConstrainedRA`.
 
     Attributes
@@ -76,6 +76,7 @@ class RedundancyCV(RedundancyRegressor):
         penalize_covariates: bool = True,
         scale_x: bool = True,
         scale_y: bool = True,
+        categorical_features: Any = "from_dtype",
         missing: str = "raise",
     ) -> None:
         self.alphas = alphas
@@ -87,6 +88,7 @@ class RedundancyCV(RedundancyRegressor):
         self.penalize_covariates = penalize_covariates
         self.scale_x = scale_x
         self.scale_y = scale_y
+        self.categorical_features = categorical_features
         self.missing = missing
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:

@@ -19,6 +19,9 @@ class RidgeRedundancy(RedundancyRegressor, MomentEstimator):
         The ridge. At full rank the predictions are those of ``Ridge(alpha)`` after ``StandardScaler``.
     scale_x, scale_y : bool, default=True
         Whether each set is standardised, or centred alone. vegan's default is ``scale_y=False``.
+    categorical_features : "from_dtype", column selection or None, default="from_dtype"
+        The columns of X that are factors: those of a categorical type, or those selected, which may hold text
+        or codes. A categorical column of y is a factor too.
     missing : {"raise", "drop"}, default="raise"
         Whether incomplete rows are an error or are left out.
 
@@ -56,12 +59,14 @@ class RidgeRedundancy(RedundancyRegressor, MomentEstimator):
         alpha: float = 1.0,
         scale_x: bool = True,
         scale_y: bool = True,
+        categorical_features: Any = "from_dtype",
         missing: str = "raise",
     ) -> None:
         self.n_components = n_components
         self.alpha = alpha
         self.scale_x = scale_x
         self.scale_y = scale_y
+        self.categorical_features = categorical_features
         self.missing = missing
 
 
@@ -87,6 +92,9 @@ class PartialConstrainedRA(RedundancyRegressor, MomentEstimator):
         Whether the ridge shrinks B2 too, as in the paper. False is ordinary partialling.
     scale_x, scale_y : bool, default=True
         Whether each set is standardised, or centred alone.
+    categorical_features : "from_dtype", column selection or None, default="from_dtype"
+        The columns of X that are factors: those of a categorical type, or those selected, which may hold text
+        or codes. A categorical column of y is a factor too.
     missing : {"raise", "drop"}, default="raise"
         Whether incomplete rows are an error or are left out.
 
@@ -115,6 +123,7 @@ class PartialConstrainedRA(RedundancyRegressor, MomentEstimator):
         penalize_covariates: bool = True,
         scale_x: bool = True,
         scale_y: bool = True,
+        categorical_features: Any = "from_dtype",
         missing: str = "raise",
     ) -> None:
         self.n_components = n_components
@@ -125,4 +134,5 @@ class PartialConstrainedRA(RedundancyRegressor, MomentEstimator):
         self.penalize_covariates = penalize_covariates
         self.scale_x = scale_x
         self.scale_y = scale_y
+        self.categorical_features = categorical_features
         self.missing = missing

@@ -41,6 +41,9 @@ class StepwiseCCA(MomentEstimator):
         Stop at this many variables in all, or in each set, in place of both rules.
     covariates : column selection, optional
         Columns of X that are partialled out of every set. They are never deleted.
+    categorical_features : "from_dtype", column selection or None, default="from_dtype"
+        The covariates that are factors: those of a categorical type, or those selected, which may hold text
+        or codes.
     missing : {"raise", "drop"}, default="raise"
         Whether incomplete rows are an error or are left out.
 
@@ -71,6 +74,7 @@ class StepwiseCCA(MomentEstimator):
     """
 
     _adapter = StepwiseAdapter
+    _takes_factors = False
 
     def __init__(
         self,
@@ -83,6 +87,7 @@ class StepwiseCCA(MomentEstimator):
         y_keep: Any = None,
         n_features_to_select: Any = None,
         covariates: Any = None,
+        categorical_features: Any = "from_dtype",
         missing: str = "raise",
     ) -> None:
         self.n_components = n_components
@@ -93,6 +98,7 @@ class StepwiseCCA(MomentEstimator):
         self.y_keep = y_keep
         self.n_features_to_select = n_features_to_select
         self.covariates = covariates
+        self.categorical_features = categorical_features
         self.missing = missing
 
     def _configure(self, headers: list[Any]) -> None:

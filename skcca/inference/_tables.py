@@ -6,7 +6,7 @@ from typing import Any
 import narwhals.stable.v2 as nw
 import numpy as np
 
-from .._core.input.frames import as_table, is_dask, is_list_of_tables
+from .._core.input.frames import as_table, is_dask, is_list_of_tables, subtable
 from .._core.types import Array
 
 MIN_ROWS = 4
@@ -45,6 +45,20 @@ def with_columns(data: Any, positions: Array, columns: Sequence[Array]) -> Any:
     ]
     frame = frame.with_columns(series)
     return (frame if len(getattr(data, "shape", ())) == 2 else frame[:, 0]).to_native()
+
+
+def with_shuffled(data: Any, positions: Array, order: Array) -> Any:
+    """A table in which some columns, whatever their type, have their rows in another order."""
+    part = take_rows(subtable(as_table(data, "X"), positions), order)
+    if isinstance(part, np.ndarray) or hasattr(part, "iloc"):
+        return with_columns(
+            data, positions, list(part.T) if isinstance(part, np.ndarray) else [each for _, each in part.items()]
+        )
+    return (
+        nw.from_native(data, eager_only=True)
+        .with_columns(nw.from_native(part, eager_only=True).iter_columns())
+        .to_native()
+    )
 
 
 def count_rows(X: Any, y: Any) -> int:

@@ -1,15 +1,13 @@
 """The null model of a Pipeline whose earlier steps use y, or of a search: all of it is fitted to each draw."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
 from .._core.algebra.nuisance import Draw
 from .._core.contract import NullModel, RefitNull, Study
-from .._core.types import Array
 from ._subject import Subject
-from ._tables import take_rows, with_columns
+from ._tables import take_rows, with_columns, with_shuffled
 
 
 def whole_null(subject: Subject, study: Study, *, flips: bool) -> NullModel:
@@ -28,22 +26,18 @@ def whole_null(subject: Subject, study: Study, *, flips: bool) -> NullModel:
             )
         nuisance = fit.residual_rows(study)[1]
         rebuilders = [nuisance.rebuilder(study.sheet.columns(each)) for each in fit.columns.set_variables[1:]]
-    elif in_x:
-        rebuilders = [partial(_shuffled, study.sheet.columns(each)) for each in fit.columns.set_variables[1:]]
     else:
         rebuilders = []
     rows = np.arange(len(study.sheet))
 
     def statistic(draws: Sequence[Draw]) -> float:
-        values = table if rebuilders else take_rows(table, rows if draws[0].order is None else draws[0].order)
+        values = table if rebuilders or in_x else take_rows(table, rows if draws[0].order is None else draws[0].order)
         for positions, rebuild, draw in zip(moved, rebuilders, draws):
             values = with_columns(values, positions, list(rebuild(draw).T))
+        for positions, draw in zip(moved if in_x and not rebuilders else (), draws):
+            values = with_shuffled(values, positions, rows if draw.order is None else draw.order)
         return subject.statistic(values, None) if in_x else subject.statistic(take_rows(subject.X, rows), values)
 
     return RefitNull(
         "the best cross-validated score" if subject.is_search else fit.statistic_name, len(moved), statistic
     )
-
-
-def _shuffled(values: Array, draw: Draw) -> Array:
-    return values if draw.order is None else values[draw.order]

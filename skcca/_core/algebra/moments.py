@@ -1,7 +1,7 @@
 """The joint second moments of the variables: all that a solver needs to know of the rows."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -82,6 +82,14 @@ class Moments:
                 inside = whiten(span.T @ block, tolerance)
                 return replace(inside, block=block, basis=span @ inside.basis)
         return whiten(block, tolerance)
+
+    def with_remainders(self, kept: Array, groups: Mapping[int, Array], precision: Array) -> Self:
+        """Add the columns that make groups sum to 1. Those here become the `kept` ones among all."""
+        mean, root = np.zeros(len(precision)), np.zeros((len(self.root), len(precision)))
+        mean[kept], root[:, kept] = self.mean, self.root * self.spread
+        for column, group in groups.items():
+            mean[column], root[:, column] = 1 - mean[group].sum(), -root[:, group].sum(axis=1)
+        return self._from_covariance_root(self.weight, self.rows, mean, root, precision)
 
     def with_rows(self, rows: Array) -> Self:
         """These means and spreads, with the lengths and angles of other columns, such as residuals of the root's."""

@@ -4,6 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar, Self
 
@@ -17,6 +18,8 @@ from ..algebra.moments import Moments
 from ..contract import Adapter
 from ..input.columns import Columns
 from ..input.encoder import Encoder
+from ..input.factors import factor_positions, find_levels
+from ..input.rows import Rows
 from ..input.sheet import Sheet
 from ..input.source import Source, open_rows
 from ..params import check_choice, check_count
@@ -35,7 +38,9 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     """Fitted attributes, private ones too, end in an underscore and hold arrays, plain containers or `Stored`."""
 
     _adapter: ClassVar[type[Adapter]]
+    _takes_factors: ClassVar[bool] = True  # as members of its sets
     covariates: Any = None
+    categorical_features: Any = "from_dtype"
     n_components: int | None
     missing: str
     n_components_: int
@@ -65,13 +70,28 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         """The position of each column of each new table, once they are checked against the fit's."""
         raise NotImplementedError
 
+    def _x_header(self, headers: list[Any]) -> Any:
+        """The table in which parameters select columns."""
+        return headers[0]
+
+    def _factors(self, headers: list[Any]) -> Array:
+        """The positions of the factors."""
+        columns = self._columns_
+        factors = factor_positions(self.categorical_features, columns, self._x_header(headers))
+        for position in () if self._takes_factors else np.setdiff1d(factors, columns.covariates):
+            raise ValueError(
+                f"{columns.where(position)} is a factor, which {type(self).__name__} takes as a covariate alone. Make "
+                "it one, convert it to numbers, or use LinearCCA or OrdinalCCA."
+            )
+        return factors
+
     def _configure(self, headers: list[Any]) -> None:
         """Check the parameters and resolve the column selections."""
 
     def _survey(self, source: Source) -> None:
         """Make any pass over the rows that must come before their moments."""
 
-    def _encoder(self, *, fitting: bool = False) -> Encoder:
+    def _new_encoder(self, fitting: bool) -> Encoder:
         return Encoder(self._columns_, self.missing)
 
     def _solve(self, moments: Moments) -> None:
@@ -88,6 +108,12 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         raise NotImplementedError
 
     # Reading.
+
+    def _encoder(self, *, fitting: bool = False) -> Encoder:
+        encoder = self._new_encoder(fitting)
+        if not fitting:
+            encoder.level_shares = getattr(self, "_level_shares_", {})
+        return encoder
 
     def _open(self, X: Any, y: Any, sample_weight: Any = None) -> Source:
         """Rows for a fitted estimator to work on."""
@@ -147,7 +173,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         yield twin
         self.__dict__ = twin.__dict__
 
-    def _begin(self, headers: dict[str, Any]) -> None:
+    def _begin(self, headers: dict[str, Any], rows: Rows | None = None) -> Source | None:
+        """Settle the columns and the parameters. A matrix has no `rows`."""
         check_count("n_components", self.n_components, optional=True)
         check_choice("missing", self.missing, ("raise", "drop"))
         tables = list(headers.values())
@@ -156,15 +183,21 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         else:  # all that validate_data would do, in a tenth of a small fit's time
             self.n_features_in_ = sum(each.shape[1] for label, each in headers.items() if label != "y")
         self._columns_ = self._assign(Columns.of(headers), tables)
+        source = None if rows is None else Source(rows, self._columns_, self._columns_.places)
+        if len(factors := self._factors(tables)):
+            if source is None:
+                raise ValueError("A matrix has no levels to read. Leave categorical_features at its default.")
+            self._columns_ = replace(self._columns_, levels=find_levels(factors, self._columns_, tables, source))
         self._configure(tables)
+        return source
 
     def _start(self, X: Any, y: Any, sample_weight: Any) -> Source:
         self._require_y(y)
         inputs = self._inputs(X, y)
         rows = open_rows(inputs, sample_weight)
         rows.learn_categories()
-        self._begin(dict(zip(inputs, rows.headers)))
-        source = Source(rows, self._columns_, self._columns_.places)
+        source = self._begin(dict(zip(inputs, rows.headers)), rows)
+        assert source is not None
         self._survey(source)
         return source
 
@@ -184,6 +217,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         n = moments.n
         self.n_samples_ = None if math.isinf(n) else int(n) if n == int(n) else n
         self._weighting_ = int(moments.weighting)
+        factors = self._new_encoder(True).factor_columns() if self._columns_.levels else {}
+        self._level_shares_ = {j: moments.mean[each] for j, each in factors.items() if not moments.mean[each].all()}
         self._solve(moments)
 
     def _fit(self, X: Any, y: Any, sample_weight: Any) -> Self:

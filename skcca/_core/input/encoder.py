@@ -9,19 +9,39 @@ import numpy as np
 from ..algebra.moments import SMALLEST, Moments
 from ..types import Array, Weighting
 from .columns import Columns
+from .factors import indicators
+from .frames import columns_of, runs_of, subtable
 from .numbers import check_finite, read_numbers
 from .sheet import Sheet
 
+_SAMPLE = 4096
+
 
 class Encoder:
-    """Reads numeric columns. A method whose columns are something else overrides `encode`, and perhaps `expand`."""
+    """Reads numbers and factors. A method whose columns are something else overrides `encode`, and perhaps `expand`."""
 
     def __init__(self, columns: Columns, missing: str) -> None:
         self.columns, self.missing = columns, missing
+        self.level_shares: dict[int, Array] = {}  # of the fitted factors that lack a declared level
 
     def encode(self, table: Any, positions: Array) -> list[Array]:
         """The variables of a table whose columns have these positions."""
-        return [read_numbers(table, lambda j: self.columns.where(positions[j]))]
+        levels, where = self.columns.levels, self.columns.where
+        if not levels:
+            return [read_numbers(table, lambda j: where(positions[j]))]
+        parts = []
+        for run, are_factors in runs_of([j in levels for j in positions.tolist()]):
+            some, own = subtable(table, run), positions[run].tolist()
+            if are_factors:
+                found = zip(own, columns_of(some, exact=True))
+                parts += [indicators(column, levels[j], where(j), self.level_shares.get(j)) for j, column in found]
+            else:
+                parts.append(read_numbers(some, lambda j: where(own[j])))  # noqa: B023
+        return parts
+
+    def factor_columns(self) -> dict[int, Array]:
+        """Where each factor's indicators lie in the moments."""
+        return {position: self.columns.variables(np.array([position])) for position in self.columns.levels}
 
     def expand(self, parts: list[Array]) -> list[Array]:
         """From a block of rows to the columns whose moments the solver needs."""
@@ -45,13 +65,32 @@ class Encoder:
         """Values are checked if the moments come out wrong, which spares the rows a pass."""
         usable = self.usable_weights(sheet, weights)
         try:
-            moments = Moments.from_rows(sheet.parts, usable, self.expand, precision=self.precision(), compress=compress)
+            if self.columns.levels and compress and len(sheet) > sheet.width:
+                moments = self._moments_with_factors(sheet, usable)
+            else:
+                moments = Moments.from_rows(
+                    sheet.parts, usable, self.expand, precision=self.precision(), compress=compress
+                )
         except FloatingPointError:
             self.check_finite(sheet)
             raise ValueError(self._magnitude_fault(sheet)) from None
         if weights is None or ((weights == 0) | (weights == 1)).all():
             return moments
         return replace(moments, weighting=Weighting.COUNTS if (weights == weights.round()).all() else Weighting.OTHER)
+
+    def _moments_with_factors(self, sheet: Sheet, weights: Array | None) -> Moments:
+        """A full set of indicators is singular, and would cost a second pass. So a common one is left to the end."""
+        rows = np.arange(len(sheet)) if weights is None else np.flatnonzero(weights)
+        sample, groups = sheet.rows(rows[:: len(rows) // _SAMPLE + 1]), list(self.factor_columns().values())
+        counts = (sample.columns(self.columns.variables(np.array([j]))).sum(axis=0) for j in self.columns.levels)
+        omitted, precision = [int(group[each.argmax()]) for group, each in zip(groups, counts)], self.precision()
+        kept = np.delete(np.arange(len(precision)), omitted)
+        if not len(kept):
+            return Moments.from_rows(sheet.parts, weights, self.expand, precision=precision)
+        moments = Moments.from_rows(
+            sheet.parts, weights, lambda parts: Sheet(self.expand(parts)).without(omitted), precision=precision[kept]
+        )
+        return moments.with_remainders(kept, dict(zip(omitted, groups)), precision)
 
     def _magnitude_fault(self, sheet: Sheet) -> str:
         for part, owners in self._parts(sheet):

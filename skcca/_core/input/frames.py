@@ -34,6 +34,7 @@ class Column(NamedTuple):
     values: Array
     categories: list[Any] | None = None
     ordered: bool = False
+    codes: Array | None = None  # positions among the categories, where the type stores them; -1 for a gap
 
 
 class Header(NamedTuple):
@@ -189,7 +190,8 @@ def _arrow_column(chunks: Any, exact: bool) -> Column:
 def _decoded(codes: Array, categories: Array, ordered: bool) -> Column:
     """The code -1 is a gap, and so is a category that is one itself."""
     values = np.append(categories.astype(object), [None])[codes] if (codes < 0).any() else categories[codes]
-    return Column(values, categories[~is_missing(categories)].tolist(), ordered)
+    known = ~is_missing(categories)
+    return Column(values, categories[known].tolist(), ordered, codes if known.all() else None)
 
 
 def is_missing(values: Array) -> Array:

@@ -56,7 +56,10 @@ def column_numbers(values: Array, where: str) -> Array:
         raise ValueError(f"Complex data not supported: {where}. Pass its real and imaginary parts apart.")
     if first_text(values) is not None:
         text, cure = diagnose_text(values)
-        cure = cure or "Convert it to numbers, one-hot encode it, drop it, or use OrdinalCCA for answers."
+        cure = cure or (
+            'If it is a factor, give it the type "category" or select it in categorical_features. Otherwise convert it '
+            "to numbers, drop it, or use OrdinalCCA for answers."
+        )
         raise ValueError(f"{where} holds text such as {text!r}. {cure}")
     if kind in "mM" or (kind == "O" and any(isinstance(v, date | time | timedelta) for v in values[:1000])):
         raise ValueError(f"{where} holds dates or times. Convert it to a number, such as days, or drop it.")
@@ -85,7 +88,9 @@ def read_numbers(table: Any, where: Callable[[int], str]) -> Array:
     numbers = np.empty(table.shape, order="F")
     for j, column in enumerate(columns_of(table)):
         if column.categories is not None:
-            raise ValueError(f"{where(j)} is categorical. One-hot encode it, convert it to numbers, or use OrdinalCCA.")
+            raise ValueError(
+                f"{where(j)} is categorical, but no factor. Add it to categorical_features, or make it numbers."
+            )
         numbers[:, j] = column_numbers(column.values, where(j))
     return numbers
 

@@ -36,6 +36,15 @@ class Sheet:
             joined[:, places] = values
         return joined
 
+    def without(self, variables: Sequence[int]) -> list[Array]:
+        """The arrays, less some variables."""
+        parts, start = [], 0
+        for part in self.parts:
+            inside = [j - start for j in variables if start <= j < start + part.shape[1]]
+            parts.append(np.delete(part, inside, axis=1) if inside else part)
+            start += part.shape[1]
+        return [part for part in parts if part.shape[1]]
+
     def rows(self, rows: Array) -> "Sheet":
         return Sheet([part[rows] for part in self.parts])
 

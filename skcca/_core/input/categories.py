@@ -1,0 +1,37 @@
+"""Checks that the categories of items and the levels of factors share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..types import Array
+
+MAX_CATEGORIES = 1000
+
+
+def as_categories(values: list[Any]) -> Array:
+    if all(isinstance(value, int | float | np.number | np.bool_) for value in values):
+        return np.array(values)
+    return np.fromiter(values, dtype=object, count=len(values))
+
+
+def check_size(count: int, where: str) -> None:
+    if count > MAX_CATEGORIES:
+        raise ValueError(
+            f"{where} has {count:,} categories, past the limit of {MAX_CATEGORIES:,}. If it identifies rows, drop "
+            "it; else merge rare categories."
+        )
+
+
+def check_distinct(values: Sequence[Any], where: str, accepted: Sequence[Any] = ()) -> None:
+    def plain(text: str) -> str:
+        return " ".join(text.split()).casefold()
+
+    seen = {plain(value): value for value in accepted if isinstance(value, str)}
+    for value in values:
+        if isinstance(value, str) and seen.setdefault(plain(value), value) != value:
+            raise ValueError(
+                f"{where} has both {seen[plain(value)]!r} and {value!r}, which differ in case or spacing alone. "
+                "Spell each answer one way, for example with .str.strip().str.lower()."
+            )

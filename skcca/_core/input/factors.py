@@ -1,0 +1,89 @@
+"""Factors: which columns they are, their levels, and an indicator for each."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..types import Array
+from .categories import as_categories, check_distinct, check_size
+from .columns import Columns
+from .frames import Column, ColumnType, columns_of, is_missing, subtable
+from .selection import select
+
+
+def factor_positions(setting: Any, columns: Columns, x_header: Any) -> Array:
+    """The used columns that `categorical_features` makes factors. Those of y go by their type."""
+    chosen = columns.types == ColumnType.CATEGORICAL
+    if not (isinstance(setting, str) and setting == "from_dtype"):
+        chosen[: x_header.shape[1]] = False
+        chosen[select(setting, x_header, "categorical_features")] = True
+    return np.flatnonzero(chosen & columns.used)
+
+
+def declared_levels(header: Any, j: int) -> list[Any] | None:
+    return next(columns_of(subtable(header, np.array([j])))).categories
+
+
+def levels_in(wanted: Mapping[int, str], places: list[Array], tables: list[Any], _: Any) -> dict[int, set[Any]]:
+    """The values in a chunk of the `wanted` columns, which are given by position with what errors call them."""
+    found = {}
+    for table, positions in zip(tables, places):
+        chosen = np.flatnonzero(np.isin(positions, list(wanted)))
+        for position, column in zip(positions[chosen].tolist(), columns_of(subtable(table, chosen), exact=True)):
+            values = column.values[~is_missing(column.values)]
+            found[position] = set((values if values.dtype.kind == "O" else np.unique(values)).tolist())
+            check_size(len(found[position]), wanted[position])
+    return found
+
+
+def find_levels(positions: Array, columns: Columns, headers: list[Any], source: Any) -> dict[int, Array]:
+    """A categorical type declares its levels. Any others take a pass over the rows, and are sorted."""
+    levels: dict[int, Any] = {}
+    for header, places in zip(headers, columns.places):
+        levels |= {
+            int(places[j]): declared_levels(header, j) for j in np.flatnonzero(np.isin(places, positions)).tolist()
+        }
+    if wanted := {position: columns.where(position) for position, each in levels.items() if each is None}:
+        found = source.rows.reduce(partial(levels_in, wanted, source.places), lambda a, b: {j: a[j] | b[j] for j in a})
+        levels |= {j: sorted(each, key=lambda level: (isinstance(level, str), level)) for j, each in found.items()}
+    for position, each in levels.items():
+        check_size(len(each), columns.where(position))
+        check_distinct(each, columns.where(position))
+        if not each:
+            raise ValueError(f"{columns.where(position)} is empty, so it has no levels. Drop that column.")
+        if any(isinstance(level, float) and np.isinf(level) for level in each):
+            raise ValueError(f"{columns.where(position)} contains infinity. Correct or remove those rows.")
+    return {position: as_categories([_tidy(level) for level in each]) for position, each in levels.items()}
+
+
+def indicators(column: Column, levels: Array, where: str, shares: Array | None) -> Array:
+    """NaN for a gap. A level with none of the fit's `shares` of the rows stands for the average of the others."""
+    position = {level: code for code, level in enumerate(levels.tolist())}
+    if column.codes is not None and column.categories is not None:
+        codes = np.array([*(position.get(level, -2) for level in column.categories), -1])[column.codes]
+    else:
+        known, codes = ~is_missing(column.values), np.full(len(column.values), -1)
+        values, back = column.values[known], slice(None)
+        if values.dtype.kind != "O":
+            values, back = np.unique(values, return_inverse=True)  # type: ignore[assignment]
+        codes[known] = np.array([position.get(value, -2) for value in values.tolist()], dtype=int)[back]
+    if (codes == -2).any():
+        unknown = column.values[codes == -2].tolist()[0]
+        check_distinct([unknown], where, levels.tolist())
+        raise ValueError(
+            f"{where} holds the level {unknown!r}, which the fit has not seen among {levels[:10].tolist()}. Give the "
+            "column a categorical type that declares every level, before splitting the rows."
+        )
+    patterns: Array = np.eye(len(levels), dtype=bool)
+    if shares is not None:
+        patterns = np.where(shares[:, None] > 0, patterns, shares)
+    if (codes < 0).any():
+        patterns = np.vstack([patterns, np.full(len(levels), np.nan, np.float32)])
+    return patterns.take(codes, axis=0)
+
+
+def _tidy(level: Any) -> Any:
+    """Whole codes become floats beside a gap, which should not show in their labels."""
+    return int(level) if isinstance(level, float) and level.is_integer() else level
