@@ -22,7 +22,7 @@ class LinearAdapter(PairedAdapter):
 
     @property
     def _is_plain(self) -> bool:
-        return not any(self.model._alphas_) and all(design is None for design in self.model._designs_)
+        return not any(self.model._alphas_) and all(each is None for each in self.model._designs_ + self.model._axes_)
 
     def refitter(self, sheet: Sheet, weights: Array | None) -> Callable[[Array], Sequence[Self | None]]:
         widths = list(map(len, self.columns.set_variables))
@@ -55,7 +55,9 @@ class LinearAdapter(PairedAdapter):
 
     def root_model(self, study: Study, units: Array) -> RootModel | None:
         # Resamples hold about 63% of the rows, and these must leave room for the sets.
-        if self.is_penalized or sum(self.model._ranks_) > 0.55 * len(units) or self.model._roots_[0] > 1 - 1e-9:
+        if self.is_penalized or any(self.model._axes_):
+            return None
+        if sum(self.model._ranks_) > 0.55 * len(units) or self.model._roots_[0] > 1 - 1e-9:
             return None
         covariates, (x, y), _ = self.model._whiten(self.moments(study.sheet, study.weights, compress=False))
         return CorrelationRoots(covariates.basis, x.basis, y.basis, study.weights, units)
@@ -81,7 +83,7 @@ class LinearAdapter(PairedAdapter):
 
     def response_surface(self) -> tuple[Array, Array]:
         if not self._is_plain:
-            raise ValueError("sensitivity needs a free maximum of the correlation. Fit with alpha=0 and no designs.")
+            raise ValueError("sensitivity needs a free maximum of the correlation. Fit without alpha, designs or axes.")
         moments = self.model._kept_moments()
         both = moments.columns(np.concatenate(self.columns.set_variables))
         both = residual(both, self.model._whiten(moments)[0].basis)

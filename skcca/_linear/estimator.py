@@ -11,7 +11,7 @@ from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener, unpenalized_dimensions, warn_if_forced
 from .._core.estimators.paired import MomentEstimator
 from .._core.input.designs import Members, read_design
-from .._core.input.labelled import ridges
+from .._core.input.labelled import principal_amounts, ridges
 from .._core.tables.table import Table
 from .._core.types import Array
 from .adapter import LinearAdapter
@@ -35,6 +35,9 @@ class LinearCCA(MomentEstimator):
     x_design, y_design : array of shape (n_variables, n_free) or dict, optional
         The standardised weights are confined to the column space of this matrix. A dict gives groups of
         columns that share one weight; a column in no group stays free.
+    pca_components : int, float or one for each set, optional
+        Keep this many leading principal axes of each standardised set, after the covariates, or enough for this
+        share of its variance. Weights and loadings stay on the original columns.
     categorical_features : "from_dtype", column selection or None, default="from_dtype"
         The columns of X that are factors: those of a categorical type, or those selected, which may hold text
         or codes. A categorical column of y is a factor too.
@@ -69,6 +72,7 @@ class LinearCCA(MomentEstimator):
         x_design: Any = None,
         y_design: Any = None,
         categorical_features: Any = "from_dtype",
+        pca_components: Any = None,
         missing: str = "raise",
     ) -> None:
         self.n_components = n_components
@@ -77,6 +81,7 @@ class LinearCCA(MomentEstimator):
         self.x_design = x_design
         self.y_design = y_design
         self.categorical_features = categorical_features
+        self.pca_components = pca_components
         self.missing = missing
 
     def modified_weights(self, theta: Any) -> tuple[Array, Array]:
@@ -109,18 +114,21 @@ class LinearCCA(MomentEstimator):
 
     def _configure(self, headers: list[Any]) -> None:
         self._alphas_ = ridges(self.alpha)
+        self._axes_ = principal_amounts(self.pca_components)
         self._designs_ = [
             read_design(self.x_design, Members(self._columns_, "X", headers[0]), "x_design"),
             read_design(self.y_design, Members(self._columns_, "y", headers[1], self.n_features_in_), "y_design"),
         ]
+        if any(amount is not None and design is not None for amount, design in zip(self._axes_, self._designs_)):
+            raise ValueError("pca_components and a design would both confine the weights of a set. Use one of them.")
 
     def _whiten(self, moments: Moments) -> tuple[Whitener, list[Whitener], list[Array | None]]:
         """The covariates, the two sets given them, and the bases of the sets' designs."""
         covariates = moments.whiten(self._covariates)
         sets, bases = [], []
-        for columns, design in zip((self._predictors, self._targets), self._designs_):
+        for columns, design, amount in zip((self._predictors, self._targets), self._designs_, self._axes_):
             basis = admissible_basis((design, None), np.sign(moments.spread[columns]))
-            sets.append(moments.whiten(columns, covariates, moments.tolerance(self._covariates), basis))
+            sets.append(moments.whiten(columns, covariates, moments.tolerance(self._covariates), basis).leading(amount))
             bases.append(basis)
         return covariates, sets, bases
 
@@ -142,3 +150,9 @@ class LinearCCA(MomentEstimator):
             tables = {"correlations": tables["correlations"], "tests": tests._table(), **tables}
             tables["overall_tests"] = tests.overall
         return tables
+
+    @classmethod
+    def _migrate(cls, state: dict[str, Any], version: int) -> None:
+        super()._migrate(state, version)
+        if "_alphas_" in state:
+            state["_axes_"] = [None, None]

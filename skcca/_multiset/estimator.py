@@ -18,7 +18,7 @@ from .._core.estimators.base import CanonicalEstimator
 from .._core.input.columns import Columns
 from .._core.input.covariance import covariance_moments, square_table
 from .._core.input.frames import is_list_of_tables
-from .._core.input.labelled import ridges
+from .._core.input.labelled import principal_amounts, ridges
 from .._core.input.selection import select_covariates
 from .._core.input.sheet import Sheet
 from .._core.params import check_choice, check_count, check_number, is_sequence, seed_from
@@ -71,6 +71,9 @@ class GeneralizedCCA(CanonicalEstimator):
         Seeds the starts.
     covariates : column selection, optional
         Columns of X that are partialled out of every set. They belong to no view.
+    pca_components : int, float or one for each view, optional
+        Keep this many leading principal axes of each standardised view, after the covariates, or enough for this
+        share of its variance. Weights and loadings stay on the original columns.
     categorical_features : "from_dtype", column selection or None, default="from_dtype"
         The columns of X that are factors: those of a categorical type, or those selected, which may hold text
         or codes.
@@ -129,6 +132,7 @@ class GeneralizedCCA(CanonicalEstimator):
         random_state: Any = 0,
         covariates: Any = None,
         categorical_features: Any = "from_dtype",
+        pca_components: Any = None,
         missing: str = "raise",
     ) -> None:
         self.n_components = n_components
@@ -144,6 +148,7 @@ class GeneralizedCCA(CanonicalEstimator):
         self.random_state = random_state
         self.covariates = covariates
         self.categorical_features = categorical_features
+        self.pca_components = pca_components
         self.missing = missing
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
@@ -234,13 +239,17 @@ class GeneralizedCCA(CanonicalEstimator):
             raise ValueError('restricted_views needs restriction="within".')
         self.view_names_ = list(self._columns_.sets)
         self._restricted_ = read_restricted(self.restricted_views, self.view_names_)
+        self._axes_ = principal_amounts(self.pca_components, self.view_names_)
         self._links_ = read_connections(self.connections, self.view_names_)
         self._alphas_, self._seed_ = ridges(self.alpha, self.view_names_), seed_from(self.random_state)
 
     def _solve(self, moments: Moments) -> None:
         covariates = moments.whiten(self._columns_.covariate_variables)
         tolerance = moments.tolerance(self._columns_.covariate_variables)
-        whiteners = [moments.whiten(view, covariates, tolerance) for view in self._views]
+        whiteners = [
+            moments.whiten(view, covariates, tolerance).leading(amount)
+            for view, amount in zip(self._views, self._axes_)
+        ]
         views = WhitenedViews(whiteners, [moments.ridge(alpha) for alpha in self._alphas_])
         warn_if_forced(unpenalized_dimensions(whiteners, self._alphas_), moments.rows - 1 - covariates.rank)
         stages = list(islice(self._stages(views), self.n_components))
@@ -337,3 +346,9 @@ class GeneralizedCCA(CanonicalEstimator):
                 "Loadings: correlations with the own view's scores", variables, np.vstack(self.loadings_)
             ),
         }
+
+    @classmethod
+    def _migrate(cls, state: dict[str, Any], version: int) -> None:
+        super()._migrate(state, version)
+        if "view_names_" in state:
+            state["_axes_"] = [None] * len(state["view_names_"])

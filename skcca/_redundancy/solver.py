@@ -104,7 +104,7 @@ class Problem:
         covariates, ridge = self.covariates, 0.0
         rank = self.given_covariates.rank
         if self.shrinks_covariates(alpha):
-            raw = _truncated(moments.columns(model.covariates) * scale, covariates.rank)
+            raw = whiten(moments.columns(model.covariates) * scale, 0).leading(int(covariates.rank))
             # Its weights are to apply to standardised covariates, like those of every other regression.
             covariates = replace(raw, directions=scale[:, None] * raw.weights(np.diag(raw.lengths)))
             ridge, rank = self.ridge(alpha), whiten(self._standard, self.tolerance).rank
@@ -115,7 +115,7 @@ class Problem:
         shares = covariates.shrinkage(ridge) ** 2
         removed = covariates.basis * (1 - np.sqrt(ridge / (covariates.lengths**2 + ridge)))
         block, targets = (each - removed @ (covariates.basis.T @ each) for each in (block, self.targets))
-        predictors = _truncated(block, cut) if isinstance(cut, int) else whiten(block, cut)
+        predictors = whiten(block, 0).leading(cut) if isinstance(cut, int) else whiten(block, cut)
         return Regression(predictors, predictors.basis.T @ targets, covariates, shares)
 
     @staticmethod
@@ -125,14 +125,6 @@ class Problem:
     @staticmethod
     def _lift(weights: Array, basis: Array | None) -> Array:
         return weights if basis is None else basis @ weights
-
-
-def _truncated(block: Array, rank: int) -> Whitener:
-    """The leading axes of unstandardised columns."""
-    axes = whiten(block, 0)
-    kept = np.argsort(-axes.lengths)[:rank]
-    directions = None if axes.directions is None else axes.directions[:, kept]
-    return Whitener(block, axes.basis[:, kept], axes.lengths[kept], directions)
 
 
 class Solution(NamedTuple):

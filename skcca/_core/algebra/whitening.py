@@ -33,6 +33,18 @@ class Whitener:
             return self.block.T @ (self.basis @ (coordinates / self.lengths[:, None] ** 2))
         return self.directions @ (coordinates / self.lengths[:, None])
 
+    def leading(self, amount: float | None) -> "Whitener":
+        """The longest axes: at most so many, or enough to pass a share of the variance. None keeps all."""
+        if amount is None:
+            return self
+        order = np.argsort(-self.lengths, kind="stable")
+        if isinstance(amount, float):
+            variances = self.lengths[order] ** 2
+            amount = 1 + int(np.count_nonzero(variances.cumsum() <= amount * variances.sum()))
+        kept = order[: int(amount)]
+        directions = None if self.directions is None else self.directions[:, kept]
+        return Whitener(self.block, self.basis[:, kept], self.lengths[kept], directions)
+
     def coefficients(self, columns: Array) -> Array:
         """Of the regression of other columns on the block."""
         return self.weights(self.basis.T @ columns)

@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..params import check_number, per_set
+import numpy as np
+
+from ..params import check_number, is_integer, per_set
 
 
 def order_of(labels: Sequence[Any], names: Sequence[str], argument: str) -> list[int]:
@@ -38,3 +40,16 @@ def ridges(alpha: Any, names: Sequence[str] = ("X", "y")) -> list[float]:
     for value in values:
         check_number("alpha", value)
     return [float(value) for value in values]
+
+
+def principal_amounts(pca_components: Any, names: Sequence[str] = ("X", "y")) -> list[float | None]:
+    """For each set a count as an int, a share as a float, or None."""
+    amounts = for_each_set("pca_components", pca_components, names)
+    for amount in amounts:
+        if not (
+            amount is None
+            or (is_integer(amount) and amount > 0)
+            or (isinstance(amount, float | np.floating) and 0 < amount < 1)
+        ):
+            raise ValueError(f"pca_components must be a count, a share between 0 and 1, or None; got {amount!r}.")
+    return [amount if amount is None else int(amount) if is_integer(amount) else float(amount) for amount in amounts]
