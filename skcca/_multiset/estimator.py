@@ -1,6 +1,6 @@
 """GeneralizedCCA."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -8,19 +8,20 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils.validation import validate_data
+from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._core.alerts import warn
 from .._core.algebra.linalg import leading_signs, reciprocal
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener, unpenalized_dimensions, warn_if_forced
 from .._core.estimators.base import CanonicalEstimator
+from .._core.estimators.reconstruction import read_scores, reconstruct, stored_spread
 from .._core.input.columns import Columns
 from .._core.input.covariance import covariance_moments, square_table
-from .._core.input.frames import is_list_of_tables
+from .._core.input.frames import is_list_of_tables, tables_in
 from .._core.input.labelled import principal_amounts, ridges
-from .._core.input.selection import select_covariates
 from .._core.input.sheet import Sheet
+from .._core.input.source import open_rows
 from .._core.params import check_choice, check_count, check_number, is_sequence, seed_from
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table, component_table
@@ -29,7 +30,15 @@ from .adapter import MultisetAdapter
 from .criteria import CRITERIA, correlation_matrices, strength, value
 from .restrictions import confined_stages, factor_stages
 from .stage import Iteration, Stage, largest_correlation_bounds
-from .views import assign_views, joined_header, locate_tables, read_connections, read_restricted
+from .views import (
+    assign_views,
+    covariates_among,
+    joined_header,
+    locate_by_key,
+    locate_tables,
+    read_connections,
+    read_restricted,
+)
 from .whitened import WhitenedViews
 
 MAX_VIEWS = 500
@@ -47,7 +56,7 @@ class GeneralizedCCA(CanonicalEstimator):
         The number of stages. None keeps all that the restriction allows.
     views : list of int, list of column selections or dict of them, optional
         The widths of consecutive views, or their columns; at most 500 views. By default each column is a
-        view, or each table if X is a list of tables.
+        view, or each table if X is a list or dict of them.
     criterion : {"maxvar", "sumcor", "ssqcor", "minvar", "genvar"}, default="maxvar"
         Maximise Φ's largest eigenvalue, its sum or its sum of squares; or minimise its smallest eigenvalue
         or its determinant. Any letter case will do.
@@ -60,7 +69,7 @@ class GeneralizedCCA(CanonicalEstimator):
         Symmetric weights of the pairs of views, for SUMCOR and SSQCOR. The diagonal plays no part. A data frame is
         matched to the views by name.
     alpha : float or one float for each view, default=0.0
-        The ridge, as in :class:`LinearCCA`.
+        The ridge, as in :class:`LinearCCA`. A dict gives it by view.
     n_init : int, default=10
         Random starts for SUMCOR, SSQCOR and GENVAR, besides the paper's three.
     max_iter : int, default=5000
@@ -71,6 +80,7 @@ class GeneralizedCCA(CanonicalEstimator):
         Seeds the starts.
     covariates : column selection, optional
         Columns of X that are partialled out of every set. They belong to no view.
+        A table of a dict may be selected by its key.
     pca_components : int, float or one for each view, optional
         Keep this many leading principal axes of each standardised view, after the covariates, or enough for this
         share of its variance. Weights and loadings stay on the original columns.
@@ -152,7 +162,7 @@ class GeneralizedCCA(CanonicalEstimator):
         self.missing = missing
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Fit to one table, or to a list of tables with the same rows. `y` is ignored."""
+        """Fit to one table, or to a list or dict of tables with the same rows. `y` is ignored."""
         self._warn_of_y(X, y)
         return self._fit(X, None, sample_weight)
 
@@ -173,9 +183,35 @@ class GeneralizedCCA(CanonicalEstimator):
         """The scores side by side: all components of the first view, then those of the second, and so on."""
         return self._map(lambda fitted, sheet: [np.hstack(fitted._scores(sheet))], X)[0]
 
-    def transform_views(self, X: Any) -> list[Any]:
-        """The scores as a list, with an array of shape (n_samples, n_components) for each view."""
-        return self._map(type(self)._scores, X)
+    def transform_views(self, X: Any) -> Any:
+        """The scores as a list, with an array of shape (n_samples, n_components) for each view.
+
+        A dict of any of the views, with any table of covariates, gives a dict.
+        """
+        if not isinstance(X, Mapping):
+            return self._map(type(self)._scores, X)
+        check_is_fitted(self)
+        rows = open_rows(inputs := self._inputs(X, None))
+        places = locate_by_key(self._columns_, dict(zip(inputs, rows.headers)))
+        given = [
+            j for j, view in enumerate(self._columns_.sets.values()) if np.isin(view, np.concatenate(places)).all()
+        ]
+        if not given:
+            raise ValueError(f"X holds no whole view. Pass some of {self.view_names_}.")
+        return dict(zip((self.view_names_[j] for j in given), self._score_alone(rows, places, given)))
+
+    def inverse_transform(self, X: Any) -> Any:
+        """The least-squares reconstruction of each view from its own scores in `X`, in the order of the input."""
+        check_is_fitted(self)
+        k, positions = self.n_components_, np.concatenate(list(self._columns_.sets.values()))
+        scores = read_scores(X, k * len(self._views), self._columns_, positions)
+        parts = [
+            reconstruct(scores[:, j * k : (j + 1) * k], mean, sd, loadings, raw.T * sd @ loadings)
+            for j, (mean, sd, loadings, raw) in enumerate(
+                zip(self.means_, self._sds_, self.loadings_, self.raw_weights_)
+            )
+        ]
+        return np.concatenate(parts, axis=1)[:, np.argsort(positions)]
 
     def correlate(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
         """The matrices Φ on the given rows, of shape (n_components, n_views, n_views)."""
@@ -194,12 +230,14 @@ class GeneralizedCCA(CanonicalEstimator):
 
     def _warn_of_y(self, X: Any, y: Any) -> None:
         is_table = len(y.shape) == 2 if hasattr(y, "shape") else isinstance(y, list) and any(map(is_sequence, y[:1]))
-        if is_table and self.views is None and not is_list_of_tables(X):
+        if is_table and self.views is None and len(tables_in(X)) == 1:
             warn("y is ignored, and each column of X is a view of its own. To relate two tables, call fit([X, y]).")
 
     def _inputs(self, X: Any, y: Any) -> dict[str, Any]:
-        if type(X) is dict:
-            raise TypeError("X must be one table or a list of tables. To name the views, pass a dict as views.")
+        if isinstance(X, Mapping):
+            if not X:
+                raise ValueError("X is an empty dict. Give it a table for each view.")
+            return {f"X['{key}']": table for key, table in X.items()}
         return {f"X[{j}]": table for j, table in enumerate(X)} if is_list_of_tables(X) else {"X": X}
 
     def _x_header(self, headers: list[Any]) -> Any:
@@ -207,7 +245,7 @@ class GeneralizedCCA(CanonicalEstimator):
 
     def _assign(self, columns: Columns, headers: list[Any]) -> Columns:
         header = joined_header(columns, headers)
-        covariates = select_covariates(self.covariates, header)
+        covariates = covariates_among(self.covariates, columns, header)
         views = assign_views(self.views, columns, header, covariates)
         if not 2 <= len(views) <= MAX_VIEWS:
             raise ValueError(
@@ -215,10 +253,17 @@ class GeneralizedCCA(CanonicalEstimator):
             )
         return replace(columns, sets=views, covariates=covariates)
 
-    def _locate(self, headers: list[Any]) -> list[Array]:
-        if len(headers) == 1:
-            validate_data(self, headers[0], reset=False, skip_check_array=True)
-        return locate_tables(self._columns_, headers)
+    def _locate(self, headers: dict[str, Any]) -> list[Array]:
+        if "X" in headers:
+            validate_data(self, headers["X"], reset=False, skip_check_array=True)
+        if not next(iter(headers)).startswith("X['"):
+            return locate_tables(self._columns_, list(headers.values()))
+        places = locate_by_key(self._columns_, headers)
+        for position in np.setdiff1d(np.flatnonzero(self._columns_.used), np.concatenate(places)):
+            raise ValueError(
+                f"X lacks {self._columns_.where(position)}. To score some of the views, use transform_views."
+            )
+        return places
 
     @property
     def _views(self) -> list[Array]:
@@ -286,6 +331,7 @@ class GeneralizedCCA(CanonicalEstimator):
 
     def _set_scores(self, moments: Moments, views: WhitenedViews, coordinates: list[Array]) -> None:
         scores, unit = views.scores(coordinates), reciprocal(moments.sd)[:, None]
+        self._sds_ = [moments.sd[view] for view in self._views]
         self.means_ = [moments.mean[view] for view in self._views]
         self.loadings_ = [moments.columns(view).T @ each for view, each in zip(self._views, scores)]
         self.weights_ = [
@@ -352,3 +398,6 @@ class GeneralizedCCA(CanonicalEstimator):
         super()._migrate(state, version)
         if "view_names_" in state:
             state["_axes_"] = [None] * len(state["view_names_"])
+        if "weights_" in state:
+            views = zip(state["_columns_"].set_variables, state["weights_"], state["raw_weights_"])
+            state["_sds_"] = [stored_spread(state, *view) for view in views]

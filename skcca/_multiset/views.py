@@ -8,7 +8,7 @@ import numpy as np
 from .._core.input.columns import Columns
 from .._core.input.frames import column_names
 from .._core.input.labelled import order_of
-from .._core.input.selection import check_disjoint, select
+from .._core.input.selection import check_disjoint, select, select_covariates
 from .._core.params import is_integer, is_sequence
 from .._core.tables.labels import distinct
 from .._core.types import Array
@@ -23,13 +23,22 @@ def joined_header(columns: Columns, headers: list[Any]) -> Any:
     return headers[0] if len(headers) == len(columns.tables) == 1 else columns.header()
 
 
+def covariates_among(covariates: Any, columns: Columns, header: Any) -> Array:
+    """A key of a dict of tables stands for its columns, unless a column has that name."""
+    tables = {key: places.tolist() for key, places in zip(columns.keys, columns.places) if key not in columns.names}
+    if tables and isinstance(covariates, str | list | tuple):
+        keys = [covariates] if isinstance(covariates, str) else covariates
+        covariates = [each for key in keys for each in (tables.get(key, [key]) if isinstance(key, str) else [key])]
+    return select_covariates(covariates, header)
+
+
 def assign_views(views: Any, columns: Columns, header: Any, covariates: Array) -> dict[str, Array]:
     """Views that come from tables or from widths give up their covariates; those that are selected may hold none."""
     rest = np.setdiff1d(np.arange(len(columns.names)), covariates)
-    if views is None and len(columns.tables) == 1:
+    if views is None and len(columns.tables) == 1 and not columns.keys:
         return dict(zip(distinct([columns.names[j] for j in rest]), rest[:, None]))
     if views is None:
-        found = split_by_width(list(columns.tables.values()))
+        found = dict(zip(columns.keys, columns.places)) or split_by_width(list(columns.tables.values()))
     elif not isinstance(views, Mapping) and not is_sequence(views):
         raise ValueError(f"views must be a list of widths, or a list or dict of column selections; got {views!r}.")
     elif isinstance(views, Mapping) or not all(map(is_integer, views)):
@@ -69,12 +78,32 @@ def locate_tables(columns: Columns, headers: list[Any]) -> list[Array]:
             f"have {list(map(len, columns.sets.values()))}. Pass either."
         )
     for places in fitting:
-        if all(
-            column_names(header) in (None, [columns.names[j] for j in positions]) or not columns.is_named(positions)
-            for header, positions in zip(headers, places)
-        ):
+        if all(_matches(columns, header, positions) for header, positions in zip(headers, places)):
             return places
     raise ValueError("The tables in X have other columns than in the fit. Pass the same, in the same order.")
+
+
+def locate_by_key(columns: Columns, headers: dict[str, Any]) -> list[Array]:
+    """The same for a dict of tables, each of which is a table of the fit or a view."""
+    places, tables = [], dict(zip(columns.keys, columns.places))
+    for label, header in headers.items():
+        key = label[3:-2]
+        known = [
+            each[key] for each in (tables, columns.sets, {"covariates": columns.covariates}) if len(each.get(key, ()))
+        ]
+        if not known:
+            raise ValueError(
+                f"X has the key {key!r}, which is not among {list(dict.fromkeys([*columns.sets, *tables]))}."
+            )
+        if not (fitting := [positions for positions in known if _matches(columns, header, positions)]):
+            raise ValueError(f"{label} has other columns than in the fit. Pass the same, in the same order.")
+        places.append(fitting[0])
+    return places
+
+
+def _matches(columns: Columns, header: Any, positions: Array) -> bool:
+    names = column_names(header) if columns.is_named(positions) else None
+    return header.shape[1] == len(positions) and names in (None, [columns.names[j] for j in positions])
 
 
 def read_restricted(restricted_views: Any, names: list[str]) -> Array:

@@ -125,6 +125,8 @@ class RedundancyEstimator(WeightedSumEstimator):
                 len(state["x_names_"]), len(state["y_names_"]) - ("classes_" in state)
             )
             state["_whole_r2_"] = state["r2_"] if whole else None
+            if state["_alpha_"] and len(state["_columns_"].covariates) and state.get("penalize_covariates"):
+                state["_x_correlations_"] = None  # they involve the covariates that the scores are not free of
 
     def _predictions(self, sheet: Sheet) -> list[Array]:
         return [(sheet.columns(np.arange(self._x_width)) - self._center_) @ self.coef_.T + self.y_mean_]

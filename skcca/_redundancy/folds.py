@@ -56,7 +56,7 @@ def _by_fold(
 ) -> _Chunk:
     sheet = read(tables)
     counted = sheet.complete() if encoder.missing == "drop" else np.ones(len(sheet))
-    fold = np.searchsorted(edges, counted.cumsum() - 1, side="right") - 1
+    fold = (np.searchsorted(edges, counted.cumsum() - 1, side="right") - 1).clip(0)
     parts = [encoder.moments(sheet, (fold == i) * (1.0 if weights is None else weights)) for i in range(len(edges) - 1)]
     return parts, ends_of(sheet, weights, whole=False)
 

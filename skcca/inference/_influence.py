@@ -10,7 +10,7 @@ import numpy as np
 
 from .._core.algebra.moments import Moments
 from .._core.contract import Adapter
-from .._core.input.frames import is_list_of_tables
+from .._core.input.frames import tables_in
 from .._core.input.sheet import Sheet
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table, Tabular
@@ -116,7 +116,7 @@ def influence(
         refit = partial(_whole, estimator, X, y, design, rows)
     work = partial(_batch, refit, len(estimate))
     correlations[rows] = np.vstack(list(run_batches(work, len(rows), subject.sheet.width, n_jobs, progress)))
-    table = X[0] if is_list_of_tables(X) else X
+    table = tables_in(X)[0]
     labels = list(table.index if hasattr(table, "iloc") else range(design.n))
     return InfluenceResult(leverage, correlations, estimate, labels)
 

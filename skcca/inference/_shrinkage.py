@@ -10,7 +10,7 @@ from sklearn.base import is_classifier
 from .._core.alerts import all_quietly
 from .._core.algebra.pooling import flipped, pooled_correlations, score_products
 from .._core.contract import Adapter
-from .._core.input.frames import is_list_of_tables
+from .._core.input.frames import tables_in
 from .._core.input.groups import check_beside
 from .._core.input.pairing import check_indexes
 from .._core.params import check_count
@@ -128,8 +128,7 @@ def shrinkage(
     design = design_of(X, y, sample_weight, groups, "clusters", blocks=blocks, clusters=clusters)
     warn_of_lost_weights(estimator, design)
     check_beside(X, "y", y)
-    if is_list_of_tables(X):
-        check_indexes({f"X[{j}]": table for j, table in enumerate(X)})
+    check_indexes({f"X[{j}]": table for j, table in enumerate(tables_in(X))})
     splits = splits_of(cv, n_repeats, design, y, is_classifier(estimator), random_state)
     check_splits_keep_clusters(splits, design)
     work = partial(_batch, estimator, X, y, design, splits)

@@ -1,12 +1,12 @@
 """The user's own tables, whatever their container: counting, taking and replacing rows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import narwhals.stable.v2 as nw
 import numpy as np
 
-from .._core.input.frames import as_table, is_dask, is_list_of_tables, subtable
+from .._core.input.frames import as_table, each_table, is_dask, is_list_of_tables, subtable, tables_in
 from .._core.types import Array
 
 MIN_ROWS = 4
@@ -16,8 +16,8 @@ def take_rows(data: Any, rows: Array) -> Any:
     """The given rows, under a fresh index so that they pair by position."""
     if data is None:
         return None
-    if is_list_of_tables(data):
-        return [take_rows(table, rows) for table in data]
+    if isinstance(data, Mapping) or is_list_of_tables(data):
+        return each_table(data, lambda table: take_rows(table, rows))
     if hasattr(data, "iloc"):
         return data.iloc[rows].reset_index(drop=True)
     if nw.dependencies.is_into_dataframe(data) or nw.dependencies.is_into_series(data):
@@ -62,7 +62,7 @@ def with_shuffled(data: Any, positions: Array, order: Array) -> Any:
 
 
 def count_rows(X: Any, y: Any) -> int:
-    tables = list(X) if is_list_of_tables(X) else [X]
+    tables = tables_in(X)
     if any(map(is_dask, [*tables, y])):
         raise TypeError(
             "Resampling needs the rows in memory. Call .compute() on the data; to spread the work over a "

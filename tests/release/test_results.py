@@ -51,6 +51,12 @@ def test_fits_score_and_continue(stored):
         if scores is not None:
             assert_allclose(model.transform(X), scores, atol=1e-12)
             assert len(model.summary()["loadings"].to_frame()) > 3
+        if name == "classes" and model._x_correlations_ is None:
+            with pytest.raises(ValueError, match="Fit it again"):
+                model.inverse_transform(scores)
+        elif scores is not None and name != "matrix" and hasattr(model, "inverse_transform"):
+            fresh = clone(model).fit(X, y)
+            assert_allclose(model.inverse_transform(scores), fresh.inverse_transform(fresh.transform(X)), atol=1e-7)
         if name == "begun":
             assert_allclose(model.partial_fit(X[1:], y[1:]).transform(X), clone(model).fit(X, y).transform(X))
         elif name != "matrix" and hasattr(model, "partial_fit"):

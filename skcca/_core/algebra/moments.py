@@ -34,6 +34,7 @@ class Moments:
     # input array, with its range of columns, are free of that.
     spans: tuple[tuple[int, int, Array], ...] = ()
     weighting: int = Weighting.NONE
+    dropped: int = 0  # the rows left out for their gaps
 
     @property
     def n(self) -> float:
@@ -60,7 +61,7 @@ class Moments:
     def as_plain(self) -> dict[str, Any]:
         """What an estimator stores; `Moments(**plain)` restores it."""
         plain = {name: getattr(self, name) for name in ("weight", "rows", "mean", "spread", "root", "precision")}
-        plain["weighting"] = int(self.weighting)
+        plain["weighting"], plain["dropped"] = int(self.weighting), self.dropped
         if self.rows <= len(self.mean):
             # The root of so few rows is those rows, centred. Rotate it so that they are not stored.
             plain["root"] = triangular_root(self.root)
@@ -178,7 +179,7 @@ class Moments:
 
     def merge(self, other: Self) -> Self:
         if not self.rows or not other.rows:
-            return self if self.rows else other
+            return replace(self if self.rows else other, dropped=self.dropped + other.dropped)
         weight = self.weight + other.weight
         share, gap = other.weight / weight, other.mean - self.mean
         own_share = self.weight / weight
@@ -193,7 +194,7 @@ class Moments:
             root = triangular_root(root)
         precision = np.maximum(self.precision, other.precision)
         merged = self._from_covariance_root(weight, self.rows + other.rows, self.mean + share * gap, root, precision)
-        return replace(merged, weighting=max(self.weighting, other.weighting))
+        return replace(merged, weighting=max(self.weighting, other.weighting), dropped=self.dropped + other.dropped)
 
     def without(self, part: Self) -> Self | None:
         """The moments of the other rows, or None where the subtraction would lose digits."""

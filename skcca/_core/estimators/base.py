@@ -66,7 +66,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         """The columns with their parts given out."""
         raise NotImplementedError
 
-    def _locate(self, headers: list[Any]) -> list[Array]:
+    def _locate(self, headers: dict[str, Any]) -> list[Array]:
         """The position of each column of each new table, once they are checked against the fit's."""
         raise NotImplementedError
 
@@ -118,8 +118,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _open(self, X: Any, y: Any, sample_weight: Any = None) -> Source:
         """Rows for a fitted estimator to work on."""
         check_is_fitted(self)
-        rows = open_rows(self._inputs(X, y), sample_weight)
-        return Source(rows, self._columns_, self._locate(rows.headers))
+        rows = open_rows(inputs := self._inputs(X, y), sample_weight)
+        return Source(rows, self._columns_, self._locate(dict(zip(inputs, rows.headers))))
 
     def _require_y(self, y: Any) -> None:
         if y is None and self.__sklearn_tags__().target_tags.required:
@@ -154,6 +154,16 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
             covariates = sheet.columns(self._columns_.covariate_variables) - self._covariate_mean_
             scores = [each - covariates @ self._adjustments_[j] for each, j in zip(scores, sets)]
         return scores
+
+    def _score_alone(self, rows: Rows, places: list[Array], sets: Sequence[int]) -> list[Any]:
+        """The scores of some sets, from tables that need hold no others."""
+        columns, wanted = self._columns_, np.zeros(len(self._columns_.names), dtype=bool)
+        wanted[np.concatenate([columns.covariates, *(list(columns.sets.values())[j] for j in sets)])] = True
+        for position in np.setdiff1d(columns.covariates, np.concatenate(places)):
+            raise ValueError(
+                f"These scores need the covariate {columns.names[position]!r}. Pass the table that holds it."
+            )
+        return Source(rows, columns, places, wanted).map(self._encoder(), partial(self._copy()._scores, sets=sets))
 
     def _variable_labels(self) -> list[str]:
         """The variables of all sets, in the order of the tables."""
@@ -204,8 +214,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _resume(self, X: Any, y: Any, sample_weight: Any) -> Source:
         """Open a further batch. Parameters may have been set since the last."""
         self._require_y(y)
-        rows = open_rows(self._inputs(X, y), sample_weight)
-        places, used = self._locate(rows.headers), self._columns_.used
+        rows = open_rows(inputs := self._inputs(X, y), sample_weight)
+        places, used = self._locate(dict(zip(inputs, rows.headers))), self._columns_.used
         self._columns_ = self._assign(self._columns_.also_stored_as(rows.headers, places), rows.headers)
         if (used != self._columns_.used).any():
             raise ValueError("partial_fit cannot change which columns are used. Start from an unfitted estimator.")
@@ -216,6 +226,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         moments.check_enough()
         n = moments.n
         self.n_samples_ = None if math.isinf(n) else int(n) if n == int(n) else n
+        self.n_dropped_: int | None = moments.dropped
         self._weighting_ = int(moments.weighting)
         factors = self._new_encoder(True).factor_columns() if self._columns_.levels else {}
         self._level_shares_ = {j: moments.mean[each] for j, each in factors.items() if not moments.mean[each].all()}
@@ -286,6 +297,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         """
         check_is_fitted(self)
         size = "" if self.n_samples_ is None else f", n = {self.n_samples_:.10g}"
+        size += f", {self.n_dropped_} incomplete row(s) dropped" if self.n_dropped_ else ""
         return Summary(f"{type(self).__name__}{size}", self._summary_tables())
 
     @property

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..alerts import all_quietly
-from ..input.frames import is_dask, is_list_of_tables
+from ..input.frames import each_table, is_dask, tables_in
 from ..input.source import open_rows
 from ..optional import require
 
@@ -17,7 +17,7 @@ def staying_lazy(method: Any) -> Callable[..., Any]:
 
     @wraps(method)
     def wrapper(self: Any, X: Any, *args: Any, **options: Any) -> Any:
-        if not any(map(is_dask, X if is_list_of_tables(X) else [X])):
+        if not any(map(is_dask, tables_in(X))):
             return method(self, X, *args, **options)
         result = method.__wrapped__(self, X, *args, **options)
         if method.__name__ == "fit_transform":
@@ -28,9 +28,9 @@ def staying_lazy(method: Any) -> Callable[..., Any]:
 
 
 def _framed(model: Any, X: Any, scores: Any) -> Any:
-    rows: Any = open_rows(model._inputs(X, None))
+    headers = iter(open_rows(model._inputs(X, None)).headers)
     with all_quietly():
-        empty = model.transform(rows.headers if is_list_of_tables(X) else rows.headers[0])
+        empty = model.transform(each_table(X, lambda _: next(headers)))
     if isinstance(empty, np.ndarray):
         return scores
     if not hasattr(empty, "iloc"):

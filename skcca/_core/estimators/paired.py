@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 from sklearn.utils import Tags
-from sklearn.utils.validation import validate_data
+from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ..algebra.linalg import column_lengths, leading_signs, reciprocal, residual
 from ..algebra.moments import Moments
@@ -14,13 +14,16 @@ from ..contract import Adapter
 from ..input.columns import Columns
 from ..input.covariance import covariance_moments, square_table
 from ..input.frames import column_names, subtable
+from ..input.labelled import order_of
 from ..input.selection import check_disjoint, select, select_covariates
 from ..input.sheet import Sheet
+from ..input.source import open_rows
 from ..tables.labels import component_labels
 from ..tables.table import Table, component_table
 from ..types import Array
 from .adapter import PairedAdapter
 from .base import CanonicalEstimator
+from .reconstruction import read_scores, reconstruct, stored_spread
 
 
 class PairedEstimator(CanonicalEstimator):
@@ -49,6 +52,19 @@ class PairedEstimator(CanonicalEstimator):
         scores = self._map(type(self)._scores, X, y)
         return scores[0] if y is None else tuple(scores)
 
+    def transform_y(self, y: Any, X: Any = None) -> Any:
+        """The y scores alone. With covariates, `X` supplies them: as in the fit, or those columns alone."""
+        check_is_fitted(self)
+        columns = self._columns_
+        inputs = {"y": y} if X is None or not len(columns.covariates) else {"X": X, "y": y}
+        rows = open_rows(inputs)
+        headers, own = dict(zip(inputs, rows.headers)), []
+        if "X" in headers and headers["X"].shape[1] == len(columns.covariates):
+            names, own = [columns.names[j] for j in columns.covariates], [columns.covariates]
+            if given := column_names(headers.pop("X")):
+                own = [columns.covariates[np.argsort(order_of(given, names, "X"))]]
+        return self._score_alone(rows, own + self._locate(headers), [1])[0]
+
     def correlate(self, X: Any, y: Any, sample_weight: Any = None) -> Array:
         """The signed correlation of each pair of scores on the given rows; 0 if a score is constant."""
         root = self._score_root(X, y, sample_weight)
@@ -68,11 +84,12 @@ class PairedEstimator(CanonicalEstimator):
             raise ValueError("covariates selects every column of X. Leave at least one for the first set.")
         return replace(columns, sets={"X": predictors, "y": columns.places[1]}, covariates=covariates)
 
-    def _locate(self, headers: list[Any]) -> list[Array]:
-        validate_data(self, headers[0], reset=False, skip_check_array=True)
-        if len(headers) > 1:
-            self._check_y(headers[1])
-        return self._columns_.places[: len(headers)]
+    def _locate(self, headers: dict[str, Any]) -> list[Array]:
+        if "X" in headers:
+            validate_data(self, headers["X"], reset=False, skip_check_array=True)
+        if "y" in headers:
+            self._check_y(headers["y"])
+        return [places for label, places in zip("Xy", self._columns_.places) if label in headers]
 
     def _check_y(self, header: Any) -> None:
         fitted, names = self._columns_.names[self.n_features_in_ :], column_names(header)
@@ -147,6 +164,22 @@ class PairedEstimator(CanonicalEstimator):
 class WeightedSumEstimator(PairedEstimator):
     """Two sets whose scores are weighted sums of their columns."""
 
+    def inverse_transform(self, X: Any) -> Any:
+        """The least-squares reconstruction of X's set, without its covariates, from the scores `X`."""
+        check_is_fitted(self)
+        if self._x_correlations_ is None:
+            raise ValueError("This stored fit lacks what inverse_transform needs. Fit it again.")
+        scores = read_scores(X, self.n_components_, self._columns_, self._columns_.sets["X"])
+        return reconstruct(scores, self.x_mean_, self._x_sd_, self.x_loadings_, self._x_correlations_)
+
+    @classmethod
+    def _migrate(cls, state: dict[str, Any], version: int) -> None:
+        super()._migrate(state, version)
+        if "x_weights_" in state:
+            raw = state["x_raw_weights_"]
+            state["_x_sd_"] = stored_spread(state, state["_columns_"].set_variables[0], state["x_weights_"], raw)
+            state["_x_correlations_"] = raw.T * state["_x_sd_"] @ state["x_loadings_"]
+
     def _set_components(
         self,
         moments: Moments,
@@ -170,8 +203,9 @@ class WeightedSumEstimator(PairedEstimator):
         factors = [reciprocal(column_lengths(each)) for each in scores]
         signs = leading_signs(roots[0].T @ (scores[0] * factors[0])) if orient else np.ones(len(factors[0]))
         factors = [factor * signs for factor in factors]
-        self._set_structure(roots[0], roots[1], scores[0] * factors[0], scores[1] * factors[1])
-        unit = reciprocal(moments.sd)[:, None]
+        x_scores, sd = scores[0] * factors[0], moments.sd
+        self._set_structure(roots[0], roots[1], x_scores, scores[1] * factors[1])
+        self._x_sd_, self._x_correlations_, unit = sd[columns[0]], x_scores.T @ x_scores, reciprocal(sd)[:, None]
         self.x_mean_, self.y_mean_ = (moments.mean[each] for each in columns)
         self.x_weights_, self.y_weights_ = (
             each * factor * (unit[rows] > 0) for each, factor, rows in zip(weights, factors, columns)

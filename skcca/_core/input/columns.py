@@ -27,6 +27,7 @@ class Columns(Stored):
     sets: dict[str, Array] = field(default_factory=dict)  # positions
     covariates: Array = field(default_factory=lambda: np.arange(0))
     levels: dict[int, Array] = field(default_factory=dict)  # of each factor, by position
+    keys: list[str] = field(default_factory=list)  # of the tables, if they came in a dict
 
     @classmethod
     def of(cls, headers: Mapping[str, Any]) -> Self:
@@ -34,11 +35,13 @@ class Columns(Stored):
         names: list[str] = []
         for label, header in headers.items():
             names += labels_of(header, "y") if label == "y" else labels_of(header, "x", len(names))
+        keys = [label[3:-2] for label in headers if label.startswith("X['")]
         return cls(
             {label: header.shape[1] for label, header in headers.items()},
             [column_names(header) is not None for header in headers.values()],
             names,
             np.concatenate([types_of(header) for header in headers.values()]),
+            keys=keys,
         )
 
     def also_stored_as(self, headers: Sequence[Any], places: Sequence[Array]) -> Self:

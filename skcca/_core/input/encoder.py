@@ -56,8 +56,9 @@ class Encoder:
             return weights
         return sheet.complete() * (1.0 if weights is None else weights)
 
-    def check_finite(self, sheet: Sheet) -> None:
-        for part, owners in self._parts(sheet):
+    def check_finite(self, sheet: Sheet, variables: Array | None = None) -> None:
+        """`variables` says which the sheet holds, if they are not the leading ones in order."""
+        for part, owners in self._parts(sheet, variables):
             where = self.columns.where
             check_finite(part, lambda j: where(owners[j]), allow_missing=self.missing == "drop")  # noqa: B023
 
@@ -74,9 +75,13 @@ class Encoder:
         except FloatingPointError:
             self.check_finite(sheet)
             raise ValueError(self._magnitude_fault(sheet)) from None
-        if weights is None or ((weights == 0) | (weights == 1)).all():
+        if usable is None:
             return moments
-        return replace(moments, weighting=Weighting.COUNTS if (weights == weights.round()).all() else Weighting.OTHER)
+        weighting = Weighting.NONE
+        if weights is not None and not ((weights == 0) | (weights == 1)).all():
+            weighting = Weighting.COUNTS if (weights == weights.round()).all() else Weighting.OTHER
+        offered = len(sheet) if weights is None else np.count_nonzero(weights)
+        return replace(moments, weighting=weighting, dropped=int(offered - moments.rows))
 
     def _moments_with_factors(self, sheet: Sheet, weights: Array | None) -> Moments:
         """A full set of indicators is singular, and would cost a second pass. So a common one is left to the end."""
@@ -100,9 +105,9 @@ class Encoder:
                     return f"{self.columns.where(position)} is too {fault} to square. Rescale it."
         return "Some values or weights are too large or too small to square. Rescale them."
 
-    def _parts(self, sheet: Sheet) -> Iterator[tuple[Array, Array]]:
+    def _parts(self, sheet: Sheet, variables: Array | None = None) -> Iterator[tuple[Array, Array]]:
         """Each array of a sheet, with the positions of its variables."""
-        start = 0
+        start, owners = 0, self.columns.owners if variables is None else self.columns.owners[variables]
         for part in sheet.parts:
-            yield part, self.columns.owners[start : start + part.shape[1]]
+            yield part, owners[start : start + part.shape[1]]
             start += part.shape[1]

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import IntEnum
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -214,3 +214,15 @@ def is_dask(data: Any) -> bool:
 
 def is_list_of_tables(X: Any) -> bool:
     return isinstance(X, list | tuple) and any(len(getattr(each, "shape", ())) == 2 for each in X[:100])
+
+
+def tables_in(X: Any) -> list[Any]:
+    """X's tables, whether it is one, or a list or dict of them."""
+    return list(X.values()) if isinstance(X, Mapping) else list(X) if is_list_of_tables(X) else [X]
+
+
+def each_table(X: Any, change: Callable[[Any], Any]) -> Any:
+    """X in the same form, with every table changed."""
+    if isinstance(X, Mapping):
+        return {key: change(table) for key, table in X.items()}
+    return list(map(change, X)) if is_list_of_tables(X) else change(X)

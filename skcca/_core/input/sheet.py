@@ -6,6 +6,7 @@ import numpy as np
 
 from ..algebra.linalg import take
 from ..types import Array
+from .frames import runs_of
 
 
 class Sheet:
@@ -35,6 +36,17 @@ class Sheet:
         for places, values in pieces:
             joined[:, places] = values
         return joined
+
+    def placed(self, variables: Array) -> "Sheet":
+        """The sheet whose given variables are this one's columns. Any others before the last are gaps."""
+        source = np.full(variables.max() + 1, -1)
+        source[variables] = np.arange(len(variables))
+        return Sheet(
+            [
+                self.columns(source[run]) if present else np.broadcast_to(np.nan, (len(self), len(run)))
+                for run, present in runs_of((source >= 0).tolist())
+            ]
+        )
 
     def without(self, variables: Sequence[int]) -> list[Array]:
         """The arrays, less some variables."""

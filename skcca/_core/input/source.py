@@ -33,20 +33,19 @@ def open_rows(data: dict[str, Any], sample_weight: Any = None) -> Rows:
 class Source:
     """Unused columns are cut from `rows` before anything is read."""
 
-    def __init__(self, rows: Rows, columns: Columns, places: Sequence[Array]) -> None:
-        """`places` gives the position of each column of each table."""
-        self.rows, self.places = rows, list(places)
-        if not columns.used.all():
-            used = [np.flatnonzero(columns.used[positions]) for positions in places]
+    def __init__(self, rows: Rows, columns: Columns, places: Sequence[Array], wanted: Array | None = None) -> None:
+        """`places` gives the position of each column of each table. `wanted` narrows the used positions further."""
+        self.rows, self.places, wanted = rows, list(places), columns.used if wanted is None else wanted
+        if not wanted.all():
+            used = [np.flatnonzero(wanted[positions]) for positions in places]
             self.rows = rows.keep(used)
             self.places = [positions[each] for positions, each in zip(places, used) if len(each)]
 
     def reader(self, encoder: Encoder, *, check: bool = True) -> Callable[[list[Any]], Sheet]:
         """What reads the tables of a chunk. It holds no rows, and so can be sent to a worker."""
-        positions, order = np.concatenate(self.places), None
-        if np.count_nonzero(positions[1:] < positions[:-1]):
-            order = np.argsort(encoder.columns.variables(positions))
-        return partial(_read, encoder, self.places, order, check)
+        variables = encoder.columns.variables(np.concatenate(self.places))
+        in_order = not np.count_nonzero(variables - np.arange(len(variables)))
+        return partial(_read, encoder, self.places, None if in_order else variables, check)
 
     def sheet(self, encoder: Encoder) -> Sheet:
         """All the rows, which must be in memory."""
@@ -103,10 +102,8 @@ def _merge(first: _Chunk, later: _Chunk) -> _Chunk:
     return first[0].merge(later[0]), merge_ends(first[1], later[1])
 
 
-def _read(encoder: Encoder, places: list[Array], order: Array | None, check: bool, tables: list[Any]) -> Sheet:
+def _read(encoder: Encoder, places: list[Array], variables: Array | None, check: bool, tables: list[Any]) -> Sheet:
     sheet = Sheet([part for table, positions in zip(tables, places) for part in encoder.encode(table, positions)])
-    if order is not None:
-        sheet = Sheet([sheet.columns(order)])
     if check:
-        encoder.check_finite(sheet)
-    return sheet
+        encoder.check_finite(sheet, variables)
+    return sheet if variables is None else sheet.placed(variables)
