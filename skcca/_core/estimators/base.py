@@ -2,14 +2,13 @@
 
 import inspect
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
+from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -17,10 +16,8 @@ from ..alerts import warn
 from ..algebra.moments import Moments
 from ..contract import Adapter
 from ..input.columns import Columns
-from ..input.encoder import Encoder
 from ..input.factors import factor_positions, find_levels
 from ..input.rows import Rows
-from ..input.sheet import Sheet
 from ..input.source import Source, open_rows
 from ..params import check_choice, check_count
 from ..storage import Stored
@@ -29,12 +26,13 @@ from ..tables.table import Summary, Table
 from ..types import Array, TooLittleData
 from .migrations import from_format_1
 from .output import staying_lazy
+from .scoring import RowScorer
 
 # The root of wider data is as large as the rows themselves, so `fit` does not keep it.
 _WIDEST_KEPT = 500
 
 
-class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, RowScorer):
     """Fitted attributes, private ones too, end in an underscore and hold arrays, plain containers or `Stored`."""
 
     _adapter: ClassVar[type[Adapter]]
@@ -42,12 +40,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     covariates: Any = None
     categorical_features: Any = "from_dtype"
     n_components: int | None
-    missing: str
     n_components_: int
     correlations_: Array
-    _columns_: Columns
-    _covariate_mean_: Array
-    _adjustments_: list[Array]  # for each set, the raw weights of the covariates that its scores subtract
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -58,16 +52,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
 
     # What a method supplies.
 
-    def _inputs(self, X: Any, y: Any) -> dict[str, Any]:
-        """The tables of one call, by the labels that errors give them."""
-        raise NotImplementedError
-
     def _assign(self, columns: Columns, headers: list[Any]) -> Columns:
         """The columns with their parts given out."""
-        raise NotImplementedError
-
-    def _locate(self, headers: dict[str, Any]) -> list[Array]:
-        """The position of each column of each new table, once they are checked against the fit's."""
         raise NotImplementedError
 
     def _x_header(self, headers: list[Any]) -> Any:
@@ -91,14 +77,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _survey(self, source: Source) -> None:
         """Make any pass over the rows that must come before their moments."""
 
-    def _new_encoder(self, fitting: bool) -> Encoder:
-        return Encoder(self._columns_, self.missing)
-
     def _solve(self, moments: Moments) -> None:
-        raise NotImplementedError
-
-    def _score_set(self, sheet: Sheet, j: int) -> Array:
-        """The scores of one set, before `_adjustments_` takes the covariates from them."""
         raise NotImplementedError
 
     def _set_labels(self) -> dict[str, list[str]]:
@@ -107,74 +86,11 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _summary_tables(self) -> dict[str, Table]:
         raise NotImplementedError
 
-    # Reading.
-
-    def _encoder(self, *, fitting: bool = False) -> Encoder:
-        encoder = self._new_encoder(fitting)
-        if not fitting:
-            encoder.level_shares = getattr(self, "_level_shares_", {})
-        return encoder
-
-    def _open(self, X: Any, y: Any, sample_weight: Any = None) -> Source:
-        """Rows for a fitted estimator to work on."""
-        check_is_fitted(self)
-        rows = open_rows(inputs := self._inputs(X, y), sample_weight)
-        return Source(rows, self._columns_, self._locate(dict(zip(inputs, rows.headers))))
-
-    def _require_y(self, y: Any) -> None:
-        if y is None and self.__sklearn_tags__().target_tags.required:
-            raise ValueError(f"{type(self).__name__} requires y to be passed, but the target y is None.")
-
-    def _derived_moments(
-        self, derive: Callable[[Sheet], list[Array]], X: Any, y: Any, sample_weight: Any, least: int = 2
-    ) -> Moments:
-        self._require_y(y)
-        return self._open(X, y, sample_weight).derived_moments(self._encoder(), derive, least)
-
-    def _score_root(self, X: Any, y: Any, sample_weight: Any) -> Array:
-        """A root of the correlations of all sets' scores on the given rows."""
-        moments = self._derived_moments(self._scores, X, y, sample_weight)
-        if moments.rows == 2:
-            warn(
-                "Any correlation of two rows is 1 or -1. Use larger folds, or skcca.inference.shrinkage, which "
-                "pools the held-out scores."
-            )
-        return moments.root
-
-    def _map(self, method: Callable[[Self, Sheet], list[Array]], X: Any, y: Any = None) -> list[Any]:
-        # A lazy result must not change if this estimator is fitted again before it is computed.
-        return self._open(X, y).map(self._encoder(), partial(method, self._copy()))
-
-    def _scores(self, sheet: Sheet, sets: Sequence[int] | None = None) -> list[Array]:
-        """Of the given sets; by default, of all that the sheet reaches."""
-        if sets is None:
-            sets = [j for j, variables in enumerate(self._columns_.set_variables) if variables[0] < sheet.width]
-        scores = [self._score_set(sheet, j) for j in sets]
-        if len(self._columns_.covariates):
-            covariates = sheet.columns(self._columns_.covariate_variables) - self._covariate_mean_
-            scores = [each - covariates @ self._adjustments_[j] for each, j in zip(scores, sets)]
-        return scores
-
-    def _score_alone(self, rows: Rows, places: list[Array], sets: Sequence[int]) -> list[Any]:
-        """The scores of some sets, from tables that need hold no others."""
-        columns, wanted = self._columns_, np.zeros(len(self._columns_.names), dtype=bool)
-        wanted[np.concatenate([columns.covariates, *(list(columns.sets.values())[j] for j in sets)])] = True
-        for position in np.setdiff1d(columns.covariates, np.concatenate(places)):
-            raise ValueError(
-                f"These scores need the covariate {columns.names[position]!r}. Pass the table that holds it."
-            )
-        return Source(rows, columns, places, wanted).map(self._encoder(), partial(self._copy()._scores, sets=sets))
-
     def _variable_labels(self) -> list[str]:
         """The variables of all sets, in the order of the tables."""
         return joined_labels(self._set_labels())
 
     # Fitting.
-
-    def _copy(self, *, fitted: bool = True) -> Self:
-        twin = object.__new__(type(self))
-        twin.__dict__ = {key: value for key, value in vars(self).items() if fitted or not key.endswith("_")}
-        return twin
 
     @contextmanager
     def _fitting(self) -> Iterator[Self]:
