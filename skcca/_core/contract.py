@@ -6,6 +6,7 @@ folder's `adapter.py`, and names that class as its estimator's `_adapter`.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
@@ -151,8 +152,18 @@ class Adapter:
         return moments, nuisance.beside(moments.whiten(self.layout()[0]).basis)
 
     def scores(self, sheet: Sheet) -> list[Array]:
-        """Of each set, as (rows, components)."""
-        return self.model._scores(sheet)
+        """Of each set, as (rows, components); NaN for a row that the set cannot score by itself."""
+        return self.model._held_out_scores(sheet)
+
+    def usable(self, sheet: Sheet) -> Array:
+        """Which rows the fit uses, as far as their gaps go."""
+        if self.model.missing != "em":
+            return sheet.complete()
+        return ~np.all([np.isnan(part).all(axis=1) for part in sheet.parts], axis=0)
+
+    def completed(self, sheet: Sheet, *, noisy: bool = False) -> Sheet:
+        """With any gaps at their expectations, or at one draw from their distribution."""
+        return self.model._filled(sheet, None, np.random.default_rng(0) if noisy else None)
 
     # Fitting again.
 
@@ -220,6 +231,42 @@ class Adapter:
             return template.refit(moments.with_rows(moved)).statistic()
 
         return RefitNull(self.statistic_name, len(residuals), refit)
+
+    def row_statistic(self, study: Study, statistic: str | None) -> tuple[str, Callable[[Sheet], float]]:
+        """The name of a statistic, and its value for other rows. It serves where moving the moments is not enough."""
+        template = self.for_first_component()
+        return self.statistic_name, lambda sheet: template.refit(template.moments(sheet, study.weights)).statistic()
+
+    def rebuilders(self, study: Study) -> list[Callable[[Draw], Array]]:
+        """For each set that moves, its values under a draw.
+
+        Gaps go with rows that merely change places. They stay where residuals move, so the values under them are
+        drawn once.
+        """
+        completed = self.completed(study.sheet, noisy=True)
+        nuisance = self.residual_rows(study._replace(sheet=completed))[1]
+
+        def rebuild(values: Array, from_residuals: Callable[[Draw], Array], draw: Draw) -> Array:
+            if nuisance.rank == 1 and draw.signs is None:
+                return values if draw.order is None else values[draw.order]
+            return np.where(np.isnan(values), np.nan, from_residuals(draw))
+
+        return [
+            partial(rebuild, study.sheet.columns(each), nuisance.rebuilder(completed.columns(each)))
+            for each in self.columns.set_variables[1:]
+        ]
+
+    def row_null(self, study: Study, statistic: str | None) -> NullModel:
+        """Refit from rearranged rows, and test the first component."""
+        (name, of_rows), rebuilders = self.row_statistic(study, statistic), self.rebuilders(study)
+
+        def refit(draws: Sequence[Draw]) -> float:
+            sheet = study.sheet
+            for variables, rebuild, draw in zip(self.columns.set_variables[1:], rebuilders, draws):
+                sheet = sheet.replaced(variables, rebuild(draw))
+            return of_rows(sheet)
+
+        return RefitNull(name, len(rebuilders), refit)
 
     # The bootstrap and shrinkage.
 

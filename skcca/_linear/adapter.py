@@ -11,7 +11,7 @@ from .._core.contract import NullModel, RootModel, Study
 from .._core.estimators.adapter import PairedAdapter
 from .._core.input.sheet import Sheet
 from .._core.types import Array, Weighting
-from .null import STATISTICS, RootsNull
+from .null import STATISTICS, RootsNull, measure
 from .parametric import CanonicalTests, sequential_tests
 from .refits import WeightedRefits
 from .roots import CorrelationRoots
@@ -31,6 +31,7 @@ class LinearAdapter(PairedAdapter):
             or self.model._ranks_ != (*widths, 0)
             or len(self.columns.covariates)
             or weights is not None
+            or self.model._imputed_
         ):
             return super().refitter(sheet, weights)
         batch = WeightedRefits(self.moments(sheet, compress=False), widths[0], self.model.n_components_)
@@ -53,6 +54,16 @@ class LinearAdapter(PairedAdapter):
             exchangeable=study.exchangeable,
         )
 
+    def row_statistic(self, study: Study, statistic: str | None) -> tuple[str, Callable[[Sheet], float]]:
+        def of_rows(sheet: Sheet) -> float:
+            roots = self.for_first_component().refit(self.moments(sheet, study.weights)).model._roots_
+            return float(measure(statistic or "wilks", np.diag(roots)[None])[0])
+
+        return STATISTICS[statistic or "wilks"], of_rows
+
+    def for_first_component(self) -> Self:
+        return self.replica(n_components=1)
+
     def root_model(self, study: Study, units: Array) -> RootModel | None:
         # Resamples hold about 63% of the rows, and these must leave room for the sets.
         if self.is_penalized or any(self.model._axes_):
@@ -66,6 +77,8 @@ class LinearAdapter(PairedAdapter):
         model = self.model
         if any(model._alphas_):
             raise ValueError("Normal-theory tests do not hold for a ridge fit. Use permutation_test.")
+        if model._imputed_:
+            raise ValueError("Normal-theory tests would take the estimated gaps for data. Use permutation_test.")
         if model.n_samples_ is None:
             raise ValueError("Tests depend on the sample size. Pass n_samples to fit_covariance.")
         p, q, n_covariates = model._ranks_

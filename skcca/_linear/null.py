@@ -39,16 +39,18 @@ class RootsNull:
         for step, count in self.steps:
             cross = step.cross([each[0] for each in draws])
             cross = cross.mT if cross.shape[1] > cross.shape[2] else cross
-            statistics += [self._measure(cross[:, k:, k:]) for k in range(count)]
+            statistics += [measure(self.statistic, cross[:, k:, k:]) for k in range(count)]
         return np.column_stack(statistics)
 
-    def _measure(self, cross: Array) -> Array:
-        if self.statistic == "pillai":
-            return np.einsum("bij,bij->b", cross, cross)
-        if self.statistic == "roy":
-            return np.linalg.eigvalsh(cross @ cross.mT)[:, -1]
-        # The excess over 1 keeps the logarithm finite for a perfect correlation.
-        return -np.linalg.slogdet((1 + 1e-13) * np.eye(cross.shape[1]) - cross @ cross.mT)[1]
+
+def measure(statistic: str, cross: Array) -> Array:
+    """Of a stack of cross-correlations of whitened sets."""
+    if statistic == "pillai":
+        return np.einsum("bij,bij->b", cross, cross)
+    if statistic == "roy":
+        return np.linalg.eigvalsh(cross @ cross.mT)[:, -1]
+    # The excess over 1 keeps the logarithm finite for a perfect correlation.
+    return -np.linalg.slogdet((1 + 1e-13) * np.eye(cross.shape[1]) - cross @ cross.mT)[1]
 
 
 class _ResidualStep:

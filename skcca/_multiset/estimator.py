@@ -1,6 +1,6 @@
 """GeneralizedCCA."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -87,8 +87,8 @@ class GeneralizedCCA(CanonicalEstimator):
     categorical_features : "from_dtype", column selection or None, default="from_dtype"
         The columns of X that are factors: those of a categorical type, or those selected, which may hold text
         or codes.
-    missing : {"raise", "drop"}, default="raise"
-        Whether incomplete rows are an error or are left out.
+    missing : {"raise", "drop", "em"}, default="raise"
+        Whether incomplete rows are an error, are left out, or give maximum-likelihood moments.
 
     Attributes
     ----------
@@ -401,3 +401,7 @@ class GeneralizedCCA(CanonicalEstimator):
         if "weights_" in state:
             views = zip(state["_columns_"].set_variables, state["weights_"], state["raw_weights_"])
             state["_sds_"] = [stored_spread(state, *view) for view in views]
+
+    def _scores(self, sheet: Sheet, sets: Sequence[int] | None = None) -> list[Array]:
+        """Every view that is given helps to fill the gaps, so a row that lacks a whole view is scored too."""
+        return super()._scores(self._filled(sheet), sets)

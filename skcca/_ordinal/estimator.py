@@ -114,6 +114,7 @@ class OrdinalCCA(PairedEstimator):
     """
 
     _adapter = OrdinalAdapter
+    _gap_method = "category"
     x_category_scores_: list[Array]
     y_category_scores_: list[Array]
     x_directions_: Array

@@ -1,15 +1,15 @@
 """The redundancy estimators' side of the contract with resampling."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
 
 from .._core.alerts import quietly
 from .._core.algebra.linalg import residual
-from .._core.algebra.nuisance import Draw
-from .._core.contract import NullModel, Quantity, RefitNull, RootModel, Study
+from .._core.contract import NullModel, Quantity, RootModel, Study
 from .._core.estimators.adapter import PairedAdapter
+from .._core.input.sheet import Sheet
 from .._core.input.splits import groups_for, restricted_splits
 from .._core.tables.labels import component_labels
 from .._core.types import Array
@@ -53,10 +53,8 @@ class RedundancyAdapter(PairedAdapter):
 
 class RegressorAdapter(RedundancyAdapter):
     def prediction_error(self, X: Any, y: Any, sample_weight: Any) -> float:
-        errors, moments = self.model._squared_errors(X, y, sample_weight)
-        q, scaling = len(errors), self.model._y_scaling_**2
-        squares = moments.spread[:q] ** 2 + (moments.mean[:q] - self.model.y_mean_) ** 2
-        return float(errors @ scaling / (squares @ scaling))
+        (errors, gap, variance), scaling = self.model._squared_errors(X, y, sample_weight), self.model._y_scaling_**2
+        return float(errors @ scaling / ((variance + gap**2) @ scaling))
 
 
 class TunedAdapter(RegressorAdapter):
@@ -77,15 +75,16 @@ class TunedAdapter(RegressorAdapter):
         self.model.cv = restricted_splits(self.model.cv, rows, n_rows)
 
     def null_model(self, study: Study, statistic: str | None) -> NullModel:
-        """The ridge was chosen with y in view, so every draw chooses its own."""
-        sheet, targets = study.sheet, self.columns.set_variables[1]
-        splits = list(self.model._splits(sheet, groups_for(self.model.cv, study.groups)))
-        rebuild = self.residual_rows(study)[1].rebuilder(sheet.columns(targets))
+        return self.row_null(study, statistic)
 
-        def refit(draws: Sequence[Draw]) -> float:
+    def row_statistic(self, study: Study, statistic: str | None) -> tuple[str, Callable[[Sheet], float]]:
+        """The ridge was chosen with y in view, so every draw chooses its own."""
+        splits = list(self.model._splits(study.sheet, groups_for(self.model.cv, study.groups)))
+
+        def of_rows(sheet: Sheet) -> float:
             replica = self.replica()
             with quietly():
-                replica.model._select_locally(sheet.replaced(targets, rebuild(draws[0])), study.weights, splits)
+                replica.model._select_locally(sheet, study.weights, splits)
             return replica.statistic()
 
-        return RefitNull(self.statistic_name, 1, refit)
+        return self.statistic_name, of_rows

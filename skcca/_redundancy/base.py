@@ -129,7 +129,8 @@ class RedundancyEstimator(WeightedSumEstimator):
                 state["_x_correlations_"] = None  # they involve the covariates that the scores are not free of
 
     def _predictions(self, sheet: Sheet) -> list[Array]:
-        return [(sheet.columns(np.arange(self._x_width)) - self._center_) @ self.coef_.T + self.y_mean_]
+        variables = np.arange(self._x_width)
+        return [(self._filled(sheet, variables).columns(variables) - self._center_) @ self.coef_.T + self.y_mean_]
 
     def _summary_tables(self) -> dict[str, Table]:
         parts = np.array(list(self.variance_partition_.values()))
@@ -168,19 +169,21 @@ class RedundancyRegressor(RegressorMixin, RedundancyEstimator):
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """R² of the predictions, averaged over the columns of y as scikit-learn's regressors do."""
-        errors, moments = self._squared_errors(X, y, sample_weight)
-        variance = moments.spread[: len(errors)] ** 2
+        errors, _, variance = self._squared_errors(X, y, sample_weight)
         return float(np.where(variance > 0, 1 - errors * reciprocal(variance), errors == 0).mean())
 
-    def _squared_errors(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Moments]:
-        """Each target's mean squared error, and the moments of the targets and then their errors."""
+    def _squared_errors(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Array, Array]:
+        """Each target's mean squared error, its mean less the fit's, and its variance, in the rows that have it."""
 
-        def targets_and_errors(sheet: Sheet) -> list[Array]:
+        def derive(sheet: Sheet) -> list[Array]:
             targets = sheet.columns(self._targets)
-            return [targets, targets - self._predictions(sheet)[0]]
+            columns = [targets - self.y_mean_, targets - self._predictions(sheet)[0]]
+            return [*np.nan_to_num(columns), ~np.isnan(targets)] if self.missing == "em" else columns
 
-        moments = self._derived_moments(targets_and_errors, X, y, sample_weight, least=1)
-        return (moments.spread**2 + moments.mean**2)[len(self.y_mean_) :], moments
+        moments, q = self._derived_moments(derive, X, y, sample_weight, least=1), len(self._targets)
+        seen = moments.mean[2 * q :] if self.missing == "em" else np.ones(q)
+        gap, errors = moments.mean[:q] * reciprocal(seen), (moments.spread**2 + moments.mean**2)[q : 2 * q]
+        return errors * reciprocal(seen), gap, moments.spread[:q] ** 2 * reciprocal(seen) - (1 - seen) * gap**2
 
     def _start(self, X: Any, y: Any, sample_weight: Any) -> Source:
         source = super()._start(X, y, sample_weight)

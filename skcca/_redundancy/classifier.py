@@ -82,7 +82,7 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
         return predicted[:, 1] - predicted[:, 0] if len(self.classes_) == 2 else predicted
 
     def predict(self, X: Any) -> Any:
-        """The class with the nearest indicator. An incomplete row has none, and is an error."""
+        """The class with the nearest indicator. With ``missing="drop"`` an incomplete row is an error."""
         return self._map(type(self)._nearest_class, X)[0]
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
@@ -98,7 +98,7 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
         return float(self._derived_moments(correct, X, y, sample_weight, least=1).mean[0])
 
     def _nearest_class(self, sheet: Sheet) -> list[Array]:
-        if not sheet.complete().all():
+        if self.missing != "em" and not sheet.complete().all():
             raise ValueError("X has missing values (NaN), and such rows have no class. Impute or remove them.")
         return [self.classes_[self._predictions(sheet)[0].argmax(axis=1)]]
 

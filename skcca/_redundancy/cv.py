@@ -105,7 +105,7 @@ class RedundancyCV(RedundancyRegressor):
                 twin._select_locally(sheet, rows.weights, twin._splits(sheet, groups))
             elif is_integer(self.cv) and groups is None:
                 folds = dask_folds(source, encoder, self.cv)
-                twin._select(folds[0][0].merge(folds[0][1]), folds)
+                twin._select(folds[0].train.merge(folds[0].tests[0][0]), folds)
             else:
                 raise ValueError("Dask input is split into consecutive folds. Pass an integer cv and no groups.")
         return self
@@ -142,17 +142,19 @@ class RedundancyCV(RedundancyRegressor):
         self.ranks_ = np.arange(1, most + 1) if self.ranks is None else np.array(self.ranks, dtype=int)
         if self.ranks_.max() > most:
             raise ValueError(f"ranks goes up to {self.ranks_.max()}, but the data allow at most {most}.")
-        errors, held_out = np.zeros((len(self.alphas_), self.ranks_.max() + 1)), 0.0
+        errors, held_out = np.zeros((len(self.alphas_), self.ranks_.max() + 1)), np.zeros(len(self._targets))
         scaling = problem.to_analysis[self._targets]
-        for train, test in folds:
+        for train, tests in folds:
             if train.rows < 2:
                 raise ValueError(f"cv leaves a fold {train.rows} sample(s) to train on. Use other folds or more rows.")
-            errors += fold_errors(self._problem(train), test, self.alphas_, self.ranks_.max(), scaling)
-            held_out += test.weight
-        if not held_out:
+            fitted = self._problem(train)
+            for test, mask in tests:
+                errors += fold_errors(fitted, test, self.alphas_, self.ranks_.max(), scaling * mask)
+                held_out += test.weight * mask
+        if not held_out.any():
             raise ValueError("cv holds out no rows. If it is a generator it may be used up: pass a list.")
         # Scaled by the weight held out, so that repeated and partial splits stay comparable with 1.
-        errors /= held_out * ((total.spread[self._targets] * scaling) ** 2).sum()
+        errors /= held_out @ (total.spread[self._targets] * scaling) ** 2
         self.errors_ = errors[:, self.ranks_]
         best_alpha, best_rank = np.argwhere(self.errors_ <= self.errors_.min() * (1 + 1e-12))[0]
         self.alpha_, self.n_components_ = float(self.alphas_[best_alpha]), int(self.ranks_[best_rank])

@@ -22,8 +22,8 @@ class RidgeRedundancy(RedundancyRegressor, MomentEstimator):
     categorical_features : "from_dtype", column selection or None, default="from_dtype"
         The columns of X that are factors: those of a categorical type, or those selected, which may hold text
         or codes. A categorical column of y is a factor too.
-    missing : {"raise", "drop"}, default="raise"
-        Whether incomplete rows are an error or are left out.
+    missing : {"raise", "drop", "em"}, default="raise"
+        Whether incomplete rows are an error, are left out, or give maximum-likelihood moments.
 
     Attributes
     ----------
@@ -95,8 +95,8 @@ class PartialConstrainedRA(RedundancyRegressor, MomentEstimator):
     categorical_features : "from_dtype", column selection or None, default="from_dtype"
         The columns of X that are factors: those of a categorical type, or those selected, which may hold text
         or codes. A categorical column of y is a factor too.
-    missing : {"raise", "drop"}, default="raise"
-        Whether incomplete rows are an error or are left out.
+    missing : {"raise", "drop", "em"}, default="raise"
+        Whether incomplete rows are an error, are left out, or give maximum-likelihood moments.
 
     Notes
     -----

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial, reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._core.algebra.conditional import fill_gaps, row_patterns
 from .._core.algebra.linalg import reciprocal
 from .._core.algebra.moments import Moments
 from .._core.input.encoder import Encoder
@@ -15,7 +16,12 @@ from .._core.input.totals import Ends, ends_of, merge_ends, warn_of_totals
 from .._core.types import Array
 from .solver import Problem
 
-Fold = tuple[Moments, Moments]
+
+class Fold(NamedTuple):
+    train: Moments
+    tests: list[tuple[Moments, Array | float]]  # held-out rows, and a mask of the targets that all of them have
+
+
 _Chunk = tuple[list[Moments], Ends | None]
 
 
@@ -30,9 +36,26 @@ def local_folds(
     positions = np.arange(len(sheet))
     for split in splits:
         train, test = (positions[np.asarray(rows)] for rows in split)
+        if total.imputed:
+            trained = moments_of(train)
+            yield Fold(
+                trained,
+                _tests_with_gaps(sheet.rows(test), None if weights is None else weights[test], trained, encoder),
+            )
+            continue
         held_out = moments_of(test)
         complements = (np.bincount(np.concatenate([train, test]), minlength=len(positions)) == 1).all()
-        yield (total.without(held_out) if complements else None) or moments_of(train), held_out
+        yield Fold((total.without(held_out) if complements else None) or moments_of(train), [(held_out, 1.0)])
+
+
+def _tests_with_gaps(sheet: Sheet, weights: Array | None, train: Moments, encoder: Encoder) -> list[Any]:
+    """X is filled from X alone, and each target is judged on the rows that have it."""
+    targets = encoder.columns.set_variables[1]
+    x, y = (sheet.columns(each).astype(float) for each in (np.arange(targets[0]), targets))
+    parts, seen = [fill_gaps(x, train, np.arange(targets[0])), np.nan_to_num(y)], ~np.isnan(y)
+    patterns, weights = row_patterns(seen.T)[0], np.ones(len(y)) if weights is None else weights
+    masks = (patterns == each for each in np.unique(patterns))
+    return [(Moments.from_rows(parts, weights * seen[:, mask.argmax()]), mask) for mask in masks]
 
 
 def dask_folds(source: Source, encoder: Encoder, n_folds: int) -> list[Fold]:
@@ -48,7 +71,7 @@ def dask_folds(source: Source, encoder: Encoder, n_folds: int) -> list[Fold]:
     edges = np.cumsum([0, *sizes])
     parts, ends = rows.reduce_each([partial(by_fold, edges - start) for start in starts[:-1]], _merge_each)
     warn_of_totals(ends)
-    return [(reduce(Moments.merge, parts[:i] + parts[i + 1 :]), part) for i, part in enumerate(parts)]
+    return [Fold(reduce(Moments.merge, parts[:i] + parts[i + 1 :]), [(part, 1.0)]) for i, part in enumerate(parts)]
 
 
 def _by_fold(

@@ -44,8 +44,8 @@ class StepwiseCCA(MomentEstimator):
     categorical_features : "from_dtype", column selection or None, default="from_dtype"
         The covariates that are factors: those of a categorical type, or those selected, which may hold text
         or codes.
-    missing : {"raise", "drop"}, default="raise"
-        Whether incomplete rows are an error or are left out.
+    missing : {"raise", "drop", "em"}, default="raise"
+        Whether incomplete rows are an error, are left out, or give maximum-likelihood moments.
 
     Attributes
     ----------

@@ -189,7 +189,11 @@ def bootstrap(
             )
         fit, design, order = subject.fit, subject.design, np.arange(subject.fit.model.n_components_)
         check_design(design)
-        roots = fit.root_model(Study(subject.sheet, subject.weights), design.units) if method == "calibrated" else None
+        roots = (
+            fit.root_model(Study(subject.sheet, subject.weights), design.units)
+            if method == "calibrated" and not subject.has_gaps
+            else None
+        )
         inversion = None if roots is None else Inversion(roots, len(order), n_resamples)
         work = Resampler(subject, inversion, seed_from(random_state))
     quantities = fit.quantities(order, np.ones((len(fit.columns.sets), len(order))))

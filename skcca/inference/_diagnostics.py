@@ -4,9 +4,10 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from scipy.special import ndtri
 
 from .._core.alerts import warn
-from .._core.algebra.linalg import residual
+from .._core.algebra.linalg import column_lengths, residual
 from .._core.algebra.moments import Moments
 from .._core.algebra.nuisance import Nuisance
 from .._core.algebra.whitening import whiten
@@ -42,11 +43,29 @@ def check_assumptions(subject: Subject, scheme: Scheme) -> None:
             "Rows that are extreme in one set tend to be so in the other. Moving rows then rejects too often, even if "
             'the sets are uncorrelated. Use scheme="flip".'
         )
+    if scheme.name != "flip" and subject.has_gaps and not len(subject.fit.columns.covariates) and _gaps_follow(subject):
+        warn(
+            "The gaps in one set depend on the values of another, and moving rows would break that link. Use "
+            'scheme="flip", which leaves the gaps in place.'
+        )
     if scheme.name == "flip" and rows.excess_leverage() > _EXCESS_LEVERAGE:
         warn(
             "A few rows dominate both the covariates and the test, and sign flips then reject too often. Transform "
             "the skewed columns, by logarithms or ranks; influence shows the rows."
         )
+
+
+def _gaps_follow(subject: Subject) -> bool:
+    """Whether the number of a row's gaps in one half of the sets correlates with any variable of the other."""
+    sets = subject.fit.columns.set_variables
+    halves = [subject.sheet.columns(np.concatenate(sets[start::2])) for start in (0, 1)]
+    for own, other in (halves, halves[::-1]):
+        counts = np.isnan(own).sum(axis=1, keepdims=True)
+        values = np.nan_to_num(other - np.nanmean(other, axis=0))
+        products = values * (counts - counts.mean())
+        if (np.abs(products.sum(axis=0)) > -ndtri(0.002 / other.shape[1]) * column_lengths(products)).any():
+            return True
+    return False
 
 
 class _Residuals:
@@ -58,7 +77,9 @@ class _Residuals:
 
     def __init__(self, subject: Subject, blocks: Array | None) -> None:
         columns, n = subject.fit.columns, len(subject.sheet)
-        moments = Moments.from_rows(subject.sheet.parts, precision=columns.precision, compress=False)
+        moments = Moments.from_rows(
+            subject.fit.completed(subject.sheet, noisy=True).parts, precision=columns.precision, compress=False
+        )
         nuisance = Nuisance(n, None, blocks)
         if blocks is not None:
             moments = replace(moments, root=nuisance.centre(moments.root))

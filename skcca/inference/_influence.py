@@ -106,12 +106,14 @@ def influence(
         fit, rows = subject.fit, subject.rows
         estimate, own = (
             fit.strengths(fit.model.correlations_),
-            fit.moments(subject.sheet, subject.weights, compress=False),
+            fit.moments(fit.completed(subject.sheet), subject.weights, compress=False),
         )
         leverage, correlations = np.full(design.n, np.nan), np.full((design.n, len(estimate)), np.nan)
         shares = 1 / len(rows) if subject.weights is None else subject.weights / subject.weights.sum()
         leverage[rows] = shares + (own.whiten(np.arange(len(own.mean))).basis ** 2).sum(axis=1)
-    refit: Callable[[int], Adapter] = partial(_downdated, fit, subject.sheet, subject.weights, own.with_rows(own.root))
+    refit: Callable[[int], Adapter] = partial(
+        _downdated, fit, subject.sheet, subject.weights, None if subject.has_gaps else own.with_rows(own.root)
+    )
     if subject.has_head:
         refit = partial(_whole, estimator, X, y, design, rows)
     work = partial(_batch, refit, len(estimate))
@@ -121,9 +123,9 @@ def influence(
     return InfluenceResult(leverage, correlations, estimate, labels)
 
 
-def _downdated(fit: Adapter, sheet: Sheet, weights: Array | None, total: Moments, i: int) -> Adapter:
+def _downdated(fit: Adapter, sheet: Sheet, weights: Array | None, total: Moments | None, i: int) -> Adapter:
     row = np.array([i])
-    moments = total.without(fit.moments(sheet.rows(row), None if weights is None else weights[row]))
+    moments = total and total.without(fit.moments(sheet.rows(row), None if weights is None else weights[row]))
     kept = (np.arange(len(sheet)) != i) * (1.0 if weights is None else weights) if moments is None else None
     return fit.refit(moments or fit.moments(sheet, kept))
 

@@ -80,7 +80,8 @@ def permutation_test(
     ``LinearCCA`` follows Winkler et al. (2020), and the redundancy estimators Legendre, Oksanen and ter Braak
     (2011); both test every component kept. The estimators that search or select, ``RedundancyCV`` among them,
     rerun all of that on each shuffle, and test the first component. So does a Pipeline whose earlier steps use y.
-    A ``GridSearchCV`` is rerun too, and its best score is tested.
+    A ``GridSearchCV`` is rerun too, and its best score is tested. With gaps under ``missing="em"``, every estimator
+    estimates the moments again for each draw, and tests the first component.
 
     Parameters
     ----------
@@ -137,11 +138,10 @@ def permutation_test(
             check_choice("statistic", statistic, fit.statistics)
         drawn = request.scheme_for(subject.design, len(fit.columns.sets) - 1)
         study = study_of(subject, drawn, has_covariates=has_covariates)
-        null = (
-            whole_null(subject, study, flips=drawn.name == "flip")
-            if subject.refits_all
-            else fit.null_model(study, statistic)
-        )
+        if subject.refits_all:
+            null = whole_null(subject, study, flips=drawn.name == "flip")
+        else:
+            null = fit.row_null(study, statistic) if subject.has_gaps else fit.null_model(study, statistic)
         check_assumptions(subject, drawn)
     run = run_null(null, drawn, study, request, has_covariates=has_covariates)
     pvalue = np.maximum.accumulate(run.pvalues)

@@ -30,7 +30,8 @@ class Resampler:
         self.fit, self.sheet, self.design, self.weights = subject.fit, subject.sheet, subject.design, subject.weights
         self.inversion, self.seed = inversion, seed
         self.scale = np.ones((len(self.sheet), 1)) if self.weights is None else np.sqrt(self.weights)[:, None]
-        self.reference = [unit_columns(scores * self.scale) for scores in self.fit.scores(self.sheet)]
+        self.completed = self.fit.completed(self.sheet)  # on which all replicates are compared
+        self.reference = [unit_columns(scores * self.scale) for scores in self.fit.scores(self.completed)]
         self.shortcut = self.fit.refitter(self.sheet, self.weights)
 
     def __call__(self, batch: range) -> Batch:
@@ -64,7 +65,7 @@ class Resampler:
         if replica.model.n_components_ < count:
             raise TooLittleData(f"The rows allowed {replica.model.n_components_} of {count} components.")
         shares, agreement = self.scale[:, 0] ** 2 / np.vdot(self.scale, self.scale), []
-        for own, other in zip(self.reference, replica.scores(self.sheet)):
+        for own, other in zip(self.reference, replica.scores(self.completed)):
             other = other - shares @ other
             agreement.append(own.T @ unit_columns(other if self.weights is None else other * self.scale))
         positions, order = linear_sum_assignment(np.abs(agreement).sum(axis=0), maximize=True)

@@ -30,7 +30,9 @@ class Subject:
         self.refits_all = self.is_search or (self.has_head and y is not None and not head.ignores_y(X, features))
         self.X: Any = X if self.refits_all else None  # otherwise workers need the sheet alone
         self.y: Any = y if self.refits_all else None
-        self.rows = rows = np.flatnonzero(sheet.complete() & (True if design.weights is None else design.weights > 0))
+        self.rows = rows = np.flatnonzero(
+            self.fit.usable(sheet) & (True if design.weights is None else design.weights > 0)
+        )
         if len(rows) < MIN_ROWS:
             raise ValueError(f"Resampling needs at least {MIN_ROWS} complete rows; got {len(rows)}.")
         self.sheet, self.design = sheet, design
@@ -40,6 +42,7 @@ class Subject:
             self.fit.restrict(rows, len(sheet))
             if self.is_search:
                 self.estimator.cv = restricted_splits(self.estimator.cv, rows, len(sheet))
+        self.has_gaps = not self.sheet.complete().all()
         self.weights = self.design.weights_for(self.fit)
 
     def statistic(self, X: Any, y: Any) -> float:

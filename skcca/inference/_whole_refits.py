@@ -24,8 +24,7 @@ def whole_null(subject: Subject, study: Study, *, flips: bool) -> NullModel:
                 "Labels and categories have no residuals that a search or a step which uses y could read. Test without "
                 'covariates and with scheme="shuffle", or test the final estimator alone.'
             )
-        nuisance = fit.residual_rows(study)[1]
-        rebuilders = [nuisance.rebuilder(study.sheet.columns(each)) for each in fit.columns.set_variables[1:]]
+        rebuilders = fit.rebuilders(study)
     else:
         rebuilders = []
     rows = np.arange(len(study.sheet))

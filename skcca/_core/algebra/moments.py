@@ -34,6 +34,7 @@ class Moments:
     # input array, with its range of columns, are free of that.
     spans: tuple[tuple[int, int, Array], ...] = ()
     weighting: int = Weighting.NONE
+    imputed: bool = False  # whether they were estimated across gaps
     dropped: int = 0  # the rows left out for their gaps
 
     @property
@@ -90,7 +91,7 @@ class Moments:
         mean[kept], root[:, kept] = self.mean, self.root * self.spread
         for column, group in groups.items():
             mean[column], root[:, column] = 1 - mean[group].sum(), -root[:, group].sum(axis=1)
-        return self._from_covariance_root(self.weight, self.rows, mean, root, precision)
+        return self.from_covariance_root(self.weight, self.rows, mean, root, precision)
 
     def with_rows(self, rows: Array) -> Self:
         """These means and spreads, with the lengths and angles of other columns, such as residuals of the root's."""
@@ -163,10 +164,10 @@ class Moments:
         reader = Reader(arrays, weights, expand, [part.shape[1] for part in empty], weight)
         with np.errstate(invalid="ignore", over="ignore"):
             mean, root, spans = reader.centred_rows() if rows <= width or not compress else reader.gram_root()
-            return cls._from_covariance_root(weight, rows, mean, root, precision, spans)
+            return cls.from_covariance_root(weight, rows, mean, root, precision, spans)
 
     @classmethod
-    def _from_covariance_root(
+    def from_covariance_root(
         cls, weight: float, rows: float, mean: Array, root: Array, precision: Array, spans: Any = ()
     ) -> Self:
         spread = column_lengths(root)
@@ -193,13 +194,13 @@ class Moments:
         if len(root) > root.shape[1]:
             root = triangular_root(root)
         precision = np.maximum(self.precision, other.precision)
-        merged = self._from_covariance_root(weight, self.rows + other.rows, self.mean + share * gap, root, precision)
+        merged = self.from_covariance_root(weight, self.rows + other.rows, self.mean + share * gap, root, precision)
         return replace(merged, weighting=max(self.weighting, other.weighting), dropped=self.dropped + other.dropped)
 
     def without(self, part: Self) -> Self | None:
         """The moments of the other rows, or None where the subtraction would lose digits."""
         rows, weight = self.rows - part.rows, self.weight - part.weight
-        if rows <= len(self.mean) or weight < 0.1 * self.weight:
+        if self.imputed or rows <= len(self.mean) or weight < 0.1 * self.weight:
             return None
         unit = reciprocal(self.spread)
         removed, gap = part.root * (part.spread * unit), (self.mean - part.mean) * unit
@@ -210,4 +211,4 @@ class Moments:
         if root is None:
             return None
         mean = self.mean + share * (self.mean - part.mean)
-        return self._from_covariance_root(weight, rows, mean, root * self.spread, self.precision)
+        return self.from_covariance_root(weight, rows, mean, root * self.spread, self.precision)

@@ -17,7 +17,7 @@ from ..algebra.moments import Moments
 from ..contract import Adapter
 from ..input.columns import Columns
 from ..input.factors import factor_positions, find_levels
-from ..input.rows import Rows
+from ..input.rows import LocalRows, Rows
 from ..input.source import Source, open_rows
 from ..params import check_choice, check_count
 from ..storage import Stored
@@ -30,12 +30,14 @@ from .scoring import RowScorer
 
 # The root of wider data is as large as the rows themselves, so `fit` does not keep it.
 _WIDEST_KEPT = 500
+_ALL_ROWS = 'missing="em" reads all the rows many times, so it cannot take batches or Dask input.'
 
 
 class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, RowScorer):
     """Fitted attributes, private ones too, end in an underscore and hold arrays, plain containers or `Stored`."""
 
     _adapter: ClassVar[type[Adapter]]
+    _gap_method: ClassVar[str] = "em"
     _takes_factors: ClassVar[bool] = True  # as members of its sets
     covariates: Any = None
     categorical_features: Any = "from_dtype"
@@ -102,7 +104,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _begin(self, headers: dict[str, Any], rows: Rows | None = None) -> Source | None:
         """Settle the columns and the parameters. A matrix has no `rows`."""
         check_count("n_components", self.n_components, optional=True)
-        check_choice("missing", self.missing, ("raise", "drop"))
+        check_choice("missing", self.missing, ("raise", "drop", self._gap_method))
         tables = list(headers.values())
         if "X" in headers and not isinstance(tables[0], np.ndarray):
             validate_data(self, tables[0], skip_check_array=True)
@@ -121,6 +123,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         self._require_y(y)
         inputs = self._inputs(X, y)
         rows = open_rows(inputs, sample_weight)
+        if self.missing == "em" and not isinstance(rows, LocalRows):
+            raise ValueError(f'{_ALL_ROWS} Call .compute() on the data, or pass missing="drop".')
         rows.learn_categories()
         source = self._begin(dict(zip(inputs, rows.headers)), rows)
         assert source is not None
@@ -143,6 +147,9 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         n = moments.n
         self.n_samples_ = None if math.isinf(n) else int(n) if n == int(n) else n
         self.n_dropped_: int | None = moments.dropped
+        self._imputed_, self._gap_model_ = moments.imputed, None
+        if self.missing == "em" and moments.rows > len(moments.mean):
+            self._gap_model_ = moments.as_plain()
         self._weighting_ = int(moments.weighting)
         factors = self._new_encoder(True).factor_columns() if self._columns_.levels else {}
         self._level_shares_ = {j: moments.mean[each] for j, each in factors.items() if not moments.mean[each].all()}
@@ -160,6 +167,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         return self
 
     def _partial_fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
+        if self.missing == "em" or getattr(self, "_imputed_", False):
+            raise ValueError(f'{_ALL_ROWS} Use fit, or start again with missing="drop".')
         if hasattr(self, "_moments_") and not hasattr(self, "_from_matrix_"):
             twin = self._copy()
             moments = twin._resume(X, y, sample_weight).moments(twin._encoder(fitting=True), Moments(**self._moments_))
@@ -214,6 +223,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         check_is_fitted(self)
         size = "" if self.n_samples_ is None else f", n = {self.n_samples_:.10g}"
         size += f", {self.n_dropped_} incomplete row(s) dropped" if self.n_dropped_ else ""
+        size += ", gaps estimated by EM" if self._imputed_ else ""
         return Summary(f"{type(self).__name__}{size}", self._summary_tables())
 
     @property
@@ -232,5 +242,5 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        tags.input_tags.allow_nan = self.missing == "drop"
+        tags.input_tags.allow_nan = self.missing != "raise"
         return tags

@@ -22,6 +22,7 @@ def from_format_1(state: dict[str, Any]) -> None:
     if "n_components_" in state:
         state.setdefault("_covariate_mean_", np.empty(0))
         state["_level_shares_"], state["n_dropped_"] = {}, 0 if state["missing"] == "raise" else None
+        state["_imputed_"], state["_gap_model_"] = False, None
         state.setdefault("_adjustments_", [])
         state["_weighting_"] = int(_weighting(state))
 

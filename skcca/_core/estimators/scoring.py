@@ -9,17 +9,20 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from ..alerts import warn
+from ..algebra.conditional import fill_gaps
+from ..algebra.linalg import unit_columns
 from ..algebra.moments import Moments
 from ..input.columns import Columns
 from ..input.encoder import Encoder
-from ..input.rows import Rows
+from ..input.rows import LocalRows, Rows
 from ..input.sheet import Sheet
 from ..input.source import Source, open_rows
-from ..types import Array
+from ..types import Array, TooLittleData
 
 
 class RowScorer(BaseEstimator):
     missing: str
+    _gap_model_: dict[str, Any] | None  # the moments by which gaps are filled
     _columns_: Columns
     _covariate_mean_: Array
     _adjustments_: list[Array]  # for each set, the raw weights of the covariates that its scores subtract
@@ -67,13 +70,30 @@ class RowScorer(BaseEstimator):
 
     def _score_root(self, X: Any, y: Any, sample_weight: Any) -> Array:
         """A root of the correlations of all sets' scores on the given rows."""
-        moments = self._derived_moments(self._scores, X, y, sample_weight)
+        if self.missing == "em" and (root := self._estimated_root(X, y, sample_weight)) is not None:
+            return root
+        moments = self._derived_moments(self._held_out_scores, X, y, sample_weight)
         if moments.rows == 2:
             warn(
                 "Any correlation of two rows is 1 or -1. Use larger folds, or skcca.inference.shrinkage, which "
                 "pools the held-out scores."
             )
         return moments.root
+
+    def _estimated_root(self, X: Any, y: Any, sample_weight: Any) -> Array | None:
+        """The same from the rows' own maximum-likelihood moments; None if they have no gaps, or too few values."""
+        self._require_y(y)
+        source = self._open(X, y, sample_weight)
+        if not isinstance(source.rows, LocalRows):
+            raise ValueError('With missing="em", correlations need the rows in memory. Call .compute() on the data.')
+        if (sheet := source.sheet(self._encoder())).complete().all():
+            return None
+        try:
+            moments = self._encoder().moments(sheet, source.rows.weights)
+        except TooLittleData:
+            return None
+        scores = np.hstack(self._scores(Sheet([moments.mean + np.insert(moments.root * moments.spread, 0, 0, axis=0)])))
+        return unit_columns(scores[1:] - scores[0])
 
     def _map(self, method: Callable[[Self, Sheet], list[Array]], X: Any, y: Any = None) -> list[Any]:
         # A lazy result must not change if this estimator is fitted again before it is computed.
@@ -83,11 +103,42 @@ class RowScorer(BaseEstimator):
         """Of the given sets; by default, of all that the sheet reaches."""
         if sets is None:
             sets = [j for j, variables in enumerate(self._columns_.set_variables) if variables[0] < sheet.width]
-        scores = [self._score_set(sheet, j) for j in sets]
-        if len(self._columns_.covariates):
-            covariates = sheet.columns(self._columns_.covariate_variables) - self._covariate_mean_
-            scores = [each - covariates @ self._adjustments_[j] for each, j in zip(scores, sets)]
-        return scores
+        return [self._net_scores(self._filled(sheet, self._informants(j)), j) for j in sets]
+
+    def _held_out_scores(self, sheet: Sheet) -> list[Array]:
+        """No set fills another's gaps, which would lend them the fit's correlation. A row that lacks a set is NaN."""
+        if self.missing != "em":
+            return self._scores(sheet)
+        return [
+            np.where(
+                np.isnan(sheet.columns(variables)).all(axis=1, keepdims=True),
+                np.nan,
+                self._net_scores(self._filled(sheet, self._informants(j)), j),
+            )
+            for j, variables in enumerate(self._columns_.set_variables)
+        ]
+
+    def _net_scores(self, sheet: Sheet, j: int) -> Array:
+        if not len(self._columns_.covariates):
+            return self._score_set(sheet, j)
+        covariates = sheet.columns(self._columns_.covariate_variables) - self._covariate_mean_
+        return self._score_set(sheet, j) - covariates @ self._adjustments_[j]
+
+    def _informants(self, j: int) -> Array:
+        return np.concatenate([self._columns_.covariate_variables, self._columns_.set_variables[j]])
+
+    def _filled(self, sheet: Sheet, variables: Array | None = None, rng: np.random.Generator | None = None) -> Sheet:
+        """Under EM, the sheet with the gaps of these variables at their expectations given the rest, or at a draw."""
+        if self.missing != "em":
+            return sheet
+        variables = np.arange(sheet.width) if variables is None else variables
+        if not np.isnan(values := sheet.columns(variables)).any():
+            return sheet
+        if self._gap_model_ is None:
+            raise ValueError(
+                "This fit had too few rows to fill gaps by EM. Impute them, or fit to more rows than columns."
+            )
+        return sheet.replaced(variables, fill_gaps(values.astype(float), Moments(**self._gap_model_), variables, rng))
 
     def _score_alone(self, rows: Rows, places: list[Array], sets: Sequence[int]) -> list[Any]:
         """The scores of some sets, from tables that need hold no others."""

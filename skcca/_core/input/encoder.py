@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..algebra.incomplete import incomplete_moments
 from ..algebra.moments import SMALLEST, Moments
 from ..types import Array, Weighting
 from .columns import Columns
@@ -60,13 +61,15 @@ class Encoder:
         """`variables` says which the sheet holds, if they are not the leading ones in order."""
         for part, owners in self._parts(sheet, variables):
             where = self.columns.where
-            check_finite(part, lambda j: where(owners[j]), allow_missing=self.missing == "drop")  # noqa: B023
+            check_finite(part, lambda j: where(owners[j]), allow_missing=self.missing in ("drop", "em"))  # noqa: B023
 
     def moments(self, sheet: Sheet, weights: Array | None = None, *, compress: bool = True) -> Moments:
         """Values are checked if the moments come out wrong, which spares the rows a pass."""
         usable = self.usable_weights(sheet, weights)
         try:
-            if self.columns.levels and compress and len(sheet) > sheet.width:
+            if self.missing == "em" and not sheet.complete().all():
+                moments = self._moments_with_gaps(sheet, weights)
+            elif self.columns.levels and compress and len(sheet) > sheet.width:
                 moments = self._moments_with_factors(sheet, usable)
             else:
                 moments = Moments.from_rows(
@@ -75,13 +78,18 @@ class Encoder:
         except FloatingPointError:
             self.check_finite(sheet)
             raise ValueError(self._magnitude_fault(sheet)) from None
-        if usable is None:
+        if usable is None and not moments.imputed:
             return moments
         weighting = Weighting.NONE
         if weights is not None and not ((weights == 0) | (weights == 1)).all():
             weighting = Weighting.COUNTS if (weights == weights.round()).all() else Weighting.OTHER
         offered = len(sheet) if weights is None else np.count_nonzero(weights)
         return replace(moments, weighting=weighting, dropped=int(offered - moments.rows))
+
+    def _moments_with_gaps(self, sheet: Sheet, weights: Array | None) -> Moments:
+        self.check_finite(sheet)
+        values, owners = np.hstack(sheet.parts, dtype=float), self.columns.owners
+        return incomplete_moments(values, weights, self.precision(), lambda j: self.columns.where(owners[j]))
 
     def _moments_with_factors(self, sheet: Sheet, weights: Array | None) -> Moments:
         """A full set of indicators is singular, and would cost a second pass. So a common one is left to the end."""

@@ -104,7 +104,7 @@ def check_finite(values: Array, where: Callable[[int], str], *, allow_missing: b
         if not allow_missing and (count := np.isnan(column).sum()):
             raise ValueError(
                 f"{where(j)} has {count} missing value(s) (NaN). "
-                'Impute them, or pass missing="drop" to leave incomplete rows out.'
+                'Pass missing="drop" to leave incomplete rows out, or missing="em" to use them ("category" for items).'
             )
 
 

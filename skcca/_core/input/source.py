@@ -87,7 +87,10 @@ class Source:
 
         def summarize(tables: list[Any], weights: Array | None) -> Moments:
             sheet = read(tables)
-            return Moments.from_rows(derive(sheet), encoder.usable_weights(sheet, weights))
+            derived = Sheet(derive(sheet))
+            if encoder.missing == "em":
+                weights = derived.complete() * (1.0 if weights is None else weights)
+            return Moments.from_rows(derived.parts, encoder.usable_weights(sheet, weights))
 
         moments = self.rows.reduce(summarize, Moments.merge)
         moments.check_enough(least)
