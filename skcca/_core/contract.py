@@ -34,7 +34,7 @@ class Item(NamedTuple):
 
     categories: list[str]
     scores: Array  # (categories, components)
-    ordered: bool
+    ordered: int  # how many of the categories, from the first, have an order
 
 
 class Study(NamedTuple):

@@ -4,6 +4,7 @@ from typing import Self
 
 import numpy as np
 
+from .._core.algebra.moments import Moments
 from .._core.contract import Item, Quantity
 from .._core.estimators.adapter import PairedAdapter
 from .._core.tables.labels import component_labels
@@ -25,6 +26,12 @@ class OrdinalAdapter(PairedAdapter):
     def for_first_component(self) -> Self:
         return self.replica(n_components=1)
 
+    def refit(self, moments: Moments) -> Self:
+        """A resample keeps the free answers that it lacks."""
+        replica = super().refit(moments)
+        replica.model._list_categories(self.model._listed_)
+        return replica
+
     def matching_signs(self, agreement: Array) -> Array:
         signs = super().matching_signs(agreement)
         signs[:, 0] = signs[:, 0] if self.model._signs_are_free_ else 1
@@ -39,6 +46,6 @@ class OrdinalAdapter(PairedAdapter):
 
     def items(self) -> list[Item]:
         return [
-            Item(category_labels(scale), scores, scale["level"] != "nominal")
-            for scale, scores in zip(self.model._scales_, self.model._category_scores())
+            Item(category_labels(scale, listed), scores, 0 if scale["level"] == "nominal" else len(scale["categories"]))
+            for scale, listed, scores in zip(self.model._scales_, self.model._listed_, self.model._category_scores())
         ]

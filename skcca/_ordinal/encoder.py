@@ -21,7 +21,8 @@ class ItemEncoder(Encoder):
         super().__init__(columns, missing)
         self.steps, self.allow_unknown = Steps(scales), allow_unknown
         self.scales = dict(zip(np.concatenate(list(columns.sets.values())).tolist(), scales))
-        self.items = np.concatenate(columns.set_variables)
+        self.items = columns.owners.searchsorted(list(self.scales))
+        self.flags = np.setdiff1d(np.concatenate(columns.set_variables), self.items)
 
     def encode(self, table: Any, positions: Array) -> list[Array]:
         parts = []
@@ -35,7 +36,7 @@ class ItemEncoder(Encoder):
 
     def expand(self, parts: list[Array]) -> list[Array]:
         sheet, covariates = Sheet(parts), self.columns.covariate_variables
-        steps = self.steps.expand(sheet.columns(self.items))
+        steps = self.steps.expand(sheet.columns(self.items), sheet.columns(self.flags))
         return [*steps, sheet.columns(covariates)] if len(covariates) else steps
 
     def factor_columns(self) -> dict[int, Array]:

@@ -27,8 +27,20 @@ from .adapter import OrdinalAdapter
 from .alternating import alternate
 from .cones import Pair, clipped, nominal_pairs, random_point
 from .encoder import ItemEncoder
+from .free import free_answers_of, warn_of_unused_answers
+from .kendall import kendall_tau
 from .quantify import ItemSet
-from .scales import Scale, Tally, category_labels, complete_scale, declared_scales, merge_tallies, tally
+from .scales import (
+    Scale,
+    Tally,
+    category_labels,
+    complete_scale,
+    declared_scales,
+    listed_categories,
+    merge_tallies,
+    tally,
+    with_free_answers,
+)
 from .slp import successive_lp
 from .steps import Steps, item_scores
 
@@ -78,16 +90,20 @@ class OrdinalCCA(PairedEstimator):
         Seeds the starts.
     covariates : column selection, optional
         Columns of X that are partialled out of every set. The search maximises the partial correlation.
+    free_answers : list or dict of lists, optional
+        Answers such as 9 or "don't know" that are scored freely, outside the order: for every item of both sets, or
+        by column name or position among X's columns and then y's.
     categorical_features : "from_dtype", column selection or None, default="from_dtype"
         The covariates that are factors: those of a categorical type, or those selected, which may hold text
         or codes.
-    missing : {"raise", "drop"}, default="raise"
-        Whether incomplete rows are an error or are left out.
+    missing : {"raise", "drop", "category"}, default="raise"
+        Whether a gap is an error, leaves its row out, or is scored as a free answer of its item.
 
     Attributes
     ----------
     x_categories_, y_categories_ : list of ndarray
-        Each column's categories. A bin is known by its largest number.
+        Each column's categories. A bin is known by its largest number. Any free answers that were given follow,
+        with NaN for a gap.
     x_category_scores_, y_category_scores_ : list of ndarray of shape (n_categories, n_components)
         What each category adds to the set's score. The first category adds 0.
     x_directions_, y_directions_ : ndarray of shape (n_variables,)
@@ -95,7 +111,7 @@ class OrdinalCCA(PairedEstimator):
     partial_correlations_ : ndarray of shape (n_features, n_targets)
         Of each X item's category scores with each y item's, given all other items (equation 54).
     kendall_tau_ : ndarray of shape (n_features, n_targets)
-        Kendall's tau-b of the items' categories; NaN for a nominal item.
+        Kendall's tau-b of the items' categories, without the free answers; NaN for a nominal item.
     n_iter_ : int
         The iterations from the best start.
 
@@ -137,6 +153,7 @@ class OrdinalCCA(PairedEstimator):
         random_state: Any = 0,
         covariates: Any = None,
         categorical_features: Any = "from_dtype",
+        free_answers: Any = None,
         missing: str = "raise",
     ) -> None:
         self.n_components = n_components
@@ -153,6 +170,7 @@ class OrdinalCCA(PairedEstimator):
         self.random_state = random_state
         self.covariates = covariates
         self.categorical_features = categorical_features
+        self.free_answers = free_answers
         self.missing = missing
 
     @available_if(_declares_categories)
@@ -191,6 +209,11 @@ class OrdinalCCA(PairedEstimator):
                 *declared_scales(self.x_levels, self.x_categories, headers[0], members[0], "X", names["X"]),
                 *declared_scales(self.y_levels, self.y_categories, headers[1], members[1], "y", names["y"]),
             ]
+            answers = free_answers_of(self.free_answers, self._columns_, gaps=self.missing == "category")
+            self._scales_ = [with_free_answers(scale, free) for scale, free in zip(self._scales_, answers)]
+        positions = np.concatenate(list(self._columns_.sets.values())).tolist()
+        if widths := {j: 1 + len(scale["free"]) for j, scale in zip(positions, self._scales_) if scale["free"]}:
+            self._columns_ = replace(self._columns_, widths=widths)
 
     def _survey(self, source: Source) -> None:
         undeclared = [j for j, scale in enumerate(self._scales_) if not len(scale["categories"])]
@@ -217,9 +240,8 @@ class OrdinalCCA(PairedEstimator):
                 f"The columns have {total:,} categories in all, past the limit of {MAX_STEPS:,}. Lower "
                 "max_categories, or use fewer columns."
             )
-        if total == len(categories):
+        if total == len(categories) and not any(scale["free"] for scale in self._scales_):
             raise TooLittleData("Every column is constant, as with 1 sample. Pass rows that differ.")
-        self.x_categories_, self.y_categories_ = self._by_set(categories)
 
     def _by_set(self, entries: Any) -> tuple[Any, Any]:
         count = len(self._columns_.sets["X"])
@@ -273,7 +295,20 @@ class OrdinalCCA(PairedEstimator):
         self._set_items(own, steps, described, weights, covariates)
         self._covariate_mean_, unit = moments.mean[steps.width :], reciprocal(moments.sd[steps.width :, None])
         self._adjustments_ = [unit * covariates.coefficients(own.root @ w) for w in weights if len(unit)]
-        self.kendall_tau_ = steps.kendall_tau(own, len(sets[0].items))
+        self.kendall_tau_ = kendall_tau(steps, own, len(sets[0].items))
+        self._list_categories([own.mean[columns] > 0 for columns in steps.free_of])
+        warn_of_unused_answers(self._scales_, self._listed_)
+
+    def _list_categories(self, listed: list[Array]) -> None:
+        """`listed` says which of each item's free answers are shown: those that somebody gave."""
+        self._listed_ = listed
+        categories = [listed_categories(scale, each) for scale, each in zip(self._scales_, listed)]
+        scores = [
+            values[np.concatenate([np.ones(len(values) - len(each), dtype=bool), each])]
+            for values, each in zip(self._item_scores_, listed)
+        ]
+        self.x_categories_, self.y_categories_ = self._by_set(categories)
+        self.x_category_scores_, self.y_category_scores_ = self._by_set(scores)
 
     def _first_pair(self, x: ItemSet, y: ItemSet) -> Pair:
         rng = np.random.default_rng(self._seed_)
@@ -303,6 +338,7 @@ class OrdinalCCA(PairedEstimator):
         scores = [residual(root @ w, covariates.basis) for w in weights]
         self.n_components_ = scores[0].shape[1]
         self.correlations_ = np.einsum("ij,ij->j", *scores).clip(-1, 1)
+        self._item_scores_: list[Array] = []
         self._item_means_: list[Array] = []
         contributions = []
         for side, each, w, own, other in zip("xy", sets, weights, scores, scores[::-1]):
@@ -317,11 +353,11 @@ class OrdinalCCA(PairedEstimator):
                 "loadings": loadings,
                 "cross_loadings": cross,
                 "redundancy": (cross**2).sum(axis=0) / each.linear.any(axis=0).sum(),
-                "category_scores": list(category_scores),
                 "directions": each.directions(item_weights[:, 0]),
             }
             for name, value in fitted.items():
                 setattr(self, f"{side}_{name}_", value)
+            self._item_scores_ += category_scores
             self._item_means_ += means
             contributions.append(residual(items[0], covariates.basis) * np.sign(item_weights[:, 0]))
         self.partial_correlations_ = _partial_correlations(*contributions)
@@ -335,17 +371,27 @@ class OrdinalCCA(PairedEstimator):
         return signs
 
     def _score_set(self, sheet: Sheet, j: int) -> Array:
-        items = self._by_set(list(zip(self._scales_, self._category_scores(), self._item_means_)))[j]
+        items = self._by_set(list(zip(self._scales_, self._item_scores_, self._item_means_)))[j]
         values = sheet.columns(self._columns_.set_variables[j])
-        return np.asarray(sum(item_scores(column, *item) for column, item in zip(values.T, items)))
+        parts = np.hsplit(values, np.cumsum([1 + len(scale["free"]) for scale, _, _ in items])[:-1])
+        return np.asarray(sum(item_scores(part, *item) for part, item in zip(parts, items)))
+
+    @classmethod
+    def _migrate(cls, state: dict[str, Any], version: int) -> None:
+        super()._migrate(state, version)
+        if "_scales_" in state:
+            state["_scales_"] = [with_free_answers(scale, []) for scale in state["_scales_"]]
+        if "n_components_" in state:
+            state["_item_scores_"] = state["x_category_scores_"] + state["y_category_scores_"]
+            state["_listed_"] = [np.zeros(0, dtype=bool)] * len(state["_scales_"])
 
     def _category_scores(self) -> list[Array]:
         return self.x_category_scores_ + self.y_category_scores_
 
     def _category_labels(self) -> tuple[list[str], list[str]]:
         labels = [
-            [f"{name}: {label}" for label in category_labels(scale)]
-            for name, scale in zip(self._variable_labels(), self._scales_)
+            [f"{name}: {label}" for label in category_labels(scale, listed)]
+            for name, scale, listed in zip(self._variable_labels(), self._scales_, self._listed_)
         ]
         x_labels, y_labels = ([label for item in items for label in item] for items in self._by_set(labels))
         return x_labels, y_labels
@@ -353,7 +399,7 @@ class OrdinalCCA(PairedEstimator):
     def _summary_tables(self) -> dict[str, Table]:
         items = {
             "level": [scale["level"] for scale in self._scales_],
-            "categories": [len(scale["categories"]) for scale in self._scales_],
+            "categories": [len(each) for each in self._category_scores()],
             "direction": np.concatenate([self.x_directions_, self.y_directions_]),
         }
         x_labels, y_labels = self._category_labels()

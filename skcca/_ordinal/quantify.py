@@ -25,7 +25,7 @@ class ItemSet:
         self.linear = np.zeros((steps.width, len(items)))
         self.member = np.zeros(self.linear.shape, dtype=bool)
         for i, item in enumerate(items):
-            columns, gaps = steps.linear(item)
+            columns, gaps = steps.plain_numbers(moments, item)
             self.linear[columns, i], self.member[columns, i] = gaps * moments.sd[columns], True
         lengths = np.linalg.norm(self.root @ self.linear, axis=0)  # rounding, if covariates explain the numbers
         self.linear = self.unit(self.linear * (lengths > 1e-10 * np.linalg.norm(self.linear, axis=0)))
@@ -35,6 +35,7 @@ class ItemSet:
         for item in items:
             distinct[steps.of_item[item]] = steps.shares(moments, item)[:-1] > 0
         self.columns = [np.flatnonzero(each & distinct & self.root.any(axis=0)) for each in self.member.T]
+        self.answers = np.concatenate([steps.free_of[item] for item in items])
         self.twin_of = self._copies()
         self.ordered = [
             i
@@ -43,7 +44,7 @@ class ItemSet:
         ]
         self.step_columns = np.concatenate([np.zeros(0, dtype=int), *(self.columns[i] for i in self.ordered)])
         numeric = [level == "numeric" for level in self.levels]
-        self.free = np.hstack([self._nominal_steps(), self.linear[:, numeric]])
+        self.free = np.hstack([self._nominal_steps(), self.linear[:, numeric], self._picked(self.answers)])
 
     @cached_property
     def cone(self) -> Cone:
@@ -55,8 +56,13 @@ class ItemSet:
         return weights * reciprocal(np.linalg.norm(self.root @ weights, axis=0))
 
     def _nominal_steps(self) -> Array:
+        """With the free answers of those items."""
         columns = [j for each, level in zip(self.columns, self.levels) if level == "nominal" for j in each]
-        return (np.arange(len(self.linear))[:, None] == np.array(columns, dtype=int)).astype(float)
+        answers = self.answers[self.member[self.answers][:, self.nominal].any(axis=1)]
+        return self._picked(np.concatenate([columns, answers]))
+
+    def _picked(self, columns: Array) -> Array:
+        return (np.arange(len(self.linear))[:, None] == columns).astype(float)
 
     def _copies(self) -> dict[int, int]:
         """Ordered items that repeat a monotone one. Rising in one and falling in the other would undo the order."""
@@ -73,7 +79,8 @@ class ItemSet:
     def numeric_start(self, coefficients: Array) -> Array:
         """Weights on the cone's free basis and steps, for a sum of the items' plain numbers."""
         weights = self.linear @ coefficients
-        ordered = self.member[:, self.ordered].any(axis=1)
+        ordered = np.asarray(self.member[:, self.ordered].any(axis=1))
+        ordered[self.answers] = False
         free = self.cone.free.basis.T @ (self.root @ (weights * ~ordered))
         return np.concatenate([free, weights[self.step_columns]])
 

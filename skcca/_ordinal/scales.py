@@ -6,12 +6,13 @@ from typing import Any, TypedDict
 import numpy as np
 
 from .._core.input.categories import as_categories, check_distinct, check_size
-from .._core.input.frames import Column, columns_of, is_missing, labels_of, subtable
+from .._core.input.frames import columns_of, is_missing, labels_of, subtable
 from .._core.input.labelled import by_name
 from .._core.input.numbers import column_numbers, diagnose_text, first_text
 from .._core.input.selection import check_disjoint, select
 from .._core.params import check_choice, is_sequence
 from .._core.types import Array
+from .free import free_flags
 
 LEVELS = ("increasing", "decreasing", "monotone", "nominal", "numeric")
 # Merged tallies of a continuous column are thinned to this many quantiles, so that they never gather the rows.
@@ -32,6 +33,7 @@ class Scale(TypedDict):
     level: str
     kind: str
     categories: Array
+    free: list[Any]  # the answers outside the order, each of which is read as an indicator
 
 
 def by_column(setting: Any, default: Any, header: Any, members: Array, argument: str, *, shared: bool) -> list[Any]:
@@ -71,13 +73,22 @@ def declared_scales(
                 f'{side}_categories must be "auto" or a list without repeats for {where}; got {declared!r}.'
             )
         check_size(len(declared), where)
-        scales.append(Scale(where=where, level=level, kind="codes", categories=as_categories(list(declared))))
+        scales.append(Scale(where=where, level=level, kind="codes", categories=as_categories(list(declared)), free=[]))
     return scales
+
+
+def with_free_answers(scale: Scale, free: list[Any]) -> Scale:
+    """A declared category that is a free answer leaves the order."""
+    kept = [each for each in scale["categories"].tolist() if each not in free]
+    categories = scale["categories"] if len(kept) == len(scale["categories"]) else as_categories(kept)
+    return {**scale, "categories": categories, "free": free}
 
 
 def tally(values: Array, scale: Scale, weights: Array | None) -> Tally:
     """Count a column's values. A nominal column keeps those of weight 0 too, as it cannot interpolate."""
     known = ~is_missing(values)
+    if scale["free"]:
+        known &= ~free_flags(values, scale["free"]).any(axis=1)
     if not known.all():
         values, weights = values[known], None if weights is None else weights[known]
     if first_text(values) is not None:
@@ -140,27 +151,47 @@ def complete_scale(scale: Scale, counted: Tally, max_categories: int) -> Scale:
 
 
 def encode(table: Any, scales: list[Scale], *, allow_unknown: bool) -> Array:
-    """One number for each row and column, whatever the number of categories."""
-    if isinstance(table, np.ndarray) and table.dtype.kind in "biuf" and all(s["kind"] != "codes" for s in scales):
+    """One number for each row and column, whatever the number of categories; then a flag for each free answer.
+
+    A free answer has the number of the lowest category, which climbs no step.
+    """
+    if (
+        isinstance(table, np.ndarray)
+        and table.dtype.kind in "biuf"
+        and all(s["kind"] != "codes" and not s["free"] for s in scales)
+    ):
         return table
-    encoded = np.empty(table.shape, order="F")
-    for j, (column, scale) in enumerate(zip(columns_of(table), scales)):
-        if scale["kind"] == "codes":
-            encoded[:, j] = _look_up(column, scale, allow_unknown)
-        else:
-            encoded[:, j] = column_numbers(column.values, scale["where"])
+    encoded, j = np.empty((len(table), sum(1 + len(scale["free"]) for scale in scales)), order="F"), 0
+    for column, scale in zip(columns_of(table), scales):
+        values, rows = column.values, np.s_[:]
+        if free := scale["free"]:
+            flags = encoded[:, j + 1 : j + 1 + len(free)] = free_flags(values, free)
+            encoded[:, j] = 0 if scale["kind"] == "codes" else scale["categories"][0]
+            values = values[rows := ~flags.any(axis=1)]  # type: ignore[assignment]
+        is_coded = scale["kind"] == "codes"
+        encoded[rows, j] = (
+            _look_up(values, scale, allow_unknown) if is_coded else column_numbers(values, scale["where"])
+        )
+        j += 1 + len(free)
     return encoded
 
 
-def category_labels(scale: Scale) -> list[str]:
+def listed_categories(scale: Scale, listed: Array) -> Array:
+    free = [np.nan if answer is None else answer for answer, flag in zip(scale["free"], listed) if flag]
+    return as_categories(scale["categories"].tolist() + free) if free else scale["categories"]
+
+
+def category_labels(scale: Scale, listed: Array) -> list[str]:
+    """`listed` says which free answers to add."""
+    free = ["(missing)" if answer is None else str(answer) for answer, flag in zip(scale["free"], listed) if flag]
     if scale["kind"] == "bins":
-        return [f"≤ {edge:.6g}" for edge in scale["categories"]]
-    return [f"{each:.10g}" if isinstance(each, float) else str(each) for each in scale["categories"].tolist()]
+        return [f"≤ {edge:.6g}" for edge in scale["categories"]] + free
+    return [f"{each:.10g}" if isinstance(each, float) else str(each) for each in scale["categories"].tolist()] + free
 
 
-def _look_up(column: Column, scale: Scale, allow_unknown: bool) -> Array:
-    known = ~is_missing(column.values)
-    values, categories = column.values[known], scale["categories"]
+def _look_up(answers: Array, scale: Scale, allow_unknown: bool) -> Array:
+    known = ~is_missing(answers)
+    values, categories = answers[known], scale["categories"]
     if values.dtype.kind in "biuf" and categories.dtype.kind in "biuf":
         order = np.argsort(categories)
         codes = order[np.searchsorted(categories[order], values).clip(max=len(order) - 1)].astype(float)

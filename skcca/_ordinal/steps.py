@@ -14,7 +14,8 @@ from .scales import UNKNOWN, Scale
 class Steps:
     """Where the items of both sets lie among the columns of the moments.
 
-    All the steps come first. A binned column of level "numeric" has its own numbers after them.
+    All the steps come first. A binned column of level "numeric" has its own numbers after them, and the
+    indicators of free answers come last.
     """
 
     def __init__(self, scales: list[Scale]) -> None:
@@ -23,14 +24,25 @@ class Steps:
         self.of_item = [np.arange(start, stop) for start, stop in pairwise(np.cumsum([0, *sizes]))]
         self.thresholds = np.concatenate([_encoded(scale)[:-1] for scale in scales])
         self.unbinned = [j for j, scale in enumerate(scales) if (scale["level"], scale["kind"]) == ("numeric", "bins")]
-        self.owners = np.concatenate([np.arange(len(scales)).repeat(sizes), self.unbinned]).astype(int)
+        free = [len(scale["free"]) for scale in scales]
+        edges = sum(sizes) + len(self.unbinned) + np.cumsum([0, *free])
+        self.free_of = [np.arange(start, stop) for start, stop in pairwise(edges)]
+        items = np.arange(len(scales))
+        self.owners = np.concatenate([items.repeat(sizes), self.unbinned, items.repeat(free)]).astype(int)
         self.width = len(self.owners)
 
-    def expand(self, items: Array) -> list[Array]:
+    def expand(self, items: Array, flags: Array) -> list[Array]:
         items = items.astype(float, copy=False)
         raise_unless_finite(items)
-        steps = np.repeat(items, self.sizes, axis=1) > self.thresholds
-        return [steps, items[:, self.unbinned]] if self.unbinned else [steps]
+        parts = [np.repeat(items, self.sizes, axis=1) > self.thresholds, items[:, self.unbinned], flags > 0]
+        return [parts[0], *(part for part in parts[1:] if part.shape[1])]
+
+    def plain_numbers(self, moments: Moments, item: int) -> tuple[Array, Array]:
+        """As `linear`, with the free answers at the mean of the others."""
+        (columns, gaps), free = self.linear(item), self.free_of[item]
+        origin = _encoded(self.scales[item])[0] if item in self.unbinned else 0
+        middle = (moments.mean[columns] - origin) @ gaps / max(1 - moments.mean[free].sum(), 1e-12)
+        return np.concatenate([columns, free]), np.concatenate([gaps, np.full(len(free), middle)])
 
     def linear(self, item: int) -> tuple[Array, Array]:
         """The columns, and the raw weights on them, that give an item's plain numbers."""
@@ -42,56 +54,36 @@ class Steps:
 
     def shares(self, moments: Moments, item: int) -> Array:
         """The share of the rows in each category."""
-        shares = -np.diff(moments.mean[self.of_item[item]], prepend=1, append=0)
+        shares = -np.diff(
+            moments.mean[self.of_item[item]], prepend=1 - moments.mean[self.free_of[item]].sum(), append=0
+        )
         return np.where(shares > 1e-13, shares, 0)
 
     def category_scores(self, moments: Moments, item: int, weights: Array) -> tuple[Array, Array]:
-        """An item's scores (categories, k) and their mean, from raw weights on all the columns."""
-        scale = self.scales[item]
+        """An item's scores (categories and free answers, k) and their mean, from raw weights on all the columns."""
+        scale, places, free = self.scales[item], _encoded(self.scales[item]), self.free_of[item]
+        mean = moments.mean[free] @ weights[free]
         if item in self.unbinned:
             column = self.linear(item)[0][0]
-            places = _encoded(scale)
-            return np.outer(places - places[0], weights[column]), (moments.mean[column] - places[0]) * weights[column]
-        scores = np.vstack([np.zeros(weights.shape[1]), weights[self.of_item[item]].cumsum(axis=0)])
-        shares = self.shares(moments, item)
-        if not (seen := shares > 0).all() and scale["level"] != "numeric":
+            scores = np.outer(places - places[0], weights[column])
+            mean += (moments.mean[column] - places[0]) * weights[column]
+        else:
+            scores = np.vstack([np.zeros(weights.shape[1]), weights[self.of_item[item]].cumsum(axis=0)])
+            shares = self.shares(moments, item)
+            mean += shares @ scores
             # The rows say nothing of a category that nobody chose.
-            if scale["level"] == "nominal":
-                scores[~seen] = shares @ scores
-            else:
-                places = _encoded(scale)
+            if scale["level"] == "nominal" or not (seen := shares > 0).any():
+                scores[shares == 0] = mean
+            elif scale["level"] != "numeric" and not seen.all():
                 scores = np.column_stack([np.interp(places, places[seen], each[seen]) for each in scores.T])
-            scores -= scores[0]
-        return scores, shares @ scores
-
-    def kendall_tau(self, moments: Moments, n_x: int) -> Array:
-        """Tau-b of each X item with each y item, from the tables that the steps' moments imply."""
-        signs, ties, starts = [], [], []
-        for items in (range(n_x), range(n_x, len(self.scales))):
-            shares = [self.shares(moments, j) for j in items]
-            ties.append(np.array([np.sqrt(max(1 - each @ each, 0)) * (np.count_nonzero(each) > 1) for each in shares]))
-            starts.append(np.cumsum([0, *map(len, shares)])[:-1])
-            signs.append((np.concatenate([self.of_item[j] for j in items]), [len(each) for each in shares]))
-        (x_steps, x_sizes), (y_steps, y_sizes) = signs
-        root, mean = moments.root * moments.spread, moments.mean
-        # above[a, b] is the share of the rows at or above category a of one item and b of the other.
-        inner = root[:, x_steps].T @ root[:, y_steps] + np.outer(mean[x_steps], mean[y_steps])
-        x_at, y_at = (each - np.arange(len(each)) for each in starts)
-        above = np.insert(inner, x_at, mean[y_steps], axis=0)
-        above = np.insert(above, y_at, np.insert(mean[x_steps], x_at, 1)[:, None], axis=1)
-        higher_x = _next_category(above, x_sizes)
-        higher_y, higher_both = (_next_category(each.T, y_sizes).T for each in (above, higher_x))
-        cells = above - higher_x - higher_y + higher_both
-        lower_y = np.repeat(higher_x[:, starts[1]], y_sizes, axis=1) - higher_x
-        excess = np.add.reduceat(np.add.reduceat(cells * (higher_both - lower_y), starts[0]), starts[1], axis=1)
-        tau = (2 * excess * reciprocal(np.outer(*ties))).clip(-1, 1)
-        nominal = np.array([scale["level"] == "nominal" for scale in self.scales])
-        return np.where(nominal[:n_x, None] | nominal[n_x:], np.nan, tau)
+        scores = np.vstack([scores, np.where(moments.mean[free, None] > 0, weights[free], mean)])
+        return scores - scores[0], mean - scores[0]
 
 
-def item_scores(values: Array, scale: Scale, scores: Array, mean: Array) -> Array:
-    """What one encoded column adds to the scores of its set."""
-    values, places = values.astype(float), _encoded(scale)
+def item_scores(encoded: Array, scale: Scale, scores: Array, mean: Array) -> Array:
+    """What one item's encoded columns add to the scores of its set."""
+    values, places = encoded[:, 0].astype(float), _encoded(scale)
+    scores, free = np.split(scores, [len(places)])
     if scale["kind"] == "codes":
         added = scores[np.nan_to_num(values).astype(int)]
         added[values == UNKNOWN] = mean
@@ -102,14 +94,8 @@ def item_scores(values: Array, scale: Scale, scores: Array, mean: Array) -> Arra
     else:
         added = np.column_stack([np.interp(values, places, each) for each in scores.T])
     added[np.isnan(values)] = np.nan
-    return added - mean
+    return added + encoded[:, 1:] @ free - mean
 
 
 def _encoded(scale: Scale) -> Array:
     return (np.arange(len(scale["categories"])) if scale["kind"] == "codes" else scale["categories"]).astype(float)
-
-
-def _next_category(above: Array, sizes: list[int]) -> Array:
-    shifted = np.roll(above, -1, axis=0)
-    shifted[np.cumsum(sizes) - 1] = 0
-    return shifted

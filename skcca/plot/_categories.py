@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
+import numpy as np
+
 from .._core.input.selection import select_among
 from .._core.types import Array
 from ..inference._pipelines import fitted_adapter
@@ -25,6 +27,8 @@ class CategoryScoresDisplay(Display):
     names : list of str
     in_y, ordered : list of bool
         Whether each item is in the second set, and whether its categories are joined by a line.
+    n_free : list of int, optional
+        How many of each item's last categories stand outside that line.
     """
 
     scores: Sequence[Array]
@@ -32,6 +36,7 @@ class CategoryScoresDisplay(Display):
     names: Sequence[str]
     in_y: Sequence[bool]
     ordered: Sequence[bool]
+    n_free: Sequence[int] | None = None
 
     @classmethod
     def from_estimator(cls, estimator: Any, *, component: int = 0, items: Any = None, ax: Any = None) -> Self:
@@ -47,7 +52,8 @@ class CategoryScoresDisplay(Display):
             [found[j].categories for j in chosen],
             [names[j] for j in chosen],
             [j >= len(model.x_names_) for j in chosen],
-            [found[j].ordered for j in chosen],
+            [bool(found[j].ordered) for j in chosen],
+            [len(found[j].categories) - found[j].ordered for j in chosen],
         ).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
@@ -55,11 +61,14 @@ class CategoryScoresDisplay(Display):
         count = len(self.names)
         leaders: dict[bool, Any] = {}
         panels = self._panels(ax, count, (2.3, 2.1), count if count <= 5 else 4 if count <= 16 else 6)
-        for panel, scores, labels, name, in_y, ordered in zip(
-            panels, self.scores, self.categories, self.names, self.in_y, self.ordered
+        for panel, scores, labels, name, in_y, ordered, n_free in zip(
+            panels, self.scores, self.categories, self.names, self.in_y, self.ordered, self.n_free or [0] * count
         ):
-            style = {"color": COLORS[in_y], "marker": MARKERS[in_y], "linestyle": "-" if ordered else "none"}
-            panel.plot(scores, markersize=4, **style)
+            joined = len(scores) - n_free if ordered else 0
+            style = {"color": COLORS[in_y], "marker": MARKERS[in_y], "markersize": 4}
+            for part, line in ((np.s_[:joined], "-"), (np.s_[joined:], "none")):
+                if len(scores[part]):
+                    panel.plot(np.arange(len(scores))[part], scores[part], linestyle=line, **style)
             panel.set_title(f"{'y' if in_y else 'X'}: {name}", fontsize=9, **AS_TYPED)
             step = -(-len(labels) // 10)
             slanted: dict[str, Any] = {"rotation": 45, "ha": "right"} if sum(map(len, labels[::step])) > 22 else {}

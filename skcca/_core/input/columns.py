@@ -27,6 +27,7 @@ class Columns(Stored):
     sets: dict[str, Array] = field(default_factory=dict)  # positions
     covariates: Array = field(default_factory=lambda: np.arange(0))
     levels: dict[int, Array] = field(default_factory=dict)  # of each factor, by position
+    widths: dict[int, int] = field(default_factory=dict)  # of any other columns that are read as several variables
     keys: list[str] = field(default_factory=list)  # of the tables, if they came in a dict
 
     @classmethod
@@ -74,10 +75,12 @@ class Columns(Stored):
         counts = self.used.astype(int)
         for position, levels in self.levels.items():
             counts[position] = len(levels)
+        for position, width in self.widths.items():
+            counts[position] = width
         return np.arange(len(counts)).repeat(counts)
 
     def variables(self, positions: Array) -> Array:
-        if not self.levels:
+        if not self.levels and not self.widths:
             return positions if len(self.owners) == len(self.names) else self.owners.searchsorted(positions)
         first, last = (self.owners.searchsorted(positions, side) for side in ("left", "right"))
         counts = last - first
