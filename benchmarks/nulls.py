@@ -22,10 +22,10 @@ def related(rng: np.random.Generator, roots: tuple[float, ...] = (), n: int = N,
     return X, y
 
 
-def driven(rng: np.random.Generator, roots: tuple[float, ...] = ()) -> Data:
-    """The first five columns of X drive both sets."""
-    covariates = rng.normal(size=(N, 5))
-    X, y = (each + covariates @ rng.normal(size=(5, each.shape[1])) for each in related(rng, roots))
+def driven(rng: np.random.Generator, roots: tuple[float, ...] = (), n: int = N, c: int = 5) -> Data:
+    """The first c columns of X drive both sets."""
+    covariates = rng.normal(size=(n, c))
+    X, y = (each + covariates @ rng.normal(size=(c, each.shape[1])) for each in related(rng, roots, n))
     return np.hstack([covariates, X]), y
 
 
@@ -41,6 +41,20 @@ def wide_strong_first(rng: np.random.Generator, roots: tuple[float, ...] = ()) -
     """Each of X's factors shows in all of its 100 columns, as in omics data."""
     factors, y = strong_first(rng, roots)
     return factors @ rng.normal(size=(4, 100)) / 2 + rng.normal(size=(N, 100)), y
+
+
+def holed(make: Callable[..., Data]) -> Callable[..., Data]:
+    """A tenth of the values are missing."""
+    return lambda rng, roots=(): tuple(
+        np.where(rng.uniform(size=each.shape) < 0.1, np.nan, each) for each in make(rng, roots)
+    )
+
+
+def driven_answers(rng: np.random.Generator, roots: tuple[float, ...] = ()) -> Data:
+    """A factor of three levels drives the answers of both sets."""
+    level = rng.integers(3, size=(N, 1))
+    X, y = (np.digitize(each + level - 1, [-0.5, 0.5]) for each in related(rng, roots, p=3))
+    return np.hstack([level, X]), y
 
 
 answers = changed(related, lambda X, y: (np.digitize(X, [-0.5, 0.5]), np.digitize(y, [-0.5, 0.5])))
@@ -92,4 +106,18 @@ NULLS: dict[str, tuple[Any, Callable[..., Data], int]] = {
     "covariates: PartialConstrainedRA, ridge": (skcca.PartialConstrainedRA(alpha=30, **given), driven, 0),
     "covariates: RedundancyCV": (skcca.RedundancyCV(ALPHAS, cv=2, **given), driven, 0),
     "covariates: RedundancyClassifier": (skcca.RedundancyClassifier(**given), driven_classes, 0),
+    "covariates: DiscreteCCA": (skcca.DiscreteCCA(**given), driven, 0),
+    "covariates: OrdinalCCA": (skcca.OrdinalCCA(n_init=2, covariates=0, categorical_features=0), driven_answers, 0),
+    "covariates: StepwiseCCA": (skcca.StepwiseCCA(**given), driven, 0),
+    "covariates: GeneralizedCCA": (
+        skcca.GeneralizedCCA(views=[2, 2, 3], **given),
+        changed(driven, lambda X, y: (np.hstack([X, y]), None)),
+        0,
+    ),
+    "gaps: LinearCCA": (skcca.LinearCCA(missing="em"), holed(partial(related, n=100)), 0),
+    "gaps and covariates: PartialConstrainedRA": (
+        skcca.PartialConstrainedRA(missing="em", covariates=slice(2)),
+        holed(partial(driven, n=100, c=2)),
+        0,
+    ),
 }

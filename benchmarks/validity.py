@@ -92,6 +92,7 @@ def independent() -> None:
     for name, (estimator, *_) in NULLS.items():
         # Any number of shuffles gives a valid test; refitting ones get few, to keep this run short.
         refits = not isinstance(estimator, skcca.LinearCCA | skcca.RidgeRedundancy | skcca.PartialConstrainedRA)
+        refits |= name.startswith("gaps")
         test, count = partial(null_pvalue, name, n_resamples=19 if refits else 99), SEARCHING if refits else FAST
         power = np.mean(np.array(simulate(partial(test, roots=(0.5,)), count // 5)) <= 0.05)
         report(name, np.mean(np.array(simulate(test, count)) <= 0.05), "<= 0.07", f"power {power:.2f}")

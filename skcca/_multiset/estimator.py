@@ -1,6 +1,6 @@
 """GeneralizedCCA."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -18,7 +18,7 @@ from .._core.estimators.base import CanonicalEstimator
 from .._core.estimators.reconstruction import read_scores, reconstruct, stored_spread
 from .._core.input.columns import Columns
 from .._core.input.covariance import covariance_moments, square_table
-from .._core.input.frames import is_list_of_tables, tables_in
+from .._core.input.frames import is_dict_of_tables, is_list_of_tables, tables_in
 from .._core.input.labelled import principal_amounts, ridges
 from .._core.input.sheet import Sheet
 from .._core.input.source import open_rows
@@ -188,7 +188,7 @@ class GeneralizedCCA(CanonicalEstimator):
 
         A dict of any of the views, with any table of covariates, gives a dict.
         """
-        if not isinstance(X, Mapping):
+        if not is_dict_of_tables(X):
             return self._map(type(self)._scores, X)
         check_is_fitted(self)
         rows = open_rows(inputs := self._inputs(X, None))
@@ -234,7 +234,7 @@ class GeneralizedCCA(CanonicalEstimator):
             warn("y is ignored, and each column of X is a view of its own. To relate two tables, call fit([X, y]).")
 
     def _inputs(self, X: Any, y: Any) -> dict[str, Any]:
-        if isinstance(X, Mapping):
+        if is_dict_of_tables(X):
             if not X:
                 raise ValueError("X is an empty dict. Give it a table for each view.")
             return {f"X['{key}']": table for key, table in X.items()}

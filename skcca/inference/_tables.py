@@ -1,12 +1,20 @@
 """The user's own tables, whatever their container: counting, taking and replacing rows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import narwhals.stable.v2 as nw
 import numpy as np
 
-from .._core.input.frames import as_table, each_table, is_dask, is_list_of_tables, subtable, tables_in
+from .._core.input.frames import (
+    as_table,
+    each_table,
+    is_dask,
+    is_dict_of_tables,
+    is_list_of_tables,
+    subtable,
+    tables_in,
+)
 from .._core.types import Array
 
 MIN_ROWS = 4
@@ -16,7 +24,7 @@ def take_rows(data: Any, rows: Array) -> Any:
     """The given rows, under a fresh index so that they pair by position."""
     if data is None:
         return None
-    if isinstance(data, Mapping) or is_list_of_tables(data):
+    if is_dict_of_tables(data) or is_list_of_tables(data):
         return each_table(data, lambda table: take_rows(table, rows))
     if hasattr(data, "iloc"):
         return data.iloc[rows].reset_index(drop=True)

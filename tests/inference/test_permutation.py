@@ -139,9 +139,9 @@ def test_incomplete_rows_are_left_out():
 
 @pytest.mark.parametrize("name", validity.NULLS)
 def test_a_true_null_gives_uniform_or_larger_p_values(name):
-    pvalues = np.array([validity.null_pvalue(name, seed, 9) for seed in range(40)])
+    pvalues = np.array([validity.null_pvalue(name, seed, 9) for seed in range(15 if name.startswith("gaps") else 40)])
     for level in (0.1, 0.5):
-        assert stats.binomtest(int((pvalues <= level).sum()), 40, level, alternative="greater").pvalue > 0.001
+        assert stats.binomtest(int((pvalues <= level).sum()), len(pvalues), level, alternative="greater").pvalue > 0.001
 
 
 def test_work_runs_on_one_blas_thread_and_gives_the_threads_back():

@@ -95,11 +95,11 @@ class Encoder:
         """A full set of indicators is singular, and would cost a second pass. So a common one is left to the end."""
         rows = np.arange(len(sheet)) if weights is None else np.flatnonzero(weights)
         sample, groups = sheet.rows(rows[:: len(rows) // _SAMPLE + 1]), list(self.factor_columns().values())
+        if not len(rows) or len(groups) == sheet.width:
+            return Moments.from_rows(sheet.parts, weights, self.expand, precision=self.precision())
         counts = (sample.columns(self.columns.variables(np.array([j]))).sum(axis=0) for j in self.columns.levels)
         omitted, precision = [int(group[each.argmax()]) for group, each in zip(groups, counts)], self.precision()
         kept = np.delete(np.arange(len(precision)), omitted)
-        if not len(kept):
-            return Moments.from_rows(sheet.parts, weights, self.expand, precision=precision)
         moments = Moments.from_rows(
             sheet.parts, weights, lambda parts: Sheet(self.expand(parts)).without(omitted), precision=precision[kept]
         )

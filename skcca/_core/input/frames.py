@@ -216,13 +216,17 @@ def is_list_of_tables(X: Any) -> bool:
     return isinstance(X, list | tuple) and any(len(getattr(each, "shape", ())) == 2 for each in X[:100])
 
 
+def is_dict_of_tables(X: Any) -> bool:
+    return isinstance(X, Mapping) and not sparse.issparse(X)
+
+
 def tables_in(X: Any) -> list[Any]:
     """X's tables, whether it is one, or a list or dict of them."""
-    return list(X.values()) if isinstance(X, Mapping) else list(X) if is_list_of_tables(X) else [X]
+    return list(X.values()) if is_dict_of_tables(X) else list(X) if is_list_of_tables(X) else [X]
 
 
 def each_table(X: Any, change: Callable[[Any], Any]) -> Any:
     """X in the same form, with every table changed."""
-    if isinstance(X, Mapping):
+    if is_dict_of_tables(X):
         return {key: change(table) for key, table in X.items()}
     return list(map(change, X)) if is_list_of_tables(X) else change(X)

@@ -1,0 +1,102 @@
+"""Every estimator with every option, on every route: the right result, or a refusal that says why."""
+
+import re
+from itertools import combinations
+
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from skcca import GeneralizedCCA, inference, plot
+from tests.helpers import CASES, frames
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+OPTIONS = {
+    "covariates": {"covariates": ["age", "site"]},
+    "factor": {},
+    "drop": {"missing": "drop"},
+    "em": {"missing": "em"},
+    "category": {"missing": "category"},
+    "free answers": {"free_answers": [4]},
+    "axes": {"pca_components": 2},
+    "ridge": {"alpha": 7.0},
+    "weights": {},
+}
+GAPS = {"drop", "em", "category"}
+# Which estimators refuse an option, and what they say.
+REFUSALS = {
+    "factor": ({"discrete", "stepwise"}, "as a covariate alone"),
+    "em": ({"ordinal"}, "missing must be"),
+    "category": (set(CASES) - {"ordinal"}, "missing must be"),
+}
+PAIRS = [
+    pytest.param(name, chosen, id=f"{name}: {' + '.join(chosen)}")
+    for name, case in CASES.items()
+    for chosen in combinations(OPTIONS, 2)
+    if name != "ridge" and len(GAPS & set(chosen)) < 2
+    if {key for each in chosen for key in OPTIONS[each]} <= case.estimator.get_params().keys()
+]
+
+
+def study(chosen):
+    X, y = frames(90)
+    rows = np.arange(90)
+    if "covariates" in chosen:
+        X = X.assign(age=X.a + np.cos(rows), site=pd.Categorical(np.array(list("pqr"))[rows % 3]))
+    if "factor" in chosen:
+        X = X.assign(kind=pd.Categorical(np.array(list("fgh"))[(rows // 2 + (y.v > 2)) % 3], ordered=True))
+    if GAPS & set(chosen):
+        X.loc[::11, "b"] = y.loc[5::13, "w"] = np.nan
+    return X, y, 1 + rows % 4 if "weights" in chosen else None
+
+
+def strongest(model, X):
+    return np.abs(np.asarray(model.transform(X)))
+
+
+@pytest.mark.parametrize(("name", "chosen"), PAIRS)
+def test_two_options_together(name, chosen):
+    case, (X, y, weights) = CASES[name], study(chosen)
+    model = case.make(**{key: value for each in chosen for key, value in OPTIONS[each].items()})
+    if name == "multiset":
+        X, y = X.join(y), None
+        model.set_params(views=[[each for each in X if each in ("a", "b", "kind")], ["c", "d"], list("uvw")], n_init=1)
+    else:
+        X, y = case.data(X, y)
+    if messages := [message for each, (names, message) in REFUSALS.items() if each in chosen and name in names]:
+        with pytest.raises(ValueError, match="|".join(messages)):
+            model.fit(X, y, weights)
+        return
+    model.fit(X, y, weights)
+    assert_allclose(model.correlate(X, y, weights), model.correlations_, atol=1e-6)
+    expected = strongest(model, X)
+
+    def agrees(route, refusable):
+        try:
+            assert_allclose(strongest(route(case.make(**model.get_params())), X), expected, atol=1e-5)
+        except ValueError as error:
+            assert refusable
+            assert re.search("cannot take batches or Dask", str(error))
+
+    agrees(lambda fresh: fresh.fit(dd.from_pandas(X, 2), y, weights), "em" in chosen)
+    if hasattr(model, "partial_fit"):
+        halves = [
+            [None if each is None else each[part] for each in (X, y, weights)] for part in (slice(50), slice(50, None))
+        ]
+        agrees(lambda fresh: fresh.partial_fit(*halves[0]).partial_fit(*halves[1]), "em" in chosen)
+    if "covariates" in chosen and name not in ("cv", "classifier", "partial"):  # whose ridge shrinks the covariates
+        complete = X.dropna()
+        fit = case.make(**model.get_params()).fit(complete, None if y is None else y.loc[complete.index])
+        assert GAPS & set(chosen) or abs(np.corrcoef(fit.transform(complete)[:, 0], complete.age)[0, 1]) < 1e-9
+    options = {"sample_weight": weights, "random_state": 0}
+    assert inference.permutation_test(model, X, y, n_resamples=2, **options).n_failed == 0
+    intervals = inference.bootstrap(model, X, y, n_resamples=3, **options)
+    assert np.isfinite(inference.shrinkage(model, X, y, cv=3, **options).pooled).all()
+    labels = list(model.summary()["loadings"].index)
+    assert labels == (
+        intervals["loadings"].labels[0] if isinstance(model, GeneralizedCCA) else model.x_names_ + model.y_names_
+    )
+    assert "covariates" not in chosen or plot.LoadingsDisplay.from_estimator(model).names == labels
