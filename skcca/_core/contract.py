@@ -195,7 +195,7 @@ class Adapter:
         """The same model, with its columns and categories, fitted quietly to other moments."""
         replica = self.replica()
         with quietly():
-            replica.model._finish(moments)
+            replica.model._estimate(moments)
         return replica
 
     def refitter(self, sheet: Sheet, weights: Array | None) -> Callable[[Array], Sequence[Self | None]]:

@@ -30,10 +30,11 @@ class RedundancyAdapter(PairedAdapter):
         # However the fit treats the covariates, the test must remove them wholly.
         problem.model = problem.model._replace(penalize_covariates=False)
         predictors, targets = problem.regression(alpha).predictors, residual(problem.targets, nuisance.basis)
+        targets = targets if problem.target_basis is None else targets @ problem.target_basis
         return ForwardNull(predictors, targets, nuisance, problem.ridge(alpha), self.model.n_components_)
 
     def root_model(self, study: Study, units: Array) -> RootModel | None:
-        if self.is_penalized:
+        if self.is_penalized or self.model.y_design is not None:
             return None
         problem = self.model._problem(self.moments(study.sheet, study.weights, compress=False))
         spare = len(units) - 1 - problem.covariates.rank - problem.given_covariates.rank

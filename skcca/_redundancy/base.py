@@ -19,6 +19,7 @@ from .._core.tables.labels import component_labels
 from .._core.tables.table import Table
 from .._core.types import Array
 from .adapter import RedundancyAdapter, RegressorAdapter
+from .collinearity import inflation, stored_collinearity
 from .solver import Model, Problem, Regression, fitted_targets, reduced_rank
 
 
@@ -28,6 +29,7 @@ class RedundancyEstimator(WeightedSumEstimator):
     _adapter: ClassVar[type[Adapter]] = RedundancyAdapter
     design: Any = None
     restrictions: Any = None
+    y_design: Any = None
     penalize_covariates = True
     alpha: float
     scale_x: bool
@@ -43,6 +45,9 @@ class RedundancyEstimator(WeightedSumEstimator):
             check_flag(name, getattr(self, name))
         self._configure_ridge()
         members = Members(self._columns_, "X", headers[0])
+        self._y_design_ = read_design(
+            self.y_design, Members(self._columns_, "y", headers[1], self.n_features_in_), "y_design"
+        )
         self._constraints_ = [
             read_design(self.design, members, "design"),
             read_constraint(self.restrictions, members, "restrictions"),
@@ -51,7 +56,8 @@ class RedundancyEstimator(WeightedSumEstimator):
     def _problem(self, moments: Moments) -> Problem:
         columns = self._predictors, self._covariates, self._targets
         return Problem(
-            moments, Model(*columns, self._constraints_, self.scale_x, self.scale_y, self.penalize_covariates)
+            moments,
+            Model(*columns, self._constraints_, self.scale_x, self.scale_y, self.penalize_covariates, self._y_design_),
         )
 
     def _solve(self, moments: Moments) -> None:
@@ -79,9 +85,16 @@ class RedundancyEstimator(WeightedSumEstimator):
         coef *= reciprocal(self._y_scaling_)
         self._center_ = moments.mean[: self._x_width]
         self.coef_, self.intercept_ = coef.T, self.y_mean_ - self._center_ @ coef
-        self.explained_variance_ = roots**2
+        self.explained_variance_, lengths = roots**2, problem.given_covariates.lengths
+        self.rank_, self.condition_number_ = (
+            len(lengths),
+            float(lengths.max() / lengths.min()) if len(lengths) else math.inf,
+        )
         self._set_variance_shares(problem, y_residuals, y_residuals - x_scores @ y_loadings)
         self._adjust_r2(problem, regression, y_residuals if rank < most else None)
+
+    def _describe(self, moments: Moments) -> None:
+        self.vif_, self._aliased_ = inflation(moments, self._columns_)
 
     def _set_variance_shares(self, problem: Problem, given_covariates: Array, errors: Array) -> None:
         total, remaining, error = (float(np.vdot(each, each)) for each in (problem.targets, given_covariates, errors))
@@ -120,7 +133,10 @@ class RedundancyEstimator(WeightedSumEstimator):
     @classmethod
     def _migrate(cls, state: dict[str, Any], version: int) -> None:
         super()._migrate(state, version)
+        if "_constraints_" in state:
+            state["_y_design_"] = None
         if "r2_" in state:
+            state.update(stored_collinearity(state))
             whole = state["n_components_"] >= min(
                 len(state["x_names_"]), len(state["y_names_"]) - ("classes_" in state)
             )
@@ -153,6 +169,13 @@ class RedundancyEstimator(WeightedSumEstimator):
                 [*self._columns_.labels(self._columns_.places[0]), "(intercept)"],
                 self.y_names_,
                 np.vstack([self.coef_.T, self.intercept_]),
+            ),
+            "collinearity": Table(
+                "Variance inflation",
+                self.x_names_,
+                {"vif": self.vif_},
+                f"Rank {self.rank_}, condition number {self.condition_number_:.3g}."
+                + (f" Aliased, wholly or in part: {', '.join(self._aliased_)}." if self._aliased_ else ""),
             ),
         }
 

@@ -35,7 +35,7 @@ class RedundancyCV(RedundancyRegressor):
         The ranks to try. By default, all that the data allow.
     cv : int, splitter or iterable of splits, default=5
         As in scikit-learn; an integer gives consecutive folds. Dask input takes an integer.
-    covariates, design, restrictions, penalize_covariates, scale_x, scale_y, categorical_features, missing
+    covariates, design, restrictions, y_design, penalize_covariates, scale_x, scale_y, categorical_features, missing
         As in :class:`PartialConstrainedRA`.
 
     Attributes
@@ -73,6 +73,7 @@ class RedundancyCV(RedundancyRegressor):
         covariates: Any = None,
         design: Any = None,
         restrictions: Any = None,
+        y_design: Any = None,
         penalize_covariates: bool = True,
         scale_x: bool = True,
         scale_y: bool = True,
@@ -85,6 +86,7 @@ class RedundancyCV(RedundancyRegressor):
         self.covariates = covariates
         self.design = design
         self.restrictions = restrictions
+        self.y_design = y_design
         self.penalize_covariates = penalize_covariates
         self.scale_x = scale_x
         self.scale_y = scale_y

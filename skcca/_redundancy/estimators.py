@@ -39,6 +39,14 @@ class RidgeRedundancy(RedundancyRegressor, MomentEstimator):
         residual degrees of freedom.
     variance_partition_ : dict
         The variance of y due to the "covariates" and the "predictors", the "residual" and the "total".
+    rank_ : int
+        The number of independent predictors, given the covariates and constraints.
+    condition_number_ : float
+        Of the standardised predictors given the covariates, over those ``rank_`` dimensions.
+    vif_ : ndarray of shape (n_variables,)
+        For each of ``x_names_``, how many times the other columns of X inflate the variance of its coefficient.
+        The levels of a factor share its generalised VIF (Fox and Monette, 1992). It is NaN for a column that the
+        covariates and earlier columns explain, and for all if there are no more rows than columns.
 
     Notes
     -----
@@ -88,6 +96,9 @@ class PartialConstrainedRA(RedundancyRegressor, MomentEstimator):
         H in B1 = H A. A dict gives groups of columns that share one weight; a column in no group stays free.
     restrictions : array of shape (n_predictors, n_restrictions), optional
         R in R' B1 = 0. Like `design`, it speaks of the scaled variables.
+    y_design : array of shape (n_targets, n_free) or dict, optional
+        Confines each row of B1 to this column space, such as polynomials in time: a growth curve model. It speaks
+        of the scaled responses, so curves in the original units need ``scale_y=False``.
     penalize_covariates : bool, default=True
         Whether the ridge shrinks B2 too, as in the paper. False is ordinary partialling.
     scale_x, scale_y : bool, default=True
@@ -120,6 +131,7 @@ class PartialConstrainedRA(RedundancyRegressor, MomentEstimator):
         covariates: Any = None,
         design: Any = None,
         restrictions: Any = None,
+        y_design: Any = None,
         penalize_covariates: bool = True,
         scale_x: bool = True,
         scale_y: bool = True,
@@ -131,6 +143,7 @@ class PartialConstrainedRA(RedundancyRegressor, MomentEstimator):
         self.covariates = covariates
         self.design = design
         self.restrictions = restrictions
+        self.y_design = y_design
         self.penalize_covariates = penalize_covariates
         self.scale_x = scale_x
         self.scale_y = scale_y

@@ -22,6 +22,7 @@ class Model(NamedTuple):
     scale_x: bool
     scale_y: bool
     penalize_covariates: bool
+    y_design: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Problem:
             self.scale[model.targets] = moments.sd[model.targets]
         self.to_analysis = self.scale * reciprocal(moments.sd)
         self.targets = moments.columns(model.targets) * self.scale[model.targets]
+        self.target_basis = admissible_basis((model.y_design, None), np.sign(self.scale[model.targets]))
         self.covariates = moments.whiten(model.covariates)
         self.tolerance = moments.tolerance(model.predictors, model.covariates)
         # Rank is judged on standardised columns, whatever the scale of the analysis.
@@ -65,7 +67,12 @@ class Problem:
 
     def target_rank(self, alpha: float) -> int:
         given = None if self.shrinks_covariates(alpha) else self.covariates
-        return self.moments.whiten(self.model.targets, given, self.moments.tolerance(self.model.covariates)).rank
+        basis = admissible_basis((self.model.y_design, None), self.scale[self.model.targets])
+        return self.moments.whiten(self.model.targets, given, self.moments.tolerance(self.model.covariates), basis).rank
+
+    def confined(self, columns: Array) -> Array:
+        """Columns that stand for the targets, projected on the space that their design allows."""
+        return columns if self.target_basis is None else columns @ self.target_basis @ self.target_basis.T
 
     def shrinks_covariates(self, alpha: float) -> bool:
         return bool(alpha and self.model.penalize_covariates and self.covariates.rank)
@@ -84,7 +91,7 @@ class Problem:
             return self._unscaled_regression(alpha)
         if self.shrinks_covariates(alpha):
             return self._regress(self._standard, self.covariates, self.ridge(alpha), self.tolerance)
-        cross = self.given_covariates.basis.T @ self.targets
+        cross = self.confined(self.given_covariates.basis.T @ self.targets)
         return Regression(self.given_covariates, cross, self.covariates, np.ones(self.covariates.rank))
 
     def weights(self, regression: Regression, coordinates: Array, alpha: float) -> Array:
@@ -116,7 +123,7 @@ class Problem:
         removed = covariates.basis * (1 - np.sqrt(ridge / (covariates.lengths**2 + ridge)))
         block, targets = (each - removed @ (covariates.basis.T @ each) for each in (block, self.targets))
         predictors = whiten(block, 0).leading(cut) if isinstance(cut, int) else whiten(block, cut)
-        return Regression(predictors, predictors.basis.T @ targets, covariates, shares)
+        return Regression(predictors, self.confined(predictors.basis.T @ targets), covariates, shares)
 
     @staticmethod
     def _reduce(block: Array, basis: Array | None) -> Array:

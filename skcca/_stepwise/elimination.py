@@ -32,21 +32,6 @@ class Step(NamedTuple):
     deleted: bool
 
 
-def dependent_columns(block: Array, order: Array, tolerance: float) -> list[int]:
-    """The columns that those before them in `order` explain."""
-    if len(order) <= len(block) and np.abs(triangular_root(block[:, order]).diagonal()).min() > tolerance:
-        return []
-    basis, dependent = np.empty((len(block), 0)), []
-    for j in order:
-        rest = block[:, j] - basis @ (basis.T @ block[:, j])
-        rest -= basis @ (basis.T @ rest)
-        if (length := np.linalg.norm(rest)) > tolerance:
-            basis = np.column_stack([basis, rest / length])
-        else:
-            dependent.append(int(j))
-    return dependent
-
-
 def eliminate(
     root: Array, n_x: int, n: float, protected: Array, rules: Rules, tolerance: float
 ) -> tuple[list[Step], str]:

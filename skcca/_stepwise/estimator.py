@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._core.alerts import warn
-from .._core.algebra.linalg import take, unit_columns
+from .._core.algebra.linalg import dependent_columns, take, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.estimators.paired import MomentEstimator
 from .._core.input.labelled import by_name
@@ -15,7 +15,7 @@ from .._core.tables.table import Table
 from .._core.types import Array
 from .._linear.solver import canonical_pairs
 from .adapter import StepwiseAdapter
-from .elimination import Rules, Step, dependent_columns, eliminate
+from .elimination import Rules, Step, eliminate
 
 
 class StepwiseCCA(MomentEstimator):

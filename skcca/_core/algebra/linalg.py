@@ -68,3 +68,18 @@ def singular_values(matrices: Array) -> Array:
     """Of a stack, largest first. Small ones lose half their digits, for twice the speed."""
     gram = matrices @ matrices.mT if matrices.shape[-2] <= matrices.shape[-1] else matrices.mT @ matrices
     return np.sqrt(np.linalg.eigvalsh(gram)[..., ::-1].clip(0))
+
+
+def dependent_columns(block: Array, order: Array, tolerance: float) -> list[int]:
+    """The columns that those before them in `order` explain."""
+    if len(order) <= len(block) and np.abs(triangular_root(block[:, order]).diagonal()).min() > tolerance:
+        return []
+    basis, dependent = np.empty((len(block), 0)), []
+    for j in order:
+        rest = block[:, j] - basis @ (basis.T @ block[:, j])
+        rest -= basis @ (basis.T @ rest)
+        if (length := np.linalg.norm(rest)) > tolerance:
+            basis = np.column_stack([basis, rest / length])
+        else:
+            dependent.append(int(j))
+    return dependent

@@ -82,6 +82,9 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _solve(self, moments: Moments) -> None:
         raise NotImplementedError
 
+    def _describe(self, moments: Moments) -> None:
+        """Set any attributes that the refits of a resampling have no use for."""
+
     def _set_labels(self) -> dict[str, list[str]]:
         return {name: self._columns_.labels(positions) for name, positions in self._columns_.sets.items()}
 
@@ -143,6 +146,10 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         return Source(rows, self._columns_, places)
 
     def _finish(self, moments: Moments) -> None:
+        self._estimate(moments)
+        self._describe(moments)
+
+    def _estimate(self, moments: Moments) -> None:
         moments.check_enough()
         n = moments.n
         self.n_samples_ = None if math.isinf(n) else int(n) if n == int(n) else n
