@@ -10,6 +10,7 @@ from ._ordinal.estimator import OrdinalCCA
 from ._redundancy.classifier import RedundancyClassifier
 from ._redundancy.cv import RedundancyCV
 from ._redundancy.estimators import PartialConstrainedRA, RidgeRedundancy
+from ._selector import RedundancySelector
 from ._stepwise.estimator import StepwiseCCA
 
 __version__ = "0.1.0"
@@ -22,6 +23,7 @@ __all__ = [
     "PartialConstrainedRA",
     "RedundancyCV",
     "RedundancyClassifier",
+    "RedundancySelector",
     "RidgeRedundancy",
     "StepwiseCCA",
     "datasets",

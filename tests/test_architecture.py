@@ -18,6 +18,7 @@ from tests.helpers import correlation, frames
 
 ROOT = Path(__file__).parents[1]
 SOURCES = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in (ROOT / "skcca").rglob("*.py")}
+METHODS = r"_(?!selector)[a-z]|datasets"
 # A module may import from its own layer and from those before it.
 LAYERS = [
     r"_core\.(alerts|optional|params|storage|threads|types)",
@@ -26,7 +27,7 @@ LAYERS = [
     r"_core\.tables",
     r"_core\.contract",
     r"_core",
-    r"_[a-z]|datasets",
+    METHODS,
     r"inference",
     r"plot",
     r"",
@@ -55,7 +56,7 @@ def test_imports_point_one_way():
 @pytest.mark.parametrize("package", ["inference", "plot"])
 def test_resampling_and_plots_keep_to_the_contract(package):
     for module in (each for each in SOURCES if each.startswith(f"skcca.{package}.")):
-        methods = {each for each in imports(module) if layer(each) == LAYERS.index(r"_[a-z]|datasets")}
+        methods = {each for each in imports(module) if layer(each) == LAYERS.index(METHODS)}
         assert methods <= {"skcca._linear.parametric"}  # a result class, which inference exports
         private = {
             node.attr

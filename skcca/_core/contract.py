@@ -78,6 +78,23 @@ class RefitNull:
             return np.nan
 
 
+class Term(NamedTuple):
+    """Variables to be tested, those that they are adjusted for, and all in the model whose residual is the error."""
+
+    own: Array
+    given: Array
+    model: Array
+
+
+class TermNull(NullModel, Protocol):
+    """The F of each term that has degrees of freedom, and what it is made of for all."""
+
+    df: Array
+    variance: Array
+    error_df: Array
+    error_variance: Array
+
+
 class RootModel(Protocol):
     """The rows with their fitted roots taken out, so that any others can be put back in.
 
@@ -307,6 +324,20 @@ class Adapter:
 
     def prediction_error(self, X: Any, y: Any, sample_weight: Any) -> float:
         raise TypeError(f"prediction_error_scorer needs a redundancy regressor; got {self._name}.")
+
+    def term_null(self, study: Study, terms: Sequence[Term]) -> TermNull:
+        raise self._no_terms()
+
+    def adjusted_r2(self, moments: Moments, predictors: Array) -> float:
+        """Of the full-rank model with these predictors alone, beyond the covariates; NaN if it leaves no residual."""
+        raise self._no_terms()
+
+    def covariate_r2(self, moments: Moments) -> float:
+        """The adjusted R² of the covariates alone."""
+        raise self._no_terms()
+
+    def _no_terms(self) -> TypeError:
+        return TypeError(f"Terms belong to a redundancy estimator; got {self._name}.")
 
     def items(self) -> list[Item]:
         """One for each of `variable_labels`."""

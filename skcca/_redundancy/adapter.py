@@ -1,13 +1,14 @@
 """The redundancy estimators' side of the contract with resampling."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Self
 
 import numpy as np
 
 from .._core.alerts import quietly
 from .._core.algebra.linalg import residual
-from .._core.contract import NullModel, Quantity, RootModel, Study
+from .._core.algebra.moments import Moments
+from .._core.contract import NullModel, Quantity, RootModel, Study, Term, TermNull
 from .._core.estimators.adapter import PairedAdapter
 from .._core.input.sheet import Sheet
 from .._core.input.splits import groups_for, restricted_splits
@@ -15,6 +16,8 @@ from .._core.tables.labels import component_labels
 from .._core.types import Array
 from .null import ForwardNull
 from .roots import VarianceRoots
+from .solver import Problem, adjusted_r2, fitted_targets
+from .terms import TermsNull
 
 
 class RedundancyAdapter(PairedAdapter):
@@ -32,6 +35,28 @@ class RedundancyAdapter(PairedAdapter):
         predictors, targets = problem.regression(alpha).predictors, residual(problem.targets, nuisance.basis)
         targets = targets if problem.target_basis is None else targets @ problem.target_basis
         return ForwardNull(predictors, targets, nuisance, problem.ridge(alpha), self.model.n_components_)
+
+    def term_null(self, study: Study, terms: Sequence[Term]) -> TermNull:
+        self._check_terms()
+        moments, nuisance = self.residual_rows(study)
+        return TermsNull(self.model._problem(moments), nuisance, terms, self.model._alpha_)
+
+    def adjusted_r2(self, moments: Moments, predictors: Array) -> float:
+        self._check_terms()
+        problem = Problem(moments, self.model._model()._replace(predictors=predictors, penalize_covariates=False))
+        remaining = residual(problem.targets, problem.covariates.basis)
+        errors = remaining - fitted_targets(problem, problem.regression(self.model._alpha_), self.model._alpha_)
+        return adjusted_r2(problem, float(np.vdot(remaining, remaining)), float(np.vdot(errors, errors)))
+
+    def covariate_r2(self, moments: Moments) -> float:
+        problem, n = self.model._problem(moments), moments.n
+        remaining = np.sum(residual(problem.targets, problem.covariates.basis) ** 2) / np.sum(problem.targets**2)
+        return float(1 - remaining * (n - 1) / (n - 1 - problem.covariates.rank))
+
+    def _check_terms(self) -> None:
+        for name in ("design", "restrictions", "y_design"):
+            if getattr(self.model, name) is not None:
+                raise ValueError(f"Terms cannot be told apart under {name}. Leave it out, or code it in the columns.")
 
     def root_model(self, study: Study, units: Array) -> RootModel | None:
         if self.is_penalized or self.model.y_design is not None:
@@ -71,6 +96,9 @@ class TunedAdapter(RegressorAdapter):
 
     def root_model(self, study: Study, units: Array) -> None:
         """The rank was chosen with the roots in view."""
+
+    def _check_terms(self) -> None:
+        raise TypeError("RedundancyCV chooses its ridge with y in view. For terms, pass a PartialConstrainedRA.")
 
     def restrict(self, rows: Array, n_rows: int) -> None:
         self.model.cv = restricted_splits(self.model.cv, rows, n_rows)

@@ -20,7 +20,7 @@ from .._core.tables.table import Table
 from .._core.types import Array
 from .adapter import RedundancyAdapter, RegressorAdapter
 from .collinearity import inflation, stored_collinearity
-from .solver import Model, Problem, Regression, fitted_targets, reduced_rank
+from .solver import Model, Problem, Regression, adjusted_r2, fitted_targets, reduced_rank
 
 
 class RedundancyEstimator(WeightedSumEstimator):
@@ -53,12 +53,14 @@ class RedundancyEstimator(WeightedSumEstimator):
             read_constraint(self.restrictions, members, "restrictions"),
         ]
 
-    def _problem(self, moments: Moments) -> Problem:
+    def _model(self) -> Model:
         columns = self._predictors, self._covariates, self._targets
-        return Problem(
-            moments,
-            Model(*columns, self._constraints_, self.scale_x, self.scale_y, self.penalize_covariates, self._y_design_),
+        return Model(
+            *columns, self._constraints_, self.scale_x, self.scale_y, self.penalize_covariates, self._y_design_
         )
+
+    def _problem(self, moments: Moments) -> Problem:
+        return Problem(moments, self._model())
 
     def _solve(self, moments: Moments) -> None:
         problem, alpha = self._problem(moments), self._alpha_
@@ -108,19 +110,16 @@ class RedundancyEstimator(WeightedSumEstimator):
         self.r2_ = (remaining - error) / total
 
     def _adjust_r2(self, problem: Problem, regression: Regression, given_covariates: Array | None) -> None:
-        """Ezekiel's adjustment of the whole model less that of the covariates alone, as vegan has it.
-
-        It charges for every predictor, so it must credit every component. `given_covariates` is None if all are kept.
-        """
-        parts, n, used = self.variance_partition_, problem.moments.n, problem.covariates.rank
-        error_df, remaining = n - 1 - used - problem.given_covariates.rank, parts["total"] - parts["covariates"]
-        error, self.adjusted_r2_, self._whole_r2_ = parts["residual"], math.nan, self.r2_
-        if error_df <= 0 or math.isinf(n):
-            return
-        if given_covariates is not None:
+        """All predictors are charged, so all components count. `given_covariates` is None if all are kept."""
+        parts = self.variance_partition_
+        remaining = parts["total"] - parts["covariates"]
+        self.adjusted_r2_, self._whole_r2_ = adjusted_r2(problem, remaining, parts["residual"]), self.r2_
+        if given_covariates is not None and not math.isnan(self.adjusted_r2_):
             error = float(np.sum((given_covariates - fitted_targets(problem, regression, self._alpha_)) ** 2))
-            self._whole_r2_ = (remaining - error) / parts["total"]
-        self.adjusted_r2_ = (n - 1) * (remaining / (n - 1 - used) - error / error_df) / parts["total"]
+            self.adjusted_r2_, self._whole_r2_ = (
+                adjusted_r2(problem, remaining, error),
+                (remaining - error) / parts["total"],
+            )
 
     def _r2_note(self) -> str:
         note, adjusted = f"R2 {self.r2_:.4f}", f"adjusted {self.adjusted_r2_:.4f}; alpha {self._alpha_:g}."

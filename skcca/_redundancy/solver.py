@@ -1,5 +1,6 @@
 """Reduced-rank ridge regression: the four models of Takane and Jung in one solver (equations 43-45)."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -154,3 +155,12 @@ def fitted_targets(problem: Problem, regression: Regression, alpha: float) -> Ar
     shrinkage = regression.predictors.shrinkage(problem.ridge(alpha))[:, None]
     weights = problem.weights(regression, shrinkage**2 * regression.cross, alpha)
     return regression.on_covariates(problem.moments.columns(problem.model.predictors) @ weights)[1]
+
+
+def adjusted_r2(problem: Problem, remaining: float, error: float) -> float:
+    """Ezekiel's adjustment of the whole model less that of the covariates alone, which leave `remaining`."""
+    n, used = problem.moments.n, problem.covariates.rank
+    error_df = n - 1 - used - problem.given_covariates.rank
+    if error_df <= 0 or math.isinf(n):
+        return math.nan
+    return (n - 1) * (remaining / (n - 1 - used) - error / error_df) / float(np.vdot(problem.targets, problem.targets))

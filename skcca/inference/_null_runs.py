@@ -68,7 +68,7 @@ def run_null(null: NullModel, scheme: Scheme, study: Study, request: Request, *,
     failed = np.isnan(statistics).any(axis=1)
     report_failures(int(failed.sum()), count, 1)
     margin = 1e-9 * np.maximum(np.abs(null.observed), 1e-3)
-    if count > 9 and (np.abs(statistics[:, 0] - null.observed[0]) <= 1e3 * margin[0]).all():
+    if count > 9 and null.observed[0] and (np.abs(statistics[:, 0] - null.observed[0]) <= 1e3 * margin[0]).all():
         warn(
             "Every rearrangement gives the observed statistic, so the test cannot reject. If a set is constant within "
             "each block, as a treatment of whole plots is, pass the blocks as clusters."

@@ -18,10 +18,15 @@ class Head:
     """The steps before the model, perhaps none. A Pipeline of them would look unfitted if the last has no state."""
 
     steps: list[Any]
+    found_nothing: bool = False  # whether a selector kept no term; it is then passed over
 
     def fit_transform(self, X: Any, y: Any) -> Any:
         for step in self.steps:
-            X = step.fit_transform(X, y) if hasattr(step, "fit_transform") else step.fit(X, y).transform(X)
+            selected = step.fit_transform(X, y) if hasattr(step, "fit_transform") else step.fit(X, y).transform(X)
+            if hasattr(step, "global_pvalue_") and not step.selected_:
+                self.found_nothing = True
+            else:
+                X = selected
         return X
 
     def transform(self, X: Any) -> Any:

@@ -7,8 +7,9 @@ from sklearn.base import clone
 
 from .._core.alerts import all_quietly, warn
 from .._core.contract import Adapter
+from .._core.input.frames import as_table
 from .._core.input.splits import restricted_splits
-from .._core.types import Array
+from .._core.types import Array, TooLittleData
 from ._design import Design
 from ._pipelines import Head, split_pipeline
 from ._searches import best_candidate, best_score, is_search
@@ -25,6 +26,7 @@ class Subject:
         head, self.fit = split_pipeline(best_candidate(estimator, X, y, design) if self.is_search else self.estimator)
         features = head.fit_transform(X, y)
         sheet = self.fit.fit(features, y, design.weights_for(self.fit), design.groups).read(features, y)
+        self.header = take_rows(as_table(features, "X"), np.arange(0)) if "y" in self.fit.columns.tables else None
         self.has_head = bool(head.steps)
         # Whether a resample must go through every step again.
         self.refits_all = self.is_search or (self.has_head and y is not None and not head.ignores_y(X, features))
@@ -51,7 +53,8 @@ class Subject:
             if self.is_search:
                 return best_score(self.estimator, X, y, self.design)
             head, fit = split_pipeline(clone(self.estimator))
-            return fit.fit(head.fit_transform(X, y), y, self.weights, self.design.groups).statistic()
+            features = head.fit_transform(X, y)
+            return 0.0 if head.found_nothing else fit.fit(features, y, self.weights, self.design.groups).statistic()
 
 
 def warn_of_lost_weights(estimator: Any, design: Design) -> None:
@@ -68,4 +71,7 @@ def fit_rows(estimator: Any, X: Any, y: Any, design: Design, rows: Array) -> tup
     (head, fit), part, y = split_pipeline(clone(estimator)), design.of_rows(rows), take_rows(y, rows)
     fit.restrict(rows, design.n)
     with all_quietly():
-        return head, fit.fit(head.fit_transform(take_rows(X, rows), y), y, part.weights_for(fit), part.groups)
+        features = head.fit_transform(take_rows(X, rows), y)
+        if head.found_nothing:
+            raise TooLittleData("The selector kept no term.")
+        return head, fit.fit(features, y, part.weights_for(fit), part.groups)

@@ -80,5 +80,5 @@ def count_rows(X: Any, y: Any) -> int:
     if y is not None and len(y) != n:
         raise ValueError(f"X has {n} rows and y has {len(y)}. Give both a row for each case.")
     if n < MIN_ROWS:
-        raise ValueError(f"Resampling needs at least {MIN_ROWS} rows; got {n}.")
+        raise ValueError(f"Resampling needs at least {MIN_ROWS} rows; got {n} sample(s).")
     return n

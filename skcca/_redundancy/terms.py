@@ -1,0 +1,106 @@
+"""Tests of terms by the method of Freedman and Lane (1983)."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.algebra.linalg import reciprocal, residual, triangular_root
+from .._core.algebra.nuisance import Draw, Nuisance
+from .._core.algebra.whitening import whiten
+from .._core.contract import Draws, Term
+from .._core.types import Array
+from .null import project_moved
+from .solver import Problem
+
+
+class _Test(NamedTuple):
+    """In the coordinates of an orthonormal basis Q of the covariates and all predictors."""
+
+    given: Array  # an orthonormal basis of the reduced model
+    own: Array  # whose products with the targets give the term's variance
+    model: Array | None  # and the whole model's; None for all of Q
+    kept: Array  # Q'y without the reduced model
+
+
+class TermsNull:
+    """A term's reduced residuals are those of all predictors plus Q times a small matrix.
+
+    So one product of Q with the moved residuals and the moved Q serves every term. A term is adjusted wholly for the
+    others, and a ridge acts on what is left, so that a null term inherits nothing from its neighbours.
+    """
+
+    name = "pseudo-F"
+    n_moved = 1
+
+    def __init__(self, problem: Problem, nuisance: Nuisance, terms: Sequence[Term], alpha: float) -> None:
+        self.nuisance, self.problem, self.ridge = nuisance, problem, problem.ridge(alpha)
+        self.basis, targets = np.hstack([nuisance.basis, problem.given_covariates.basis]), problem.targets
+        if targets.shape[1] > len(targets):
+            targets = triangular_root(targets.T).T
+        self.fitted, self.floor = self.basis.T @ targets, 1e-12 * float(np.vdot(targets, targets))
+        self.residuals = targets - self.basis @ self.fitted
+        self.error = float(np.vdot(self.residuals, self.residuals))
+        self.moving = np.hstack([self.residuals, self.basis])
+        tests, sizes = zip(*(self._test(term) for term in terms))
+        self.df, self.error_df = np.transpose(sizes)
+        parts = [self._parts(test, test.kept[None], self.error + np.sum(test.kept**2)) for test in tests]
+        self.variance, self.error_variance = np.concatenate(parts, axis=1)
+        self.tests, self.ratios = (
+            [test for test, df in zip(tests, self.df) if df],
+            (self.error_df * reciprocal(self.df))[self.df > 0],
+        )
+        if (self.error_df[self.df > 0] < 0.5).any():
+            raise ValueError("Too few rows: the model leaves no residual to test against. Use fewer terms or a ridge.")
+        self.observed = self([[Draw()]])[0]
+
+    def _test(self, term: Term) -> tuple[_Test, tuple[float, float]]:
+        covariates = np.eye(self.basis.shape[1], self.nuisance.basis.shape[1])
+        given = np.hstack([covariates, self._axes(term.given, covariates, 0)])
+        own, rest = (self._axes(each, given, self.ridge) for each in (term.own, np.setdiff1d(term.model, term.given)))
+        model = np.hstack([given, rest])
+        df, used = (np.sum(each**2) if self.ridge else each.shape[1] for each in (own, model))
+        is_all = not self.ridge and model.shape[1] == len(model)
+        error_df = len(self.basis) - self.nuisance.rank + covariates.shape[1] - used
+        return _Test(given, own, None if is_all else model, residual(self.fitted, given)), (df, error_df)
+
+    def _axes(self, variables: Array, given: Array, ridge: float) -> Array:
+        """Of some predictors beyond a basis, shortened by the ridge."""
+        block = residual(self.basis.T @ self.problem.moments.columns(variables), given)
+        axes = whiten(block, max(self.problem.tolerance, 1e-10))
+        if ridge and not self.problem.model.scale_x:
+            axes = whiten(block * self.problem.scale[variables], 0).leading(axes.rank)
+        return axes.basis * axes.shrinkage(ridge)
+
+    def _parts(self, test: _Test, fitted: Array, totals: Array | float) -> Array:
+        """The term's and the residual variance, from Q' times moved residuals and their sums of squares."""
+        explained = fitted if test.model is None else test.model.T @ fitted
+        return np.array([_squares(test.own.T @ fitted), totals - _squares(explained)])
+
+    def __call__(self, draws: Draws) -> Array:
+        moves, statistics = [each[0] for each in draws], np.empty((len(draws), len(self.tests)))
+        # A detour differs by term, and weights that stay in place change the sums of squares.
+        apart = moves[0].detour is not None or (self.nuisance.scale is not None and moves[0].order is not None)
+        if not apart:
+            centres, q = self.nuisance.disturbs_means(moves[0]), self.residuals.shape[1]
+            moved = (self.nuisance.move(self.moving, draw) for draw in moves)
+            products = np.array(
+                [
+                    np.vstack([self.basis.T @ each, self.nuisance.means @ each]) if centres else self.basis.T @ each
+                    for each in moved
+                ]
+            )
+        for k, test in enumerate(self.tests):
+            if apart:
+                reduced = self.nuisance.beside(self.basis @ test.given)
+                fitted, totals = project_moved(self.basis.T, self.residuals + self.basis @ test.kept, reduced, moves)
+            else:
+                fitted, means = np.split(products[:, :, :q] + products[:, :, q:] @ test.kept, [len(test.kept)], axis=1)
+                totals = self.error + np.sum(test.kept**2) - _squares(means)
+            variance, error = self._parts(test, fitted, totals)
+            statistics[:, k] = variance / np.maximum(error, self.floor)
+        return statistics * self.ratios
+
+
+def _squares(stack: Array) -> Array:
+    return np.einsum("bij,bij->b", stack, stack)

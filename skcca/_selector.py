@@ -1,0 +1,172 @@
+"""RedundancySelector."""
+
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from ._core.alerts import warn
+from ._core.contract import Term, adapt
+from ._core.input.frames import as_table, subtable
+from ._core.input.numbers import check_finite, naming
+from ._core.params import check_count, check_number, seed_from
+from ._core.storage import Stored
+from ._core.threads import single_threaded
+from ._core.types import Array
+from ._redundancy.estimators import PartialConstrainedRA
+from .inference._design import design_of
+from .inference._null_runs import Request
+from .inference._subject import Subject
+from .inference._terms import run_terms, term_subject
+
+_PATH = {"term": str, "df": float, "adjusted_r2": float, "f": float, "pvalue": float, "selected": bool}
+
+
+class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
+    """Forward selection of the terms of a redundancy model (Blanchet, Legendre and Borcard, 2008).
+
+    Nothing is selected unless the model of all terms is significant. Then the term that raises the adjusted R² most
+    enters, a factor whole, for as long as it is significant and the adjusted R² stays within that of all terms.
+
+    Parameters
+    ----------
+    estimator : redundancy estimator with a given ridge, optional
+        It sets the scaling, covariates, factors and treatment of gaps. By default, ``PartialConstrainedRA()``.
+    significance : float, default=0.05
+        The level of the test of all terms, and of each step.
+    n_resamples : int, default=999
+        The rearrangements of each test.
+    random_state : int, Generator, RandomState or None, default=0
+        Seeds them.
+
+    Attributes
+    ----------
+    selected_ : list
+        The columns in order of entry: their names, or positions if X has none.
+    support_ : ndarray of bool of shape (n_features,)
+        The columns that ``transform`` keeps: those selected, and the covariates.
+    path_ : dict of ndarray
+        For each step: "term", "df", "adjusted_r2", "f", "pvalue", and "selected", which is false for the term that
+        was refused. Since each term was the best of several, its p-value is no evidence about it.
+    global_pvalue_, global_adjusted_r2_ : float
+        Of the model of all terms.
+    stop_reason_ : str
+        "global test", "significance", "no gain", "ceiling" or "exhausted".
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_wine
+    >>> from skcca import RedundancySelector
+    >>> wine = load_wine(as_frame=True).data
+    >>> RedundancySelector().fit(wine.iloc[:, :9], wine.iloc[:, 9:12]).selected_[:2]
+    ['flavanoids', 'alcohol']
+    """
+
+    def __init__(
+        self, estimator: Any = None, *, significance: float = 0.05, n_resamples: int = 999, random_state: Any = 0
+    ) -> None:
+        self.estimator = estimator
+        self.significance = significance
+        self.n_resamples = n_resamples
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any, *, blocks: Any = None, clusters: Any = None) -> Self:
+        """Select the terms. `blocks` and `clusters` go to the tests, as in ``permutation_test``."""
+        check_number("significance", self.significance, high=1)
+        check_count("n_resamples", self.n_resamples)
+        if y is None:
+            raise ValueError("RedundancySelector requires y to be passed, but the target y is None.")
+        if self.significance < 1 / (1 + self.n_resamples):
+            raise ValueError(
+                f"No p-value of {self.n_resamples} rearrangements can reach that significance. Raise n_resamples."
+            )
+        table, estimator = as_table(X, "X"), PartialConstrainedRA() if self.estimator is None else self.estimator
+        adapt(estimator)
+        y = y if hasattr(y, "shape") or isinstance(y, list) else np.asarray(y)
+        with single_threaded():
+            subject = term_subject(
+                estimator, table, y, design_of(table, y, None, None, "blocks", blocks=blocks, clusters=clusters)
+            )
+            search = _Forward(
+                subject, Request(self.n_resamples, "auto", None, None, seed_from(self.random_state), False)
+            )
+            reason = search.run(self.significance)
+        columns = subject.fit.columns
+        validate_data(self, table, skip_check_array=True)
+        self.selected_ = [columns.names[j] if columns.named[0] else j for j in search.chosen]
+        self.support_ = np.isin(np.arange(table.shape[1]), [*search.chosen, *columns.covariates])
+        self.path_: dict[str, Array] = {
+            name: np.array([step[i] for step in search.steps], dtype=kind)
+            for i, (name, kind) in enumerate(_PATH.items())
+        }
+        self.global_pvalue_, self.global_adjusted_r2_, self.stop_reason_ = search.global_pvalue, search.ceiling, reason
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """The kept columns. A data frame stays one, so that the next step knows their names and types."""
+        check_is_fitted(self)
+        table = as_table(X, "X")
+        validate_data(self, table, reset=False, skip_check_array=True)
+        if not self.selected_:
+            warn(f"No term was selected; stopped by: {self.stop_reason_}. No predictor is left.")
+        kept = subtable(table, np.flatnonzero(self.support_))
+        if not isinstance(table, np.ndarray):
+            return kept
+        check_finite(table, naming(table, "X"), allow_missing=self.__sklearn_tags__().input_tags.allow_nan)
+        return kept.copy()
+
+    def _get_support_mask(self) -> Array:
+        check_is_fitted(self)
+        return self.support_
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = tags.target_tags.multi_output = True
+        tags.input_tags.allow_nan = getattr(self.estimator, "missing", "raise") != "raise"
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
+
+
+class _Forward:
+    def __init__(self, subject: Subject, request: Request) -> None:
+        self.subject, self.request, self.columns = subject, request, subject.fit.columns
+        self.moments = subject.fit.moments(subject.sheet)
+        self.chosen: list[int] = []
+        self.steps: list[tuple[Any, ...]] = []
+        self.ceiling = self._adjusted_r2(self.columns.sets["X"].tolist())
+        if np.isnan(self.ceiling):
+            raise ValueError("The model of all terms leaves no residual, so it cannot be tested. Offer fewer terms.")
+        self.global_pvalue = self._test(self.columns.sets["X"].tolist(), check=True)[2]
+
+    def run(self, significance: float) -> str:
+        """Fill `chosen` and `steps`, and say why the search stopped."""
+        if not self.global_pvalue <= significance:
+            return "global test"
+        current = 0.0
+        while candidates := [j for j in self.columns.sets["X"].tolist() if j not in self.chosen]:
+            values = np.array([self._adjusted_r2([*self.chosen, j]) for j in candidates])
+            best = int(np.argmax(values >= values.max() - 1e-12))
+            df, f, pvalue = self._test([candidates[best]])
+            refusals = {"no gain": values[best] <= current + 1e-12, "ceiling": values[best] > self.ceiling + 1e-12}
+            reason = next(
+                (name for name, holds in refusals.items() if holds), "" if pvalue <= significance else "significance"
+            )
+            self.steps.append((self.columns.names[candidates[best]], df, values[best], f, pvalue, not reason))
+            if reason:
+                return reason
+            self.chosen.append(candidates[best])
+            current = values[best]
+        return "exhausted"
+
+    def _adjusted_r2(self, positions: list[int]) -> float:
+        return self.subject.fit.adjusted_r2(self.moments, self.columns.variables(np.sort(positions)))
+
+    def _test(self, positions: list[int], *, check: bool = False) -> tuple[float, float, float]:
+        own, given = (self.columns.variables(np.array(each, dtype=int)) for each in (positions, self.chosen))
+        null, f, pvalue, _ = run_terms(
+            self.subject, [Term(own, given, np.concatenate([given, own]))], self.request, check=check
+        )
+        return float(null.df[0]), float(f[0]), float(pvalue[0])

@@ -1,0 +1,120 @@
+"""The partition of the variance of y among sets of predictors."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+
+from .._core.input.frames import as_table, subtable
+from .._core.input.selection import select, select_covariates
+from .._core.tables.table import Table, Tabular
+from .._core.types import Array
+from ._design import design_of
+from ._pipelines import split_pipeline
+from ._subject import warn_of_lost_weights
+from ._terms import read_selections
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class VariancePartition(Tabular):
+    """The outcome of :func:`partition_variance`, as adjusted shares of the variance of y that add up to 1.
+
+    Attributes
+    ----------
+    fractions : dict
+        For each tuple of set names, what just those sets share. A tuple of one name is what that set alone explains.
+        A fraction can be negative.
+    covariates, residual : float
+        What the covariates explain, and what nothing does.
+    unions : dict
+        For each tuple of set names, the adjusted R² of those sets together.
+    """
+
+    fractions: dict[tuple[str, ...], float]
+    covariates: float
+    residual: float
+    unions: dict[tuple[str, ...], float]
+
+    def _table(self) -> Table:
+        shares = {
+            " & ".join(map(str, names)) + " alone" * (len(names) == 1): share for names, share in self.fractions.items()
+        }
+        shares |= ({"covariates": self.covariates} if self.covariates else {}) | {"residual": self.residual}
+        return Table("Partition of the variance of y", list(shares), {"adjusted_r2": np.array(list(shares.values()))})
+
+
+def partition_variance(
+    estimator: Any, X: Any, y: Any, sets: Mapping[str, Any], *, sample_weight: Any = None
+) -> VariancePartition:
+    """Split the adjusted R² of a redundancy model into what each set of predictors explains alone and with others.
+
+    To test a set's own fraction, pass the sets to :func:`term_tests` as ``terms``. A shared one cannot be tested.
+
+    Parameters
+    ----------
+    estimator : redundancy estimator with a given ridge, or a Pipeline that ends in one
+        It is cloned, and left as it is. All its components count, and its covariates are removed first.
+    X, y : array-like
+        As for ``fit``.
+    sets : dict of column selections
+        Two to four sets of the columns of X. A column in none plays no part.
+    sample_weight : array-like of shape (n_samples,), optional
+        Sampling weights.
+
+    Returns
+    -------
+    VariancePartition
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_linnerud
+    >>> from skcca import PartialConstrainedRA
+    >>> from skcca.inference import partition_variance
+    >>> X, y = load_linnerud(return_X_y=True, as_frame=True)
+    >>> sets = {"strength": ["Chins", "Situps"], "spring": ["Jumps"]}
+    >>> round(partition_variance(PartialConstrainedRA(), X, y, sets).fractions["strength",], 3)
+    0.189
+    """
+    design = design_of(X, y, sample_weight, None, "blocks", blocks=None, clusters=None)
+    warn_of_lost_weights(estimator, design)
+    head, fit = split_pipeline(clone(estimator))
+    table = as_table(head.fit_transform(X, y), "X")
+    covariates = select_covariates(getattr(fit.model, "covariates", None), table)
+    chosen = read_selections(sets, "sets", table, covariates)
+    if not 2 <= len(chosen) <= 4:
+        raise ValueError(f"sets must hold two to four sets; got {len(chosen)}.")
+    used = np.sort(np.concatenate([covariates, *chosen.values()]))
+    _narrow(fit.model, table, used, covariates)
+    table, weights = subtable(table, used), design.weights_for(fit)
+    moments = fit.fit(table, y, weights).moments(fit.read(table, y), weights)
+    groups = [each for size in range(len(chosen)) for each in combinations(chosen, size + 1)]
+    unions = {
+        names: fit.adjusted_r2(
+            moments, fit.columns.variables(used.searchsorted(np.concatenate([chosen[name] for name in names])))
+        )
+        for names in groups
+    }
+    if np.isnan(whole := unions[groups[-1]]):
+        raise ValueError("The sets leave no residual degrees of freedom, so R² cannot be adjusted. Use fewer columns.")
+
+    def beyond(names: tuple[str, ...]) -> float:
+        """What these sets explain and the others do not."""
+        return whole - unions.get(tuple(name for name in chosen if name not in names), 0)
+
+    fractions = {
+        names: sum((-1) ** (len(names) - len(part)) * beyond(part) for part in groups if set(part) <= set(names))
+        for names in groups
+    }
+    given = fit.covariate_r2(moments)
+    return VariancePartition(fractions, given, 1 - whole - given, unions)
+
+
+def _narrow(model: Any, table: Any, used: Array, covariates: Array) -> None:
+    """Make the model's selections speak of the used columns alone, and keep all its components."""
+    settings = {"n_components": None, "covariates": used.searchsorted(covariates)}
+    if not (isinstance(factors := model.categorical_features, str) and factors == "from_dtype"):
+        settings["categorical_features"] = np.flatnonzero(np.isin(used, select(factors, table, "categorical_features")))
+    model.set_params(**{name: value for name, value in settings.items() if name in model.get_params()})

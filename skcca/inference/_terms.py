@@ -1,0 +1,203 @@
+"""Tests of a redundancy model and of its terms."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._core.alerts import warn
+from .._core.contract import Term, TermNull
+from .._core.input.columns import Columns
+from .._core.input.selection import check_disjoint, select
+from .._core.params import check_choice
+from .._core.tables.labels import distinct
+from .._core.tables.table import Table, Tabular
+from .._core.threads import single_threaded
+from .._core.types import Array
+from ._design import Design, design_of
+from ._diagnostics import check_assumptions
+from ._null_runs import Request, run_null, study_of
+from ._pipelines import split_pipeline
+from ._schemes import Scheme
+from ._subject import Subject
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class TermTests(Tabular):
+    """The outcome of :func:`term_tests`. Each array covers the terms, then the whole model, then the residual.
+
+    Attributes
+    ----------
+    names : list of str
+        The terms, "model" and "residual".
+    df : ndarray
+        The rank that each adds; with a ridge, its effective degrees of freedom.
+    variance : ndarray
+        The variance of y that each adds.
+    f, pvalue : ndarray
+        The pseudo-F and its p-value; NaN for the residual, and for a term that adds no rank.
+    by, scheme : str
+        What each term was adjusted for, and how the rows were rearranged.
+    n_resamples : int
+        The number of rearrangements.
+    """
+
+    names: Sequence[str]
+    df: Array
+    variance: Array
+    f: Array
+    pvalue: Array
+    by: str
+    scheme: str
+    n_resamples: int
+
+    def _table(self) -> Table:
+        return Table(
+            f"Tests of each term given {'all other' if self.by == 'margin' else 'the earlier'} terms",
+            self.names,
+            {"df": self.df, "variance": self.variance, "f": self.f, "pvalue": self.pvalue},
+            f"{self.n_resamples} {self.scheme.removesuffix('s')}s.",
+        )
+
+
+def term_tests(
+    estimator: Any,
+    X: Any,
+    y: Any,
+    *,
+    by: str = "margin",
+    terms: Mapping[str, Any] | None = None,
+    n_resamples: int = 999,
+    blocks: Any = None,
+    clusters: Any = None,
+    sample_weight: Any = None,
+    scheme: str = "auto",
+    groups: Any = None,
+    permutations: Any = None,
+    n_jobs: int | None = None,
+    random_state: Any = None,
+    progress: bool = False,
+) -> TermTests:
+    """Test a redundancy model as a whole, and each of its terms.
+
+    A term is a column of X, so a factor is one term. Its F compares the variance that it adds with the residual of
+    the whole model, and is tested by rearranging the residuals of the model without it (Freedman and Lane, 1983).
+    The tests concern all the components, whatever ``n_components`` is.
+
+    Parameters
+    ----------
+    estimator : redundancy estimator with a given ridge, or a Pipeline that ends in one
+        It is cloned, and left as it is.
+    X, y : array-like
+        As for ``fit``.
+    by : {"margin", "sequential"}, default="margin"
+        Whether a term is adjusted for all the others, or for those before it. It always is for the covariates.
+    terms : dict of column selections, optional
+        Columns to be joined into one term. These terms keep the dict's order; other columns keep their places.
+    n_resamples, blocks, clusters, sample_weight, scheme, groups, permutations, n_jobs, random_state, progress
+        As in :func:`permutation_test`. With several terms or covariates, variances are those within the blocks.
+
+    Returns
+    -------
+    TermTests
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_linnerud
+    >>> from skcca import PartialConstrainedRA
+    >>> from skcca.inference import term_tests
+    >>> X, y = load_linnerud(return_X_y=True, as_frame=True)
+    >>> term_tests(PartialConstrainedRA(), X, y, random_state=0).f.round(2)
+    array([0.35, 2.52, 1.35, 2.25,  nan])
+    """
+    check_choice("by", by, ("margin", "sequential"))
+    split_pipeline(estimator)
+    design = design_of(X, y, sample_weight, groups, "blocks", blocks=blocks, clusters=clusters)
+    request = Request(n_resamples, scheme, permutations, n_jobs, random_state, progress)
+    request.check(design)
+    with single_threaded():
+        subject = term_subject(estimator, X, y, design)
+    named = read_terms(terms, subject.fit.columns, subject.header)
+    parts = [subject.fit.columns.variables(positions) for positions in named.values()]
+    model, none = np.concatenate(parts), np.arange(0)
+    tested = [
+        Term(own, np.setdiff1d(model, own) if by == "margin" else np.concatenate([none, *parts[:i]]), model)
+        for i, own in enumerate(parts)
+    ]
+    null, f, pvalue, drawn = run_terms(subject, [Term(model, none, model), *tested], request, check=True)
+    if drawn.blocks is not None and (
+        lost := [name for name, own in zip(named, parts) if _is_between(subject, own, drawn.blocks)]
+    ):
+        warn(
+            f"The term {lost[0]!r} is constant within each block, so it cannot be tested. Pass the blocks as clusters."
+        )
+    df, variance, f, pvalue = (
+        np.append(np.roll(each, -1), last)
+        for each, last in (
+            (null.df, null.error_df[0]),
+            (null.variance, null.error_variance[0]),
+            (f, np.nan),
+            (pvalue, np.nan),
+        )
+    )
+    count = n_resamples if permutations is None else len(permutations)
+    return TermTests([*named, "model", "residual"], df, variance, f, pvalue, by, drawn.name, count)
+
+
+def term_subject(estimator: Any, X: Any, y: Any, design: Design) -> Subject:
+    subject = Subject(estimator, X, y, design)
+    if subject.refits_all:
+        raise ValueError(
+            "Terms that were chosen with y in view cannot be tested. Test the Pipeline with permutation_test."
+        )
+    if subject.has_gaps:
+        raise ValueError('Terms cannot be tested across estimated gaps. Use missing="drop", or permutation_test.')
+    return subject
+
+
+def run_terms(
+    subject: Subject, terms: list[Term], request: Request, *, check: bool
+) -> tuple[TermNull, Array, Array, Scheme]:
+    """The null model, each term's F and p-value, and the scheme. With `check`, warn if the scheme does not hold."""
+    has_covariates = bool(len(subject.fit.columns.covariates)) or any(len(term.given) for term in terms)
+    drawn, (f, pvalue) = request.scheme_for(subject.design, 1), np.full((2, len(terms)), np.nan)
+    study = study_of(subject, drawn, has_covariates=has_covariates)
+    with single_threaded():
+        null = subject.fit.term_null(study, terms)
+        if check:
+            check_assumptions(subject, drawn)
+    if null.df.any():
+        f[null.df > 0], pvalue[null.df > 0] = (
+            null.observed,
+            run_null(null, drawn, study, request, has_covariates=has_covariates).pvalues,
+        )
+    return null, f, pvalue, drawn
+
+
+def read_selections(selections: Any, argument: str, table: Any, covariates: Array) -> dict[str, Array]:
+    """Disjoint selections among the predictors, by name."""
+    if not isinstance(selections, Mapping):
+        raise ValueError(f"{argument} must be a dict of column selections; got {selections!r}.")
+    chosen = {f"{argument}[{key!r}]": select(each, table, f"{argument}[{key!r}]") for key, each in selections.items()}
+    check_disjoint({**chosen, "covariates": covariates}, table)
+    for name in (name for name, positions in chosen.items() if not len(positions)):
+        raise ValueError(f"{name} selects no column. Select at least one.")
+    return dict(zip(selections, chosen.values()))
+
+
+def read_terms(terms: Any, columns: Columns, header: Any) -> dict[str, Array]:
+    """The positions of each term's columns, in order."""
+    joined = read_selections({} if terms is None else terms, "terms", header, columns.covariates)
+    alone = np.setdiff1d(columns.sets["X"], np.concatenate([np.arange(0), *joined.values()]))
+    entries = [*zip(sorted(each.min() for each in joined.values()), map(str, joined), joined.values())]
+    entries += [(j, columns.names[j], np.array([j])) for j in alone]
+    entries.sort(key=lambda entry: entry[0])
+    return dict(zip(distinct([name for _, name, _ in entries]), (positions for *_, positions in entries)))
+
+
+def _is_between(subject: Subject, variables: Array, blocks: Array) -> bool:
+    values = subject.sheet.columns(variables)
+    return bool(
+        (values == values[np.unique(blocks, return_index=True)[1][blocks]]).all() and (values != values[0]).any()
+    )
