@@ -6,20 +6,23 @@ from typing import Any, ClassVar
 import numpy as np
 from sklearn.base import RegressorMixin
 
-from .._core.algebra.linalg import reciprocal
+from .._core.alerts import warn
+from .._core.algebra.linalg import column_lengths, reciprocal, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import warn_if_forced
 from .._core.contract import Adapter
 from .._core.estimators.paired import WeightedSumEstimator
 from .._core.input.designs import Members, read_constraint, read_design
+from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
 from .._core.input.source import Source
-from .._core.params import check_flag, check_number
+from .._core.params import check_flag, check_number, is_integer
 from .._core.tables.labels import component_labels
-from .._core.tables.table import Table
+from .._core.tables.table import Summary, Table
 from .._core.types import Array
 from .adapter import RedundancyAdapter, RegressorAdapter
 from .collinearity import inflation, stored_collinearity
+from .ordination import SCALINGS, Axes, ordination_tables, residual_axes
 from .solver import Model, Problem, Regression, adjusted_r2, fitted_targets, reduced_rank
 
 
@@ -35,6 +38,45 @@ class RedundancyEstimator(WeightedSumEstimator):
     scale_x: bool
     scale_y: bool
     _whole_r2_: float | None
+
+    def ordination_scores(self, X: Any, y: Any, *, scaling: int = 2, sample_weight: Any = None) -> Summary:
+        """The coordinates of an ordination diagram, as vegan's ``scores`` gives them.
+
+        Parameters
+        ----------
+        X, y : array-like
+            The rows of the fit.
+        scaling : {1, 2, 3}, default=2
+            1 keeps the distances between sites, 2 the covariances of the responses, and 3 is halfway.
+        sample_weight : array-like of shape (n_samples,), optional
+            The weights of the fit.
+
+        Returns
+        -------
+        Summary
+            The tables "sites", "fitted_sites", "responses", "predictors" and "centroids", with a column for each
+            component and then each principal axis of what those leave; and "axes", with their variances.
+        """
+        if not is_integer(scaling) or scaling not in SCALINGS:
+            raise ValueError(f"scaling must be 1, 2 or 3; got {scaling!r}.")
+        self._require_y(y)
+        source = self._open(X, y, sample_weight)
+        if not isinstance(source.rows, LocalRows):
+            raise TypeError("ordination_scores needs the rows in memory. Call .compute() on the data.")
+        if self._weighting_ and sample_weight is None:
+            warn("The fit had weights, which residual axes, arrows and centroids need too. Pass sample_weight.")
+        sheet = self._filled(source.sheet(self._encoder()))
+        weights = sheet.complete() * (np.ones(len(sheet)) if source.rows.weights is None else source.rows.weights)
+        (x_scores, y_scores), responses = (
+            self._scores(sheet),
+            self.y_raw_weights_ * reciprocal(self._y_scaling_[:, None]),
+        )
+        sites = y_scores * reciprocal(column_lengths(responses) * np.sqrt(self.explained_variance_))
+        errors = (sheet.columns(self._targets) - self._predictions(sheet)[0]) * self._y_scaling_
+        axes = Axes(self.explained_variance_, sites, x_scores, unit_columns(responses))
+        axes = axes.then(residual_axes(errors, weights, self.variance_partition_["total"]))
+        labels = [str(each) for each in (X.index if hasattr(X, "iloc") else range(len(sheet)))]
+        return ordination_tables(self, axes, sheet.columns(self._predictors), weights, labels, scaling)
 
     def _configure_ridge(self) -> None:
         check_number("alpha", self.alpha)

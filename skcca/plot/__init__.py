@@ -7,6 +7,7 @@ from ._loadings import LoadingsDisplay
 from ._path import EliminationPathDisplay
 from ._permutation import PermutationDisplay
 from ._scores import BiplotDisplay, ScoresDisplay
+from ._triplot import TriplotDisplay
 from ._views import ViewCorrelationsDisplay
 
 __all__ = [
@@ -18,5 +19,6 @@ __all__ = [
     "LoadingsDisplay",
     "PermutationDisplay",
     "ScoresDisplay",
+    "TriplotDisplay",
     "ViewCorrelationsDisplay",
 ]

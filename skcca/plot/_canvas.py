@@ -66,6 +66,26 @@ def check_component(component: Any, count: int) -> None:
         raise ValueError(f"Components count from 0, and there are {count}; got {component!r}.")
 
 
+def check_pair(components: Any, count: int) -> list[int]:
+    pair = list(components)
+    if len(pair) != 2:
+        raise ValueError(f"components must hold two positions; got {components!r}.")
+    for component in pair:
+        check_component(component, count)
+    return pair
+
+
+def frame_points(ax: Any, points: Array, labels: Sequence[str]) -> None:
+    """Equal scales about the points, with room for their labels, and lines through the origin."""
+    margin = max(0.12 * np.ptp(points, axis=0).max(), 1e-9)
+    ax.axhline(0, color=GREY, linewidth=0.5, zorder=0)
+    ax.axvline(0, color=GREY, linewidth=0.5, zorder=0)
+    xlim, ylim = zip(points.min(axis=0) - margin, points.max(axis=0) + margin)
+    ax.set(xlim=xlim, ylim=ylim, aspect="equal")
+    ax.set_xlabel(labels[0], **AS_TYPED)
+    ax.set_ylabel(labels[1], **AS_TYPED)
+
+
 def set_ticks(axis: Any, labels: Sequence[str], positions: Any = None, **style: Any) -> None:
     """Label every position, or evenly spaced ones where more than 60 would be illegible."""
     positions, step = np.arange(len(labels)) if positions is None else positions, math.ceil(len(labels) / 60) or 1

@@ -1,0 +1,41 @@
+"""Rows as points, coloured by a grouping."""
+
+from typing import Any
+
+import numpy as np
+
+from .._core.input.frames import as_table, columns_of, is_missing
+from .._core.input.groups import read_labels
+from .._core.optional import require
+from .._core.types import Array
+from ._canvas import COLORS, GREY, MARKERS
+
+MAX_GROUPS = 49  # the distinct pairs of colour and marker
+
+
+def scatter_groups(ax: Any, points: Array, groups: Any, color: str = COLORS[0]) -> tuple[list[Any], list[str]]:
+    """Draw the points, and return legend entries that stay legible however faint those are."""
+    n, lines = len(points), require("matplotlib.lines")
+    style = {"s": float(np.clip(9000 / n, 5, 24)), "alpha": 0.75 if n < 1000 else 0.4, "linewidths": 0}
+    if groups is None:
+        ax.scatter(*points.T, color=color, **style)
+        return [], []
+    labels = read_labels(groups, "groups", None, n)
+    known = ~is_missing(labels)
+    declared = next(columns_of(as_table(groups, "groups", allow_1d=True))).categories or []
+    present = set(labels[known].tolist())
+    levels = [each for each in declared if each in present] or sorted(
+        present, key=lambda each: (isinstance(each, str), each)
+    )
+    if len(levels) > MAX_GROUPS:
+        raise ValueError(f"groups has {len(levels)} labels, and the figure can tell {MAX_GROUPS} apart. Merge some.")
+    masks = [np.isin(np.arange(n), np.flatnonzero(known)[labels[known] == level]) for level in levels]
+    names, handles = [f"{each:g}" if isinstance(each, float) else str(each) for each in levels], []
+    for i, rows in enumerate([*masks, ~known] if not known.all() else masks):
+        shade, marker = (
+            COLORS[i % len(COLORS)] if i < len(levels) else GREY,
+            MARKERS[(i + i // len(COLORS)) % len(MARKERS)],
+        )
+        ax.scatter(*points[rows].T, color=shade, marker=marker, **style)
+        handles.append(lines.Line2D([], [], color=shade, marker=marker, linestyle="none", markersize=5.5))
+    return handles, names + ["(missing)"] * (not known.all())
