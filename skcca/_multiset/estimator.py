@@ -11,6 +11,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._core.alerts import warn
+from .._core.algebra.constraints import admissible_basis
 from .._core.algebra.linalg import leading_signs, reciprocal
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener, unpenalized_dimensions, warn_if_forced
@@ -23,13 +24,14 @@ from .._core.input.labelled import principal_amounts, ridges
 from .._core.input.sheet import Sheet
 from .._core.input.source import open_rows
 from .._core.params import check_choice, check_count, check_number, is_sequence, seed_from
-from .._core.tables.labels import component_labels
-from .._core.tables.table import Table, component_table
+from .._core.tables.table import Table
 from .._core.types import Array, TooLittleData
 from .adapter import MultisetAdapter
 from .criteria import CRITERIA, correlation_matrices, strength, value
+from .factors import described
 from .restrictions import confined_stages, factor_stages
 from .stage import Iteration, Stage, largest_correlation_bounds
+from .summary import summary_tables
 from .views import (
     assign_views,
     covariates_among,
@@ -37,6 +39,7 @@ from .views import (
     locate_by_key,
     locate_tables,
     read_connections,
+    read_designs,
     read_restricted,
 )
 from .whitened import WhitenedViews
@@ -81,6 +84,11 @@ class GeneralizedCCA(CanonicalEstimator):
     covariates : column selection, optional
         Columns of X that are partialled out of every set. They belong to no view.
         A table of a dict may be selected by its key.
+    designs : dict, optional
+        For any view, by name or position, a matrix to whose column space its standardised weights are confined, or
+        a dict of groups of its columns that share one weight (2.6, 4.2.7).
+    output : {"scores", "factors"}, default="scores"
+        Whether ``transform`` gives every view's scores, or the common factor of each stage.
     pca_components : int, float or one for each view, optional
         Keep this many leading principal axes of each standardised view, after the covariates, or enough for this
         share of its variance. Weights and loadings stay on the original columns.
@@ -104,6 +112,10 @@ class GeneralizedCCA(CanonicalEstimator):
         Their eigenvalues, largest first.
     eigenvectors_ : ndarray of shape (n_components, n_views, n_views)
         Their eigenvectors, as columns.
+    factor_weights_ : ndarray of shape (n_views, n_components)
+        The weights of the views' scores in each common factor.
+    explained_variance_ratio_ : ndarray of shape (n_views, n_components)
+        The share of each view's standardised variance that its own score explains.
     criterion_values_ : ndarray of shape (n_components,)
         The criterion of each Φ, diagonal included.
     is_optimal_ : ndarray of bool of shape (n_components,)
@@ -125,6 +137,8 @@ class GeneralizedCCA(CanonicalEstimator):
     """
 
     _adapter = MultisetAdapter
+    factor_weights_: Array
+    explained_variance_ratio_: Array
 
     def __init__(
         self,
@@ -143,6 +157,8 @@ class GeneralizedCCA(CanonicalEstimator):
         covariates: Any = None,
         categorical_features: Any = "from_dtype",
         pca_components: Any = None,
+        designs: Any = None,
+        output: str = "scores",
         missing: str = "raise",
     ) -> None:
         self.n_components = n_components
@@ -159,6 +175,8 @@ class GeneralizedCCA(CanonicalEstimator):
         self.covariates = covariates
         self.categorical_features = categorical_features
         self.pca_components = pca_components
+        self.designs = designs
+        self.output = output
         self.missing = missing
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
@@ -180,8 +198,20 @@ class GeneralizedCCA(CanonicalEstimator):
         return self
 
     def transform(self, X: Any) -> Any:
-        """The scores side by side: all components of the first view, then those of the second, and so on."""
+        """All components of the first view, then those of the second, and so on; or with ``output``, the factors."""
+        if self.output == "factors":
+            return self.transform_factors(X)
         return self._map(lambda fitted, sheet: [np.hstack(fitted._scores(sheet))], X)[0]
+
+    def transform_factors(self, X: Any) -> Any:
+        """The common factor of each stage, with unit variance, of shape (n_samples, n_components).
+
+        It is the sum of the views' scores for SUMCOR (3.4), and otherwise their first principal component (3.5).
+        Under ``restriction="factor"`` it is the principal component that the stage's criterion belongs to.
+        """
+        return self._map(
+            lambda fitted, sheet: [np.einsum("vrk,vk->rk", fitted._scores(sheet), fitted.factor_weights_)], X
+        )[0]
 
     def transform_views(self, X: Any) -> Any:
         """The scores as a list, with an array of shape (n_samples, n_components) for each view.
@@ -203,6 +233,8 @@ class GeneralizedCCA(CanonicalEstimator):
     def inverse_transform(self, X: Any) -> Any:
         """The least-squares reconstruction of each view from its own scores in `X`, in the order of the input."""
         check_is_fitted(self)
+        if self.output == "factors":
+            raise ValueError('inverse_transform needs the scores of every view. Use output="scores".')
         k, positions = self.n_components_, np.concatenate(list(self._columns_.sets.values()))
         scores = read_scores(X, k * len(self._views), self._columns_, positions)
         parts = [
@@ -223,9 +255,11 @@ class GeneralizedCCA(CanonicalEstimator):
         return float(strength(self._criterion_, self.correlate(X, None, sample_weight), self._links_).mean())
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
-        """Names such as ``view0_0``: the view, then the component."""
+        """Names such as ``view0_0``: the view, then the component; or ``factor0`` and so on."""
         super().get_feature_names_out(input_features)
         names = [f"{view}_{k}" for view in self.view_names_ for k in range(self.n_components_)]
+        if self.output == "factors":
+            names = [f"factor{k}" for k in range(self.n_components_)]
         return np.array(names, dtype=object)
 
     def _warn_of_y(self, X: Any, y: Any) -> None:
@@ -273,6 +307,7 @@ class GeneralizedCCA(CanonicalEstimator):
         self._criterion_ = self.criterion.lower() if isinstance(self.criterion, str) else self.criterion
         check_choice("criterion", self._criterion_, CRITERIA)
         check_choice("restriction", self.restriction, ("within", "all", "factor"))
+        check_choice("output", self.output, ("scores", "factors"))
         check_count("n_init", self.n_init, low=0)
         check_count("max_iter", self.max_iter)
         check_number("tol", self.tol)
@@ -285,17 +320,22 @@ class GeneralizedCCA(CanonicalEstimator):
         self.view_names_ = list(self._columns_.sets)
         self._restricted_ = read_restricted(self.restricted_views, self.view_names_)
         self._axes_ = principal_amounts(self.pca_components, self.view_names_)
+        self._designs_ = read_designs(self.designs, self._columns_, self._x_header(headers), self._axes_)
         self._links_ = read_connections(self.connections, self.view_names_)
         self._alphas_, self._seed_ = ridges(self.alpha, self.view_names_), seed_from(self.random_state)
 
     def _solve(self, moments: Moments) -> None:
         covariates = moments.whiten(self._columns_.covariate_variables)
         tolerance = moments.tolerance(self._columns_.covariate_variables)
-        whiteners = [
-            moments.whiten(view, covariates, tolerance).leading(amount)
-            for view, amount in zip(self._views, self._axes_)
+        bases = [
+            admissible_basis((design, None), np.sign(moments.spread[view]))
+            for design, view in zip(self._designs_, self._views)
         ]
-        views = WhitenedViews(whiteners, [moments.ridge(alpha) for alpha in self._alphas_])
+        whiteners = [
+            moments.whiten(view, covariates, tolerance, basis).leading(amount)
+            for view, basis, amount in zip(self._views, bases, self._axes_)
+        ]
+        views = WhitenedViews(whiteners, [moments.ridge(alpha) for alpha in self._alphas_], bases)
         warn_if_forced(unpenalized_dimensions(whiteners, self._alphas_), moments.rows - 1 - covariates.rank)
         stages = list(islice(self._stages(views), self.n_components))
         reason = f"restriction={self.restriction!r} allows"
@@ -306,7 +346,13 @@ class GeneralizedCCA(CanonicalEstimator):
                 reason = f"unless restricted_views leaves it out, the rank of the view {name!r} allows"
         self.n_components_ = self._count_components(len(stages), reason)
         vectors = np.column_stack([stage.vector for stage in stages])
-        self._set_scores(moments, views, views.coordinates(vectors, signs_matter=self._criterion_ == "sumcor"))
+        self._set_scores(
+            moments,
+            views,
+            views.coordinates(
+                vectors, moments.columns(self._views[views.live[0]]), signs_matter=self._criterion_ == "sumcor"
+            ),
+        )
         self._set_adjustments(moments, covariates)
         if self.restriction == "factor":
             self.criterion_values_ = views.factor_variances(vectors)
@@ -318,6 +364,9 @@ class GeneralizedCCA(CanonicalEstimator):
         if not all(stage.converged for stage in stages):
             message = f"A stage had not converged after max_iter={self.max_iter} sweeps. Raise it."
             warn(message, ConvergenceWarning)
+
+    def _describe(self, moments: Moments) -> None:
+        self.__dict__.update(described(self.__dict__))
 
     def _stages(self, views: WhitenedViews) -> Iterator[Stage]:
         if self.restriction == "factor":
@@ -334,10 +383,7 @@ class GeneralizedCCA(CanonicalEstimator):
         self._sds_ = [moments.sd[view] for view in self._views]
         self.means_ = [moments.mean[view] for view in self._views]
         self.loadings_ = [moments.columns(view).T @ each for view, each in zip(self._views, scores)]
-        self.weights_ = [
-            whitener.weights(each) * (unit[view] > 0)
-            for whitener, each, view in zip(views.whiteners, coordinates, self._views)
-        ]
+        self.weights_ = [each * (unit[view] > 0) for each, view in zip(views.weights(coordinates), self._views)]
         self.raw_weights_ = [weights * unit[view] for weights, view in zip(self.weights_, self._views)]
         self.correlations_ = correlation_matrices(scores)
         roots, axes = np.linalg.eigh(self.correlations_)
@@ -357,50 +403,18 @@ class GeneralizedCCA(CanonicalEstimator):
         return (sheet.columns(self._views[j]) - self.means_[j]) @ self.raw_weights_[j]
 
     def _summary_tables(self) -> dict[str, Table]:
-        components, views, variables = (
-            component_labels(self.n_components_),
-            self.view_names_,
-            self._variable_labels(),
-        )
-        pairs = np.triu_indices(len(views), 1)
-        lower, upper = self.max_correlation_bounds_
-        note = f"The largest correlation of two views lies in [{lower:.4f}, {upper:.4f}]."
-        if any(self._alphas_):
-            note = (
-                "With a ridge, the proof and these bounds concern the penalised problem, and the value the scores "
-                f"themselves. The largest penalised correlation of two views lies in [{lower:.4f}, {upper:.4f}]."
-            )
-        return {
-            "criterion": Table(
-                f"{self._criterion_.upper()}, restriction {self.restriction}",
-                components,
-                {"value": self.criterion_values_, "proved optimal": self.is_optimal_},
-                note,
-            ),
-            "correlations": component_table(
-                "Correlations of the views' scores",
-                [f"{views[i]} ~ {views[j]}" for i, j in zip(*pairs)],
-                self.correlations_[:, *pairs].T,
-            ),
-            "eigenvalues": component_table(
-                "Eigenvalues of those correlation matrices",
-                [f"factor {j + 1}" for j in range(len(views))],
-                self.eigenvalues_.T,
-            ),
-            "weights": component_table("Weights, view by view", variables, np.vstack(self.weights_)),
-            "loadings": component_table(
-                "Loadings: correlations with the own view's scores", variables, np.vstack(self.loadings_)
-            ),
-        }
+        return summary_tables(self)
 
     @classmethod
     def _migrate(cls, state: dict[str, Any], version: int) -> None:
         super()._migrate(state, version)
         if "view_names_" in state:
             state["_axes_"] = [None] * len(state["view_names_"])
+            state["_designs_"] = [None] * len(state["view_names_"])
         if "weights_" in state:
             views = zip(state["_columns_"].set_variables, state["weights_"], state["raw_weights_"])
             state["_sds_"] = [stored_spread(state, *view) for view in views]
+            state.update(described(state))
 
     def _scores(self, sheet: Sheet, sets: Sequence[int] | None = None) -> list[Array]:
         """Every view that is given helps to fill the gaps, so a row that lacks a whole view is scored too."""

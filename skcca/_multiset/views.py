@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._core.input.columns import Columns
+from .._core.input.designs import Members, read_design
 from .._core.input.frames import column_names
 from .._core.input.labelled import order_of
 from .._core.input.selection import check_disjoint, select, select_covariates
@@ -104,6 +105,23 @@ def locate_by_key(columns: Columns, headers: dict[str, Any]) -> list[Array]:
 def _matches(columns: Columns, header: Any, positions: Array) -> bool:
     names = column_names(header) if columns.is_named(positions) else None
     return header.shape[1] == len(positions) and names in (None, [columns.names[j] for j in positions])
+
+
+def read_designs(designs: Any, columns: Columns, header: Any, axes: list[Any]) -> list[Array | None]:
+    names = list(columns.sets)
+    if not (designs is None or isinstance(designs, Mapping)):
+        raise ValueError(f"designs must be a dict by view, with keys among {names}.")
+    found: dict[str, Array | None] = {}
+    for key, design in (designs or {}).items():
+        name = names[key] if is_integer(key) and str(key) not in names and -len(names) <= key < len(names) else str(key)
+        if name not in names or name in found:
+            raise ValueError(
+                f"designs names the {'repeated' if name in found else 'unknown'} view {key!r}. The views are: {names}."
+            )
+        if design is not None and axes[names.index(name)] is not None:
+            raise ValueError(f"pca_components and a design would both confine the view {name!r}. Use one of them.")
+        found[name] = read_design(design, Members(columns, name, header), f"designs[{key!r}]")
+    return [found.get(name) for name in names]
 
 
 def read_restricted(restricted_views: Any, names: list[str]) -> Array:

@@ -12,8 +12,9 @@ from .stage import Space
 class WhitenedViews:
     """A constant view takes no part; `live` lists the others."""
 
-    def __init__(self, whiteners: list[Whitener], ridges: list[float]) -> None:
-        self.whiteners = whiteners
+    def __init__(self, whiteners: list[Whitener], ridges: list[float], designs: list[Array | None]) -> None:
+        """A view with a design was whitened in that basis of its weights."""
+        self.whiteners, self.designs = whiteners, designs
         self.live = [j for j, whitener in enumerate(whiteners) if whitener.rank]
         if len(self.live) < 2:
             raise TooLittleData("Fewer than two views have any variance. Check for constant columns.")
@@ -32,7 +33,7 @@ class WhitenedViews:
             parts.append(self.columns[:, block].T @ (variables @ weights))
         return np.vstack(parts)
 
-    def coordinates(self, vectors: Array, *, signs_matter: bool) -> list[Array]:
+    def coordinates(self, vectors: Array, first_view: Array, *, signs_matter: bool) -> list[Array]:
         """Each view's unit scores in its whitener's basis, with the first view's largest loading positive.
 
         Unless signs matter to the criterion, every view is turned to agree with the common factor.
@@ -45,11 +46,15 @@ class WhitenedViews:
         signs = np.ones((len(scores), vectors.shape[1]))
         if not signs_matter:
             signs = np.where(np.linalg.eigh(correlation_matrices(scores))[1][:, :, -1].T < 0, -1.0, 1.0)
-        signs *= signs[first] * leading_signs(self.whiteners[first].block.T @ scores[first])
+        signs *= signs[first] * leading_signs(first_view.T @ scores[first])
         return [each * sign for each, sign in zip(coordinates, signs)]
 
     def scores(self, coordinates: list[Array]) -> list[Array]:
         return [whitener.basis @ each for whitener, each in zip(self.whiteners, coordinates)]
+
+    def weights(self, coordinates: list[Array]) -> list[Array]:
+        weights = [whitener.weights(each) for whitener, each in zip(self.whiteners, coordinates)]
+        return [each if design is None else design @ each for each, design in zip(weights, self.designs)]
 
     def factor_variances(self, vectors: Array) -> Array:
         """Under restriction 3.9.6 the factor may belong to any eigenvalue of Φ (Table 5.4.3), so measure it."""

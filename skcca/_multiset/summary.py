@@ -1,0 +1,77 @@
+"""The tables of a multi-set fit."""
+
+from typing import Any
+
+import numpy as np
+
+from .._core.tables.labels import component_labels
+from .._core.tables.table import Table, component_table
+from .factors import criterion_factors, factor_loadings
+
+
+def summary_tables(model: Any) -> dict[str, Table]:
+    components, views, variables = (
+        component_labels(model.n_components_),
+        model.view_names_,
+        model._variable_labels(),
+    )
+    pairs = np.triu_indices(len(views), 1)
+    lower, upper = model.max_correlation_bounds_
+    note = f"The largest correlation of two views lies in [{lower:.4f}, {upper:.4f}]."
+    if any(model._alphas_):
+        note = (
+            "With a ridge, the proof and these bounds concern the penalised problem, and the value the scores "
+            f"themselves. The largest penalised correlation of two views lies in [{lower:.4f}, {upper:.4f}]."
+        )
+    return {
+        "criterion": Table(
+            f"{model._criterion_.upper()}, restriction {model.restriction}",
+            components,
+            {"value": model.criterion_values_, "proved optimal": model.is_optimal_},
+            note,
+        ),
+        "correlations": component_table(
+            "Correlations of the views' scores",
+            [f"{views[i]} ~ {views[j]}" for i, j in zip(*pairs)],
+            model.correlations_[:, *pairs].T,
+        ),
+        "eigenvalues": component_table(
+            "Eigenvalues of those correlation matrices",
+            [f"factor {j + 1}" for j in range(len(views))],
+            model.eigenvalues_.T,
+        ),
+        "weights": component_table("Weights, view by view", variables, np.vstack(model.weights_)),
+        "loadings": component_table(
+            "Loadings: correlations with the own view's scores", variables, np.vstack(model.loadings_)
+        ),
+        "eigenvectors": component_table(
+            "Eigenvectors: the weight of each view in each factor",
+            [f"factor {j + 1}, {view}" for j in range(len(views)) for view in views],
+            model.eigenvectors_.mT.reshape(len(components), -1).T,
+        ),
+        "fit": _fit_table(model),
+        "factor_loadings": component_table(
+            "Correlations of the views' scores with the common factor",
+            views,
+            factor_loadings(model.correlations_, model.factor_weights_),
+        ),
+        "explained_variance": component_table(
+            "Share of each view's standardised variance that its score explains", views, model.explained_variance_ratio_
+        ),
+    }
+
+
+def _fit_table(model: Any) -> Table:
+    """Section 5.2: how well one factor fits each stage, and which eigenvalue the criterion belongs to."""
+    m, explained = (
+        len(model.view_names_),
+        (factor_loadings(model.correlations_, model.factor_weights_) ** 2).sum(axis=0),
+    )
+    if model._criterion_ == "sumcor":  # whose model has one loading for all views
+        explained = model.correlations_.sum(axis=(1, 2)) / m
+    columns = {"explained": explained, "residual": m - explained, "share": explained / m}
+    note = f"Of the total variance {m} of the views' scores."
+    if model._criterion_ in ("maxvar", "minvar"):
+        columns = {"k": 1 + criterion_factors(model.eigenvalues_, model.criterion_values_), **columns}
+        note += " The criterion is the k-th eigenvalue."
+    return Table("Fit of the common factor", component_labels(model.n_components_), columns, note)
