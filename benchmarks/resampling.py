@@ -1,11 +1,7 @@
 """Cross-validation, permutation tests and the bootstrap against their peers."""
 
-import shutil
-import subprocess
-import tempfile
 import warnings
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from cca_zoo.linear import CCA
@@ -18,23 +14,8 @@ from skcca._core.types import Array
 from skcca.inference import bootstrap, permutation_test
 
 from .measure import compare, race, seconds
+from .vegan import vegan_seconds
 from .workloads import views
-
-VEGAN = """
-suppressMessages(library(vegan)); X <- read.table("X"); Y <- read.table("y")
-model <- rda(Y ~ ., data = X, scale = TRUE)
-cat(system.time(anova(model, by = "axis", cutoff = 0.05, permutations = 999))[["elapsed"]])
-"""
-
-
-def vegan_seconds(X: Array, y: Array) -> float | None:
-    if not shutil.which("Rscript"):
-        return None
-    with tempfile.TemporaryDirectory() as folder:
-        np.savetxt(Path(folder, "X"), X)
-        np.savetxt(Path(folder, "y"), y)
-        run = subprocess.run(["Rscript", "-e", VEGAN.strip().replace("\n", "; ")], cwd=folder, capture_output=True)
-    return None if run.returncode else float(run.stdout)
 
 
 def bare_bootstrap(X: Array, y: Array) -> None:
@@ -62,9 +43,7 @@ def permutations_and_bootstrap() -> None:
         *race(peer, partial(permutation_test, LinearCCA(3), X, y), rounds=3),
         ">= 15",
     )
-    if (vegan := vegan_seconds(X, y)) is None:
-        print("vegan is absent, so its comparison is left out. On Debian it is the package r-cran-vegan.")
-    else:
+    if vegan := vegan_seconds('anova(model, by = "axis", cutoff = 0.05, permutations = 999)', X, y):
         ours = race(partial(permutation_test, RidgeRedundancy(3, alpha=0), X, y))[0]
         compare("permutations: vegan / RidgeRedundancy", vegan, ours, ">= 20")
     times = race(partial(bare_bootstrap, X, y), partial(bootstrap, LinearCCA(3), X, y, method="percentile"), rounds=3)

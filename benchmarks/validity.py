@@ -12,13 +12,20 @@ from joblib import Parallel, delayed
 
 import skcca
 from skcca._core.types import Array
-from skcca.inference import canonical_tests, permutation_test
+from skcca.inference import canonical_tests, permutation_test, term_tests
 
 from . import coverage, studies
 from .measure import report
 from .nulls import NULLS, driven, given, related, strong_first
 
 FAST, SEARCHING = 1000, 300  # data sets
+TERM_CASES = [
+    ("normal", 0, "margin"),
+    ("normal", 0, "sequential"),
+    ("normal", 30, "margin"),
+    ("heavy tails", 0, "margin"),
+    ("families in sites", 0, "margin"),
+]
 
 
 def null_pvalue(name: str, seed: int, n_resamples: int, roots: tuple[float, ...] = ()) -> float:
@@ -131,6 +138,31 @@ def searches() -> None:
             )
 
 
+def term_outcome(seed: int) -> list[bool]:
+    """A null term beside a real one with which it correlates 0.8, by several designs; and a selection from noise."""
+    rng, found = np.random.default_rng([9, seed]), []
+    for name, alpha, by in TERM_CASES:
+        study = studies.STUDIES[name](rng) if name in studies.STUDIES else studies.Study(*related(rng))
+        real = 0.8 * study.X[:, :1] / study.X[:, 0].std() + 0.6 * rng.normal(size=(len(study.y), 1))
+        data = np.hstack([real, study.X]), study.y + real * study.y.std(axis=0)
+        with warnings.catch_warnings(action="ignore"):
+            model = skcca.PartialConstrainedRA(alpha=alpha)
+            found.append(
+                term_tests(model, *data, by=by, n_resamples=39, random_state=seed, **study.call).pvalue[1] <= 0.05
+            )
+    with warnings.catch_warnings(action="ignore"):
+        return [
+            *found,
+            bool(skcca.RedundancySelector(n_resamples=99, random_state=seed).fit(*related(rng, p=15)).selected_),
+        ]
+
+
+def terms() -> None:
+    names = [f"null term, {name}, alpha {alpha}, {by}" for name, alpha, by in TERM_CASES] + ["selection from noise"]
+    for name, rate in zip(names, np.mean(simulate(term_outcome, FAST), axis=0)):
+        report(name, rate, "<= 0.07")
+
+
 def _covered(
     estimator: Any, design: coverage.Design, shape: str, count: int, n_resamples: int, exact: str = ""
 ) -> None:
@@ -164,7 +196,7 @@ def other_intervals() -> None:
         _covered(estimator, design, "normal", SEARCHING, 40)
 
 
-PARTS = {each.__name__: each for each in (independent, designs, searches, intervals, other_intervals)}
+PARTS = {each.__name__: each for each in (independent, designs, searches, terms, intervals, other_intervals)}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

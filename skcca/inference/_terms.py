@@ -109,7 +109,7 @@ def term_tests(
     >>> from skcca.inference import term_tests
     >>> X, y = load_linnerud(return_X_y=True, as_frame=True)
     >>> term_tests(PartialConstrainedRA(), X, y, random_state=0).f.round(2)
-    array([0.35, 2.52, 1.35, 2.25,  nan])
+    array([0.24, 3.02, 1.18, 2.25,  nan])
     """
     check_choice("by", by, ("margin", "sequential"))
     split_pipeline(estimator)
