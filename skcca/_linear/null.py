@@ -4,7 +4,7 @@ import numpy as np
 from scipy import linalg
 
 from .._core.algebra.linalg import residual, unit_columns
-from .._core.algebra.nuisance import Draw, Nuisance
+from .._core.algebra.nuisance import Draw, MovedSet, Nuisance
 from .._core.algebra.whitening import whiten
 from .._core.contract import Draws
 from .._core.types import Array
@@ -25,7 +25,7 @@ class RootsNull:
             raise ValueError("The blocks and covariates explain a set wholly, which leaves nothing to test.")
         self.name, self.statistic = STATISTICS[statistic], statistic
         left, _, right = np.linalg.svd(x.T @ y)
-        x, y, step = x @ left, y @ right.T, _ExchangeableStep if exchangeable else _ResidualStep
+        x, y, step = x @ left, y @ right.T, _ExchangeableStep if exchangeable else MovedSet
         self.steps = [(step(x, y, nuisance), 1 if penalized else count)]
         # Penalised variates are not orthogonal to the later ones. Merely dropping them leaves a test that
         # rejects too often on wide data, so they become covariates too.
@@ -51,33 +51,6 @@ def measure(statistic: str, cross: Array) -> Array:
         return np.linalg.eigvalsh(cross @ cross.mT)[:, -1]
     # The excess over 1 keeps the logarithm finite for a perfect correlation.
     return -np.linalg.slogdet((1 + 1e-13) * np.eye(cross.shape[1]) - cross @ cross.mT)[1]
-
-
-class _ResidualStep:
-    """Rearrange y's residuals, remove the reduced model again and whiten what is left."""
-
-    def __init__(self, x: Array, y: Array, nuisance: Nuisance) -> None:
-        self.y, self.nuisance, self.width = y, nuisance, x.shape[1]
-        self.left, self.penalty = np.vstack([x.T, nuisance.basis.T]), np.eye(y.shape[1]) - y.T @ y
-
-    def cross(self, draws: list[Draw]) -> Array:
-        nuisance, products, grams = self.nuisance, [], []
-        centres, resized = nuisance.disturbs_means(draws[0]), draws[0].detour is not None
-        resized |= nuisance.scale is not None and draws[0].order is not None
-        for draw in draws:
-            moved = nuisance.move(self.y, draw)
-            products.append(np.vstack([self.left @ moved, nuisance.means @ moved]) if centres else self.left @ moved)
-            if resized:
-                grams.append(moved.T @ moved + self.penalty)
-        cross, lost = np.split(np.array(products), [self.width], axis=1)
-        if not lost.size:
-            return cross
-        metric = (
-            (np.array(grams) if resized else np.eye(cross.shape[2])) - lost.mT @ lost + 1e-12 * np.eye(cross.shape[2])
-        )
-        # Whitening from the last column back serves every number of dropped variates at once.
-        lower = np.linalg.cholesky(metric[:, ::-1, ::-1])
-        return np.linalg.solve(lower, cross.mT[:, ::-1])[:, ::-1].mT
 
 
 class _ExchangeableStep:

@@ -4,11 +4,14 @@ from typing import Self
 
 import numpy as np
 
+from .._core.alerts import quietly
 from .._core.algebra.moments import Moments
-from .._core.contract import Item, Quantity
+from .._core.contract import Item, NullModel, Quantity, Study
 from .._core.estimators.adapter import PairedAdapter
 from .._core.tables.labels import component_labels
 from .._core.types import Array
+from .null import LightNull
+from .quantify import ItemSet
 from .scales import category_labels
 from .steps import Steps
 
@@ -26,9 +29,20 @@ class OrdinalAdapter(PairedAdapter):
     def for_first_component(self) -> Self:
         return self.replica(n_components=1)
 
+    def null_model(self, study: Study, statistic: str | None) -> NullModel:
+        model = self.model
+        if model.solver == "slp":
+            return super().null_model(study, statistic)
+        (moments, nuisance), steps = self.residual_rows(study), Steps(model._scales_)
+        moments = moments.given(moments.whiten(self.layout()[0])).first(steps.width)
+        x, y = (ItemSet(moments, steps, items).cone for items in model._by_set(range(len(steps.scales))))
+        return LightNull(x, y, nuisance, model._seed_)
+
     def refit(self, moments: Moments) -> Self:
-        """A resample keeps the free answers that it lacks."""
-        replica = super().refit(moments)
+        """A resample starts from the fit's optimum, and keeps the free answers that it lacks."""
+        replica = self.replica(_is_resample=self.model.solver == "nnls")
+        with quietly():
+            replica.model._estimate(moments)
         replica.model._list_categories(self.model._listed_)
         return replica
 

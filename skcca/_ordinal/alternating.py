@@ -1,11 +1,11 @@
-"""Alternating non-negative least squares from several starts, with a search of the directions."""
+"""Alternating non-negative least squares that takes one start to its exact limit."""
 
 import numpy as np
 
 from .._core.types import Array
-from .cones import Cone, Pair, Point, best_edges, random_point
+from .cones import Cone, Pair
 
-_SCREENING_STEPS = 50
+SCREENING_STEPS = 50
 
 
 class Alternation:
@@ -22,14 +22,14 @@ class Alternation:
 
     def screen(self, pair: Pair, best: Pair) -> Pair:
         """Climb until the gains fade, are too small to catch up with the best pair, or lead to it again."""
-        for _ in range(_SCREENING_STEPS):
+        for _ in range(SCREENING_STEPS):
             if pair.correlation == -np.inf or _repeats(pair, best):
                 break
             previous, pair = pair, self.advance(pair)
             gain = pair.correlation - previous.correlation
             if gain < 1e-9 or pair.correlation + 30 * gain < best.correlation:
                 break
-        return self.converge(pair, _SCREENING_STEPS, 1e-9) if pair.correlation > best.correlation + 1e-10 else best
+        return self.converge(pair, SCREENING_STEPS, 1e-9) if pair.correlation > best.correlation + 1e-10 else best
 
     def converge(self, pair: Pair, max_iter: int, tol: float) -> Pair:
         """Once the steps in use have settled, the limit is their canonical pair, so try a jump to it."""
@@ -65,30 +65,3 @@ def _repeats(pair: Pair, best: Pair) -> bool:
         and pair.correlation <= best.correlation
         and all((agreement * own.steps * other.steps >= 0).all() for own, other in ((pair.x, best.x), (pair.y, best.y)))
     )
-
-
-def alternate(
-    x: Cone,
-    y: Cone,
-    starts: list[tuple[Point, Point]],
-    n_init: int,
-    rng: np.random.Generator,
-    max_iter: int,
-    tol: float,
-) -> Pair:
-    """The best pair from the given starts and `n_init` random ones."""
-    solver = Alternation(x, y)
-    best = best_edges(x, y, solver.cross)
-    if best.correlation <= 1e-12:
-        return best
-    best = solver.converge(best, _SCREENING_STEPS, 1e-9)
-    for x_start, y_start in starts:
-        best = solver.screen(solver.step(y_start.score, x_start.directions, y_start.directions), best)
-    for attempt in range(n_init if len(x.owner) + len(y.owner) else 0):
-        if best.correlation > 1 - 1e-10:
-            break
-        x_start, y_start = random_point(x, rng), random_point(y, rng)
-        if attempt % 2:
-            y_start = y.project(x_start.score @ solver.cross, y_start.directions)
-        best = solver.screen(solver.step(y_start.score, x_start.directions, y_start.directions), best)
-    return solver.converge(solver.reverse_items(best), max_iter, tol)

@@ -1,13 +1,13 @@
 """The scores that one set can take: a cone for each choice of its items' directions."""
 
 from copy import copy
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
 
-from .._core.algebra.linalg import residual, unit_columns
-from .._core.algebra.whitening import whiten
+from .._core.algebra.linalg import block_diagonal, residual, unit_columns
+from .._core.algebra.whitening import Whitener, whiten
 from .._core.types import Array
 from .nnls import SignedLeastSquares
 
@@ -30,9 +30,25 @@ class Cone:
         usable = np.linalg.norm(rest, axis=0) > max(tolerance, 1e-10)
         basis, self.factor = np.linalg.qr(rest * usable)
         self.basis = np.hstack([self.free.basis, basis])
-        self.unordered = whiten(np.hstack([self.free.basis, steps]), 1e-7)  # all scores, were there no order
         self._least_squares = SignedLeastSquares(self.factor)
         self.searched = np.flatnonzero(required == 0)
+
+    @cached_property
+    def unordered(self) -> Whitener:
+        """All the scores, were there no order."""
+        return whiten(np.hstack([self.free.basis, self.steps]), 1e-7)
+
+    def weights_of(self, point: Point) -> Array:
+        """On the free basis, and then on the steps less what that explains."""
+        return np.concatenate([point.score[: self.free.rank], point.steps])
+
+    def point_at(self, weights: Array) -> Point:
+        free, steps = np.split(weights.astype(float), [self.free.rank])
+        return self.point(free, steps, self.directions_like(steps))
+
+    def edge_signs(self) -> Array:
+        """The sign that each free axis and step must have, or 0."""
+        return np.concatenate([np.zeros(self.free.rank), self.required[self.owner]])
 
     def directed(self, directions: Array) -> "Cone":
         """The same cone with every direction fixed."""
@@ -74,7 +90,10 @@ class Cone:
 
     def face(self, point: Point) -> Array:
         """An orthonormal basis of the scores that use no steps but this point's."""
-        return block_diag(np.eye(self.free.rank), whiten(self.factor[:, point.steps != 0], 1e-10).basis)
+        basis, upper = np.linalg.qr(used := self.factor[:, point.steps != 0])
+        if used.shape[1] > len(used) or np.abs(upper.diagonal()).min(initial=1) < 1e-6:
+            basis = whiten(used, 1e-10).basis
+        return block_diagonal(np.eye(self.free.rank), basis)
 
     def free_weights(self, point: Point) -> Array:
         coordinates = point.score[: self.free.rank] - self.free.basis.T @ (self.steps @ point.steps)
@@ -118,14 +137,22 @@ def random_point(cone: Cone, rng: np.random.Generator) -> Point:
     return cone.point(free * np.abs(steps).max(initial=1), steps, directions)
 
 
+def edge_merits(x: Cone, y: Cone, correlations: Array) -> Array:
+    """What each pair of single steps or free axes can correlate within the orders."""
+    fixed = np.outer(x.edge_signs(), y.edge_signs())
+    x_varies, y_varies = (
+        np.concatenate([np.ones(cone.free.rank, dtype=bool), cone.factor.any(axis=0)]) for cone in (x, y)
+    )
+    return np.where(
+        np.outer(x_varies, y_varies), np.where(fixed == 0, np.abs(correlations), correlations * fixed), -np.inf
+    )
+
+
 def best_edges(x: Cone, y: Cone, cross: Array) -> Pair:
     """The best pair of single steps or free axes. If no correlation is positive, this is the optimum."""
-    x_edges, y_edges = (unit_columns(block_diag(np.eye(cone.free.rank), cone.factor)) for cone in (x, y))
+    x_edges, y_edges = (unit_columns(block_diagonal(np.eye(cone.free.rank), cone.factor)) for cone in (x, y))
     correlations = x_edges.T @ cross @ y_edges
-    x_signs, y_signs = (np.concatenate([np.zeros(cone.free.rank), cone.required[cone.owner]]) for cone in (x, y))
-    fixed = np.outer(x_signs, y_signs)
-    merits = np.where(fixed == 0, np.abs(correlations), correlations * fixed)
-    merits[~np.outer(x_edges.any(axis=0), y_edges.any(axis=0))] = -np.inf
+    merits, (x_signs, y_signs) = edge_merits(x, y, correlations), (x.edge_signs(), y.edge_signs())
     i, j = np.argwhere(merits >= merits.max() - 1e-12)[0]
     agree = -1 if correlations[i, j] < 0 else 1
     x_sign = x_signs[i] or agree * y_signs[j] or 1

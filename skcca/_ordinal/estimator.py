@@ -4,13 +4,11 @@ from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.metaestimators import available_if
 
-from .._core.alerts import warn
 from .._core.algebra.linalg import leading_signs, reciprocal, residual
 from .._core.algebra.moments import Moments
-from .._core.algebra.whitening import Whitener, whiten
+from .._core.algebra.whitening import Whitener
 from .._core.estimators.paired import PairedEstimator
 from .._core.input.categories import MAX_CATEGORIES
 from .._core.input.encoder import Encoder
@@ -24,9 +22,8 @@ from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
 from .._linear.solver import canonical_pairs
 from .adapter import OrdinalAdapter
-from .alternating import alternate
-from .cones import Pair, clipped, nominal_pairs, random_point
 from .encoder import ItemEncoder
+from .first_pair import Settings, first_pair, resumed_pair
 from .free import free_answers_of, warn_of_unused_answers
 from .kendall import kendall_tau
 from .quantify import ItemSet
@@ -41,11 +38,9 @@ from .scales import (
     tally,
     with_free_answers,
 )
-from .slp import successive_lp
 from .steps import Steps, item_scores
 
 MAX_STEPS = 5000
-_WIDEST_TIE_BREAK = 300
 
 
 def _declares_categories(estimator: "OrdinalCCA") -> bool:
@@ -81,7 +76,7 @@ class OrdinalCCA(PairedEstimator):
         Alternating non-negative least squares, or the paper's successive linear programming. The latter is
         far slower, and takes the directions of "monotone" items from the former.
     n_init : int, default=30
-        Random starts, besides the nominal, numeric and single-step solutions.
+        Random starts, besides the nominal, numeric and single-step solutions. Under "nnls" each stands for 32.
     max_iter : int, default=1000
         The most iterations from the best start.
     tol : float, default=1e-12
@@ -114,6 +109,8 @@ class OrdinalCCA(PairedEstimator):
         Kendall's tau-b of the items' categories, without the free answers; NaN for a nominal item.
     n_iter_ : int
         The iterations from the best start.
+    n_starts_, n_starts_at_best_ : int
+        The starts of the search, and how many of them reached the best pair.
 
     Notes
     -----
@@ -131,6 +128,8 @@ class OrdinalCCA(PairedEstimator):
 
     _adapter = OrdinalAdapter
     _gap_method = "category"
+    _is_resample = False  # whether the rows are much like those that `_optima_` came from
+    _optima_: list[Array]
     x_category_scores_: list[Array]
     y_category_scores_: list[Array]
     x_directions_: Array
@@ -256,48 +255,40 @@ class OrdinalCCA(PairedEstimator):
         own = moments.first(steps.width)
         given = moments.given(covariates).first(steps.width)
         sets = [ItemSet(given, steps, items) for items in self._by_set(range(len(self._scales_)))]
-        ranks = [each.cone.unordered.rank for each in sets]
-        if not min(ranks):
-            self._count_components(0)
-        if sum(ranks) + covariates.rank >= moments.rows:
-            warn(
-                f"There are {sum(ranks)} free category scores for {moments.rows} rows, so the correlation is inflated "
-                "or even forced to 1. Lower max_categories, use more rows, or try LinearCCA with alpha above 0."
-            )
         with single_threaded():  # thousands of small solves, which alternate between NumPy's and SciPy's BLAS
-            pair, solved = self._first_pair(*sets), sets
-        if (
-            pair.correlation > 1 - 1e-9
-            and steps.width <= _WIDEST_TIE_BREAK
-            and max(ranks) == whiten(given.root, 1e-7).rank
-        ):
-            # One set spans all the rows, so countless scorings fit. A slight ridge picks the smallest steps.
-            ridged = replace(given, root=np.vstack([given.root, 1e-3 * np.diag(given.root.any(axis=0))]))
-            solved = [ItemSet(ridged, steps, each.items) for each in sets]
-            pair = self._first_pair(*solved)
-        if not pair.converged:
-            warn(
-                f"The solver had not converged after max_iter={self.max_iter} iterations. Raise it.",
-                ConvergenceWarning,
-            )
-        weights = [
-            each.unit(source.weights(point)[:, None]) for each, source, point in zip(sets, solved, (pair.x, pair.y))
-        ]
+            settings = Settings(self.solver, self.n_init, self.max_iter, self.tol, self._seed_)
+            if not all(each.cone.free.rank or each.cone.factor.any() for each in sets):
+                self._count_components(0)
+            if self._is_resample and len(self._optima_) == 1:
+                first = resumed_pair(sets, self._optima_, settings)
+            else:
+                room = moments.rows - covariates.rank
+                first = first_pair(
+                    sets,
+                    given,
+                    steps,
+                    room,
+                    settings._replace(n_init=min(self.n_init, 4)) if self._is_resample else settings,
+                )
+        weights, self._optima_ = list(first.weights), first.optima
+        self.n_iter_, self.n_starts_, self.n_starts_at_best_ = first.n_iter, first.n_starts, first.n_hits
         if self.n_components != 1:
             (x_basis, x), (y_basis, y) = (each.later_space(w[:, 0]) for each, w in zip(sets, weights))
             if count := self._count_components(1 + min(x.rank, y.rank)) - 1:
                 later = canonical_pairs(x, y, count).weights
                 weights = [np.hstack([w, basis @ more]) for w, basis, more in zip(weights, (x_basis, y_basis), later)]
-        self.n_iter_ = pair.n_iter
         self._signs_are_free_ = not any(scale["level"] in ("increasing", "decreasing") for scale in self._scales_)
         described = [ItemSet(own, steps, each.items) for each in sets] if covariates.rank else sets
         weights = [w * self._orientation(described[0], weights[0], given.root) for w in weights]
         self._set_items(own, steps, described, weights, covariates)
         self._covariate_mean_, unit = moments.mean[steps.width :], reciprocal(moments.sd[steps.width :, None])
         self._adjustments_ = [unit * covariates.coefficients(own.root @ w) for w in weights if len(unit)]
-        self.kendall_tau_ = kendall_tau(steps, own, len(sets[0].items))
         self._list_categories([own.mean[columns] > 0 for columns in steps.free_of])
         warn_of_unused_answers(self._scales_, self._listed_)
+
+    def _describe(self, moments: Moments) -> None:
+        steps = Steps(self._scales_)
+        self.kendall_tau_ = kendall_tau(steps, moments.first(steps.width), len(self.x_names_))
 
     def _list_categories(self, listed: list[Array]) -> None:
         """`listed` says which of each item's free answers are shown: those that somebody gave."""
@@ -309,27 +300,6 @@ class OrdinalCCA(PairedEstimator):
         ]
         self.x_categories_, self.y_categories_ = self._by_set(categories)
         self.x_category_scores_, self.y_category_scores_ = self._by_set(scores)
-
-    def _first_pair(self, x: ItemSet, y: ItemSet) -> Pair:
-        rng = np.random.default_rng(self._seed_)
-        starts = nominal_pairs(x.cone, y.cone, 2)
-        x_numbers, y_numbers = (whiten(each.root @ each.linear, each.tolerance) for each in (x, y))
-        numeric = canonical_pairs(x_numbers, y_numbers, 1).weights
-        for sign in leading_signs(numeric[0]) * [1, -1]:
-            x_start, y_start = (
-                clipped(each.cone, each.numeric_start(sign * w[:, 0])) for each, w in zip((x, y), numeric)
-            )
-            starts.append((x_start, y_start))
-        if self.solver == "nnls":
-            return alternate(x.cone, y.cone, starts, self.n_init, rng, self.max_iter, self.tol)
-        cones = x.cone, y.cone
-        if len(x.cone.searched) or len(y.cone.searched):
-            found = alternate(*cones, starts, self.n_init, rng, self.max_iter, self.tol)
-            cones = x.cone.directed(found.x.directions), y.cone.directed(found.y.directions)
-        starts = nominal_pairs(*cones, 2) + [
-            (random_point(cones[0], rng), random_point(cones[1], rng)) for _ in range(self.n_init)
-        ]
-        return successive_lp(*cones, starts, self.max_iter, self.tol)
 
     def _set_items(
         self, moments: Moments, steps: Steps, sets: list[ItemSet], weights: list[Array], covariates: Whitener
@@ -383,6 +353,7 @@ class OrdinalCCA(PairedEstimator):
             state["_scales_"] = [with_free_answers(scale, []) for scale in state["_scales_"]]
         if "n_components_" in state:
             state["_item_scores_"] = state["x_category_scores_"] + state["y_category_scores_"]
+            state["_optima_"], state["n_starts_"], state["n_starts_at_best_"] = [], None, None
             state["_listed_"] = [np.zeros(0, dtype=bool)] * len(state["_scales_"])
 
     def _category_scores(self) -> list[Array]:
@@ -403,8 +374,12 @@ class OrdinalCCA(PairedEstimator):
             "direction": np.concatenate([self.x_directions_, self.y_directions_]),
         }
         x_labels, y_labels = self._category_labels()
+        tables = super()._summary_tables()
+        if self.n_starts_ is not None:
+            note = f"{self.n_starts_at_best_} of {self.n_starts_} starts reached the first correlation."
+            tables["correlations"] = replace(tables["correlations"], note=note)
         return {
-            **super()._summary_tables(),
+            **tables,
             "items": Table("Items", self._variable_labels(), items),
             "category_scores": component_table(
                 "Category scores", x_labels + y_labels, np.vstack(self._category_scores())

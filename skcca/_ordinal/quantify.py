@@ -8,7 +8,7 @@ from .._core.algebra.linalg import complement, reciprocal
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener, whiten
 from .._core.types import Array
-from .cones import Cone, Point
+from .cones import Cone, Point, clipped
 from .steps import Steps
 
 _REQUIRED = {"increasing": 1, "decreasing": -1, "monotone": 0}
@@ -76,13 +76,12 @@ class ItemSet:
                     twins[j] = i
         return twins
 
-    def numeric_start(self, coefficients: Array) -> Array:
-        """Weights on the cone's free basis and steps, for a sum of the items' plain numbers."""
-        weights = self.linear @ coefficients
+    def point_at(self, weights: Array) -> Point:
+        """The point of the cone that is nearest to hand, for weights on the columns of the moments."""
         ordered = np.asarray(self.member[:, self.ordered].any(axis=1))
         ordered[self.answers] = False
-        free = self.cone.free.basis.T @ (self.root @ (weights * ~ordered))
-        return np.concatenate([free, weights[self.step_columns]])
+        free = self.cone.free.basis.T @ (self.root @ (weights * (self.member.any(axis=1) & ~ordered)))
+        return clipped(self.cone, np.concatenate([free, weights[self.step_columns]]))
 
     def weights(self, point: Point) -> Array:
         weights = self.free @ self.cone.free_weights(point)

@@ -6,22 +6,24 @@ from scipy.optimize import linprog
 
 from .._core.types import Array
 from .cones import Cone, Pair, Point, best_edges
+from .search import likeness
 
 _STEP_SIZES = np.geomspace(1, 1e-3, 31)
 _SCREENING_STEPS = 10
 _PATIENCE = 5  # a step may gain nothing merely because its box was too large
 
 
-def successive_lp(x: Cone, y: Cone, starts: list[tuple[Point, Point]], max_iter: int, tol: float) -> Pair:
-    """Take a few steps from each start, and follow the best to the end."""
+def successive_lp(x: Cone, y: Cone, starts: list[tuple[Point, Point]], max_iter: int, tol: float) -> tuple[Pair, int]:
+    """Take a few steps from each start, and follow the best to the end. Also count the starts that came near it."""
     cross = x.basis.T @ y.basis
     edges = best_edges(x, y, cross)
     if edges.correlation <= 1e-12:
-        return edges
+        return edges, 1
     starts = [(edges.x, edges.y), *(start for start in starts if all(point.score.any() for point in start))]
     screened = [_climb(x, y, cross, start, min(_SCREENING_STEPS, max_iter), tol) for start in starts]
     best = max(screened, key=lambda pair: round(pair.correlation, 12))
-    return _climb(x, y, cross, (best.x, best.y), max_iter, tol)
+    best = _climb(x, y, cross, (best.x, best.y), max_iter, tol)
+    return best, max(sum(likeness(each, best) > 0.99 for each in screened), 1)
 
 
 def _climb(x: Cone, y: Cone, cross: Array, start: tuple[Point, Point], max_iter: int, tol: float) -> Pair:

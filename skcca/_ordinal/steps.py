@@ -50,13 +50,13 @@ class Steps:
             return np.array([len(self.thresholds) + self.unbinned.index(item)]), np.ones(1)
         scale = self.scales[item]
         numbers = scale["categories"].dtype.kind != "O" and (scale["level"] == "numeric" or scale["kind"] != "codes")
-        return self.of_item[item], np.diff(scale["categories"].astype(float) if numbers else _encoded(scale))
+        places = scale["categories"].astype(float) if numbers else _encoded(scale)
+        return self.of_item[item], places[1:] - places[:-1]
 
     def shares(self, moments: Moments, item: int) -> Array:
         """The share of the rows in each category."""
-        shares = -np.diff(
-            moments.mean[self.of_item[item]], prepend=1 - moments.mean[self.free_of[item]].sum(), append=0
-        )
+        above = np.concatenate([[1 - moments.mean[self.free_of[item]].sum()], moments.mean[self.of_item[item]], [0]])
+        shares = above[:-1] - above[1:]
         return np.where(shares > 1e-13, shares, 0)
 
     def category_scores(self, moments: Moments, item: int, weights: Array) -> tuple[Array, Array]:
@@ -83,7 +83,7 @@ class Steps:
 def item_scores(encoded: Array, scale: Scale, scores: Array, mean: Array) -> Array:
     """What one item's encoded columns add to the scores of its set."""
     values, places = encoded[:, 0].astype(float), _encoded(scale)
-    scores, free = np.split(scores, [len(places)])
+    scores, free = scores[: len(places)], scores[len(places) :]
     if scale["kind"] == "codes":
         added = scores[np.nan_to_num(values).astype(int)]
         added[values == UNKNOWN] = mean
@@ -94,7 +94,7 @@ def item_scores(encoded: Array, scale: Scale, scores: Array, mean: Array) -> Arr
     else:
         added = np.column_stack([np.interp(values, places, each) for each in scores.T])
     added[np.isnan(values)] = np.nan
-    return added + encoded[:, 1:] @ free - mean
+    return added - mean + encoded[:, 1:] @ free if len(free) else added - mean
 
 
 def _encoded(scale: Scale) -> Array:

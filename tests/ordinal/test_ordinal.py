@@ -1,3 +1,4 @@
+import warnings
 from itertools import product
 
 import numpy as np
@@ -11,6 +12,7 @@ from sklearn.exceptions import ConvergenceWarning
 from statsmodels.datasets import anes96
 
 from skcca import LinearCCA, OrdinalCCA
+from skcca.inference import bootstrap, permutation_test
 from tests.helpers import correlation, frames, residuals, seeded, seeds, sets
 
 ANSWERS = ["never", "rarely", "sometimes", "often", "always"]
@@ -262,3 +264,45 @@ def test_a_nominal_category_that_nobody_chose_scores_the_mean():
     X, y = frames()
     model = OrdinalCCA(x_levels="nominal", x_categories=[0, 1, 9, 2, 3, 4], n_init=0).fit(X[["a"]], y)
     assert_allclose(model.transform(pd.DataFrame({"a": [9]})), 0, atol=1e-12)
+
+
+@pytest.mark.filterwarnings("ignore:The optimum is fragile")
+@pytest.mark.parametrize("seed", range(6))
+def test_the_default_finds_what_many_more_starts_do_on_noise(seed):
+    X, y = np.random.default_rng(seed).integers(5, size=(2, 200, 10))
+    model = OrdinalCCA().fit(X, y)
+    assert_allclose(model.correlations_, OrdinalCCA(n_init=200, random_state=1).fit(X, y).correlations_)
+    assert 0 < model.n_starts_at_best_ < model.n_starts_ / 2
+
+
+def test_a_fragile_optimum_gets_a_warning_and_a_firm_one_none():
+    with warnings.catch_warnings(action="error"):
+        model = OrdinalCCA().fit(*frames(400))
+    assert model.n_starts_at_best_ > model.n_starts_ / 4
+    X, y = (each.to_numpy()[:, :1] for each in frames(400))
+    other = np.roll(np.hstack([X, y]), 100, axis=0)  # the same relation again, in other columns
+    with pytest.warns(UserWarning, match="fragile: quite different scores"):
+        OrdinalCCA().fit(
+            *(np.vstack([np.c_[a, b], np.c_[a, 4 - b]]) for a, b in ((X, other[:, :1]), (y, other[:, 1:])))
+        )
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("levels", ["monotone", "increasing", ["nominal", "numeric", "decreasing"]])
+def test_the_tests_light_search_equals_refits_of_small_tables(levels):
+    (X, y), orders = small_table(1), np.random.default_rng(0).permuted(np.tile(np.arange(60), (12, 1)), axis=1)
+    model = OrdinalCCA(x_levels=levels, y_levels="increasing")
+    result = permutation_test(model, X, y, permutations=orders)
+    expected = [model.fit(X, y[order]).correlations_ for order in [np.arange(60), *orders]]
+    assert_allclose([result.statistic, *result.null_distribution], expected, atol=1e-5)
+
+
+def test_a_replicate_from_the_fits_optimum_equals_a_fresh_fit():
+    X, y = (each.to_numpy() for each in frames(400))
+    found = bootstrap(OrdinalCCA(), X, y, n_resamples=4, random_state=0)["correlations"]
+    draws = [np.random.default_rng([0, start]).integers(400, size=400) for start in range(4)]
+    assert_allclose(
+        found.estimate + found.bias,
+        np.mean([OrdinalCCA().fit(X[rows], y[rows]).correlations_ for rows in draws]),
+        atol=1e-3,
+    )

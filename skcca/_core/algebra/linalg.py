@@ -83,3 +83,10 @@ def dependent_columns(block: Array, order: Array, tolerance: float) -> list[int]
         else:
             dependent.append(int(j))
     return dependent
+
+
+def block_diagonal(first: Array, second: Array) -> Array:
+    """SciPy's function costs more than the small solves that it serves."""
+    joined = np.zeros(np.add(first.shape, second.shape))
+    joined[: len(first), : first.shape[1]], joined[len(first) :, first.shape[1] :] = first, second
+    return joined

@@ -71,3 +71,30 @@ class Nuisance:
         rows = (values - mean) * scale
         residuals = self.residual(rows)
         return lambda draw: mean + self.centre(rows - residuals + self.move(residuals, draw)) / scale
+
+
+class MovedSet:
+    """The cross-correlations of two whitened sets, once y is moved, rid of the reduced model and whitened again."""
+
+    def __init__(self, x: Array, y: Array, nuisance: Nuisance) -> None:
+        self.y, self.nuisance, self.width = y, nuisance, x.shape[1]
+        self.left, self.penalty = np.vstack([x.T, nuisance.basis.T]), np.eye(y.shape[1]) - y.T @ y
+
+    def cross(self, draws: list[Draw]) -> Array:
+        nuisance, products, grams = self.nuisance, [], []
+        centres, resized = nuisance.disturbs_means(draws[0]), draws[0].detour is not None
+        resized |= nuisance.scale is not None and draws[0].order is not None
+        for draw in draws:
+            moved = nuisance.move(self.y, draw)
+            products.append(np.vstack([self.left @ moved, nuisance.means @ moved]) if centres else self.left @ moved)
+            if resized:
+                grams.append(moved.T @ moved + self.penalty)
+        cross, lost = np.split(np.array(products), [self.width], axis=1)
+        if not lost.size:
+            return cross
+        metric = (
+            (np.array(grams) if resized else np.eye(cross.shape[2])) - lost.mT @ lost + 1e-12 * np.eye(cross.shape[2])
+        )
+        # Whitening from the last column back serves every number of dropped variates at once.
+        lower = np.linalg.cholesky(metric[:, ::-1, ::-1])
+        return np.linalg.solve(lower, cross.mT[:, ::-1])[:, ::-1].mT

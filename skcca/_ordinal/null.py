@@ -1,0 +1,40 @@
+"""The permutation test: every draw's search is a few columns of one matrix, since all share the Gram matrices."""
+
+import numpy as np
+
+from .._core.algebra.linalg import reciprocal
+from .._core.algebra.nuisance import Draw, MovedSet, Nuisance
+from .._core.contract import Draws
+from .._core.types import Array
+from .cones import Cone, edge_merits
+from .sweeps import Sweeper, climb
+
+_STARTS = 48
+_ROUGH_SWEEPS, _FINE_SWEEPS = 10, 30
+
+
+class LightNull:
+    """A lighter search than the fit's, with the same starts and sweeps for the observed rows and for every draw."""
+
+    name = "correlation"
+    n_moved = 1
+
+    def __init__(self, x: Cone, y: Cone, nuisance: Nuisance, seed: int) -> None:
+        """The cones are given by rows, without the reduced model."""
+        self.rough, self.fine = ([Sweeper(cone, dtype) for cone in (x, y)] for dtype in (np.float32, np.float64))
+        self.moved = MovedSet(x.unordered.basis, y.unordered.basis, nuisance)
+        self.maps = [each.cone.unordered.basis.T @ each.cone.basis @ each.to_scores for each in self.fine]
+        self.starts = self.rough[1].random(_STARTS, np.random.default_rng(seed))
+        self.observed = self([[Draw()]])[0]
+
+    def __call__(self, draws: Draws) -> Array:
+        cross, count = self.maps[0].T @ self.moved.cross([each[0] for each in draws]) @ self.maps[1], len(draws)
+        weights = np.zeros((cross.shape[1], count * _STARTS), np.float32), np.tile(self.starts, count)
+        values = climb(self.rough[0], self.rough[1], cross.astype(np.float32), *weights, _ROUGH_SWEEPS)
+        best = values.reshape(count, -1).argmax(axis=1) + _STARTS * np.arange(count)
+        x_weights, y_weights = (each.take(best, axis=1).astype(float) for each in weights)
+        values = climb(self.fine[0], self.fine[1], cross, x_weights, y_weights, _FINE_SWEEPS)
+        # Where nothing correlates positively the weights vanish, and the best pair of single steps is the optimum.
+        units = [reciprocal(np.sqrt(each.gram.diagonal())) for each in self.fine]
+        edges = edge_merits(self.fine[0].cone, self.fine[1].cone, cross * np.outer(*units)).max(axis=(1, 2))
+        return np.where(edges > 0, np.maximum(values, edges), edges)[:, None]
