@@ -4,10 +4,12 @@ from typing import Self
 
 import numpy as np
 
-from .._core.contract import Adapter, Quantity
+from .._core.contract import Adapter, NullModel, Quantity, Study
 from .._core.tables.labels import component_labels
 from .._core.types import Array
 from .criteria import strength
+from .null import StackedNull
+from .stage import Iteration
 
 
 class MultisetAdapter(Adapter):
@@ -17,6 +19,17 @@ class MultisetAdapter(Adapter):
         return strength(self.model._criterion_, correlations, self.model._links_)
 
     score_strengths = strengths
+
+    def null_model(self, study: Study, statistic: str | None) -> NullModel:
+        model = self.model
+        if model._criterion_ not in ("maxvar", "minvar") and len(self.columns.sets) > 2:
+            moments, nuisance = self.residual_rows(study)
+            views = model._whiten(moments)[1]
+            if len(views.live) == len(self.columns.sets):
+                starts = views.starts(model.n_init, np.random.default_rng(model._seed_))
+                iteration = Iteration(model._criterion_, model._links_, model.max_iter, model.tol)
+                return StackedNull(self.statistic_name, views, nuisance, starts, iteration)
+        return super().null_model(study, statistic)
 
     def for_first_component(self) -> Self:
         return self.replica(n_components=1)

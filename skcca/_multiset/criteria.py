@@ -25,15 +25,28 @@ def strength(criterion: str, phi: Array, links: Array) -> Array:
 
 
 def pull(criterion: str, phi: Array, links: Array, view: int) -> Array:
-    """How much each other view's score counts when one view is updated (4.2.12, 4.3.4, 4.4.3)."""
+    """How much each other view's score counts when one view is updated (4.2.12, 4.3.4, 4.4.3).
+
+    Here Φ has the shape (views, views, problems, solutions).
+    """
     if criterion == "sumcor":
-        return np.broadcast_to(links[view], phi.shape[:-1])
+        return np.broadcast_to(links[view, :, None, None], phi.shape[1:])
     if criterion == "ssqcor":
-        return links[view] * phi[:, view]
+        return links[view, :, None, None] * phi[view]
     # The regression of this view's score on the others; the jitter allows for identical views.
-    others = np.arange(len(links)) != view
-    system = phi * np.outer(others, others) + np.diag(np.where(others, 1e-12, 1))
-    return np.linalg.solve(system, (phi[:, view] * others)[..., None])[..., 0]
+    others, coefficients = np.flatnonzero(np.arange(len(links)) != view), np.zeros(phi.shape[1:])
+    system = phi[others[:, None], np.append(others, view)]
+    system[*np.diag_indices(len(others))] += 1e-12
+    if len(others) > 8 or phi[0, 0].size < 100:
+        system = np.moveaxis(system, (0, 1), (2, 3))
+        coefficients[others] = np.moveaxis(np.linalg.solve(system[..., :-1], system[..., -1:])[..., 0], 2, 0)
+        return coefficients
+    for j in range(len(others)):  # Gauss and Jordan's elimination, on many small systems at once
+        row = system[j, j + 1 :] / system[j, j]
+        system[:, j + 1 :] -= system[:, j, None] * row
+        system[j, j + 1 :] = row
+    coefficients[others] = system[:, -1]
+    return coefficients
 
 
 def correlation_matrices(scores: list[Array]) -> Array:

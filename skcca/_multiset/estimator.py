@@ -324,7 +324,7 @@ class GeneralizedCCA(CanonicalEstimator):
         self._links_ = read_connections(self.connections, self.view_names_)
         self._alphas_, self._seed_ = ridges(self.alpha, self.view_names_), seed_from(self.random_state)
 
-    def _solve(self, moments: Moments) -> None:
+    def _whiten(self, moments: Moments) -> tuple[Whitener, WhitenedViews]:
         covariates = moments.whiten(self._columns_.covariate_variables)
         tolerance = moments.tolerance(self._columns_.covariate_variables)
         bases = [
@@ -335,7 +335,11 @@ class GeneralizedCCA(CanonicalEstimator):
             moments.whiten(view, covariates, tolerance, basis).leading(amount)
             for view, basis, amount in zip(self._views, bases, self._axes_)
         ]
-        views = WhitenedViews(whiteners, [moments.ridge(alpha) for alpha in self._alphas_], bases)
+        return covariates, WhitenedViews(whiteners, [moments.ridge(alpha) for alpha in self._alphas_], bases)
+
+    def _solve(self, moments: Moments) -> None:
+        covariates, views = self._whiten(moments)
+        whiteners = views.whiteners
         warn_if_forced(unpenalized_dimensions(whiteners, self._alphas_), moments.rows - 1 - covariates.rank)
         stages = list(islice(self._stages(views), self.n_components))
         reason = f"restriction={self.restriction!r} allows"

@@ -15,7 +15,8 @@ from .criteria import pull, strength
 class Space:
     """The correlation matrix R of whitened views, whose diagonal blocks are identities.
 
-    A solution stacks one unit vector for each view; several solutions are the columns of a matrix.
+    A solution stacks one unit vector for each view; several solutions are the columns of a matrix. The matrix
+    may be a stack of problems, and the solutions are then stacked too.
     """
 
     matrix: Array
@@ -33,20 +34,25 @@ class Space:
         """Scale each view's part to unit length (4.5.3); a part of length 0 is arbitrary."""
         vectors = vectors.copy()
         for block in self.blocks:
-            vectors[block.start, np.linalg.norm(vectors[block], axis=0) < 1e-12] = 1
-            vectors[block] /= np.linalg.norm(vectors[block], axis=0)
+            part = vectors[..., block, :]
+            part[..., 0, :][np.linalg.norm(part, axis=-2) < 1e-12] = 1
+            part /= np.linalg.norm(part, axis=-2, keepdims=True)
         return vectors
 
     def covariances(self, vectors: Array, view: int) -> Array:
-        """Of one view's coordinates with each view's score, as (views, width, solutions): the N of 4.2.1."""
+        """Of one view's coordinates with each view's score, as (views, ..., width, solutions): the N of 4.2.1."""
+        own = self.blocks[view]
         if len(self.widths) > 4 * self.widths[view]:  # many narrow views: one sum beats a product for each
-            products = self.matrix[:, self.blocks[view], None] * vectors[:, None]
-            return np.add.reduceat(products, [block.start for block in self.blocks])
-        return np.array([self.matrix[self.blocks[view], block] @ vectors[block] for block in self.blocks])
+            products = self.matrix[..., own, None] * vectors[..., None, :]
+            return np.moveaxis(np.add.reduceat(products, [block.start for block in self.blocks], axis=-3), -3, 0)
+        return np.array([self.matrix[..., own, block] @ vectors[..., block, :] for block in self.blocks])
 
     def phi(self, vectors: Array) -> Array:
-        rows = [(self.covariances(vectors, j) * vectors[block]).sum(axis=1) for j, block in enumerate(self.blocks)]
-        return np.moveaxis(np.array(rows), -1, 0)
+        """Of shape (..., solutions, views, views)."""
+        rows = [
+            (self.covariances(vectors, j) * vectors[..., block, :]).sum(axis=-2) for j, block in enumerate(self.blocks)
+        ]
+        return np.moveaxis(np.array(rows), (0, 1), (-2, -1))
 
     def within(self, bases: list[Array]) -> "Space":
         """The space that is left when each view is confined to an orthonormal basis."""
@@ -75,31 +81,47 @@ def solve_stage(space: Space, starts: Array, iteration: Iteration) -> Stage:
     extremes = space.normalize(space.eigen[1][:, [-1, 0]])
     if criterion in ("maxvar", "minvar") or len(links) == 2:
         return Stage(extremes[:, int(criterion == "minvar")], True)
-    # Every start gets near its optimum, and the best alone is taken to full precision.
-    vectors = np.hstack([extremes, space.normalize(starts)])
-    vectors, first, _ = ascend(space, vectors, iteration._replace(tol=max(iteration.tol, 1e-3)))
-    strengths = strength(criterion, space.phi(vectors), links)
-    best = int(np.argmax(strengths >= strengths.max() - 1e-12))
-    vectors, second, converged = ascend(space, vectors[:, [best]], iteration)
-    proved = criterion == "sumcor" and converged and sumcor_is_global(space, vectors, links)
-    return Stage(vectors[:, 0], proved, max(first, second), converged)
+    vectors, n_iter, converged = best_ascent(Space(space.matrix[None], space.widths), extremes[None], starts, iteration)
+    proved = criterion == "sumcor" and converged and sumcor_is_global(space, vectors[0], links)
+    return Stage(vectors[0, :, 0], proved, n_iter, converged)
 
 
-def ascend(space: Space, vectors: Array, iteration: Iteration) -> tuple[Array, int, bool]:
-    """Update one view at a time. Each update maximises a tangent of a convex function, so none loses."""
-    vectors, phi = vectors.copy(), space.phi(vectors)
+def best_ascent(stack: Space, extremes: Array, starts: Array, iteration: Iteration) -> tuple[Array, int, bool]:
+    """Every start gets near its optimum, and each problem's best alone is taken to full precision."""
+    vectors = np.concatenate([extremes, np.tile(stack.normalize(starts), (len(extremes), 1, 1))], axis=2)
+    vectors, first, _ = ascend(stack, vectors, iteration._replace(tol=max(iteration.tol, 1e-3)))
+    strengths = strength(iteration.criterion, stack.phi(vectors), iteration.links)
+    best = np.argmax(strengths >= strengths.max(axis=1, keepdims=True) - 1e-12, axis=1)
+    vectors, second, converged = ascend(stack, np.take_along_axis(vectors, best[:, None, None], axis=2), iteration)
+    return vectors, max(first, second), converged
+
+
+def ascend(stack: Space, starts: Array, iteration: Iteration) -> tuple[Array, int, bool]:
+    """Update one view at a time. Each update maximises a tangent of a convex function, so none loses.
+
+    A problem leaves the stack once it has converged, so that its result does not depend on the others.
+    """
+    results, running, vectors = starts.copy(), np.arange(len(starts)), starts.copy()
+    phi = np.moveaxis(stack.phi(vectors), (-2, -1), (0, 1)).copy()  # views first, which keeps each entry contiguous
     for sweep in range(1, iteration.max_iter + 1):
         previous = vectors.copy()
-        for view, block in enumerate(space.blocks):
-            covariances = space.covariances(vectors, view)
-            target = np.einsum("vws,sv->ws", covariances, pull(iteration.criterion, phi, iteration.links, view))
-            length = np.linalg.norm(target, axis=0)
-            np.divide(target, length, out=vectors[block], where=length > 1e-14)
-            phi[:, view] = phi[:, :, view] = np.einsum("vws,ws->sv", covariances, vectors[block])
-            phi[:, view, view] = 1
-        if np.abs(vectors - previous).max() <= iteration.tol:
-            return vectors, sweep, True
-    return vectors, iteration.max_iter, False
+        for view, block in enumerate(stack.blocks):
+            covariances = stack.covariances(vectors, view)
+            target = np.einsum("vbws,vbs->bws", covariances, pull(iteration.criterion, phi, iteration.links, view))
+            length = np.sqrt(np.einsum("bws,bws->bs", target, target))[:, None]
+            np.divide(target, length, out=vectors[:, block], where=length > 1e-14)
+            if iteration.criterion != "sumcor":
+                phi[view] = phi[:, view] = np.einsum("vbws,bws->vbs", covariances, vectors[:, block])
+                phi[view, view] = 1
+        moving = np.abs(vectors - previous).max(axis=(1, 2)) > iteration.tol
+        if not moving.all():
+            results[running] = vectors
+            if not moving.any():
+                return results, sweep, True
+            running, vectors, phi = running[moving], vectors[moving], phi[:, :, moving]
+            stack = Space(stack.matrix[moving], stack.widths)
+    results[running] = vectors
+    return results, iteration.max_iter, False
 
 
 def sumcor_is_global(space: Space, vector: Array, links: Array) -> bool:

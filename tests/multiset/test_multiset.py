@@ -254,3 +254,13 @@ def test_weighted_links_against_a_general_optimiser(criterion, power):
     model = GeneralizedCCA(criterion=criterion, connections=links).fit(views)
     assert_allclose(model.criterion_values_, 3 + best, atol=1e-6)
     assert_allclose(model.score(views), best / links.sum(), atol=1e-6)
+
+
+@pytest.mark.parametrize("criterion", ["sumcor", "ssqcor", "genvar"])
+@pytest.mark.parametrize("alpha", [0, 20])
+def test_stacked_shuffles_equal_plain_refits(criterion, alpha):
+    views, model = sets(50, (3, 2, 3, 1)), GeneralizedCCA(criterion=criterion, alpha=alpha, n_init=30)
+    orders = np.random.default_rng(0).permuted(np.tile(np.arange(50), (32, 3, 1)), axis=2)
+    found = permutation_test(model, views, permutations=orders).null_distribution[:6, 0]
+    shuffled = ([views[0], *(view[order] for view, order in zip(views[1:], each))] for each in orders[:6])
+    assert_allclose(found, [model.fit(each).score(each) for each in shuffled], atol=1e-4 if alpha else 1e-7)
