@@ -1,5 +1,7 @@
 """Walking the search trees: depth first over blocks of nodes, in lanes that may run in parallel."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from joblib import Parallel, delayed
 
@@ -7,20 +9,26 @@ from .._core.threads import single_threaded
 from .budget import Budget
 from .incumbents import Incumbents
 from .problem import Problem
-from .trees import Nodes, OuterTree, Scratch
+from .signed import SignedTree
+from .trees import MOST_COUNTED, Nodes, OuterTree, Scratch, Shape
 
 # The lanes and their turns are fixed, and incumbents are shared between turns alone, so that the same
 # nodes are visited whatever n_jobs is.
 _LANES, _TURN = 8, 3 * 10**7
 _SAMPLE = 4096
+_PLAIN = Shape(), Shape()
+_SHAPES = Shape(0.04, 0.003), Shape(0.08, 0.006), Shape(0.14, 0.012)
 
 
-def roots(problem: Problem, threshold: float, tilt: float = 1) -> list[Nodes]:
+def roots(problem: Problem, threshold: float, tilt: float = 1, shapes: Sequence[Shape] = _PLAIN) -> list[Nodes]:
     """Two outer trees for sets of like size; else one, on the smaller set."""
     widths = [side.width for side in problem.sides]
     if min(widths) <= 0.6 * max(widths):
-        return [OuterTree(problem, int(np.argmin(widths)), 2, threshold).root()]
-    return [OuterTree(problem, index, 1, threshold, each).root() for index, each in enumerate((tilt, 1 / tilt))]
+        return [OuterTree(problem, int(np.argmin(widths)), 2, threshold, 1, shapes[0]).root()]
+    return [
+        OuterTree(problem, index, 1, threshold, each, shapes[index]).root()
+        for index, each in enumerate((tilt, 1 / tilt))
+    ]
 
 
 def walk(stack: list[Nodes], incumbents: Incumbents, budget: Budget) -> bool:
@@ -37,11 +45,31 @@ def walk(stack: list[Nodes], incumbents: Incumbents, budget: Budget) -> bool:
         if len(nodes) > size:
             stack.append(nodes.subset(slice(size, None)))
             nodes = nodes.subset(slice(size))
-        budget.nodes += len(nodes) * children
+        budget.nodes += len(nodes) * min(children, MOST_COUNTED)
         if survivors := tree.expand(nodes, incumbents, scratch):
             stack.append(survivors)
     stack.clear()
     return True
+
+
+def dive(incumbents: Incumbents, whole: Budget, width: int) -> None:
+    """Follow the most promising nodes of each level to the leaves, again and again while that gains.
+
+    Correlated columns make narrow ridges, which changes of one or two weights cannot follow but the bounds see.
+    """
+    problem, scratch, before = incumbents.problem, Scratch(), -np.inf
+    budget = whole.part(whole.nodes_left / 8)
+    while before < incumbents.threshold < problem.roots[0] and not budget.spent:
+        before = incumbents.threshold
+        for root in roots(problem, before, 1, _SHAPES[1:2] * 2):
+            nodes: Nodes | None = root
+            while nodes and not budget.spent:
+                tree = nodes.tree
+                if len(nodes) > width:
+                    nodes = nodes.subset(np.sort(np.argpartition(-tree.promise(nodes), width)[:width]))
+                budget.nodes += len(nodes) * len(tree.steps_from(nodes.depth))
+                nodes = tree.expand(nodes, incumbents, scratch)
+    whole.nodes += budget.nodes
 
 
 def walk_in_lanes(stack: list[Nodes], incumbents: Incumbents, budget: Budget, n_jobs: int | None) -> bool:
@@ -89,10 +117,32 @@ def balanced_roots(incumbents: Incumbents, limit: float, rng: np.random.Generato
     One set's tree is often a thousand times the other's. Tilting their thresholds moves work to the cheap one.
     """
     problem, threshold = incumbents.problem, incumbents.threshold
+    best = _best_tilt(incumbents, _PLAIN, limit, rng)
+    if best[1] < _TURN or threshold <= 0:
+        return best
+    shapes = (Shape(), *_SHAPES)
+    sizes = [
+        [_estimate(root, incumbents, 1000 * limit, rng) for root in roots(problem, threshold, 1, (shape, shape))]
+        for shape in shapes
+    ]
+    trials = [best]
+    if (chosen := np.argmin(sizes, axis=0)).any():
+        trials.append(_best_tilt(incumbents, [shapes[each] for each in chosen], limit, rng))
+    for index, side in enumerate(problem.sides):
+        if problem.sides[1 - index].sign and len(side.values) ** side.width < 64 * limit:
+            root = SignedTree(problem, index).root()
+            trials.append(([root], _estimate(root, incumbents, 1000 * limit, rng)))
+    return min(trials, key=lambda trial: trial[1])
+
+
+def _best_tilt(
+    incumbents: Incumbents, shapes: Sequence[Shape], limit: float, rng: np.random.Generator
+) -> tuple[list[Nodes], float]:
+    problem, threshold = incumbents.problem, incumbents.threshold
     trials, low, high = [], -1.0, 1.0
     for _ in range(6):
         middle = (low + high) / 2
-        stack = roots(problem, threshold, (problem.roots[0] / threshold) ** middle if middle else 1)
+        stack = roots(problem, threshold, (problem.roots[0] / threshold) ** middle if middle else 1, shapes)
         sizes = [_estimate(root, incumbents, 1000 * limit, rng) for root in stack]
         trials.append((stack, sum(sizes)))
         if threshold <= 0 or sum(sizes) < _TURN or max(sizes) <= 2 * min(sizes) or min(sizes) > limit:
@@ -109,6 +159,6 @@ def _estimate(root: Nodes, incumbents: Incumbents, limit: float, rng: np.random.
         if len(nodes) > _SAMPLE:
             weight *= len(nodes) / _SAMPLE
             nodes = nodes.subset(np.sort(rng.choice(len(nodes), _SAMPLE, replace=False)))
-        total += weight * len(nodes) * len(nodes.tree.steps_from(nodes.depth))
+        total += weight * len(nodes) * nodes.tree.cost(nodes.depth)
         nodes = nodes.tree.expand(nodes, incumbents, scratch)
     return total

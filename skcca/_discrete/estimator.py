@@ -55,7 +55,7 @@ class DiscreteCCA(MomentEstimator):
     max_nodes : int or None, default=4_000_000_000
         The bounds that the search may evaluate for each factor.
     n_init : int, default=32
-        The starts of the local search. A hard proof is preceded by four times as many again.
+        The starts of the local search. A hard proof is preceded by that search, and by more starts.
     n_jobs : int, optional
         The processes that share a long proof, up to 8. The result does not depend on it.
     random_state : int, Generator, RandomState or None, default=0

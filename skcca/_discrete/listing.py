@@ -6,14 +6,22 @@ from .._core.types import Array
 from .budget import Budget
 from .incumbents import MARGIN, Incumbents
 from .problem import Problem
+from .reach import reach
 
 MAX_WEIGHTS, MAX_PAIRS = 2 * 10**7, 2 * 10**9
 _TILE = 256
 
 
+def pairs_to_enumerate(problem: Problem) -> float:
+    """Infinite past the limits."""
+    x, y = problem.sides
+    too_many = max(x.count() * x.width, y.count() * y.width) > MAX_WEIGHTS or x.count() * y.count() > MAX_PAIRS
+    return np.inf if too_many else x.count() * y.count()
+
+
 def check_enumerable(problem: Problem) -> None:
     x, y = problem.sides
-    if max(x.count() * x.width, y.count() * y.width) > MAX_WEIGHTS or x.count() * y.count() > MAX_PAIRS:
+    if pairs_to_enumerate(problem) == np.inf:
         raise ValueError(
             f'solver="enumerate" has a limit of {MAX_PAIRS:,} pairs (10 + 10 variables with three values) and '
             f"{MAX_WEIGHTS:,} listed weights in a set (13 variables), which {x.width} + {y.width} variables "
@@ -31,7 +39,8 @@ def lists_are_quicker(problem: Problem) -> bool:
 def search_lists(problem: Problem, incumbents: Incumbents, budget: Budget, *, prune: bool) -> bool:
     """Pair the lists block by block; return whether that finished.
 
-    With `prune`, skip the pairs whose qualities (see `trees`) multiply to less than the squared incumbent.
+    With `prune`, skip the pairs whose qualities (see `trees`) multiply to less than the squared incumbent, and
+    the vectors that no partner can follow well enough.
     """
     lists = []
     for side, axes in zip(problem.sides, problem.axes):
@@ -69,6 +78,11 @@ def search_lists(problem: Problem, incumbents: Incumbents, budget: Budget, *, pr
 
     pair(_largest(x_quality, 48), _largest(y_quality, 48))
     rows, columns = worth_pairing(x_quality, y_quality.max()), worth_pairing(y_quality, x_quality.max())
+    if prune and len(rows) * len(columns) > 16 * _TILE**2:
+        x_reach, y_reach = _reaches(problem, 0, x_scores[rows]), _reaches(problem, 1, y_scores[columns])
+        pair(rows[_largest(x_reach, _TILE)], columns[_largest(y_reach, _TILE)])
+        bar = incumbents.threshold - 2 * MARGIN
+        rows, columns = rows[x_reach > bar], columns[y_reach > bar]
     for i in range(0, len(rows), _TILE):
         for j in range(0, len(columns), _TILE):
             if y_quality[columns[j]] < needed(x_quality[rows[i]]) or incumbents.threshold >= problem.roots[0]:
@@ -77,6 +91,14 @@ def search_lists(problem: Problem, incumbents: Incumbents, budget: Budget, *, pr
                 return False
             pair(rows[i : i + _TILE], columns[j : j + _TILE])
     return True
+
+
+def _reaches(problem: Problem, index: int, scores: Array) -> Array:
+    """What no partner can correlate with each of one set's listed scores."""
+    towards = (problem.axes[1 - index] * np.sqrt(problem.roots)).T
+    return np.concatenate(
+        [reach(problem.sides[1 - index], scores[i : i + 8192] @ towards)[1] for i in range(0, len(scores), 8192)]
+    )
 
 
 def _largest(values: Array, count: int) -> Array:

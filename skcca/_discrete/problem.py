@@ -34,6 +34,22 @@ class Side:
     def symmetric(self) -> bool:
         return set(self.values) == {-value for value in self.values}
 
+    @cached_property
+    def sign(self) -> int:
+        """That of all the values, or 0 if they have both."""
+        return int(self.values[0] >= 0) - int(self.values[-1] <= 0)
+
+    @cached_property
+    def duals(self) -> tuple[Array, Array, float, Array] | None:
+        """For `lifted`: unit rows that each covary with one variable alone, their products, a safe step size, and the
+        map from a target to the amounts that undo its covariances. A singular set has none."""
+        if np.abs(self.factor.diagonal()).min() < 1e-4:
+            return None
+        inverse = np.linalg.inv(self.factor)
+        lengths = np.linalg.norm(inverse, axis=1)
+        rows = self.sign * inverse / lengths[:, None]
+        return rows, rows @ rows.T, 1 / np.linalg.eigvalsh(rows @ rows.T)[-1], -self.sign * self.factor * lengths
+
     @property
     def constrained(self) -> bool:
         return self.max_nonzero < self.width or len(self.earlier) > 0

@@ -4,16 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core.algebra.linalg import unit_columns
 from .._core.threads import single_threaded
-from .branch_and_bound import balanced_roots, roots, walk_for, walk_in_lanes
+from .branch_and_bound import balanced_roots, dive, roots, walk_for, walk_in_lanes
 from .budget import Budget
 from .incumbents import Incumbents, Solution
-from .listing import check_enumerable, lists_are_quicker, search_lists
+from .listing import check_enumerable, lists_are_quicker, pairs_to_enumerate, search_lists
 from .local import search_locally
 from .problem import Problem
 
 SOLVERS = ("auto", "enumerate", "local", "branch_and_bound")
-_FIRST_TRY, _BOUND_TRY = 2 * 10**6, 2 * 10**7
+_FIRST_TRY, _BOUND_TRY, _QUICK_PROOF = 2 * 10**6, 2 * 10**7, 10**8
+_NARROW_BEAM, _WIDE_BEAM = 1000, 16_000
 
 
 class Settings(NamedTuple):
@@ -36,20 +38,52 @@ def search(problem: Problem, budget: Budget, settings: Settings) -> Outcome:
     if solver == "enumerate":
         check_enumerable(problem)
         finished = search_lists(problem, incumbents, budget, prune=False)
+    elif solver != "local" and _single_pair_is_best(incumbents):
+        finished = True
     elif solver == "auto" and lists_are_quicker(problem):
-        finished = search_lists(problem, incumbents, budget, prune=True)
+        if not (finished := search_lists(problem, incumbents, budget, prune=True)):
+            _search_as_local(incumbents, budget, settings)
+    elif solver == "local":
+        _search_as_local(incumbents, budget, settings)
+        finished = incumbents.threshold >= bound
     else:
         rng = np.random.default_rng(settings.seed)
         with single_threaded():
             # A small proof is cheaper than pairs of changes, unless constraints leave single changes no room.
-            breadth = 64 if solver == "local" else 4 * any(side.constrained for side in problem.sides)
+            breadth = 4 * any(side.constrained for side in problem.sides)
             search_locally(problem, incumbents, budget, settings.n_init, rng, breadth)
             finished = incumbents.threshold >= bound
-            if solver != "local" and not finished:
+            if not finished:
                 finished, bound = _prove(problem, incumbents, budget, settings, rng, bound)
     solutions = incumbents.best()
     best = solutions[0].correlation if solutions else -np.inf
     return Outcome(solutions, finished, best if finished else max(best, bound))
+
+
+def _search_as_local(incumbents: Incumbents, budget: Budget, settings: Settings) -> None:
+    """What `solver="local"` does, so that no other solver ends below it."""
+    own = Incumbents(incumbents.problem, incumbents.size)
+    with single_threaded():
+        search_locally(own.problem, own, budget, settings.n_init, np.random.default_rng(settings.seed), breadth=64)
+    for solution in own.best():
+        incumbents.add(solution)
+
+
+def _single_pair_is_best(incumbents: Incumbents) -> bool:
+    """If sums have one sign and no two variables correlate positively, adding a variable never helps.
+
+    The covariances then add up in full, while a sum's spread is at most the sum of its parts' spreads.
+    """
+    x, y = (problem := incumbents.problem).sides
+    if not x.sign or 0 not in x.values or incumbents.size > 1 or len(x.earlier):
+        return False
+    correlations = unit_columns(x.factor).T @ problem.cross @ unit_columns(y.factor)
+    if correlations.max() > 0:
+        return False
+    i, j = np.nonzero(correlations >= correlations.max() - 1e-12)
+    value = min((each for each in x.values if each), key=abs)
+    incumbents.offer(value * np.eye(x.width)[i], value * np.eye(y.width)[j])
+    return bool(incumbents.best())
 
 
 def _prove(
@@ -60,12 +94,18 @@ def _prove(
     rng: np.random.Generator,
     bound: float,
 ) -> tuple[bool, float]:
-    stack = roots(problem, incumbents.threshold)
-    if walk_for(stack, incumbents, budget, _FIRST_TRY) or budget.spent:
-        return not stack, bound
-    # The trees are large, and shrink steeply as the incumbent improves: more starts now pay for themselves.
-    search_locally(problem, incumbents, budget, 4 * settings.n_init, rng, breadth=4)
+    if walk_for(roots(problem, incumbents.threshold), incumbents, budget, _FIRST_TRY):
+        return True, bound
+    # The trees are large, and shrink steeply as the incumbent improves: more search now pays for itself.
+    dive(incumbents, budget, _NARROW_BEAM)
     stack, size = balanced_roots(incumbents, 4 * budget.nodes_left, rng)
+    if size > min(_QUICK_PROOF, budget.nodes_left / 4) or budget.deadline < np.inf:
+        _search_as_local(incumbents, budget, settings)
+        search_locally(problem, incumbents, budget, 4 * settings.n_init, rng, breadth=4)
+        dive(incumbents, budget, min(_WIDE_BEAM, 10**8 // max(side.width for side in problem.sides) ** 2))
+        stack, size = balanced_roots(incumbents, 4 * budget.nodes_left, rng)
+    if settings.solver == "auto" and size > pairs_to_enumerate(problem) / 8:  # a node costs as much as eight pairs
+        return search_lists(problem, incumbents, budget, prune=True), bound
     if settings.solver == "auto" and size > 4 * budget.nodes_left:
         return False, _tighten(problem, incumbents, budget, bound)
     return walk_in_lanes(stack, incumbents, budget, settings.n_jobs), bound

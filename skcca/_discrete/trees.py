@@ -13,14 +13,18 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from .._core.algebra.linalg import column_lengths
 from .._core.types import Array
 from .incumbents import Incumbents
 from .problem import Problem, Side, combinations, leads_positive
+from .reach import reach
 
 _CHILDREN = 32
+MOST_COUNTED = 64  # larger broods come from one plain product, which costs no more than this many nodes
 # Sums of squares are expanded into products. Shrinking the square terms keeps rounding on the safe side.
 _LENIENCE = 1 - 1e-13
 
@@ -81,6 +85,10 @@ class Tree:
     def steps_from(self, depth: int) -> Array:
         return combinations(self.side.values, min(self.stride, self.side.width - depth))
 
+    def cost(self, depth: int) -> int:
+        """The work of expanding a node, in nodes. A leaf is scored against every column."""
+        return 2 * self.side.width if depth == self.side.width else min(len(self.steps_from(depth)), MOST_COUNTED)
+
     def in_column_order(self, prefixes: Array) -> Array:
         return prefixes[:, np.argsort(self.order)]
 
@@ -95,6 +103,17 @@ class Tree:
         """The children that may still beat the incumbents."""
         raise NotImplementedError
 
+    def promise(self, nodes: Nodes) -> Array:
+        """Higher for the nodes whose bounds leave most room."""
+        raise NotImplementedError
+
+
+class Shape(NamedTuple):
+    """Two choices that change an outer tree's size but not its leaves. Correlated columns need both."""
+
+    huddle: float = 0  # how much the order prefers to leave correlated variables free together
+    damping: float = 0  # how much the bound uses that no weight is larger than 1
+
 
 class OuterTree(Tree):
     """The vectors v of one set with sum(roots**power * b**2) > tilt * z**power, where b is v's unit score.
@@ -103,33 +122,41 @@ class OuterTree(Tree):
     multiple correlation with the other set: a weaker test, but one tree is enough.
     """
 
-    def __init__(self, problem: Problem, index: int, power: int, threshold: float, tilt: float = 1) -> None:
-        gain = problem.axes[index] * problem.roots ** (power / 2)
-        super().__init__(
-            problem, index, _outer_order(problem.sides[index].factor, gain, tilt * max(threshold, 0) ** power)
-        )
-        self.power, self.tilt, self.gain = power, tilt, self.basis.T @ gain
+    def __init__(self, problem: Problem, index: int, power: int, threshold: float, tilt: float, shape: Shape) -> None:
+        gain, factor = problem.axes[index] * problem.roots ** (power / 2), problem.sides[index].factor
+        level = tilt * max(threshold, 0) ** power
+        super().__init__(problem, index, _outer_order(factor, gain, level, shape.huddle))
+        self.power, self.tilt, self.reach = power, tilt, self.lower.T @ (self.basis.T @ gain)
+        self.damping = shape.damping * level * column_lengths(self.lower) ** 2
         self._form: tuple[float, Array, Array] = (math.nan, np.empty(0), np.empty(0))
 
     def root(self) -> Nodes:
         return self._start((np.zeros(1),))
 
-    def form(self, threshold: float) -> tuple[Array, Array]:
-        """v can win only if u'(level I - gain gain')u < 0, with u = lower @ v.
+    def promise(self, nodes: Nodes) -> Array:
+        return -nodes.state[0]
 
-        Free coordinates are eliminated from the last, for as long as their block is positive definite. That
-        leaves an indefinite form `head` in the first few, plus one square for each further row of `rows`.
+    def form(self, threshold: float) -> tuple[Array, Array]:
+        """v can win only if v'Fv < 0, where F = level lower'lower - reach reach'.
+
+        Since no weight exceeds 1, v'Fv is at least v'(F + D)v less the sum of D over the free weights, for any damping
+        D. Free weights are eliminated from the last, for as long as their block is positive definite. That leaves an
+        indefinite form `head` in the first few, plus one square for each further row of `rows`.
         """
         cached = self._form
         if cached[0] != threshold:
             depth = self.side.width
             level = self.tilt * threshold**self.power if threshold > 0 else -1.0
-            form, rows = level * np.eye(depth) - self.gain @ self.gain.T, np.zeros((depth, depth))
-            while depth and form[depth - 1, depth - 1] > 1e-4 * abs(level):
+            form = level * self.lower.T @ self.lower - self.reach @ self.reach.T + np.diag(self.damping)
+            rows, floors = (
+                np.zeros((depth, depth)),
+                abs(level) * (1e-4 * self.lower.diagonal() ** 2 + 1e-8 * column_lengths(self.lower) ** 2),
+            )
+            while depth and form[depth - 1, depth - 1] > floors[depth - 1]:
                 depth -= 1
                 row = rows[depth, : depth + 1] = form[depth, : depth + 1] / math.sqrt(form[depth, depth])
                 form = form[:depth, :depth] - row[:depth, None] * row[:depth]
-            cached = self._form = threshold, form, rows @ self.lower
+            cached = self._form = threshold, form, rows
         return cached[1:]
 
     def _least_form(self, prefixes: Array, threshold: float) -> Array:
@@ -138,9 +165,9 @@ class OuterTree(Tree):
         depth, first = prefixes.shape[1], len(head)
         if depth < first:
             return np.full(len(prefixes), -np.inf)
-        leading = prefixes[:, :first] @ self.lower[:first, :first].T
-        squares = prefixes @ rows[first:depth, :depth].T
-        return np.einsum("ij,ij->i", leading @ head, leading) + np.einsum("ij,ij->i", squares, squares)
+        leading, squares = prefixes[:, :first], prefixes @ rows[first:depth, :depth].T
+        allowance = prefixes**2 @ self.damping[:depth] + self.damping[depth:].sum()
+        return np.einsum("ij,ij->i", leading @ head, leading) + np.einsum("ij,ij->i", squares, squares) - allowance
 
     def expand(self, nodes: Nodes, incumbents: Incumbents, scratch: Scratch) -> Nodes | None:
         threshold, depth = incumbents.threshold, nodes.depth
@@ -149,7 +176,7 @@ class OuterTree(Tree):
             return InnerTree.of(self.problem, 1 - self.index, self.in_column_order(prefixes), threshold)
         (head, rows), steps = self.form(threshold), self.steps_from(depth)
         if depth <= len(head):
-            # Not yet a sum of squares. Beyond this depth a zero prefix is dead, so signs are settled here.
+            # Not yet a sum of squares. Zero prefixes are rare beyond this depth, so signs are settled here.
             parent, step = np.divmod(np.arange(len(prefixes) * len(steps)), len(steps))
             children = Nodes(self, prefixes, steps, parent, step, (), threshold)
             longer = children.prefixes()
@@ -159,7 +186,8 @@ class OuterTree(Tree):
             return children.subset(np.flatnonzero(kept))
         least = nodes.state[0] if nodes.threshold == threshold else self._least_form(prefixes, threshold)
         out = scratch.matrices(len(steps), len(prefixes))[0]
-        least = _sums_of_squares(*_split(rows, prefixes, steps), least, out).ravel()
+        returned = (1 - steps**2) @ self.damping[depth : depth + steps.shape[1]]
+        least = _sums_of_squares(*_split(rows, prefixes, steps), least, out, returned).ravel()
         alive = np.flatnonzero(least < 0)
         step, parent = np.divmod(alive, len(prefixes) or 1)
         return Nodes(self, prefixes, steps, parent, step, (least[alive],), threshold)
@@ -182,12 +210,17 @@ class InnerTree(Tree):
     def of(cls, problem: Problem, index: int, partners: Array, threshold: float) -> Nodes | None:
         valid, scores = problem.sides[1 - index].unit_scores(partners)
         targets = scores @ problem.towards(index)
-        reach = np.linalg.norm(targets, axis=1)
-        best = np.argsort(-reach, kind="stable")[: np.count_nonzero(reach > threshold)]
+        hopeful = np.flatnonzero(column_lengths(targets.T) > threshold)
+        targets, bounds = reach(problem.sides[index], targets[hopeful])
+        best = np.argsort(-bounds, kind="stable")[: np.count_nonzero(bounds > threshold)]
         if not len(best):
             return None
-        tree = cls(problem, index, partners[valid][best], targets[best])
+        tree = cls(problem, index, partners[valid][hopeful[best]], targets[best])
         return tree._start((np.zeros(len(best)), np.zeros(len(best)), np.arange(len(best))))
+
+    def promise(self, nodes: Nodes) -> Array:
+        squares, products, owner = nodes.state
+        return products.clip(0) ** 2 / (squares + 1e-200) + self.rest[nodes.depth].take(owner)
 
     def expand(self, nodes: Nodes, incumbents: Incumbents, scratch: Scratch) -> Nodes | None:
         threshold, depth = incumbents.threshold, nodes.depth
@@ -223,11 +256,11 @@ def _split(lower: Array, prefixes: Array, steps: Array) -> tuple[Array, Array]:
     return rows[:, :depth] @ prefixes.T, steps @ rows[:, depth : depth + len(rows)].T
 
 
-def _sums_of_squares(base: Array, offsets: Array, start: Array, out: Array) -> Array:
-    """start + |base + offset|² for every step and parent."""
+def _sums_of_squares(base: Array, offsets: Array, start: Array, out: Array, extra: Array | float = 0) -> Array:
+    """start + |base + offset|² + extra for every step and parent."""
     size = len(base)
     left, right = np.ones((len(offsets), size + 2)), np.empty((size + 2, len(start)))
-    left[:, :size], left[:, -1] = 2 * offsets, _LENIENCE * np.einsum("ij,ij->i", offsets, offsets)
+    left[:, :size], left[:, -1] = 2 * offsets, _LENIENCE * np.einsum("ij,ij->i", offsets, offsets) + extra
     right[:size], right[size], right[-1] = base, start + _LENIENCE * np.einsum("ij,ij->j", base, base), 1
     return np.matmul(left, right, out=out)
 
@@ -239,17 +272,24 @@ def _inner_order(factor: Array, targets: Array) -> Array:
     return np.argsort(-np.einsum("ij,ij->j", weights, weights) / np.abs(precision.diagonal()), kind="stable")
 
 
-def _outer_order(factor: Array, gain: Array, level: float) -> Array:
-    """Choose from the last variable back: always the one whose freedom would weaken the bound least."""
+def _outer_order(factor: Array, gain: Array, level: float, huddle: float) -> Array:
+    """Choose from the last variable back: always the one whose freedom would weaken the bound least.
+
+    With `huddle`, also prefer one that the free variables already explain: it adds little freedom, and leaves the
+    early variables more variance of their own.
+    """
     width = len(factor)
     covariance, reach = factor.T @ factor, factor.T @ gain
     form = level * covariance - reach @ reach.T
     variances = covariance.diagonal() + 1e-12
     order, taken = np.empty(width, dtype=int), np.zeros(width)
     for depth in range(width - 1, -1, -1):
-        pivots = form.diagonal() / variances
-        j = order[depth] = (pivots + taken).argmax()
+        own = np.maximum(covariance.diagonal(), 1e-9 * variances) if huddle else variances
+        pivots = form.diagonal() / own
+        j = order[depth] = (pivots - huddle * level * np.log(own / variances) + taken).argmax()
         taken[j] = -np.inf
         if pivots[j] > 1e-6:
             form = form - form[:, j, None] * (form[j] / form[j, j])
+        if huddle:
+            covariance = covariance - covariance[:, j, None] * (covariance[j] / own[j])
     return order

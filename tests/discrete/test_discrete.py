@@ -15,6 +15,7 @@ from skcca._discrete import branch_and_bound, search
 from skcca._discrete.budget import Budget
 from skcca._discrete.incumbents import Incumbents
 from skcca._discrete.problem import Problem, make_side
+from skcca._discrete.reach import reach
 from skcca.datasets import load_wharton
 from tests.helpers import correlation, fit_mmreg, fit_wharton, residuals, seeded, seeds, sets, standardize
 
@@ -223,3 +224,59 @@ def test_a_tightened_bound_still_covers_the_optimum():
     problem = Problem(sides, maps[0].T @ maps[1])
     bound = search._tighten(problem, Incumbents(problem, 1), Budget(None), problem.roots[0])
     assert DiscreteCCA(solver="enumerate").fit(X, y).objective_[0] <= bound + 1e-12 < problem.roots[0]
+
+
+def opposed(width, strength=1.0):
+    X, y = sets(200, (width, width), signal=0)
+    common = np.random.default_rng(1).normal(size=(200, 1))
+    return X + strength * common, y - strength * common
+
+
+def test_opposed_scales_are_settled_by_their_best_single_pair():
+    X, y = opposed(40)
+    model = DiscreteCCA(values=(0, 1)).fit(X, y)
+    assert_allclose(model.objective_, correlation(X, y).max())
+    assert model.is_optimal_[0]
+    assert model.n_nodes_[0] == 0
+
+
+@pytest.mark.parametrize(("strength", "n_solutions"), [(0.3, 1), (1.0, 3)])
+def test_auto_does_no_more_work_than_enumeration(strength, n_solutions, monkeypatch):
+    monkeypatch.setattr(search, "lists_are_quicker", lambda problem: False)
+    auto, listed = (
+        DiscreteCCA(values=(0, 1), solver=each, n_solutions=n_solutions).fit(*opposed(13, strength))
+        for each in EXACT[:2]
+    )
+    assert_allclose(auto.objective_, listed.objective_)
+    assert auto.n_nodes_ < 1.2 * listed.n_nodes_
+
+
+@pytest.mark.parametrize(("options", "width", "most"), [({"max_nonzero": 3}, 25, 3e6), ({"values": (0, 1)}, 15, 1e6)])
+def test_sparsity_and_sign_prune(options, width, most):
+    X, y = sets(300, (width, width), signal=0)
+    model = DiscreteCCA(**options).fit(X, y)
+    assert model.is_optimal_[0]
+    assert model.n_nodes_[0] < most
+    if "max_nonzero" in options:
+        assert_allclose(model.objective_, DiscreteCCA(solver="enumerate", **options).fit(X, y).objective_)
+
+
+@seeded(60)
+@given(seeds, st.sampled_from([(0, 1), (-3, 0), (1, 2), (-1, 0, 1)]), st.sampled_from([1, 2, 3, 6]))
+def test_no_sum_passes_its_reach(seed, values, limit):
+    rng = np.random.default_rng(seed)
+    root = standardize(sets(40, (6,), seed, rng.choice([0, 1]))[0]) / 39**0.5
+    side = make_side(
+        root, rng.uniform(0.5, 2, 6), 1e-12, np.array(values) / 3, limit if 0 in values else 6, np.zeros((0, 6))
+    )[0]
+    scores, targets = side.unit_scores(side.vectors())[1], rng.normal(size=(50, 6))
+    shorter, bounds = reach(side, targets)
+    assert (targets @ scores.T <= np.minimum(shorter @ scores.T, bounds[:, None]) + 1e-10).all()
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@pytest.mark.parametrize("seed", range(3))
+def test_auto_never_ends_below_local(seed):
+    X, y = (each.cumsum(axis=1) for each in sets(80, (30, 30), seed, 0.3))
+    auto, local = (DiscreteCCA(solver=each, max_nonzero=6, max_nodes=10**6).fit(X, y) for each in ("auto", "local"))
+    assert auto.objective_ >= local.objective_
