@@ -19,17 +19,17 @@ from .adapter import DiscreteAdapter
 from .budget import Budget
 from .incumbents import Solution
 from .problem import Problem, make_side
+from .screening import MAX_VARIABLES, check_size, screen
 from .search import SOLVERS, Outcome, Settings, search
 from .values import as_values, check_orthogonal, formula, read_values
-
-MAX_VARIABLES = 1000
 
 
 class DiscreteCCA(MomentEstimator):
     """Canonical correlation with weights from a small set, such as -1, 0 and 1.
 
     Finds the pair of such sums with the largest correlation (DeSarbo, Hausman, Lin and Thompson, 1982) and,
-    where the budget allows, proves that none is better. It takes at most 1,000 variables in all.
+    where the budget allows, proves that none is better. It takes 1,000 variables in all, or with `max_nonzero`
+    50,000 in each set; then it searches a selection of them, and proves nothing.
 
     Parameters
     ----------
@@ -153,10 +153,7 @@ class DiscreteCCA(MomentEstimator):
             self._limits_.append(limit or width)
             if self._limits_[-1] < width and 0 not in self._values_:
                 raise ValueError("max_nonzero needs 0 among the values. Add it, or drop max_nonzero.")
-        if (width := sum(widths)) > MAX_VARIABLES:
-            raise ValueError(
-                f"DiscreteCCA has a limit of {MAX_VARIABLES:,} variables; got {width:,}. Select fewer first."
-            )
+        check_size(widths, self._limits_, self.solver)
 
     def _solve(self, moments: Moments) -> None:
         columns = self._predictors, self._targets
@@ -177,13 +174,14 @@ class DiscreteCCA(MomentEstimator):
         outcomes, n_nodes = [], []
         for k in range(count):
             budget = Budget(self.max_nodes, self.time_limit)
-            problem = self._factor_problem(roots, scales, tolerances, weights, scores)
-            outcome = search(problem, budget, settings) if problem else Outcome([], True, -np.inf)
+            outcome, searched = self._search_factor(
+                self._deflated(roots, scores, max(tolerances)), scales, tolerances, weights, budget, settings
+            )
             if not outcome.solutions:
                 self._report_none(k, count, outcome.finished)
                 break
             self._report_gap(k, outcome)
-            self.solutions_.append([self._present(each, roots[0], scales) for each in outcome.solutions])
+            self.solutions_.append([self._present(each, roots[0], searched) for each in outcome.solutions])
             best = self.solutions_[k][0]
             for earlier, side in zip(weights, "xy") if "orthogonal" in self.deflation else ():
                 check_orthogonal(best[f"{side}_weights"], earlier)
@@ -199,19 +197,40 @@ class DiscreteCCA(MomentEstimator):
         self.upper_bound_ = np.minimum([outcome.upper_bound for outcome in outcomes], 1)
         self.n_nodes_ = np.array(n_nodes)
 
-    def _factor_problem(
+    @property
+    def _screens(self) -> bool:
+        return len(self._predictors) + len(self._targets) > MAX_VARIABLES
+
+    def _deflated(self, roots: list[Array], scores: list[Array], tolerance: float) -> list[Array]:
+        if "partial" not in self.deflation or not scores[0].size:
+            return roots
+        earlier = whiten(unit_columns(np.hstack(scores)), tolerance).basis
+        return [residual(root, earlier) for root in roots]  # equation 51
+
+    def _search_factor(
         self,
         roots: list[Array],
         scales: list[Array],
         tolerances: list[float],
         weights: list[Array],
-        scores: list[Array],
+        budget: Budget,
+        settings: Settings,
+    ) -> tuple[Outcome, list[Array]]:
+        """The outcome, and the scales with 0 for the columns that took no part."""
+        starts = None
+        if self._screens:
+            earlier = [np.count_nonzero(each, axis=1) * ("orthogonal" in self.deflation) > 0 for each in weights]
+            kept, starts = screen(roots, scales, self._values_ / np.abs(self._values_).max(), self._limits_, earlier)
+            scales, settings = [scale * mask for scale, mask in zip(scales, kept)], settings._replace(solver="local")
+        problem = self._factor_problem(roots, scales, tolerances, weights)
+        outcome = search(problem, budget, settings, starts) if problem else Outcome([], True, -np.inf)
+        return outcome._replace(finished=False, upper_bound=1.0) if self._screens else outcome, scales
+
+    def _factor_problem(
+        self, roots: list[Array], scales: list[Array], tolerances: list[float], weights: list[Array]
     ) -> Problem | None:
         """The next factor's problem, without the constant columns; None if no admissible sum varies."""
         size = np.abs(self._values_).max()
-        if "partial" in self.deflation and scores[0].size:
-            earlier_scores = whiten(unit_columns(np.hstack(scores)), max(tolerances)).basis
-            roots = [residual(root, earlier_scores) for root in roots]  # equation 51
         sides, maps = [], []
         for root, scale, tolerance, limit, earlier in zip(roots, scales, tolerances, self._limits_, weights):
             varies = scale > 0
@@ -246,7 +265,14 @@ class DiscreteCCA(MomentEstimator):
             warn(message, UserWarning if proved else ConvergenceWarning)
 
     def _report_gap(self, k: int, outcome: Outcome) -> None:
-        if not outcome.finished and self.solver != "local":
+        if self._screens and self.solver != "local":
+            warn(
+                f"Component {k + 1} is not proved optimal: over {MAX_VARIABLES:,} variables are searched in part. "
+                "So wide a choice gives noise a high correlation too: judge it with skcca.inference.shrinkage or "
+                'permutation_test. solver="local" runs the same search without this warning.',
+                ConvergenceWarning,
+            )
+        elif not outcome.finished and self.solver != "local":
             warn(
                 f"Component {k + 1} is not proved optimal: the best found is {outcome.solutions[0].correlation:.6f} "
                 f"and the upper bound {outcome.upper_bound:.6f}. Raise max_nodes or time_limit, or use fewer columns.",

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._core.algebra.linalg import unit_columns
 from .._core.threads import single_threaded
+from .._core.types import Array
 from .branch_and_bound import balanced_roots, dive, roots, walk_for, walk_in_lanes
 from .budget import Budget
 from .incumbents import Incumbents, Solution
@@ -32,8 +33,10 @@ class Outcome(NamedTuple):
     upper_bound: float
 
 
-def search(problem: Problem, budget: Budget, settings: Settings) -> Outcome:
+def search(problem: Problem, budget: Budget, settings: Settings, starts: list[Array] | None = None) -> Outcome:
     incumbents, solver = Incumbents(problem, settings.n_solutions), settings.solver
+    if starts is not None:
+        incumbents.offer(*starts)
     bound = min(float(problem.roots[0]), 1.0)
     if solver == "enumerate":
         check_enumerable(problem)

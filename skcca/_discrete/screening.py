@@ -1,0 +1,99 @@
+"""Sparse sums of very wide sets: a greedy search on the rows picks the columns that the usual search then gets.
+
+Nothing here is larger than the columns by the starts.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.algebra.linalg import column_lengths, reciprocal, unit_columns
+from .._core.types import Array
+
+MAX_VARIABLES, MAX_SCREENED, MAX_WHOLE, MAX_NONZERO = 1000, 50_000, 500, 100
+_ROUNDS, _POOL, _STARTS, _WORKING_SET = 4, 256, 32, 100
+
+
+class Screened(NamedTuple):
+    kept: list[Array]  # for each set, a mask of its columns
+    starts: list[Array]  # for each set, weights of shape (n_starts, n_kept)
+
+
+def check_size(widths: Sequence[int], limits: Sequence[int], solver: str) -> None:
+    if sum(widths) <= MAX_VARIABLES:
+        return
+    if max(widths) > MAX_SCREENED:
+        raise ValueError(
+            f"DiscreteCCA has a limit of {MAX_SCREENED:,} variables a set; got {max(widths):,}. Select fewer."
+        )
+    if any(width > MAX_WHOLE and limit > MAX_NONZERO for width, limit in zip(widths, limits)):
+        raise ValueError(
+            f"DiscreteCCA has a limit of {MAX_VARIABLES:,} variables; got {sum(widths):,}. Select fewer first, or set "
+            f"max_nonzero to {MAX_NONZERO} or less for each set of more than {MAX_WHOLE}."
+        )
+    if solver not in ("auto", "local"):
+        raise ValueError(f'solver="{solver}" cannot prove anything on over {MAX_VARIABLES:,} variables. Use "auto".')
+
+
+def screen(
+    roots: Sequence[Array], scales: Sequence[Array], values: Array, limits: Sequence[int], earlier: Sequence[Array]
+) -> Screened:
+    """Build each set's sum against the other's in turn. The starts avoid the `earlier` columns, which are kept too."""
+    narrow = int(roots[1].shape[1] <= roots[0].shape[1])
+    targets, weights = _first_targets(roots[narrow], roots[1 - narrow], values), [np.empty(0)] * 2
+    free = [scale * ~used for scale, used in zip(scales, earlier)]
+    for j in (1 - narrow, narrow) * _ROUNDS:
+        weights[j], scores = _build(roots[j], free[j], values, limits[j], targets)
+        correlations, targets = np.einsum("ij,ij->j", scores, targets), scores
+    order, kept = np.argsort(-correlations, kind="stable"), []
+    for each, scale, used, limit in zip(weights, scales, earlier, limits):
+        # The columns of the best starts come first.
+        chosen = each[order] != 0
+        rank = np.where(chosen.any(axis=0), chosen.argmax(axis=0), len(order))
+        mask = used | (len(scale) <= max(_WORKING_SET, limit))
+        mask[np.argsort(np.where(scale > 0, rank, np.inf), kind="stable")[: max(_WORKING_SET, 2 * limit)]] = True
+        kept.append(mask & (scale > 0))
+    return Screened(kept, [each[:, mask] for each, mask in zip(weights, kept)])
+
+
+def _first_targets(narrow: Array, wide: Array, values: Array) -> Array:
+    """The narrow set's leading directions of covariance, and its columns with the strongest partners."""
+    if narrow.shape[1] > _POOL:
+        narrow = narrow[:, np.argsort(-np.einsum("ij,ij->j", wide @ wide.T @ narrow, narrow), kind="stable")[:_POOL]]
+    peaks, gram = np.zeros(narrow.shape[1]), np.zeros((narrow.shape[1],) * 2)
+    for first in range(0, wide.shape[1], 2048):
+        cross = narrow.T @ wide[:, first : first + 2048]
+        gram += cross @ cross.T
+        peaks += (np.square(np.square(cross)) ** 2).sum(axis=1)
+    leading = narrow @ np.linalg.eigh(gram)[1][:, -4:]
+    if not np.array_equal(values, -values[::-1]):
+        leading = np.hstack([leading, -leading])
+    single = narrow[:, np.argsort(-peaks, kind="stable")[: _STARTS - leading.shape[1]]]
+    return unit_columns(np.hstack([leading, single * values[np.abs(values).argmax()]]))
+
+
+def _build(root: Array, scale: Array, values: Array, limit: int, targets: Array) -> tuple[Array, Array]:
+    """For each target, add the variable and value that raise the correlation most. Returns weights and unit scores."""
+    starts = np.arange(targets.shape[1])
+    weights, scores = np.zeros((len(starts), len(scale))), np.zeros_like(targets)
+    reach, variances = targets.T @ root * scale, (column_lengths(root) * scale) ** 2
+    barred = np.tile(variances <= 0, (len(starts), 1))
+    reached = np.full(len(starts), -np.inf)
+    for _ in range(limit):
+        overlap = scores.T @ root * (2 * scale)
+        covariance, variance = (np.einsum("ij,ij->j", scores, each)[:, None] for each in (targets, scores))
+        column, chosen = np.zeros(len(starts), dtype=int), np.zeros(len(starts))
+        for value in values[values != 0]:
+            spread = np.maximum(variance + value * overlap + value**2 * variances, 1e-9 * variance + 1e-300)
+            trial = (covariance + value * reach) / np.sqrt(spread, out=spread)
+            trial[barred] = -np.inf
+            best = trial.argmax(axis=1)
+            better = trial[starts, best] > reached
+            reached[better], column[better], chosen[better] = trial[starts, best][better], best[better], value
+        if not chosen.any():
+            break
+        weights[starts, column] += chosen
+        barred[starts, column] |= chosen != 0
+        scores += root[:, column] * (chosen * scale[column])
+    return weights, scores * reciprocal(column_lengths(scores))
