@@ -6,19 +6,15 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.algebra.constraints import admissible_basis
-from .._core.algebra.moments import Moments
-from .._core.algebra.whitening import Whitener, unpenalized_dimensions, warn_if_forced
 from .._core.estimators.paired import MomentEstimator
-from .._core.input.designs import Members, read_design
-from .._core.input.labelled import principal_amounts, ridges
+from .._core.input.labelled import ridges
 from .._core.tables.table import Table
 from .._core.types import Array
 from .adapter import LinearAdapter
-from .solver import canonical_pairs
+from .base import LinearModel
 
 
-class LinearCCA(MomentEstimator):
+class LinearCCA(LinearModel, MomentEstimator):
     """Canonical correlation analysis, with an optional ridge, covariates and designs.
 
     Each pair of weighted sums has the largest correlation among those uncorrelated with the earlier
@@ -114,34 +110,7 @@ class LinearCCA(MomentEstimator):
 
     def _configure(self, headers: list[Any]) -> None:
         self._alphas_ = ridges(self.alpha)
-        self._axes_ = principal_amounts(self.pca_components)
-        self._designs_ = [
-            read_design(self.x_design, Members(self._columns_, "X", headers[0]), "x_design"),
-            read_design(self.y_design, Members(self._columns_, "y", headers[1], self.n_features_in_), "y_design"),
-        ]
-        if any(amount is not None and design is not None for amount, design in zip(self._axes_, self._designs_)):
-            raise ValueError("pca_components and a design would both confine the weights of a set. Use one of them.")
-
-    def _whiten(self, moments: Moments) -> tuple[Whitener, list[Whitener], list[Array | None]]:
-        """The covariates, the two sets given them, and the bases of the sets' designs."""
-        covariates = moments.whiten(self._covariates)
-        sets, bases = [], []
-        for columns, design, amount in zip((self._predictors, self._targets), self._designs_, self._axes_):
-            basis = admissible_basis((design, None), np.sign(moments.spread[columns]))
-            sets.append(moments.whiten(columns, covariates, moments.tolerance(self._covariates), basis).leading(amount))
-            bases.append(basis)
-        return covariates, sets, bases
-
-    def _solve(self, moments: Moments) -> None:
-        covariates, (x, y), bases = self._whiten(moments)
-        count = self._count_components(min(x.rank, y.rank))
-        warn_if_forced(unpenalized_dimensions((x, y), self._alphas_), moments.rows - 1 - covariates.rank)
-        pairs = canonical_pairs(x, y, count, (moments.ridge(self._alphas_[0]), moments.ridge(self._alphas_[1])))
-        x_weights, y_weights = (each if basis is None else basis @ each for each, basis in zip(pairs.weights, bases))
-        self._set_components(moments, (x_weights, y_weights), pairs.scores)
-        self.singular_values_ = pairs.roots[:count]
-        self._roots_, self._ranks_ = pairs.roots, (x.rank, y.rank, covariates.rank)
-        self._rows_ = moments.rows
+        super()._configure(headers)
 
     def _summary_tables(self) -> dict[str, Table]:
         tables = super()._summary_tables()

@@ -1,17 +1,15 @@
 """The redundancy estimators' side of the contract with resampling."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, Self
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from .._core.alerts import quietly
 from .._core.algebra.linalg import residual
 from .._core.algebra.moments import Moments
 from .._core.contract import NullModel, Quantity, RootModel, Study, Term, TermNull
 from .._core.estimators.adapter import PairedAdapter
-from .._core.input.sheet import Sheet
-from .._core.input.splits import groups_for, restricted_splits
+from .._core.estimators.tuned import Tuned
 from .._core.tables.labels import component_labels
 from .._core.types import Array
 from .null import ForwardNull
@@ -83,37 +81,8 @@ class RegressorAdapter(RedundancyAdapter):
         return float(errors @ scaling / ((variance + gap**2) @ scaling))
 
 
-class TunedAdapter(RegressorAdapter):
+class TunedAdapter(Tuned, RegressorAdapter):
     """RedundancyCV."""
-
-    @property
-    def is_penalized(self) -> bool:
-        return bool(np.any(self.model.alphas))
-
-    def fit(self, X: Any, y: Any, weights: Array | None = None, groups: Array | None = None) -> Self:
-        self.model.fit(X, y, weights, groups_for(self.model.cv, groups))
-        return self
-
-    def root_model(self, study: Study, units: Array) -> None:
-        """The rank was chosen with the roots in view."""
 
     def _check_terms(self) -> None:
         raise TypeError("RedundancyCV chooses its ridge with y in view. For terms, pass a PartialConstrainedRA.")
-
-    def restrict(self, rows: Array, n_rows: int) -> None:
-        self.model.cv = restricted_splits(self.model.cv, rows, n_rows)
-
-    def null_model(self, study: Study, statistic: str | None) -> NullModel:
-        return self.row_null(study, statistic)
-
-    def row_statistic(self, study: Study, statistic: str | None) -> tuple[str, Callable[[Sheet], float]]:
-        """The ridge was chosen with y in view, so every draw chooses its own."""
-        splits = list(self.model._splits(study.sheet, groups_for(self.model.cv, study.groups)))
-
-        def of_rows(sheet: Sheet) -> float:
-            replica = self.replica()
-            with quietly():
-                replica.model._select_locally(sheet, study.weights, splits)
-            return replica.statistic()
-
-        return self.statistic_name, of_rows

@@ -4,14 +4,13 @@ from collections.abc import Iterable
 from typing import Any, Self
 
 import numpy as np
-from sklearn.model_selection import check_cv
 
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
+from .._core.estimators.tuned import model_splits
 from .._core.input.groups import read_groups
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
-from .._core.input.splits import lists_rows
 from .._core.input.totals import ends_of, warn_of_totals
 from .._core.params import check_count, check_number, is_integer, is_sequence
 from .._core.tables.table import Table
@@ -104,7 +103,7 @@ class RedundancyCV(RedundancyRegressor):
                     source.refuse_empty_columns(twin._columns_)
                 warn_of_totals(ends_of(sheet, rows.weights, whole=True))
                 groups = read_groups(groups, "groups", X, len(sheet))
-                twin._select_locally(sheet, rows.weights, twin._splits(sheet, groups))
+                twin._select_locally(sheet, rows.weights, model_splits(twin, sheet, groups))
             elif is_integer(self.cv) and groups is None:
                 folds = dask_folds(source, encoder, self.cv)
                 twin._select(folds[0].train.merge(folds[0].tests[0][0]), folds)
@@ -121,16 +120,6 @@ class RedundancyCV(RedundancyRegressor):
         if is_integer(self.cv):
             check_count("cv", self.cv, low=2)
         self.alphas_ = np.array(self.alphas, dtype=float)
-
-    def _splits(self, sheet: Sheet, groups: Any) -> Iterable[tuple[Array, Array]]:
-        """The splits of the complete rows, or the user's own splits of all rows."""
-        splitter, kept = check_cv(self.cv), sheet.complete() if self.missing == "drop" else None
-        targets = sheet.columns(self._targets)
-        if kept is None or lists_rows(self.cv):
-            return splitter.split(sheet.parts[0], targets, groups)
-        rows = np.flatnonzero(kept)
-        splits = splitter.split(rows, targets[rows], None if groups is None else groups[rows])
-        return ((rows[train], rows[test]) for train, test in splits)
 
     def _select_locally(self, sheet: Sheet, weights: Array | None, splits: Iterable[Any]) -> None:
         encoder = self._encoder()

@@ -1,0 +1,58 @@
+"""What the estimators that choose their ridge by cross-validation share.
+
+Each has `alphas`, `cv`, a `fit` that takes groups, and `_select_locally(sheet, weights, splits)`.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Any, Self
+
+import numpy as np
+from sklearn.model_selection import check_cv
+
+from ..alerts import quietly
+from ..contract import Adapter, NullModel, Study
+from ..input.sheet import Sheet
+from ..input.splits import groups_for, lists_rows, restricted_splits
+from ..types import Array
+
+
+def model_splits(model: Any, sheet: Sheet, groups: Any) -> Iterable[tuple[Array, Array]]:
+    """The splits of the complete rows, or the user's own splits of all rows."""
+    splitter, kept = check_cv(model.cv), sheet.complete() if model.missing == "drop" else None
+    targets = sheet.columns(model._targets)
+    if kept is None or lists_rows(model.cv):
+        return splitter.split(sheet.parts[0], targets, groups)
+    rows = np.flatnonzero(kept)
+    splits = splitter.split(rows, targets[rows], None if groups is None else groups[rows])
+    return ((rows[train], rows[test]) for train, test in splits)
+
+
+class Tuned(Adapter):
+    @property
+    def is_penalized(self) -> bool:
+        return bool(np.any(self.model.alphas))
+
+    def fit(self, X: Any, y: Any, weights: Array | None = None, groups: Array | None = None) -> Self:
+        self.model.fit(X, y, weights, groups_for(self.model.cv, groups))
+        return self
+
+    def root_model(self, study: Study, units: Array) -> None:
+        """The model was chosen with the roots in view."""
+
+    def restrict(self, rows: Array, n_rows: int) -> None:
+        self.model.cv = restricted_splits(self.model.cv, rows, n_rows)
+
+    def null_model(self, study: Study, statistic: str | None) -> NullModel:
+        return self.row_null(study, statistic)
+
+    def row_statistic(self, study: Study, statistic: str | None) -> tuple[str, Callable[[Sheet], float]]:
+        """The ridge was chosen with y in view, so every draw chooses its own."""
+        splits = list(model_splits(self.model, study.sheet, groups_for(self.model.cv, study.groups)))
+
+        def of_rows(sheet: Sheet) -> float:
+            replica = self.replica()
+            with quietly():
+                replica.model._select_locally(sheet, study.weights, splits)
+            return replica.statistic()
+
+        return self.statistic_name, of_rows
