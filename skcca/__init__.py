@@ -4,6 +4,7 @@ from . import datasets, inference, plot
 from ._core.storage import _restore  # noqa: F401
 from ._core.storage import keep_old_paths as _keep_old_paths
 from ._discrete.estimator import DiscreteCCA
+from ._linear.cv import LinearCCACV
 from ._linear.estimator import LinearCCA
 from ._multiset.estimator import GeneralizedCCA
 from ._ordinal.estimator import OrdinalCCA
@@ -19,6 +20,7 @@ __all__ = [
     "DiscreteCCA",
     "GeneralizedCCA",
     "LinearCCA",
+    "LinearCCACV",
     "OrdinalCCA",
     "PartialConstrainedRA",
     "RedundancyCV",

@@ -68,6 +68,7 @@ class Case:
 CASES = {
     "linear": Case(skcca.LinearCCA(2)),
     "ridge": Case(skcca.LinearCCA(2, alpha=5.0)),
+    "tuned": Case(skcca.LinearCCACV([3.0], n_components=2)),
     "discrete": Case(skcca.DiscreteCCA(2)),
     "ordinal": Case(skcca.OrdinalCCA(n_init=5)),
     "redundancy": Case(skcca.RidgeRedundancy(2)),

@@ -9,6 +9,7 @@ from .._core.alerts import warn
 from .._core.algebra.linalg import residual
 from .._core.contract import NullModel, RootModel, Study
 from .._core.estimators.adapter import PairedAdapter
+from .._core.estimators.tuned import Tuned
 from .._core.input.sheet import Sheet
 from .._core.types import Array, Weighting
 from .null import STATISTICS, RootsNull, measure
@@ -101,3 +102,12 @@ class LinearAdapter(PairedAdapter):
         both = moments.columns(np.concatenate(self.columns.set_variables))
         both = residual(both, self.model._whiten(moments)[0].basis)
         return both.T @ both, self.model._both_sets("weights")
+
+
+class TunedLinearAdapter(Tuned, PairedAdapter):
+    """LinearCCACV. Fitted correlations under different ridges cannot be compared, but held-out ones can."""
+
+    statistic_name = "best held-out correlation"
+
+    def statistic(self) -> float:
+        return float(self.model.cv_correlations_.mean(axis=2).max())

@@ -7,11 +7,9 @@ import numpy as np
 
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
-from .._core.estimators.tuned import model_splits
-from .._core.input.groups import read_groups
+from .._core.estimators.tuned import model_splits, rows_in_memory
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
-from .._core.input.totals import ends_of, warn_of_totals
 from .._core.params import check_count, check_number, is_integer, is_sequence
 from .._core.tables.table import Table
 from .._core.types import Array
@@ -98,11 +96,7 @@ class RedundancyCV(RedundancyRegressor):
             source = twin._start(X, y, sample_weight)
             rows, encoder = source.rows, twin._encoder()
             if isinstance(rows, LocalRows):
-                sheet = source.sheet(encoder)
-                if self.missing == "drop" and not sheet.complete().any():
-                    source.refuse_empty_columns(twin._columns_)
-                warn_of_totals(ends_of(sheet, rows.weights, whole=True))
-                groups = read_groups(groups, "groups", X, len(sheet))
+                sheet, groups = rows_in_memory(twin, source, X, groups)
                 twin._select_locally(sheet, rows.weights, model_splits(twin, sheet, groups))
             elif is_integer(self.cv) and groups is None:
                 folds = dask_folds(source, encoder, self.cv)

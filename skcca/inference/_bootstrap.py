@@ -136,7 +136,7 @@ def bootstrap(
     """Bias, standard errors and intervals of the fitted quantities.
 
     Each replicate's components are matched to the full fit's by optimal assignment on the correlations of their
-    scores, and flipped to agree with them; nothing is rotated. ``RedundancyCV`` keeps its chosen ridge and rank.
+    scores, and flipped to agree with them; nothing is rotated. A tuned estimator keeps its chosen ridge and rank.
 
     Parameters
     ----------

@@ -33,6 +33,12 @@ class Whitener:
             return self.block.T @ (self.basis @ (coordinates / self.lengths[:, None] ** 2))
         return self.directions @ (coordinates / self.lengths[:, None])
 
+    def coordinates(self, rows: Array) -> Array:
+        """Of new rows of the block's columns: rows @ weights(c) is coordinates(rows) @ c."""
+        if self.directions is None:
+            return rows @ self.block.T @ self.basis / self.lengths**2
+        return rows @ self.directions / self.lengths
+
     def leading(self, amount: float | None) -> "Whitener":
         """The longest axes: at most so many, or enough to pass a share of the variance. None keeps all."""
         if amount is None:

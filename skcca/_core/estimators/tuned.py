@@ -4,16 +4,29 @@ Each has `alphas`, `cv`, a `fit` that takes groups, and `_select_locally(sheet, 
 """
 
 from collections.abc import Callable, Iterable
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 from sklearn.model_selection import check_cv
 
 from ..alerts import quietly
 from ..contract import Adapter, NullModel, Study
+from ..input.groups import read_groups
+from ..input.rows import LocalRows
 from ..input.sheet import Sheet
+from ..input.source import Source
 from ..input.splits import groups_for, lists_rows, restricted_splits
+from ..input.totals import ends_of, warn_of_totals
 from ..types import Array
+
+
+def rows_in_memory(model: Any, source: Source, X: Any, groups: Any) -> tuple[Sheet, Array | None]:
+    """The checked rows, and their groups."""
+    sheet = source.sheet(model._encoder())
+    if model.missing == "drop" and not sheet.complete().any():
+        source.refuse_empty_columns(model._columns_)
+    warn_of_totals(ends_of(sheet, cast(LocalRows, source.rows).weights, whole=True))
+    return sheet, read_groups(groups, "groups", X, len(sheet))
 
 
 def model_splits(model: Any, sheet: Sheet, groups: Any) -> Iterable[tuple[Array, Array]]:
@@ -30,7 +43,7 @@ def model_splits(model: Any, sheet: Sheet, groups: Any) -> Iterable[tuple[Array,
 class Tuned(Adapter):
     @property
     def is_penalized(self) -> bool:
-        return bool(np.any(self.model.alphas))
+        return bool(np.hstack(self.model.alphas).any())
 
     def fit(self, X: Any, y: Any, weights: Array | None = None, groups: Array | None = None) -> Self:
         self.model.fit(X, y, weights, groups_for(self.model.cv, groups))

@@ -1,0 +1,174 @@
+"""LinearCCACV."""
+
+from collections.abc import Iterable
+from typing import Any, Self
+
+import numpy as np
+
+from .._core.alerts import warn
+from .._core.algebra.conditional import fill_gaps
+from .._core.algebra.linalg import reciprocal
+from .._core.algebra.moments import Moments
+from .._core.algebra.pooling import pooled_correlations, score_products
+from .._core.estimators.tuned import model_splits, rows_in_memory
+from .._core.input.rows import LocalRows
+from .._core.input.sheet import Sheet
+from .._core.params import check_count, check_number, is_integer, is_sequence
+from .._core.tables.table import Table
+from .._core.threads import single_threaded
+from .._core.types import Array, TooLittleData
+from .adapter import TunedLinearAdapter
+from .base import LinearModel
+from .grid import grid_coordinates, held_out_scores
+
+
+class LinearCCACV(LinearModel):
+    """Ridge canonical correlation that chooses the ridge of each set by cross-validation.
+
+    It gives the results of refitting :class:`LinearCCA` for every pair of ridges in every fold. The held-out scores
+    of all folds are pooled before they are correlated, so folds may be as small as one row.
+
+    Parameters
+    ----------
+    alphas : array-like or pair of array-likes, default=(0.1, 1, 10, 100, 1000, 10000, 100000)
+        The ridges to try for both sets, or for each.
+    n_components : int or None, default=1
+        The number of pairs. The ridges maximise their mean held-out correlation.
+    cv : int, splitter or iterable of splits, default=5
+        As in scikit-learn; an integer gives consecutive folds.
+    covariates, x_design, y_design, categorical_features, pca_components, missing
+        As in :class:`LinearCCA`.
+
+    Attributes
+    ----------
+    alpha_ : tuple of two floats
+        The best ridges of X and y.
+    alphas_ : tuple of two ndarrays
+        The values tried.
+    cv_correlations_ : ndarray of shape (n_x_alphas, n_y_alphas, n_components)
+        The correlations of the pooled held-out scores. The best is optimistic, since it was chosen;
+        :func:`~skcca.inference.shrinkage` repeats the choice in each of its folds.
+
+    Notes
+    -----
+    The attributes of :class:`LinearCCA` are set too, from a fit to all rows.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_linnerud
+    >>> from skcca import LinearCCACV
+    >>> LinearCCACV([0, 10, 1e5]).fit(*load_linnerud(return_X_y=True)).cv_correlations_.shape
+    (3, 3, 1)
+    """
+
+    _adapter = TunedLinearAdapter
+
+    def __init__(
+        self,
+        alphas: Any = (0.1, 1, 10, 100, 1000, 10_000, 100_000),
+        *,
+        n_components: int | None = 1,
+        cv: Any = 5,
+        covariates: Any = None,
+        x_design: Any = None,
+        y_design: Any = None,
+        categorical_features: Any = "from_dtype",
+        pca_components: Any = None,
+        missing: str = "raise",
+    ) -> None:
+        self.alphas = alphas
+        self.n_components = n_components
+        self.cv = cv
+        self.covariates = covariates
+        self.x_design = x_design
+        self.y_design = y_design
+        self.categorical_features = categorical_features
+        self.pca_components = pca_components
+        self.missing = missing
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
+        """Choose the ridges, then fit all rows. `groups` goes to the splitter."""
+        with self._fitting() as twin:
+            source = twin._start(X, y, sample_weight)
+            if not isinstance(source.rows, LocalRows):
+                raise ValueError("LinearCCACV needs the rows in memory. Call .compute() on the data, or use LinearCCA.")
+            sheet, groups = rows_in_memory(twin, source, X, groups)
+            twin._select_locally(sheet, source.rows.weights, model_splits(twin, sheet, groups))
+        return self
+
+    def _configure(self, headers: list[Any]) -> None:
+        super()._configure(headers)
+        paired = is_sequence(self.alphas) and len(self.alphas) == 2 and all(map(is_sequence, self.alphas))
+        grids = self.alphas if paired else [self.alphas] * 2
+        for values in grids:
+            if not is_sequence(values) or not len(values):
+                raise ValueError(f"alphas must be a list of ridges, or one list for each set; got {self.alphas!r}.")
+            for value in values:
+                check_number("Each of alphas", value)
+        if is_integer(self.cv):
+            check_count("cv", self.cv, low=2)
+        self.alphas_ = tuple(np.array(each, dtype=float) for each in grids)
+
+    def _select_locally(self, sheet: Sheet, weights: Array | None, splits: Iterable[Any]) -> None:
+        encoder, positions = self._encoder(), np.arange(len(sheet))
+        total = encoder.moments(sheet, weights)
+        total.check_enough()
+        count = self.n_components or self._count_components(min(each.rank for each in self._whiten(total)[1]))
+        shape = (*map(len, self.alphas_), count)
+        products, held_out = np.zeros((np.prod(shape), 3, 3)), 0
+        counted, complete = np.ones(len(sheet)) if weights is None else weights, sheet.complete()
+        for split in splits:
+            train, test = (positions[np.asarray(rows)] for rows in split)
+            moments = encoder.moments(sheet.rows(train), None if weights is None else weights[train])
+            if moments.rows < 2:
+                raise TooLittleData(f"cv leaves a fold {moments.rows} sample(s) to train on. Use more rows.")
+            test = test[self._scorable(sheet.rows(test)) if self.missing == "em" else complete[test]]
+            products += score_products(self._fold_scores(moments, sheet.rows(test), count), counted[test])
+            held_out += int(np.count_nonzero(counted[test]))
+        if held_out < 3:
+            raise TooLittleData(
+                f"cv holds out {held_out} sample(s), too few to correlate. Pass a list of splits, or more rows."
+            )
+        self.cv_correlations_ = pooled_correlations(products)[:, 0, 1].reshape(shape)
+        self._choose(self.cv_correlations_.mean(axis=2))
+        self._finish(total)
+
+    def _scorable(self, sheet: Sheet) -> Array:
+        return np.all([~np.isnan(sheet.columns(each)).all(axis=1) for each in self._columns_.set_variables], axis=0)
+
+    def _fold_scores(self, train: Moments, test: Sheet, count: int) -> Array:
+        covariates, sets, bases = self._whiten(train)
+        maps, split = [], len(self._covariates)
+        for j, (whitener, basis) in enumerate(zip(sets, bases)):
+            variables = self._informants(j)
+            rows = test.columns(variables).astype(float)
+            rows = fill_gaps(rows, train, variables) if np.isnan(rows).any() else rows
+            rows = (rows - train.mean[variables]) * reciprocal(train.sd[variables])
+            own = rows[:, split:]
+            if split:
+                own = own - rows[:, :split] @ covariates.coefficients(train.columns(variables[split:]))
+            maps.append(whitener.coordinates(own if basis is None else own @ basis))
+        if not all(each.rank for each in sets):
+            return np.zeros((2, len(test), count * len(self.alphas_[0]) * len(self.alphas_[1])))
+        with single_threaded():
+            coordinates = grid_coordinates(sets[0], sets[1], [each / train.weight for each in self.alphas_], count)
+        return held_out_scores(coordinates, maps, train.columns(self._predictors).T @ sets[0].basis)
+
+    def _choose(self, means: Array) -> None:
+        best = np.argwhere(means >= means.max() - 1e-12)[0]
+        self.alpha_ = tuple(float(grid[i]) for grid, i in zip(self.alphas_, best))
+        self._alphas_ = list(self.alpha_)
+        for name, grid, alpha, curve in zip("Xy", self.alphas_, self.alpha_, (means[:, best[1]], means[best[0]])):
+            # A large ridge has a limit, so the edge of the grid matters only while the curve still rises.
+            if len(grid) > 1 and alpha == grid.max() and curve.max() > curve[np.argsort(grid)[-2]] + 0.005:
+                warn(f"The best alpha of {name}, {alpha:g}, is the largest tried. Add larger alphas.")
+
+    def _summary_tables(self) -> dict[str, Table]:
+        means = self.cv_correlations_.mean(axis=2)
+        held_out = Table(
+            "Held-out correlation",
+            [f"X alpha {alpha:g}" for alpha in self.alphas_[0]],
+            {f"y alpha {alpha:g}": column for alpha, column in zip(self.alphas_[1], means.T)},
+            f"Best: {self.alpha_[0]:g} for X and {self.alpha_[1]:g} for y.",
+        )
+        return {"cv_correlations": held_out, **super()._summary_tables()}

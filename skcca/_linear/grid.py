@@ -1,0 +1,41 @@
+"""The held-out scores of every pair of ridges, from one decomposition of each set."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg.lapack import dsyevr
+
+from .._core.algebra.linalg import leading_signs, unit_columns
+from .._core.algebra.whitening import Whitener
+from .._core.types import Array
+
+
+def grid_coordinates(x: Whitener, y: Whitener, ridges: Sequence[Array], count: int) -> list[Array]:
+    """The unit scores in each set's basis, as (rank, x ridges, y ridges, count); 0 past the smaller rank."""
+    if x.rank < y.rank:
+        return [each.swapaxes(1, 2) for each in grid_coordinates(y, x, ridges[::-1], count)[::-1]]
+    cross, found = x.basis.T @ y.basis, min(count, y.rank)
+    left, right = (np.zeros((each.rank, len(ridges[0]), len(ridges[1]), count)) for each in (x, y))
+    for i, x_ridge in enumerate(ridges[0] if found else ()):
+        shrunk = cross * _relative(x, x_ridge) ** 2
+        gram = cross.T @ shrunk
+        for j, y_ridge in enumerate(ridges[1]):
+            shrinkage = _relative(y, y_ridge)
+            vectors = dsyevr(shrinkage * gram * shrinkage.T, range="I", il=y.rank - found + 1, iu=y.rank)[1]
+            coordinates = shrinkage * vectors[:, found - 1 :: -1]
+            left[:, i, j, :found], right[:, i, j, :found] = (
+                unit_columns(shrunk @ coordinates),
+                unit_columns(coordinates),
+            )
+    return [left, right]
+
+
+def held_out_scores(coordinates: Sequence[Array], maps: Sequence[Array], loadings: Array) -> Array:
+    """As (sets, rows, grid). `maps` take coordinates to held-out scores, and `loadings` to X's, which fix the signs."""
+    flat = [each.reshape(len(each), -1) for each in coordinates]
+    return np.stack([rows @ each for rows, each in zip(maps, flat)]) * leading_signs(loadings @ flat[0])
+
+
+def _relative(whitener: Whitener, ridge: float) -> Array:
+    shrinkage = whitener.shrinkage(ridge)
+    return shrinkage[:, None] / shrinkage.max()
