@@ -19,7 +19,7 @@ docs: $(VENV)/.dev
 	$(BIN)/sphinx-build -W --keep-going -q -E -b html docs build/docs
 
 bench: $(VENV)/.dev
-	for part in scale tables methods resampling terms discrete cluster validity; do \
+	for part in scale tables methods resampling terms discrete searches cluster validity; do \
 		$(BIN)/python -m benchmarks.$$part || exit 1; \
 	done
 

@@ -74,11 +74,18 @@ def slsqp_increasing(X: Array, y: Array) -> float:
     return -minimize(loss, start, jac=True, method="SLSQP", bounds=[(0, None)] * len(S), options=options).fun
 
 
-def refit_at_each_step(R: Array, p: int, remaining: int) -> list[int]:
-    """Backward elimination by the first root's weights, with a new analysis at each step."""
+def refit_at_each_step(R: Array, p: int, remaining: int, index: str) -> list[int]:
+    """Backward elimination with a new analysis at each step."""
     x, y = list(range(p)), list(range(p, len(R)))
     while len(x) + len(y) > remaining:
-        _, x_weights, y_weights = first_pair(R[np.ix_(x, x)], R[np.ix_(x, y)], R[np.ix_(y, y)])
-        j = int(np.abs(np.concatenate([x_weights[:, 0], y_weights[:, 0]])).argmin())
+        blocks = R[np.ix_(x, x)], R[np.ix_(x, y)], R[np.ix_(y, y)]
+        if index == "wilks":  # a deletion multiplies a determinant by a diagonal entry of the inverse
+            own = np.concatenate([np.linalg.inv(blocks[k]).diagonal() for k in (0, 2)])
+            sizes = np.linalg.inv(R[np.ix_(x + y, x + y)]).diagonal() / own
+        else:
+            roots, *weights = first_pair(*blocks)
+            count = 1 if index == "first" else 3
+            sizes = np.abs(np.vstack([each[:, :count] for each in weights])) @ roots[:count] ** 2
+        j = int(sizes.argmin())
         _ = x.pop(j) if j < len(x) else y.pop(j - len(x))
     return x + y

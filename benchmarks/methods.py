@@ -37,9 +37,9 @@ def stepwise() -> None:
     indices = ("first", "weighted", "wilks")
     models = [StepwiseCCA(index=index, n_features_to_select=20) for index in indices]
     fits = [partial(model.fit_covariance, R, x=slice(100), y=slice(100, None), n_samples=2000) for model in models]
-    refit, *ours = race(partial(refit_at_each_step, R, 100, 20), *fits, repeats=2)
-    for index, duration in zip(indices, ours):
-        compare(f"StepwiseCCA {index} / refitting", duration, refit, "< 0.333" if index == "wilks" else "< 1")
+    for index, fit in zip(indices, fits):
+        refit = partial(refit_at_each_step, R, 100, 20, index)
+        compare(f"StepwiseCCA {index} / refitting by the same index", *race(fit, refit, rounds=3), "< 1")
 
 
 def main() -> None:

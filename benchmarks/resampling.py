@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from cca_zoo.linear import CCA
 from cca_zoo.model_selection import permutation_test_significance
-from sklearn.linear_model import Ridge
+from sklearn.linear_model import Ridge, RidgeCV
 from sklearn.model_selection import GridSearchCV
 
 from skcca import LinearCCA, RedundancyCV, RidgeRedundancy
@@ -31,6 +31,9 @@ def cross_validation() -> None:
     ridge = GridSearchCV(Ridge(), {"alpha": alphas}, cv=10)
     ours, peer = race(partial(RedundancyCV(alphas, ranks=ranks, cv=10).fit, X, y), partial(ridge.fit, X, y))
     compare("GridSearchCV(Ridge()) / RedundancyCV", peer, ours, ">= 20")
+    closed = RidgeCV(alphas)
+    ours, peer = race(partial(RedundancyCV(alphas, ranks=ranks, cv=10).fit, X, y), partial(closed.fit, X, y))
+    compare("RidgeCV / RedundancyCV", peer, ours)
     grid = GridSearchCV(RidgeRedundancy(), {"alpha": alphas, "n_components": ranks}, cv=10)
     compare("GridSearchCV(RidgeRedundancy()) / RedundancyCV", seconds(partial(grid.fit, X, y)), ours, ">= 100")
 

@@ -1,6 +1,7 @@
 """The data that the speed figures refer to."""
 
 import numpy as np
+from scipy.signal import lfilter
 
 from skcca._core.types import Array
 
@@ -16,6 +17,12 @@ def noise(n_rows: int, widths: list[int], seed: int = 0) -> list[Array]:
     """Independent columns."""
     draw = np.random.default_rng(seed).normal
     return [draw(size=(n_rows, width)) for width in widths]
+
+
+def neighbours(n_rows: int, widths: list[int], seed: int = 0) -> list[Array]:
+    """Unrelated sets, in which neighbouring columns correlate 0.9."""
+    series = noise(n_rows, [width + 40 for width in widths], seed)
+    return [lfilter([1], [1, -0.9], each, axis=1)[:, 40:] for each in series]
 
 
 def likert(n_rows: int, widths: list[int], seed: int = 0) -> list[Array]:
