@@ -207,7 +207,7 @@ class StepwiseCCA(MomentEstimator):
 
     def _summary_tables(self) -> dict[str, Table]:
         steps = [f"step {i + 1}" for i in range(len(self.path_["set"]))]
-        note = f"Stopped by: {self.stop_reason_}."
+        note = f"Stopped by: {self.stop_reason_}. The p-values steer the search, and are no evidence about a variable."
         if self.redundant_:
             note += f" {len(self.redundant_)} redundant column(s) went first; see redundant_."
         path = {name: values for name, values in self.path_.items() if name != "log_wilks"}

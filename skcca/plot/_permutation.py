@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
+from .._core.tables.table import format_pvalue
 from .._core.types import Array
 from ..inference import PermutationResult
 from ._canvas import COLORS, Display, check_component
@@ -38,7 +39,9 @@ class PermutationDisplay(Display):
         """Draw on `ax`, or on a new figure."""
         ax = self._axes(ax, (5.5, 3.6))
         ax.hist(self.null_distribution.round(12), bins=30, color=COLORS[0], label="shuffled")
-        ax.axvline(self.statistic, color=COLORS[1], linewidth=2, label=f"observed, p = {self.pvalue:.3g}")
+        ax.axvline(
+            self.statistic, color=COLORS[1], linewidth=2, label=f"observed; p-value {format_pvalue(self.pvalue)}"
+        )
         ax.set(xlabel=self.label, ylabel="Shuffles")
         ax.legend(fontsize=8)
         return self

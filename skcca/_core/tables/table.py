@@ -1,5 +1,6 @@
 """A table, a summary of several, and results that show themselves as either."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -13,7 +14,10 @@ from ..types import Array
 from .labels import component_labels, distinct
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 40, 12, 160
-_GAP = "..."
+_GAP, _MAX_OPEN = "...", 2
+# Inline, so that a saved file has them too.
+_TABLE = "border-collapse:collapse;margin:.4em 0;width:auto;font-family:sans-serif;font-size:.9em"
+_CELL = "padding:.2em .7em;border-bottom:1px solid #8884;text-align:"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -53,18 +57,20 @@ class Table(Stored):
         return "\n".join([self.title, *lines, note]).rstrip()
 
     def _repr_html_(self) -> str:
+        return _block(self._html(caption=True))
+
+    def _html(self, *, caption: bool) -> str:
         (header, *rows), note = self._cells()
-        head = "".join(f"<th>{escape(cell)}</th>" for cell in header)
+        head = "".join(_cell("th", cell, "right") for cell in header)
         body = "".join(
-            f"<tr><th>{escape(row[0])}</th>{''.join(f'<td>{escape(cell)}</td>' for cell in row[1:])}</tr>"
+            f"<tr>{_cell('th', row[0], 'left')}{''.join(_cell('td', cell, 'right') for cell in row[1:])}</tr>"
             for row in rows
         )
-        # The classes stop notebooks from reading dollar signs in a name as mathematics.
+        title = f'<caption style="caption-side:top;text-align:left;font-weight:bold">{escape(self.title)}</caption>'
         return (
-            '<div class="tex2jax_ignore mathjax_ignore"><table class="dataframe">'
-            f'<caption style="caption-side:top;text-align:left;font-weight:bold">{escape(self.title)}</caption>'
+            f'<table class="dataframe" style="{_TABLE}">{title if caption else ""}'
             f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-            f"{f'<p><small>{escape(note)}</small></p>' if note else ''}</div>"
+            f"{f'<p><small>{escape(note)}</small></p>' if note else ''}"
         )
 
 
@@ -100,8 +106,14 @@ class Summary(Stored, Mapping[str, Table]):
         return "\n\n".join([self.title, *map(repr, self.values())])
 
     def _repr_html_(self) -> str:
-        tables = "".join(table._repr_html_() for table in self.values())
-        return f"<div><p><b>{escape(self.title)}</b></p>{tables}</div>"
+        tables = [
+            table._html(caption=True)
+            if len(self) <= _MAX_OPEN
+            else f'<details{"" if i else " open"}><summary style="cursor:pointer">{escape(table.title)} '
+            f"<code>{escape(name)}</code></summary>{table._html(caption=False)}</details>"
+            for i, (name, table) in enumerate(self.items())
+        ]
+        return _block(f"<p><b>{escape(self.title)}</b></p>{''.join(tables)}")
 
 
 class Tabular(Stored):
@@ -125,6 +137,20 @@ def component_table(title: str, index: Sequence[str], values: Array) -> Table:
     return Table.from_matrix(title, index, component_labels(values.shape[1]), values)
 
 
+def format_pvalue(value: float) -> str:
+    return "<0.0001" if value < 1e-4 else f"{value:.4f}"
+
+
+def _cell(tag: str, text: str, side: str) -> str:
+    return f'<{tag} style="{_CELL}{side}">{escape(text)}</{tag}>'
+
+
+def _block(html: str) -> str:
+    """The classes stop notebooks from reading dollar signs as mathematics. ASCII survives any file's encoding."""
+    html = f'<div class="tex2jax_ignore mathjax_ignore" style="overflow-x:auto;font-family:sans-serif">{html}</div>'
+    return html.encode("ascii", "xmlcharrefreplace").decode()
+
+
 def _shown(count: int, limit: int) -> list[int | None]:
     if count <= limit:
         return list(range(count))
@@ -138,8 +164,12 @@ def _format(value: Any, column: str) -> str:
         text = str(value)
         return text if len(text) <= _MAX_TEXT else f"{text[:_MAX_TEXT]} {_GAP}"
     value = float(value)
+    if math.isnan(value):
+        return ""
+    if column.endswith("pvalue"):
+        return format_pvalue(value)
     if "df" in column.replace("_", " ").rstrip("12").split():
         return f"{value:.6g}"
-    if abs(value) >= 1e7 or (column.endswith("pvalue") and 0 < value < 1e-4):
+    if abs(value) >= 1e7:
         return f"{value:.1e}"
     return f"{value:z.4f}"
