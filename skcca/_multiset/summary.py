@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._core.tables.labels import component_labels
-from .._core.tables.table import Table, component_table
+from .._core.tables.table import Table, component_table, report_table
 from .factors import criterion_factors, factor_loadings
 
 
@@ -58,6 +58,7 @@ def summary_tables(model: Any) -> dict[str, Table]:
         "explained_variance": component_table(
             "Share of each view's standardised variance that its score explains", views, model.explained_variance_ratio_
         ),
+        "report": report_table(variables, np.vstack(model.weights_), np.vstack(model.loadings_)),
     }
 
 

@@ -105,6 +105,17 @@ class BootstrapResult(Tabular, Mapping[str, BootstrapEstimate]):
     def __len__(self) -> int:
         return len(self._estimates)
 
+    def summary(self) -> Summary:
+        """A table for every quantity. Printing the result shows its main one alone."""
+        return self._table()
+
+    def _display(self) -> Summary:
+        whole = self._table()
+        main = "explained_variance" if "explained_variance" in whole else next(iter(whole))
+        table, others = whole[main], ", ".join(name for name in whole if name != main)
+        shown = {name: table.columns[name] for name in ("estimate", "corrected", "standard_error", "low", "high")}
+        return Summary(whole.title, {main: Table(main, table.index, shown, f"summary() also has: {others}.")})
+
     def _table(self) -> Summary:
         tables = {name: estimate._table() for name, estimate in self.items()}
         if (frequency := self.selection_frequency) is not None:

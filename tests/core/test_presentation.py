@@ -1,7 +1,9 @@
 import numpy as np
+from numpy.testing import assert_allclose
 
 from skcca import DiscreteCCA, LinearCCA, StepwiseCCA
 from skcca._core.tables.table import Table
+from skcca.inference import bootstrap
 from tests.helpers import sets
 
 
@@ -26,3 +28,20 @@ def test_pvalues_have_one_format():
 
 def test_the_stepwise_path_disowns_its_pvalues():
     assert "no evidence about a variable" in repr(StepwiseCCA().fit(*sets(80, (4, 4))).summary()["path"])
+
+
+def test_the_report_holds_what_regression_on_the_scores_gives():
+    X, y = sets(80, (4, 3))
+    model = LinearCCA(2).fit(X, y)
+    scores, report = model.transform(X), model.summary()["report"].to_frame()[:4]
+    fitted = scores @ np.linalg.lstsq(scores, X)[0]
+    assert_allclose(report["communality"], fitted.var(axis=0) / X.var(axis=0))
+    assert_allclose(report["squared 2"], np.corrcoef(scores[:, 1], X.T)[0, 1:] ** 2)
+    assert_allclose((X - X.mean(axis=0)) / X.std(axis=0, ddof=1) @ report["weight 1"], scores[:, 0])
+
+
+def test_the_bootstrap_prints_an_overview_and_keeps_the_rest():
+    result = bootstrap(LinearCCA(), *sets(200, (5, 4)), n_resamples=50, random_state=0)
+    assert len(repr(result).splitlines()) < 12
+    assert "y_cross_loadings" in repr(result)
+    assert set(result.summary()) == set(result.to_frame()["table"]) == set(result)

@@ -19,7 +19,7 @@ from ..input.selection import check_disjoint, select, select_covariates
 from ..input.sheet import Sheet
 from ..input.source import open_rows
 from ..tables.labels import component_labels
-from ..tables.table import Table, component_table
+from ..tables.table import Table, component_table, report_table
 from ..types import Array
 from .adapter import PairedAdapter
 from .base import CanonicalEstimator
@@ -152,6 +152,7 @@ class PairedEstimator(CanonicalEstimator):
                 "cross_loadings", "Cross loadings: correlations with the other set's scores"
             ),
             "redundancy": Table("Shares of standardised variance explained", components, shares),
+            "report": report_table(self._variable_labels(), self._both_sets("weights"), self._both_sets("loadings")),
         }
 
     def __sklearn_tags__(self) -> Tags:

@@ -122,19 +122,36 @@ class Tabular(Stored):
     def _table(self) -> Table | Summary:
         raise NotImplementedError
 
+    def _display(self) -> Table | Summary:
+        return self._table()
+
     def to_frame(self) -> Any:
         """The result as a pandas DataFrame."""
         return self._table().to_frame()
 
     def __repr__(self) -> str:
-        return repr(self._table())
+        return repr(self._display())
 
     def _repr_html_(self) -> str:
-        return self._table()._repr_html_()
+        return self._display()._repr_html_()
 
 
 def component_table(title: str, index: Sequence[str], values: Array) -> Table:
     return Table.from_matrix(title, index, component_labels(values.shape[1]), values)
+
+
+def report_table(index: Sequence[str], weights: Array, loadings: Array) -> Table:
+    columns = {
+        f"{name} {k + 1}": values[:, k]
+        for k in range(weights.shape[1])
+        for name, values in (("weight", weights), ("loading", loadings), ("squared", loadings**2))
+    }
+    return Table(
+        "Weights, loadings and squared loadings by component, and communalities",
+        index,
+        {**columns, "communality": (loadings**2).sum(axis=1)},
+        "A communality sums the squared loadings. Where a set's scores correlate, as with a ridge, it can pass 1.",
+    )
 
 
 def format_pvalue(value: float) -> str:
