@@ -1,53 +1,45 @@
 """GeneralizedCCA."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any, Self
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
 from .._core.alerts import warn
 from .._core.algebra.constraints import admissible_basis
 from .._core.algebra.linalg import leading_signs, reciprocal
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener, unpenalized_dimensions, warn_if_forced
-from .._core.estimators.base import CanonicalEstimator
 from .._core.estimators.reconstruction import read_scores, reconstruct, stored_spread
-from .._core.input.columns import Columns
 from .._core.input.covariance import covariance_moments, square_table
-from .._core.input.frames import is_dict_of_tables, is_list_of_tables, tables_in
+from .._core.input.frames import is_dict_of_tables
 from .._core.input.labelled import principal_amounts, ridges
 from .._core.input.sheet import Sheet
 from .._core.input.source import open_rows
-from .._core.params import check_choice, check_count, check_number, is_sequence, seed_from
+from .._core.params import check_choice, check_count, check_number, seed_from
 from .._core.tables.table import Table
 from .._core.types import Array, TooLittleData
 from .adapter import MultisetAdapter
+from .base import ViewsEstimator
 from .criteria import CRITERIA, correlation_matrices, strength, value
 from .factors import described
 from .restrictions import confined_stages, factor_stages
 from .stage import Iteration, Stage, largest_correlation_bounds
 from .summary import summary_tables
 from .views import (
-    assign_views,
-    covariates_among,
-    joined_header,
     locate_by_key,
-    locate_tables,
     read_connections,
     read_designs,
     read_restricted,
 )
 from .whitened import WhitenedViews
 
-MAX_VIEWS = 500
 
-
-class GeneralizedCCA(CanonicalEstimator):
+class GeneralizedCCA(ViewsEstimator):
     """Canonical analysis of several sets of variables, or views (Kettenring, 1969).
 
     Each stage takes one score of unit variance from every view, so as to optimise a function of their
@@ -261,47 +253,6 @@ class GeneralizedCCA(CanonicalEstimator):
         if self.output == "factors":
             names = [f"factor{k}" for k in range(self.n_components_)]
         return np.array(names, dtype=object)
-
-    def _warn_of_y(self, X: Any, y: Any) -> None:
-        is_table = len(y.shape) == 2 if hasattr(y, "shape") else isinstance(y, list) and any(map(is_sequence, y[:1]))
-        if is_table and self.views is None and len(tables_in(X)) == 1:
-            warn("y is ignored, and each column of X is a view of its own. To relate two tables, call fit([X, y]).")
-
-    def _inputs(self, X: Any, y: Any) -> dict[str, Any]:
-        if is_dict_of_tables(X):
-            if not X:
-                raise ValueError("X is an empty dict. Give it a table for each view.")
-            return {f"X['{key}']": table for key, table in X.items()}
-        return {f"X[{j}]": table for j, table in enumerate(X)} if is_list_of_tables(X) else {"X": X}
-
-    def _x_header(self, headers: list[Any]) -> Any:
-        return joined_header(self._columns_, headers)
-
-    def _assign(self, columns: Columns, headers: list[Any]) -> Columns:
-        header = joined_header(columns, headers)
-        covariates = covariates_among(self.covariates, columns, header)
-        views = assign_views(self.views, columns, header, covariates)
-        if not 2 <= len(views) <= MAX_VIEWS:
-            raise ValueError(
-                f"views must give 2 to {MAX_VIEWS} views; got {len(views)}, from n_features={self.n_features_in_}."
-            )
-        return replace(columns, sets=views, covariates=covariates)
-
-    def _locate(self, headers: dict[str, Any]) -> list[Array]:
-        if "X" in headers:
-            validate_data(self, headers["X"], reset=False, skip_check_array=True)
-        if not next(iter(headers)).startswith("X['"):
-            return locate_tables(self._columns_, list(headers.values()))
-        places = locate_by_key(self._columns_, headers)
-        for position in np.setdiff1d(np.flatnonzero(self._columns_.used), np.concatenate(places)):
-            raise ValueError(
-                f"X lacks {self._columns_.where(position)}. To score some of the views, use transform_views."
-            )
-        return places
-
-    @property
-    def _views(self) -> list[Array]:
-        return self._columns_.set_variables
 
     def _configure(self, headers: list[Any]) -> None:
         self._criterion_ = self.criterion.lower() if isinstance(self.criterion, str) else self.criterion
