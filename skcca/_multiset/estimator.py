@@ -11,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._core.alerts import warn
 from .._core.algebra.constraints import admissible_basis
-from .._core.algebra.linalg import leading_signs, reciprocal
+from .._core.algebra.linalg import leading_signs, reciprocal, residual
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener, unpenalized_dimensions, warn_if_forced
 from .._core.estimators.reconstruction import read_scores, reconstruct, stored_spread
@@ -106,6 +106,8 @@ class GeneralizedCCA(ViewsEstimator):
         Their eigenvectors, as columns.
     factor_weights_ : ndarray of shape (n_views, n_components)
         The weights of the views' scores in each common factor.
+    factor_loadings_ : list of ndarray of shape (width, n_components)
+        By view: the variables' correlations with the common factors. None for a fit of storage format 1.
     explained_variance_ratio_ : ndarray of shape (n_views, n_components)
         The share of each view's standardised variance that its own score explains.
     criterion_values_ : ndarray of shape (n_components,)
@@ -322,6 +324,12 @@ class GeneralizedCCA(ViewsEstimator):
 
     def _describe(self, moments: Moments) -> None:
         self.__dict__.update(described(self.__dict__))
+        roots, covariates = [moments.columns(view) for view in self._views], self._columns_.covariate_variables
+        factors = sum(
+            root @ weights * share for root, weights, share in zip(roots, self.weights_, self.factor_weights_)
+        )
+        factors = residual(np.asarray(factors), moments.whiten(covariates).basis)
+        self.factor_loadings_: list[Array] | None = [root.T @ factors for root in roots]
 
     def _stages(self, views: WhitenedViews) -> Iterator[Stage]:
         if self.restriction == "factor":
@@ -369,7 +377,7 @@ class GeneralizedCCA(ViewsEstimator):
         if "weights_" in state:
             views = zip(state["_columns_"].set_variables, state["weights_"], state["raw_weights_"])
             state["_sds_"] = [stored_spread(state, *view) for view in views]
-            state.update(described(state))
+            state.update(described(state), factor_loadings_=None)
 
     def _scores(self, sheet: Sheet, sets: Sequence[int] | None = None) -> list[Array]:
         """Every view that is given helps to fill the gaps, so a row that lacks a whole view is scored too."""

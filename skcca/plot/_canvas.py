@@ -75,6 +75,15 @@ def check_pair(components: Any, count: int) -> list[int]:
     return pair
 
 
+def names_of_sets(set_names: Any, defaults: Sequence[str]) -> list[str]:
+    if set_names is None:
+        return list(defaults)
+    names = [] if isinstance(set_names, str) else list(map(str, set_names))
+    if len(set(names)) != len(names) or len(names) != len(defaults):
+        raise ValueError(f"set_names must hold {len(defaults)} different names; got {set_names!r}.")
+    return names
+
+
 def frame_points(ax: Any, points: Array, labels: Sequence[str]) -> None:
     """Equal scales about the points, with room for their labels, and lines through the origin."""
     margin = max(0.12 * np.ptp(points, axis=0).max(), 1e-9)
@@ -108,8 +117,11 @@ def add_legend(ax: Any, handles: Sequence[Any], labels: Sequence[str], **style: 
         text.set(text=label, **AS_TYPED)
 
 
-def label_points(ax: Any, points: Array, labels: Sequence[str], colors: Sequence[str]) -> None:
-    """Put each label at the nearest free spot, outermost points first, with a line back if it had to move."""
+def label_points(ax: Any, points: Array, labels: Sequence[str], colors: Sequence[str], reach: int = 120) -> int:
+    """Put each label at the nearest free spot, outermost points first, with a line back if it had to move.
+
+    A label with no free spot within `reach` typographic points is left out. Returns how many were placed.
+    """
     ax.figure.canvas.figure.draw_without_rendering()  # the whole figure, even from a SubFigure
     frame, scale = ax.get_window_extent(), ax.figure.dpi / 72
     anchors, origin = ax.transData.transform(points), ax.transData.transform((0, 0))
@@ -119,15 +131,19 @@ def label_points(ax: Any, points: Array, labels: Sequence[str], colors: Sequence
         text = ax.text(*points[i], labels[i], color=colors[i], fontsize=8, ha="center", va="center", **AS_TYPED)
         half = text.get_window_extent().size / 2 + scale
         angles = np.arctan2(*(anchors[i] - origin)[::-1]) + turns
-        ways, gaps = np.column_stack([np.cos(angles), np.sin(angles)]), np.arange(3, 120, 6) * scale
+        ways, gaps = np.column_stack([np.cos(angles), np.sin(angles)]), np.arange(3, reach, 6) * scale
         spots = (anchors[i] + ways * (half + gaps[:, None, None])).reshape(-1, 2)
         boxes = np.array(taken)
         clashes = (np.abs(spots[:, None] - boxes[:, :2]) < half + boxes[:, 2:]).all(axis=2).sum(axis=1)
         outside = ((spots - half < frame.min) | (spots + half > frame.max)).any(axis=1)
         best = int(np.argmin(clashes + 10 * outside))
+        if clashes[best] or outside[best]:
+            text.remove()
+            continue
         taken.append((*spots[best], *half))
         to_data = ax.transData.inverted().transform
         text.set_position(to_data(spots[best]))
         if best >= len(turns):
             end = to_data(spots[best] + (anchors[i] - spots[best]).clip(-half, half))
             ax.plot(*np.transpose([points[i], end]), color=colors[i], linewidth=0.5, linestyle=":")
+    return len(taken) - len(anchors)
