@@ -7,6 +7,7 @@ from ._indifference import IndifferenceRegionDisplay
 from ._loadings import LoadingsDisplay
 from ._path import EliminationPathDisplay
 from ._permutation import PermutationDisplay
+from ._samples import SamplesDisplay
 from ._scores import ScoresDisplay
 from ._triplot import TriplotDisplay
 from ._views import ViewCorrelationsDisplay
@@ -19,6 +20,7 @@ __all__ = [
     "IndifferenceRegionDisplay",
     "LoadingsDisplay",
     "PermutationDisplay",
+    "SamplesDisplay",
     "ScoresDisplay",
     "TriplotDisplay",
     "ViewCorrelationsDisplay",

@@ -8,7 +8,7 @@ from .._core.input.frames import as_table, columns_of, is_missing
 from .._core.input.groups import read_labels
 from .._core.optional import require
 from .._core.types import Array
-from ._canvas import COLORS, GREY, MARKERS
+from ._canvas import COLORS, GREY, MARKERS, add_legend
 
 MAX_GROUPS = 49  # the distinct pairs of colour and marker
 
@@ -39,3 +39,10 @@ def scatter_groups(ax: Any, points: Array, groups: Any, color: str = COLORS[0]) 
         ax.scatter(*points[rows].T, color=shade, marker=marker, **style)
         handles.append(lines.Line2D([], [], color=shade, marker=marker, linestyle="none", markersize=5.5))
     return handles, names + ["(missing)"] * (not known.all())
+
+
+def legend_beside(ax: Any, handles: list[Any], names: list[str]) -> None:
+    if handles:
+        add_legend(
+            ax, handles, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, ncols=-(-len(names) // 18)
+        )

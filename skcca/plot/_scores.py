@@ -1,5 +1,6 @@
-"""Rows and variables in the space of the components."""
+"""The paired scores of one component."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -9,7 +10,8 @@ from .._core.input.groups import check_beside
 from .._core.types import Array
 from ..inference._pipelines import split_pipeline
 from ._biplot import BiplotDisplay  # noqa: F401  (where stored displays look for it)
-from ._canvas import COLORS, GREY, MARKERS, Display, add_legend, check_component, fitted_model
+from ._canvas import AS_TYPED, GREY, Display, check_component, fitted_model, names_of_sets
+from ._points import legend_beside, scatter_groups
 
 
 @dataclass(eq=False, repr=False)
@@ -22,48 +24,49 @@ class ScoresDisplay(Display):
     groups : array-like of shape (n_samples,), optional
         Labels by which the points are coloured.
     component : int, default=0
+        Counted from 0.
+    set_names : pair of str, default=("X", "y")
+        For the axes.
     """
 
     x_scores: Array
     y_scores: Array
     groups: Any = None
     component: int = 0
+    set_names: Sequence[str] = ("X", "y")
 
     @classmethod
     def from_estimator(
-        cls, estimator: Any, X: Any, y: Any, *, component: int = 0, groups: Any = None, ax: Any = None
+        cls,
+        estimator: Any,
+        X: Any,
+        y: Any,
+        *,
+        component: int = 0,
+        groups: Any = None,
+        set_names: Sequence[str] | None = None,
+        ax: Any = None,
     ) -> Self:
         """Score the rows with a fitted two-set estimator, and plot them."""
         model, head = fitted_model(estimator, "x_weights_", "a fit to two sets"), split_pipeline(estimator)[0]
         check_component(component, model.n_components_)
         x_scores, y_scores = map(np.asarray, model.transform(head.transform(X), y))
         check_beside(X, "groups", groups)
-        return cls(x_scores[:, component], y_scores[:, component], groups, component).plot(ax)
+        return cls(
+            x_scores[:, component], y_scores[:, component], groups, component, names_of_sets(set_names, "Xy")
+        ).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure."""
         n = len(self.x_scores)
         if self.groups is not None and np.shape(self.groups) != (n,):
             raise ValueError(f"groups must have one label per row, {n}; got shape {np.shape(self.groups)}.")
-        ax = self._axes(ax, (4.8, 4.6))
-        groups = np.zeros(n) if self.groups is None else np.array([str(each) for each in self.groups])
-        names = np.unique(groups)
-        handles = [
-            ax.scatter(
-                self.x_scores[groups == name],
-                self.y_scores[groups == name],
-                s=18 if n < 1000 else 6,
-                alpha=0.7 if n < 1000 else 0.3,
-                linewidths=0,
-                color=COLORS[i % len(COLORS)],
-                marker=MARKERS[(i + i // len(COLORS)) % len(MARKERS)],
-            )
-            for i, name in enumerate(names)
-        ]
-        if self.groups is not None:
-            add_legend(ax, handles, names.tolist())
+        ax = self._axes(ax, (4.8 if self.groups is None else 5.8, 4.6))
+        legend_beside(ax, *scatter_groups(ax, np.column_stack([self.x_scores, self.y_scores]), self.groups))
         complete = np.isfinite(self.x_scores + self.y_scores)
         r = np.corrcoef(self.x_scores[complete], self.y_scores[complete])[0, 1]
         ax.axline((0, 0), slope=r, color=GREY, linewidth=1)
-        ax.set(xlabel="X score", ylabel="y score", title=f"Component {self.component + 1}: r = {r:.3f}")
+        ax.set_xlabel(f"{self.set_names[0]} score", **AS_TYPED)
+        ax.set_ylabel(f"{self.set_names[1]} score", **AS_TYPED)
+        ax.set_title(f"Component {self.component + 1}: r = {r:.3f}")
         return self

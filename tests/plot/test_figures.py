@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from skcca import GeneralizedCCA, LinearCCA, plot
-from tests.helpers import sets
+from skcca import GeneralizedCCA, LinearCCA, RedundancyClassifier, plot
+from tests.helpers import each_but, sets
 
 
 @pytest.fixture(autouse=True)
@@ -39,3 +39,26 @@ def test_eighty_labels_never_overlap_and_those_left_out_are_counted():
     assert note.get_text() == f"{len(labels)} of 80 labelled"
     assert len(labels) > 5
     assert not any(a.overlaps(b) for a, b in combinations([text.get_window_extent() for text in labels], 2))
+
+
+@each_but("multiset", "classifier")
+def test_samples_are_the_scores_by_group(case):
+    X, y = (each.round() for each in sets(90, (4, 3)))
+    model, groups = case.fit(X, y), np.array(["_a", "$b$", "c"] * 30)
+    display = plot.SamplesDisplay.from_estimator(model, X, y, groups=groups, space="sets", set_names=["u", "v"])
+    for panel, scores in zip(display.axes_, model.transform(X, y), strict=True):
+        assert_allclose(panel.collections[1].get_offsets()[:, : scores.shape[1]], scores[groups == "_a", :2])
+    assert legend_of(display.axes_[1]) == ["$b$", "_a", "c"]
+    assert display.axes_[1].get_title() == "v"
+
+
+def test_samples_of_a_classifier_and_of_views():
+    views, classes = sets(2500, (4, 3, 3)), np.arange(2500) % 3
+    ax = plot.SamplesDisplay.from_estimator(RedundancyClassifier().fit(views[0], classes), views[0], classes).ax_
+    assert legend_of(ax) == ["0", "1", "2"]
+    assert all(each.get_alpha() is None and each.get_markersize() > 5 for each in ax.get_legend().legend_handles)
+    model = GeneralizedCCA(2).fit(views)
+    factors = plot.SamplesDisplay.from_estimator(model, views).ax_.collections[0].get_offsets()
+    assert_allclose(factors, model.transform_factors(views))
+    last = plot.SamplesDisplay.from_estimator(model, views, space="sets").axes_[2]
+    assert_allclose(last.collections[0].get_offsets(), model.transform_views(views)[2])
