@@ -84,6 +84,18 @@ def names_of_sets(set_names: Any, defaults: Sequence[str]) -> list[str]:
     return names
 
 
+def limits_of(intervals: Any, keys: Sequence[str], component: int, values: Array) -> tuple[Array, Array]:
+    """The stacked lower and upper limits of a bootstrap's quantities, whose estimates must be `values`."""
+    if all(key in intervals and component < intervals[key].estimate.shape[1] for key in keys):
+        estimate, low, high = (
+            np.concatenate([getattr(intervals[key], name)[:, component] for key in keys])
+            for name in ("estimate", "low", "high")
+        )
+        if estimate.shape == values.shape and np.allclose(estimate, values, rtol=1e-4, atol=1e-4):
+            return low, high
+    raise ValueError("intervals comes from another fit. Bootstrap this estimator on the same data.")
+
+
 def frame_points(ax: Any, points: Array, labels: Sequence[str]) -> None:
     """Equal scales about the points, with room for their labels, and lines through the origin."""
     margin = max(0.12 * np.ptp(points, axis=0).max(), 1e-9)

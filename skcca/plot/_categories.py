@@ -8,8 +8,9 @@ import numpy as np
 
 from .._core.input.selection import select_among
 from .._core.types import Array
+from ..inference import BootstrapResult
 from ..inference._pipelines import fitted_adapter
-from ._canvas import AS_TYPED, COLORS, MARKERS, Display, check_component, own_ticks, set_ticks
+from ._canvas import AS_TYPED, COLORS, MARKERS, Display, check_component, limits_of, names_of_sets, own_ticks, set_ticks
 
 MAX_PANELS = 60
 
@@ -29,6 +30,10 @@ class CategoryScoresDisplay(Display):
         Whether each item is in the second set, and whether its categories are joined by a line.
     n_free : list of int, optional
         How many of each item's last categories stand outside that line.
+    limits : list of ndarray of shape (2, n_categories), optional
+        The lower and upper ends of the intervals.
+    set_names : pair of str, default=("X", "y")
+        For the titles.
     """
 
     scores: Sequence[Array]
@@ -37,16 +42,36 @@ class CategoryScoresDisplay(Display):
     in_y: Sequence[bool]
     ordered: Sequence[bool]
     n_free: Sequence[int] | None = None
+    limits: Sequence[Array] | None = None
+    set_names: Sequence[str] = ("X", "y")
 
     @classmethod
-    def from_estimator(cls, estimator: Any, *, component: int = 0, items: Any = None, ax: Any = None) -> Self:
-        """Plot a fitted ``OrdinalCCA``. `items` selects up to 60 among X's columns and then y's."""
+    def from_estimator(
+        cls,
+        estimator: Any,
+        *,
+        component: int = 0,
+        items: Any = None,
+        intervals: BootstrapResult | None = None,
+        set_names: Sequence[str] | None = None,
+        ax: Any = None,
+    ) -> Self:
+        """Plot a fitted ``OrdinalCCA``. `items` selects up to 60 among X's columns and then y's.
+
+        `intervals` is the result of :func:`skcca.inference.bootstrap` for the same estimator and data.
+        """
         fit = fitted_adapter(estimator)
         model, names, found = fit.model, fit.variable_labels(), fit.items()
         check_component(component, model.n_components_)
         chosen = select_among(slice(None) if items is None else items, names, "items").tolist()
         if not 0 < len(chosen) <= MAX_PANELS:
             raise ValueError(f"The figure has room for 1 to {MAX_PANELS} items; got {len(chosen)}. Choose with items=.")
+        limits = None
+        if intervals is not None:
+            scores, keys = [each.scores[:, component] for each in found], ["x_category_scores", "y_category_scores"]
+            ends = np.array(limits_of(intervals, keys, component, np.concatenate(scores)))
+            by_item = np.hsplit(ends, np.cumsum([len(each) for each in scores]))
+            limits = [by_item[j] for j in chosen]
         return cls(
             [found[j].scores[:, component] for j in chosen],
             [found[j].categories for j in chosen],
@@ -54,6 +79,8 @@ class CategoryScoresDisplay(Display):
             [j >= len(model.x_names_) for j in chosen],
             [bool(found[j].ordered) for j in chosen],
             [len(found[j].categories) - found[j].ordered for j in chosen],
+            limits,
+            names_of_sets(set_names, "Xy"),
         ).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
@@ -69,7 +96,7 @@ class CategoryScoresDisplay(Display):
             for part, line in ((np.s_[:joined], "-"), (np.s_[joined:], "none")):
                 if len(scores[part]):
                     panel.plot(np.arange(len(scores))[part], scores[part], linestyle=line, **style)
-            panel.set_title(f"{'y' if in_y else 'X'}: {name}", fontsize=9, **AS_TYPED)
+            panel.set_title(f"{self.set_names[in_y]}: {name}", fontsize=9, **AS_TYPED)
             step = -(-len(labels) // 10)
             slanted: dict[str, Any] = {"rotation": 45, "ha": "right"} if sum(map(len, labels[::step])) > 22 else {}
             own_ticks(panel)
@@ -77,6 +104,8 @@ class CategoryScoresDisplay(Display):
             panel.tick_params(axis="y", labelsize=7.5)
             if leaders.setdefault(in_y, panel) is not panel and len(panel.get_shared_y_axes().get_siblings(panel)) == 1:
                 panel.sharey(leaders[in_y])
+        for panel, in_y, ends in zip(panels, self.in_y, self.limits or ()):
+            panel.vlines(np.arange(ends.shape[1]), *ends, color=COLORS[in_y], linewidth=3, alpha=0.35)
         for leader in leaders.values():
             leader.autoscale(axis="y")
             leader.set_ylabel("Category score", fontsize=8)

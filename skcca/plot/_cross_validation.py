@@ -5,55 +5,79 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._core.optional import require
 from .._core.types import Array
-from ._canvas import COLORS, GREY, Display, fitted_model
+from ._canvas import COLORS, GREY, MARKERS, Display, fitted_model
 
 
 @dataclass(eq=False, repr=False)
 class CrossValidationDisplay(Display):
-    """A curve of the prediction error against alpha for each rank, with the best pair marked.
+    """Curves of the held-out error or correlation against alpha, with the best setting marked.
+
+    There is a curve for each rank of a ``RedundancyCV``, or for each ridge of y of a ``LinearCCACV``. Of curves that
+    would cover each other one is drawn, and seven at most.
 
     Parameters
     ----------
-    errors : ndarray of shape (n_alphas, n_ranks)
+    errors : ndarray of shape (n_alphas, n_curves)
+        The errors, or the correlations.
     alphas, ranks : ndarray
-    null_error : float
-        The error of rank 0.
+        The values along its two axes.
+    null_error : float or None
+        The error of rank 0. None marks correlations, and makes `ranks` the ridges of y.
     """
 
     errors: Array
     alphas: Array
     ranks: Array
-    null_error: float
+    null_error: float | None
 
     @classmethod
     def from_estimator(cls, estimator: Any, *, ax: Any = None) -> Self:
-        """Plot the errors of a fitted ``RedundancyCV``."""
-        model = fitted_model(estimator, "errors_", "a RedundancyCV")
-        return cls(model.errors_, model.alphas_, model.ranks_, model.null_error_).plot(ax)
+        """Plot a fitted ``RedundancyCV`` or ``LinearCCACV``."""
+        model = fitted_model(estimator, "alphas_", "a RedundancyCV or a LinearCCACV")
+        if hasattr(model, "errors_"):
+            return cls(model.errors_, model.alphas_, model.ranks_, model.null_error_).plot(ax)
+        return cls(model.cv_correlations_.mean(axis=2), model.alphas_[0], model.alphas_[1], None).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure."""
-        ax, order = self._axes(ax, (6.4, 4.2)), np.argsort(self.alphas)
-        colors = require("matplotlib").colormaps["viridis"](np.linspace(0, 0.9, len(self.ranks)))
-        named = set(np.linspace(0, len(self.ranks) - 1, 10).round())
-        for j, rank in enumerate(self.ranks):
-            label = f"rank {rank}" if j in named else None
-            ax.plot(self.alphas[order], self.errors[order, j], ".-", color=colors[j], linewidth=1.2, label=label)
-        ax.axhline(self.null_error, color=GREY, linestyle="--", linewidth=1, label="rank 0")
-        i, best = np.unravel_index(self.errors.argmin(), self.errors.shape)
-        ax.plot(self.alphas[i], self.errors[i, best], "*", color=COLORS[1], markersize=13, label="best")
+        ax, order, null = self._axes(ax, (6.8, 4.2)), np.argsort(self.alphas), self.null_error
+        losses, name = (-self.errors, "alpha of y") if null is None else (self.errors, "rank")
+        i, best = np.argwhere(losses <= losses.min() + 1e-12)[0]
+        # An unregularised fit can be thousands of times worse, and would flatten all the rest.
+        ceiling = np.inf if null is None else 1.5 * max(null, losses.min())
+        visible = losses.clip(max=ceiling)
+        drawn = _distinct(visible, best, np.ptp(np.append(visible, [] if null is None else null)))
+        for j, color, marker in zip(drawn, COLORS, MARKERS):
+            style = {"color": color, "marker": marker, "markersize": 3.5, "linewidth": 2 if j == best else 1}
+            ax.plot(self.alphas[order], self.errors[order, j], label=f"{name} {self.ranks[j]:g}", **style)
+        if null is not None:
+            ax.axhline(null, color=GREY, linestyle="--", linewidth=1, label="rank 0")
+        ax.plot(self.alphas[i], self.errors[i, best], "*", color="black", markersize=13, label="best")
         if (positive := self.alphas[self.alphas > 0]).size == len(self.alphas):
             ax.set_xscale("log")
         elif positive.size:
             ax.set_xscale("symlog", linthresh=positive.min(), linscale=0.5)
             ax.set_xlim(-0.2 * positive.min(), 1.4 * positive.max())
-        # An unregularised fit can be thousands of times worse, and would flatten all the rest.
-        lowest, ceiling = min(self.errors.min(), self.null_error), 1.5 * max(self.null_error, self.errors.min())
-        if self.errors.max() > ceiling:
-            ax.set_ylim(lowest - 0.05 * (ceiling - lowest), ceiling)
-        ax.set(xlabel="alpha", ylabel="Normalised prediction error")
-        ax.set_title(f"Best: alpha {self.alphas[i]:.3g}, rank {self.ranks[best]}")
-        ax.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+        if null is None:
+            ax.set(xlabel="alpha of X", ylabel="Held-out correlation")
+        else:
+            ax.set(xlabel="alpha", ylabel="Normalised prediction error")
+            if losses.max() > ceiling:
+                lowest = min(losses.min(), null)
+                ax.set_ylim(lowest - 0.05 * (ceiling - lowest), ceiling)
+        ax.set_title(f"Best: alpha {self.alphas[i]:g}, {name} {self.ranks[best]:g}")
+        title = f"{len(drawn)} of {len(self.ranks)} curves" if len(drawn) < len(self.ranks) else None
+        ax.legend(fontsize=8, title=title, title_fontsize=8, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
         return self
+
+
+def _distinct(curves: Array, best: int, height: float) -> list[int]:
+    """The best curve, and then always the one farthest from those chosen, while the eye can part them."""
+    chosen = [best]
+    while len(chosen) < len(COLORS):
+        gaps = np.abs(curves[:, :, None] - curves[:, None, chosen]).mean(axis=0).min(axis=1)
+        if gaps.max() <= 0.02 * height:
+            break
+        chosen.append(int(gaps.argmax()))
+    return sorted(chosen)

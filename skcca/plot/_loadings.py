@@ -10,9 +10,21 @@ from .._core.contract import adapt
 from .._core.params import check_choice, check_count
 from .._core.types import Array
 from ..inference import BootstrapResult
-from ._canvas import COLORS, GREY, MARKERS, Display, add_legend, check_component, fitted_model, set_ticks
+from ._canvas import (
+    COLORS,
+    GREY,
+    MARKERS,
+    Display,
+    add_legend,
+    check_component,
+    fitted_model,
+    limits_of,
+    names_of_sets,
+    set_ticks,
+)
 
 _KINDS = ("loadings", "weights", "cross_loadings")
+_IN_ORDER, _PAGE = 30, 9.0  # variables; inches
 
 
 @dataclass(eq=False, repr=False)
@@ -28,7 +40,7 @@ class LoadingsDisplay(Display):
     label : str
         Of the axis.
     max_variables : int, default=60
-        How many are drawn: the largest of each set, in their original order.
+        How many are drawn: the largest of each set. Over 30 variables are sorted by size within their set.
     """
 
     values: Array
@@ -48,6 +60,7 @@ class LoadingsDisplay(Display):
         component: int = 0,
         intervals: BootstrapResult | None = None,
         max_variables: int = 60,
+        set_names: Sequence[str] | None = None,
         ax: Any = None,
     ) -> Self:
         """Plot the "loadings", "weights" or "cross_loadings" of a fit.
@@ -62,15 +75,12 @@ class LoadingsDisplay(Display):
         keys = [f"x_{kind}", f"y_{kind}"] if paired else [kind]
         parts = [getattr(model, f"{key}_") for key in keys] if paired else getattr(model, f"{kind}_")
         values = np.vstack(parts)[:, component]
-        sets = np.repeat(["X", "y"] if paired else model.view_names_, [len(part) for part in parts]).tolist()
+        sets = np.repeat(
+            names_of_sets(set_names, "Xy" if paired else model.view_names_), [len(part) for part in parts]
+        ).tolist()
         label, low, high = f"{kind.replace('_', ' ').capitalize()}, component {component + 1}", None, None
         if intervals is not None:
-            estimate, low, high = (
-                np.vstack([getattr(intervals[key], name) for key in keys])[:, component]
-                for name in ("estimate", "low", "high")
-            )
-            if estimate.shape != values.shape or not np.allclose(estimate, values, rtol=1e-4, atol=1e-4):
-                raise ValueError("intervals comes from another fit. Bootstrap this estimator on the same data.")
+            low, high = limits_of(intervals, keys, component, values)
             label += f", with {100 * intervals.confidence_level:g}% intervals"
         return cls(values, adapt(model).variable_labels(), sets, low, high, label, max_variables).plot(ax)
 
@@ -81,7 +91,9 @@ class LoadingsDisplay(Display):
         for name in names:
             standing[sets == name] = np.argsort(np.argsort(-np.abs(self.values[sets == name])))
         shown = np.sort(np.argsort(standing, kind="stable")[: self.max_variables])
-        ax, handles = self._axes(ax, (6, 1.4 + 0.19 * len(shown))), []
+        if len(sets) > _IN_ORDER:
+            shown = shown[np.lexsort((standing[shown], np.array([names.index(name) for name in sets[shown]])))]
+        ax, handles = self._axes(ax, (6, min(1.4 + 0.19 * len(shown), _PAGE))), []
         for i, name in enumerate(names):
             rows, color = np.flatnonzero(sets[shown] == name), COLORS[i % len(COLORS)]
             if self.low is not None and self.high is not None:

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from skcca import GeneralizedCCA, LinearCCA, RedundancyClassifier, plot
+from skcca import GeneralizedCCA, LinearCCA, LinearCCACV, OrdinalCCA, RedundancyClassifier, plot
+from skcca.inference import bootstrap
 from tests.helpers import each_but, sets
 
 
@@ -62,3 +63,39 @@ def test_samples_of_a_classifier_and_of_views():
     assert_allclose(factors, model.transform_factors(views))
     last = plot.SamplesDisplay.from_estimator(model, views, space="sets").axes_[2]
     assert_allclose(last.collections[0].get_offsets(), model.transform_views(views)[2])
+
+
+def test_wide_loadings_are_sorted_and_fit_a_page():
+    model = LinearCCA(1, alpha=10).fit(*sets(40, (200, 50)))
+    display = plot.LoadingsDisplay.from_estimator(model, set_names=["genes", "lipids"])
+    assert_allclose(
+        np.abs(display.ax_.collections[0].get_offsets()[:, 0]), np.sort(abs(model.x_loadings_[:, 0]))[:-31:-1]
+    )
+    assert display.figure_.get_figheight() <= 9
+    assert legend_of(display.ax_) == ["genes", "lipids"]
+    with pytest.raises(ValueError, match="set_names must hold 2"):
+        plot.LoadingsDisplay.from_estimator(model, set_names="ab")
+
+
+def test_category_scores_take_the_intervals_of_their_own_fit():
+    X, y = (each.round().clip(-1, 1) for each in sets(150, (2, 2)))
+    model = OrdinalCCA().fit(X, y)
+    result = bootstrap(model, X, y, n_resamples=20, random_state=0)
+    bars = plot.CategoryScoresDisplay.from_estimator(model, items=[3], intervals=result).axes_[0].collections[0]
+    scores = result["y_category_scores"]
+    assert_allclose(np.array(bars.get_segments())[:, :, 1], np.hstack([scores.low, scores.high])[3:])
+    with pytest.raises(ValueError, match="another fit"):
+        plot.CategoryScoresDisplay.from_estimator(OrdinalCCA().fit(X[:90], y[:90]), intervals=result)
+
+
+def test_curves_that_would_overprint_are_left_out():
+    errors = np.array([[0.9], [0.8]]) + np.array([0.1, 0.0001, 0, 0.0002])
+    ax = plot.CrossValidationDisplay(errors, np.array([1, 10]), np.arange(1, 5), 1).plot().ax_
+    assert legend_of(ax) == ["rank 1", "rank 3", "rank 0", "best"]
+    assert ax.get_legend().get_title().get_text() == "2 of 4 curves"
+
+
+def test_the_best_ridges_of_cca_are_marked():
+    model = LinearCCACV().fit(*sets(40, (30, 5)))
+    star = plot.CrossValidationDisplay.from_estimator(model).ax_.lines[-1]
+    assert_allclose(star.get_xydata(), [[model.alpha_[0], model.cv_correlations_.max()]])
