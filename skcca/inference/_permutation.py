@@ -78,7 +78,7 @@ def permutation_test(
     """Test whether the sets are related, by rearranging rows.
 
     ``LinearCCA`` follows Winkler et al. (2020), and the redundancy estimators Legendre, Oksanen and ter Braak
-    (2011); both test every component kept. The estimators that search or select, ``RedundancyCV`` among them,
+    (2011); both test every component kept. The estimators that search or select, the tuned ones among them,
     rerun all of that on each shuffle, and test the first component. So does a Pipeline whose earlier steps use y.
     A ``GridSearchCV`` is rerun too, and its best score is tested. With gaps under ``missing="em"``, every estimator
     estimates the moments again for each draw, and tests the first component.
