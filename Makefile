@@ -24,7 +24,7 @@ bench: $(VENV)/.dev
 	done
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info
+	rm -rf $(VENV) docs/gallery docs/generated build dist *.egg-info
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

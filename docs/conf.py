@@ -1,14 +1,46 @@
 """Sphinx settings for the manual."""
 
+import sys
+from pathlib import Path
+
 import skcca
+
+sys.path.insert(0, str(Path(__file__).parent))
 
 project = "skcca"
 release = skcca.__version__
 author = copyright = "The skcca developers"
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
-myst_heading_anchors = 3
-autodoc_typehints = "none"
+extensions = [
+    "myst_parser",
+    "numpydoc",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "sphinx.ext.viewcode",
+    "sphinx-mathjax-offline",
+    "sphinx_gallery.gen_gallery",
+]
+templates_path = ["templates"]
+exclude_patterns = ["templates", "sg_execution_times.rst"]
 default_role = "code"
-napoleon_use_ivar = True
-html_theme = "alabaster"
-html_theme_options = {"page_width": "1100px"}
+
+myst_heading_anchors = 3
+myst_enable_extensions = ["dollarmath"]
+autodoc_typehints = "none"
+numpydoc_show_class_members = False
+
+sphinx_gallery_conf = {
+    "examples_dirs": "../examples",
+    "gallery_dirs": "gallery",
+    "filename_pattern": r"\.py",
+    "ignore_pattern": r"(demo|study_\w+)\.py",  # the simulations take minutes
+    "within_subsection_order": "order.studies_first",
+    "ignore_repr_types": "Display",
+    "download_all_examples": False,
+    "write_computation_times": False,
+}
+
+html_theme = "pydata_sphinx_theme"
+html_title = "skcca"
+html_show_sourcelink = False
+html_theme_options = {"navbar_align": "left", "show_toc_level": 2, "footer_start": ["copyright"], "footer_end": []}
+html_sidebars = {"index": []}

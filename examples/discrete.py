@@ -1,4 +1,9 @@
-"""Weights of -1, 0 and 1: how do the mean and the worst measures of cell nuclei relate?"""
+"""
+Weights of -1, 0 and 1
+======================
+
+How do the mean and the worst measures of cell nuclei relate?
+"""
 
 import matplotlib.pyplot as plt
 from sklearn.datasets import load_breast_cancer

@@ -1,4 +1,9 @@
-"""Ordered answers: which opinions go with party identification in the 1996 US election study?"""
+"""
+Ordered answers
+===============
+
+Which opinions go with party identification in the 1996 US election study?
+"""
 
 import matplotlib.pyplot as plt
 from statsmodels.datasets import anes96

@@ -1,4 +1,9 @@
-"""Redundancy analysis: what of a wine's colour does its chemistry predict, given its alcohol?"""
+"""
+Redundancy analysis
+===================
+
+What of a wine's colour does its chemistry predict, given its alcohol?
+"""
 
 import matplotlib.pyplot as plt
 from sklearn.datasets import load_wine

@@ -31,10 +31,11 @@ model.summary()["explained_variance"]
 # %%
 # Which predictors matter?
 # ------------------------
-# Each *term*, here a column of X, is tested for what it adds to all the others. The cultivars differ in spread, which
-# can mislead a test that shuffles rows. So we flip the signs of the residuals instead.
+# Each *term*, here a column of X, is tested for what it adds to all the others. Neighbouring rows of this file
+# resemble each other, as the plots of one field do, and the default test warns of it. So we declare each run of six
+# rows a *cluster*. The test then flips the signs of whole clusters' residuals, where it would have shuffled rows.
 
-tests = term_tests(model, X, y, scheme="flip", random_state=0)
+tests = term_tests(model, X, y, clusters=X.index // 6, random_state=0)
 tests
 
 # %%
@@ -61,7 +62,8 @@ plot.TriplotDisplay.from_estimator(model, X, y, groups=X["cultivar"])
 whole, shares = tests.to_frame().loc["model"], partition.to_frame()["adjusted_r2"]
 print(
     f"Cultivar and chemistry explained {model.adjusted_r2_:.0%} of the variance of phenols and colour (adjusted R2;\n"
-    f"F = {whole['f']:.1f}, p = {whole['pvalue']:.3f}, 999 sign flips): {shares['cultivar alone']:.0%} by cultivar "
-    f"alone, {shares['chemistry alone']:.0%} by chemistry alone,\nand {shares['cultivar & chemistry']:.0%} jointly."
+    f"F = {whole['f']:.1f}, p = {whole['pvalue']:.3f}, 999 flips of 30 clusters):\n"
+    f"{shares['cultivar alone']:.0%} by cultivar alone, {shares['chemistry alone']:.0%} by chemistry alone, "
+    f"and {shares['cultivar & chemistry']:.0%} jointly."
 )
 plt.show()

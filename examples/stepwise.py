@@ -1,4 +1,9 @@
-"""Backward elimination: which blood measures and which personal ones carry their relation?"""
+"""
+Backward elimination
+====================
+
+Which blood measures and which personal ones carry their relation?
+"""
 
 import matplotlib.pyplot as plt
 from sklearn.datasets import load_diabetes

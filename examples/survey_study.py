@@ -54,7 +54,8 @@ plot.LoadingsDisplay.from_estimator(model, intervals=intervals, set_names=["Opin
 # Are the steps of the scales equal?
 # ----------------------------------
 # So far the step from 1 to 2 counted as much as that from 4 to 5. ``OrdinalCCA`` gives each answer a score of its
-# own, keeping their order. A gap is one more answer, outside that order.
+# own, keeping their order. A gap is one more answer, outside that order. So many free scores fit a little noise, and
+# the bootstrap warns of that.
 
 ordinal = OrdinalCCA(covariates=covariates, missing="category").fit(X, y, weights)
 steps = bootstrap(ordinal, X, y, sample_weight=weights, n_resamples=100, random_state=0)

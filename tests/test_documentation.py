@@ -54,8 +54,11 @@ def test_pages(page, capsys):
         assert capsys.readouterr().out.split() == output.split()
 
 
-@pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda script: script.name)
+@pytest.mark.parametrize(
+    "script", [ROOT / "examples" / "demo.py", *sorted(ROOT.glob("examples/study_*.py"))], ids=lambda script: script.name
+)
 def test_examples(script, monkeypatch, capsys):
+    """Building the manual runs those of the gallery."""
     monkeypatch.setattr(sys, "argv", [script.name, "3"])  # the studies' number of replicates
     runpy.run_path(str(script))
     assert re.search(r"\d\.\d", capsys.readouterr().out)
