@@ -66,7 +66,7 @@ class CrossValidationDisplay(Display):
             if losses.max() > ceiling:
                 lowest = min(losses.min(), null)
                 ax.set_ylim(lowest - 0.05 * (ceiling - lowest), ceiling)
-        ax.set_title(f"Best: alpha {self.alphas[i]:g}, {name} {self.ranks[best]:g}")
+        ax.set_title(f"Best: {ax.get_xlabel()} {self.alphas[i]:g}, {name} {self.ranks[best]:g}")
         title = f"{len(drawn)} of {len(self.ranks)} curves" if len(drawn) < len(self.ranks) else None
         ax.legend(fontsize=8, title=title, title_fontsize=8, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
         return self

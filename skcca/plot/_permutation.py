@@ -38,7 +38,7 @@ class PermutationDisplay(Display):
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure."""
         ax = self._axes(ax, (5.5, 3.6))
-        ax.hist(self.null_distribution.round(12), bins=30, color=COLORS[0], label="shuffled")
+        ax.hist(self.null_distribution.round(12), bins=30, color=COLORS[0], edgecolor=COLORS[0], label="shuffled")
         ax.axvline(
             self.statistic, color=COLORS[1], linewidth=2, label=f"observed; p-value {format_pvalue(self.pvalue)}"
         )

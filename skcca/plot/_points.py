@@ -16,7 +16,7 @@ MAX_GROUPS = 49  # the distinct pairs of colour and marker
 def scatter_groups(ax: Any, points: Array, groups: Any, color: str = COLORS[0]) -> tuple[list[Any], list[str]]:
     """Draw the points, and return legend entries that stay legible however faint those are."""
     n, lines = len(points), require("matplotlib.lines")
-    style = {"s": float(np.clip(9000 / n, 5, 24)), "alpha": 0.75 if n < 1000 else 0.4, "linewidths": 0}
+    style = {"s": float(np.clip(12_000 / n, 9, 24)), "alpha": 0.75 if n < 1000 else 0.55, "linewidths": 0}
     if groups is None:
         ax.scatter(*points.T, color=color, **style)
         return [], []
