@@ -8,6 +8,7 @@ import numpy as np
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
 from .._core.estimators.tuned import model_splits, rows_in_memory
+from .._core.input.folds import Fold, dask_folds, local_folds
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
 from .._core.params import check_count, check_number, is_integer, is_sequence
@@ -15,7 +16,7 @@ from .._core.tables.table import Table
 from .._core.types import Array
 from .adapter import TunedAdapter
 from .base import RedundancyRegressor
-from .folds import Fold, dask_folds, fold_errors, local_folds
+from .folds import fold_errors
 
 
 class RedundancyCV(RedundancyRegressor):

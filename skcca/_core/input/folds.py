@@ -1,0 +1,86 @@
+"""The moments of each fold's training and test rows."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial, reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..algebra.conditional import fill_gaps, row_patterns
+from ..algebra.moments import Moments
+from ..types import Array
+from .encoder import Encoder
+from .sheet import Sheet
+from .source import Source
+from .totals import Ends, ends_of, merge_ends, warn_of_totals
+
+
+class Fold(NamedTuple):
+    train: Moments
+    tests: list[tuple[Moments, Array | float]]  # held-out rows, and a mask of the targets that all of them have
+
+
+_Chunk = tuple[list[Moments], Ends | None]
+
+
+def local_folds(
+    encoder: Encoder, sheet: Sheet, weights: Array | None, total: Moments, splits: Iterable[tuple[Array, Array]]
+) -> Iterator[Fold]:
+    """Training and test moments. A fold that complements its test rows is had by subtraction."""
+
+    def moments_of(rows: Array) -> Moments:
+        return encoder.moments(sheet.rows(rows), None if weights is None else weights[rows])
+
+    positions = np.arange(len(sheet))
+    for split in splits:
+        train, test = (positions[np.asarray(rows)] for rows in split)
+        if total.imputed:
+            trained = moments_of(train)
+            yield Fold(
+                trained,
+                _tests_with_gaps(sheet.rows(test), None if weights is None else weights[test], trained, encoder),
+            )
+            continue
+        held_out = moments_of(test)
+        complements = (np.bincount(np.concatenate([train, test]), minlength=len(positions)) == 1).all()
+        yield Fold((total.without(held_out) if complements else None) or moments_of(train), [(held_out, 1.0)])
+
+
+def _tests_with_gaps(sheet: Sheet, weights: Array | None, train: Moments, encoder: Encoder) -> list[Any]:
+    """X is filled from X alone, and each target is judged on the rows that have it."""
+    targets = encoder.columns.set_variables[1]
+    x, y = (sheet.columns(each).astype(float) for each in (np.arange(targets[0]), targets))
+    parts, seen = [fill_gaps(x, train, np.arange(targets[0])), np.nan_to_num(y)], ~np.isnan(y)
+    patterns, weights = row_patterns(seen.T)[0], np.ones(len(y)) if weights is None else weights
+    masks = (patterns == each for each in np.unique(patterns))
+    return [(Moments.from_rows(parts, weights * seen[:, mask.argmax()]), mask) for mask in masks]
+
+
+def dask_folds(source: Source, encoder: Encoder, n_folds: int) -> list[Fold]:
+    """The consecutive folds that KFold makes of the complete rows. Counting those takes a pass of its own."""
+    rows: Any = source.rows
+    read, lengths = source.reader(encoder, check=False), rows.lengths()
+    if encoder.missing == "drop":
+        lengths = rows.reduce(lambda tables, _: [int(read(tables).complete().sum())], list.__add__)
+        if not sum(lengths):
+            source.refuse_empty_columns(encoder.columns)
+    by_fold, starts = partial(_by_fold, encoder, read), np.cumsum([0, *lengths])
+    sizes = starts[-1] // n_folds + (np.arange(n_folds) < starts[-1] % n_folds)
+    edges = np.cumsum([0, *sizes])
+    parts, ends = rows.reduce_each([partial(by_fold, edges - start) for start in starts[:-1]], _merge_each)
+    warn_of_totals(ends)
+    return [Fold(reduce(Moments.merge, parts[:i] + parts[i + 1 :]), [(part, 1.0)]) for i, part in enumerate(parts)]
+
+
+def _by_fold(
+    encoder: Encoder, read: Callable[[list[Any]], Sheet], edges: Array, tables: list[Any], weights: Any
+) -> _Chunk:
+    sheet = read(tables)
+    counted = sheet.complete() if encoder.missing == "drop" else np.ones(len(sheet))
+    fold = (np.searchsorted(edges, counted.cumsum() - 1, side="right") - 1).clip(0)
+    parts = [encoder.moments(sheet, (fold == i) * (1.0 if weights is None else weights)) for i in range(len(edges) - 1)]
+    return parts, ends_of(sheet, weights, whole=False)
+
+
+def _merge_each(first: _Chunk, later: _Chunk) -> _Chunk:
+    return [a.merge(b) for a, b in zip(first[0], later[0])], merge_ends(first[1], later[1])
