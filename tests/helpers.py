@@ -65,10 +65,10 @@ class Case:
         return self.make(**options).fit(*self.data(X, y), sample_weight=sample_weight)
 
 
+# Stored fits follow this order, so new cases go last.
 CASES = {
     "linear": Case(skcca.LinearCCA(2)),
     "ridge": Case(skcca.LinearCCA(2, alpha=5.0)),
-    "tuned": Case(skcca.LinearCCACV([3.0], n_components=2)),
     "discrete": Case(skcca.DiscreteCCA(2)),
     "ordinal": Case(skcca.OrdinalCCA(n_init=5)),
     "redundancy": Case(skcca.RidgeRedundancy(2)),
@@ -77,6 +77,7 @@ CASES = {
     "classifier": Case(skcca.RedundancyClassifier(2)),
     "stepwise": Case(skcca.StepwiseCCA(1)),
     "multiset": Case(skcca.GeneralizedCCA(criterion="ssqcor")),
+    "tuned": Case(skcca.LinearCCACV([3.0], n_components=2)),
 }
 
 

@@ -97,7 +97,9 @@ class LinearAdapter(PairedAdapter):
 
     def response_surface(self) -> tuple[Array, Array]:
         if not self._is_plain:
-            raise ValueError("sensitivity needs a free maximum of the correlation. Fit without alpha, designs or axes.")
+            raise ValueError(
+                "sensitivity needs a free maximum of the correlation. Fit with alpha=0, and no designs or axes."
+            )
         moments = self.model._kept_moments()
         both = moments.columns(np.concatenate(self.columns.set_variables))
         both = residual(both, self.model._whiten(moments)[0].basis)

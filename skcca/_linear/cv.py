@@ -1,6 +1,6 @@
 """LinearCCACV."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +10,7 @@ from .._core.algebra.conditional import fill_gaps
 from .._core.algebra.linalg import reciprocal
 from .._core.algebra.moments import Moments
 from .._core.algebra.pooling import pooled_correlations, score_products
-from .._core.estimators.tuned import model_splits, rows_in_memory
+from .._core.estimators.tuned import consecutive_folds, model_splits, rows_in_memory
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
 from .._core.params import check_count, check_number, is_integer, is_sequence
@@ -20,6 +20,8 @@ from .._core.types import Array, TooLittleData
 from .adapter import TunedLinearAdapter
 from .base import LinearModel
 from .grid import grid_coordinates, held_out_scores
+
+_Fold = tuple[Moments, Sheet, Array]  # of the training rows; the test rows and their weights
 
 
 class LinearCCACV(LinearModel):
@@ -35,7 +37,7 @@ class LinearCCACV(LinearModel):
     n_components : int or None, default=1
         The number of pairs. The ridges maximise their mean held-out correlation.
     cv : int, splitter or iterable of splits, default=5
-        As in scikit-learn; an integer gives consecutive folds.
+        As in scikit-learn; an integer gives consecutive folds. Dask input takes an integer.
     covariates, x_design, y_design, categorical_features, pca_components, missing
         As in :class:`LinearCCA`.
 
@@ -90,10 +92,12 @@ class LinearCCACV(LinearModel):
         """Choose the ridges, then fit all rows. `groups` goes to the splitter."""
         with self._fitting() as twin:
             source = twin._start(X, y, sample_weight)
-            if not isinstance(source.rows, LocalRows):
-                raise ValueError("LinearCCACV needs the rows in memory. Call .compute() on the data, or use LinearCCA.")
-            sheet, groups = rows_in_memory(twin, source, X, groups)
-            twin._select_locally(sheet, source.rows.weights, model_splits(twin, sheet, groups))
+            if isinstance(source.rows, LocalRows):
+                sheet, groups = rows_in_memory(twin, source, X, groups)
+                twin._select_locally(sheet, source.rows.weights, model_splits(twin, sheet, groups))
+            else:
+                total, folds = consecutive_folds(twin, source, groups)
+                twin._select(total, [(train, *_stand_ins(tests[0][0])) for train, tests in folds])
         return self
 
     def _configure(self, headers: list[Any]) -> None:
@@ -110,21 +114,26 @@ class LinearCCACV(LinearModel):
         self.alphas_ = tuple(np.array(each, dtype=float) for each in grids)
 
     def _select_locally(self, sheet: Sheet, weights: Array | None, splits: Iterable[Any]) -> None:
-        encoder, positions = self._encoder(), np.arange(len(sheet))
-        total = encoder.moments(sheet, weights)
+        self._select(self._encoder().moments(sheet, weights), self._local_folds(sheet, weights, splits))
+
+    def _local_folds(self, sheet: Sheet, weights: Array | None, splits: Iterable[Any]) -> Iterator[_Fold]:
+        encoder, positions, complete = self._encoder(), np.arange(len(sheet)), sheet.complete()
+        for split in splits:
+            train, test = (positions[np.asarray(rows)] for rows in split)
+            moments = encoder.moments(sheet.rows(train), None if weights is None else weights[train])
+            test = test[self._scorable(sheet.rows(test)) if self.missing == "em" else complete[test]]
+            yield moments, sheet.rows(test), np.ones(len(test)) if weights is None else weights[test]
+
+    def _select(self, total: Moments, folds: Iterable[_Fold]) -> None:
         total.check_enough()
         count = self.n_components or self._count_components(min(each.rank for each in self._whiten(total)[1]))
         shape = (*map(len, self.alphas_), count)
         products, held_out = np.zeros((np.prod(shape), 3, 3)), 0
-        counted, complete = np.ones(len(sheet)) if weights is None else weights, sheet.complete()
-        for split in splits:
-            train, test = (positions[np.asarray(rows)] for rows in split)
-            moments = encoder.moments(sheet.rows(train), None if weights is None else weights[train])
-            if moments.rows < 2:
-                raise TooLittleData(f"cv leaves a fold {moments.rows} sample(s) to train on. Use more rows.")
-            test = test[self._scorable(sheet.rows(test)) if self.missing == "em" else complete[test]]
-            products += score_products(self._fold_scores(moments, sheet.rows(test), count), counted[test])
-            held_out += int(np.count_nonzero(counted[test]))
+        for train, test, weights in folds:
+            if train.rows < 2:
+                raise TooLittleData(f"cv leaves a fold {train.rows} sample(s) to train on. Use more rows.")
+            products += score_products(self._fold_scores(train, test, count), weights)
+            held_out += int(np.count_nonzero(weights))
         if held_out < 3:
             raise TooLittleData(
                 f"cv holds out {held_out} sample(s), too few to correlate. Pass a list of splits, or more rows."
@@ -172,3 +181,10 @@ class LinearCCACV(LinearModel):
             f"Best: {self.alpha_[0]:g} for X and {self.alpha_[1]:g} for y.",
         )
         return {"cv_correlations": held_out, **super()._summary_tables()}
+
+
+def _stand_ins(moments: Moments) -> tuple[Sheet, Array]:
+    """A few weighted rows that have these moments."""
+    offsets = np.sqrt(len(moments.root)) * moments.root * moments.spread
+    rows = moments.mean + np.vstack([offsets, -offsets])
+    return Sheet([rows]), np.full(len(rows), moments.weight / max(len(rows), 1))

@@ -7,8 +7,8 @@ import numpy as np
 
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
-from .._core.estimators.tuned import model_splits, rows_in_memory
-from .._core.input.folds import Fold, dask_folds, local_folds
+from .._core.estimators.tuned import consecutive_folds, model_splits, rows_in_memory
+from .._core.input.folds import Fold, local_folds
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
 from .._core.params import check_count, check_number, is_integer, is_sequence
@@ -95,15 +95,12 @@ class RedundancyCV(RedundancyRegressor):
         """Choose the ridge and rank, then fit all rows. `groups` goes to the splitter."""
         with self._fitting() as twin:
             source = twin._start(X, y, sample_weight)
-            rows, encoder = source.rows, twin._encoder()
+            rows = source.rows
             if isinstance(rows, LocalRows):
                 sheet, groups = rows_in_memory(twin, source, X, groups)
                 twin._select_locally(sheet, rows.weights, model_splits(twin, sheet, groups))
-            elif is_integer(self.cv) and groups is None:
-                folds = dask_folds(source, encoder, self.cv)
-                twin._select(folds[0].train.merge(folds[0].tests[0][0]), folds)
             else:
-                raise ValueError("Dask input is split into consecutive folds. Pass an integer cv and no groups.")
+                twin._select(*consecutive_folds(twin, source, groups))
         return self
 
     def _configure_ridge(self) -> None:

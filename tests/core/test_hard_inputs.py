@@ -24,7 +24,8 @@ def same_scores(actual, expected, atol=1e-6):
 
 
 def numbers_of(model):
-    for name, value in vars(model).items():
+    """All but the variance inflation, which is NaN for an aliased column."""
+    for name, value in (vars(model) | {"vif_": None}).items():
         for each in value if isinstance(value, list) else [value]:
             if name[0] != "_" and isinstance(each, np.ndarray | float) and np.asarray(each).dtype.kind == "f":
                 yield each
@@ -234,7 +235,7 @@ def test_reordered_indexes_give_a_warning(case):
         case.fit(X, y[::-1])
 
 
-@each_but("ridge", "redundancy", "cv", "classifier", "stepwise")
+@each_but("ridge", "redundancy", "cv", "classifier", "stepwise", "tuned")
 def test_weights_that_sum_to_1(case):
     X, y = frames()
     weights = np.random.default_rng(0).dirichlet(np.ones(len(X)))

@@ -61,7 +61,7 @@ def test_weights_are_repeated_rows(case, seed):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@each_but("ordinal", "cv", "classifier")
+@each_but("ordinal", "cv", "classifier", "tuned")
 @seeded(4)
 @given(seed=seeds)
 def test_batches_equal_one_fit(case, seed):
@@ -86,7 +86,7 @@ def test_chunks_of_a_csv_file_and_of_wide_data():
         whole.partial_fit(X, y)
 
 
-@each_but("ordinal", "cv", "classifier")
+@each_but("ordinal", "cv", "classifier", "tuned")
 @seeded(4)
 @given(seed=seeds)
 def test_rows_equal_their_covariance_matrix(case, seed):

@@ -65,5 +65,5 @@ def test_inference_results_print_as_tables():
         (inference.sensitivity(model), "w"),
     ]:
         assert f"\n{label} " in repr(result)
-        assert f"<th>{label}</th>" in result._repr_html_()
+        assert f">{label}</th>" in result._repr_html_()
         assert not np.isnan(result.to_frame().loc[label]).any()

@@ -12,7 +12,7 @@ from sklearn.model_selection import GridSearchCV, GroupKFold
 from sklearn.pipeline import make_pipeline
 
 from benchmarks import studies
-from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, RedundancyClassifier, RedundancyCV
+from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, RedundancyClassifier
 from skcca.inference import canonical_tests, permutation_test
 from skcca.inference._design import Design
 from skcca.inference._schemes import Shifts, Shuffles
@@ -165,7 +165,7 @@ def test_warnings_of_the_design():
 @each_estimator
 def test_weights_have_no_scale_without_a_ridge_and_zeros_remove_rows(case):
     (X, y), weights = case.data(*frames()), (ROWS % 4) * 1.0
-    scale = 1 if getattr(case.estimator, "alpha", 0) or isinstance(case.estimator, RedundancyCV) else 1e-3
+    scale = 1 if getattr(case.estimator, "alpha", 0) or hasattr(case.estimator, "alphas") else 1e-3
     kept = weights > 0
     whole = quiet_test(case.make(), X, y, sample_weight=weights, n_resamples=3)
     fewer = quiet_test(case.make(), X[kept], y[kept], sample_weight=scale * weights[kept], n_resamples=3)

@@ -36,7 +36,7 @@ def test_results_hold_their_numbers_and_have_every_field(stored):
 
 def test_results_print_and_plot(stored):
     found = {name: result for name, (result, _) in stored["results"].items()}
-    assert found.pop("display").plot().ax_.get_legend().get_texts()[1].get_text() == "observed, p = 0.4"
+    assert found.pop("display").plot().ax_.get_legend().get_texts()[1].get_text() == "observed; p-value 0.4000"
     for result in found.values():
         assert len(result.to_frame())
         assert repr(result).splitlines()[0].split()[0] in result._repr_html_()

@@ -10,13 +10,16 @@ import numpy as np
 from sklearn.model_selection import check_cv
 
 from ..alerts import quietly
+from ..algebra.moments import Moments
 from ..contract import Adapter, NullModel, Study
+from ..input.folds import Fold, dask_folds
 from ..input.groups import read_groups
 from ..input.rows import LocalRows
 from ..input.sheet import Sheet
 from ..input.source import Source
 from ..input.splits import groups_for, lists_rows, restricted_splits
 from ..input.totals import ends_of, warn_of_totals
+from ..params import is_integer
 from ..types import Array
 
 
@@ -27,6 +30,14 @@ def rows_in_memory(model: Any, source: Source, X: Any, groups: Any) -> tuple[She
         source.refuse_empty_columns(model._columns_)
     warn_of_totals(ends_of(sheet, cast(LocalRows, source.rows).weights, whole=True))
     return sheet, read_groups(groups, "groups", X, len(sheet))
+
+
+def consecutive_folds(model: Any, source: Source, groups: Any) -> tuple[Moments, list[Fold]]:
+    """Of Dask input: the moments of all rows, and the folds."""
+    if not is_integer(model.cv) or groups is not None:
+        raise ValueError("Dask input is split into consecutive folds. Pass an integer cv and no groups.")
+    folds = dask_folds(source, model._encoder(), model.cv)
+    return folds[0].train.merge(folds[0].tests[0][0]), folds
 
 
 def model_splits(model: Any, sheet: Sheet, groups: Any) -> Iterable[tuple[Array, Array]]:
