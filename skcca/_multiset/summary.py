@@ -58,7 +58,12 @@ def summary_tables(model: Any) -> dict[str, Table]:
         "explained_variance": component_table(
             "Share of each view's standardised variance that its score explains", views, model.explained_variance_ratio_
         ),
-        "report": report_table(variables, np.vstack(model.weights_), np.vstack(model.loadings_)),
+        "report": report_table(
+            variables,
+            np.vstack(model.weights_),
+            model.loadings_,
+            [w.T @ each for w, each in zip(model.weights_, model.loadings_)],
+        ),
     }
 
 

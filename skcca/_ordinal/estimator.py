@@ -375,6 +375,8 @@ class OrdinalCCA(PairedEstimator):
         }
         x_labels, y_labels = self._category_labels()
         tables = super()._summary_tables()
+        if self.n_components_ > 1:  # a nominal item is another variable in each component
+            tables["report"].columns["communality"][[scale["level"] == "nominal" for scale in self._scales_]] = np.nan
         if self.n_starts_ is not None:
             note = f"{self.n_starts_at_best_} of {self.n_starts_} starts reached the first correlation."
             tables["correlations"] = replace(tables["correlations"], note=note)

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from skcca import DiscreteCCA, LinearCCA, StepwiseCCA
 from skcca._core.tables.table import Table
 from skcca.inference import bootstrap
-from tests.helpers import sets
+from tests.helpers import each_but, frames, sets
 
 
 def test_a_long_summary_folds_with_its_main_table_open():
@@ -45,3 +45,12 @@ def test_the_bootstrap_prints_an_overview_and_keeps_the_rest():
     assert len(repr(result).splitlines()) < 12
     assert "y_cross_loadings" in repr(result)
     assert set(result.summary()) == set(result.to_frame()["table"]) == set(result)
+
+
+@each_but("ordinal", "multiset", "classifier")
+def test_communalities_hold_for_correlated_scores(case):
+    X, y = frames()
+    model = case.fit(X, y)
+    scores = model.transform(X, y)[1]
+    fitted = scores @ np.linalg.lstsq(scores, y)[0]
+    assert_allclose(model.summary()["report"].columns["communality"][-3:], fitted.var(axis=0) / y.var(ddof=0))

@@ -128,6 +128,10 @@ class PairedEstimator(CanonicalEstimator):
         self.x_redundancy_ = _mean_square(self.x_cross_loadings_, x_root)
         self.y_redundancy_ = _mean_square(self.y_cross_loadings_, y_root)
 
+    def _score_correlations(self) -> list[Array]:
+        """Of each set's scores with each other."""
+        return [np.eye(self.n_components_)] * 2
+
     def _both_sets(self, name: str) -> Array:
         return np.vstack([getattr(self, f"x_{name}_"), getattr(self, f"y_{name}_")])
 
@@ -152,7 +156,12 @@ class PairedEstimator(CanonicalEstimator):
                 "cross_loadings", "Cross loadings: correlations with the other set's scores"
             ),
             "redundancy": Table("Shares of standardised variance explained", components, shares),
-            "report": report_table(self._variable_labels(), self._both_sets("weights"), self._both_sets("loadings")),
+            "report": report_table(
+                self._variable_labels(),
+                self._both_sets("weights"),
+                [self.x_loadings_, self.y_loadings_],
+                self._score_correlations(),
+            ),
         }
 
     def __sklearn_tags__(self) -> Tags:
@@ -180,6 +189,14 @@ class WeightedSumEstimator(PairedEstimator):
             raw = state["x_raw_weights_"]
             state["_x_sd_"] = stored_spread(state, state["_columns_"].set_variables[0], state["x_weights_"], raw)
             state["_x_correlations_"] = raw.T * state["_x_sd_"] @ state["x_loadings_"]
+            raw = state["y_raw_weights_"]
+            spread = stored_spread(state, state["_columns_"].set_variables[1], state["y_weights_"], raw)
+            state["_y_correlations_"] = raw.T * spread @ state["y_loadings_"]
+
+    def _score_correlations(self) -> list[Array]:
+        """A stored fit that lacks those of X has uncorrelated X scores, but for its ridge."""
+        x = self._x_correlations_
+        return [np.eye(self.n_components_) if x is None else x, self._y_correlations_]
 
     def _set_components(
         self,
@@ -204,8 +221,9 @@ class WeightedSumEstimator(PairedEstimator):
         factors = [reciprocal(column_lengths(each)) for each in scores]
         signs = leading_signs(roots[0].T @ (scores[0] * factors[0])) if orient else np.ones(len(factors[0]))
         factors = [factor * signs for factor in factors]
-        x_scores, sd = scores[0] * factors[0], moments.sd
-        self._set_structure(roots[0], roots[1], x_scores, scores[1] * factors[1])
+        x_scores, y_scores, sd = scores[0] * factors[0], scores[1] * factors[1], moments.sd
+        self._set_structure(roots[0], roots[1], x_scores, y_scores)
+        self._y_correlations_ = y_scores.T @ y_scores
         self._x_sd_, self._x_correlations_, unit = sd[columns[0]], x_scores.T @ x_scores, reciprocal(sd)[:, None]
         self.x_mean_, self.y_mean_ = (moments.mean[each] for each in columns)
         self.x_weights_, self.y_weights_ = (

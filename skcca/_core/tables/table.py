@@ -140,7 +140,10 @@ def component_table(title: str, index: Sequence[str], values: Array) -> Table:
     return Table.from_matrix(title, index, component_labels(values.shape[1]), values)
 
 
-def report_table(index: Sequence[str], weights: Array, loadings: Array) -> Table:
+def report_table(index: Sequence[str], weights: Array, by_set: Sequence[Array], correlations: Sequence[Array]) -> Table:
+    """`by_set` holds each set's loadings, and `correlations` those of its scores with each other."""
+    loadings = np.vstack(by_set)
+    shares = [np.sum(each @ np.linalg.pinv(phi, 1e-10, True) * each, axis=1) for each, phi in zip(by_set, correlations)]
     columns = {
         f"{name} {k + 1}": values[:, k]
         for k in range(weights.shape[1])
@@ -149,8 +152,8 @@ def report_table(index: Sequence[str], weights: Array, loadings: Array) -> Table
     return Table(
         "Weights, loadings and squared loadings by component, and communalities",
         index,
-        {**columns, "communality": (loadings**2).sum(axis=1)},
-        "A communality sums the squared loadings. Where a set's scores correlate, as with a ridge, it can pass 1.",
+        {**columns, "communality": np.concatenate(shares)},
+        "A communality is the share of a variable that its own set's scores explain together.",
     )
 
 
