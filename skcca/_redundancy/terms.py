@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.algebra.linalg import reciprocal, residual, triangular_root
+from .._core.algebra.linalg import reciprocal, residual, triangular_root, unit_columns
 from .._core.algebra.nuisance import Draw, Nuisance
 from .._core.algebra.whitening import whiten
 from .._core.contract import Draws, Term
@@ -21,6 +21,7 @@ class _Test(NamedTuple):
     own: Array  # whose products with the targets give the term's variance
     model: Array | None  # and the whole model's; None for all of Q
     kept: Array  # Q'y without the reduced model
+    span: Array  # an orthonormal basis of `own` and `model`
 
 
 class TermsNull:
@@ -62,7 +63,8 @@ class TermsNull:
         df, used = (np.sum(each**2) if self.ridge else each.shape[1] for each in (own, model))
         is_all = not self.ridge and model.shape[1] == len(model)
         error_df = len(self.basis) - self.nuisance.rank + covariates.shape[1] - used
-        return _Test(given, own, None if is_all else model, residual(self.fitted, given)), (df, error_df)
+        span = np.eye(len(model)) if is_all else whiten(unit_columns(np.hstack([own, model])), 1e-10).basis
+        return _Test(given, own, None if is_all else model, residual(self.fitted, given), span), (df, error_df)
 
     def _axes(self, variables: Array, given: Array, ridge: float) -> Array:
         """Of some predictors beyond a basis, shortened by the ridge."""
@@ -81,6 +83,7 @@ class TermsNull:
         moves, statistics = [each[0] for each in draws], np.empty((len(draws), len(self.tests)))
         # A detour differs by term, and weights that stay in place change the sums of squares.
         apart = moves[0].detour is not None or (self.nuisance.scale is not None and moves[0].order is not None)
+        apart |= len(self.tests) == 1  # then its few axes are cheaper to move than all the residuals
         if not apart:
             centres, q = self.nuisance.disturbs_means(moves[0]), self.residuals.shape[1]
             moved = (self.nuisance.move(self.moving, draw) for draw in moves)
@@ -93,7 +96,11 @@ class TermsNull:
         for k, test in enumerate(self.tests):
             if apart:
                 reduced = self.nuisance.beside(self.basis @ test.given)
-                fitted, totals = project_moved(self.basis.T, self.residuals + self.basis @ test.kept, reduced, moves)
+                axes, residuals = self.basis @ test.span, self.residuals + self.basis @ test.kept
+                fitted, totals = project_moved(axes.T, residuals, reduced, moves)
+                test = test._replace(
+                    own=test.span.T @ test.own, model=None if test.model is None else test.span.T @ test.model
+                )
             else:
                 fitted, means = np.split(products[:, :, :q] + products[:, :, q:] @ test.kept, [len(test.kept)], axis=1)
                 totals = self.error + np.sum(test.kept**2) - _squares(means)
