@@ -128,7 +128,7 @@ class PairedEstimator(CanonicalEstimator):
         self.x_redundancy_ = _mean_square(self.x_cross_loadings_, x_root)
         self.y_redundancy_ = _mean_square(self.y_cross_loadings_, y_root)
 
-    def _score_correlations(self) -> list[Array]:
+    def _score_correlations(self) -> list[Array | None]:
         """Of each set's scores with each other."""
         return [np.eye(self.n_components_)] * 2
 
@@ -193,10 +193,8 @@ class WeightedSumEstimator(PairedEstimator):
             spread = stored_spread(state, state["_columns_"].set_variables[1], state["y_weights_"], raw)
             state["_y_correlations_"] = raw.T * spread @ state["y_loadings_"]
 
-    def _score_correlations(self) -> list[Array]:
-        """A stored fit that lacks those of X has uncorrelated X scores, but for its ridge."""
-        x = self._x_correlations_
-        return [np.eye(self.n_components_) if x is None else x, self._y_correlations_]
+    def _score_correlations(self) -> list[Array | None]:
+        return [self._x_correlations_, self._y_correlations_]
 
     def _set_components(
         self,

@@ -140,10 +140,15 @@ def component_table(title: str, index: Sequence[str], values: Array) -> Table:
     return Table.from_matrix(title, index, component_labels(values.shape[1]), values)
 
 
-def report_table(index: Sequence[str], weights: Array, by_set: Sequence[Array], correlations: Sequence[Array]) -> Table:
-    """`by_set` holds each set's loadings, and `correlations` those of its scores with each other."""
+def report_table(
+    index: Sequence[str], weights: Array, by_set: Sequence[Array], correlations: Sequence[Array | None]
+) -> Table:
+    """`by_set` holds each set's loadings, and `correlations` those of its scores with each other, if known."""
     loadings = np.vstack(by_set)
-    shares = [np.sum(each @ np.linalg.pinv(phi, 1e-10, True) * each, axis=1) for each, phi in zip(by_set, correlations)]
+    shares = [
+        np.full(len(each), np.nan) if phi is None else np.sum(each @ np.linalg.pinv(phi, 1e-10, True) * each, axis=1)
+        for each, phi in zip(by_set, correlations)
+    ]
     columns = {
         f"{name} {k + 1}": values[:, k]
         for k in range(weights.shape[1])
