@@ -28,7 +28,8 @@ def gaps() -> None:
     rows = np.hstack(views(1000, [100, 100]))
     rows[np.random.default_rng(0).uniform(size=rows.shape) < 0.1] = np.nan
     ours = race(partial(LinearCCA(5, missing="em").fit, rows[:, :100], rows[:, 100:]), rounds=3)[0]
-    compare("IterativeImputer / EM", seconds(partial(IterativeImputer().fit_transform, rows)), ours, ">= 10")
+    peer = seconds(partial(IterativeImputer(max_iter=2).fit_transform, rows))
+    compare("two of IterativeImputer's ten rounds / EM", peer, ours, ">= 10")
 
 
 def errors() -> None:

@@ -330,7 +330,8 @@ class OrdinalCCA(PairedEstimator):
             self._item_scores_ += category_scores
             self._item_means_ += means
             contributions.append(residual(items[0], covariates.basis) * np.sign(item_weights[:, 0]))
-        self.partial_correlations_ = _partial_correlations(*contributions)
+        if not self._is_resample:
+            self.partial_correlations_ = _partial_correlations(*contributions)
 
     def _orientation(self, x: ItemSet, weights: Array, root: Array) -> Array:
         """The usual signs, judged on items that rise with their categories. A required order fixes the first."""

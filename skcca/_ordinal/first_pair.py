@@ -76,7 +76,7 @@ def first_pair(sets: list[ItemSet], moments: Moments, steps: Steps, room: float,
 def resumed_pair(sets: list[ItemSet], optima: list[Array], settings: Settings) -> FirstPair:
     """For a resample of rows whose optimum stood alone."""
     starts = [(sets[0].point_at(each[:, 0]), sets[1].point_at(each[:, 0])) for each in optima]
-    pair = resume(sets[0].cone, sets[1].cone, starts, settings.max_iter, max(settings.tol, 1e-7))
+    pair = resume(sets[0].cone, sets[1].cone, starts, settings.max_iter, max(settings.tol, 1e-6))
     return FirstPair(_weights(sets, sets, pair), optima, pair.n_iter, len(starts), 1)
 
 

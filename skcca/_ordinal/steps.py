@@ -91,6 +91,10 @@ def item_scores(encoded: Array, scale: Scale, scores: Array, mean: Array) -> Arr
         added = np.outer(values - places[0], scores[-1] * reciprocal(places[-1] - places[0]))
     elif scale["kind"] == "bins":
         added = scores[np.searchsorted(places[:-1], values)]
+    elif (
+        len(places) > 1 and (np.diff(places) == 1).all() and not ((codes := values - places[0]) != codes.round()).any()
+    ):
+        added = scores.take(codes.clip(0, len(places) - 1).astype(int), axis=0)  # a rating scale needs no search
     else:
         added = np.column_stack([np.interp(values, places, each) for each in scores.T])
     added[np.isnan(values)] = np.nan
