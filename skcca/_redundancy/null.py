@@ -59,6 +59,16 @@ class ForwardNull:
 def project_moved(basis: Array, residuals: Array, nuisance: Nuisance, draws: list[Draw]) -> tuple[Array, Array]:
     """For each draw, the moved residuals times the rows of `basis`, and their sum of squares about the means."""
     fitted, totals = [], np.full(len(draws), np.vdot(residuals, residuals))
+    is_plain = all(draw.order is not None and draw.detour is None for draw in draws) and not nuisance.disturbs_means(
+        draws[0]
+    )
+    if is_plain and len(basis) < residuals.shape[1] and len(draws) * basis.size < 10**7:
+        back, basis = np.empty((len(draws), *basis.shape)), np.ascontiguousarray(basis)
+        positions, inverse = np.arange(len(residuals)), np.empty(len(residuals), dtype=int)
+        for draw, rows in zip(draws, back):
+            inverse[draw.order] = positions
+            basis.take(inverse, axis=1, out=rows, mode="clip")
+        return (back.reshape(-1, len(residuals)) @ residuals).reshape(len(draws), len(basis), -1), totals
     for i, draw in enumerate(draws):
         moved = nuisance.move(residuals, draw)
         fitted.append(basis @ moved)
