@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core.algebra.linalg import thin_svd
 from .._core.algebra.whitening import Whitener
 from .._core.types import Array
 
@@ -17,6 +18,6 @@ class CanonicalPairs(NamedTuple):
 def canonical_pairs(x: Whitener, y: Whitener, count: int, ridges: tuple[float, float] = (0, 0)) -> CanonicalPairs:
     """The first `count` pairs in the metrics Rxx + ridges[0] I and Ryy + ridges[1] I."""
     x_shrinkage, y_shrinkage = x.shrinkage(ridges[0])[:, None], y.shrinkage(ridges[1])[:, None]
-    left, roots, right = np.linalg.svd(x_shrinkage * (x.basis.T @ y.basis) * y_shrinkage.T, full_matrices=False)
+    left, roots, right = thin_svd(x_shrinkage * (x.basis.T @ y.basis) * y_shrinkage.T)
     left, right = x_shrinkage * left[:, :count], y_shrinkage * right[:count].T
     return CanonicalPairs(np.minimum(roots, 1), (x.weights(left), y.weights(right)), (x.basis @ left, y.basis @ right))

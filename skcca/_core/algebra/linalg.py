@@ -1,12 +1,15 @@
 """Small matrix helpers."""
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ..types import Array
 
 EPSILON = float(np.finfo(float).eps)
 # Below this eigenvalue of a correlation matrix, one Gram product loses digits that the data hold.
 WELL_CONDITIONED = 3e-3
+# Up to this many entries NumPy's wrappers cost as much as LAPACK, and SciPy's copy of it starts no threads.
+_TINY = 400
 
 
 def reciprocal(values: Array) -> Array:
@@ -27,11 +30,21 @@ def triangular_root(matrix: Array) -> Array:
     return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
+def thin_svd(matrix: Array) -> tuple[Array, Array, Array]:
+    if 0 < matrix.size <= _TINY:
+        left, values, right, failed = lapack.dgesvd(matrix, full_matrices=0)
+        if not failed:
+            return left, values, right
+    return np.linalg.svd(matrix, full_matrices=False)
+
+
 def safe_cholesky(correlation: Array, varies: Array, floor: float = WELL_CONDITIONED) -> Array | None:
     """An upper root with zero columns for the constants, or None if an eigenvalue is under `floor`."""
     padded, shifted = correlation.copy(), correlation.copy()
     padded.flat[:: len(varies) + 1] += ~varies
     shifted.flat[:: len(varies) + 1] += ~varies - floor
+    if 0 < padded.size <= _TINY:
+        return None if lapack.dpotrf(shifted)[1] else lapack.dpotrf(padded)[0] * varies
     try:
         np.linalg.cholesky(shifted)
     except np.linalg.LinAlgError:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..alerts import warn
 from ..types import Array
-from .linalg import WELL_CONDITIONED
+from .linalg import WELL_CONDITIONED, thin_svd
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def whiten(block: Array, tolerance: float) -> Whitener:
         if variances[0] > WELL_CONDITIONED * variances[-1] > tolerance:
             lengths = np.sqrt(variances)
             return Whitener(block, block @ (directions / lengths), lengths, directions)
-    basis, lengths, directions = np.linalg.svd(block, full_matrices=False)
+    basis, lengths, directions = thin_svd(block)
     rank = np.count_nonzero(lengths > max(tolerance, 1e-14 * lengths.max(initial=0)))
     return Whitener(block, basis[:, :rank], lengths[:rank], directions[:rank].T)
 
