@@ -32,10 +32,10 @@ class LinearModel(WeightedSumEstimator):
     def _whiten(self, moments: Moments) -> tuple[Whitener, list[Whitener], list[Array | None]]:
         """The covariates, the two sets given them, and the bases of the sets' designs."""
         covariates = moments.whiten(self._covariates)
-        sets, bases = [], []
+        sets, bases, tolerance = [], [], moments.tolerance(self._covariates)
         for columns, design, amount in zip((self._predictors, self._targets), self._designs_, self._axes_):
-            basis = admissible_basis((design, None), np.sign(moments.spread[columns]))
-            sets.append(moments.whiten(columns, covariates, moments.tolerance(self._covariates), basis).leading(amount))
+            basis = None if design is None else admissible_basis((design, None), np.sign(moments.spread[columns]))
+            sets.append(moments.whiten(columns, covariates, tolerance, basis).leading(amount))
             bases.append(basis)
         return covariates, sets, bases
 

@@ -40,9 +40,10 @@ def thin_svd(matrix: Array) -> tuple[Array, Array, Array]:
 
 def safe_cholesky(correlation: Array, varies: Array, floor: float = WELL_CONDITIONED) -> Array | None:
     """An upper root with zero columns for the constants, or None if an eigenvalue is under `floor`."""
-    padded, shifted = correlation.copy(), correlation.copy()
-    padded.flat[:: len(varies) + 1] += ~varies
-    shifted.flat[:: len(varies) + 1] += ~varies - floor
+    padded, shifted = correlation, correlation.copy()
+    if np.count_nonzero(varies) < len(varies):
+        padded = correlation + np.diag(~varies)
+    shifted.ravel()[:: len(varies) + 1] = padded.diagonal() - floor
     if 0 < padded.size <= _TINY:
         return None if lapack.dpotrf(shifted)[1] else lapack.dpotrf(padded)[0] * varies
     try:

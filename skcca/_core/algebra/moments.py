@@ -51,7 +51,13 @@ class Moments:
 
     def tolerance(self, *columns: Array) -> float:
         """The singular value of standardised columns below which a direction is rounding error."""
+        if self._loudest <= 1e-12:
+            return 1e-12
         return max([1e-12, *(float(self._noise[each].max()) for each in columns if len(each))])
+
+    @cached_property
+    def _loudest(self) -> float:
+        return float(self._noise.max(initial=0))
 
     @cached_property
     def _noise(self) -> Array:

@@ -224,11 +224,11 @@ class WeightedSumEstimator(PairedEstimator):
         self._y_correlations_ = y_scores.T @ y_scores
         self._x_sd_, self._x_correlations_, unit = sd[columns[0]], x_scores.T @ x_scores, reciprocal(sd)[:, None]
         self.x_mean_, self.y_mean_ = (moments.mean[each] for each in columns)
-        self.x_weights_, self.y_weights_ = (
-            each * factor * (unit[rows] > 0) for each, factor, rows in zip(weights, factors, columns)
-        )
-        self.x_raw_weights_ = self.x_weights_ * unit[columns[0]]
-        self.y_raw_weights_ = self.y_weights_ * unit[columns[1]]
+        self.x_weights_, self.y_weights_ = weights[0] * factors[0], weights[1] * factors[1]
+        if np.count_nonzero(sd) < len(sd):
+            self.x_weights_[sd[columns[0]] == 0] = self.y_weights_[sd[columns[1]] == 0] = 0
+        self.x_raw_weights_ = self.x_weights_ * unit.take(columns[0], axis=0)
+        self.y_raw_weights_ = self.y_weights_ * unit.take(columns[1], axis=0)
         self._covariate_mean_ = moments.mean[self._covariates]
         self._adjustments_ = [
             each * factor * unit[self._covariates] for each, factor in zip(adjustments or (), factors)
@@ -279,4 +279,4 @@ class MomentEstimator(WeightedSumEstimator):
 
 def _mean_square(loadings: Array, root: Array) -> Array:
     """The mean squared loading over the variables that are not constant."""
-    return np.einsum("ij,ij->j", loadings, loadings) / max(np.count_nonzero(root.any(axis=0)), 1)
+    return np.square(loadings).sum(axis=0) / max(np.count_nonzero(np.logical_or.reduce(root)), 1)

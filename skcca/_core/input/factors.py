@@ -15,11 +15,11 @@ from .selection import select
 
 def factor_positions(setting: Any, columns: Columns, x_header: Any) -> Array:
     """The used columns that `categorical_features` makes factors. Those of y go by their type."""
-    chosen = columns.types == ColumnType.CATEGORICAL
+    chosen = columns.types == int(ColumnType.CATEGORICAL)  # NumPy is slow to read an enum
     if not (isinstance(setting, str) and setting == "from_dtype"):
         chosen[: x_header.shape[1]] = False
         chosen[select(setting, x_header, "categorical_features")] = True
-    return np.flatnonzero(chosen & columns.used)
+    return (chosen & columns.used).nonzero()[0]
 
 
 def declared_levels(header: Any, j: int) -> list[Any] | None:

@@ -25,7 +25,11 @@ def ends_of(sheet: Sheet, weights: Array | None, *, whole: bool) -> Ends | None:
     if len(sheet) < (4 if whole else 1):
         return None
     picked = np.arange(-1, min(_SAMPLE, len(sheet) - 1) or 1)
-    values = np.concatenate([part[picked] for part in sheet.parts], axis=1, dtype=float)
+    values = np.concatenate(
+        [part.take(picked, axis=0) if part.flags.c_contiguous else part[picked] for part in sheet.parts],
+        axis=1,
+        dtype=float,
+    )
     rows = values[1::-1]
     usual = np.fmax.reduce(np.abs(values[2:])) if len(values) > 2 else np.full(sheet.width, np.inf)
     if weights is not None:
