@@ -95,7 +95,7 @@ class BiplotDisplay(Display):
         for i, (title, (loadings, names)) in enumerate(zip(self.set_names, sets)):
             color, marker = COLORS[i % len(COLORS)], MARKERS[(i + i // len(COLORS)) % len(MARKERS)]
             shown = np.argsort(-np.linalg.norm(loadings, axis=1))[: self.max_labels]
-            for point in () if i or len(shown) > _CROWDED else loadings[shown]:
+            for point in () if i or self.further_sets or len(shown) > _CROWDED else loadings[shown]:
                 ax.plot([0, point[0]], [0, point[1]], color=color, linewidth=0.8, alpha=0.35)
             handles.append(ax.scatter(*loadings[shown].T, s=16, color=color, marker=marker, zorder=3))
             captions.append(title if len(shown) == len(names) else f"{title} ({len(shown)} of {len(names)})")

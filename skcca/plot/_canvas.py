@@ -141,6 +141,7 @@ def label_points(ax: Any, points: Array, labels: Sequence[str], colors: Sequence
     turns = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6]) * np.pi / 6
     for i in np.argsort(-np.linalg.norm(anchors - origin, axis=1)):
         text = ax.text(*points[i], labels[i], color=colors[i], fontsize=8, ha="center", va="center", **AS_TYPED)
+        text.set(zorder=2.5, bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5})
         half = text.get_window_extent().size / 2 + scale
         angles = np.arctan2(*(anchors[i] - origin)[::-1]) + turns
         ways, gaps = np.column_stack([np.cos(angles), np.sin(angles)]), np.arange(3, reach, 6) * scale

@@ -98,7 +98,9 @@ class CategoryScoresDisplay(Display):
                     panel.plot(np.arange(len(scores))[part], scores[part], linestyle=line, **style)
             panel.set_title(f"{self.set_names[in_y]}: {name}", fontsize=9, **AS_TYPED)
             step = -(-len(labels) // 10)
-            slanted: dict[str, Any] = {"rotation": 45, "ha": "right"} if sum(map(len, labels[::step])) > 22 else {}
+            slanted: dict[str, Any] = (
+                {"rotation": 45, "ha": "right"} if max(map(len, labels)) * len(labels[::step]) > 28 else {}
+            )
             own_ticks(panel)
             set_ticks(panel.xaxis, labels[::step], range(0, len(labels), step), fontsize=7.5, **slanted)
             panel.tick_params(axis="y", labelsize=7.5)
