@@ -42,5 +42,13 @@ sphinx_gallery_conf = {
 html_theme = "pydata_sphinx_theme"
 html_title = "skcca"
 html_show_sourcelink = False
-html_theme_options = {"navbar_align": "left", "show_toc_level": 2, "footer_start": ["copyright"], "footer_end": []}
+html_theme_options = {
+    "navbar_align": "left",
+    "show_toc_level": 2,
+    "footer_start": ["copyright"],
+    "footer_end": [],
+    "secondary_sidebar_items": {"**": ["page-toc"], "gallery/*": []},
+}
 html_sidebars = {"index": []}
+html_static_path, html_css_files = ["static"], ["manual.css"]
+toc_object_entries_show_parents = "hide"
