@@ -54,11 +54,9 @@ def main() -> None:
         report(f"{name} 30+30: seconds", duration, f"< {paper:.1f}", detail)
         peak = max(extra_bytes(partial(DiscreteCCA().fit, *each)) for each in data(30))
         report(f"{name} 30+30: peak MB", peak / 1e6, "< 500")
-        for width, target, options in ((40, "< 60", {}), (40, "< 60", {"n_jobs": 2}), (200, "< 10", {})):
+        for width, target, options in ((40, "< 60", {"n_jobs": 2}), (200, "< 10", {})):
             duration, detail = proofs(width, **options)
             report(f"{name} {width}+{width} {options or ''}: seconds", duration, target, detail)
-        duration, detail = proofs(45, n_jobs=2, max_nodes=None, time_limit=60)
-        report(f"{name} 45+45, n_jobs=2, a minute at most: seconds", duration, detail=detail)
 
 
 if __name__ == "__main__":

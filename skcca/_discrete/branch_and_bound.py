@@ -16,6 +16,7 @@ from .trees import MOST_COUNTED, Nodes, OuterTree, Scratch, Shape
 # nodes are visited whatever n_jobs is.
 _LANES, _TURN = 8, 3 * 10**7
 _SAMPLE = 4096
+_WIDEST_SHAPED = 64  # no shape brings a large tree of wider sets within reach
 _PLAIN = Shape(), Shape()
 _SHAPES = Shape(0.04, 0.003), Shape(0.08, 0.006), Shape(0.14, 0.012)
 
@@ -118,7 +119,7 @@ def balanced_roots(incumbents: Incumbents, limit: float, rng: np.random.Generato
     """
     problem, threshold = incumbents.problem, incumbents.threshold
     best = _best_tilt(incumbents, _PLAIN, limit, rng)
-    if best[1] < _TURN or threshold <= 0:
+    if best[1] < _TURN or threshold <= 0 or min(side.width for side in problem.sides) > _WIDEST_SHAPED:
         return best
     shapes = (Shape(), *_SHAPES)
     sizes = [
