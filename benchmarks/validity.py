@@ -193,7 +193,7 @@ def other_intervals() -> None:
         skcca.GeneralizedCCA(),
     ]
     for estimator, design in product(estimators, coverage.DESIGNS[4:7]):
-        _covered(estimator, design, "normal", SEARCHING, 40)
+        _covered(estimator, design, "normal", SEARCHING, 200)
 
 
 PARTS = {each.__name__: each for each in (independent, designs, searches, terms, intervals, other_intervals)}
