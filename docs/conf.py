@@ -47,7 +47,7 @@ html_theme_options = {
     "show_toc_level": 2,
     "footer_start": ["copyright"],
     "footer_end": [],
-    "secondary_sidebar_items": {"gallery/*": []},
+    "secondary_sidebar_items": {pages: ["page-toc"] for pages in ("*", "methods/*", "generated/*")},
 }
 html_sidebars = {"index": []}
 html_static_path, html_css_files = ["static"], ["manual.css"]
