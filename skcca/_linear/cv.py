@@ -10,10 +10,10 @@ from .._core.algebra.conditional import fill_gaps
 from .._core.algebra.linalg import reciprocal
 from .._core.algebra.moments import Moments
 from .._core.algebra.pooling import pooled_correlations, score_products
-from .._core.estimators.tuned import consecutive_folds, model_splits, rows_in_memory
+from .._core.estimators.tuned import check_folds, consecutive_folds, model_splits, read_ridges, rows_in_memory
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
-from .._core.params import check_count, check_number, is_integer, is_sequence
+from .._core.params import is_sequence
 from .._core.tables.table import Table
 from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
@@ -104,14 +104,9 @@ class LinearCCACV(LinearModel):
         super()._configure(headers)
         paired = is_sequence(self.alphas) and len(self.alphas) == 2 and all(map(is_sequence, self.alphas))
         grids = self.alphas if paired else [self.alphas] * 2
-        for values in grids:
-            if not is_sequence(values) or not len(values):
-                raise ValueError(f"alphas must be a list of ridges, or one list for each set; got {self.alphas!r}.")
-            for value in values:
-                check_number("Each of alphas", value)
-        if is_integer(self.cv):
-            check_count("cv", self.cv, low=2)
-        self.alphas_ = tuple(np.array(each, dtype=float) for each in grids)
+        refusal = f"alphas must be a list of ridges, or one list for each set; got {self.alphas!r}."
+        self.alphas_ = tuple(read_ridges(each, refusal) for each in grids)
+        check_folds(self.cv)
 
     def _select_locally(self, sheet: Sheet, weights: Array | None, splits: Iterable[Any]) -> None:
         self._select(self._encoder().moments(sheet, weights), self._local_folds(sheet, weights, splits))

@@ -7,11 +7,11 @@ import numpy as np
 
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
-from .._core.estimators.tuned import consecutive_folds, model_splits, rows_in_memory
+from .._core.estimators.tuned import check_folds, consecutive_folds, model_splits, read_ridges, rows_in_memory
 from .._core.input.folds import Fold, local_folds
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
-from .._core.params import check_count, check_number, is_integer, is_sequence
+from .._core.params import check_count, is_sequence
 from .._core.tables.table import Table
 from .._core.types import Array
 from .adapter import TunedAdapter
@@ -104,14 +104,13 @@ class RedundancyCV(RedundancyRegressor):
         return self
 
     def _configure_ridge(self) -> None:
-        for name, values in (("alphas", self.alphas), ("ranks", [1] if self.ranks is None else self.ranks)):
-            if not is_sequence(values) or not len(values):
-                raise ValueError(f"{name} must be a list of at least one value; got {values!r}.")
-            for value in values:
-                (check_number if name == "alphas" else check_count)(f"Each of {name}", value)
-        if is_integer(self.cv):
-            check_count("cv", self.cv, low=2)
-        self.alphas_ = np.array(self.alphas, dtype=float)
+        self.alphas_ = read_ridges(self.alphas, f"alphas must be a list of at least one value; got {self.alphas!r}.")
+        if self.ranks is not None:
+            if not is_sequence(self.ranks) or not len(self.ranks):
+                raise ValueError(f"ranks must be a list of at least one value; got {self.ranks!r}.")
+            for rank in self.ranks:
+                check_count("Each of ranks", rank)
+        check_folds(self.cv)
 
     def _select_locally(self, sheet: Sheet, weights: Array | None, splits: Iterable[Any]) -> None:
         encoder = self._encoder()

@@ -19,8 +19,22 @@ from ..input.sheet import Sheet
 from ..input.source import Source
 from ..input.splits import groups_for, lists_rows, restricted_splits
 from ..input.totals import ends_of, warn_of_totals
-from ..params import is_integer
+from ..params import check_count, check_number, is_integer, is_sequence
 from ..types import Array
+
+
+def read_ridges(values: Any, refusal: str) -> Array:
+    """One list of ridges to try. `refusal` is the error for anything else."""
+    if not is_sequence(values) or not len(values):
+        raise ValueError(refusal)
+    for value in values:
+        check_number("Each of alphas", value)
+    return np.array(values, dtype=float)
+
+
+def check_folds(cv: Any) -> None:
+    if is_integer(cv):
+        check_count("cv", cv, low=2)
 
 
 def rows_in_memory(model: Any, source: Source, X: Any, groups: Any) -> tuple[Sheet, Array | None]:
