@@ -1,10 +1,12 @@
 """How often 95% bootstrap intervals hold the truth, or come with a warning."""
 
 import warnings
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from skcca import OrdinalCCA
 from skcca._core.types import Array
 from skcca.inference import bootstrap
 
@@ -44,20 +46,37 @@ DESIGNS = [
 ]
 
 
-def outcome(estimator: Any, design: Design, shape: str, n_resamples: int, seed: int) -> dict[str, float]:
+@cache
+def binned_truth(design: Design, shape: str, bins: int) -> OrdinalCCA:
+    """Binning weakens a relation, and steps can pick up spreads, so a fit to many rows stands for the population."""
+    with warnings.catch_warnings(action="ignore"):
+        return OrdinalCCA(max_categories=bins).fit(*design._replace(n=400_000).draw(np.random.default_rng(4), shape))
+
+
+def truth_of(estimator: Any, design: Design, shape: str) -> dict[str, Any]:
+    root, first = (*design.roots, 0)[0], 1.0 * (np.arange(design.p) == 0)
+    if not isinstance(estimator, OrdinalCCA):
+        return {"correlations": root, "explained_variance": root**2, "weights": first, "loadings": first}
+    fit = binned_truth(design, shape, estimator.max_categories)
+    return {"correlations": fit.correlations_[0], "weights": fit.x_weights_[:, 0], "loadings": fit.x_loadings_[:, 0]}
+
+
+def outcome(
+    estimator: Any, design: Design, shape: str, truth: dict[str, Any], n_resamples: int, seed: int
+) -> dict[str, float]:
     """For the first component: whether each quantity is covered, the root's width, and whether a warning came."""
     X, y = design.draw(np.random.default_rng([3, seed]), shape)
     several = hasattr(estimator, "views")
     with warnings.catch_warnings(record=True, action="always") as caught:
         result = bootstrap(estimator, *([[X, y]] if several else [X, y]), n_resamples=n_resamples, random_state=seed)
-    root, found = (*design.roots, 0)[0], {"warned": float(bool(caught))}
-    for name, truth in (("correlations", root), ("explained_variance", root**2)):
+    found = {"warned": float(bool(caught))}
+    for name in ("correlations", "explained_variance"):
         if name in result:
             low, high = (each[0, 0, 1] if several else each[0] for each in (result[name].low, result[name].high))
-            found[name], found[f"{name} width"] = low <= truth <= high, high - low
-    for name in ("weights", "loadings") if root else ():
+            found[name], found[f"{name} width"] = low <= truth[name] <= high, high - low
+    for name in ("weights", "loadings") if design.roots else ():
         each = result[name if several else f"x_{name}"]
-        truth = np.sign(each.estimate[0, 0] or 1) * (np.arange(design.p) == 0)
-        inside = (each.low[: design.p, 0] <= truth + 1e-9) & (truth - 1e-9 <= each.high[: design.p, 0])
+        true = np.sign(each.estimate[0, 0] * truth[name][0] or 1) * truth[name]
+        inside = (each.low[: design.p, 0] <= true + 1e-9) & (true - 1e-9 <= each.high[: design.p, 0])
         found[f"main {name}"], found[f"zero {name}"] = inside[0], inside[1:].mean()
     return found

@@ -163,40 +163,58 @@ def terms() -> None:
         report(name, rate, "<= 0.07")
 
 
-def _covered(
-    estimator: Any, design: coverage.Design, shape: str, count: int, n_resamples: int, exact: str = ""
-) -> None:
-    found = simulate(partial(coverage.outcome, estimator, design, shape, n_resamples), count)
-    table = {name: np.array([each[name] for each in found], dtype=float) for name in found[0]}
-    title, warned = f"{estimator}, {design}, {shape}", table.pop("warned")
-    if exact:
-        report(f"{title}: {exact}", table.pop(exact).mean(), ">= 0.9", f"width {table[f'{exact} width'].mean():.2f}")
-    rest = {name: np.maximum(each, warned).mean() for name, each in table.items() if "width" not in name}
-    if rest:
-        worst = min(rest, key=rest.__getitem__)
-        report(f"{title}: covered or warned", rest[worst], ">= 0.9", f"{worst}; warned {warned.mean():.2f}")
+def _coverage(estimator: Any, design: coverage.Design, shape: str, count: int, n_resamples: int) -> dict[str, Array]:
+    truth = coverage.truth_of(estimator, design, shape)
+    found = simulate(partial(coverage.outcome, estimator, design, shape, truth, n_resamples), count)
+    return {name: np.array([each[name] for each in found], dtype=float) for name in found[0]}
+
+
+def _covered_or_warned(table: dict[str, Array]) -> tuple[float, str]:
+    """The share for the quantity that fares worst, and its name."""
+    rest = [name for name in table if name != "warned" and "width" not in name]
+    return min((np.maximum(table[name], table["warned"]).mean(), name) for name in rest)
+
+
+def _report_coverage(title: str, table: dict[str, Array]) -> None:
+    (share, worst), warned = _covered_or_warned(table), table["warned"]
+    report(f"{title}: covered or warned", share, ">= 0.9", f"{worst}; warned {warned.mean():.3f} of {len(warned)}")
+
+
+def _plain_intervals(designs: Sequence[coverage.Design], n_resamples: int) -> None:
+    cases = (skcca.LinearCCA(1), "correlations"), (skcca.RidgeRedundancy(1, alpha=0), "explained_variance")
+    for design, shape, (estimator, root) in product(designs, coverage.SHAPES, cases):
+        title, table = f"{estimator}, {design}, {shape}", _coverage(estimator, design, shape, FAST, n_resamples)
+        report(f"{title}: {root}", table[root].mean(), ">= 0.9", f"width {table[f'{root} width'].mean():.2f}")
+        _report_coverage(title, table)
 
 
 def intervals() -> None:
-    for design, shape in product(coverage.DESIGNS, coverage.SHAPES):
-        count = FAST if design.p < 100 else FAST // 10
-        _covered(skcca.LinearCCA(1), design, shape, count, 100, "correlations")
-        _covered(skcca.RidgeRedundancy(1, alpha=0), design, shape, count, 100, "explained_variance")
+    _plain_intervals(coverage.DESIGNS[:-1], 100)
+
+
+def large_intervals() -> None:
+    _plain_intervals(coverage.DESIGNS[-1:], 40)
 
 
 def other_intervals() -> None:
+    """Most designs are always warned of. A trial of 30 that finds no silent miss puts the share above 0.9 (p < .05)."""
     estimators = [
         skcca.LinearCCA(1, alpha=10),
         skcca.StepwiseCCA(1),
         skcca.DiscreteCCA(),
-        skcca.OrdinalCCA(n_init=0, max_categories=4),
         skcca.GeneralizedCCA(),
+        skcca.OrdinalCCA(n_init=0, max_categories=4),
     ]
-    for estimator, design in product(estimators, coverage.DESIGNS[4:7]):
-        _covered(estimator, design, "normal", SEARCHING, 200)
+    for design, estimator, shape in product(coverage.DESIGNS[-2::-1], estimators, coverage.SHAPES):
+        table = _coverage(estimator, design, shape, 30, 40)
+        if table["warned"].mean() < 0.5 or _covered_or_warned(table)[0] < 1:
+            table = _coverage(estimator, design, shape, SEARCHING, 100)
+        _report_coverage(f"{estimator}, {design}, {shape}", table)
 
 
-PARTS = {each.__name__: each for each in (independent, designs, searches, terms, intervals, other_intervals)}
+PARTS = {
+    each.__name__: each for each in (independent, designs, searches, terms, intervals, large_intervals, other_intervals)
+}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

@@ -15,7 +15,7 @@ from .._core.threads import single_threaded
 from .._core.types import Array
 from ._batches import report_failures, run_batches
 from ._design import design_of
-from ._intervals import Interval, Spread, calibrated_interval, expanded_tail, percentile_interval
+from ._intervals import Interval, Spread, calibrated_interval, expanded_tail, heavy_tail, percentile_interval
 from ._inversion import Inversion
 from ._pipelines import split_pipeline
 from ._replicates import Replicates
@@ -208,8 +208,11 @@ def bootstrap(
         inversion = None if roots is None else Inversion(roots, len(order), n_resamples)
         work = Resampler(subject, inversion, seed_from(random_state))
     quantities = fit.quantities(order, np.ones((len(fit.columns.sets), len(order))))
-    tail = expanded_tail(confidence_level, design) if method == "calibrated" else (1 - confidence_level) / 2
-    spreads, batches = _run(work, quantities, tail, n_resamples, n_jobs, progress)
+    tail = design_tail = (1 - confidence_level) / 2
+    if method == "calibrated":
+        design_tail = expanded_tail(confidence_level, design)
+        tail = min(design_tail, heavy_tail(confidence_level, work.reference, design))
+    spreads, batches = _run(work, quantities, tail, method, n_resamples, n_jobs, progress)
     intervals = {
         name: calibrated_interval(quantities[name].kind, spread, tail)
         if method == "calibrated"
@@ -219,7 +222,7 @@ def bootstrap(
     tied, fitted = None, [each for each in batches if len(each.strengths)]
     if inversion is not None:
         sizes = inversion.limits(
-            np.array([each for batch in batches for each in batch.inverted]), confidence_level, tail
+            np.array([each for batch in batches for each in batch.inverted]), confidence_level, design_tail
         )
         intervals["correlations"] = intervals["correlations"].including(Interval(*inversion.model.correlations(sizes)))
         intervals[inversion.model.name] = Interval(*inversion.model.quantity(sizes))
@@ -251,7 +254,13 @@ def bootstrap(
 
 
 def _run(
-    work: Resampler, quantities: dict[str, Quantity], tail: float, count: int, n_jobs: int | None, progress: bool
+    work: Resampler,
+    quantities: dict[str, Quantity],
+    tail: float,
+    method: str,
+    count: int,
+    n_jobs: int | None,
+    progress: bool,
 ) -> tuple[dict[str, Spread], list[Batch]]:
     """The spread of each quantity, and the batches without their rows."""
     estimate, batches = flatten(quantities), []
@@ -263,7 +272,7 @@ def _run(
                 replicates.add(batch.rows)
             batches.append(batch._replace(rows=np.empty(0)))
         report_failures(count - replicates.count, count, 2, max(each.cause for each in batches))
-        quantiles = replicates.quantiles([tail, 0.5, 1 - tail])
+        quantiles = replicates.quantiles([tail, 0.5, 1 - tail], "weibull" if method == "calibrated" else "linear")
     fields = np.array([estimate, replicates.bias, replicates.standard_error, replicates.sign_crossing, *quantiles])
     parts = np.split(fields, np.cumsum([each.values.size for each in quantities.values()])[:-1], axis=1)
     shaped = (part.reshape(len(part), *each.values.shape) for part, each in zip(parts, quantities.values()))

@@ -1,10 +1,12 @@
 """From the spread of the replicates to intervals that allow for their bias."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
+from .._core.algebra.resampled import variance_df
 from .._core.types import Array
 from ._design import Design
 
@@ -34,7 +36,18 @@ def expanded_tail(confidence_level: float, design: Design) -> float:
     """The tail to cut so that few clusters get Student's t, and a variance with the divisor n - 1."""
     df = design.n_units - design.n_blocks
     short = design.n_units / df if design.blocks is None else 1  # draws within blocks allow for that themselves
-    return float(ndtr(np.sqrt(short) * stdtrit(df, (1 - confidence_level) / 2)))
+    return student_tail(confidence_level, df, np.sqrt(short))
+
+
+def student_tail(confidence_level: float, df: float, stretch: float = 1) -> float:
+    """The normal tail beyond Student's quantile."""
+    return float(ndtr(stretch * stdtrit(df, (1 - confidence_level) / 2)))
+
+
+def heavy_tail(confidence_level: float, scores: list[Array], design: Design) -> float:
+    """The tail to cut where few rows make up the variance of the first component's correlations."""
+    df = np.median([variance_df(x[:, :1], y[:, :1], design.units) for x, y in pairwise(scores)])
+    return student_tail(confidence_level, float(df))
 
 
 def percentile_interval(spread: Spread) -> Interval:

@@ -2,11 +2,12 @@
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
-from scipy.special import ndtr, ndtri, stdtrit
+from scipy.special import ndtri
 
 from .._core.algebra.resampled import weighted_gram
 from .._core.contract import RootModel
 from .._core.types import Array
+from ._intervals import student_tail
 
 _GRID = 6
 _APART = 4  # standard errors
@@ -55,7 +56,7 @@ class Inversion:
         """The lower, median-unbiased and upper sizes. No tail is larger than `tail`."""
         model, found = self.model, []
         for i, k in enumerate(self.anchors):
-            own_tail = min(ndtr(stdtrit(model.df[k], (1 - confidence_level) / 2)), tail)
+            own_tail = min(student_tail(confidence_level, model.df[k]), tail)
             curves = np.quantile(resampled[:, i], [1 - own_tail, 0.5, own_tail], axis=0, method="weibull")
             low, middle, high = (_solve(self.truths[i], curve, model.sizes[k]) for curve in curves)
             # A root that is small even for noise would have the interval [0, 0].

@@ -1,6 +1,6 @@
 """Summaries of bootstrap replicates, in bounded memory."""
 
-from typing import IO
+from typing import IO, Literal
 
 import numpy as np
 
@@ -35,7 +35,8 @@ class Replicates:
     def sign_crossing(self) -> Array:
         return self._crossings / self.count
 
-    def quantiles(self, levels: list[float]) -> Array:
+    def quantiles(self, levels: list[float], method: Literal["linear", "weibull"] = "linear") -> Array:
+        """Under "weibull" the expected share of a distribution below a quantile is its level, however few draws."""
         width, step = len(self.estimate), max(_SLAB_VALUES // self.count, 1)
         result = np.empty((len(levels), width))
         for first in range(0, width, step):
@@ -44,5 +45,5 @@ class Replicates:
                 self.file.seek(8 * (done * width + first * size))
                 slab[:, done : done + size] = np.frombuffer(self.file.read(8 * len(slab) * size)).reshape(-1, size)
                 done += size
-            result[:, first : first + step] = np.quantile(slab, levels, axis=1, overwrite_input=True)
+            result[:, first : first + step] = np.quantile(slab, levels, axis=1, overwrite_input=True, method=method)
         return result

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from benchmarks.coverage import Design, outcome
+from benchmarks.coverage import Design, outcome, truth_of
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, PartialConstrainedRA, RidgeRedundancy, StepwiseCCA
 from skcca.datasets import make_canonical
 from skcca.inference import bootstrap
@@ -26,7 +26,29 @@ ROWS = np.arange(120)
     ],
 )
 def test_intervals_cover_where_percentiles_never_do(model, design, name):
-    assert np.mean([outcome(model, design, "normal", 60, seed)[name] for seed in range(20)]) >= 0.8
+    truth = truth_of(model, design, "normal")
+    assert np.mean([outcome(model, design, "normal", truth, 60, seed)[name] for seed in range(20)]) >= 0.8
+
+
+def test_few_replicates_hold_the_stated_share():
+    """Interpolated percentiles of 19 replicates would hold 0.72 of a slope's distribution, and not 0.8."""
+    rng = np.random.default_rng(0)
+    X, y = rng.normal(size=(2000, 20)), rng.normal(size=(2000, 20))
+    with warnings.catch_warnings(action="ignore"):
+        found = bootstrap(RidgeRedundancy(alpha=0), X, y, n_resamples=19, confidence_level=0.8, random_state=0)["coef"]
+    slopes = stats.norm(found.estimate, 1979**-0.5)
+    assert_allclose(np.mean(slopes.cdf(found.high) - slopes.cdf(found.low)), 0.8, atol=0.02)
+
+
+def test_few_extreme_rows_get_students_tails():
+    X, y = Design(300, 3, 3, (0.6,)).draw(np.random.default_rng(0))
+    X[:2, 0], y[:2, 0] = [5, -5], [-2, 2]
+    u, v = (stats.zscore(each[:, 0]) for each in LinearCCA(1).fit(X, y).transform(X, y))
+    pull = u * v - np.mean(u * v) * (u**2 + v**2) / 2
+    reach = stats.t.ppf(0.975, 2 * np.sum(pull**2) ** 2 / np.sum(pull**4))
+    found = bootstrap(LinearCCA(1), X, y, n_resamples=200, random_state=0)["x_weights"]
+    assert reach > 2.3
+    assert_allclose(np.min(np.abs([found.low, found.high] - found.estimate) / found.standard_error), reach)
 
 
 def test_one_pair_gets_fishers_interval():
