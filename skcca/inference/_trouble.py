@@ -1,5 +1,7 @@
 """Signs in a bootstrap that its intervals cannot be trusted."""
 
+import math
+
 import numpy as np
 
 from .._core.alerts import warn
@@ -25,6 +27,14 @@ def check_design(design: Design) -> None:
         )
     elif (lone := np.bincount(design.unit_blocks) == 1).sum() > 0.1 * design.n_units:
         warn(f"{lone.sum()} blocks hold a single row or cluster, which never varies. Merge them with like blocks.")
+
+
+def check_tails(n_replicates: int, confidence_level: float) -> None:
+    if n_replicates < (needed := math.ceil(2 / (1 - confidence_level) - 1 - 1e-9)):
+        warn(
+            f"{n_replicates} replicates cannot reach the ends of a {100 * confidence_level:g}% interval, so it is too "
+            f"narrow. Raise n_resamples to {needed} at least; {25 * (needed + 1)} gives steady ends."
+        )
 
 
 def check_replicates(own: Array, strengths: Array, agreement: Array, tied: Array | None) -> None:

@@ -150,3 +150,12 @@ def test_warnings_and_refusals_of_the_design():
     for options, message in [({"blocks": ROWS}, "Each block holds a single"), ({"method": "bca"}, "method must be")]:
         with pytest.raises(ValueError, match=message):
             bootstrap(LinearCCA(), X, y, **options)
+
+
+@pytest.mark.parametrize(("level", "least"), [(0.95, 39), (0.8, 9), (0.99, 199)])
+def test_too_few_replicates_for_the_level(level, least):
+    data = Design(600, 2, 2, (0.8,)).draw(np.random.default_rng(0))
+    with pytest.warns(UserWarning, match=f"Raise n_resamples to {least} at least"):
+        bootstrap(LinearCCA(1), *data, n_resamples=least - 1, confidence_level=level, random_state=0)
+    with warnings.catch_warnings(action="error"):
+        bootstrap(LinearCCA(1), *data, n_resamples=least, confidence_level=level, random_state=0)
