@@ -15,6 +15,7 @@ from .._core.threads import single_threaded
 from .._core.types import Array
 from ._batches import report_failures, run_batches
 from ._design import design_of
+from ._diagnostics import check_independence
 from ._intervals import Interval, Spread, calibrated_interval, expanded_tail, heavy_tail, percentile_interval
 from ._inversion import Inversion
 from ._pipelines import split_pipeline
@@ -200,6 +201,7 @@ def bootstrap(
             )
         fit, design, order = subject.fit, subject.design, np.arange(subject.fit.model.n_components_)
         check_design(design)
+        check_independence(subject)
         roots = (
             fit.root_model(Study(subject.sheet, subject.weights), design.units)
             if method == "calibrated" and not subject.has_gaps

@@ -1,4 +1,4 @@
-"""Signs in the rows that a scheme's assumption fails."""
+"""Signs in the rows that an assumption of the resampling fails."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -52,6 +52,19 @@ def check_assumptions(subject: Subject, scheme: Scheme) -> None:
         warn(
             "A few rows dominate both the covariates and the test, and sign flips then reject too often. Transform "
             "the skewed columns, by logarithms or ranks; influence shows the rows."
+        )
+
+
+def check_independence(subject: Subject) -> None:
+    """For the bootstrap. Blocks take the likeness that they explain with them."""
+    design = subject.design
+    if design.clusters is not None:
+        return
+    rows = _Residuals(subject, None if design.blocks is None else design.block_codes)
+    if rows.x.size and rows.y.size and rows.neighbours_are_alike():
+        warn(
+            "Neighbouring rows are alike in both sets, so the rows are not independent and the intervals are too "
+            "narrow. Pass families, plots or stretches of a series as clusters, and sites as blocks."
         )
 
 

@@ -159,3 +159,13 @@ def test_too_few_replicates_for_the_level(level, least):
         bootstrap(LinearCCA(1), *data, n_resamples=least - 1, confidence_level=level, random_state=0)
     with warnings.catch_warnings(action="error"):
         bootstrap(LinearCCA(1), *data, n_resamples=least, confidence_level=level, random_state=0)
+
+
+def test_families_must_be_declared():
+    design, rng, family = Design(100, 3, 3, (0.8,)), np.random.default_rng(0), np.arange(300) // 3
+    X, y = (shared[family] + own for shared, own in zip(design.draw(rng), design._replace(n=300).draw(rng)))
+    with pytest.warns(UserWarning, match="intervals are too narrow.*clusters"):
+        bootstrap(LinearCCA(1), X, y, n_resamples=40, random_state=0)
+    with warnings.catch_warnings(action="error"):
+        bootstrap(LinearCCA(1), X, y, clusters=family, n_resamples=40, random_state=0)
+        bootstrap(LinearCCA(1), X, y, blocks=family, n_resamples=40, random_state=0)
