@@ -12,13 +12,14 @@ from ._core.alerts import warn
 from ._core.contract import Term, adapt
 from ._core.input.frames import as_table, subtable
 from ._core.input.numbers import check_finite, naming
-from ._core.params import check_count, check_number, seed_from
+from ._core.params import check_choice, check_count, check_number, seed_from
 from ._core.storage import Stored
 from ._core.threads import single_threaded
 from ._core.types import Array
 from ._redundancy.estimators import PartialConstrainedRA
 from .inference._design import design_of
 from .inference._null_runs import Request
+from .inference._schemes import SCHEMES
 from .inference._subject import Subject
 from .inference._terms import run_terms, term_subject
 
@@ -39,6 +40,8 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
         The level of the test of all terms, and of each step.
     n_resamples : int, default=999
         The rearrangements of each test.
+    scheme : {"auto", "shuffle", "flip", "shift"}, default="auto"
+        How they are made, as in :func:`~skcca.inference.permutation_test`.
     random_state : int, Generator, RandomState or None, default=0
         Seeds them.
 
@@ -58,25 +61,35 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
 
     Examples
     --------
-    >>> from sklearn.datasets import load_wine
+    >>> from sklearn.datasets import load_diabetes
     >>> from skcca import RedundancySelector
-    >>> wine = load_wine(as_frame=True).data
-    >>> RedundancySelector().fit(wine.iloc[:, :9], wine.iloc[:, 9:12]).selected_[:2]
-    ['flavanoids', 'alcohol']
+    >>> patients = load_diabetes(as_frame=True).data
+    >>> RedundancySelector(scheme="flip").fit(patients.iloc[:, :4], patients.iloc[:, 4:]).selected_[:2]
+    ['bmi', 'sex']
     """
 
+    scheme = "auto"  # for a selector that was stored without one
+
     def __init__(
-        self, estimator: Any = None, *, significance: float = 0.05, n_resamples: int = 999, random_state: Any = 0
+        self,
+        estimator: Any = None,
+        *,
+        significance: float = 0.05,
+        n_resamples: int = 999,
+        scheme: str = "auto",
+        random_state: Any = 0,
     ) -> None:
         self.estimator = estimator
         self.significance = significance
         self.n_resamples = n_resamples
+        self.scheme = scheme
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any, *, blocks: Any = None, clusters: Any = None) -> Self:
         """Select the terms. `blocks` and `clusters` go to the tests, as in ``permutation_test``."""
         check_number("significance", self.significance, high=1)
         check_count("n_resamples", self.n_resamples)
+        check_choice("scheme", self.scheme, SCHEMES)
         if y is None:
             raise ValueError("RedundancySelector requires y to be passed, but the target y is None.")
         if self.significance < 1 / (1 + self.n_resamples):
@@ -91,7 +104,7 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
                 estimator, table, y, design_of(table, y, None, None, "blocks", blocks=blocks, clusters=clusters)
             )
             search = _Forward(
-                subject, Request(self.n_resamples, "auto", None, None, seed_from(self.random_state), False)
+                subject, Request(self.n_resamples, self.scheme, None, None, seed_from(self.random_state), False)
             )
             reason = search.run(self.significance)
         columns = subject.fit.columns

@@ -1,5 +1,6 @@
 """Term tests, partitions and forward selection, against plain least squares."""
 
+import warnings
 from itertools import combinations
 
 import numpy as np
@@ -174,3 +175,19 @@ def test_moving_the_axes_back_equals_moving_the_responses():
     axes, responses, orders = rng.normal(size=(2, 9)), rng.normal(size=(9, 5)), [rng.permutation(9) for _ in range(3)]
     fitted = project_moved(axes, responses, Nuisance(9), list(map(Draw, orders)))[0]
     assert_allclose(fitted, [axes @ responses[order] for order in orders])
+
+
+@pytest.mark.parametrize("scheme", ["flip", "shift"])
+def test_the_selector_takes_a_scheme(scheme):
+    rng = np.random.default_rng(0)
+    X, y = np.hsplit(rng.normal(size=(200, 7)) / np.sqrt(rng.chisquare(4, (200, 1))), [4])
+    with pytest.warns(UserWarning, match='Use scheme="flip"'):
+        shuffled = RedundancySelector(n_resamples=199).fit(X, y)
+    with warnings.catch_warnings(action="error" if scheme == "flip" else "ignore"):
+        found = RedundancySelector(n_resamples=199, scheme=scheme).fit(X, y)
+        joined = term_tests(
+            PartialConstrainedRA(), X, y, terms={"all": slice(4)}, n_resamples=199, scheme=scheme, random_state=0
+        )
+    assert found.global_pvalue_ == joined.pvalue[0] != shuffled.global_pvalue_
+    with pytest.raises(ValueError, match="scheme must be"):
+        RedundancySelector(scheme="swap").fit(X, y)
