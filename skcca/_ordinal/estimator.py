@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from sklearn.utils.metaestimators import available_if
 
-from .._core.algebra.linalg import leading_signs, reciprocal, residual
+from .._core.algebra.linalg import reciprocal, residual
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener
 from .._core.estimators.paired import PairedEstimator
@@ -17,7 +17,7 @@ from .._core.input.selection import select
 from .._core.input.sheet import Sheet
 from .._core.input.source import Source
 from .._core.params import check_choice, check_count, check_number, seed_from
-from .._core.tables.table import Table, component_table
+from .._core.tables.table import Table
 from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
 from .._linear.solver import canonical_pairs
@@ -39,6 +39,8 @@ from .scales import (
     with_free_answers,
 )
 from .steps import Steps, item_scores
+from .structure import orientation, partial_correlations, set_structure
+from .summary import summary_tables
 
 MAX_STEPS = 5000
 
@@ -279,7 +281,8 @@ class OrdinalCCA(PairedEstimator):
                 weights = [np.hstack([w, basis @ more]) for w, basis, more in zip(weights, (x_basis, y_basis), later)]
         self._signs_are_free_ = not any(scale["level"] in ("increasing", "decreasing") for scale in self._scales_)
         described = [ItemSet(own, steps, each.items) for each in sets] if covariates.rank else sets
-        weights = [w * self._orientation(described[0], weights[0], given.root) for w in weights]
+        signs = orientation(described[0], weights[0], given.root, first_is_free=self._signs_are_free_)
+        weights = [w * signs for w in weights]
         self._set_items(own, steps, described, weights, covariates)
         self._covariate_mean_, unit = moments.mean[steps.width :], reciprocal(moments.sd[steps.width :, None])
         self._adjustments_ = [unit * covariates.coefficients(own.root @ w) for w in weights if len(unit)]
@@ -304,42 +307,18 @@ class OrdinalCCA(PairedEstimator):
     def _set_items(
         self, moments: Moments, steps: Steps, sets: list[ItemSet], weights: list[Array], covariates: Whitener
     ) -> None:
-        root = moments.root
-        scores = [residual(root @ w, covariates.basis) for w in weights]
+        scores = [residual(moments.root @ w, covariates.basis) for w in weights]
         self.n_components_ = scores[0].shape[1]
         self.correlations_ = np.einsum("ij,ij->j", *scores).clip(-1, 1)
-        self._item_scores_: list[Array] = []
-        self._item_means_: list[Array] = []
-        contributions = []
-        for side, each, w, own, other in zip("xy", sets, weights, scores, scores[::-1]):
-            items = np.array([root @ each.quantified(w[:, 0], column) for column in w.T])
-            shares = np.array([root @ (each.member * column[:, None]) for column in w.T])
-            item_weights = np.einsum("kri,kri->ik", items, shares)
-            loadings, cross = (np.einsum("kri,rk->ik", items, target) for target in (own, other))
-            raw = w * reciprocal(moments.sd)[:, None]
-            category_scores, means = zip(*(steps.category_scores(moments, j, raw) for j in each.items))
-            fitted = {
-                "weights": item_weights,
-                "loadings": loadings,
-                "cross_loadings": cross,
-                "redundancy": (cross**2).sum(axis=0) / each.linear.any(axis=0).sum(),
-                "directions": each.directions(item_weights[:, 0]),
-            }
-            for name, value in fitted.items():
+        x, y = (set_structure(moments, steps, *each) for each in zip(sets, weights, scores, scores[::-1]))
+        for side, structure in (("x", x), ("y", y)):
+            for name, value in structure.attributes.items():
                 setattr(self, f"{side}_{name}_", value)
-            self._item_scores_ += category_scores
-            self._item_means_ += means
-            contributions.append(residual(items[0], covariates.basis) * np.sign(item_weights[:, 0]))
+        self._item_scores_, self._item_means_ = [*x.category_scores, *y.category_scores], [*x.means, *y.means]
         if not self._is_resample:
-            self.partial_correlations_ = _partial_correlations(*contributions)
-
-    def _orientation(self, x: ItemSet, weights: Array, root: Array) -> Array:
-        """The usual signs, judged on items that rise with their categories. A required order fixes the first."""
-        signs = np.ones(weights.shape[1])
-        for k, column in enumerate(weights.T):
-            items = x.root @ x.quantified(weights[:, 0], column)
-            signs[k] = leading_signs(items.T @ (root @ column[:, None]))[0] if k or self._signs_are_free_ else 1
-        return signs
+            self.partial_correlations_ = partial_correlations(
+                residual(x.contributions, covariates.basis), residual(y.contributions, covariates.basis)
+            )
 
     def _score_set(self, sheet: Sheet, j: int) -> Array:
         items = self._by_set(list(zip(self._scales_, self._item_scores_, self._item_means_)))[j]
@@ -369,37 +348,4 @@ class OrdinalCCA(PairedEstimator):
         return x_labels, y_labels
 
     def _summary_tables(self) -> dict[str, Table]:
-        items = {
-            "level": [scale["level"] for scale in self._scales_],
-            "categories": [len(each) for each in self._category_scores()],
-            "direction": np.concatenate([self.x_directions_, self.y_directions_]),
-        }
-        x_labels, y_labels = self._category_labels()
-        tables = super()._summary_tables()
-        if self.n_components_ > 1:  # a nominal item is another variable in each component
-            tables["report"].columns["communality"][[scale["level"] == "nominal" for scale in self._scales_]] = np.nan
-        if self.n_starts_ is not None:
-            note = f"{self.n_starts_at_best_} of {self.n_starts_} starts reached the first correlation."
-            tables["correlations"] = replace(tables["correlations"], note=note)
-        return {
-            **tables,
-            "items": Table("Items", self._variable_labels(), items),
-            "category_scores": component_table(
-                "Category scores", x_labels + y_labels, np.vstack(self._category_scores())
-            ),
-            "partial_correlations": Table.from_matrix(
-                "Partial correlations of the scored items",
-                self.x_names_,
-                self.y_names_,
-                self.partial_correlations_,
-            ),
-            "kendall_tau": Table.from_matrix("Kendall's tau", self.x_names_, self.y_names_, self.kendall_tau_),
-        }
-
-
-def _partial_correlations(x: Array, y: Array) -> Array:
-    """Equation 54. An item without variance has none, and a perfect relation counts as 1."""
-    items = np.hstack([x, y])
-    inverse = np.linalg.inv(items.T @ items + 1e-13 * np.eye(items.shape[1]))
-    unit = 1 / np.sqrt(np.abs(inverse.diagonal()))
-    return (-inverse * unit * unit[:, None])[: x.shape[1], x.shape[1] :].clip(-1, 1) + 0.0
+        return summary_tables(self, super()._summary_tables())

@@ -1,0 +1,58 @@
+"""What the weights of the steps say of the items."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.algebra.linalg import leading_signs, reciprocal
+from .._core.algebra.moments import Moments
+from .._core.types import Array
+from .quantify import ItemSet
+from .steps import Steps
+
+
+class Structure(NamedTuple):
+    """Of one set."""
+
+    attributes: dict[str, Array]  # by the public names, without the set's prefix
+    category_scores: tuple[Array, ...]
+    means: tuple[Array, ...]  # of each item's scores
+    contributions: Array  # of the items to the first score, at unit length
+
+
+def set_structure(
+    moments: Moments, steps: Steps, members: ItemSet, weights: Array, own: Array, other: Array
+) -> Structure:
+    """`own` and `other` are the two sets' scores."""
+    root = moments.root
+    items = np.array([root @ members.quantified(weights[:, 0], column) for column in weights.T])
+    shares = np.array([root @ (members.member * column[:, None]) for column in weights.T])
+    item_weights = np.einsum("kri,kri->ik", items, shares)
+    loadings, cross = (np.einsum("kri,rk->ik", items, target) for target in (own, other))
+    raw = weights * reciprocal(moments.sd)[:, None]
+    category_scores, means = zip(*(steps.category_scores(moments, j, raw) for j in members.items))
+    attributes = {
+        "weights": item_weights,
+        "loadings": loadings,
+        "cross_loadings": cross,
+        "redundancy": (cross**2).sum(axis=0) / members.linear.any(axis=0).sum(),
+        "directions": members.directions(item_weights[:, 0]),
+    }
+    return Structure(attributes, category_scores, means, items[0] * np.sign(item_weights[:, 0]))
+
+
+def orientation(x: ItemSet, weights: Array, root: Array, *, first_is_free: bool) -> Array:
+    """The usual signs, judged on items that rise with their categories. A required order fixes the first."""
+    signs = np.ones(weights.shape[1])
+    for k, column in enumerate(weights.T):
+        items = x.root @ x.quantified(weights[:, 0], column)
+        signs[k] = leading_signs(items.T @ (root @ column[:, None]))[0] if k or first_is_free else 1
+    return signs
+
+
+def partial_correlations(x: Array, y: Array) -> Array:
+    """Equation 54. An item without variance has none, and a perfect relation counts as 1."""
+    items = np.hstack([x, y])
+    inverse = np.linalg.inv(items.T @ items + 1e-13 * np.eye(items.shape[1]))
+    unit = 1 / np.sqrt(np.abs(inverse.diagonal()))
+    return (-inverse * unit * unit[:, None])[: x.shape[1], x.shape[1] :].clip(-1, 1) + 0.0

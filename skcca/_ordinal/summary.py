@@ -1,0 +1,35 @@
+"""The tables of an ordinal fit."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._core.tables.table import Table, component_table
+
+
+def summary_tables(model: Any, tables: dict[str, Table]) -> dict[str, Table]:
+    """`tables` are those that all two-set fits have."""
+    items = {
+        "level": [scale["level"] for scale in model._scales_],
+        "categories": [len(each) for each in model._category_scores()],
+        "direction": np.concatenate([model.x_directions_, model.y_directions_]),
+    }
+    x_labels, y_labels = model._category_labels()
+    if model.n_components_ > 1:  # a nominal item is another variable in each component
+        tables["report"].columns["communality"][[scale["level"] == "nominal" for scale in model._scales_]] = np.nan
+    if model.n_starts_ is not None:
+        note = f"{model.n_starts_at_best_} of {model.n_starts_} starts reached the first correlation."
+        tables["correlations"] = replace(tables["correlations"], note=note)
+    return {
+        **tables,
+        "items": Table("Items", model._variable_labels(), items),
+        "category_scores": component_table("Category scores", x_labels + y_labels, np.vstack(model._category_scores())),
+        "partial_correlations": Table.from_matrix(
+            "Partial correlations of the scored items",
+            model.x_names_,
+            model.y_names_,
+            model.partial_correlations_,
+        ),
+        "kendall_tau": Table.from_matrix("Kendall's tau", model.x_names_, model.y_names_, model.kendall_tau_),
+    }
