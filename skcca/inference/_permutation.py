@@ -26,13 +26,13 @@ class PermutationResult(Tabular):
     statistic : ndarray of shape (n_tested,)
         The observed statistic of each component tested. Larger is stronger.
     pvalue : ndarray of shape (n_tested,)
-        (1 + exceedances) / (1 + shuffles), made non-decreasing over the components.
-    null_distribution : ndarray of shape (n_shuffles, n_tested)
-        The statistics of the shuffles that could be fitted.
+        (1 + exceedances) / (1 + rearrangements), made non-decreasing over the components.
+    null_distribution : ndarray of shape (n_resamples, n_tested)
+        The statistics of the rearrangements that could be fitted.
     statistic_name : str
         What the statistic is.
     n_failed : int
-        The shuffles that could not be fitted. They count as exceedances.
+        The rearrangements that could not be fitted. They count as exceedances.
     scheme : str
         "shuffle", "flip", "shift", or "permutations" for your own.
     """
@@ -79,7 +79,7 @@ def permutation_test(
 
     ``LinearCCA`` follows Winkler et al. (2020), and the redundancy estimators Legendre, Oksanen and ter Braak
     (2011); both test every component kept. The estimators that search or select, the tuned ones among them,
-    rerun all of that on each shuffle, and test the first component. So does a Pipeline whose earlier steps use y.
+    rerun all of that on each draw, and test the first component. So does a Pipeline whose earlier steps use y.
     A ``GridSearchCV`` is rerun too, and its best score is tested. With gaps under ``missing="em"``, every estimator
     estimates the moments again for each draw, and tests the first component.
 
@@ -111,7 +111,7 @@ def permutation_test(
     n_jobs : int, optional
         The number of joblib workers. The result does not depend on it.
     random_state : int, Generator or RandomState, optional
-        Seeds the shuffles.
+        Seeds the rearrangements.
     progress : bool, default=False
         Whether to show a progress bar.
 

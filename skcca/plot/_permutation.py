@@ -11,11 +11,11 @@ from ._canvas import COLORS, Display, check_component
 
 @dataclass(eq=False, repr=False)
 class PermutationDisplay(Display):
-    """A histogram of the shuffled statistics, with the observed one.
+    """A histogram of the statistics of the rearranged rows, with the observed one.
 
     Parameters
     ----------
-    null_distribution : ndarray of shape (n_shuffles,)
+    null_distribution : ndarray of shape (n_resamples,)
     statistic, pvalue : float
     label : str
         Of the statistic.
@@ -38,10 +38,10 @@ class PermutationDisplay(Display):
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure."""
         ax = self._axes(ax, (5.5, 3.6))
-        ax.hist(self.null_distribution.round(12), bins=30, color=COLORS[0], edgecolor=COLORS[0], label="shuffled")
+        ax.hist(self.null_distribution.round(12), bins=30, color=COLORS[0], edgecolor=COLORS[0], label="by chance")
         ax.axvline(
             self.statistic, color=COLORS[1], linewidth=2, label=f"observed; p-value {format_pvalue(self.pvalue)}"
         )
-        ax.set(xlabel=self.label, ylabel="Shuffles")
+        ax.set(xlabel=self.label, ylabel="Rearrangements")
         ax.legend(fontsize=8)
         return self
