@@ -12,9 +12,7 @@ from .._core.params import check_count
 from .._core.types import Array
 from ._canvas import (
     AS_TYPED,
-    COLORS,
     GREY,
-    MARKERS,
     Display,
     add_legend,
     check_pair,
@@ -22,6 +20,7 @@ from ._canvas import (
     frame_points,
     label_points,
     names_of_sets,
+    style_of,
 )
 
 _CROWDED = 24  # variables, beyond which rays and far-flung labels hide more than they show
@@ -93,7 +92,7 @@ class BiplotDisplay(Display):
         sets = [(self.x_loadings, self.x_names), (self.y_cross_loadings, self.y_names), *self.further_sets]
         is_crowded = sum(min(len(names), self.max_labels) for _, names in sets) > _CROWDED
         for i, (title, (loadings, names)) in enumerate(zip(self.set_names, sets)):
-            color, marker = COLORS[i % len(COLORS)], MARKERS[(i + i // len(COLORS)) % len(MARKERS)]
+            color, marker = style_of(i)
             shown = np.argsort(-np.linalg.norm(loadings, axis=1))[: self.max_labels]
             for point in () if i or self.further_sets or len(shown) > _CROWDED else loadings[shown]:
                 ax.plot([0, point[0]], [0, point[1]], color=color, linewidth=0.8, alpha=0.35)

@@ -54,6 +54,11 @@ class Display(Stored):
         return panels[:count]
 
 
+def style_of(i: int) -> tuple[str, str]:
+    """A colour and a marker. No pair recurs before all have been used."""
+    return COLORS[i % len(COLORS)], MARKERS[(i + i // len(COLORS)) % len(MARKERS)]
+
+
 def fitted_model(estimator: Any, attribute: str, needed: str) -> Any:
     model = fitted_adapter(estimator).model
     if not hasattr(model, attribute):

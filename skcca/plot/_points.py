@@ -8,7 +8,7 @@ from .._core.input.frames import as_table, columns_of, is_missing
 from .._core.input.groups import read_labels
 from .._core.optional import require
 from .._core.types import Array
-from ._canvas import COLORS, GREY, MARKERS, add_legend
+from ._canvas import COLORS, GREY, add_legend, style_of
 
 MAX_GROUPS = 49  # the distinct pairs of colour and marker
 
@@ -32,10 +32,8 @@ def scatter_groups(ax: Any, points: Array, groups: Any, color: str = COLORS[0]) 
     masks = [np.isin(np.arange(n), np.flatnonzero(known)[labels[known] == level]) for level in levels]
     names, handles = [f"{each:g}" if isinstance(each, float) else str(each) for each in levels], []
     for i, rows in enumerate([*masks, ~known] if not known.all() else masks):
-        shade, marker = (
-            COLORS[i % len(COLORS)] if i < len(levels) else GREY,
-            MARKERS[(i + i // len(COLORS)) % len(MARKERS)],
-        )
+        shade, marker = style_of(i)
+        shade = shade if i < len(levels) else GREY
         ax.scatter(*points[rows].T, color=shade, marker=marker, **style)
         handles.append(lines.Line2D([], [], color=shade, marker=marker, linestyle="none", markersize=5.5))
     return handles, names + ["(missing)"] * (not known.all())

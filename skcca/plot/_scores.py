@@ -9,7 +9,6 @@ import numpy as np
 from .._core.input.groups import check_beside
 from .._core.types import Array
 from ..inference._pipelines import split_pipeline
-from ._biplot import BiplotDisplay  # noqa: F401  (where stored displays look for it)
 from ._canvas import AS_TYPED, GREY, Display, check_component, fitted_model, names_of_sets
 from ._points import legend_beside, scatter_groups
 
@@ -58,9 +57,6 @@ class ScoresDisplay(Display):
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure."""
-        n = len(self.x_scores)
-        if self.groups is not None and np.shape(self.groups) != (n,):
-            raise ValueError(f"groups must have one label per row, {n}; got shape {np.shape(self.groups)}.")
         ax = self._axes(ax, (4.8 if self.groups is None else 5.8, 4.6))
         legend_beside(ax, *scatter_groups(ax, np.column_stack([self.x_scores, self.y_scores]), self.groups))
         complete = np.isfinite(self.x_scores + self.y_scores)
