@@ -3,6 +3,7 @@ from numpy.testing import assert_allclose
 
 from skcca import DiscreteCCA, LinearCCA, StepwiseCCA
 from skcca._core.tables.table import Table
+from skcca.datasets import make_canonical
 from skcca.inference import bootstrap
 from tests.helpers import each_but, frames, sets
 
@@ -54,3 +55,9 @@ def test_communalities_hold_for_correlated_scores(case):
     scores = model.transform(X, y)[1]
     fitted = scores @ np.linalg.lstsq(scores, y)[0]
     assert_allclose(model.summary()["report"].columns["communality"][-3:], fitted.var(axis=0) / y.var(ddof=0))
+
+
+def test_the_report_of_four_components_is_shown_whole():
+    text = repr(LinearCCA(4).fit(*make_canonical()).summary()["report"])
+    assert "..." not in text
+    assert all(f"weight {k}" in text for k in (1, 2, 3, 4))

@@ -177,7 +177,7 @@ def _block(html: str) -> str:
 
 
 def _shown(count: int, limit: int) -> list[int | None]:
-    if count <= limit:
+    if count <= limit + 1:  # the gap takes a place itself
         return list(range(count))
     return [*range(limit // 2), None, *range(count - limit // 2, count)]
 
