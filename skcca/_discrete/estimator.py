@@ -34,7 +34,7 @@ class DiscreteCCA(MomentEstimator):
     Parameters
     ----------
     n_components : int or None, default=1
-        The number of factors. If fewer exist, those are kept with a warning.
+        The number of components. If fewer exist, those are kept with a warning.
     values : sequence of float, default=(-1, 0, 1)
         The values that a weight may take. A constant column gets 0 in any case.
     solver : {"auto", "branch_and_bound", "enumerate", "local"}, default="auto"
@@ -42,7 +42,7 @@ class DiscreteCCA(MomentEstimator):
         2e9 of them. "branch_and_bound" starts from the local search's best. "auto" does so too, but prunes
         plain lists for small sets and does not attempt a proof that is plainly beyond `max_nodes`.
     deflation : {"orthogonal", "partial", "partial-orthogonal"}, default="orthogonal"
-        How a later factor differs: its weights are orthogonal to the earlier ones of their set, it maximises
+        How a later component differs: its weights are orthogonal to the earlier ones of their set, it maximises
         the partial correlation given the earlier scores, or both.
     max_nonzero : int or pair, optional
         The most variables that a sum may use, in both sets or in each.
@@ -51,9 +51,9 @@ class DiscreteCCA(MomentEstimator):
     scale : bool, default=True
         Whether the weights apply to standardised variables, or to the original units.
     time_limit : float, optional
-        Seconds for each factor. A fit that reaches it may not repeat.
+        Seconds for each component. A fit that reaches it may not repeat.
     max_nodes : int or None, default=4_000_000_000
-        The bounds that the search may evaluate for each factor.
+        The bounds that the search may evaluate for each component.
     n_init : int, default=32
         The starts of the local search. A hard proof is preceded by that search, and by more starts.
     n_jobs : int, optional
@@ -77,7 +77,7 @@ class DiscreteCCA(MomentEstimator):
     is_optimal_ : ndarray of bool of shape (n_components,)
         Whether it is proved that no other solution beats the listed ones by more than 1e-10.
     upper_bound_ : ndarray of shape (n_components,)
-        What no solution can exceed, given the earlier factors.
+        What no solution can exceed, given the earlier components.
     solutions_ : list of list of dict
         For each component the best solutions in order, each with "objective", "x_weights" and "y_weights".
     n_nodes_ : ndarray of shape (n_components,)
@@ -261,7 +261,7 @@ class DiscreteCCA(MomentEstimator):
         if not k:
             raise TooLittleData(f"No pair of sums with these values that both vary {finding}.")
         if self.n_components is not None or not proved:
-            message = f"Keeping {k} of {count} components: no further factor {finding}."
+            message = f"Keeping {k} of {count} components: no further one {finding}."
             warn(message, UserWarning if proved else ConvergenceWarning)
 
     def _report_gap(self, k: int, outcome: Outcome) -> None:

@@ -180,7 +180,7 @@ def test_local_search_ends_where_no_two_changes_gain():
 
 
 def test_warns_when_no_further_factor_exists():
-    with pytest.warns(UserWarning, match="no further factor exists"):
+    with pytest.warns(UserWarning, match="no further one exists"):
         model = DiscreteCCA(2, values=(1, 2)).fit(*sets())
     assert model.n_components_ == 1
 
