@@ -178,6 +178,10 @@ def bootstrap(
     progress : bool, default=False
         Whether to show a progress bar.
 
+    Returns
+    -------
+    BootstrapResult
+
     Examples
     --------
     >>> from skcca import LinearCCA

@@ -90,6 +90,10 @@ def influence(
     progress : bool, default=False
         Whether to show a progress bar.
 
+    Returns
+    -------
+    InfluenceResult
+
     Examples
     --------
     >>> from sklearn.datasets import load_linnerud

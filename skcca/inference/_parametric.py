@@ -18,6 +18,10 @@ def canonical_tests(fitted: Any) -> CanonicalTests:
     fitted : LinearCCA
         A fit without a ridge. For other fits use :func:`permutation_test`.
 
+    Returns
+    -------
+    CanonicalTests
+
     Examples
     --------
     >>> from sklearn.datasets import load_linnerud

@@ -115,6 +115,10 @@ def permutation_test(
     progress : bool, default=False
         Whether to show a progress bar.
 
+    Returns
+    -------
+    PermutationResult
+
     Examples
     --------
     >>> from skcca import LinearCCA

@@ -90,6 +90,10 @@ def sensitivity(
     squared : bool, default=False
         Whether `epsilon` applies to the squared correlation, as in the paper's Tables 5 and 6.
 
+    Returns
+    -------
+    SensitivityResult
+
     Examples
     --------
     >>> from skcca import LinearCCA

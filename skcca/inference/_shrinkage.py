@@ -115,6 +115,10 @@ def shrinkage(
     progress : bool, default=False
         Whether to show a progress bar.
 
+    Returns
+    -------
+    ShrinkageResult
+
     Examples
     --------
     >>> from skcca import LinearCCA
