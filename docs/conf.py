@@ -1,6 +1,7 @@
 """Sphinx settings for the manual."""
 
 import sys
+import warnings
 from pathlib import Path
 
 import skcca
@@ -22,12 +23,15 @@ extensions = [
 templates_path = ["templates"]
 exclude_patterns = ["templates", "sg_execution_times.rst"]
 default_role = "code"
+smartquotes = False  # they would curl the strings among a parameter's choices
 
 myst_heading_anchors = 3
 myst_enable_extensions = ["dollarmath"]
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
 
+# An example's warning is shown without the path of its file.
+warnings.formatwarning = lambda message, category, *_: f"{category.__name__}: {message}\n"
 sphinx_gallery_conf = {
     "examples_dirs": "../examples",
     "gallery_dirs": "gallery",

@@ -20,7 +20,7 @@ import numpy as np
 from statsmodels.datasets import anes96
 
 from skcca import DiscreteCCA, LinearCCA, OrdinalCCA, plot
-from skcca.inference import bootstrap, permutation_test
+from skcca.inference import bootstrap, permutation_test, shrinkage
 
 names = {"selfLR": "own position", "ClinLR": "Clinton's", "DoleLR": "Dole's", "TVnews": "TV news", "PID": "party"}
 survey = anes96.load_pandas().data.rename(columns={**names, "educ": "education"})
@@ -55,10 +55,11 @@ plot.LoadingsDisplay.from_estimator(model, intervals=intervals, set_names=["Opin
 # ----------------------------------
 # So far the step from 1 to 2 counted as much as that from 4 to 5. ``OrdinalCCA`` gives each answer a score of its
 # own, keeping their order. A gap is one more answer, outside that order. So many free scores fit a little noise, and
-# the bootstrap warns of that.
+# the bootstrap warns of that. So we also find the correlation on respondents that were *held out* of the fit.
 
 ordinal = OrdinalCCA(covariates=covariates, missing="category").fit(X, y, weights)
 steps = bootstrap(ordinal, X, y, sample_weight=weights, n_resamples=100, random_state=0)
+held_out = shrinkage(ordinal, X, y, cv=10, sample_weight=weights, random_state=0).pooled
 plot.CategoryScoresDisplay.from_estimator(ordinal, items=opinions, intervals=steps, set_names=["Opinion", "Allegiance"])
 
 # %%
@@ -77,6 +78,7 @@ r = intervals["correlations"]
 print(
     f"Given age and education, opinions and allegiance were related (weighted canonical r = {r.estimate[0]:.2f},\n"
     f"95% CI {r.low[0]:.2f} to {r.high[0]:.2f}, permutation p = {test.pvalue[0]:.3f}, n = {len(survey)}). "
-    f"Ordinal scoring gave r = {ordinal.correlations_[0]:.2f},\nand unit weights r = {simple.correlations_[0]:.2f}."
+    f"Ordinal scoring gave r = {ordinal.correlations_[0]:.2f}\n({held_out[0]:.2f} cross-validated), "
+    f"and unit weights r = {simple.correlations_[0]:.2f}."
 )
 plt.show()

@@ -44,7 +44,7 @@ model.summary()["correlations"]
 # The common factor
 # -----------------
 # The *common factor* sums up the four scores in one number for each image. The model never saw which digit is which,
-# yet in the new images two factors set the zeros and most of the ones apart.
+# yet in the new images two factors set the zeros and some of the ones apart.
 
 plot.SamplesDisplay.from_estimator(model, test, groups=test_digit)
 

@@ -180,7 +180,7 @@ def bootstrap(
 
     Returns
     -------
-    BootstrapResult
+    :class:`BootstrapResult`
 
     Examples
     --------

@@ -92,7 +92,7 @@ def influence(
 
     Returns
     -------
-    InfluenceResult
+    :class:`InfluenceResult`
 
     Examples
     --------

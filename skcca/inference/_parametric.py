@@ -20,7 +20,7 @@ def canonical_tests(fitted: Any) -> CanonicalTests:
 
     Returns
     -------
-    CanonicalTests
+    :class:`CanonicalTests`
 
     Examples
     --------

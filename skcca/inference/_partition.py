@@ -66,7 +66,7 @@ def partition_variance(
 
     Returns
     -------
-    VariancePartition
+    :class:`VariancePartition`
 
     Examples
     --------

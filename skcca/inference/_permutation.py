@@ -117,7 +117,7 @@ def permutation_test(
 
     Returns
     -------
-    PermutationResult
+    :class:`PermutationResult`
 
     Examples
     --------

@@ -92,7 +92,7 @@ def sensitivity(
 
     Returns
     -------
-    SensitivityResult
+    :class:`SensitivityResult`
 
     Examples
     --------

@@ -117,7 +117,7 @@ def shrinkage(
 
     Returns
     -------
-    ShrinkageResult
+    :class:`ShrinkageResult`
 
     Examples
     --------

@@ -100,7 +100,7 @@ def term_tests(
 
     Returns
     -------
-    TermTests
+    :class:`TermTests`
 
     Examples
     --------
