@@ -196,20 +196,20 @@ def large_intervals() -> None:
     _plain_intervals(coverage.DESIGNS[-1:], 40)
 
 
-def other_intervals() -> None:
+def _other_intervals(estimators: Sequence[Any], designs: Sequence[coverage.Design]) -> None:
     """Most designs are always warned of. A trial of 30 that finds no silent miss puts the share above 0.9 (p < .05)."""
-    estimators = [
-        skcca.LinearCCA(1, alpha=10),
-        skcca.StepwiseCCA(1),
-        skcca.DiscreteCCA(),
-        skcca.GeneralizedCCA(),
-        skcca.OrdinalCCA(n_init=0, max_categories=4),
-    ]
-    for design, estimator, shape in product(coverage.DESIGNS[-2::-1], estimators, coverage.SHAPES):
+    for design, estimator, shape in product(designs, estimators, coverage.SHAPES):
         table = _coverage(estimator, design, shape, 30, 40)
         if table["warned"].mean() < 0.5 or _covered_or_warned(table)[0] < 1:
             table = _coverage(estimator, design, shape, SEARCHING, 100)
         _report_coverage(f"{estimator}, {design}, {shape}", table)
+
+
+def other_intervals() -> None:
+    """The searches are too slow for the large design."""
+    _other_intervals([skcca.LinearCCA(1, alpha=10), skcca.GeneralizedCCA()], coverage.DESIGNS)
+    searching = [skcca.StepwiseCCA(1), skcca.DiscreteCCA(), skcca.OrdinalCCA(n_init=0, max_categories=4)]
+    _other_intervals(searching, coverage.DESIGNS[:-1])
 
 
 PARTS = {
