@@ -22,7 +22,7 @@ from ._pipelines import split_pipeline
 from ._replicates import Replicates
 from ._resampler import Batch, Resampler, flatten
 from ._subject import Subject
-from ._trouble import check_design, check_replicates, check_tails
+from ._trouble import check_design, check_extremes, check_replicates, check_tails
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -237,6 +237,7 @@ def bootstrap(
         np.vstack([each.strengths for each in fitted]),
         np.vstack([each.agreement for each in fitted]),
     )
+    check_extremes(work.reference)
     check_tails(len(strengths), confidence_level)
     check_replicates(fit.strengths(fit.model.correlations_), strengths, agreement, tied)
     estimates = {

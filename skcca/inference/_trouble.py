@@ -1,6 +1,7 @@
 """Signs in a bootstrap that its intervals cannot be trusted."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +14,7 @@ _FEW_CLUSTERS = 20
 _FORCED_SHARE = 0.1
 _BIAS = 0.4  # in standard errors
 _AGREEMENT, _STRAY_SHARE = 0.8, 0.1
+_EXTREME, _ROW_SHARE = 4.5, 0.15  # in standard deviations; of a correlation
 
 
 def check_design(design: Design) -> None:
@@ -27,6 +29,17 @@ def check_design(design: Design) -> None:
         )
     elif (lone := np.bincount(design.unit_blocks) == 1).sum() > 0.1 * design.n_units:
         warn(f"{lone.sum()} blocks hold a single row or cluster, which never varies. Merge them with like blocks.")
+
+
+def check_extremes(scores: list[Array]) -> None:
+    """`scores` are those of each set, at unit length."""
+    for x, y in pairwise(each[:, 0] for each in scores):
+        extreme = np.minimum(np.abs(x), np.abs(y)) * np.sqrt(len(x)) > _EXTREME
+        if (np.abs(x * y)[extreme] > _ROW_SHARE * abs(x @ y)).any():
+            return warn(
+                "One extreme row makes much of component 1, so the intervals of its weights and loadings may miss. "
+                "influence shows the rows: correct them, or transform the columns by logarithms or ranks."
+            )
 
 
 def check_tails(n_replicates: int, confidence_level: float) -> None:

@@ -169,3 +169,14 @@ def test_families_must_be_declared():
     with warnings.catch_warnings(action="error"):
         bootstrap(LinearCCA(1), X, y, clusters=family, n_resamples=40, random_state=0)
         bootstrap(LinearCCA(1), X, y, blocks=family, n_resamples=40, random_state=0)
+
+
+@pytest.mark.parametrize("model", [LinearCCA(1), RidgeRedundancy(1, alpha=0)], ids=name_of)
+def test_one_extreme_row_that_makes_a_component(model):
+    X, y = Design(200, 4, 3, ()).draw(np.random.default_rng(0))
+    X[0, 1] = 12
+    with warnings.catch_warnings(action="error"):
+        bootstrap(model, X, y, n_resamples=40, random_state=0)
+    y[0, 1] = 12
+    with pytest.warns(UserWarning, match="One extreme row.*influence"):
+        bootstrap(model, X, y, n_resamples=40, random_state=0)
