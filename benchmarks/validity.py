@@ -196,25 +196,34 @@ def large_intervals() -> None:
     _plain_intervals(coverage.DESIGNS[-1:], 40)
 
 
-def _other_intervals(estimators: Sequence[Any], designs: Sequence[coverage.Design]) -> None:
-    """Most designs are always warned of. A trial of 30 that finds no silent miss puts the share above 0.9 (p < .05)."""
+def quiet_intervals() -> None:
+    for n, roots in product((60, 300), ((), (0.9,))):
+        design = coverage.Design(n, 4, 3, roots)
+        table = _coverage(skcca.LinearCCA(1), design, "normal", FAST, 40)
+        report(f"{design}: warned", table["warned"].mean(), "<= 0.05")
+
+
+def _other_intervals(
+    estimators: Sequence[Any], designs: Sequence[coverage.Design], count: int, n_resamples: int
+) -> None:
     for design, estimator, shape in product(designs, estimators, coverage.SHAPES):
-        table = _coverage(estimator, design, shape, 30, 40)
-        if table["warned"].mean() < 0.5 or _covered_or_warned(table)[0] < 1:
-            table = _coverage(estimator, design, shape, SEARCHING, 100)
-        _report_coverage(f"{estimator}, {design}, {shape}", table)
+        _report_coverage(f"{estimator}, {design}, {shape}", _coverage(estimator, design, shape, count, n_resamples))
 
 
 def other_intervals() -> None:
-    """The searches are too slow for the large design."""
-    _other_intervals([skcca.LinearCCA(1, alpha=10), skcca.GeneralizedCCA()], coverage.DESIGNS)
-    searching = [skcca.StepwiseCCA(1), skcca.DiscreteCCA(), skcca.OrdinalCCA(n_init=0, max_categories=4)]
-    _other_intervals(searching, coverage.DESIGNS[:-1])
+    """Slow fits get 30 data sets where they are always warned of. No silent miss in 30 means over 0.9 (p < .05)."""
+    *wider, tied, clear, large = coverage.DESIGNS
+    direct = [skcca.LinearCCA(1, alpha=10), skcca.GeneralizedCCA()]
+    searching, ordinal = [skcca.StepwiseCCA(1), skcca.DiscreteCCA()], [skcca.OrdinalCCA(n_init=0, max_categories=4)]
+    _other_intervals(direct + searching, [tied, clear], SEARCHING, 100)
+    _other_intervals(direct + searching, wider, SEARCHING, 40)
+    _other_intervals(ordinal, [clear], SEARCHING, 100)
+    _other_intervals(ordinal, [*wider, tied], 30, 40)
+    _other_intervals(direct, [large], 30, 40)
 
 
-PARTS = {
-    each.__name__: each for each in (independent, designs, searches, terms, intervals, large_intervals, other_intervals)
-}
+_TESTS = independent, designs, searches, terms
+PARTS = {each.__name__: each for each in (*_TESTS, intervals, large_intervals, quiet_intervals, other_intervals)}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:
