@@ -12,14 +12,13 @@ from ._core.alerts import warn
 from ._core.contract import Term, adapt
 from ._core.input.frames import as_table, subtable
 from ._core.input.numbers import check_finite, naming
-from ._core.params import check_choice, check_count, check_number, seed_from
+from ._core.params import check_number, seed_from
 from ._core.storage import Stored
 from ._core.threads import single_threaded
 from ._core.types import Array
 from ._redundancy.estimators import PartialConstrainedRA
 from .inference._design import design_of
 from .inference._null_runs import Request
-from .inference._schemes import SCHEMES
 from .inference._subject import Subject
 from .inference._terms import run_terms, term_subject
 
@@ -88,24 +87,21 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
     def fit(self, X: Any, y: Any, *, blocks: Any = None, clusters: Any = None) -> Self:
         """Select the terms. `blocks` and `clusters` go to the tests, as in ``permutation_test``."""
         check_number("significance", self.significance, high=1)
-        check_count("n_resamples", self.n_resamples)
-        check_choice("scheme", self.scheme, SCHEMES)
         if y is None:
             raise ValueError("RedundancySelector requires y to be passed, but the target y is None.")
+        table, estimator = as_table(X, "X"), PartialConstrainedRA() if self.estimator is None else self.estimator
+        adapt(estimator)
+        y = y if hasattr(y, "shape") or isinstance(y, list) else np.asarray(y)
+        design = design_of(table, y, None, None, "blocks", blocks=blocks, clusters=clusters)
+        request = Request(self.n_resamples, self.scheme, None, None, seed_from(self.random_state), False)
+        request.check(design)
         if self.significance < 1 / (1 + self.n_resamples):
             raise ValueError(
                 f"No p-value of {self.n_resamples} rearrangements can reach that significance. Raise n_resamples."
             )
-        table, estimator = as_table(X, "X"), PartialConstrainedRA() if self.estimator is None else self.estimator
-        adapt(estimator)
-        y = y if hasattr(y, "shape") or isinstance(y, list) else np.asarray(y)
         with single_threaded():
-            subject = term_subject(
-                estimator, table, y, design_of(table, y, None, None, "blocks", blocks=blocks, clusters=clusters)
-            )
-            search = _Forward(
-                subject, Request(self.n_resamples, self.scheme, None, None, seed_from(self.random_state), False)
-            )
+            subject = term_subject(estimator, table, y, design)
+            search = _Forward(subject, request)
             reason = search.run(self.significance)
         columns = subject.fit.columns
         validate_data(self, table, skip_check_array=True)
