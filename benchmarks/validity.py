@@ -169,14 +169,10 @@ def _coverage(estimator: Any, design: coverage.Design, shape: str, count: int, n
     return {name: np.array([each[name] for each in found], dtype=float) for name in found[0]}
 
 
-def _covered_or_warned(table: dict[str, Array]) -> tuple[float, str]:
-    """The share for the quantity that fares worst, and its name."""
-    rest = [name for name in table if name != "warned" and "width" not in name]
-    return min((np.maximum(table[name], table["warned"]).mean(), name) for name in rest)
-
-
 def _report_coverage(title: str, table: dict[str, Array]) -> None:
-    (share, worst), warned = _covered_or_warned(table), table["warned"]
+    """For the quantity that fares worst."""
+    warned, rest = table["warned"], [name for name in table if name != "warned" and "width" not in name]
+    share, worst = min((np.maximum(table[name], warned).mean(), name) for name in rest)
     report(f"{title}: covered or warned", share, ">= 0.9", f"{worst}; warned {warned.mean():.3f} of {len(warned)}")
 
 
