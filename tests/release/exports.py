@@ -1,0 +1,105 @@
+"""One object of every public class, with every option that is stored. Run as a module, this writes a release's file."""
+
+import sys
+import warnings
+
+import joblib
+import numpy as np
+import pandas as pd
+
+import skcca
+from skcca import inference, plot
+from tests.helpers import frames
+from tests.release.results import contents
+from tests.release.surface import DATA
+
+ROWS = np.arange(120)
+VIEWS = {"p": ["a", "b", "site"], "q": ["c", "d"], "r": ["u", "v", "w"]}
+
+
+def tables():
+    X, y = frames()
+    study = X.assign(age=X.a + np.cos(ROWS), site=pd.Categorical(np.array(list("pqr"))[ROWS % 3]))
+    incomplete = study.assign(b=X.b.mask(ROWS % 11 == 0))
+    return {
+        "linear": (incomplete, y),
+        "tuned linear": (study, y),
+        "discrete": (study, y),
+        "ordinal": (incomplete, y),
+        "stepwise": (study, y),
+        "views": (incomplete.join(y), None),
+        "redundancy": (incomplete, y),
+        "partial": (study, y),
+        "tuned redundancy": (study, y),
+        "classifier": (study, np.where(y.u > 2, "high", "low")),
+        "selector": (study, y),
+    }
+
+
+def fits():
+    given = {"covariates": ["age", "site"]}
+    models = {
+        "linear": skcca.LinearCCA(2, covariates=["age"], pca_components=(3, None), missing="em"),
+        "tuned linear": skcca.LinearCCACV([1.0, 10.0], **given),
+        "discrete": skcca.DiscreteCCA(2, **given),
+        "ordinal": skcca.OrdinalCCA(n_init=2, missing="category", free_answers=[4], **given),
+        "stepwise": skcca.StepwiseCCA(**given),
+        "views": skcca.GeneralizedCCA(
+            2, views=VIEWS, covariates=["age"], designs={"r": {"pair": ["u", "v"]}}, missing="em", output="factors"
+        ),
+        "redundancy": skcca.RidgeRedundancy(2, missing="drop"),
+        "partial": skcca.PartialConstrainedRA(y_design={"pair": ["u", "w"]}, **given),
+        "tuned redundancy": skcca.RedundancyCV(**given),
+        "classifier": skcca.RedundancyClassifier(**given),
+        "selector": skcca.RedundancySelector(n_resamples=99, scheme="flip"),
+    }
+    return {name: models[name].fit(*data) for name, data in tables().items()}
+
+
+def results():
+    (X, y), model = frames(), skcca.PartialConstrainedRA()
+    options = {"n_resamples": 40, "random_state": 0}
+    return {
+        "flips": inference.permutation_test(skcca.LinearCCA(), X, y, scheme="flip", **options),
+        "bootstrap": inference.bootstrap(skcca.LinearCCA(2), X, y, **options),
+        "views": inference.bootstrap(skcca.GeneralizedCCA(views=[2, 1, 1]), X, **options),
+        "shrinkage": inference.shrinkage(skcca.LinearCCA(), X, y, cv=5, random_state=0),
+        "terms": inference.term_tests(model, X, y, **options),
+        "partition": inference.partition_variance(model, X, y, {"first": ["a", "b"], "second": ["c"]}),
+        "influence": inference.influence(skcca.LinearCCA(), X, y),
+        "ordination": model.fit(X, y).ordination_scores(X, y),
+    }
+
+
+def displays(models):
+    """Without their figures, which belong to a version of matplotlib."""
+    data = tables()
+    drawn = [
+        plot.BiplotDisplay.from_estimator(models["linear"]),
+        plot.CategoryScoresDisplay.from_estimator(models["ordinal"]),
+        plot.CrossValidationDisplay.from_estimator(models["tuned redundancy"]),
+        plot.EliminationPathDisplay.from_estimator(models["stepwise"]),
+        plot.IndifferenceRegionDisplay.from_estimator(models["discrete"]),
+        plot.LoadingsDisplay.from_estimator(models["views"]),
+        plot.SamplesDisplay.from_estimator(models["linear"], *data["linear"]),
+        plot.ScoresDisplay.from_estimator(models["linear"], *data["linear"]),
+        plot.TriplotDisplay.from_estimator(models["partial"], *data["partial"]),
+        plot.ViewCorrelationsDisplay.from_estimator(models["views"]),
+    ]
+    for display in drawn:
+        for name in [name for name in vars(display) if name.endswith("_")]:
+            delattr(display, name)
+    return {type(display).__name__: display for display in drawn}
+
+
+def snapshot():
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        models = fits()
+        objects = {"fits": models, "results": results(), "displays": displays(models)}
+        scores = {name: np.asarray(model.transform(tables()[name][0]), dtype=object) for name, model in models.items()}
+    return {"objects": objects, "contents": contents(objects), "scores": scores}
+
+
+if __name__ == "__main__":
+    with (DATA / f"exports_{sys.argv[1]}.joblib").open("xb") as file:
+        joblib.dump(snapshot(), file, compress=True)
