@@ -4,7 +4,7 @@ import sys
 from types import ModuleType
 from typing import Any
 
-# Raise this, and extend the classes' `_migrate`, whenever stored attributes change.
+# Raise this, and give the classes that changed a `_from_format_N`, whenever stored attributes change.
 FORMAT_VERSION = 2
 
 # Format 1 named results by the modules that then held them, and the scorer as `inference._scorer` still has it.
@@ -29,7 +29,11 @@ _classes: dict[str, type] = {}
 
 
 class Stored:
-    """A class that is stored under its bare name. It may move to any module, but must keep that name."""
+    """A class that is stored under its bare name. It may move to any module, but must keep that name.
+
+    A class method `_from_format_N(state)` brings the attributes of format N to format N + 1, in place. A file goes
+    through the steps from its own format on, and no others.
+    """
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -38,7 +42,9 @@ class Stored:
 
     @classmethod
     def _migrate(cls, state: dict[str, Any], version: int) -> None:
-        """Bring the attributes that an older format stored up to date, in place."""
+        for old in range(version, FORMAT_VERSION):
+            if step := getattr(cls, f"_from_format_{old}", None):
+                step(state)
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         name = type(self).__name__

@@ -121,7 +121,7 @@ class LinearCCA(LinearModel, MomentEstimator):
         return tables
 
     @classmethod
-    def _migrate(cls, state: dict[str, Any], version: int) -> None:
-        super()._migrate(state, version)
+    def _from_format_1(cls, state: dict[str, Any]) -> None:
+        super()._from_format_1(state)
         if "_alphas_" in state:
             state["_axes_"] = [None, None]

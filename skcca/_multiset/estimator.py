@@ -369,8 +369,8 @@ class GeneralizedCCA(ViewsEstimator):
         return summary_tables(self)
 
     @classmethod
-    def _migrate(cls, state: dict[str, Any], version: int) -> None:
-        super()._migrate(state, version)
+    def _from_format_1(cls, state: dict[str, Any]) -> None:
+        super()._from_format_1(state)
         if "view_names_" in state:
             state["_axes_"] = [None] * len(state["view_names_"])
             state["_designs_"] = [None] * len(state["view_names_"])

@@ -327,8 +327,8 @@ class OrdinalCCA(PairedEstimator):
         return np.asarray(sum(item_scores(part, *item) for part, item in zip(parts, items)))
 
     @classmethod
-    def _migrate(cls, state: dict[str, Any], version: int) -> None:
-        super()._migrate(state, version)
+    def _from_format_1(cls, state: dict[str, Any]) -> None:
+        super()._from_format_1(state)
         if "_scales_" in state:
             state["_scales_"] = [with_free_answers(scale, []) for scale in state["_scales_"]]
         if "n_components_" in state:

@@ -172,8 +172,8 @@ class RedundancyEstimator(WeightedSumEstimator):
         return f"{note}, {adjusted}"
 
     @classmethod
-    def _migrate(cls, state: dict[str, Any], version: int) -> None:
-        super()._migrate(state, version)
+    def _from_format_1(cls, state: dict[str, Any]) -> None:
+        super()._from_format_1(state)
         if "_constraints_" in state:
             state["_y_design_"] = None
         if "r2_" in state:

@@ -58,7 +58,7 @@ class BootstrapEstimate(Tabular):
     corrected: Array | None = None
 
     @classmethod
-    def _migrate(cls, state: dict[str, Any], version: int) -> None:
+    def _from_format_1(cls, state: dict[str, Any]) -> None:
         state["corrected"] = state["estimate"] - state["bias"]
 
     def _table(self) -> Table:
@@ -92,7 +92,7 @@ class BootstrapResult(Tabular, Mapping[str, BootstrapEstimate]):
     method: str = "percentile"
 
     @classmethod
-    def _migrate(cls, state: dict[str, Any], version: int) -> None:
+    def _from_format_1(cls, state: dict[str, Any]) -> None:
         state["method"] = "percentile"
 
     def __getitem__(self, name: str) -> BootstrapEstimate:

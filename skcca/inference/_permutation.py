@@ -45,7 +45,7 @@ class PermutationResult(Tabular):
     scheme: str = "shuffle"
 
     @classmethod
-    def _migrate(cls, state: dict[str, Any], version: int) -> None:
+    def _from_format_1(cls, state: dict[str, Any]) -> None:
         state["scheme"] = "shuffle"
 
     def _table(self) -> Table:

@@ -55,7 +55,7 @@ class ShrinkageResult(Tabular):
     pooled: Array | None = None
 
     @classmethod
-    def _migrate(cls, state: dict[str, Any], version: int) -> None:
+    def _from_format_1(cls, state: dict[str, Any]) -> None:
         state["pooled"] = np.full(len(state["test"]), np.nan)
 
     def _table(self) -> Table:

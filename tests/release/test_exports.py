@@ -1,9 +1,12 @@
 """Every public class of a release opens whole."""
 
+import pickle
+
 import joblib
 import pandas as pd
 import pytest
 
+from skcca._core import storage
 from tests.release.exports import snapshot, tables
 from tests.release.results import contents
 from tests.release.surface import DATA
@@ -27,6 +30,14 @@ def test_nothing_is_lost_and_nothing_is_lacking(stored, fresh):
     for kind, objects in stored["objects"].items():
         for name, each in objects.items():
             assert vars(each).keys() == vars(fresh[kind][name]).keys(), name
+
+
+def test_a_later_format_repeats_no_step(fresh, monkeypatch):
+    today, released = pickle.dumps(fresh), joblib.load(DATA / "exports_e1195f3.joblib")["contents"]
+    monkeypatch.setattr(storage, "FORMAT_VERSION", storage.FORMAT_VERSION + 1)
+    assert_holds(contents(pickle.loads(today)), contents(fresh))
+    assert_holds(contents(joblib.load(DATA / "exports_e1195f3.joblib")["objects"]), released)
+    assert joblib.load(DATA / "format_1_results.joblib")["results"]["permutation"][0].scheme == "shuffle"
 
 
 def test_the_objects_still_work(stored):

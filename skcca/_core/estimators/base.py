@@ -1,6 +1,5 @@
 """The life of every estimator: rows, then moments, then a solver, then fitted attributes."""
 
-import inspect
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -24,7 +23,7 @@ from ..storage import Stored
 from ..tables.labels import joined_labels
 from ..tables.table import Summary, Table
 from ..types import Array, TooLittleData
-from .migrations import from_format_1
+from .migrations import add_new_parameters, from_format_1
 from .output import staying_lazy
 from .scoring import RowScorer
 
@@ -239,8 +238,11 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
 
     @classmethod
     def _migrate(cls, state: dict[str, Any], version: int) -> None:
-        for name, parameter in inspect.signature(cls).parameters.items():
-            state.setdefault(name, parameter.default)
+        add_new_parameters(cls, state)
+        super()._migrate(state, version)
+
+    @classmethod
+    def _from_format_1(cls, state: dict[str, Any]) -> None:
         if "_labels_" in state:
             from_format_1(state)
 

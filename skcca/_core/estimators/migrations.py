@@ -1,5 +1,6 @@
 """The stored state of estimators, from older formats to the current one."""
 
+import inspect
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +9,12 @@ import numpy as np
 from ..input.columns import Columns
 from ..input.frames import ColumnType
 from ..types import Weighting
+
+
+def add_new_parameters(estimator: type, state: dict[str, Any]) -> None:
+    """A parameter that is newer than the file takes its default, which keeps the older behaviour."""
+    for name, parameter in inspect.signature(estimator).parameters.items():
+        state.setdefault(name, parameter.default)
 
 
 def from_format_1(state: dict[str, Any]) -> None:

@@ -183,8 +183,8 @@ class WeightedSumEstimator(PairedEstimator):
         return reconstruct(scores, self.x_mean_, self._x_sd_, self.x_loadings_, self._x_correlations_)
 
     @classmethod
-    def _migrate(cls, state: dict[str, Any], version: int) -> None:
-        super()._migrate(state, version)
+    def _from_format_1(cls, state: dict[str, Any]) -> None:
+        super()._from_format_1(state)
         if "x_weights_" in state:
             raw = state["x_raw_weights_"]
             state["_x_sd_"] = stored_spread(state, state["_columns_"].set_variables[0], state["x_weights_"], raw)
