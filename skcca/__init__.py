@@ -33,4 +33,4 @@ __all__ = [
     "plot",
 ]
 
-_keep_old_paths()
+_keep_old_paths(prediction_error_scorer=inference.prediction_error_scorer)

@@ -17,10 +17,10 @@ from ._core.storage import Stored
 from ._core.threads import single_threaded
 from ._core.types import Array
 from ._redundancy.estimators import PartialConstrainedRA
-from .inference._design import design_of
-from .inference._null_runs import Request
-from .inference._subject import Subject
-from .inference._terms import run_terms, term_subject
+from .inference._study.sampling import design_of
+from .inference._study.subject import Subject
+from .inference._tests.monte_carlo import Request
+from .inference._tests.terms import run_terms, term_subject
 
 _PATH = {"term": str, "df": float, "adjusted_r2": float, "f": float, "pvalue": float, "selected": bool}
 

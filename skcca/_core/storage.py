@@ -7,12 +7,13 @@ from typing import Any
 # Raise this, and give the classes that changed a `_from_format_N`, whenever stored attributes change.
 FORMAT_VERSION = 2
 
-# Format 1 named results by the modules that then held them, and the scorer as `inference._scorer` still has it.
+# Format 1 named results by the modules that then held them.
 _FORMAT_1_PATHS = {
     "skcca._core.tables": ("Summary", "Table"),
     "skcca._linear.parametric": ("CanonicalTests",),
     "skcca.inference._bootstrap": ("BootstrapEstimate", "BootstrapResult"),
     "skcca.inference._permutation": ("PermutationResult",),
+    "skcca.inference._scorer": ("prediction_error_scorer",),
     "skcca.inference._sensitivity": ("SensitivityResult",),
     "skcca.inference._shrinkage": ("ShrinkageResult",),
     "skcca.inference._surface": ("Surface",),
@@ -77,9 +78,9 @@ def _restore(name: str) -> Any:
 _restore.__module__ = "skcca"  # the one path that pickles hold
 
 
-def keep_old_paths() -> None:
-    """Let pickle find each class where format 1 named it, whether or not that module still exists."""
+def keep_old_paths(**functions: Any) -> None:
+    """Let pickle find each class, and these functions, where format 1 named them, whether or not that module exists."""
     for path, names in _FORMAT_1_PATHS.items():
         module = sys.modules.setdefault(path, ModuleType(path))
         for name in names:
-            setattr(module, name, _classes[name])
+            setattr(module, name, (_classes | functions)[name])

@@ -1,15 +1,15 @@
 """Tests, intervals and checks of stability for the estimators."""
 
 from .._linear.parametric import CanonicalTests
-from ._bootstrap import BootstrapEstimate, BootstrapResult, bootstrap
-from ._influence import InfluenceResult, influence
-from ._parametric import canonical_tests
-from ._partition import VariancePartition, partition_variance
-from ._permutation import PermutationResult, permutation_test
-from ._scorer import prediction_error_scorer
-from ._sensitivity import SensitivityResult, sensitivity
-from ._shrinkage import ShrinkageResult, shrinkage
-from ._terms import TermTests, term_tests
+from ._descriptive.influence import InfluenceResult, influence
+from ._descriptive.partition import VariancePartition, partition_variance
+from ._descriptive.sensitivity import SensitivityResult, sensitivity
+from ._held_out.scorer import prediction_error_scorer
+from ._held_out.shrinkage import ShrinkageResult, shrinkage
+from ._intervals.bootstrap import BootstrapEstimate, BootstrapResult, bootstrap
+from ._tests.normal_theory import canonical_tests
+from ._tests.permutation import PermutationResult, permutation_test
+from ._tests.terms import TermTests, term_tests
 
 __all__ = [
     "BootstrapEstimate",

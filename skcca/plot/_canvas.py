@@ -10,7 +10,7 @@ from .._core.optional import require
 from .._core.params import is_integer
 from .._core.storage import Stored
 from .._core.types import Array
-from ..inference._pipelines import fitted_adapter
+from ..inference._study.pipelines import fitted_adapter
 
 # Okabe and Ito's colours, which the common kinds of colour blindness can tell apart.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

@@ -9,7 +9,7 @@ import numpy as np
 from .._core.input.selection import select_among
 from .._core.types import Array
 from ..inference import BootstrapResult
-from ..inference._pipelines import fitted_adapter
+from ..inference._study.pipelines import fitted_adapter
 from ._canvas import AS_TYPED, COLORS, MARKERS, Display, check_component, limits_of, names_of_sets, own_ticks, set_ticks
 
 MAX_PANELS = 60

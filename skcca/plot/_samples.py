@@ -10,7 +10,7 @@ from sklearn.base import is_classifier
 from .._core.input.groups import check_beside
 from .._core.params import check_choice
 from .._core.types import Array
-from ..inference._pipelines import split_pipeline
+from ..inference._study.pipelines import split_pipeline
 from ._canvas import AS_TYPED, GREY, Display, check_pair, fitted_model, names_of_sets
 from ._points import legend_beside, scatter_groups
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._core.input.groups import check_beside
 from .._core.types import Array
-from ..inference._pipelines import split_pipeline
+from ..inference._study.pipelines import split_pipeline
 from ._canvas import AS_TYPED, GREY, Display, check_component, fitted_model, names_of_sets
 from ._points import legend_beside, scatter_groups
 

@@ -10,7 +10,7 @@ from .._core.contract import adapt
 from .._core.input.groups import check_beside
 from .._core.params import check_choice, check_count
 from .._core.types import Array
-from ..inference._pipelines import split_pipeline
+from ..inference._study.pipelines import split_pipeline
 from ._canvas import GREY, Display, add_legend, check_pair, fitted_model, frame_points, label_points
 from ._points import scatter_groups
 

@@ -14,8 +14,8 @@ from sklearn.pipeline import make_pipeline
 from benchmarks import studies
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, RedundancyClassifier
 from skcca.inference import canonical_tests, permutation_test
-from skcca.inference._design import Design
-from skcca.inference._schemes import Shifts, Shuffles
+from skcca.inference._study.sampling import Design
+from skcca.inference._study.schemes import Shifts, Shuffles
 from tests.helpers import each_estimator, frames, name_of, sets
 
 ROWS = np.arange(120)

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 from benchmarks import validity
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, RedundancyCV, RidgeRedundancy
 from skcca.inference import canonical_tests, permutation_test
-from skcca.inference._batches import run_batches
+from skcca.inference._study.batches import run_batches
 from tests.helpers import each_estimator, frames, name_of, qr_correlations, residuals, sets, standardize
 
 

@@ -8,8 +8,8 @@ from sklearn.preprocessing import StandardScaler
 
 from skcca import LinearCCA
 from skcca.inference import shrinkage
-from skcca.inference._design import Design
-from skcca.inference._folds import RandomFolds
+from skcca.inference._held_out.folds import RandomFolds
+from skcca.inference._study.sampling import Design
 from tests.helpers import correlation, each_estimator, frames, sets
 
 

@@ -69,9 +69,7 @@ def test_results_name_no_module_but_the_package():
     assert set(re.findall(rb"skcca[\w.]*", pickle.dumps(results(), protocol=2))) == {b"skcca"}
 
 
-def test_old_results_open_after_their_module_has_gone(monkeypatch):
-    monkeypatch.delitem(sys.modules, "skcca.inference._shrinkage")
-    skcca._keep_old_paths()
+def test_old_results_open_after_their_module_has_gone():
     assert not hasattr(sys.modules["skcca.inference._shrinkage"], "__file__")
     stored = joblib.load(DATA / "format_1_results.joblib")["results"]["shrinkage"][0]
     assert type(stored) is skcca.inference.ShrinkageResult

@@ -8,21 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from .._core.contract import Quantity, Study
-from .._core.params import check_choice, check_count, check_number, seed_from
-from .._core.tables.table import Summary, Table, Tabular, component_table
-from .._core.threads import single_threaded
-from .._core.types import Array
-from ._batches import report_failures, run_batches
-from ._design import design_of
-from ._diagnostics import check_independence
-from ._intervals import Interval, Spread, calibrated_interval, expanded_tail, heavy_tail, percentile_interval
-from ._inversion import Inversion
-from ._pipelines import split_pipeline
-from ._replicates import Replicates
-from ._resampler import Batch, Resampler, flatten
-from ._subject import Subject
-from ._trouble import check_design, check_extremes, check_replicates, check_tails
+from ..._core.contract import Quantity, Study
+from ..._core.params import check_choice, check_count, check_number, seed_from
+from ..._core.tables.table import Summary, Table, Tabular, component_table
+from ..._core.threads import single_threaded
+from ..._core.types import Array
+from .._study.assumptions import check_independence
+from .._study.batches import report_failures, run_batches
+from .._study.pipelines import split_pipeline
+from .._study.sampling import design_of
+from .._study.subject import Subject
+from .checks import check_design, check_extremes, check_replicates, check_tails
+from .inversion import Inversion
+from .limits import Interval, Spread, calibrated_interval, expanded_tail, heavy_tail, percentile_interval
+from .replicates import Replicates
+from .resampler import Batch, Resampler, flatten
 
 
 @dataclass(frozen=True, repr=False, eq=False)

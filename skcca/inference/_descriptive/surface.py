@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from .._core.storage import Stored
-from .._core.types import Array
+from ..._core.storage import Stored
+from ..._core.types import Array
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from typing import Any, Self
 
 from sklearn.utils.metadata_routing import MetadataRequest
 
-from .._core.storage import Stored
-from ._pipelines import split_pipeline
+from ..._core.storage import Stored
+from .._study.pipelines import split_pipeline
 
 
 class PredictionErrorScorer(Stored):

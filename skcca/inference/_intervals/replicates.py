@@ -4,7 +4,7 @@ from typing import IO, Literal
 
 import numpy as np
 
-from .._core.types import Array
+from ..._core.types import Array
 
 _SLAB_VALUES = 2**17
 

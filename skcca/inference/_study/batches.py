@@ -9,10 +9,10 @@ import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs, wrap_non_picklable_objects
 from sklearn import config_context, get_config
 
-from .._core.alerts import warn
-from .._core.optional import require
-from .._core.params import check_flag, check_jobs
-from .._core.threads import single_threaded
+from ..._core.alerts import warn
+from ..._core.optional import require
+from ..._core.params import check_flag, check_jobs
+from ..._core.threads import single_threaded
 
 T = TypeVar("T")
 

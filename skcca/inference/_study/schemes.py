@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._core.algebra.nuisance import Draw
-from .._core.input.groups import group_codes
-from .._core.types import Array
-from ._design import Design
+from ..._core.algebra.nuisance import Draw
+from ..._core.input.groups import group_codes
+from ..._core.types import Array
+from .sampling import Design
 
 SCHEMES = ("auto", "shuffle", "flip", "shift")
 # Fewer of the user's permutations cannot show which rows they never mix.

@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .._core.alerts import all_quietly, warn
-from .._core.contract import Adapter
-from .._core.input.frames import as_table
-from .._core.input.splits import restricted_splits
-from .._core.types import Array, TooLittleData
-from ._design import Design
-from ._pipelines import Head, split_pipeline
-from ._searches import best_candidate, best_score, is_search
-from ._tables import MIN_ROWS, take_rows
+from ..._core.alerts import all_quietly, warn
+from ..._core.contract import Adapter
+from ..._core.input.frames import as_table
+from ..._core.input.splits import restricted_splits
+from ..._core.types import Array, TooLittleData
+from .containers import MIN_ROWS, take_rows
+from .pipelines import Head, split_pipeline
+from .sampling import Design
+from .searches import best_candidate, best_score, is_search
 
 
 class Subject:

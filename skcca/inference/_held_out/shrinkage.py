@@ -7,22 +7,22 @@ from typing import Any, NamedTuple
 import numpy as np
 from sklearn.base import is_classifier
 
-from .._core.alerts import all_quietly
-from .._core.algebra.pooling import flipped, pooled_correlations, score_products
-from .._core.contract import Adapter
-from .._core.input.frames import tables_in
-from .._core.input.groups import check_beside
-from .._core.input.pairing import check_indexes
-from .._core.params import check_count
-from .._core.tables.labels import component_labels
-from .._core.tables.table import Table, Tabular
-from .._core.types import Array, TooLittleData
-from ._batches import report_failures, run_batches
-from ._design import Design, design_of
-from ._folds import check_splits_keep_clusters, splits_of
-from ._pipelines import Head, split_pipeline
-from ._subject import fit_rows, warn_of_lost_weights
-from ._tables import take_rows
+from ..._core.alerts import all_quietly
+from ..._core.algebra.pooling import flipped, pooled_correlations, score_products
+from ..._core.contract import Adapter
+from ..._core.input.frames import tables_in
+from ..._core.input.groups import check_beside
+from ..._core.input.pairing import check_indexes
+from ..._core.params import check_count
+from ..._core.tables.labels import component_labels
+from ..._core.tables.table import Table, Tabular
+from ..._core.types import Array, TooLittleData
+from .._study.batches import report_failures, run_batches
+from .._study.containers import take_rows
+from .._study.pipelines import Head, split_pipeline
+from .._study.sampling import Design, design_of
+from .._study.subject import fit_rows, warn_of_lost_weights
+from .folds import check_splits_keep_clusters, splits_of
 
 _PROBES = 64
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from sklearn.model_selection import check_cv
 
-from .._core.alerts import warn
-from .._core.input.splits import groups_for
-from .._core.params import check_count, is_integer, seed_from
-from .._core.types import Array
-from ._design import Design
+from ..._core.alerts import warn
+from ..._core.input.splits import groups_for
+from ..._core.params import check_count, is_integer, seed_from
+from ..._core.types import Array
+from .._study.sampling import Design
 
 
 @dataclass

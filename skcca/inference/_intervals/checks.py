@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._core.alerts import warn
-from .._core.types import Array
-from ._design import Design
-from ._intervals import fisher
+from ..._core.alerts import warn
+from ..._core.types import Array
+from .._study.sampling import Design
+from .limits import fisher
 
 _FEW_CLUSTERS = 20
 _FORCED_SHARE = 0.1

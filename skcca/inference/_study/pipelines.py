@@ -9,8 +9,8 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils import get_tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.alerts import all_quietly
-from .._core.contract import Adapter, adapt
+from ..._core.alerts import all_quietly
+from ..._core.contract import Adapter, adapt
 
 
 @dataclass

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .._core.input.frames import as_table, subtable
-from .._core.input.selection import select, select_covariates
-from .._core.tables.table import Table, Tabular
-from .._core.types import Array
-from ._design import design_of
-from ._pipelines import split_pipeline
-from ._subject import warn_of_lost_weights
-from ._terms import read_selections
+from ..._core.input.frames import as_table, subtable
+from ..._core.input.selection import select, select_covariates
+from ..._core.tables.table import Table, Tabular
+from ..._core.types import Array
+from .._study.pipelines import split_pipeline
+from .._study.sampling import design_of
+from .._study.subject import warn_of_lost_weights
+from .._tests.terms import read_selections
 
 
 @dataclass(frozen=True, repr=False, eq=False)

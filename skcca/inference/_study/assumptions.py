@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
-from .._core.alerts import warn
-from .._core.algebra.linalg import column_lengths, residual
-from .._core.algebra.moments import Moments
-from .._core.algebra.nuisance import Nuisance
-from .._core.algebra.whitening import whiten
-from .._core.types import Array
-from ._schemes import Scheme
-from ._subject import Subject
+from ..._core.alerts import warn
+from ..._core.algebra.linalg import column_lengths, residual
+from ..._core.algebra.moments import Moments
+from ..._core.algebra.nuisance import Nuisance
+from ..._core.algebra.whitening import whiten
+from ..._core.types import Array
+from .schemes import Scheme
+from .subject import Subject
 
 FEW_CLUSTERS = 12
 _DRAWS = 99

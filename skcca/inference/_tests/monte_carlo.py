@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.alerts import warn
-from .._core.algebra.linalg import reciprocal
-from .._core.contract import NullModel, Study
-from .._core.params import check_choice, check_count, seed_from
-from .._core.types import Array
-from ._batches import batch_rng, report_failures, run_batches
-from ._design import Design
-from ._schemes import SCHEMES, Given, Scheme, scheme_for
-from ._subject import Subject
+from ..._core.alerts import warn
+from ..._core.algebra.linalg import reciprocal
+from ..._core.contract import NullModel, Study
+from ..._core.params import check_choice, check_count, seed_from
+from ..._core.types import Array
+from .._study.batches import batch_rng, report_failures, run_batches
+from .._study.sampling import Design
+from .._study.schemes import SCHEMES, Given, Scheme, scheme_for
+from .._study.subject import Subject
 
 # So many replicates are drawn a second time to measure the bias of the null.
 _CONTROLS = 200

@@ -7,8 +7,8 @@ from sklearn import get_config
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from .._core.input.splits import groups_for
-from ._design import Design
+from ..._core.input.splits import groups_for
+from .sampling import Design
 
 
 def is_search(estimator: Any) -> bool:

@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from .._core.alerts import warn
-from .._core.contract import Term, TermNull
-from .._core.input.columns import Columns
-from .._core.input.selection import check_disjoint, select
-from .._core.params import check_choice
-from .._core.tables.labels import distinct
-from .._core.tables.table import Table, Tabular
-from .._core.threads import single_threaded
-from .._core.types import Array
-from ._design import Design, design_of
-from ._diagnostics import check_assumptions
-from ._null_runs import Request, run_null, study_of
-from ._pipelines import split_pipeline
-from ._schemes import Scheme
-from ._subject import Subject
+from ..._core.alerts import warn
+from ..._core.contract import Term, TermNull
+from ..._core.input.columns import Columns
+from ..._core.input.selection import check_disjoint, select
+from ..._core.params import check_choice
+from ..._core.tables.labels import distinct
+from ..._core.tables.table import Table, Tabular
+from ..._core.threads import single_threaded
+from ..._core.types import Array
+from .._study.assumptions import check_assumptions
+from .._study.pipelines import split_pipeline
+from .._study.sampling import Design, design_of
+from .._study.schemes import Scheme
+from .._study.subject import Subject
+from .monte_carlo import Request, run_null, study_of
 
 
 @dataclass(frozen=True, repr=False, eq=False)

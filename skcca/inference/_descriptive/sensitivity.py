@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy.linalg import block_diag
 
-from .._core.algebra.linalg import leading_signs
-from .._core.input.selection import select_among
-from .._core.params import check_count, check_flag, check_number
-from .._core.tables.table import Table, Tabular
-from .._core.types import Array
-from ._pipelines import fitted_adapter
-from ._surface import Surface
+from ..._core.algebra.linalg import leading_signs
+from ..._core.input.selection import select_among
+from ..._core.params import check_count, check_flag, check_number
+from ..._core.tables.table import Table, Tabular
+from ..._core.types import Array
+from .._study.pipelines import fitted_adapter
+from .surface import Surface
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtri
 
-from .._core.algebra.resampled import weighted_gram
-from .._core.contract import RootModel
-from .._core.types import Array
-from ._intervals import student_tail
+from ..._core.algebra.resampled import weighted_gram
+from ..._core.contract import RootModel
+from ..._core.types import Array
+from .limits import student_tail
 
 _GRID = 6
 _APART = 4  # standard errors

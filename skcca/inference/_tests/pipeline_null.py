@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._core.algebra.nuisance import Draw
-from .._core.contract import NullModel, RefitNull, Study
-from ._subject import Subject
-from ._tables import take_rows, with_columns, with_shuffled
+from ..._core.algebra.nuisance import Draw
+from ..._core.contract import NullModel, RefitNull, Study
+from .._study.containers import take_rows, with_columns, with_shuffled
+from .._study.subject import Subject
 
 
 def whole_null(subject: Subject, study: Study, *, flips: bool) -> NullModel:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
-from .._core.algebra.resampled import variance_df
-from .._core.types import Array
-from ._design import Design
+from ..._core.algebra.resampled import variance_df
+from ..._core.types import Array
+from .._study.sampling import Design
 
 
 class Spread(NamedTuple):

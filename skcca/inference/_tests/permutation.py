@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from .._core.params import check_choice
-from .._core.tables.labels import component_labels
-from .._core.tables.table import Table, Tabular
-from .._core.threads import single_threaded
-from .._core.types import Array
-from ._design import design_of
-from ._diagnostics import check_assumptions
-from ._null_runs import Request, run_null, study_of
-from ._subject import Subject
-from ._whole_refits import whole_null
+from ..._core.params import check_choice
+from ..._core.tables.labels import component_labels
+from ..._core.tables.table import Table, Tabular
+from ..._core.threads import single_threaded
+from ..._core.types import Array
+from .._study.assumptions import check_assumptions
+from .._study.sampling import design_of
+from .._study.subject import Subject
+from .monte_carlo import Request, run_null, study_of
+from .pipeline_null import whole_null
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from .._linear.parametric import CanonicalTests
-from ._pipelines import fitted_adapter
+from ..._linear.parametric import CanonicalTests
+from .._study.pipelines import fitted_adapter
 
 
 def canonical_tests(fitted: Any) -> CanonicalTests:

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from .._core.algebra.linalg import unit_columns
-from .._core.contract import Adapter, Quantity
-from .._core.types import Array, TooLittleData
-from ._batches import batch_rng
-from ._design import Design
-from ._inversion import Inversion
-from ._subject import Subject
+from ..._core.algebra.linalg import unit_columns
+from ..._core.contract import Adapter, Quantity
+from ..._core.types import Array, TooLittleData
+from .._study.batches import batch_rng
+from .._study.sampling import Design
+from .._study.subject import Subject
+from .inversion import Inversion
 
 
 class Batch(NamedTuple):

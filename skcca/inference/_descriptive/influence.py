@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from .._core.algebra.moments import Moments
-from .._core.contract import Adapter
-from .._core.input.frames import tables_in
-from .._core.input.sheet import Sheet
-from .._core.tables.labels import component_labels
-from .._core.tables.table import Table, Tabular
-from .._core.threads import single_threaded
-from .._core.types import Array, TooLittleData
-from ._batches import run_batches
-from ._design import Design, design_of
-from ._pipelines import split_pipeline
-from ._subject import Subject, fit_rows
+from ..._core.algebra.moments import Moments
+from ..._core.contract import Adapter
+from ..._core.input.frames import tables_in
+from ..._core.input.sheet import Sheet
+from ..._core.tables.labels import component_labels
+from ..._core.tables.table import Table, Tabular
+from ..._core.threads import single_threaded
+from ..._core.types import Array, TooLittleData
+from .._study.batches import run_batches
+from .._study.pipelines import split_pipeline
+from .._study.sampling import Design, design_of
+from .._study.subject import Subject, fit_rows
 
 _SHOWN = 10
 

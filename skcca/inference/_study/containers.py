@@ -6,7 +6,7 @@ from typing import Any
 import narwhals.stable.v2 as nw
 import numpy as np
 
-from .._core.input.frames import (
+from ..._core.input.frames import (
     as_table,
     each_table,
     is_dask,
@@ -15,7 +15,7 @@ from .._core.input.frames import (
     subtable,
     tables_in,
 )
-from .._core.types import Array
+from ..._core.types import Array
 
 MIN_ROWS = 4
 

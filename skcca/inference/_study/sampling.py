@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from .._core.contract import Adapter
-from .._core.input.groups import check_beside, group_codes, read_groups
-from .._core.input.numbers import read_weights
-from .._core.types import Array
-from ._tables import count_rows
+from ..._core.contract import Adapter
+from ..._core.input.groups import check_beside, group_codes, read_groups
+from ..._core.input.numbers import read_weights
+from ..._core.types import Array
+from .containers import count_rows
 
 
 @dataclass(frozen=True)

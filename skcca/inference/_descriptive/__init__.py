@@ -1,0 +1,1 @@
+"""Descriptions of one fit, without sampling error: influence, sensitivity and variation partitioning."""

@@ -1,0 +1,1 @@
+"""Measures on rows that a fit has not seen."""

@@ -1,0 +1,1 @@
+"""Tests of significance: by permutation, of terms, and by normal theory."""
