@@ -9,7 +9,8 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ._core.alerts import warn
-from ._core.contract import Term, adapt
+from ._core.contract.adapter import adapt
+from ._core.contract.null_model import Term
 from ._core.input.frames import as_table, subtable
 from ._core.input.numbers import check_finite, naming
 from ._core.params import check_number, seed_from
@@ -19,6 +20,7 @@ from ._core.types import Array
 from ._redundancy.estimators import PartialConstrainedRA
 from .inference._study.sampling import design_of
 from .inference._study.subject import Subject
+from .inference._study.terms import with_terms
 from .inference._tests.monte_carlo import Request
 from .inference._tests.terms import run_terms, term_subject
 
@@ -103,7 +105,7 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
             subject = term_subject(estimator, table, y, design)
             search = _Forward(subject, request)
             reason = search.run(self.significance)
-        columns = subject.fit.columns
+        columns = subject.fit.reader.columns
         validate_data(self, table, skip_check_array=True)
         self.selected_ = [columns.names[j] if columns.named[0] else j for j in search.chosen]
         self.support_ = np.isin(np.arange(table.shape[1]), [*search.chosen, *columns.covariates])
@@ -141,8 +143,9 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
 
 class _Forward:
     def __init__(self, subject: Subject, request: Request) -> None:
-        self.subject, self.request, self.columns = subject, request, subject.fit.columns
-        self.moments = subject.fit.moments(subject.sheet)
+        self.subject, self.request, self.columns = subject, request, subject.fit.reader.columns
+        self.moments = subject.fit.reader.moments(subject.sheet)
+        self.model = with_terms(subject.fit)
         self.chosen: list[int] = []
         self.steps: list[tuple[Any, ...]] = []
         self.ceiling = self._adjusted_r2(self.columns.sets["X"].tolist())
@@ -171,7 +174,7 @@ class _Forward:
         return "exhausted"
 
     def _adjusted_r2(self, positions: list[int]) -> float:
-        return self.subject.fit.adjusted_r2(self.moments, self.columns.variables(np.sort(positions)))
+        return self.model.adjusted_r2(self.moments, self.columns.variables(np.sort(positions)))
 
     def _test(self, positions: list[int], *, check: bool = False) -> tuple[float, float, float]:
         own, given = (self.columns.variables(np.array(each, dtype=int)) for each in (positions, self.chosen))

@@ -1,6 +1,7 @@
 """DiscreteCCA's side of the contract with resampling."""
 
-from typing import Self
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -11,10 +12,9 @@ from .._linear.solver import canonical_pairs
 
 
 class DiscreteAdapter(PairedAdapter):
-    correlation_kind, weight_kind = "signed strength", "plain"
-
-    def for_first_component(self) -> Self:
-        return self.replica(n_components=1, n_solutions=1)
+    correlation_kind = "signed strength"
+    weight_kind = "plain"
+    first_component: ClassVar[Mapping[str, Any]] = {"n_components": 1, "n_solutions": 1}
 
     def matching_signs(self, agreement: Array) -> Array:
         symmetric = np.array_equal(self.model._values_, -self.model._values_[::-1])
@@ -26,8 +26,8 @@ class DiscreteAdapter(PairedAdapter):
     def response_surface(self) -> tuple[Array, Array]:
         """Discrete weights are no stationary point, so the surface is that of the continuous optimum."""
         moments = self.model._kept_moments()
-        moments = moments.given(moments.whiten(self.columns.covariate_variables))
-        x, y = (moments.whiten(each) for each in self.columns.set_variables)
+        moments = moments.given(moments.whiten(self.reader.columns.covariate_variables))
+        x, y = (moments.whiten(each) for each in self.reader.columns.set_variables)
         pairs = canonical_pairs(x, y, self.model.n_components_)
         both = np.hstack([x.block, y.block])
         return both.T @ both, np.vstack(pairs.weights) * leading_signs(x.block.T @ pairs.scores[0])

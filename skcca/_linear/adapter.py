@@ -1,13 +1,15 @@
 """LinearCCA's side of the contract with resampling."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Self
 
 import numpy as np
 
 from .._core.alerts import warn
 from .._core.algebra.linalg import residual
-from .._core.contract import NullModel, RootModel, Study
+from .._core.contract.abilities import RootModel
+from .._core.contract.adapter import FIRST_ALONE
+from .._core.contract.null_model import NullModel, ReducedModel
 from .._core.estimators.adapter import PairedAdapter
 from .._core.estimators.tuned import Tuned
 from .._core.input.sheet import Sheet
@@ -19,27 +21,29 @@ from .roots import CorrelationRoots
 
 
 class LinearAdapter(PairedAdapter):
-    statistics = tuple(STATISTICS)
+    statistics: Mapping[str, str] = STATISTICS
+    first_component = FIRST_ALONE
 
     @property
     def _is_plain(self) -> bool:
         return not any(self.model._alphas_) and all(each is None for each in self.model._designs_ + self.model._axes_)
 
-    def refitter(self, sheet: Sheet, weights: Array | None) -> Callable[[Array], Sequence[Self | None]]:
-        widths = list(map(len, self.columns.set_variables))
+    def refitter(self, sheet: Sheet, weights: Array | None) -> Callable[[Array], Sequence[Self | None]] | None:
+        widths = list(map(len, self.reader.columns.set_variables))
         if (
             not self._is_plain
             or self.model._ranks_ != (*widths, 0)
-            or len(self.columns.covariates)
+            or len(self.reader.columns.covariates)
             or weights is not None
             or self.model._imputed_
         ):
-            return super().refitter(sheet, weights)
-        batch = WeightedRefits(self.moments(sheet, compress=False), widths[0], self.model.n_components_)
+            return None
+        batch = WeightedRefits(self.reader.moments(sheet, compress=False), widths[0], self.model.n_components_)
         return lambda weights: [None if each is None else self.replica(**each) for each in batch(weights)]
 
-    def null_model(self, study: Study, statistic: str | None) -> NullModel:
-        (moments, nuisance), alphas = self.residual_rows(study), self.model._alphas_
+    def null_model(self, reduced: ReducedModel, statistic: str | None) -> NullModel:
+        moments, nuisance, exchangeable = reduced
+        alphas = self.model._alphas_
         x, y = self.model._whiten(moments)[1]
         if not any(alphas) and x.rank + y.rank > moments.rows - nuisance.rank:
             raise ValueError("Too few rows: every shuffle gives a correlation of 1. Set alpha above 0.")
@@ -52,27 +56,20 @@ class LinearAdapter(PairedAdapter):
             count,
             statistic or "wilks",
             penalized=any(alphas),
-            exchangeable=study.exchangeable,
+            exchangeable=exchangeable,
         )
 
-    def row_statistic(self, study: Study, statistic: str | None) -> tuple[str, Callable[[Sheet], float]]:
-        def of_rows(sheet: Sheet) -> float:
-            roots = self.for_first_component().refit(self.moments(sheet, study.weights)).model._roots_
-            return float(measure(statistic or "wilks", np.diag(roots)[None])[0])
+    def named_statistic(self, name: str) -> float:
+        return float(measure(name, np.diag(self.model._roots_)[None])[0])
 
-        return STATISTICS[statistic or "wilks"], of_rows
-
-    def for_first_component(self) -> Self:
-        return self.replica(n_components=1)
-
-    def root_model(self, study: Study, units: Array) -> RootModel | None:
+    def root_model(self, sheet: Sheet, weights: Array | None, units: Array) -> RootModel | None:
         # Resamples hold about 63% of the rows, and these must leave room for the sets.
         if self.is_penalized or any(self.model._axes_):
             return None
         if sum(self.model._ranks_) > 0.55 * len(units) or self.model._roots_[0] > 1 - 1e-9:
             return None
-        covariates, (x, y), _ = self.model._whiten(self.moments(study.sheet, study.weights, compress=False))
-        return CorrelationRoots(covariates.basis, x.basis, y.basis, study.weights, units)
+        covariates, (x, y), _ = self.model._whiten(self.reader.moments(sheet, weights, compress=False))
+        return CorrelationRoots(covariates.basis, x.basis, y.basis, weights, units)
 
     def canonical_tests(self) -> CanonicalTests:
         model = self.model
@@ -101,7 +98,7 @@ class LinearAdapter(PairedAdapter):
                 "sensitivity needs a free maximum of the correlation. Fit with alpha=0, and no designs or axes."
             )
         moments = self.model._kept_moments()
-        both = moments.columns(np.concatenate(self.columns.set_variables))
+        both = moments.columns(np.concatenate(self.reader.columns.set_variables))
         both = residual(both, self.model._whiten(moments)[0].basis)
         return both.T @ both, self.model._both_sets("weights")
 

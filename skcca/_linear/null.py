@@ -6,7 +6,7 @@ from scipy import linalg
 from .._core.algebra.linalg import residual, unit_columns
 from .._core.algebra.nuisance import Draw, MovedSet, Nuisance
 from .._core.algebra.whitening import whiten
-from .._core.contract import Draws
+from .._core.contract.null_model import Draws
 from .._core.types import Array
 
 STATISTICS = {"wilks": "-ln Wilks' lambda", "pillai": "Pillai's trace", "roy": "Roy's largest root"}

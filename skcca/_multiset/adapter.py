@@ -1,10 +1,9 @@
 """GeneralizedCCA's side of the contract with resampling."""
 
-from typing import Self
-
 import numpy as np
 
-from .._core.contract import Adapter, NullModel, Quantity, Study
+from .._core.contract.adapter import FIRST_ALONE, Adapter, Kind, Quantity
+from .._core.contract.null_model import NullModel, ReducedModel
 from .._core.tables.labels import component_labels
 from .._core.types import Array
 from .criteria import strength
@@ -14,25 +13,24 @@ from .stage import Iteration
 
 class MultisetAdapter(Adapter):
     statistic_name = "criterion, from 0 to 1"
+    first_component = FIRST_ALONE
 
-    def strengths(self, correlations: Array) -> Array:
+    def strengths(self) -> Array:
+        return strength(self.model._criterion_, self.model.correlations_, self.model._links_)
+
+    def held_out_strengths(self, correlations: Array) -> Array:
         return strength(self.model._criterion_, correlations, self.model._links_)
 
-    score_strengths = strengths
-
-    def null_model(self, study: Study, statistic: str | None) -> NullModel:
-        model = self.model
-        if model._criterion_ not in ("maxvar", "minvar") and len(self.columns.sets) > 2:
-            moments, nuisance = self.residual_rows(study)
-            views = model._whiten(moments)[1]
-            if len(views.live) == len(self.columns.sets):
-                starts = views.starts(model.n_init, np.random.default_rng(model._seed_))
-                iteration = Iteration(model._criterion_, model._links_, model.max_iter, model.tol)
-                return StackedNull(self.statistic_name, views, nuisance, starts, iteration)
-        return super().null_model(study, statistic)
-
-    def for_first_component(self) -> Self:
-        return self.replica(n_components=1)
+    def null_model(self, reduced: ReducedModel, statistic: str | None) -> NullModel | None:
+        model, n_views = self.model, len(self.model.view_names_)
+        if model._criterion_ in ("maxvar", "minvar") or n_views == 2:  # these do not iterate
+            return None
+        views = model._whiten(reduced.moments)[1]
+        if len(views.live) < n_views:
+            return None
+        starts = views.starts(model.n_init, np.random.default_rng(model._seed_))
+        iteration = Iteration(model._criterion_, model._links_, model.max_iter, model.tol)
+        return StackedNull(self.statistic_name, views, reduced.nuisance, starts, iteration)
 
     def matching_signs(self, agreement: Array) -> Array:
         if self.model._criterion_ == "sumcor" or len(agreement) == 2:
@@ -46,7 +44,8 @@ class MultisetAdapter(Adapter):
             "correlations": Quantity(phi, [components, model.view_names_, model.view_names_], "signed strength"),
             "criterion_values": Quantity(model.criterion_values_[order], [components], "variance"),
         }
-        for name in ("weights", "loadings"):
+        kinds: dict[str, Kind] = {"weights": "weight", "loadings": "loading"}
+        for name, kind in kinds.items():
             stacked = np.vstack([each[:, order] * sign for each, sign in zip(getattr(model, f"{name}_"), signs)])
-            quantities[name] = Quantity(stacked, [self.variable_labels(), components], name.removesuffix("s"))
+            quantities[name] = Quantity(stacked, [self.reader.variable_labels(), components], kind)
         return quantities

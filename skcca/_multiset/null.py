@@ -6,7 +6,7 @@ import numpy as np
 
 from .._core.algebra.linalg import column_lengths
 from .._core.algebra.nuisance import Draw, Nuisance
-from .._core.contract import Draws
+from .._core.contract.null_model import Draws
 from .._core.types import Array
 from .criteria import strength
 from .stage import Iteration, Space, best_ascent

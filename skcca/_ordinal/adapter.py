@@ -6,7 +6,9 @@ import numpy as np
 
 from .._core.alerts import quietly
 from .._core.algebra.moments import Moments
-from .._core.contract import Item, NullModel, Quantity, Study
+from .._core.contract.abilities import Item
+from .._core.contract.adapter import FIRST_ALONE, Quantity
+from .._core.contract.null_model import NullModel, ReducedModel
 from .._core.estimators.adapter import PairedAdapter
 from .._core.tables.labels import component_labels
 from .._core.types import Array
@@ -17,26 +19,17 @@ from .steps import Steps
 
 
 class OrdinalAdapter(PairedAdapter):
-    numeric_sets = False
     correlation_kind = "signed strength"
+    first_component = FIRST_ALONE
 
-    def layout(self) -> tuple[Array, list[Array]]:
-        steps = Steps(self.model._scales_)
-        in_y = steps.owners >= len(self.columns.sets["X"])
-        covariates = steps.width + np.arange(len(self.columns.covariate_variables))
-        return covariates, [np.flatnonzero(~in_y), np.flatnonzero(in_y)]
-
-    def for_first_component(self) -> Self:
-        return self.replica(n_components=1)
-
-    def null_model(self, study: Study, statistic: str | None) -> NullModel:
+    def null_model(self, reduced: ReducedModel, statistic: str | None) -> NullModel | None:
         model = self.model
         if model.solver == "slp":
-            return super().null_model(study, statistic)
-        (moments, nuisance), steps = self.residual_rows(study), Steps(model._scales_)
-        moments = moments.given(moments.whiten(self.layout()[0])).first(steps.width)
+            return None
+        steps = Steps(model._scales_)
+        moments = reduced.moments.given(reduced.moments.whiten(self.reader.layout.covariates)).first(steps.width)
         x, y = (ItemSet(moments, steps, items).cone for items in model._by_set(range(len(steps.scales))))
-        return LightNull(x, y, nuisance, model._seed_)
+        return LightNull(x, y, reduced.nuisance, model._seed_)
 
     def refit(self, moments: Moments) -> Self:
         """A resample starts from the fit's optimum, and keeps the free answers that it lacks."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._core.algebra.linalg import EPSILON
 from .._core.input.columns import Columns
-from .._core.input.encoder import Encoder
+from .._core.input.encoder import Encoder, Layout
 from .._core.input.frames import runs_of, subtable
 from .._core.input.sheet import Sheet
 from .._core.types import Array
@@ -38,6 +38,15 @@ class ItemEncoder(Encoder):
         sheet, covariates = Sheet(parts), self.columns.covariate_variables
         steps = self.steps.expand(sheet.columns(self.items), sheet.columns(self.flags))
         return [*steps, sheet.columns(covariates)] if len(covariates) else steps
+
+    def layout(self) -> Layout:
+        counts = [len(positions) for positions in self.columns.sets.values()]
+        set_of_column = np.arange(len(counts)).repeat(counts)[self.steps.owners]
+        covariates = self.steps.width + np.arange(len(self.columns.covariate_variables))
+        return Layout(covariates, [np.flatnonzero(set_of_column == j) for j in range(len(counts))])
+
+    def categorical_positions(self) -> list[int]:
+        return [*self.scales, *self.columns.levels]
 
     def factor_columns(self) -> dict[int, Array]:
         covariates = self.columns.owners[self.columns.covariate_variables]

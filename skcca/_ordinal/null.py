@@ -4,7 +4,7 @@ import numpy as np
 
 from .._core.algebra.linalg import reciprocal
 from .._core.algebra.nuisance import Draw, MovedSet, Nuisance
-from .._core.contract import Draws
+from .._core.contract.null_model import Draws
 from .._core.types import Array
 from .cones import Cone, edge_merits
 from .sweeps import Sweeper, climb

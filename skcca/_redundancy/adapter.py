@@ -7,9 +7,12 @@ import numpy as np
 
 from .._core.algebra.linalg import residual
 from .._core.algebra.moments import Moments
-from .._core.contract import NullModel, Quantity, RootModel, Study, Term, TermNull
+from .._core.contract.abilities import RootModel
+from .._core.contract.adapter import Quantity
+from .._core.contract.null_model import NullModel, ReducedModel, Term, TermNull
 from .._core.estimators.adapter import PairedAdapter
 from .._core.estimators.tuned import Tuned
+from .._core.input.sheet import Sheet
 from .._core.tables.labels import component_labels
 from .._core.types import Array
 from .null import ForwardNull
@@ -25,8 +28,23 @@ class RedundancyAdapter(PairedAdapter):
         parts = self.model.variance_partition_
         return float(self.model.explained_variance_[0] / max(parts["residual"], 1e-12 * parts["total"]))
 
-    def null_model(self, study: Study, statistic: str | None) -> NullModel:
-        moments, nuisance = self.residual_rows(study)
+    def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
+        model = self.model
+        return {
+            **super().quantities(order, signs),
+            "explained_variance": Quantity(
+                model.explained_variance_[order], [component_labels(len(order))], "variance"
+            ),
+            "coef": Quantity(model.coef_, [model.y_names_, self.reader.columns.labels(self.reader.columns.places[0])]),
+            "intercept": Quantity(model.intercept_, [model.y_names_]),
+        }
+
+
+class FixedRidgeAdapter(RedundancyAdapter):
+    """What holds for a ridge that was given, and not chosen."""
+
+    def null_model(self, reduced: ReducedModel, statistic: str | None) -> NullModel:
+        moments, nuisance, _ = reduced
         problem, alpha = self.model._problem(moments), self.model._alpha_
         # However the fit treats the covariates, the test must remove them wholly.
         problem.model = problem.model._replace(penalize_covariates=False)
@@ -34,10 +52,9 @@ class RedundancyAdapter(PairedAdapter):
         targets = targets if problem.target_basis is None else targets @ problem.target_basis
         return ForwardNull(predictors, targets, nuisance, problem.ridge(alpha), self.model.n_components_)
 
-    def term_null(self, study: Study, terms: Sequence[Term]) -> TermNull:
+    def term_null(self, reduced: ReducedModel, terms: Sequence[Term]) -> TermNull:
         self._check_terms()
-        moments, nuisance = self.residual_rows(study)
-        return TermsNull(self.model._problem(moments), nuisance, terms, self.model._alpha_)
+        return TermsNull(self.model._problem(reduced.moments), reduced.nuisance, terms, self.model._alpha_)
 
     def adjusted_r2(self, moments: Moments, predictors: Array) -> float:
         self._check_terms()
@@ -56,23 +73,12 @@ class RedundancyAdapter(PairedAdapter):
             if getattr(self.model, name) is not None:
                 raise ValueError(f"Terms cannot be told apart under {name}. Leave it out, or code it in the columns.")
 
-    def root_model(self, study: Study, units: Array) -> RootModel | None:
+    def root_model(self, sheet: Sheet, weights: Array | None, units: Array) -> RootModel | None:
         if self.is_penalized or self.model.y_design is not None:
             return None
-        problem = self.model._problem(self.moments(study.sheet, study.weights, compress=False))
+        problem = self.model._problem(self.reader.moments(sheet, weights, compress=False))
         spare = len(units) - 1 - problem.covariates.rank - problem.given_covariates.rank
-        return VarianceRoots(problem, study.weights, units) if spare > 2 else None
-
-    def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
-        model = self.model
-        return {
-            **super().quantities(order, signs),
-            "explained_variance": Quantity(
-                model.explained_variance_[order], [component_labels(len(order))], "variance"
-            ),
-            "coef": Quantity(model.coef_, [model.y_names_, self.columns.labels(self.columns.places[0])]),
-            "intercept": Quantity(model.intercept_, [model.y_names_]),
-        }
+        return VarianceRoots(problem, weights, units) if spare > 2 else None
 
 
 class RegressorAdapter(RedundancyAdapter):
@@ -81,8 +87,9 @@ class RegressorAdapter(RedundancyAdapter):
         return float(errors @ scaling / ((variance + gap**2) @ scaling))
 
 
-class TunedAdapter(Tuned, RegressorAdapter):
-    """RedundancyCV."""
+class FixedRegressorAdapter(FixedRidgeAdapter, RegressorAdapter):
+    """RidgeRedundancy and PartialConstrainedRA."""
 
-    def _check_terms(self) -> None:
-        raise TypeError("RedundancyCV chooses its ridge with y in view. For terms, pass a PartialConstrainedRA.")
+
+class TunedAdapter(Tuned, RegressorAdapter):
+    """RedundancyCV, which chose its ridge with y in view."""

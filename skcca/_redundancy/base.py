@@ -10,7 +10,7 @@ from .._core.alerts import warn
 from .._core.algebra.linalg import column_lengths, reciprocal, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import warn_if_forced
-from .._core.contract import Adapter
+from .._core.contract.adapter import Adapter
 from .._core.estimators.paired import WeightedSumEstimator
 from .._core.input.designs import Members, read_constraint, read_design
 from .._core.input.rows import LocalRows
@@ -20,7 +20,7 @@ from .._core.params import check_flag, check_number, is_integer
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Summary, Table
 from .._core.types import Array
-from .adapter import RedundancyAdapter, RegressorAdapter
+from .adapter import FixedRegressorAdapter, FixedRidgeAdapter
 from .collinearity import inflation, stored_collinearity
 from .ordination import SCALINGS, Axes, ordination_tables, residual_axes
 from .solver import Model, Problem, Regression, adjusted_r2, fitted_targets, reduced_rank
@@ -29,7 +29,7 @@ from .solver import Model, Problem, Regression, adjusted_r2, fitted_targets, red
 class RedundancyEstimator(WeightedSumEstimator):
     """Components of X that predict y best, with the coefficients that they imply."""
 
-    _adapter: ClassVar[type[Adapter]] = RedundancyAdapter
+    _adapter: ClassVar[type[Adapter]] = FixedRidgeAdapter
     design: Any = None
     restrictions: Any = None
     y_design: Any = None
@@ -224,7 +224,7 @@ class RedundancyEstimator(WeightedSumEstimator):
 class RedundancyRegressor(RegressorMixin, RedundancyEstimator):
     """A redundancy estimator whose second set is numeric."""
 
-    _adapter: ClassVar[type[Adapter]] = RegressorAdapter
+    _adapter: ClassVar[type[Adapter]] = FixedRegressorAdapter
 
     def predict(self, X: Any) -> Any:
         """Predict y in its original units, with the shape that it had in the fit."""

@@ -5,7 +5,7 @@ import numpy as np
 from .._core.algebra.linalg import complement, residual, triangular_root, unit_columns
 from .._core.algebra.nuisance import Draw, Nuisance
 from .._core.algebra.whitening import Whitener, whiten
-from .._core.contract import Draws
+from .._core.contract.null_model import Draws
 from .._core.types import Array
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from .._core.algebra.linalg import reciprocal, residual, triangular_root, unit_columns
 from .._core.algebra.nuisance import Draw, Nuisance
 from .._core.algebra.whitening import whiten
-from .._core.contract import Draws, Term
+from .._core.contract.null_model import Draws, Term
 from .._core.types import Array
 from .null import project_moved
 from .solver import Problem

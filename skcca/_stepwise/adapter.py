@@ -29,6 +29,6 @@ class StepwiseAdapter(PairedAdapter):
 
     def response_surface(self) -> tuple[Array, Array]:
         moments = self.model._kept_moments()
-        moments = moments.given(moments.whiten(self.columns.covariate_variables))
-        root = moments.columns(np.concatenate(self.columns.set_variables)) * self.selection(np.arange(0))
+        moments = moments.given(moments.whiten(self.reader.columns.covariate_variables))
+        root = moments.columns(np.concatenate(self.reader.columns.set_variables)) * self.selection(np.arange(0))
         return root.T @ root, self.model._both_sets("weights")

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._core.contract import adapt
+from .._core.contract.adapter import adapt
 from .._core.optional import require
 from .._core.params import check_count
 from .._core.types import Array
@@ -70,7 +70,7 @@ class BiplotDisplay(Display):
     ) -> Self:
         """Plot two components of a fit."""
         model = fitted_model(estimator, "n_components_", "a fit")
-        pair, columns = check_pair(components, model.n_components_), adapt(model).columns
+        pair, columns = check_pair(components, model.n_components_), adapt(model).reader.columns
         names = [columns.labels(positions) for positions in columns.sets.values()]
         check_count("max_labels", max_labels, low=0)
         if hasattr(model, "view_names_"):

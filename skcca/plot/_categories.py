@@ -6,6 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from .._core.contract.abilities import HasItems
 from .._core.input.selection import select_among
 from .._core.types import Array
 from ..inference import BootstrapResult
@@ -61,7 +62,9 @@ class CategoryScoresDisplay(Display):
         `intervals` is the result of :func:`skcca.inference.bootstrap` for the same estimator and data.
         """
         fit = fitted_adapter(estimator)
-        model, names, found = fit.model, fit.variable_labels(), fit.items()
+        if not isinstance(fit, HasItems):
+            raise TypeError(f"This display needs an OrdinalCCA; got {type(fit.model).__name__}.")
+        model, names, found = fit.model, fit.reader.variable_labels(), fit.items()
         check_component(component, model.n_components_)
         chosen = select_among(slice(None) if items is None else items, names, "items").tolist()
         if not 0 < len(chosen) <= MAX_PANELS:

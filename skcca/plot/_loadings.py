@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._core.contract import adapt
+from .._core.contract.adapter import adapt
 from .._core.params import check_choice, check_count
 from .._core.types import Array
 from ..inference import BootstrapResult
@@ -82,7 +82,7 @@ class LoadingsDisplay(Display):
         if intervals is not None:
             low, high = limits_of(intervals, keys, component, values)
             label += f", with {100 * intervals.confidence_level:g}% intervals"
-        return cls(values, adapt(model).variable_labels(), sets, low, high, label, max_variables).plot(ax)
+        return cls(values, adapt(model).reader.variable_labels(), sets, low, high, label, max_variables).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure."""

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._core.contract import adapt
+from .._core.contract.adapter import adapt
 from .._core.input.groups import check_beside
 from .._core.params import check_choice, check_count
 from .._core.types import Array
@@ -76,7 +76,7 @@ class TriplotDisplay(Display):
             for name, table in tables.items()
             if name != "axes"
         }
-        columns = adapt(model).columns
+        columns = adapt(model).reader.columns
         numeric = np.flatnonzero(~np.isin(columns.owners[columns.set_variables[0]], list(columns.levels)))
         return cls(
             points[sites],

@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ..alerts import warn
 from ..algebra.moments import Moments
-from ..contract import Adapter
+from ..contract.adapter import Adapter
 from ..input.columns import Columns
 from ..input.factors import factor_positions, find_levels
 from ..input.rows import LocalRows, Rows

@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ..algebra.linalg import column_lengths, leading_signs, reciprocal, residual
 from ..algebra.moments import Moments
-from ..contract import Adapter
+from ..contract.adapter import Adapter
 from ..input.columns import Columns
 from ..input.covariance import covariance_moments, square_table
 from ..input.frames import column_names, subtable

@@ -3,7 +3,7 @@
 Each has `alphas`, `cv`, a `fit` that takes groups, and `_select_locally(sheet, weights, splits)`.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any, Self, cast
 
 import numpy as np
@@ -11,13 +11,13 @@ from sklearn.model_selection import check_cv
 
 from ..alerts import quietly
 from ..algebra.moments import Moments
-from ..contract import Adapter, NullModel, Study
+from ..contract.adapter import Adapter
 from ..input.folds import Fold, dask_folds
 from ..input.groups import read_groups
 from ..input.rows import LocalRows
 from ..input.sheet import Sheet
 from ..input.source import Source
-from ..input.splits import groups_for, lists_rows, restricted_splits
+from ..input.splits import groups_for, lists_rows
 from ..input.totals import ends_of, warn_of_totals
 from ..params import check_count, check_number, is_integer, is_sequence
 from ..types import Array
@@ -70,27 +70,11 @@ class Tuned(Adapter):
     def is_penalized(self) -> bool:
         return bool(np.hstack(self.model.alphas).any())
 
-    def fit(self, X: Any, y: Any, weights: Array | None = None, groups: Array | None = None) -> Self:
-        self.model.fit(X, y, weights, groups_for(self.model.cv, groups))
-        return self
+    def splits(self, sheet: Sheet, groups: Array | None) -> Iterable[tuple[Array, Array]]:
+        return model_splits(self.model, sheet, groups_for(self.model.cv, groups))
 
-    def root_model(self, study: Study, units: Array) -> None:
-        """The model was chosen with the roots in view."""
-
-    def restrict(self, rows: Array, n_rows: int) -> None:
-        self.model.cv = restricted_splits(self.model.cv, rows, n_rows)
-
-    def null_model(self, study: Study, statistic: str | None) -> NullModel:
-        return self.row_null(study, statistic)
-
-    def row_statistic(self, study: Study, statistic: str | None) -> tuple[str, Callable[[Sheet], float]]:
-        """The ridge was chosen with y in view, so every draw chooses its own."""
-        splits = list(model_splits(self.model, study.sheet, groups_for(self.model.cv, study.groups)))
-
-        def of_rows(sheet: Sheet) -> float:
-            replica = self.replica()
-            with quietly():
-                replica.model._select_locally(sheet, study.weights, splits)
-            return replica.statistic()
-
-        return self.statistic_name, of_rows
+    def retuned(self, sheet: Sheet, weights: Array | None, splits: Iterable[tuple[Array, Array]]) -> Self:
+        replica = self.replica()
+        with quietly():
+            replica.model._select_locally(sheet, weights, splits)
+        return replica

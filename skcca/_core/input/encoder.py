@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,13 @@ from .numbers import check_finite, read_numbers
 from .sheet import Sheet
 
 _SAMPLE = 4096
+
+
+class Layout(NamedTuple):
+    """The columns of the moments that hold the covariates, and those of each set."""
+
+    covariates: Array
+    sets: list[Array]
 
 
 class Encoder:
@@ -39,6 +46,13 @@ class Encoder:
             else:
                 parts.append(read_numbers(some, lambda j: where(own[j])))  # noqa: B023
         return parts
+
+    def layout(self) -> Layout:
+        return Layout(self.columns.covariate_variables, self.columns.set_variables)
+
+    def categorical_positions(self) -> list[int]:
+        """The columns that cannot hold just any number."""
+        return list(self.columns.levels)
 
     def factor_columns(self) -> dict[int, Array]:
         """Where each factor's indicators lie in the moments."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..._core.algebra.moments import Moments
-from ..._core.contract import Adapter
+from ..._core.contract.adapter import Adapter
 from ..._core.input.frames import tables_in
 from ..._core.input.sheet import Sheet
 from ..._core.tables.labels import component_labels
@@ -109,8 +109,8 @@ def influence(
         subject = Subject(estimator, X, y, design)
         fit, rows = subject.fit, subject.rows
         estimate, own = (
-            fit.strengths(fit.model.correlations_),
-            fit.moments(fit.completed(subject.sheet), subject.weights, compress=False),
+            fit.strengths(),
+            fit.reader.moments(fit.reader.completed(subject.sheet), subject.weights, compress=False),
         )
         leverage, correlations = np.full(design.n, np.nan), np.full((design.n, len(estimate)), np.nan)
         shares = 1 / len(rows) if subject.weights is None else subject.weights / subject.weights.sum()
@@ -129,9 +129,9 @@ def influence(
 
 def _downdated(fit: Adapter, sheet: Sheet, weights: Array | None, total: Moments | None, i: int) -> Adapter:
     row = np.array([i])
-    moments = total and total.without(fit.moments(sheet.rows(row), None if weights is None else weights[row]))
+    moments = total and total.without(fit.reader.moments(sheet.rows(row), None if weights is None else weights[row]))
     kept = (np.arange(len(sheet)) != i) * (1.0 if weights is None else weights) if moments is None else None
-    return fit.refit(moments or fit.moments(sheet, kept))
+    return fit.refit(moments or fit.reader.moments(sheet, kept))
 
 
 def _whole(estimator: Any, X: Any, y: Any, design: Design, rows: Array, i: int) -> Adapter:
@@ -143,6 +143,6 @@ def _batch(refit: Callable[[int], Adapter], count: int, batch: range) -> Array:
     for row, i in zip(found, batch):
         with suppress(TooLittleData, np.linalg.LinAlgError):
             replica = refit(i)
-            strengths = replica.strengths(replica.model.correlations_)[:count]
+            strengths = replica.strengths()[:count]
             row[: len(strengths)] = strengths
     return found

@@ -14,8 +14,8 @@ from ..._core.tables.table import Table, Tabular
 from ..._core.types import Array
 from .._study.pipelines import split_pipeline
 from .._study.sampling import design_of
-from .._study.subject import warn_of_lost_weights
-from .._tests.terms import read_selections
+from .._study.subject import fit_model, warn_of_lost_weights
+from .._study.terms import read_selections, with_terms
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -89,11 +89,12 @@ def partition_variance(
     used = np.sort(np.concatenate([covariates, *chosen.values()]))
     _narrow(fit.model, table, used, covariates)
     table, weights = subtable(table, used), design.weights_for(fit)
-    moments = fit.fit(table, y, weights).moments(fit.read(table, y), weights)
+    model = with_terms(fit)
+    moments = fit_model(fit, table, y, weights).reader.moments(fit.reader.read(table, y), weights)
     groups = [each for size in range(len(chosen)) for each in combinations(chosen, size + 1)]
     unions = {
-        names: fit.adjusted_r2(
-            moments, fit.columns.variables(used.searchsorted(np.concatenate([chosen[name] for name in names])))
+        names: model.adjusted_r2(
+            moments, fit.reader.columns.variables(used.searchsorted(np.concatenate([chosen[name] for name in names])))
         )
         for names in groups
     }
@@ -108,7 +109,7 @@ def partition_variance(
         names: sum((-1) ** (len(names) - len(part)) * beyond(part) for part in groups if set(part) <= set(names))
         for names in groups
     }
-    given = fit.covariate_r2(moments)
+    given = model.covariate_r2(moments)
     return VariancePartition(fractions, given, 1 - whole - given, unions)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from ..._core.algebra.linalg import leading_signs
+from ..._core.contract.abilities import HasResponseSurface
 from ..._core.input.selection import select_among
 from ..._core.params import check_count, check_flag, check_number
 from ..._core.tables.table import Table, Tabular
@@ -109,10 +110,12 @@ def sensitivity(
     check_number("epsilon", epsilon, high=1, strict=True)
     check_count("component", component, low=0)
     check_flag("squared", squared)
+    if not isinstance(fit, HasResponseSurface):
+        raise ValueError(f"sensitivity needs a LinearCCA, DiscreteCCA or StepwiseCCA; got {type(model).__name__}.")
     covariance, pairs = fit.response_surface()
     if component >= model.n_components_:
         raise ValueError(f"component counts from 0, and the fit has {model.n_components_}; got {component}.")
-    names, p, weights = fit.variable_labels(), len(model.x_names_), pairs[:, component]
+    names, p, weights = fit.reader.variable_labels(), len(model.x_names_), pairs[:, component]
     earlier = block_diag(pairs[:p, :component], pairs[p:, :component])
     own = block_diag(covariance[:p, :p], covariance[p:, p:])
     adjustment = np.eye(len(own)) - earlier @ (earlier.T @ own)

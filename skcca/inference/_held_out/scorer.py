@@ -4,6 +4,7 @@ from typing import Any, Self
 
 from sklearn.utils.metadata_routing import MetadataRequest
 
+from ..._core.contract.abilities import Predicts
 from ..._core.storage import Stored
 from .._study.pipelines import split_pipeline
 
@@ -32,6 +33,8 @@ class PredictionErrorScorer(Stored):
 
     def __call__(self, estimator: Any, X: Any, y: Any, sample_weight: Any = None) -> float:
         head, fit = split_pipeline(estimator)
+        if not isinstance(fit, Predicts):
+            raise TypeError(f"prediction_error_scorer needs a redundancy regressor; got {type(fit.model).__name__}.")
         return -fit.prediction_error(head.transform(X), y, sample_weight)
 
     def set_score_request(self, *, sample_weight: bool | str | None) -> Self:

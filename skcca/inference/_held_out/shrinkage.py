@@ -9,7 +9,7 @@ from sklearn.base import is_classifier
 
 from ..._core.alerts import all_quietly
 from ..._core.algebra.pooling import flipped, pooled_correlations, score_products
-from ..._core.contract import Adapter
+from ..._core.contract.adapter import Adapter
 from ..._core.input.frames import tables_in
 from ..._core.input.groups import check_beside
 from ..._core.input.pairing import check_indexes
@@ -176,17 +176,15 @@ def _batch(estimator: Any, X: Any, y: Any, design: Design, splits: Any, batch: r
             np.isnan(scores).any(axis=(0, 2)), 0, 1.0 if design.weights is None else design.weights[test]
         )
         products = score_products(np.nan_to_num(scores), weights)
-        held_out = fit.score_strengths(pooled_correlations(products))
+        held_out = fit.held_out_strengths(pooled_correlations(products))
         held_out = held_out if np.count_nonzero(weights) > 2 else np.full(len(held_out), np.nan)
         keeps_fit = not any(isinstance(each, _Fold) for each in outcomes)
-        outcomes.append(
-            _Fold(fit.strengths(fit.model.correlations_), held_out, products, probed, fit if keeps_fit else None)
-        )
+        outcomes.append(_Fold(fit.strengths(), held_out, products, probed, fit if keeps_fit else None))
     return outcomes
 
 
 def _scores(head: Head, fit: Adapter, X: Any, y: Any, rows: Array) -> Array:
-    return np.array(fit.scores(fit.read(head.transform(take_rows(X, rows)), take_rows(y, rows))))
+    return np.array(fit.reader.scores(fit.reader.read(head.transform(take_rows(X, rows)), take_rows(y, rows))))
 
 
 def _pooled(folds: list[_Fold], count: int) -> Array:
@@ -194,4 +192,4 @@ def _pooled(folds: list[_Fold], count: int) -> Array:
     for fold in folds:
         agreement = np.einsum("srk,srk->sk", reference, fold.probe[:, :, :count])
         products.append(flipped(fold.products[:count], fit.matching_signs(agreement)))
-    return fit.score_strengths(pooled_correlations(np.sum(products, axis=0)))
+    return fit.held_out_strengths(pooled_correlations(np.sum(products, axis=0)))

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.contract import Quantity, Study
+from ..._core.contract.abilities import InvertsTest, Selects
+from ..._core.contract.adapter import Quantity
 from ..._core.params import check_choice, check_count, check_number, seed_from
 from ..._core.tables.table import Summary, Table, Tabular, component_table
 from ..._core.threads import single_threaded
@@ -207,13 +208,13 @@ def bootstrap(
         check_design(design)
         check_independence(subject)
         roots = (
-            fit.root_model(Study(subject.sheet, subject.weights), design.units)
-            if method == "calibrated" and not subject.has_gaps
+            fit.root_model(subject.sheet, subject.weights, design.units)
+            if method == "calibrated" and isinstance(fit, InvertsTest) and not subject.has_gaps
             else None
         )
         inversion = None if roots is None else Inversion(roots, len(order), n_resamples)
         work = Resampler(subject, inversion, seed_from(random_state))
-    quantities = fit.quantities(order, np.ones((len(fit.columns.sets), len(order))))
+    quantities = fit.quantities(order, np.ones((len(fit.reader.columns.sets), len(order))))
     tail = design_tail = (1 - confidence_level) / 2
     if method == "calibrated":
         design_tail = expanded_tail(confidence_level, design)
@@ -239,7 +240,7 @@ def bootstrap(
     )
     check_extremes(work.reference)
     check_tails(len(strengths), confidence_level)
-    check_replicates(fit.strengths(fit.model.correlations_), strengths, agreement, tied)
+    check_replicates(fit.strengths(), strengths, agreement, tied)
     estimates = {
         name: BootstrapEstimate(
             each.estimate,
@@ -255,10 +256,12 @@ def bootstrap(
         for (name, each), (low, corrected, high) in zip(spreads.items(), intervals.values())
     }
     frequency = (
-        None if fit.selection(order) is None else np.sum([each.selected for each in fitted], axis=0) / len(strengths)
+        np.sum([each.selected for each in fitted], axis=0) / len(strengths) if isinstance(fit, Selects) else None
     )
     n_failed = n_resamples - len(strengths)
-    return BootstrapResult(estimates, n_resamples, n_failed, confidence_level, frequency, fit.variable_labels(), method)
+    return BootstrapResult(
+        estimates, n_resamples, n_failed, confidence_level, frequency, fit.reader.variable_labels(), method
+    )
 
 
 def _run(
@@ -272,7 +275,7 @@ def _run(
 ) -> tuple[dict[str, Spread], list[Batch]]:
     """The spread of each quantity, and the batches without their rows."""
     estimate, batches = flatten(quantities), []
-    size = max(len(estimate), len(work.sheet), min(len(work.sheet), len(work.fit.variable_labels())) ** 2)
+    size = max(len(estimate), len(work.sheet), min(len(work.sheet), len(work.fit.reader.variable_labels())) ** 2)
     with SpooledTemporaryFile(2**20) as file:
         replicates = Replicates(estimate, file)
         for batch in run_batches(work, count, size, n_jobs, progress):

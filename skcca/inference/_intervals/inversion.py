@@ -5,7 +5,7 @@ from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtri
 
 from ..._core.algebra.resampled import weighted_gram
-from ..._core.contract import RootModel
+from ..._core.contract.abilities import RootModel
 from ..._core.types import Array
 from .limits import student_tail
 

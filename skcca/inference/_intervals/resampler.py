@@ -1,12 +1,14 @@
 """Bootstrap replicates: drawing them, fitting them, and matching their components to the full fit's."""
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ..._core.algebra.linalg import unit_columns
-from ..._core.contract import Adapter, Quantity
+from ..._core.contract.abilities import HasFastRefits, Selects
+from ..._core.contract.adapter import Adapter, Quantity
 from ..._core.types import Array, TooLittleData
 from .._study.batches import batch_rng
 from .._study.sampling import Design
@@ -30,26 +32,28 @@ class Resampler:
         self.fit, self.sheet, self.design, self.weights = subject.fit, subject.sheet, subject.design, subject.weights
         self.inversion, self.seed = inversion, seed
         self.scale = np.ones((len(self.sheet), 1)) if self.weights is None else np.sqrt(self.weights)[:, None]
-        self.completed = self.fit.completed(self.sheet)  # on which all replicates are compared
-        self.reference = [unit_columns(scores * self.scale) for scores in self.fit.scores(self.completed)]
-        self.shortcut = self.fit.refitter(self.sheet, self.weights)
+        self.completed = self.fit.reader.completed(self.sheet)  # on which all replicates are compared
+        self.reference = [unit_columns(scores * self.scale) for scores in self.fit.reader.scores(self.completed)]
+        self.shortcut = self.fit.refitter(self.sheet, self.weights) if isinstance(self.fit, HasFastRefits) else None
 
     def __call__(self, batch: range) -> Batch:
         counts = draw_counts(self.design, batch_rng(self.seed, batch), len(batch))
         counts = counts if self.weights is None else counts * self.weights
         rows, strengths, agreements, selections, cause = [], [], [], [], ""
-        for weights, replica in zip(counts, self.shortcut(counts)):
+        replicas: Sequence[Any] = self.shortcut(counts) if self.shortcut else [None] * len(counts)
+        selects = isinstance(self.fit, Selects)
+        for weights, replica in zip(counts, replicas):
             try:
-                replica = replica or self.fit.refit(self.fit.moments(self.sheet, weights))
+                replica = replica or self.fit.refit(self.fit.reader.moments(self.sheet, weights))
                 order, agreement = self._match(replica)
             except (TooLittleData, np.linalg.LinAlgError) as error:
                 cause = f"One failure: {error}"
                 continue
             rows.append(flatten(replica.quantities(order, replica.matching_signs(agreement))))
-            strengths.append(replica.strengths(replica.model.correlations_)[order])
+            strengths.append(replica.strengths()[order])
             agreements.append(np.abs(agreement).sum(axis=0) / len(agreement))
-            if (selection := replica.selection(order)) is not None:
-                selections.append(selection)
+            if selects:
+                selections.append(cast(Selects, replica).selection(order))
         inverted = []
         if self.inversion is not None:
             inverted = [
@@ -65,7 +69,7 @@ class Resampler:
         if replica.model.n_components_ < count:
             raise TooLittleData(f"The rows allowed {replica.model.n_components_} of {count} components.")
         shares, agreement = self.scale[:, 0] ** 2 / np.vdot(self.scale, self.scale), []
-        for own, other in zip(self.reference, replica.scores(self.completed)):
+        for own, other in zip(self.reference, replica.reader.scores(self.completed)):
             other = other - shares @ other
             agreement.append(own.T @ unit_columns(other if self.weights is None else other * self.scale))
         positions, order = linear_sum_assignment(np.abs(agreement).sum(axis=0), maximize=True)

@@ -43,7 +43,12 @@ def check_assumptions(subject: Subject, scheme: Scheme) -> None:
             "Rows that are extreme in one set tend to be so in the other. Moving rows then rejects too often, even if "
             'the sets are uncorrelated. Use scheme="flip".'
         )
-    if scheme.name != "flip" and subject.has_gaps and not len(subject.fit.columns.covariates) and _gaps_follow(subject):
+    if (
+        scheme.name != "flip"
+        and subject.has_gaps
+        and not len(subject.fit.reader.columns.covariates)
+        and _gaps_follow(subject)
+    ):
         warn(
             "The gaps in one set depend on the values of another, and moving rows would break that link. Use "
             'scheme="flip", which leaves the gaps in place.'
@@ -70,7 +75,7 @@ def check_independence(subject: Subject) -> None:
 
 def _gaps_follow(subject: Subject) -> bool:
     """Whether the number of a row's gaps in one half of the sets correlates with any variable of the other."""
-    sets = subject.fit.columns.set_variables
+    sets = subject.fit.reader.columns.set_variables
     halves = [subject.sheet.columns(np.concatenate(sets[start::2])) for start in (0, 1)]
     for own, other in (halves, halves[::-1]):
         counts = np.isnan(own).sum(axis=1, keepdims=True)
@@ -89,9 +94,9 @@ class _Residuals:
     """
 
     def __init__(self, subject: Subject, blocks: Array | None) -> None:
-        columns, n = subject.fit.columns, len(subject.sheet)
+        columns, n = subject.fit.reader.columns, len(subject.sheet)
         moments = Moments.from_rows(
-            subject.fit.completed(subject.sheet, noisy=True).parts, precision=columns.precision, compress=False
+            subject.fit.reader.completed(subject.sheet, noisy=True).parts, precision=columns.precision, compress=False
         )
         nuisance = Nuisance(n, None, blocks)
         if blocks is not None:

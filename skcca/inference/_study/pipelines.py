@@ -10,7 +10,7 @@ from sklearn.utils import get_tags
 from sklearn.utils.validation import check_is_fitted
 
 from ..._core.alerts import all_quietly
-from ..._core.contract import Adapter, adapt
+from ..._core.contract.adapter import Adapter, adapt
 
 
 @dataclass

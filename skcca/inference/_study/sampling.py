@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.contract import Adapter
+from ..._core.contract.adapter import Adapter
 from ..._core.input.groups import check_beside, group_codes, read_groups
 from ..._core.input.numbers import read_weights
 from ..._core.types import Array

@@ -6,9 +6,10 @@ import numpy as np
 from sklearn.base import clone
 
 from ..._core.alerts import all_quietly, warn
-from ..._core.contract import Adapter
+from ..._core.contract.abilities import TunesItself
+from ..._core.contract.adapter import Adapter
 from ..._core.input.frames import as_table
-from ..._core.input.splits import restricted_splits
+from ..._core.input.splits import groups_for, restricted_splits
 from ..._core.types import Array, TooLittleData
 from .containers import MIN_ROWS, take_rows
 from .pipelines import Head, split_pipeline
@@ -25,15 +26,17 @@ class Subject:
         self.is_search = is_search(estimator)
         head, self.fit = split_pipeline(best_candidate(estimator, X, y, design) if self.is_search else self.estimator)
         features = head.fit_transform(X, y)
-        sheet = self.fit.fit(features, y, design.weights_for(self.fit), design.groups).read(features, y)
-        self.header = take_rows(as_table(features, "X"), np.arange(0)) if "y" in self.fit.columns.tables else None
+        sheet = fit_model(self.fit, features, y, design.weights_for(self.fit), design.groups).reader.read(features, y)
+        self.header = (
+            take_rows(as_table(features, "X"), np.arange(0)) if "y" in self.fit.reader.columns.tables else None
+        )
         self.has_head = bool(head.steps)
         # Whether a resample must go through every step again.
         self.refits_all = self.is_search or (self.has_head and y is not None and not head.ignores_y(X, features))
         self.X: Any = X if self.refits_all else None  # otherwise workers need the sheet alone
         self.y: Any = y if self.refits_all else None
         self.rows = rows = np.flatnonzero(
-            self.fit.usable(sheet) & (True if design.weights is None else design.weights > 0)
+            self.fit.reader.usable(sheet) & (True if design.weights is None else design.weights > 0)
         )
         if len(rows) < MIN_ROWS:
             raise ValueError(f"Resampling needs at least {MIN_ROWS} complete rows; got {len(rows)}.")
@@ -41,7 +44,7 @@ class Subject:
         if len(rows) < len(sheet):
             self.sheet, self.design = sheet.rows(rows), design.of_rows(rows)
             self.X, self.y = take_rows(self.X, rows), take_rows(self.y, rows)
-            self.fit.restrict(rows, len(sheet))
+            restrict_cv(self.fit, rows, len(sheet))
             if self.is_search:
                 self.estimator.cv = restricted_splits(self.estimator.cv, rows, len(sheet))
         self.has_gaps = not self.sheet.complete().all()
@@ -54,12 +57,29 @@ class Subject:
                 return best_score(self.estimator, X, y, self.design)
             head, fit = split_pipeline(clone(self.estimator))
             features = head.fit_transform(X, y)
-            return 0.0 if head.found_nothing else fit.fit(features, y, self.weights, self.design.groups).statistic()
+            return (
+                0.0 if head.found_nothing else fit_model(fit, features, y, self.weights, self.design.groups).statistic()
+            )
+
+
+def fit_model(fit: Adapter, X: Any, y: Any, weights: Array | None, groups: Array | None = None) -> Adapter:
+    """Fit the estimator itself. `groups` is for one that splits the rows."""
+    if isinstance(fit, TunesItself):
+        fit.model.fit(X, y, weights, groups_for(fit.model.cv, groups))
+    else:
+        fit.model.fit(X, y, weights)
+    return fit
+
+
+def restrict_cv(fit: Adapter, rows: Array, n_rows: int) -> None:
+    """Make any splits that list all `n_rows` rows speak of these."""
+    if isinstance(fit, TunesItself):
+        fit.model.cv = restricted_splits(fit.model.cv, rows, n_rows)
 
 
 def warn_of_lost_weights(estimator: Any, design: Design) -> None:
     fitted = getattr(estimator, "best_estimator_", estimator.estimator) if is_search(estimator) else estimator
-    if split_pipeline(fitted)[1].was_weighted and design.weights is None:
+    if split_pipeline(fitted)[1].reader.was_weighted and design.weights is None:
         warn(
             "The estimator was fitted with weights, but a fit does not keep them, so these results are unweighted. "
             "Pass sample_weight here too."
@@ -69,9 +89,9 @@ def warn_of_lost_weights(estimator: Any, design: Design) -> None:
 def fit_rows(estimator: Any, X: Any, y: Any, design: Design, rows: Array) -> tuple[Head, Adapter]:
     """A quiet fit of the whole Pipeline to some of the rows."""
     (head, fit), part, y = split_pipeline(clone(estimator)), design.of_rows(rows), take_rows(y, rows)
-    fit.restrict(rows, design.n)
+    restrict_cv(fit, rows, design.n)
     with all_quietly():
         features = head.fit_transform(take_rows(X, rows), y)
         if head.found_nothing:
             raise TooLittleData("The selector kept no term.")
-        return head, fit.fit(features, y, part.weights_for(fit), part.groups)
+        return head, fit_model(fit, features, y, part.weights_for(fit), part.groups)

@@ -7,13 +7,13 @@ import numpy as np
 
 from ..._core.alerts import warn
 from ..._core.algebra.linalg import reciprocal
-from ..._core.contract import NullModel, Study
+from ..._core.contract.null_model import NullModel
 from ..._core.params import check_choice, check_count, seed_from
 from ..._core.types import Array
 from .._study.batches import batch_rng, report_failures, run_batches
 from .._study.sampling import Design
 from .._study.schemes import SCHEMES, Given, Scheme, scheme_for
-from .._study.subject import Subject
+from .reduced_model import TestedRows
 
 # So many replicates are drawn a second time to measure the bias of the null.
 _CONTROLS = 200
@@ -49,19 +49,11 @@ class NullRun(NamedTuple):
     n_failed: int
 
 
-def study_of(subject: Subject, scheme: Scheme, *, has_covariates: bool) -> Study:
-    """Shuffles within blocks are exact, unless covariates would carry the blocks' means into the residuals."""
-    design = subject.design
-    blocks = scheme.blocks if has_covariates or scheme.name == "flip" else None
-    is_free = scheme.name == "shuffle" and design.groups is None and design.weights is None
-    return Study(subject.sheet, subject.weights, blocks, design.groups, is_free)
-
-
-def run_null(null: NullModel, scheme: Scheme, study: Study, request: Request, *, has_covariates: bool) -> NullRun:
+def run_null(null: NullModel, scheme: Scheme, rows: TestedRows, request: Request) -> NullRun:
     count = len(scheme.orders) if isinstance(scheme, Given) else request.n_resamples
-    controlled = count > 1 and not study.exchangeable and (has_covariates or scheme.name == "flip")
+    controlled = count > 1 and not rows.exchangeable and (rows.has_covariates or scheme.name == "flip")
     work = partial(_batch, null, scheme, seed_from(request.random_state), _CONTROLS * controlled)
-    size = max(len(study.sheet) * null.n_moved, min(len(study.sheet), study.sheet.width) ** 2 // 4)
+    size = max(len(rows.sheet) * null.n_moved, min(len(rows.sheet), rows.sheet.width) ** 2 // 4)
     statistics, controls = map(np.concatenate, zip(*run_batches(work, count, size, request.n_jobs, request.progress)))
     if controlled:
         statistics = _without_bias(statistics, controls, if_clear=isinstance(scheme, Given))

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..._core.contract.abilities import HasNormalTheory
 from ..._linear.parametric import CanonicalTests
 from .._study.pipelines import fitted_adapter
 
@@ -30,4 +31,10 @@ def canonical_tests(fitted: Any) -> CanonicalTests:
     >>> canonical_tests(LinearCCA().fit(*load_linnerud(return_X_y=True))).f_pvalue.round(3)
     array([0.064, 0.949, 0.775])
     """
-    return fitted_adapter(fitted).canonical_tests()
+    fit = fitted_adapter(fitted)
+    if not isinstance(fit, HasNormalTheory):
+        raise ValueError(
+            f"Normal-theory tests hold for LinearCCA without a ridge, not for {type(fit.model).__name__}. "
+            "Use permutation_test."
+        )
+    return fit.canonical_tests()

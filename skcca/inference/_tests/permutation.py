@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..._core.contract.abilities import ChoosesStatistic, HasFastNull, TunesItself
+from ..._core.contract.null_model import NullModel
 from ..._core.params import check_choice
 from ..._core.tables.labels import component_labels
 from ..._core.tables.table import Table, Tabular
@@ -12,9 +14,12 @@ from ..._core.threads import single_threaded
 from ..._core.types import Array
 from .._study.assumptions import check_assumptions
 from .._study.sampling import design_of
+from .._study.schemes import Scheme
 from .._study.subject import Subject
-from .monte_carlo import Request, run_null, study_of
-from .pipeline_null import whole_null
+from .monte_carlo import Request, run_null
+from .pipeline_null import pipeline_null
+from .reduced_model import TestedRows, reduced_model, rows_to_test
+from .refit_nulls import null_from_moments, null_from_rows
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -133,20 +138,31 @@ def permutation_test(
     request.check(design)
     with single_threaded():
         subject = Subject(estimator, X, y, design)
-        fit, has_covariates = subject.fit, bool(len(subject.fit.columns.covariates))
-        if statistic is not None:
-            if not fit.statistics or subject.refits_all:
-                raise ValueError(
-                    "statistic is a choice for LinearCCA, alone or after steps that ignore y. Leave it at None."
-                )
-            check_choice("statistic", statistic, fit.statistics)
-        drawn = request.scheme_for(subject.design, len(fit.columns.sets) - 1)
-        study = study_of(subject, drawn, has_covariates=has_covariates)
-        if subject.refits_all:
-            null = whole_null(subject, study, flips=drawn.name == "flip")
-        else:
-            null = fit.row_null(study, statistic) if subject.has_gaps else fit.null_model(study, statistic)
+        _check_statistic(subject, statistic)
+        drawn = request.scheme_for(subject.design, len(subject.fit.reader.columns.sets) - 1)
+        rows = rows_to_test(subject, drawn, has_covariates=subject.fit.reader.has_covariates)
+        null = _null_model(subject, rows, drawn, statistic)
         check_assumptions(subject, drawn)
-    run = run_null(null, drawn, study, request, has_covariates=has_covariates)
-    pvalue = np.maximum.accumulate(run.pvalues)
+    run = run_null(null, drawn, rows, request)
+    pvalue = np.maximum.accumulate(run.pvalues)  # closed testing: no component is significant after one that is not
     return PermutationResult(null.observed, pvalue, run.statistics, null.name, run.n_failed, drawn.name)
+
+
+def _check_statistic(subject: Subject, statistic: str | None) -> None:
+    if statistic is None:
+        return
+    if not isinstance(subject.fit, ChoosesStatistic) or subject.refits_all:
+        raise ValueError("statistic is a choice for LinearCCA, alone or after steps that ignore y. Leave it at None.")
+    check_choice("statistic", statistic, subject.fit.statistics)
+
+
+def _null_model(subject: Subject, rows: TestedRows, scheme: Scheme, statistic: str | None) -> NullModel:
+    """The fastest route that still repeats every choice that was made with y in view."""
+    fit = subject.fit
+    if subject.refits_all:
+        return pipeline_null(subject, rows, flips=scheme.name == "flip")
+    if subject.has_gaps or isinstance(fit, TunesItself):
+        return null_from_rows(fit, rows, subject.design.groups, statistic)
+    reduced = reduced_model(fit.reader, rows)
+    fast = fit.null_model(reduced, statistic) if isinstance(fit, HasFastNull) else None
+    return fast or null_from_moments(fit, reduced)

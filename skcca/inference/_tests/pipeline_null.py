@@ -5,38 +5,49 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._core.algebra.nuisance import Draw
-from ..._core.contract import NullModel, RefitNull, Study
+from ..._core.contract.null_model import NullModel
+from ..._core.types import Array
 from .._study.containers import take_rows, with_columns, with_shuffled
 from .._study.subject import Subject
+from .reduced_model import TestedRows, permuted_values
+from .refit_nulls import RefitNull
 
 
-def whole_null(subject: Subject, study: Study, *, flips: bool) -> NullModel:
-    fit, in_x = subject.fit, subject.y is None or "y" not in subject.fit.columns.tables
-    if in_x and subject.has_head:
+def pipeline_null(subject: Subject, rows: TestedRows, *, flips: bool) -> NullModel:
+    """The steps read the user's own tables, so each draw builds those anew."""
+    reader = subject.fit.reader
+    views_are_in_x = subject.y is None or "y" not in reader.columns.tables
+    if views_are_in_x and subject.has_head:
         raise ValueError(
             "The views cannot be told apart before a Pipeline's steps. Transform X first, and test on that."
         )
-    table = subject.X if in_x else subject.y
-    moved = list(fit.columns.sets.values())[1:] if in_x else [np.arange(fit.columns.tables["y"])]
-    if flips or len(fit.columns.covariates):
-        if not fit.numeric_sets:
-            raise ValueError(
-                "Labels and categories have no residuals that a search or a step which uses y could read. Test without "
-                'covariates and with scheme="shuffle", or test the final estimator alone.'
-            )
-        rebuilders = fit.rebuilders(study)
-    else:
-        rebuilders = []
-    rows = np.arange(len(study.sheet))
+    table = subject.X if views_are_in_x else subject.y
+    sets = list(reader.columns.sets.values())[1:] if views_are_in_x else [np.arange(reader.columns.tables["y"])]
+    identity = np.arange(len(rows.sheet))
+    needs_residuals = flips or reader.has_covariates
+    if needs_residuals and not reader.later_sets_are_numeric:
+        raise ValueError(
+            "Labels and categories have no residuals that a search or a step which uses y could read. Test without "
+            'covariates and with scheme="shuffle", or test the final estimator alone.'
+        )
+    permuters = permuted_values(reader, rows) if needs_residuals else []
+
+    def order_of(draw: Draw) -> Array:
+        return identity if draw.order is None else draw.order
 
     def statistic(draws: Sequence[Draw]) -> float:
-        values = table if rebuilders or in_x else take_rows(table, rows if draws[0].order is None else draws[0].order)
-        for positions, rebuild, draw in zip(moved, rebuilders, draws):
-            values = with_columns(values, positions, list(rebuild(draw).T))
-        for positions, draw in zip(moved if in_x and not rebuilders else (), draws):
-            values = with_shuffled(values, positions, rows if draw.order is None else draw.order)
-        return subject.statistic(values, None) if in_x else subject.statistic(take_rows(subject.X, rows), values)
+        values = table
+        if needs_residuals:
+            for positions, values_under, draw in zip(sets, permuters, draws):
+                values = with_columns(values, positions, list(values_under(draw).T))
+        elif views_are_in_x:
+            for positions, draw in zip(sets, draws):
+                values = with_shuffled(values, positions, order_of(draw))
+        else:
+            values = take_rows(table, order_of(draws[0]))
+        if views_are_in_x:
+            return subject.statistic(values, None)
+        return subject.statistic(take_rows(subject.X, identity), values)
 
-    return RefitNull(
-        "the best cross-validated score" if subject.is_search else fit.statistic_name, len(moved), statistic
-    )
+    name = "the best cross-validated score" if subject.is_search else subject.fit.statistic_name
+    return RefitNull(name, len(sets), statistic)

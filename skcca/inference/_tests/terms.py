@@ -7,11 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..._core.alerts import warn
-from ..._core.contract import Term, TermNull
-from ..._core.input.columns import Columns
-from ..._core.input.selection import check_disjoint, select
+from ..._core.contract.null_model import Term, TermNull
 from ..._core.params import check_choice
-from ..._core.tables.labels import distinct
 from ..._core.tables.table import Table, Tabular
 from ..._core.threads import single_threaded
 from ..._core.types import Array
@@ -20,7 +17,9 @@ from .._study.pipelines import split_pipeline
 from .._study.sampling import Design, design_of
 from .._study.schemes import Scheme
 from .._study.subject import Subject
-from .monte_carlo import Request, run_null, study_of
+from .._study.terms import read_terms, with_terms
+from .monte_carlo import Request, run_null
+from .reduced_model import reduced_model, rows_to_test
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -118,8 +117,8 @@ def term_tests(
     request.check(design)
     with single_threaded():
         subject = term_subject(estimator, X, y, design)
-    named = read_terms(terms, subject.fit.columns, subject.header)
-    parts = [subject.fit.columns.variables(positions) for positions in named.values()]
+    named = read_terms(terms, subject.fit.reader.columns, subject.header)
+    parts = [subject.fit.reader.columns.variables(positions) for positions in named.values()]
     model, none = np.concatenate(parts), np.arange(0)
     tested = [
         Term(own, np.setdiff1d(model, own) if by == "margin" else np.concatenate([none, *parts[:i]]), model)
@@ -160,40 +159,17 @@ def run_terms(
     subject: Subject, terms: list[Term], request: Request, *, check: bool
 ) -> tuple[TermNull, Array, Array, Scheme]:
     """The null model, each term's F and p-value, and the scheme. With `check`, warn if the scheme does not hold."""
-    has_covariates = bool(len(subject.fit.columns.covariates)) or any(len(term.given) for term in terms)
+    has_covariates = subject.fit.reader.has_covariates or any(len(term.given) for term in terms)
     drawn, (f, pvalue) = request.scheme_for(subject.design, 1), np.full((2, len(terms)), np.nan)
-    study = study_of(subject, drawn, has_covariates=has_covariates)
+    rows = rows_to_test(subject, drawn, has_covariates=has_covariates)
     with single_threaded():
-        null = subject.fit.term_null(study, terms)
+        null = with_terms(subject.fit).term_null(reduced_model(subject.fit.reader, rows), terms)
         if check:
             check_assumptions(subject, drawn)
     if null.df.any():
-        f[null.df > 0], pvalue[null.df > 0] = (
-            null.observed,
-            run_null(null, drawn, study, request, has_covariates=has_covariates).pvalues,
-        )
+        f[null.df > 0] = null.observed
+        pvalue[null.df > 0] = run_null(null, drawn, rows, request).pvalues
     return null, f, pvalue, drawn
-
-
-def read_selections(selections: Any, argument: str, table: Any, covariates: Array) -> dict[str, Array]:
-    """Disjoint selections among the predictors, by name."""
-    if not isinstance(selections, Mapping):
-        raise ValueError(f"{argument} must be a dict of column selections; got {selections!r}.")
-    chosen = {f"{argument}[{key!r}]": select(each, table, f"{argument}[{key!r}]") for key, each in selections.items()}
-    check_disjoint({**chosen, "covariates": covariates}, table)
-    for name in (name for name, positions in chosen.items() if not len(positions)):
-        raise ValueError(f"{name} selects no column. Select at least one.")
-    return dict(zip(selections, chosen.values()))
-
-
-def read_terms(terms: Any, columns: Columns, header: Any) -> dict[str, Array]:
-    """The positions of each term's columns, in order."""
-    joined = read_selections({} if terms is None else terms, "terms", header, columns.covariates)
-    alone = np.setdiff1d(columns.sets["X"], np.concatenate([np.arange(0), *joined.values()]))
-    entries = [*zip(sorted(each.min() for each in joined.values()), map(str, joined), joined.values())]
-    entries += [(j, columns.names[j], np.array([j])) for j in alone]
-    entries.sort(key=lambda entry: entry[0])
-    return dict(zip(distinct([name for _, name, _ in entries]), (positions for *_, positions in entries)))
 
 
 def _is_between(subject: Subject, variables: Array, blocks: Array) -> bool:

@@ -1,0 +1,132 @@
+"""What some methods can do. An adapter has an ability if it has the members; the caller asks with `isinstance`."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol, Self, runtime_checkable
+
+from ..algebra.moments import Moments
+from ..input.sheet import Sheet
+from ..types import Array
+from .null_model import NullModel, ReducedModel, Term, TermNull
+
+# Faster routes. Without them, resampling refits the model.
+
+
+@runtime_checkable
+class HasFastNull(Protocol):
+    def null_model(self, reduced: ReducedModel, statistic: str | None) -> NullModel | None:
+        """A null distribution without refits, or None if this fit has no such route."""
+
+
+@runtime_checkable
+class HasFastRefits(Protocol):
+    def refitter(self, sheet: Sheet, weights: Array | None) -> Callable[[Array], Sequence[Self | None]] | None:
+        """From rows of resampling weights to refits. Where either gives None, `refit` does the work."""
+
+
+# Tests.
+
+
+@runtime_checkable
+class ChoosesStatistic(Protocol):
+    statistics: Mapping[str, str]  # the full name of each choice, the default first
+
+    def named_statistic(self, name: str) -> float:
+        """For the first component."""
+
+
+@runtime_checkable
+class HasNormalTheory(Protocol):
+    def canonical_tests(self) -> Any:
+        """A `CanonicalTests`."""
+
+
+@runtime_checkable
+class HasTerms(Protocol):
+    def term_null(self, reduced: ReducedModel, terms: Sequence[Term]) -> TermNull: ...
+
+    def adjusted_r2(self, moments: Moments, predictors: Array) -> float:
+        """Of the full-rank model with these predictors alone, beyond the covariates; NaN if it leaves no residual."""
+
+    def covariate_r2(self, moments: Moments) -> float:
+        """The adjusted R² of the covariates alone."""
+
+
+# Intervals.
+
+
+class RootModel(Protocol):
+    """The rows with their fitted effects taken out, so that any others can be put back in.
+
+    A *size* is a canonical correlation or an explained variance, on a scale where its sampling error is about even.
+    Candidates are rows of sizes.
+    """
+
+    name: str  # of the quantity
+    rows: Array  # whitened, with a leading constant
+    sizes: Array  # of all the fitted components
+    shrunken: Array  # a first guess at the true ones
+    errors: Array  # and at their standard errors
+    df: Array  # of those
+    threshold: float  # below which a true size is lost in the noise
+
+    def roots(self, lower: Array, candidates: Array) -> Array:
+        """The ordered sizes that each candidate shows in rows whose products have this Cholesky factor."""
+
+    def quantity(self, sizes: Array) -> Array: ...
+
+    def correlations(self, sizes: Array) -> Array:
+        """Those that the leading components would have with these sizes."""
+
+
+@runtime_checkable
+class InvertsTest(Protocol):
+    def root_model(self, sheet: Sheet, weights: Array | None, units: Array) -> RootModel | None:
+        """For intervals by test inversion, or None if this fit has none. `units` holds each row's cluster."""
+
+
+@runtime_checkable
+class Selects(Protocol):
+    def selection(self, order: Array) -> Array:
+        """Which variables the fit uses."""
+
+
+# Cross-validation.
+
+
+@runtime_checkable
+class TunesItself(Protocol):
+    """An estimator with a `cv`, whose `fit` takes groups."""
+
+    def splits(self, sheet: Sheet, groups: Array | None) -> Iterable[tuple[Array, Array]]: ...
+
+    def retuned(self, sheet: Sheet, weights: Array | None, splits: Iterable[tuple[Array, Array]]) -> Self:
+        """A quiet refit to other rows, which makes its choices anew."""
+
+
+@runtime_checkable
+class Predicts(Protocol):
+    def prediction_error(self, X: Any, y: Any, sample_weight: Any) -> float:
+        """Takane and Jung's (2008) normalised prediction error."""
+
+
+# Descriptions.
+
+
+@runtime_checkable
+class HasResponseSurface(Protocol):
+    def response_surface(self) -> tuple[Array, Array]:
+        """The covariances of the standardised variables, and the joined weights of their canonical pairs."""
+
+
+class Item(NamedTuple):
+    """One column whose categories are scored."""
+
+    categories: list[str]
+    scores: Array  # (categories, components)
+    ordered: int  # how many of the categories, from the first, have an order
+
+
+@runtime_checkable
+class HasItems(Protocol):
+    def items(self) -> list[Item]:
+        """One for each of the reader's `variable_labels`."""

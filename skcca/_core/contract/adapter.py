@@ -1,0 +1,80 @@
+"""What every method says of itself. One that differs subclasses `Adapter`, and names that as its `_adapter`."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, Literal, NamedTuple, Self
+
+import numpy as np
+
+from ..alerts import quietly
+from ..algebra.moments import Moments
+from ..types import Array
+from .reader import RowReader
+
+# How an interval is calibrated. A "strength" runs from 0 to 1, and fitting inflates it. "plain" keeps the percentiles.
+Kind = Literal["strength", "signed strength", "variance", "loading", "weight", "plain"]
+
+FIRST_ALONE: Mapping[str, Any] = {"n_components": 1}
+
+
+class Quantity(NamedTuple):
+    """Fitted numbers that the bootstrap follows, with the labels of each axis."""
+
+    values: Array
+    axes: Sequence[Sequence[str]]
+    kind: Kind = "plain"
+
+
+class Adapter:
+    """One estimator, as resampling sees it."""
+
+    statistic_name: ClassVar[str] = "correlation"
+    first_component: ClassVar[Mapping[str, Any]] = {}  # parameters that skip the work on later components
+
+    def __init__(self, model: Any) -> None:
+        self.model = model
+        self.reader = RowReader(model)
+
+    @property
+    def is_penalized(self) -> bool:
+        """Whether there is a ridge, which makes the scale of the row weights part of the model."""
+        alpha = getattr(self.model, "alpha", 0)
+        return bool(np.any(list(alpha.values()) if isinstance(alpha, Mapping) else alpha))
+
+    def replica(self, **attributes: Any) -> Self:
+        """A copy, with some parameters or fitted attributes replaced."""
+        model = self.model._copy()
+        vars(model).update(attributes)
+        return type(self)(model)
+
+    def refit(self, moments: Moments) -> Self:
+        """The same model, with its columns and categories, fitted quietly to other moments."""
+        replica = self.replica()
+        with quietly():
+            replica.model._estimate(moments)
+        return replica
+
+    def statistic(self) -> float:
+        """What a permutation test compares: by default, the strength of the first component."""
+        return float(self.strengths()[0])
+
+    def strengths(self) -> Array:
+        """One number for each component, higher for a stronger relation."""
+        return self.model.correlations_
+
+    def held_out_strengths(self, correlations: Array) -> Array:
+        """The same from the correlations of the sets' scores on other rows, of shape (components, sets, sets)."""
+        return correlations[:, 0, 1]
+
+    def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
+        """What the bootstrap follows, with the components reordered and flipped (sets by components)."""
+        raise NotImplementedError
+
+    def matching_signs(self, agreement: Array) -> Array:
+        """The flips that best match another fit, given each set's score correlations with it."""
+        return np.where(agreement.sum(axis=0) < 0, -1.0, 1.0) * np.ones(agreement.shape)
+
+
+def adapt(estimator: Any) -> Adapter:
+    if not hasattr(estimator, "_adapter"):
+        raise TypeError(f"Expected a skcca estimator, or a Pipeline that ends in one; got {type(estimator).__name__}.")
+    return estimator._adapter(estimator)

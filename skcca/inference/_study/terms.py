@@ -1,0 +1,43 @@
+"""The terms of a redundancy model: which estimators have any, and which columns make each."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..._core.contract.abilities import HasTerms, TunesItself
+from ..._core.contract.adapter import Adapter
+from ..._core.input.columns import Columns
+from ..._core.input.selection import check_disjoint, select
+from ..._core.tables.labels import distinct
+from ..._core.types import Array
+
+
+def with_terms(fit: Adapter) -> HasTerms:
+    name = type(fit.model).__name__
+    if isinstance(fit, TunesItself):
+        raise TypeError(f"{name} chooses its ridge with y in view. For terms, pass a PartialConstrainedRA.")
+    if not isinstance(fit, HasTerms):
+        raise TypeError(f"Terms belong to a redundancy estimator; got {name}.")
+    return fit
+
+
+def read_selections(selections: Any, argument: str, table: Any, covariates: Array) -> dict[str, Array]:
+    """Disjoint selections among the predictors, by name."""
+    if not isinstance(selections, Mapping):
+        raise ValueError(f"{argument} must be a dict of column selections; got {selections!r}.")
+    chosen = {f"{argument}[{key!r}]": select(each, table, f"{argument}[{key!r}]") for key, each in selections.items()}
+    check_disjoint({**chosen, "covariates": covariates}, table)
+    for name in (name for name, positions in chosen.items() if not len(positions)):
+        raise ValueError(f"{name} selects no column. Select at least one.")
+    return dict(zip(selections, chosen.values()))
+
+
+def read_terms(terms: Any, columns: Columns, header: Any) -> dict[str, Array]:
+    """The positions of each term's columns, in order."""
+    joined = read_selections({} if terms is None else terms, "terms", header, columns.covariates)
+    alone = np.setdiff1d(columns.sets["X"], np.concatenate([np.arange(0), *joined.values()]))
+    entries = [*zip(sorted(each.min() for each in joined.values()), map(str, joined), joined.values())]
+    entries += [(j, columns.names[j], np.array([j])) for j in alone]
+    entries.sort(key=lambda entry: entry[0])
+    return dict(zip(distinct([name for _, name, _ in entries]), (positions for *_, positions in entries)))

@@ -1,0 +1,68 @@
+"""The rows under the null hypothesis, whose residuals are permuted (Freedman and Lane, 1983)."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._core.algebra.nuisance import Draw, Nuisance
+from ..._core.contract.null_model import ReducedModel
+from ..._core.contract.reader import RowReader
+from ..._core.input.sheet import Sheet
+from ..._core.types import Array
+from .._study.schemes import Scheme
+from .._study.subject import Subject
+
+
+class TestedRows(NamedTuple):
+    """The rows that are permuted, and what the sampling plan says of them."""
+
+    sheet: Sheet
+    weights: Array | None
+    blocks: Array | None  # codes of the blocks whose means are to be removed
+    exchangeable: bool  # whether the draws are free permutations of unweighted rows
+    has_covariates: bool  # in the model or, for a term, among the other terms
+
+
+def rows_to_test(subject: Subject, scheme: Scheme, *, has_covariates: bool) -> TestedRows:
+    """Permutations within blocks are exact, unless covariates would carry the blocks' means into the residuals."""
+    design = subject.design
+    blocks = scheme.blocks if has_covariates or scheme.name == "flip" else None
+    exchangeable = scheme.name == "shuffle" and design.groups is None and design.weights is None
+    return TestedRows(subject.sheet, subject.weights, blocks, exchangeable, has_covariates)
+
+
+def reduced_model(reader: RowReader, rows: TestedRows) -> ReducedModel:
+    moments = reader.moments(rows.sheet, rows.weights, compress=False)
+    nuisance = Nuisance(len(rows.sheet), rows.weights, rows.blocks)
+    layout = reader.layout
+    if rows.blocks is not None:
+        moments = replace(moments, root=moments.without_noise(nuisance.centre(moments.root)))
+        if not all(moments.columns(each).any() for each in layout.sets):
+            raise ValueError(
+                "A set is constant within each block, so the blocks leave nothing to test. If it varies between "
+                "them, as a treatment of whole plots does, pass them as clusters."
+            )
+    return ReducedModel(moments, nuisance.beside(moments.whiten(layout.covariates).basis), rows.exchangeable)
+
+
+def permuted_values(reader: RowReader, rows: TestedRows) -> list[Callable[[Draw], Array]]:
+    """For each set after the first, its values in their original units under a draw.
+
+    Missing values go with rows that merely change places. They stay where residuals are permuted, so the values
+    under them are imputed once, with noise.
+    """
+    completed = reader.completed(rows.sheet, noisy=True)
+    nuisance = reduced_model(reader, rows._replace(sheet=completed)).nuisance
+
+    def values_under(values: Array, from_residuals: Callable[[Draw], Array], draw: Draw) -> Array:
+        if nuisance.rank == 1 and draw.signs is None:
+            return values if draw.order is None else values[draw.order]
+        return np.where(np.isnan(values), np.nan, from_residuals(draw))
+
+    return [
+        partial(values_under, rows.sheet.columns(each), nuisance.rebuilder(completed.columns(each)))
+        for each in reader.columns.set_variables[1:]
+    ]

@@ -1,0 +1,88 @@
+"""Null distributions of the first component by refitting, so that they pay for any search or selection too."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._core.algebra.nuisance import Draw
+from ..._core.contract.abilities import ChoosesStatistic, TunesItself
+from ..._core.contract.adapter import Adapter
+from ..._core.contract.null_model import Draws, NullModel, ReducedModel
+from ..._core.input.sheet import Sheet
+from ..._core.types import Array, TooLittleData
+from .reduced_model import TestedRows, permuted_values
+
+
+class RefitNull:
+    """Calls `statistic` for each replicate, with a draw for each permuted set."""
+
+    def __init__(self, name: str, n_moved: int, statistic: Callable[[Sequence[Draw]], float]) -> None:
+        self.name = name
+        self.n_moved = n_moved
+        self.statistic = statistic
+        self.observed = np.array([statistic([Draw()] * n_moved)])
+
+    def __call__(self, draws: Draws) -> Array:
+        return np.array([[self._attempt(each)] for each in draws])
+
+    def _attempt(self, draws: Sequence[Draw]) -> float:
+        try:
+            return self.statistic(draws)
+        except (TooLittleData, np.linalg.LinAlgError):
+            return np.nan
+
+
+def null_from_moments(fit: Adapter, reduced: ReducedModel) -> NullModel:
+    """Permute the standardised residuals, and solve again. This suits any method."""
+    moments, nuisance, _ = reduced
+    template = fit.replica(**fit.first_component)
+    sets = fit.reader.layout.sets
+    rows = moments.root.copy()
+    if nuisance.basis.size:
+        for columns in sets:
+            rows[:, columns] = nuisance.residual(rows[:, columns])
+    rows = moments.without_noise(rows)
+    residuals = [rows[:, columns] for columns in sets[1:]]
+
+    def refit(draws: Sequence[Draw]) -> float:
+        permuted = rows.copy()
+        for columns, values, draw in zip(sets[1:], residuals, draws):
+            values = nuisance.move(values, draw)
+            needs_removal = nuisance.basis.size or nuisance.disturbs_means(draw)
+            permuted[:, columns] = nuisance.residual(values) if needs_removal else values
+        return template.refit(moments.with_rows(permuted)).statistic()
+
+    return RefitNull(fit.statistic_name, len(residuals), refit)
+
+
+def null_from_rows(fit: Adapter, rows: TestedRows, groups: Array | None, statistic: str | None) -> NullModel:
+    """Permute the values, and read them again: for missing values, and for a model that splits the rows to tune."""
+    name, statistic_of = _row_statistic(fit, rows, groups, statistic)
+    permuters = permuted_values(fit.reader, rows)
+
+    def refit(draws: Sequence[Draw]) -> float:
+        sheet = rows.sheet
+        for variables, values_under, draw in zip(fit.reader.columns.set_variables[1:], permuters, draws):
+            sheet = sheet.replaced(variables, values_under(draw))
+        return statistic_of(sheet)
+
+    return RefitNull(name, len(permuters), refit)
+
+
+def _row_statistic(
+    fit: Adapter, rows: TestedRows, groups: Array | None, statistic: str | None
+) -> tuple[str, Callable[[Sheet], float]]:
+    """The name of the statistic, and its value for other rows."""
+    if isinstance(fit, TunesItself):  # the ridge was chosen with y in view, so every draw chooses its own
+        splits = list(fit.splits(rows.sheet, groups))
+        return fit.statistic_name, lambda sheet: fit.retuned(sheet, rows.weights, splits).statistic()
+    template = fit.replica(**fit.first_component)
+
+    def refit(sheet: Sheet) -> Any:
+        return template.refit(fit.reader.moments(sheet, rows.weights))
+
+    if isinstance(fit, ChoosesStatistic):
+        chosen = statistic or next(iter(fit.statistics))
+        return fit.statistics[chosen], lambda sheet: refit(sheet).named_statistic(chosen)
+    return fit.statistic_name, lambda sheet: refit(sheet).statistic()
