@@ -14,7 +14,7 @@ from sklearn.cross_decomposition import PLSSVD
 
 from skcca.inference import bootstrap, permutation_test, shrinkage
 from skcca.plot import LoadingsDisplay
-from tests.helpers import correlation, frames
+from tests.helpers import correlation, frames, residuals, standardize
 
 ROOT = Path(__file__).parents[1]
 SOURCES = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in (ROOT / "skcca").rglob("*.py")}
@@ -87,6 +87,15 @@ def test_the_toy_reads_frames_batches_and_dask(toy):
     lazy = dd.from_pandas(X, 3), dd.from_pandas(y, 3)
     assert_allclose(toy(2).fit(*lazy).transform(lazy[0]).compute(), model.transform(X))
     assert_allclose(toy(2).partial_fit(X[:50], y[:50]).partial_fit(X[50:], y[50:]).x_weights_, model.x_weights_)
+
+
+def test_the_toy_removes_covariates_without_knowing_of_them(toy):
+    X, y = frames()
+    model = toy(2, covariates=["a"]).fit(X, y)
+    rest = [residuals(standardize(each).to_numpy(), X.a) for each in (X[["b", "c", "d"]], y)]
+    for found, expected in zip(model.transform(X, y), PLSSVD(2, scale=False).fit(*rest).transform(*rest)):
+        assert_allclose(np.abs(correlation(found, expected).diagonal()), 1)
+    assert_allclose(permutation_test(model, X, y, n_resamples=1).statistic, model.correlations_[0])
 
 
 def test_the_toy_is_tested_bootstrapped_and_drawn(toy):

@@ -25,8 +25,7 @@ class DiscreteAdapter(PairedAdapter):
 
     def response_surface(self) -> tuple[Array, Array]:
         """Discrete weights are no stationary point, so the surface is that of the continuous optimum."""
-        moments = self.model._kept_moments()
-        moments = moments.given(moments.whiten(self.reader.columns.covariate_variables))
+        moments = self.model._adjusted(self.model._kept_moments())
         x, y = (moments.whiten(each) for each in self.reader.columns.set_variables)
         pairs = canonical_pairs(x, y, self.model.n_components_)
         both = np.hstack([x.block, y.block])

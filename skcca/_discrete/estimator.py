@@ -157,16 +157,13 @@ class DiscreteCCA(MomentEstimator):
 
     def _solve(self, moments: Moments) -> None:
         columns = self._predictors, self._targets
-        given = moments.given(moments.whiten(self._covariates))
-        roots = [given.columns(each) for each in columns]
+        roots = [moments.columns(each) for each in columns]
         # A column that the covariates explain counts as constant.
         scales = [
             np.where(root.any(axis=0), 1.0 if self.scale else moments.sd[each], 0) for root, each in zip(roots, columns)
         ]
-        tolerances = [moments.tolerance(each, self._covariates) for each in columns]
-        count = self._count_components(
-            min(given.whiten(each, None, cut).rank for each, cut in zip(columns, tolerances))
-        )
+        tolerances = [moments.tolerance(each) for each in columns]
+        count = self._count_components(min(moments.whiten(each).rank for each in columns))
         settings = Settings(self.solver, self.n_solutions, self.n_init, self.n_jobs, self._seed_)
         weights = [np.zeros((len(each), 0)) for each in columns]
         scores = [np.zeros((len(moments.root), 0))] * 2

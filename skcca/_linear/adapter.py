@@ -6,7 +6,6 @@ from typing import Self
 import numpy as np
 
 from .._core.alerts import warn
-from .._core.algebra.linalg import residual
 from .._core.contract.abilities import RootModel
 from .._core.contract.adapter import FIRST_ALONE
 from .._core.contract.null_model import NullModel, ReducedModel
@@ -44,7 +43,7 @@ class LinearAdapter(PairedAdapter):
     def null_model(self, reduced: ReducedModel, statistic: str | None) -> NullModel:
         moments, nuisance, exchangeable = reduced
         alphas = self.model._alphas_
-        x, y = self.model._whiten(moments)[1]
+        x, y = self.model._whiten(self.model._adjusted(moments))[0]
         if not any(alphas) and x.rank + y.rank > moments.rows - nuisance.rank:
             raise ValueError("Too few rows: every shuffle gives a correlation of 1. Set alpha above 0.")
         sets = [each.basis * each.shrinkage(moments.ridge(a)) for each, a in zip((x, y), alphas)]
@@ -68,8 +67,9 @@ class LinearAdapter(PairedAdapter):
             return None
         if sum(self.model._ranks_) > 0.55 * len(units) or self.model._roots_[0] > 1 - 1e-9:
             return None
-        covariates, (x, y), _ = self.model._whiten(self.reader.moments(sheet, weights, compress=False))
-        return CorrelationRoots(covariates.basis, x.basis, y.basis, weights, units)
+        moments = self.reader.moments(sheet, weights, compress=False)
+        x, y = self.model._whiten(self.model._adjusted(moments))[0]
+        return CorrelationRoots(moments.whiten(self.reader.layout.covariates).basis, x.basis, y.basis, weights, units)
 
     def canonical_tests(self) -> CanonicalTests:
         model = self.model
@@ -97,9 +97,8 @@ class LinearAdapter(PairedAdapter):
             raise ValueError(
                 "sensitivity needs a free maximum of the correlation. Fit with alpha=0, and no designs or axes."
             )
-        moments = self.model._kept_moments()
+        moments = self.model._adjusted(self.model._kept_moments())
         both = moments.columns(np.concatenate(self.reader.columns.set_variables))
-        both = residual(both, self.model._whiten(moments)[0].basis)
         return both.T @ both, self.model._both_sets("weights")
 
 

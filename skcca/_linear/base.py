@@ -29,23 +29,22 @@ class LinearModel(WeightedSumEstimator):
         if any(amount is not None and design is not None for amount, design in zip(self._axes_, self._designs_)):
             raise ValueError("pca_components and a design would both confine the weights of a set. Use one of them.")
 
-    def _whiten(self, moments: Moments) -> tuple[Whitener, list[Whitener], list[Array | None]]:
-        """The covariates, the two sets given them, and the bases of the sets' designs."""
-        covariates = moments.whiten(self._covariates)
-        sets, bases, tolerance = [], [], moments.tolerance(self._covariates)
+    def _whiten(self, moments: Moments) -> tuple[list[Whitener], list[Array | None]]:
+        """The two sets, and the bases of their designs. The covariates are already out of `moments`."""
+        sets, bases = [], []
         for columns, design, amount in zip((self._predictors, self._targets), self._designs_, self._axes_):
             basis = None if design is None else admissible_basis((design, None), np.sign(moments.spread[columns]))
-            sets.append(moments.whiten(columns, covariates, tolerance, basis).leading(amount))
+            sets.append(moments.whiten(columns, basis=basis).leading(amount))
             bases.append(basis)
-        return covariates, sets, bases
+        return sets, bases
 
     def _solve(self, moments: Moments) -> None:
-        covariates, (x, y), bases = self._whiten(moments)
+        (x, y), bases = self._whiten(moments)
         count = self._count_components(min(x.rank, y.rank))
-        warn_if_forced(unpenalized_dimensions((x, y), self._alphas_), moments.rows - 1 - covariates.rank)
+        warn_if_forced(unpenalized_dimensions((x, y), self._alphas_), moments.rows - 1 - moments.covariate_rank)
         pairs = canonical_pairs(x, y, count, (moments.ridge(self._alphas_[0]), moments.ridge(self._alphas_[1])))
         x_weights, y_weights = (each if basis is None else basis @ each for each, basis in zip(pairs.weights, bases))
         self._set_components(moments, (x_weights, y_weights), pairs.scores)
         self.singular_values_ = pairs.roots[:count]
-        self._roots_, self._ranks_ = pairs.roots, (x.rank, y.rank, covariates.rank)
+        self._roots_, self._ranks_ = pairs.roots, (x.rank, y.rank, moments.covariate_rank)
         self._rows_ = moments.rows

@@ -121,7 +121,9 @@ class LinearCCACV(LinearModel):
 
     def _select(self, total: Moments, folds: Iterable[_Fold]) -> None:
         total.check_enough()
-        count = self.n_components or self._count_components(min(each.rank for each in self._whiten(total)[1]))
+        count = self.n_components or self._count_components(
+            min(each.rank for each in self._whiten(self._adjusted(total))[0])
+        )
         shape = (*map(len, self.alphas_), count)
         products, held_out = np.zeros((np.prod(shape), 3, 3)), 0
         for train, test, weights in folds:
@@ -141,7 +143,8 @@ class LinearCCACV(LinearModel):
         return np.all([~np.isnan(sheet.columns(each)).all(axis=1) for each in self._columns_.set_variables], axis=0)
 
     def _fold_scores(self, train: Moments, test: Sheet, count: int) -> Array:
-        covariates, sets, bases = self._whiten(train)
+        adjusted = self._adjusted(train)
+        sets, bases = self._whiten(adjusted)
         maps, split = [], len(self._covariates)
         for j, (whitener, basis) in enumerate(zip(sets, bases)):
             variables = self._informants(j)
@@ -149,8 +152,9 @@ class LinearCCACV(LinearModel):
             rows = fill_gaps(rows, train, variables) if np.isnan(rows).any() else rows
             rows = (rows - train.mean[variables]) * reciprocal(train.sd[variables])
             own = rows[:, split:]
-            if split:
-                own = own - rows[:, :split] @ covariates.coefficients(train.columns(variables[split:]))
+            if adjusted.adjustment is not None:
+                slopes = adjusted.adjustment.covariates.coefficients(train.columns(variables[split:]))
+                own = own - rows[:, :split] @ slopes
             maps.append(whitener.coordinates(own if basis is None else own @ basis))
         if not all(each.rank for each in sets):
             return np.zeros((2, len(test), count * len(self.alphas_[0]) * len(self.alphas_[1])))

@@ -25,7 +25,7 @@ class MultisetAdapter(Adapter):
         model, n_views = self.model, len(self.model.view_names_)
         if model._criterion_ in ("maxvar", "minvar") or n_views == 2:  # these do not iterate
             return None
-        views = model._whiten(reduced.moments)[1]
+        views = model._whiten(model._adjusted(reduced.moments))
         if len(views.live) < n_views:
             return None
         starts = views.starts(model.n_init, np.random.default_rng(model._seed_))

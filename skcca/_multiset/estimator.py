@@ -13,7 +13,7 @@ from .._core.alerts import warn
 from .._core.algebra.constraints import admissible_basis
 from .._core.algebra.linalg import leading_signs, reciprocal, residual
 from .._core.algebra.moments import Moments
-from .._core.algebra.whitening import Whitener, unpenalized_dimensions, warn_if_forced
+from .._core.algebra.whitening import unpenalized_dimensions, warn_if_forced
 from .._core.estimators.reconstruction import read_scores, reconstruct, stored_spread
 from .._core.input.covariance import covariance_moments, square_table
 from .._core.input.frames import is_dict_of_tables
@@ -277,23 +277,22 @@ class GeneralizedCCA(ViewsEstimator):
         self._links_ = read_connections(self.connections, self.view_names_)
         self._alphas_, self._seed_ = ridges(self.alpha, self.view_names_), seed_from(self.random_state)
 
-    def _whiten(self, moments: Moments) -> tuple[Whitener, WhitenedViews]:
-        covariates = moments.whiten(self._columns_.covariate_variables)
-        tolerance = moments.tolerance(self._columns_.covariate_variables)
+    def _whiten(self, moments: Moments) -> WhitenedViews:
+        """The covariates are already out of `moments`."""
         bases = [
             admissible_basis((design, None), np.sign(moments.spread[view]))
             for design, view in zip(self._designs_, self._views)
         ]
         whiteners = [
-            moments.whiten(view, covariates, tolerance, basis).leading(amount)
+            moments.whiten(view, basis=basis).leading(amount)
             for view, basis, amount in zip(self._views, bases, self._axes_)
         ]
-        return covariates, WhitenedViews(whiteners, [moments.ridge(alpha) for alpha in self._alphas_], bases)
+        return WhitenedViews(whiteners, [moments.ridge(alpha) for alpha in self._alphas_], bases)
 
     def _solve(self, moments: Moments) -> None:
-        covariates, views = self._whiten(moments)
+        views = self._whiten(moments)
         whiteners = views.whiteners
-        warn_if_forced(unpenalized_dimensions(whiteners, self._alphas_), moments.rows - 1 - covariates.rank)
+        warn_if_forced(unpenalized_dimensions(whiteners, self._alphas_), moments.rows - 1 - moments.covariate_rank)
         stages = list(islice(self._stages(views), self.n_components))
         reason = f"restriction={self.restriction!r} allows"
         if self.restriction == "within":
@@ -307,10 +306,12 @@ class GeneralizedCCA(ViewsEstimator):
             moments,
             views,
             views.coordinates(
-                vectors, moments.columns(self._views[views.live[0]]), signs_matter=self._criterion_ == "sumcor"
+                vectors,
+                moments.unadjusted.columns(self._views[views.live[0]]),
+                signs_matter=self._criterion_ == "sumcor",
             ),
         )
-        self._set_adjustments(moments, covariates)
+        self._set_adjustments(moments)
         if self.restriction == "factor":
             self.criterion_values_ = views.factor_variances(vectors)
         else:
@@ -345,7 +346,7 @@ class GeneralizedCCA(ViewsEstimator):
         scores, unit = views.scores(coordinates), reciprocal(moments.sd)[:, None]
         self._sds_ = [moments.sd[view] for view in self._views]
         self.means_ = [moments.mean[view] for view in self._views]
-        self.loadings_ = [moments.columns(view).T @ each for view, each in zip(self._views, scores)]
+        self.loadings_ = [moments.unadjusted.columns(view).T @ each for view, each in zip(self._views, scores)]
         self.weights_ = [each * (unit[view] > 0) for each, view in zip(views.weights(coordinates), self._views)]
         self.raw_weights_ = [weights * unit[view] for weights, view in zip(self.weights_, self._views)]
         self.correlations_ = correlation_matrices(scores)
@@ -353,11 +354,11 @@ class GeneralizedCCA(ViewsEstimator):
         self.eigenvalues_ = roots[:, ::-1].clip(0)
         self.eigenvectors_ = np.array([each * leading_signs(each) for each in axes[:, :, ::-1]])
 
-    def _set_adjustments(self, moments: Moments, covariates: Whitener) -> None:
+    def _set_adjustments(self, moments: Moments) -> None:
         columns = self._columns_.covariate_variables
         self._covariate_mean_, unit = moments.mean[columns], reciprocal(moments.sd[columns, None])
         self._adjustments_ = [
-            unit * covariates.coefficients(moments.columns(view) @ weights)
+            unit * moments.covariate_weights(view, weights)
             for view, weights in zip(self._views, self.weights_)
             if len(columns)
         ]

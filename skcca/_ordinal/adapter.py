@@ -27,7 +27,7 @@ class OrdinalAdapter(PairedAdapter):
         if model.solver == "slp":
             return None
         steps = Steps(model._scales_)
-        moments = reduced.moments.given(reduced.moments.whiten(self.reader.layout.covariates)).first(steps.width)
+        moments = reduced.moments.given(self.reader.layout.covariates).first(steps.width)
         x, y = (ItemSet(moments, steps, items).cone for items in model._by_set(range(len(steps.scales))))
         return LightNull(x, y, reduced.nuisance, model._seed_)
 

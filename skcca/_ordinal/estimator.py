@@ -130,6 +130,7 @@ class OrdinalCCA(PairedEstimator):
 
     _adapter = OrdinalAdapter
     _gap_method = "category"
+    _removes_covariates = True  # which follow the steps of the items in the moments
     _is_resample = False  # whether the rows are much like those that `_optima_` came from
     _optima_: list[Array]
     x_category_scores_: list[Array]
@@ -253,9 +254,9 @@ class OrdinalCCA(PairedEstimator):
 
     def _solve(self, moments: Moments) -> None:
         steps = Steps(self._scales_)
-        covariates = moments.whiten(np.arange(steps.width, len(moments.mean)))
-        own = moments.first(steps.width)
-        given = moments.given(covariates).first(steps.width)
+        given = moments.given(np.arange(steps.width, len(moments.mean)))
+        covariates = given.adjustment.covariates if given.adjustment else moments.whiten(np.arange(0))
+        own, given = moments.first(steps.width), given.first(steps.width)
         sets = [ItemSet(given, steps, items) for items in self._by_set(range(len(self._scales_)))]
         with single_threaded():  # thousands of small solves, which alternate between NumPy's and SciPy's BLAS
             settings = Settings(self.solver, self.n_init, self.max_iter, self.tol, self._seed_)

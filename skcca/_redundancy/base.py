@@ -30,6 +30,7 @@ class RedundancyEstimator(WeightedSumEstimator):
     """Components of X that predict y best, with the coefficients that they imply."""
 
     _adapter: ClassVar[type[Adapter]] = FixedRidgeAdapter
+    _removes_covariates = True  # since the ridge may shrink them
     design: Any = None
     restrictions: Any = None
     y_design: Any = None

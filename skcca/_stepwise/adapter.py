@@ -28,7 +28,6 @@ class StepwiseAdapter(PairedAdapter):
         return np.concatenate([self.model.x_support_, self.model.y_support_])
 
     def response_surface(self) -> tuple[Array, Array]:
-        moments = self.model._kept_moments()
-        moments = moments.given(moments.whiten(self.reader.columns.covariate_variables))
+        moments = self.model._adjusted(self.model._kept_moments())
         root = moments.columns(np.concatenate(self.reader.columns.set_variables)) * self.selection(np.arange(0))
         return root.T @ root, self.model._both_sets("weights")

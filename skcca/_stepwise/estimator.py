@@ -131,12 +131,12 @@ class StepwiseCCA(MomentEstimator):
             self._floors_, self._target_ = list(wanted), sum(wanted)
 
     def _solve(self, moments: Moments) -> None:
-        covariates, columns = moments.whiten(self._covariates), (self._predictors, self._targets)
-        n, given = moments.known_size("Stepwise selection") - covariates.rank, moments.given(covariates)
+        columns = self._predictors, self._targets
+        n = moments.known_size("Stepwise selection") - moments.covariate_rank
         # From here on a variable is counted among those of the two sets.
-        root = given.columns(np.concatenate(columns))
-        root = unit_columns(root) if covariates.rank else root
-        tolerance = moments.tolerance(*columns, self._covariates)
+        root = moments.columns(np.concatenate(columns))
+        root = unit_columns(root) if moments.covariate_rank else root
+        tolerance = moments.tolerance(*columns)
         side = np.repeat([0, 1], [len(each) for each in columns])
         redundant = [
             j
@@ -166,7 +166,7 @@ class StepwiseCCA(MomentEstimator):
         self.redundant_ = [label for label, kept in zip(self._variable_labels(), support) if not kept]
         support[[step.column for step in steps if step.deleted]] = False
         self._set_path(steps, side)
-        self._fit_core(moments, given, support)
+        self._fit_core(moments, support)
 
     def _drop_redundant(self, redundant: list[int], side: Array) -> tuple[Array, Array]:
         """The support without the redundant columns, and how many of them each set has to keep."""
@@ -194,10 +194,10 @@ class StepwiseCCA(MomentEstimator):
             **path,
         }
 
-    def _fit_core(self, moments: Moments, given: Moments, support: Array) -> None:
+    def _fit_core(self, moments: Moments, support: Array) -> None:
         self.x_support_, self.y_support_ = np.split(support, [len(self._predictors)])
         kept = self._predictors[self.x_support_], self._targets[self.y_support_]
-        x, y = (given.whiten(each, None, moments.tolerance(self._covariates)) for each in kept)
+        x, y = map(moments.whiten, kept)
         pairs = canonical_pairs(x, y, self._count_components(min(x.rank, y.rank)))
         weights = np.zeros((len(support), pairs.scores[0].shape[1]))
         weights[support] = np.vstack(pairs.weights)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -14,6 +14,12 @@ from .linalg import EPSILON, column_lengths, reciprocal, residual, safe_cholesky
 from .whitening import Whitener, whiten
 
 SMALLEST = 1e-150
+
+
+class Adjustment(NamedTuple):
+    before: "Moments"
+    columns: Array  # of the covariates
+    covariates: Whitener
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,7 @@ class Moments:
     weighting: int = Weighting.NONE
     imputed: bool = False  # whether they were estimated across gaps
     dropped: int = 0  # the rows left out for their gaps
+    adjustment: "Adjustment | None" = None  # set once covariates are partialled out
 
     @property
     def n(self) -> float:
@@ -51,6 +58,8 @@ class Moments:
 
     def tolerance(self, *columns: Array) -> float:
         """The singular value of standardised columns below which a direction is rounding error."""
+        if self.adjustment is not None:  # residuals carry the covariates' rounding too
+            columns = (*columns, self.adjustment.columns)
         if self._loudest <= 1e-12:
             return 1e-12
         return max([1e-12, *(float(self._noise[each].max()) for each in columns if len(each))])
@@ -114,13 +123,32 @@ class Moments:
         if count == len(self.mean):
             return self
         parts = {name: getattr(self, name)[..., :count] for name in ("mean", "spread", "root", "precision")}
-        return replace(self, spans=(), **parts)
+        return replace(self, spans=(), adjustment=None, **parts)
 
-    def given(self, covariates: Whitener) -> Self:
-        """The same moments with the covariates partialled out of the root, whose columns then fall short of 1."""
-        if not covariates.rank:
+    def given(self, columns: Array) -> Self:
+        """The same moments with these covariates partialled out of the root, whose columns then fall short of 1."""
+        if not len(columns):
             return self
-        return replace(self, root=self.without_noise(residual(self.root, covariates.basis)), spans=())
+        adjustment = Adjustment(self, columns, self.whiten(columns))
+        if not adjustment.covariates.rank:
+            return replace(self, adjustment=adjustment)
+        root = self.without_noise(residual(self.root, adjustment.covariates.basis))
+        return replace(self, root=root, spans=(), adjustment=adjustment)
+
+    @property
+    def unadjusted(self) -> "Moments":
+        """The moments before any covariates were partialled out."""
+        return self if self.adjustment is None else self.adjustment.before
+
+    @property
+    def covariate_rank(self) -> int:
+        """Of the covariates that were partialled out."""
+        return 0 if self.adjustment is None else self.adjustment.covariates.rank
+
+    def covariate_weights(self, columns: Array, weights: Array) -> Array:
+        """The coefficients of those covariates, standardised, in the regression of some weighted sums."""
+        assert self.adjustment is not None
+        return self.adjustment.covariates.coefficients(self.unadjusted.columns(columns) @ weights)
 
     def without_noise(self, rows: Array) -> Array:
         """Residuals of the root's columns, exactly 0 where rounding is all that is left."""

@@ -38,6 +38,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     _adapter: ClassVar[type[Adapter]]
     _gap_method: ClassVar[str] = "em"
     _takes_factors: ClassVar[bool] = True  # as members of its sets
+    _removes_covariates: ClassVar[bool] = False  # whether `_solve` does so itself, and so gets the moments as given
     covariates: Any = None
     categorical_features: Any = "from_dtype"
     n_components: int | None
@@ -79,6 +80,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         """Make any pass over the rows that must come before their moments."""
 
     def _solve(self, moments: Moments) -> None:
+        """Set the fitted attributes, from moments out of which the covariates have been partialled."""
         raise NotImplementedError
 
     def _describe(self, moments: Moments) -> None:
@@ -159,7 +161,10 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         self._weighting_ = int(moments.weighting)
         factors = self._new_encoder(True).factor_columns() if self._columns_.levels else {}
         self._level_shares_ = {j: moments.mean[each] for j, each in factors.items() if not moments.mean[each].all()}
-        self._solve(moments)
+        self._solve(moments if self._removes_covariates else self._adjusted(moments))
+
+    def _adjusted(self, moments: Moments) -> Moments:
+        return moments.given(self._columns_.covariate_variables)
 
     def _fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
         with self._fitting() as twin:

@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..algebra.linalg import column_lengths, leading_signs, reciprocal, residual
+from ..algebra.linalg import column_lengths, leading_signs, reciprocal
 from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
 from ..input.columns import Columns
@@ -200,22 +200,23 @@ class WeightedSumEstimator(PairedEstimator):
         self,
         moments: Moments,
         weights: tuple[Array, Array],
-        scores: tuple[Array, Array],
+        scores: tuple[Array, Array] | None = None,
         *,
         adjustments: Sequence[Array] | None = None,
         orient: bool = True,
     ) -> Array:
         """Store weights on standardised variables, scaled to unit variance; return the signs given to them.
 
-        `scores` are in the coordinates of the root. `adjustments` are the weights of the standardised
-        covariates that each set's scores subtract; by default, all that they explain.
+        `moments` are those that `_solve` got. `scores` are in the coordinates of their root, for a solver that has
+        them already. A method that removes the covariates itself gives the `adjustments`: the weights of the
+        standardised covariates that each set's scores subtract.
         """
         columns = self._predictors, self._targets
-        roots = [moments.columns(each) for each in columns]
-        if adjustments is None and len(self._covariates):
-            covariates = moments.whiten(self._covariates)
-            adjustments = [covariates.coefficients(root @ each) for root, each in zip(roots, weights)]
-            scores = residual(scores[0], covariates.basis), residual(scores[1], covariates.basis)
+        if scores is None:
+            scores = moments.columns(columns[0]) @ weights[0], moments.columns(columns[1]) @ weights[1]
+        if moments.adjustment is not None:
+            adjustments = list(map(moments.covariate_weights, columns, weights))
+        roots = [moments.unadjusted.columns(each) for each in columns]
         factors = [reciprocal(column_lengths(each)) for each in scores]
         signs = leading_signs(roots[0].T @ (scores[0] * factors[0])) if orient else np.ones(len(factors[0]))
         factors = [factor * signs for factor in factors]
