@@ -15,27 +15,27 @@ from .._core.algebra.linalg import leading_signs, reciprocal, residual
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import unpenalized_dimensions, warn_if_forced
 from .._core.estimators.reconstruction import read_scores, reconstruct, stored_spread
+from .._core.estimators.views import ViewsEstimator
 from .._core.input.covariance import covariance_moments, square_table
 from .._core.input.frames import is_dict_of_tables
 from .._core.input.labelled import principal_amounts, ridges
 from .._core.input.sheet import Sheet
 from .._core.input.source import open_rows
+from .._core.input.views import locate_by_key
 from .._core.params import check_choice, check_count, check_number, seed_from
 from .._core.tables.table import Table
 from .._core.types import Array, TooLittleData
 from .adapter import MultisetAdapter
-from .base import ViewsEstimator
 from .criteria import CRITERIA, correlation_matrices, strength, value
 from .factors import described
-from .restrictions import confined_stages, factor_stages
-from .stage import Iteration, Stage, largest_correlation_bounds
-from .summary import summary_tables
-from .views import (
-    locate_by_key,
+from .options import (
     read_connections,
     read_designs,
     read_restricted,
 )
+from .restrictions import confined_stages, factor_stages
+from .stage import Iteration, Stage, largest_correlation_bounds
+from .summary import summary_tables
 from .whitened import WhitenedViews
 
 

@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import validate_data
 
-from .._core.alerts import warn
-from .._core.estimators.base import CanonicalEstimator
-from .._core.input.columns import Columns
-from .._core.input.frames import is_dict_of_tables, is_list_of_tables, tables_in
-from .._core.params import is_sequence
-from .._core.types import Array
-from .views import (
+from ..alerts import warn
+from ..input.columns import Columns
+from ..input.frames import is_dict_of_tables, is_list_of_tables, tables_in
+from ..input.views import (
     assign_views,
     covariates_among,
     joined_header,
     locate_by_key,
     locate_tables,
 )
+from ..params import is_sequence
+from ..types import Array
+from .base import CanonicalEstimator
 
 MAX_VIEWS = 500
 
