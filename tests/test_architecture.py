@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import inspect
 import re
 from importlib.util import resolve_name
 from pathlib import Path
@@ -11,7 +12,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from sklearn.cross_decomposition import PLSSVD
+from sklearn.decomposition import PCA
 
+from skcca._core.contract.adapter import Adapter
 from skcca.inference import bootstrap, permutation_test, shrinkage
 from skcca.plot import LoadingsDisplay
 from tests.helpers import correlation, frames, residuals, standardize
@@ -23,8 +26,8 @@ METHODS = r"_(?!selector)[a-z]|datasets"
 LAYERS = [
     r"_core\.(alerts|optional|params|storage|threads|types)",
     r"_core\.algebra",
-    r"_core\.input",
     r"_core\.tables",
+    r"_core\.input",
     r"_core\.contract",
     r"_core",
     METHODS,
@@ -71,12 +74,22 @@ def test_resampling_and_plots_keep_to_the_contract(package):
         assert private <= {"_table", "_surface", "_replace"}  # of results and records, not of estimators
 
 
+def test_what_every_method_says_fits_on_a_screen():
+    assert len(inspect.getsourcelines(Adapter)[0]) <= 55
+
+
 @pytest.fixture(scope="module")
-def toy():
-    """The estimator that the architecture page builds."""
-    page, namespace = (ROOT / "docs" / "architecture.md").read_text("utf-8"), {"__name__": "toy"}
-    exec(re.search(r"```python\n(.*?)```", page, flags=re.DOTALL)[1], namespace)
-    return namespace["CovarianceAxes"]
+def page():
+    """What the architecture page builds."""
+    namespace = {"__name__": "toy"}
+    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "architecture.md").read_text("utf-8"), re.DOTALL):
+        exec(code, namespace)
+    return namespace
+
+
+@pytest.fixture
+def toy(page):
+    return page["CovarianceAxes"]
 
 
 def test_the_toy_reads_frames_batches_and_dask(toy):
@@ -108,3 +121,29 @@ def test_the_toy_is_tested_bootstrapped_and_drawn(toy):
     assert 0.03 < intervals["correlations"].standard_error[0] < 0.12  # about (1 - r²) / √n
     assert shrinkage(toy(), X, y, random_state=0).test > 0.3
     assert LoadingsDisplay.from_estimator(toy().fit(X, y), intervals=intervals).low.shape == (7,)
+
+
+def test_the_toy_for_views_removes_covariates_and_reads_frames(page):
+    X, y = frames()
+    tables = {"first": X[["b", "c"]], "second": X[["d"]].join(y.u), "third": y[["v", "w"]], "age": X[["a"]]}
+    model = page["SharedAxes"](2, covariates="age").fit(tables)
+    rest = residuals(standardize(X.join(y).drop(columns="a")).to_numpy(), X.a)
+    for scores, own, axes in zip(
+        model.transform_views(tables).values(), np.hsplit(rest, 3), np.vsplit(PCA(2).fit(rest).components_.T, 3)
+    ):
+        assert_allclose(np.abs(correlation(scores, own @ axes).diagonal()), 1)
+        assert_allclose(scores.std(axis=0, ddof=1), 1)
+    assert_allclose(model.correlate(tables), model.correlations_)
+    assert list(model.summary()["loadings"].index) == list("bcduvw")
+    assert list(model.set_output(transform="pandas").transform(tables))[:3] == ["first_0", "first_1", "second_0"]
+
+
+def test_the_toy_for_views_is_resampled_and_drawn(page):
+    X = frames()[0].join(frames()[1])
+    model = page["SharedAxes"](views=[2, 2, 2], covariates=["a"]).fit(X)
+    test = permutation_test(model, X, n_resamples=19, random_state=0)
+    assert_allclose([test.statistic[0], test.pvalue[0]], [(model.correlations_.sum() - 3) / 6, 0.05])
+    intervals = bootstrap(model, X, n_resamples=50, random_state=0)
+    assert 0.03 < intervals["correlations"].standard_error[0, 0, 2] < 0.2
+    assert 0 < shrinkage(model, X, cv=5, random_state=0).pooled < test.statistic
+    assert LoadingsDisplay.from_estimator(model, intervals=intervals).low.shape == (6,)

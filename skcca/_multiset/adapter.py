@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from .._core.contract.adapter import FIRST_ALONE, Adapter, Kind, Quantity
+from .._core.contract.adapter import FIRST_ALONE, Quantity
 from .._core.contract.null_model import NullModel, ReducedModel
+from .._core.estimators.adapter import ViewsAdapter
 from .._core.tables.labels import component_labels
 from .._core.types import Array
 from .criteria import strength
@@ -11,12 +12,9 @@ from .null import StackedNull
 from .stage import Iteration
 
 
-class MultisetAdapter(Adapter):
+class MultisetAdapter(ViewsAdapter):
     statistic_name = "criterion, from 0 to 1"
     first_component = FIRST_ALONE
-
-    def strengths(self) -> Array:
-        return strength(self.model._criterion_, self.model.correlations_, self.model._links_)
 
     def held_out_strengths(self, correlations: Array) -> Array:
         return strength(self.model._criterion_, correlations, self.model._links_)
@@ -38,14 +36,6 @@ class MultisetAdapter(Adapter):
         return np.where(agreement < 0, -1.0, 1.0)
 
     def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
-        model, components = self.model, component_labels(len(order))
-        phi = model.correlations_[order] * signs.T[:, :, None] * signs.T[:, None]
-        quantities = {
-            "correlations": Quantity(phi, [components, model.view_names_, model.view_names_], "signed strength"),
-            "criterion_values": Quantity(model.criterion_values_[order], [components], "variance"),
-        }
-        kinds: dict[str, Kind] = {"weights": "weight", "loadings": "loading"}
-        for name, kind in kinds.items():
-            stacked = np.vstack([each[:, order] * sign for each, sign in zip(getattr(model, f"{name}_"), signs)])
-            quantities[name] = Quantity(stacked, [self.reader.variable_labels(), components], kind)
-        return quantities
+        common = super().quantities(order, signs)
+        values = Quantity(self.model.criterion_values_[order], [component_labels(len(order))], "variance")
+        return {"correlations": common["correlations"], "criterion_values": values, **common}

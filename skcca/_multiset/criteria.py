@@ -47,11 +47,3 @@ def pull(criterion: str, phi: Array, links: Array, view: int) -> Array:
         system[j, j + 1 :] = row
     coefficients[others] = system[:, -1]
     return coefficients
-
-
-def correlation_matrices(scores: list[Array]) -> Array:
-    """Each component's Φ, from every view's scores of unit length."""
-    stacked = np.array(scores).transpose(2, 0, 1)
-    phi = (stacked @ stacked.mT).clip(-1, 1)
-    phi[:, *np.diag_indices(len(scores))] = 1
-    return phi

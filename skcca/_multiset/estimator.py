@@ -1,9 +1,9 @@
 """GeneralizedCCA."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from itertools import islice
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
@@ -11,22 +11,17 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._core.alerts import warn
 from .._core.algebra.constraints import admissible_basis
-from .._core.algebra.linalg import leading_signs, reciprocal, residual
+from .._core.algebra.linalg import leading_signs, residual
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import unpenalized_dimensions, warn_if_forced
-from .._core.estimators.reconstruction import read_scores, reconstruct, stored_spread
-from .._core.estimators.views import ViewsEstimator
-from .._core.input.covariance import covariance_moments, square_table
-from .._core.input.frames import is_dict_of_tables
+from .._core.estimators.reconstruction import stored_spread
+from .._core.estimators.weighted_views import WeightedViewsEstimator
 from .._core.input.labelled import principal_amounts, ridges
-from .._core.input.sheet import Sheet
-from .._core.input.source import open_rows
-from .._core.input.views import locate_by_key
 from .._core.params import check_choice, check_count, check_number, seed_from
 from .._core.tables.table import Table
 from .._core.types import Array, TooLittleData
 from .adapter import MultisetAdapter
-from .criteria import CRITERIA, correlation_matrices, strength, value
+from .criteria import CRITERIA, value
 from .factors import described
 from .options import (
     read_connections,
@@ -39,7 +34,7 @@ from .summary import summary_tables
 from .whitened import WhitenedViews
 
 
-class GeneralizedCCA(ViewsEstimator):
+class GeneralizedCCA(WeightedViewsEstimator):
     """Canonical analysis of several sets of variables, or views (Kettenring, 1969).
 
     Each stage takes one score of unit variance from every view, so as to optimise a function of their
@@ -173,29 +168,11 @@ class GeneralizedCCA(ViewsEstimator):
         self.output = output
         self.missing = missing
 
-    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Fit to one table, or to a list or dict of tables with the same rows. `y` is ignored."""
-        self._warn_of_y(X, y)
-        return self._fit(X, None, sample_weight)
-
-    def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Add a batch of rows. The result equals one :meth:`fit` to all the rows so far."""
-        self._warn_of_y(X, y)
-        return self._partial_fit(X, None, sample_weight)
-
-    def fit_covariance(self, cov: Any, n_samples: float | None = None) -> Self:
-        """Fit from a covariance or correlation matrix, whose columns `views` selects."""
-        table = square_table(cov)
-        with self._fitting() as twin:
-            twin._begin({"X": table})
-            twin._finish(covariance_moments(table, np.flatnonzero(twin._columns_.used), n_samples))
-        return self
-
     def transform(self, X: Any) -> Any:
         """All components of the first view, then those of the second, and so on; or with ``output``, the factors."""
         if self.output == "factors":
             return self.transform_factors(X)
-        return self._map(lambda fitted, sheet: [np.hstack(fitted._scores(sheet))], X)[0]
+        return super().transform(X)
 
     def transform_factors(self, X: Any) -> Any:
         """The common factor of each stage, with unit variance, of shape (n_samples, n_components).
@@ -207,54 +184,19 @@ class GeneralizedCCA(ViewsEstimator):
             lambda fitted, sheet: [np.einsum("vrk,vk->rk", fitted._scores(sheet), fitted.factor_weights_)], X
         )[0]
 
-    def transform_views(self, X: Any) -> Any:
-        """The scores as a list, with an array of shape (n_samples, n_components) for each view.
-
-        A dict of any of the views, with any table of covariates, gives a dict.
-        """
-        if not is_dict_of_tables(X):
-            return self._map(type(self)._scores, X)
-        check_is_fitted(self)
-        rows = open_rows(inputs := self._inputs(X, None))
-        places = locate_by_key(self._columns_, dict(zip(inputs, rows.headers)))
-        given = [
-            j for j, view in enumerate(self._columns_.sets.values()) if np.isin(view, np.concatenate(places)).all()
-        ]
-        if not given:
-            raise ValueError(f"X holds no whole view. Pass some of {self.view_names_}.")
-        return dict(zip((self.view_names_[j] for j in given), self._score_alone(rows, places, given)))
-
     def inverse_transform(self, X: Any) -> Any:
         """The least-squares reconstruction of each view from its own scores in `X`, in the order of the input."""
         check_is_fitted(self)
         if self.output == "factors":
             raise ValueError('inverse_transform needs the scores of every view. Use output="scores".')
-        k, positions = self.n_components_, np.concatenate(list(self._columns_.sets.values()))
-        scores = read_scores(X, k * len(self._views), self._columns_, positions)
-        parts = [
-            reconstruct(scores[:, j * k : (j + 1) * k], mean, sd, loadings, raw.T * sd @ loadings)
-            for j, (mean, sd, loadings, raw) in enumerate(
-                zip(self.means_, self._sds_, self.loadings_, self.raw_weights_)
-            )
-        ]
-        return np.concatenate(parts, axis=1)[:, np.argsort(positions)]
-
-    def correlate(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
-        """The matrices Φ on the given rows, of shape (n_components, n_views, n_views)."""
-        root = self._score_root(X, None, sample_weight)
-        return correlation_matrices(np.hsplit(root, len(self._views)))
-
-    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
-        """The mean criterion on the given rows, rescaled so that unrelated views give 0 and identical ones 1."""
-        return float(strength(self._criterion_, self.correlate(X, None, sample_weight), self._links_).mean())
+        return super().inverse_transform(X)
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """Names such as ``view0_0``: the view, then the component; or ``factor0`` and so on."""
-        super().get_feature_names_out(input_features)
-        names = [f"{view}_{k}" for view in self.view_names_ for k in range(self.n_components_)]
+        names = super().get_feature_names_out(input_features)
         if self.output == "factors":
-            names = [f"factor{k}" for k in range(self.n_components_)]
-        return np.array(names, dtype=object)
+            return np.array([f"factor{k}" for k in range(self.n_components_)], dtype=object)
+        return names
 
     def _configure(self, headers: list[Any]) -> None:
         self._criterion_ = self.criterion.lower() if isinstance(self.criterion, str) else self.criterion
@@ -270,7 +212,7 @@ class GeneralizedCCA(ViewsEstimator):
             raise ValueError('connections needs criterion "sumcor" or "ssqcor".')
         if self.restricted_views is not None and self.restriction != "within":
             raise ValueError('restricted_views needs restriction="within".')
-        self.view_names_ = list(self._columns_.sets)
+        super()._configure(headers)
         self._restricted_ = read_restricted(self.restricted_views, self.view_names_)
         self._axes_ = principal_amounts(self.pca_components, self.view_names_)
         self._designs_ = read_designs(self.designs, self._columns_, self._x_header(headers), self._axes_)
@@ -302,16 +244,10 @@ class GeneralizedCCA(ViewsEstimator):
                 reason = f"unless restricted_views leaves it out, the rank of the view {name!r} allows"
         self.n_components_ = self._count_components(len(stages), reason)
         vectors = np.column_stack([stage.vector for stage in stages])
-        self._set_scores(
-            moments,
-            views,
-            views.coordinates(
-                vectors,
-                moments.unadjusted.columns(self._views[views.live[0]]),
-                signs_matter=self._criterion_ == "sumcor",
-            ),
-        )
-        self._set_adjustments(moments)
+        first_view = moments.unadjusted.columns(self._views[views.live[0]])
+        coordinates = views.coordinates(vectors, first_view, signs_matter=self._criterion_ == "sumcor")
+        self._set_unit_components(moments, views.weights(coordinates), views.scores(coordinates))
+        self._decompose_correlations()
         if self.restriction == "factor":
             self.criterion_values_ = views.factor_variances(vectors)
         else:
@@ -342,32 +278,13 @@ class GeneralizedCCA(ViewsEstimator):
         iteration = Iteration(self._criterion_, links, self.max_iter, self.tol)
         return confined_stages(views.space, restricted, self.restriction == "all", starts, iteration)
 
-    def _set_scores(self, moments: Moments, views: WhitenedViews, coordinates: list[Array]) -> None:
-        scores, unit = views.scores(coordinates), reciprocal(moments.sd)[:, None]
-        self._sds_ = [moments.sd[view] for view in self._views]
-        self.means_ = [moments.mean[view] for view in self._views]
-        self.loadings_ = [moments.unadjusted.columns(view).T @ each for view, each in zip(self._views, scores)]
-        self.weights_ = [each * (unit[view] > 0) for each, view in zip(views.weights(coordinates), self._views)]
-        self.raw_weights_ = [weights * unit[view] for weights, view in zip(self.weights_, self._views)]
-        self.correlations_ = correlation_matrices(scores)
-        roots, axes = np.linalg.eigh(self.correlations_)
-        self.eigenvalues_ = roots[:, ::-1].clip(0)
+    def _decompose_correlations(self) -> None:
+        eigenvalues, axes = np.linalg.eigh(self.correlations_)
+        self.eigenvalues_ = eigenvalues[:, ::-1].clip(0)
         self.eigenvectors_ = np.array([each * leading_signs(each) for each in axes[:, :, ::-1]])
 
-    def _set_adjustments(self, moments: Moments) -> None:
-        columns = self._columns_.covariate_variables
-        self._covariate_mean_, unit = moments.mean[columns], reciprocal(moments.sd[columns, None])
-        self._adjustments_ = [
-            unit * moments.covariate_weights(view, weights)
-            for view, weights in zip(self._views, self.weights_)
-            if len(columns)
-        ]
-
-    def _score_set(self, sheet: Sheet, j: int) -> Array:
-        return (sheet.columns(self._views[j]) - self.means_[j]) @ self.raw_weights_[j]
-
     def _summary_tables(self) -> dict[str, Table]:
-        return summary_tables(self)
+        return summary_tables(self, super()._summary_tables())
 
     @classmethod
     def _from_format_1(cls, state: dict[str, Any]) -> None:
@@ -379,7 +296,3 @@ class GeneralizedCCA(ViewsEstimator):
             views = zip(state["_columns_"].set_variables, state["weights_"], state["raw_weights_"])
             state["_sds_"] = [stored_spread(state, *view) for view in views]
             state.update(described(state), factor_loadings_=None)
-
-    def _scores(self, sheet: Sheet, sets: Sequence[int] | None = None) -> list[Array]:
-        """Every view that is given helps to fill the gaps, so a row that lacks a whole view is scored too."""
-        return super()._scores(self._filled(sheet), sets)

@@ -2,20 +2,14 @@
 
 from typing import Any
 
-import numpy as np
-
 from .._core.tables.labels import component_labels
-from .._core.tables.table import Table, component_table, report_table
+from .._core.tables.table import Table, component_table
 from .factors import criterion_factors, factor_loadings
 
 
-def summary_tables(model: Any) -> dict[str, Table]:
-    components, views, variables = (
-        component_labels(model.n_components_),
-        model.view_names_,
-        model._variable_labels(),
-    )
-    pairs = np.triu_indices(len(views), 1)
+def summary_tables(model: Any, common: dict[str, Table]) -> dict[str, Table]:
+    """`common` holds the tables of any fit to several views."""
+    components, views = component_labels(model.n_components_), model.view_names_
     lower, upper = model.max_correlation_bounds_
     note = f"The largest correlation of two views lies in [{lower:.4f}, {upper:.4f}]."
     if any(model._alphas_):
@@ -30,20 +24,14 @@ def summary_tables(model: Any) -> dict[str, Table]:
             {"value": model.criterion_values_, "proved optimal": model.is_optimal_},
             note,
         ),
-        "correlations": component_table(
-            "Correlations of the views' scores",
-            [f"{views[i]} ~ {views[j]}" for i, j in zip(*pairs)],
-            model.correlations_[:, *pairs].T,
-        ),
+        "correlations": common["correlations"],
         "eigenvalues": component_table(
             "Eigenvalues of those correlation matrices",
             [f"factor {j + 1}" for j in range(len(views))],
             model.eigenvalues_.T,
         ),
-        "weights": component_table("Weights, view by view", variables, np.vstack(model.weights_)),
-        "loadings": component_table(
-            "Loadings: correlations with the own view's scores", variables, np.vstack(model.loadings_)
-        ),
+        "weights": common["weights"],
+        "loadings": common["loadings"],
         "eigenvectors": component_table(
             "Eigenvectors: the weight of each view in each factor",
             [f"factor {j + 1}, {view}" for j in range(len(views)) for view in views],
@@ -58,12 +46,7 @@ def summary_tables(model: Any) -> dict[str, Table]:
         "explained_variance": component_table(
             "Share of each view's standardised variance that its score explains", views, model.explained_variance_ratio_
         ),
-        "report": report_table(
-            variables,
-            np.vstack(model.weights_),
-            model.loadings_,
-            [w.T @ each for w, each in zip(model.weights_, model.loadings_)],
-        ),
+        "report": common["report"],
     }
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from .._core.algebra.linalg import leading_signs, unit_columns
+from .._core.algebra.pooling import correlation_matrices
 from .._core.algebra.whitening import Whitener
 from .._core.types import Array, TooLittleData
-from .criteria import correlation_matrices
 from .stage import Space
 
 

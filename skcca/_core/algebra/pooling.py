@@ -1,4 +1,4 @@
-"""Correlations of scores that several fits gave to their held-out rows."""
+"""Correlations among the scores of the sets: of one fit, or pooled over the held-out rows of several."""
 
 import numpy as np
 
@@ -27,3 +27,11 @@ def pooled_correlations(products: Array) -> Array:
     correlations = (covariances * unit[..., None] * unit[..., None, :]).clip(-1, 1)
     correlations[..., *np.diag_indices(unit.shape[-1])] = 1
     return correlations
+
+
+def correlation_matrices(scores: list[Array]) -> Array:
+    """Each component's Φ, from every view's scores of unit length."""
+    stacked = np.array(scores).transpose(2, 0, 1)
+    phi = (stacked @ stacked.mT).clip(-1, 1)
+    phi[:, *np.diag_indices(len(scores))] = 1
+    return phi

@@ -1,4 +1,6 @@
-"""The side of the contract that two-set methods share."""
+"""The sides of the contract that methods for two sets share, and those for several."""
+
+import numpy as np
 
 from ..contract.adapter import Adapter, Kind, Quantity
 from ..tables.labels import component_labels
@@ -17,4 +19,26 @@ class PairedAdapter(Adapter):
                 values = getattr(model, f"{name}_")[:, order] * signs[0]
                 kind: Kind = self.weight_kind if "weights" in name else "loading"
                 quantities[name] = Quantity(values, [names, components], kind)
+        return quantities
+
+
+class ViewsAdapter(Adapter):
+    statistic_name = "mean correlation of the views"
+    weight_kind: Kind = "weight"
+
+    def strengths(self) -> Array:
+        return self.held_out_strengths(self.model.correlations_)
+
+    def held_out_strengths(self, correlations: Array) -> Array:
+        return correlations[:, *np.triu_indices(correlations.shape[1], 1)].mean(axis=1)
+
+    def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
+        model, components = self.model, component_labels(len(order))
+        phi = model.correlations_[order] * signs.T[:, :, None] * signs.T[:, None]
+        axes = [components, model.view_names_, model.view_names_]
+        quantities = {"correlations": Quantity(phi, axes, "signed strength")}
+        kinds: dict[str, Kind] = {"weights": self.weight_kind, "loadings": "loading"}
+        for name, kind in kinds.items():
+            stacked = np.vstack([each[:, order] * sign for each, sign in zip(getattr(model, f"{name}_"), signs)])
+            quantities[name] = Quantity(stacked, [self.reader.variable_labels(), components], kind)
         return quantities

@@ -1,14 +1,19 @@
-"""Where the views are, in one table or in a list or dict of them."""
+"""The base of the estimators that relate several sets, or views, in one table or in a list or dict of them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
-from sklearn.utils.validation import validate_data
+from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ..alerts import warn
+from ..algebra.pooling import correlation_matrices
+from ..contract.adapter import Adapter
 from ..input.columns import Columns
 from ..input.frames import is_dict_of_tables, is_list_of_tables, tables_in
+from ..input.sheet import Sheet
+from ..input.source import open_rows
 from ..input.views import (
     assign_views,
     covariates_among,
@@ -17,14 +22,85 @@ from ..input.views import (
     locate_tables,
 )
 from ..params import is_sequence
+from ..tables.table import Table, component_table, report_table
 from ..types import Array
+from .adapter import ViewsAdapter
 from .base import CanonicalEstimator
 
 MAX_VIEWS = 500
 
 
 class ViewsEstimator(CanonicalEstimator):
+    _adapter: ClassVar[type[Adapter]] = ViewsAdapter
     views: Any
+    weights_: list[Array]
+    loadings_: list[Array]
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Fit to one table, or to a list or dict of tables with the same rows. `y` is ignored."""
+        self._warn_of_y(X, y)
+        return self._fit(X, None, sample_weight)
+
+    def transform(self, X: Any) -> Any:
+        """All components of the first view, then those of the second, and so on."""
+        return self._map(lambda fitted, sheet: [np.hstack(fitted._scores(sheet))], X)[0]
+
+    def transform_views(self, X: Any) -> Any:
+        """The scores as a list, with an array of shape (n_samples, n_components) for each view.
+
+        A dict of any of the views, with any table of covariates, gives a dict.
+        """
+        if not is_dict_of_tables(X):
+            return self._map(type(self)._scores, X)
+        check_is_fitted(self)
+        rows = open_rows(inputs := self._inputs(X, None))
+        places = locate_by_key(self._columns_, dict(zip(inputs, rows.headers)))
+        given = [
+            j for j, view in enumerate(self._columns_.sets.values()) if np.isin(view, np.concatenate(places)).all()
+        ]
+        if not given:
+            raise ValueError(f"X holds no whole view. Pass some of {self.view_names_}.")
+        return dict(zip((self.view_names_[j] for j in given), self._score_alone(rows, places, given)))
+
+    def correlate(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
+        """The matrices Φ on the given rows, of shape (n_components, n_views, n_views)."""
+        root = self._score_root(X, None, sample_weight)
+        return correlation_matrices(np.hsplit(root, len(self._views)))
+
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
+        """The mean criterion on the given rows, rescaled so that unrelated views give 0 and identical ones 1."""
+        return float(self._adapter(self).held_out_strengths(self.correlate(X, None, sample_weight)).mean())
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """Names such as ``view0_0``: the view, then the component."""
+        super().get_feature_names_out(input_features)
+        return np.array([f"{view}_{k}" for view in self.view_names_ for k in range(self.n_components_)], dtype=object)
+
+    def _configure(self, headers: list[Any]) -> None:
+        self.view_names_ = list(self._columns_.sets)
+
+    def _scores(self, sheet: Sheet, sets: Sequence[int] | None = None) -> list[Array]:
+        """Every view that is given helps to fill the gaps, so a row that lacks a whole view is scored too."""
+        return super()._scores(self._filled(sheet), sets)
+
+    def _summary_tables(self) -> dict[str, Table]:
+        names, variables = self.view_names_, self._variable_labels()
+        pairs = np.triu_indices(len(names), 1)
+        weights = np.vstack(self.weights_)
+        return {
+            "correlations": component_table(
+                "Correlations of the views' scores",
+                [f"{names[i]} ~ {names[j]}" for i, j in zip(*pairs)],
+                self.correlations_[:, *pairs].T,
+            ),
+            "weights": component_table("Weights, view by view", variables, weights),
+            "loadings": component_table(
+                "Loadings: correlations with the own view's scores", variables, np.vstack(self.loadings_)
+            ),
+            "report": report_table(
+                variables, weights, self.loadings_, [w.T @ each for w, each in zip(self.weights_, self.loadings_)]
+            ),
+        }
 
     def _warn_of_y(self, X: Any, y: Any) -> None:
         is_table = len(y.shape) == 2 if hasattr(y, "shape") else isinstance(y, list) and any(map(is_sequence, y[:1]))
