@@ -87,7 +87,12 @@ def test_two_options_together(name, chosen):
             [None if each is None else each[part] for each in (X, y, weights)] for part in (slice(50), slice(50, None))
         ]
         agrees(lambda fresh: fresh.partial_fit(*halves[0]).partial_fit(*halves[1]), "em" in chosen)
-    if "covariates" in chosen and name not in ("cv", "classifier", "partial"):  # whose ridge shrinks the covariates
+    if "covariates" in chosen and name not in (
+        "cv",
+        "classifier",
+        "partial",
+        "redundancy",
+    ):  # whose ridge shrinks the covariates
         complete = X.dropna()
         fit = case.make(**model.get_params()).fit(complete, None if y is None else y.loc[complete.index])
         assert GAPS & set(chosen) or abs(np.corrcoef(fit.transform(complete)[:, 0], complete.age)[0, 1]) < 1e-9

@@ -19,6 +19,9 @@ class RidgeRedundancy(RedundancyRegressor, MomentEstimator):
         The ridge. At full rank the predictions are those of ``Ridge(alpha)`` after ``StandardScaler``.
     scale_x, scale_y : bool, default=True
         Whether each set is standardised, or centred alone. vegan's default is ``scale_y=False``.
+    covariates : column selection, optional
+        Columns of X that are partialled out of both sets. The ridge shrinks their coefficients too, as in the paper;
+        :class:`PartialConstrainedRA` has a switch for that.
     categorical_features : "from_dtype", column selection or None, default="from_dtype"
         The columns of X that are factors: those of a categorical type, or those selected, which may hold text
         or codes. A categorical column of y is a factor too.
@@ -67,6 +70,7 @@ class RidgeRedundancy(RedundancyRegressor, MomentEstimator):
         alpha: float = 1.0,
         scale_x: bool = True,
         scale_y: bool = True,
+        covariates: Any = None,
         categorical_features: Any = "from_dtype",
         missing: str = "raise",
     ) -> None:
@@ -74,6 +78,7 @@ class RidgeRedundancy(RedundancyRegressor, MomentEstimator):
         self.alpha = alpha
         self.scale_x = scale_x
         self.scale_y = scale_y
+        self.covariates = covariates
         self.categorical_features = categorical_features
         self.missing = missing
 

@@ -101,3 +101,12 @@ def test_adjusted_r2_is_the_whole_models(options):
     assert f"whole model has R2 {whole.r2_:.4f}" in few.summary()["variance_partition"].note
     if not options:
         assert_allclose(few.adjusted_r2_, 1 - (residuals(y, X).var(axis=0) / y.var(axis=0)).mean() * 39 / 33)
+
+
+def test_ridge_redundancy_takes_covariates():
+    X, y = sets()
+    plain = RidgeRedundancy(alpha=0, scale_y=False, covariates=[0]).fit(X, y)
+    by_hand = RidgeRedundancy(alpha=0, scale_y=False).fit(residuals(X[:, 1:], X[:, 0]), residuals(y, X[:, 0]))
+    assert_allclose(plain.explained_variance_, by_hand.explained_variance_)
+    shrunk = (kind(1, alpha=30, covariates=[0]).fit(X, y).coef_ for kind in (RidgeRedundancy, PartialConstrainedRA))
+    assert_allclose(*shrunk)
