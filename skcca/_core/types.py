@@ -6,6 +6,8 @@ from typing import Any, TypeAlias
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
+# The default of a result's field that an earlier release's constructor lacked. `__post_init__` fills it in.
+DERIVED: Any = None
 
 
 class TooLittleData(ValueError):

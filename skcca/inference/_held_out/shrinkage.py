@@ -16,7 +16,7 @@ from ..._core.input.pairing import check_indexes
 from ..._core.params import check_count
 from ..._core.tables.labels import component_labels
 from ..._core.tables.table import Table, Tabular
-from ..._core.types import Array, TooLittleData
+from ..._core.types import DERIVED, Array, TooLittleData
 from .._study.batches import report_failures, run_batches
 from .._study.containers import take_rows
 from .._study.pipelines import Head, split_pipeline
@@ -52,7 +52,11 @@ class ShrinkageResult(Tabular):
     split_train: Array
     split_test: Array
     n_failed: int
-    pooled: Array | None = None
+    pooled: Array = DERIVED
+
+    def __post_init__(self) -> None:
+        if self.pooled is DERIVED:
+            object.__setattr__(self, "pooled", np.full(len(self.test), np.nan))
 
     @classmethod
     def _from_format_1(cls, state: dict[str, Any]) -> None:

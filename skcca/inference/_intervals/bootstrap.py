@@ -13,7 +13,7 @@ from ..._core.contract.adapter import Quantity
 from ..._core.params import check_choice, check_count, check_number, seed_from
 from ..._core.tables.table import Summary, Table, Tabular, component_table
 from ..._core.threads import single_threaded
-from ..._core.types import Array
+from ..._core.types import DERIVED, Array
 from .._study.assumptions import check_independence
 from .._study.batches import report_failures, run_batches
 from .._study.pipelines import split_pipeline
@@ -56,7 +56,11 @@ class BootstrapEstimate(Tabular):
     sign_crossing: Array
     name: str
     labels: Sequence[Sequence[str]]
-    corrected: Array | None = None
+    corrected: Array = DERIVED
+
+    def __post_init__(self) -> None:
+        if self.corrected is DERIVED:
+            object.__setattr__(self, "corrected", self.estimate - self.bias)
 
     @classmethod
     def _from_format_1(cls, state: dict[str, Any]) -> None:
