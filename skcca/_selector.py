@@ -59,6 +59,10 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
         Of the model of all terms.
     stop_reason_ : str
         "global test", "significance", "no gain", "ceiling" or "exhausted".
+    n_features_in_ : int
+        The number of columns of X.
+    feature_names_in_ : ndarray of str
+        Their names, if it has any.
 
     Examples
     --------
@@ -68,8 +72,6 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
     >>> RedundancySelector(scheme="flip").fit(patients.iloc[:, :4], patients.iloc[:, 4:]).selected_[:2]
     ['bmi', 'sex']
     """
-
-    scheme = "auto"  # for a selector that was stored without one
 
     def __init__(
         self,

@@ -1,16 +1,15 @@
-"""Every attribute that the manual names exists under that name."""
+"""Each class's help names all its attributes, and no others."""
 
-import re
-from pathlib import Path
+from dataclasses import is_dataclass
 
 import pytest
 from numpydoc.docscrape import ClassDoc
 
 import skcca
 from skcca import inference
-from tests.helpers import CASES, sets
+from tests.helpers import CASES, frames
 
-X, y = (each.round() for each in sets(80, (4, 3)))
+X, y = frames(80)
 LINEAR, REDUNDANCY = skcca.LinearCCA(), skcca.PartialConstrainedRA()
 MAKERS = {
     **{type(case.estimator): lambda case=case: case.fit(X, y) for case in CASES.values()},
@@ -31,16 +30,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 def documented(kind):
     entries = ClassDoc(kind, config={"show_class_members": False})["Attributes"]
-    names = [name.strip() for entry in entries for name in entry.name.split(",")]
-    for other in re.findall(r"attributes (?:are those )?of :class:`(\w+)`", kind.__doc__):
-        names += documented(getattr(skcca, other))
-    if "common-attributes" in kind.__doc__:
-        page = (Path(__file__).parents[1] / "docs" / "conventions.md").read_text("utf-8")
-        rows = re.findall(r"^\| (`.*?) \|", page.split("## Common attributes")[1].split("##")[0], flags=re.MULTILINE)
-        rows = [row for row in rows if not ("raw" in row and "but for the raw weights and means" in kind.__doc__)]
-        common = re.findall(r"`(\w+)`", " ".join(rows))
-        names += common + [name.replace("x_", "y_", 1) for name in common]
-    return names
+    return [name.strip() for entry in entries for name in entry.name.split(",")]
 
 
 @pytest.mark.parametrize("kind", CLASSES, ids=lambda kind: kind.__name__)
@@ -48,3 +38,6 @@ def test_documented_attributes_exist(kind):
     instance, names = MAKERS[kind](), documented(kind)
     assert names
     assert [name for name in names if not hasattr(instance, name)] == []
+    fitted = [name for name in vars(instance) if name[0] != "_" and (name[-1] == "_" or is_dataclass(instance))]
+    assert sorted(set(fitted) - set(names)) == []
+    assert len(set(names)) == len(names)

@@ -9,6 +9,7 @@ from .._core.alerts import warn
 from .._core.algebra.linalg import leading_signs, residual, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import whiten
+from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
 from .._core.estimators.paired import MomentEstimator
 from .._core.input.labelled import for_each_set
 from .._core.params import check_choice, check_count, check_flag, check_jobs, check_number, seed_from
@@ -24,6 +25,7 @@ from .search import SOLVERS, Outcome, Settings, search
 from .values import as_values, check_orthogonal, formula, read_values
 
 
+@with_attributes(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT)
 class DiscreteCCA(MomentEstimator):
     """Canonical correlation with weights from a small set, such as -1, 0 and 1.
 
@@ -82,10 +84,6 @@ class DiscreteCCA(MomentEstimator):
         For each component the best solutions in order, each with "objective", "x_weights" and "y_weights".
     n_nodes_ : ndarray of shape (n_components,)
         The bounds evaluated.
-
-    Notes
-    -----
-    The :ref:`common attributes <common-attributes>` are set too.
 
     Examples
     --------

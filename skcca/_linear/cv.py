@@ -10,6 +10,7 @@ from .._core.algebra.conditional import fill_gaps
 from .._core.algebra.linalg import reciprocal
 from .._core.algebra.moments import Moments
 from .._core.algebra.pooling import pooled_correlations, score_products
+from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
 from .._core.estimators.tuned import check_folds, consecutive_folds, model_splits, read_ridges, rows_in_memory
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
@@ -24,6 +25,7 @@ from .grid import grid_coordinates, held_out_scores
 _Fold = tuple[Moments, Sheet, Array]  # of the training rows; the test rows and their weights
 
 
+@with_attributes(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT)
 class LinearCCACV(LinearModel):
     """Ridge canonical correlation that chooses the ridge of each set by cross-validation.
 
@@ -50,10 +52,8 @@ class LinearCCACV(LinearModel):
     cv_correlations_ : ndarray of shape (n_x_alphas, n_y_alphas, n_components)
         The correlations of the pooled held-out scores. The best is optimistic, since it was chosen;
         :func:`~skcca.inference.shrinkage` repeats the choice in each of its folds.
-
-    Notes
-    -----
-    The attributes of :class:`LinearCCA` are set too, from a fit to all rows.
+    singular_values_ : ndarray of shape (n_components,)
+        The penalised correlations of the fit to all rows, to which the attributes below belong too.
 
     Examples
     --------

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
+from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
 from .._core.estimators.paired import MomentEstimator
 from .._core.input.labelled import ridges
 from .._core.tables.table import Table
@@ -14,6 +15,7 @@ from .adapter import LinearAdapter
 from .base import LinearModel
 
 
+@with_attributes(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT)
 class LinearCCA(LinearModel, MomentEstimator):
     """Canonical correlation analysis, with an optional ridge, covariates and designs.
 
@@ -43,11 +45,7 @@ class LinearCCA(LinearModel, MomentEstimator):
     Attributes
     ----------
     singular_values_ : ndarray of shape (n_components,)
-        The penalised roots, which order the components. They equal ``correlations_`` without a ridge.
-
-    Notes
-    -----
-    The :ref:`common attributes <common-attributes>` are set too.
+        The penalised correlations, which order the components. They equal ``correlations_`` without a ridge.
 
     Examples
     --------

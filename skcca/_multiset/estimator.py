@@ -14,6 +14,7 @@ from .._core.algebra.constraints import admissible_basis
 from .._core.algebra.linalg import leading_signs, residual
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import unpenalized_dimensions, warn_if_forced
+from .._core.estimators.attributes import EVERY_FIT, with_attributes
 from .._core.estimators.reconstruction import stored_spread
 from .._core.estimators.weighted_views import WeightedViewsEstimator
 from .._core.input.labelled import principal_amounts, ridges
@@ -34,6 +35,7 @@ from .summary import summary_tables
 from .whitened import WhitenedViews
 
 
+@with_attributes(EVERY_FIT)
 class GeneralizedCCA(WeightedViewsEstimator):
     """Canonical analysis of several sets of variables, or views (Kettenring, 1969).
 

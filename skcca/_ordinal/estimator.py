@@ -9,6 +9,7 @@ from sklearn.utils.metaestimators import available_if
 from .._core.algebra.linalg import reciprocal, residual
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener
+from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, with_attributes
 from .._core.estimators.paired import PairedEstimator
 from .._core.input.categories import MAX_CATEGORIES
 from .._core.input.encoder import Encoder
@@ -51,6 +52,7 @@ def _declares_categories(estimator: "OrdinalCCA") -> bool:
     return True
 
 
+@with_attributes(TWO_SETS, EVERY_FIT)
 class OrdinalCCA(PairedEstimator):
     """Canonical correlation that scores the categories of each item, and keeps their order.
 
@@ -113,12 +115,9 @@ class OrdinalCCA(PairedEstimator):
         The iterations from the best start.
     n_starts_, n_starts_at_best_ : int
         The starts of the search, and how many of them reached the best pair.
-
-    Notes
-    -----
-    The :ref:`common attributes <common-attributes>` are set too, but for the raw weights and means. Weights
-    and loadings refer to the quantified items, standardised and turned to rise with their categories (a
-    nominal item: to correlate positively with its categories' positions).
+    x_weights_, y_weights_ : ndarray of shape (n_variables, n_components)
+        These and the loadings refer to the quantified items, standardised and turned to rise with their categories
+        (a nominal item: to correlate positively with its categories' positions).
 
     Examples
     --------

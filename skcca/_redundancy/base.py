@@ -11,6 +11,7 @@ from .._core.algebra.linalg import column_lengths, reciprocal, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import warn_if_forced
 from .._core.contract.adapter import Adapter
+from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS
 from .._core.estimators.paired import WeightedSumEstimator
 from .._core.input.designs import Members, read_constraint, read_design
 from .._core.input.rows import LocalRows
@@ -24,6 +25,34 @@ from .adapter import FixedRegressorAdapter, FixedRidgeAdapter
 from .collinearity import inflation, stored_collinearity
 from .ordination import SCALINGS, Axes, ordination_tables, residual_axes
 from .solver import Model, Problem, Regression, adjusted_r2, fitted_targets, reduced_rank
+
+ATTRIBUTES = (
+    """\
+coef_ : ndarray of shape (n_targets, n_features)
+    The coefficients of every column of X, covariates included, in original units.
+intercept_ : ndarray of shape (n_targets,)
+    The intercepts.
+explained_variance_, explained_variance_ratio_ : ndarray of shape (n_components,)
+    The eigenvalues, penalised if there is a ridge, and their shares of the total variance of y.
+r2_, adjusted_r2_ : float
+    The share of the variance of y that the kept components explain; and that of the whole model, with all its
+    components, adjusted for the rank of the predictors. The latter is NaN without a sample size or without
+    residual degrees of freedom.
+variance_partition_ : dict
+    The variance of y due to the "covariates" and the "predictors", the "residual" and the "total".
+rank_ : int
+    The number of independent predictors, given the covariates and constraints.
+condition_number_ : float
+    Of the standardised predictors given the covariates, over those ``rank_`` dimensions.
+vif_ : ndarray of shape (n_variables,)
+    For each of ``x_names_``, how many times the other columns of X inflate the variance of its coefficient.
+    The levels of a factor share its generalised VIF (Fox and Monette, 1992). It is NaN for a column that the
+    covariates and earlier columns explain, and for all if there are no more rows than columns.
+""",
+    TWO_SETS,
+    WEIGHTED_SUMS,
+    EVERY_FIT,
+)
 
 
 class RedundancyEstimator(WeightedSumEstimator):

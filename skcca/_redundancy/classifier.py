@@ -9,20 +9,23 @@ from sklearn.base import ClassifierMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import column_or_1d
 
+from .._core.estimators.attributes import with_attributes
 from .._core.input.encoder import Encoder
 from .._core.input.sheet import Sheet
 from .._core.input.source import Source
 from .._core.types import Array
-from .base import RedundancyEstimator
+from .base import ATTRIBUTES, RedundancyEstimator
 from .classes import ClassEncoder, classes_in
 
 MAX_CLASSES = 1000
 
 
+@with_attributes(*ATTRIBUTES)
 class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
     """Discriminant analysis by redundancy analysis of class indicators.
 
-    A row goes to the class whose indicator is nearest to its prediction (Takane and Jung, 2008, example 2).
+    A row goes to the class whose indicator is nearest to its prediction (Takane and Jung, 2008, example 2). The
+    indicators are the second set.
 
     Parameters
     ----------
@@ -37,10 +40,6 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
     ----------
     classes_ : ndarray of shape (n_classes,)
         The class labels; at most 1,000.
-
-    Notes
-    -----
-    The attributes of :class:`RidgeRedundancy` are set too, with the indicators as the second set.
 
     Examples
     --------

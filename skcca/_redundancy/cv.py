@@ -7,6 +7,7 @@ import numpy as np
 
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
+from .._core.estimators.attributes import with_attributes
 from .._core.estimators.tuned import check_folds, consecutive_folds, model_splits, read_ridges, rows_in_memory
 from .._core.input.folds import Fold, local_folds
 from .._core.input.rows import LocalRows
@@ -15,10 +16,11 @@ from .._core.params import check_count, is_sequence
 from .._core.tables.table import Table
 from .._core.types import Array
 from .adapter import TunedAdapter
-from .base import RedundancyRegressor
+from .base import ATTRIBUTES, RedundancyRegressor
 from .folds import fold_errors
 
 
+@with_attributes(*ATTRIBUTES)
 class RedundancyCV(RedundancyRegressor):
     """Redundancy analysis that chooses its ridge and rank by cross-validation.
 
@@ -46,10 +48,6 @@ class RedundancyCV(RedundancyRegressor):
         The held-out squared error, pooled over the folds, over SS(Y), both on the full sample's scale.
     null_error_ : float
         The error of rank 0: the training means, with any covariates at the best ridge.
-
-    Notes
-    -----
-    The attributes of :class:`RidgeRedundancy` are set too, from a fit to all rows.
 
     Examples
     --------

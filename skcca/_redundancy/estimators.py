@@ -2,10 +2,12 @@
 
 from typing import Any
 
+from .._core.estimators.attributes import with_attributes
 from .._core.estimators.paired import MomentEstimator
-from .base import RedundancyRegressor
+from .base import ATTRIBUTES, RedundancyRegressor
 
 
+@with_attributes(*ATTRIBUTES)
 class RidgeRedundancy(RedundancyRegressor, MomentEstimator):
     """Redundancy analysis with a ridge: the components of X that predict y best.
 
@@ -27,33 +29,6 @@ class RidgeRedundancy(RedundancyRegressor, MomentEstimator):
         or codes. A categorical column of y is a factor too.
     missing : {"raise", "drop", "em"}, default="raise"
         Whether incomplete rows are an error, are left out, or give maximum-likelihood moments.
-
-    Attributes
-    ----------
-    coef_ : ndarray of shape (n_targets, n_features)
-        The coefficients, in original units.
-    intercept_ : ndarray of shape (n_targets,)
-        The intercepts.
-    explained_variance_, explained_variance_ratio_ : ndarray of shape (n_components,)
-        The eigenvalues, penalised if there is a ridge, and their shares of the total variance of y.
-    r2_, adjusted_r2_ : float
-        The share of the variance of y that the kept components explain; and that of the whole model, with all its
-        components, adjusted for the rank of the predictors. The latter is NaN without a sample size or without
-        residual degrees of freedom.
-    variance_partition_ : dict
-        The variance of y due to the "covariates" and the "predictors", the "residual" and the "total".
-    rank_ : int
-        The number of independent predictors, given the covariates and constraints.
-    condition_number_ : float
-        Of the standardised predictors given the covariates, over those ``rank_`` dimensions.
-    vif_ : ndarray of shape (n_variables,)
-        For each of ``x_names_``, how many times the other columns of X inflate the variance of its coefficient.
-        The levels of a factor share its generalised VIF (Fox and Monette, 1992). It is NaN for a column that the
-        covariates and earlier columns explain, and for all if there are no more rows than columns.
-
-    Notes
-    -----
-    The :ref:`common attributes <common-attributes>` are set too.
 
     Examples
     --------
@@ -83,6 +58,7 @@ class RidgeRedundancy(RedundancyRegressor, MomentEstimator):
         self.missing = missing
 
 
+@with_attributes(*ATTRIBUTES)
 class PartialConstrainedRA(RedundancyRegressor, MomentEstimator):
     """Redundancy analysis with covariates, linear constraints and a ridge.
 
@@ -113,11 +89,6 @@ class PartialConstrainedRA(RedundancyRegressor, MomentEstimator):
         or codes. A categorical column of y is a factor too.
     missing : {"raise", "drop", "em"}, default="raise"
         Whether incomplete rows are an error, are left out, or give maximum-likelihood moments.
-
-    Notes
-    -----
-    The attributes are those of :class:`RidgeRedundancy`. ``coef_`` covers every column of X; weights and
-    loadings cover the predictors.
 
     Examples
     --------

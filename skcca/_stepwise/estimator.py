@@ -7,6 +7,7 @@ import numpy as np
 from .._core.alerts import warn
 from .._core.algebra.linalg import dependent_columns, take, unit_columns
 from .._core.algebra.moments import Moments
+from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
 from .._core.estimators.paired import MomentEstimator
 from .._core.input.labelled import by_name
 from .._core.input.selection import select
@@ -18,6 +19,7 @@ from .adapter import StepwiseAdapter
 from .elimination import Rules, Step, eliminate
 
 
+@with_attributes(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT)
 class StepwiseCCA(MomentEstimator):
     """Canonical correlation of the core variables that backward elimination leaves (Rim, 1972).
 
@@ -59,10 +61,6 @@ class StepwiseCCA(MomentEstimator):
     stop_reason_ : str
         "significance", "min_retained", "n_features_to_select", "exhausted" (nothing more may be deleted) or
         "singular" (Wilks' lambda is 0, so no deletion can be judged).
-
-    Notes
-    -----
-    The :ref:`common attributes <common-attributes>` are set too.
 
     Examples
     --------
