@@ -18,10 +18,10 @@ from ._core.storage import Stored
 from ._core.threads import single_threaded
 from ._core.types import Array
 from ._redundancy.estimators import PartialConstrainedRA
-from .inference._study.sampling import design_of
+from .inference._study.sampling import read_plan
 from .inference._study.subject import Subject
 from .inference._study.terms import with_terms
-from .inference._tests.monte_carlo import Request
+from .inference._tests.monte_carlo import PermutationOptions
 from .inference._tests.terms import run_terms, term_subject
 
 _PATH = {"term": str, "df": float, "adjusted_r2": float, "f": float, "pvalue": float, "selected": bool}
@@ -36,7 +36,7 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
     Parameters
     ----------
     estimator : redundancy estimator with a given ridge, optional
-        It sets the scaling, covariates, factors and treatment of gaps. By default, ``PartialConstrainedRA()``.
+        It sets the scaling, covariates, factors and `missing`. By default, ``PartialConstrainedRA()``.
     significance : float, default=0.05
         The level of the test of all terms, and of each step.
     n_resamples : int, default=999
@@ -96,16 +96,16 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
         table, estimator = as_table(X, "X"), PartialConstrainedRA() if self.estimator is None else self.estimator
         adapt(estimator)
         y = y if hasattr(y, "shape") or isinstance(y, list) else np.asarray(y)
-        design = design_of(table, y, None, None, "blocks", blocks=blocks, clusters=clusters)
-        request = Request(self.n_resamples, self.scheme, None, None, seed_from(self.random_state), False)
-        request.check(design)
+        plan = read_plan(table, y, None, None, "blocks", blocks=blocks, clusters=clusters)
+        options = PermutationOptions(self.n_resamples, self.scheme, None, None, seed_from(self.random_state), False)
+        options.check(plan)
         if self.significance < 1 / (1 + self.n_resamples):
             raise ValueError(
                 f"No p-value of {self.n_resamples} rearrangements can reach that significance. Raise n_resamples."
             )
         with single_threaded():
-            subject = term_subject(estimator, table, y, design)
-            search = _Forward(subject, request)
+            subject = term_subject(estimator, table, y, plan)
+            search = _Forward(subject, options)
             reason = search.run(self.significance)
         columns = subject.fit.reader.columns
         validate_data(self, table, skip_check_array=True)
@@ -144,8 +144,8 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
 
 
 class _Forward:
-    def __init__(self, subject: Subject, request: Request) -> None:
-        self.subject, self.request, self.columns = subject, request, subject.fit.reader.columns
+    def __init__(self, subject: Subject, options: PermutationOptions) -> None:
+        self.subject, self.options, self.columns = subject, options, subject.fit.reader.columns
         self.moments = subject.fit.reader.moments(subject.sheet)
         self.model = with_terms(subject.fit)
         self.chosen: list[int] = []
@@ -181,6 +181,6 @@ class _Forward:
     def _test(self, positions: list[int], *, check: bool = False) -> tuple[float, float, float]:
         own, given = (self.columns.variables(np.array(each, dtype=int)) for each in (positions, self.chosen))
         null, f, pvalue, _ = run_terms(
-            self.subject, [Term(own, given, np.concatenate([given, own]))], self.request, check=check
+            self.subject, [Term(own, given, np.concatenate([given, own]))], self.options, check=check
         )
         return float(null.df[0]), float(f[0]), float(pvalue[0])

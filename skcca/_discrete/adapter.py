@@ -28,5 +28,5 @@ class DiscreteAdapter(PairedAdapter):
         moments = self.model._adjusted(self.model._kept_moments())
         x, y = (moments.whiten(each) for each in self.reader.columns.set_variables)
         pairs = canonical_pairs(x, y, self.model.n_components_)
-        both = np.hstack([x.block, y.block])
-        return both.T @ both, np.vstack(pairs.weights) * leading_signs(x.block.T @ pairs.scores[0])
+        both = np.hstack([x.matrix, y.matrix])
+        return both.T @ both, np.vstack(pairs.weights) * leading_signs(x.matrix.T @ pairs.scores[0])

@@ -21,7 +21,7 @@ _PLAIN = Shape(), Shape()
 _SHAPES = Shape(0.04, 0.003), Shape(0.08, 0.006), Shape(0.14, 0.012)
 
 
-def roots(problem: Problem, threshold: float, tilt: float = 1, shapes: Sequence[Shape] = _PLAIN) -> list[Nodes]:
+def root_nodes(problem: Problem, threshold: float, tilt: float = 1, shapes: Sequence[Shape] = _PLAIN) -> list[Nodes]:
     """Two outer trees for sets of like size; else one, on the smaller set."""
     widths = [side.width for side in problem.sides]
     if min(widths) <= 0.6 * max(widths):
@@ -34,7 +34,7 @@ def roots(problem: Problem, threshold: float, tilt: float = 1, shapes: Sequence[
 
 def walk(stack: list[Nodes], incumbents: Incumbents, budget: Budget) -> bool:
     """Work off the stack while the budget lasts; return whether it is empty."""
-    scratch, ceiling = Scratch(), incumbents.problem.roots[0]
+    scratch, ceiling = Scratch(), incumbents.problem.singular_values[0]
     while stack and incumbents.threshold < ceiling:
         if budget.spent:
             return False
@@ -60,9 +60,9 @@ def dive(incumbents: Incumbents, whole: Budget, width: int) -> None:
     """
     problem, scratch, before = incumbents.problem, Scratch(), -np.inf
     budget = whole.part(whole.nodes_left / 8)
-    while before < incumbents.threshold < problem.roots[0] and not budget.spent:
+    while before < incumbents.threshold < problem.singular_values[0] and not budget.spent:
         before = incumbents.threshold
-        for root in roots(problem, before, 1, _SHAPES[1:2] * 2):
+        for root in root_nodes(problem, before, 1, _SHAPES[1:2] * 2):
             nodes: Nodes | None = root
             while nodes and not budget.spent:
                 tree = nodes.tree
@@ -123,7 +123,7 @@ def balanced_roots(incumbents: Incumbents, limit: float, rng: np.random.Generato
         return best
     shapes = (Shape(), *_SHAPES)
     sizes = [
-        [_estimate(root, incumbents, 1000 * limit, rng) for root in roots(problem, threshold, 1, (shape, shape))]
+        [_estimate(root, incumbents, 1000 * limit, rng) for root in root_nodes(problem, threshold, 1, (shape, shape))]
         for shape in shapes
     ]
     trials = [best]
@@ -143,7 +143,9 @@ def _best_tilt(
     trials, low, high = [], -1.0, 1.0
     for _ in range(6):
         middle = (low + high) / 2
-        stack = roots(problem, threshold, (problem.roots[0] / threshold) ** middle if middle else 1, shapes)
+        stack = root_nodes(
+            problem, threshold, (problem.singular_values[0] / threshold) ** middle if middle else 1, shapes
+        )
         sizes = [_estimate(root, incumbents, 1000 * limit, rng) for root in stack]
         trials.append((stack, sum(sizes)))
         if threshold <= 0 or sum(sizes) < _TURN or max(sizes) <= 2 * min(sizes) or min(sizes) > limit:

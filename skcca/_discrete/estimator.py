@@ -169,7 +169,7 @@ class DiscreteCCA(MomentEstimator):
         outcomes, n_nodes = [], []
         for k in range(count):
             budget = Budget(self.max_nodes, self.time_limit)
-            outcome, searched = self._search_factor(
+            outcome, searched = self._search_component(
                 self._deflated(roots, scores, max(tolerances)), scales, tolerances, weights, budget, settings
             )
             if not outcome.solutions:
@@ -202,7 +202,7 @@ class DiscreteCCA(MomentEstimator):
         earlier = whiten(unit_columns(np.hstack(scores)), tolerance).basis
         return [residual(root, earlier) for root in roots]  # equation 51
 
-    def _search_factor(
+    def _search_component(
         self,
         roots: list[Array],
         scales: list[Array],
@@ -217,14 +217,14 @@ class DiscreteCCA(MomentEstimator):
             earlier = [np.count_nonzero(each, axis=1) * ("orthogonal" in self.deflation) > 0 for each in weights]
             kept, starts = screen(roots, scales, self._values_ / np.abs(self._values_).max(), self._limits_, earlier)
             scales, settings = [scale * mask for scale, mask in zip(scales, kept)], settings._replace(solver="local")
-        problem = self._factor_problem(roots, scales, tolerances, weights)
+        problem = self._component_problem(roots, scales, tolerances, weights)
         outcome = search(problem, budget, settings, starts) if problem else Outcome([], True, -np.inf)
         return outcome._replace(finished=False, upper_bound=1.0) if self._screens else outcome, scales
 
-    def _factor_problem(
+    def _component_problem(
         self, roots: list[Array], scales: list[Array], tolerances: list[float], weights: list[Array]
     ) -> Problem | None:
-        """The next factor's problem, without the constant columns; None if no admissible sum varies."""
+        """The next component's problem, without the constant columns; None if no admissible sum varies."""
         size = np.abs(self._values_).max()
         sides, maps = [], []
         for root, scale, tolerance, limit, earlier in zip(roots, scales, tolerances, self._limits_, weights):

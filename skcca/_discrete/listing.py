@@ -46,7 +46,7 @@ def search_lists(problem: Problem, incumbents: Incumbents, budget: Budget, *, pr
     for side, axes in zip(problem.sides, problem.axes):
         vectors = side.vectors()
         valid, scores = side.unit_scores(vectors)
-        scores = scores @ (axes * np.sqrt(problem.roots))
+        scores = scores @ (axes * np.sqrt(problem.singular_values))
         lists.append((vectors if valid.all() else vectors[valid], scores, np.einsum("ij,ij->i", scores, scores)))
         budget.nodes += len(vectors)
     (x_vectors, x_scores, x_quality), (y_vectors, y_scores, y_quality) = lists
@@ -85,7 +85,7 @@ def search_lists(problem: Problem, incumbents: Incumbents, budget: Budget, *, pr
         rows, columns = rows[x_reach > bar], columns[y_reach > bar]
     for i in range(0, len(rows), _TILE):
         for j in range(0, len(columns), _TILE):
-            if y_quality[columns[j]] < needed(x_quality[rows[i]]) or incumbents.threshold >= problem.roots[0]:
+            if y_quality[columns[j]] < needed(x_quality[rows[i]]) or incumbents.threshold >= problem.singular_values[0]:
                 break
             if budget.spent:
                 return False
@@ -95,7 +95,7 @@ def search_lists(problem: Problem, incumbents: Incumbents, budget: Budget, *, pr
 
 def _reaches(problem: Problem, index: int, scores: Array) -> Array:
     """What no partner can correlate with each of one set's listed scores."""
-    towards = (problem.axes[1 - index] * np.sqrt(problem.roots)).T
+    towards = (problem.axes[1 - index] * np.sqrt(problem.singular_values)).T
     return np.concatenate(
         [reach(problem.sides[1 - index], scores[i : i + 8192] @ towards)[1] for i in range(0, len(scores), 8192)]
     )

@@ -39,13 +39,13 @@ def search_locally(
 def _starts(problem: Problem, count: int, rng: np.random.Generator) -> Array:
     """Continuous solutions, from the best to random mixtures of the leading ones, rounded at random scales."""
     x, y = problem.sides
-    scores = rng.normal(size=(count, y.width)) @ y.factor.T @ problem.axes[1]
+    scores = rng.normal(size=(count, y.width)) @ y.cholesky.T @ problem.axes[1]
     sharpness = rng.choice([1, 4, 16, 64], size=(count, 1))
     sharpness[0] = 1024
-    scores *= (problem.roots / max(problem.roots[0], 1e-300)) ** sharpness
+    scores *= (problem.singular_values / max(problem.singular_values[0], 1e-300)) ** sharpness
     parts = []
     for side, axes in zip((x, y), problem.axes):
-        weights = scores @ (np.linalg.pinv(side.factor, rcond=1e-6) @ axes).T
+        weights = scores @ (np.linalg.pinv(side.cholesky, rcond=1e-6) @ axes).T
         weights *= reciprocal(np.abs(weights).max(axis=1, keepdims=True)) * rng.uniform(1, 3, size=(count, 1))
         # The last quarter start almost at random, as in the paper.
         weights += rng.normal(size=weights.shape) * np.where(np.arange(count) > 0.75 * count, 1, 1e-3)[:, None]
@@ -70,12 +70,12 @@ class _Landscape:
         self.constrained = x.constrained or y.constrained
         # The covariance, the two variances and the squared failure of orthogonality.
         self.forms = np.zeros((3 + self.constrained, width, width))
-        self.forms[0, :p, p:] = x.factor.T @ problem.cross @ y.factor / 2
+        self.forms[0, :p, p:] = x.cholesky.T @ problem.cross @ y.cholesky / 2
         self.forms[0, p:, :p] = self.forms[0, :p, p:].T
-        for form, side, block in ((1, x, np.s_[:p]), (2, y, np.s_[p:])):
-            self.forms[form, block, block] = side.covariance()
+        for form, side, span in ((1, x, np.s_[:p]), (2, y, np.s_[p:])):
+            self.forms[form, span, span] = side.covariance()
             if self.constrained:
-                self.forms[3, block, block] = side.earlier.T @ side.earlier
+                self.forms[3, span, span] = side.earlier.T @ side.earlier
         self.floors = [1e-9 * self.forms[form].diagonal().max() for form in (1, 2)]
         self.member = np.array([np.arange(width) < p, np.arange(width) >= p], dtype=float)
         self.limits = np.array([x.max_nonzero, y.max_nonzero])

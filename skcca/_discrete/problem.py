@@ -1,4 +1,4 @@
-"""One factor's problem (equation 30), in the coordinates that every solver uses."""
+"""One component's problem (equation 30), in the coordinates that every solver uses."""
 
 import itertools
 import math
@@ -20,7 +20,7 @@ _ORTHOGONALITY_WEIGHT = 30.0
 class Side:
     """One set of variables, and the weights that it may have."""
 
-    factor: Array  # square: a feasible w has the standard deviation |factor @ w|
+    cholesky: Array  # square: a feasible w has the standard deviation |cholesky @ w|
     values: tuple[float, ...]  # scaled to a largest size of 1
     max_nonzero: int
     earlier: Array  # rows to which w must be orthogonal
@@ -28,7 +28,7 @@ class Side:
 
     @property
     def width(self) -> int:
-        return len(self.factor)
+        return len(self.cholesky)
 
     @cached_property
     def symmetric(self) -> bool:
@@ -43,12 +43,12 @@ class Side:
     def duals(self) -> tuple[Array, Array, float, Array] | None:
         """For `lifted`: unit rows that each covary with one variable alone, their products, a safe step size, and the
         map from a target to the amounts that undo its covariances. A singular set has none."""
-        if np.abs(self.factor.diagonal()).min() < 1e-4:
+        if np.abs(self.cholesky.diagonal()).min() < 1e-4:
             return None
-        inverse = np.linalg.inv(self.factor)
+        inverse = np.linalg.inv(self.cholesky)
         lengths = np.linalg.norm(inverse, axis=1)
         rows = self.sign * inverse / lengths[:, None]
-        return rows, rows @ rows.T, 1 / np.linalg.eigvalsh(rows @ rows.T)[-1], -self.sign * self.factor * lengths
+        return rows, rows @ rows.T, 1 / np.linalg.eigvalsh(rows @ rows.T)[-1], -self.sign * self.cholesky * lengths
 
     @property
     def constrained(self) -> bool:
@@ -60,7 +60,7 @@ class Side:
         return float(np.clip(1e-3 * min(abs(value) for value in self.values if value) ** 2, 1e-14, 1e-9))
 
     def covariance(self) -> Array:
-        return self.factor.T @ self.factor - _ORTHOGONALITY_WEIGHT**2 * self.earlier.T @ self.earlier
+        return self.cholesky.T @ self.cholesky - _ORTHOGONALITY_WEIGHT**2 * self.earlier.T @ self.earlier
 
     def count(self) -> int:
         """The number of vectors, orthogonality aside, counting a sign flip once."""
@@ -87,7 +87,7 @@ class Side:
 
     def unit_scores(self, vectors: Array) -> tuple[Array, Array]:
         """Which vectors are feasible and give a sum that varies, and the unit scores of those."""
-        scores = vectors @ self.factor.T
+        scores = vectors @ self.cholesky.T
         variances = np.einsum("ij,ij->i", scores, scores)
         valid = variances > (vectors * vectors) @ self.noise**2
         if self.constrained:
@@ -139,8 +139,8 @@ def make_side(
     allowed = root @ np.linalg.qr(complement(earlier.T) * scale[:, None])[0] if len(earlier) else root
     span = whiten(allowed, tolerance).basis if allowed.shape[1] else allowed
     padding = np.zeros((max(width - len(root), 0), width))
-    basis, factor = np.linalg.qr(np.vstack([root * scale, _ORTHOGONALITY_WEIGHT * earlier, padding]))
-    side = Side(factor, tuple(values.tolist()), min(max_nonzero, width), earlier, max(tolerance, 1e-10) * scale)
+    basis, cholesky = np.linalg.qr(np.vstack([root * scale, _ORTHOGONALITY_WEIGHT * earlier, padding]))
+    side = Side(cholesky, tuple(values.tolist()), min(max_nonzero, width), earlier, max(tolerance, 1e-10) * scale)
     # Projecting on the span of the feasible sums changes none of them, and tightens every bound.
     return side, span @ (span.T @ basis[: len(root)])
 
@@ -150,7 +150,7 @@ class Problem:
 
     def __init__(self, sides: tuple[Side, Side], cross: Array) -> None:
         self.sides, self.cross = sides, cross
-        left, self.roots, right = np.linalg.svd(cross, full_matrices=False)
+        left, self.singular_values, right = np.linalg.svd(cross, full_matrices=False)
         self.axes = left, right.T
 
     @property

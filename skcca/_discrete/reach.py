@@ -36,7 +36,7 @@ def lifted(side: Side, targets: Array) -> Array:
 
 def sparse_reach(side: Side, targets: Array) -> Array:
     """A bound from each target's few largest correlations, and Gershgorin's on the variance of a sum of so few."""
-    count, unit = side.max_nonzero, unit_columns(side.factor)
+    count, unit = side.max_nonzero, unit_columns(side.cholesky)
     overlap = np.abs(unit.T @ unit - np.eye(side.width))
     least = 1 - np.sort(overlap, axis=1)[:, side.width - count + 1 :].sum(axis=1).max()
     if count >= side.width or least <= 0:

@@ -85,8 +85,8 @@ def _build(root: Array, scale: Array, values: Array, limit: int, targets: Array)
         covariance, variance = (np.einsum("ij,ij->j", scores, each)[:, None] for each in (targets, scores))
         column, chosen = np.zeros(len(starts), dtype=int), np.zeros(len(starts))
         for value in values[values != 0]:
-            spread = np.maximum(variance + value * overlap + value**2 * variances, 1e-9 * variance + 1e-300)
-            trial = (covariance + value * reach) / np.sqrt(spread, out=spread)
+            variance_after = np.maximum(variance + value * overlap + value**2 * variances, 1e-9 * variance + 1e-300)
+            trial = (covariance + value * reach) / np.sqrt(variance_after, out=variance_after)
             trial[barred] = -np.inf
             best = trial.argmax(axis=1)
             better = trial[starts, best] > reached

@@ -1,4 +1,4 @@
-"""The search for one factor: which solvers run, and what they have proved."""
+"""The search for one component: which solvers run, and what they have proved."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from .._core.algebra.linalg import unit_columns
 from .._core.threads import single_threaded
 from .._core.types import Array
-from .branch_and_bound import balanced_roots, dive, roots, walk_for, walk_in_lanes
+from .branch_and_bound import balanced_roots, dive, root_nodes, walk_for, walk_in_lanes
 from .budget import Budget
 from .incumbents import Incumbents, Solution
 from .listing import check_enumerable, lists_are_quicker, pairs_to_enumerate, search_lists
@@ -37,7 +37,7 @@ def search(problem: Problem, budget: Budget, settings: Settings, starts: list[Ar
     incumbents, solver = Incumbents(problem, settings.n_solutions), settings.solver
     if starts is not None:
         incumbents.offer(*starts)
-    bound = min(float(problem.roots[0]), 1.0)
+    bound = min(float(problem.singular_values[0]), 1.0)
     if solver == "enumerate":
         check_enumerable(problem)
         finished = search_lists(problem, incumbents, budget, prune=False)
@@ -80,7 +80,7 @@ def _single_pair_is_best(incumbents: Incumbents) -> bool:
     x, y = (problem := incumbents.problem).sides
     if not x.sign or 0 not in x.values or incumbents.size > 1 or len(x.earlier):
         return False
-    correlations = unit_columns(x.factor).T @ problem.cross @ unit_columns(y.factor)
+    correlations = unit_columns(x.cholesky).T @ problem.cross @ unit_columns(y.cholesky)
     if correlations.max() > 0:
         return False
     i, j = np.nonzero(correlations >= correlations.max() - 1e-12)
@@ -97,7 +97,7 @@ def _prove(
     rng: np.random.Generator,
     bound: float,
 ) -> tuple[bool, float]:
-    if walk_for(roots(problem, incumbents.threshold), incumbents, budget, _FIRST_TRY):
+    if walk_for(root_nodes(problem, incumbents.threshold), incumbents, budget, _FIRST_TRY):
         return True, bound
     # The trees are large, and shrink steeply as the incumbent improves: more search now pays for itself.
     dive(incumbents, budget, _NARROW_BEAM)
@@ -118,7 +118,7 @@ def _tighten(problem: Problem, incumbents: Incumbents, budget: Budget, bound: fl
     """Proving that nothing reaches a level above the incumbent is far cheaper, and narrows the gap."""
     for level in np.linspace(bound, max(incumbents.threshold, 0), 9)[1:-1]:
         above = Incumbents(problem, 1, float(level))
-        finished = walk_for(roots(problem, above.threshold), above, budget, _BOUND_TRY)
+        finished = walk_for(root_nodes(problem, above.threshold), above, budget, _BOUND_TRY)
         for solution in above.best():
             incumbents.add(solution)
         if not finished:

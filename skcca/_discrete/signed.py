@@ -20,7 +20,7 @@ class SignedTree(Tree):
         side = problem.sides[index]
         super().__init__(problem, index, np.arange(side.width))
         self.last = side.width - min(max(int(math.log(_LAST_CHILDREN + 0.5, len(side.values))), 1), side.width)
-        self.targets, self.covariance = side.factor.T @ problem.towards(1 - index), side.factor.T @ side.factor
+        self.targets, self.covariance = side.cholesky.T @ problem.towards(1 - index), side.cholesky.T @ side.cholesky
 
     def root(self) -> Nodes:
         return self._start((np.zeros(1),))

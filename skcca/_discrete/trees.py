@@ -73,7 +73,7 @@ class Tree:
         self.problem, self.index = problem, index
         self.side: Side = problem.sides[index]
         self.order = order
-        basis, upper = np.linalg.qr(self.side.factor[:, self.order[::-1]])
+        basis, upper = np.linalg.qr(self.side.cholesky[:, self.order[::-1]])
         # Coordinate k of lower @ w depends on the first k weights alone.
         self.basis, self.lower = basis[:, ::-1], np.ascontiguousarray(upper[::-1, ::-1])
         self.stride = max(int(math.log(_CHILDREN + 0.5, len(self.side.values))), 1)
@@ -123,9 +123,9 @@ class OuterTree(Tree):
     """
 
     def __init__(self, problem: Problem, index: int, power: int, threshold: float, tilt: float, shape: Shape) -> None:
-        gain, factor = problem.axes[index] * problem.roots ** (power / 2), problem.sides[index].factor
+        gain, cholesky = problem.axes[index] * problem.singular_values ** (power / 2), problem.sides[index].cholesky
         level = tilt * max(threshold, 0) ** power
-        super().__init__(problem, index, _outer_order(factor, gain, level, shape.huddle))
+        super().__init__(problem, index, _outer_order(cholesky, gain, level, shape.huddle))
         self.power, self.tilt, self.reach = power, tilt, self.lower.T @ (self.basis.T @ gain)
         self.damping = shape.damping * level * column_lengths(self.lower) ** 2
         self._form: tuple[float, Array, Array] = (math.nan, np.empty(0), np.empty(0))
@@ -201,7 +201,7 @@ class InnerTree(Tree):
     """
 
     def __init__(self, problem: Problem, index: int, partners: Array, targets: Array) -> None:
-        super().__init__(problem, index, _inner_order(problem.sides[index].factor, targets))
+        super().__init__(problem, index, _inner_order(problem.sides[index].cholesky, targets))
         self.partners, self.targets = partners, self.basis.T @ targets.T
         self.rest = np.zeros((self.side.width + 1, len(targets)))
         self.rest[:-1] = np.cumsum(self.targets[::-1] ** 2, axis=0)[::-1]
@@ -265,21 +265,21 @@ def _sums_of_squares(base: Array, offsets: Array, start: Array, out: Array, extr
     return np.matmul(left, right, out=out)
 
 
-def _inner_order(factor: Array, targets: Array) -> Array:
+def _inner_order(cholesky: Array, targets: Array) -> Array:
     """First the variables that the targets would miss most: those with the largest t statistics."""
-    precision = np.linalg.inv(factor.T @ factor + 1e-8 * np.eye(len(factor)))
-    weights = targets @ (factor @ precision)
-    return np.argsort(-np.einsum("ij,ij->j", weights, weights) / np.abs(precision.diagonal()), kind="stable")
+    inverse = np.linalg.inv(cholesky.T @ cholesky + 1e-8 * np.eye(len(cholesky)))
+    weights = targets @ (cholesky @ inverse)
+    return np.argsort(-np.einsum("ij,ij->j", weights, weights) / np.abs(inverse.diagonal()), kind="stable")
 
 
-def _outer_order(factor: Array, gain: Array, level: float, huddle: float) -> Array:
+def _outer_order(cholesky: Array, gain: Array, level: float, huddle: float) -> Array:
     """Choose from the last variable back: always the one whose freedom would weaken the bound least.
 
     With `huddle`, also prefer one that the free variables already explain: it adds little freedom, and leaves the
     early variables more variance of their own.
     """
-    width = len(factor)
-    covariance, reach = factor.T @ factor, factor.T @ gain
+    width = len(cholesky)
+    covariance, reach = cholesky.T @ cholesky, cholesky.T @ gain
     form = level * covariance - reach @ reach.T
     variances = covariance.diagonal() + 1e-12
     order, taken = np.empty(width, dtype=int), np.zeros(width)

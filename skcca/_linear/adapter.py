@@ -6,17 +6,17 @@ from typing import Self
 import numpy as np
 
 from .._core.alerts import warn
-from .._core.contract.abilities import RootModel
+from .._core.contract.abilities import InversionModel
 from .._core.contract.adapter import FIRST_ALONE
 from .._core.contract.null_model import NullModel, ReducedModel
 from .._core.estimators.adapter import PairedAdapter
 from .._core.estimators.tuned import Tuned
 from .._core.input.sheet import Sheet
 from .._core.types import Array, Weighting
-from .null import STATISTICS, RootsNull, measure
+from .inversion import CorrelationInversion
+from .null import STATISTICS, WinklerNull, measure
 from .parametric import CanonicalTests, sequential_tests
 from .refits import WeightedRefits
-from .roots import CorrelationRoots
 
 
 class LinearAdapter(PairedAdapter):
@@ -48,7 +48,7 @@ class LinearAdapter(PairedAdapter):
             raise ValueError("Too few rows: every shuffle gives a correlation of 1. Set alpha above 0.")
         sets = [each.basis * each.shrinkage(moments.ridge(a)) for each, a in zip((x, y), alphas)]
         count = min(self.model.n_components_, x.rank, y.rank)
-        return RootsNull(
+        return WinklerNull(
             sets[0],
             sets[1],
             nuisance,
@@ -59,24 +59,28 @@ class LinearAdapter(PairedAdapter):
         )
 
     def named_statistic(self, name: str) -> float:
-        return float(measure(name, np.diag(self.model._roots_)[None])[0])
+        return float(measure(name, np.diag(self.model._spectrum_)[None])[0])
 
-    def root_model(self, sheet: Sheet, weights: Array | None, units: Array) -> RootModel | None:
+    def inversion_model(self, sheet: Sheet, weights: Array | None, units: Array) -> InversionModel | None:
         # Resamples hold about 63% of the rows, and these must leave room for the sets.
         if self.is_penalized or any(self.model._axes_):
             return None
-        if sum(self.model._ranks_) > 0.55 * len(units) or self.model._roots_[0] > 1 - 1e-9:
+        if sum(self.model._ranks_) > 0.55 * len(units) or self.model._spectrum_[0] > 1 - 1e-9:
             return None
         moments = self.reader.moments(sheet, weights, compress=False)
         x, y = self.model._whiten(self.model._adjusted(moments))[0]
-        return CorrelationRoots(moments.whiten(self.reader.layout.covariates).basis, x.basis, y.basis, weights, units)
+        return CorrelationInversion(
+            moments.whiten(self.reader.layout.covariates).basis, x.basis, y.basis, weights, units
+        )
 
     def canonical_tests(self) -> CanonicalTests:
         model = self.model
         if any(model._alphas_):
             raise ValueError("Normal-theory tests do not hold for a ridge fit. Use permutation_test.")
         if model._imputed_:
-            raise ValueError("Normal-theory tests would take the estimated gaps for data. Use permutation_test.")
+            raise ValueError(
+                "Normal-theory tests would take the estimated missing values for data. Use permutation_test."
+            )
         if model.n_samples_ is None:
             raise ValueError("Tests depend on the sample size. Pass n_samples to fit_covariance.")
         p, q, n_covariates = model._ranks_
@@ -90,7 +94,7 @@ class LinearAdapter(PairedAdapter):
                 "The classical tests take sample_weight for counts of repeated rows, and these weights are not whole. "
                 "With sampling weights they reject far too often: use permutation_test(..., sample_weight=...)."
             )
-        return sequential_tests(model._roots_, p, q, model.n_samples_ - n_covariates)
+        return sequential_tests(model._spectrum_, p, q, model.n_samples_ - n_covariates)
 
     def response_surface(self) -> tuple[Array, Array]:
         if not self._is_plain:

@@ -45,6 +45,6 @@ class LinearModel(WeightedSumEstimator):
         pairs = canonical_pairs(x, y, count, (moments.ridge(self._alphas_[0]), moments.ridge(self._alphas_[1])))
         x_weights, y_weights = (each if basis is None else basis @ each for each, basis in zip(pairs.weights, bases))
         self._set_components(moments, (x_weights, y_weights), pairs.scores)
-        self.singular_values_ = pairs.roots[:count]
-        self._roots_, self._ranks_ = pairs.roots, (x.rank, y.rank, moments.covariate_rank)
+        self.singular_values_ = pairs.singular_values[:count]
+        self._spectrum_, self._ranks_ = pairs.singular_values, (x.rank, y.rank, moments.covariate_rank)
         self._rows_ = moments.rows

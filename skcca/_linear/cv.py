@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from .._core.alerts import warn
-from .._core.algebra.conditional import fill_gaps
+from .._core.algebra.imputation import impute
 from .._core.algebra.linalg import reciprocal
 from .._core.algebra.moments import Moments
 from .._core.algebra.pooling import pooled_correlations, score_products
@@ -149,7 +149,7 @@ class LinearCCACV(LinearModel):
         for j, (whitener, basis) in enumerate(zip(sets, bases)):
             variables = self._informants(j)
             rows = test.columns(variables).astype(float)
-            rows = fill_gaps(rows, train, variables) if np.isnan(rows).any() else rows
+            rows = impute(rows, train, variables) if np.isnan(rows).any() else rows
             rows = (rows - train.mean[variables]) * reciprocal(train.sd[variables])
             own = rows[:, split:]
             if adjusted.adjustment is not None:

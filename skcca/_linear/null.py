@@ -4,7 +4,7 @@ import numpy as np
 from scipy import linalg
 
 from .._core.algebra.linalg import residual, unit_columns
-from .._core.algebra.nuisance import Draw, MovedSet, Nuisance
+from .._core.algebra.nuisance import Draw, Nuisance, PermutedSet
 from .._core.algebra.whitening import whiten
 from .._core.contract.null_model import Draws
 from .._core.types import Array
@@ -12,10 +12,10 @@ from .._core.types import Array
 STATISTICS = {"wilks": "-ln Wilks' lambda", "pillai": "Pillai's trace", "roy": "Roy's largest root"}
 
 
-class RootsNull:
+class WinklerNull:
     """A statistic of each root and the later ones, with the earlier variates dropped from both sets."""
 
-    n_moved = 1
+    n_permuted = 1
 
     def __init__(
         self, x: Array, y: Array, nuisance: Nuisance, count: int, statistic: str, *, penalized: bool, exchangeable: bool
@@ -25,7 +25,7 @@ class RootsNull:
             raise ValueError("The blocks and covariates explain a set wholly, which leaves nothing to test.")
         self.name, self.statistic = STATISTICS[statistic], statistic
         left, _, right = np.linalg.svd(x.T @ y)
-        x, y, step = x @ left, y @ right.T, _ExchangeableStep if exchangeable else MovedSet
+        x, y, step = x @ left, y @ right.T, _TheilStep if exchangeable else PermutedSet
         self.steps = [(step(x, y, nuisance), 1 if penalized else count)]
         # Penalised variates are not orthogonal to the later ones. Merely dropping them leaves a test that
         # rejects too often on wide data, so they become covariates too.
@@ -53,7 +53,7 @@ def measure(statistic: str, cross: Array) -> Array:
     return -np.linalg.slogdet((1 + 1e-13) * np.eye(cross.shape[1]) - cross @ cross.mT)[1]
 
 
-class _ExchangeableStep:
+class _TheilStep:
     """For free shuffles: two sets in exchangeable coordinates."""
 
     def __init__(self, x: Array, y: Array, nuisance: Nuisance) -> None:

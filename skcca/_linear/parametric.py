@@ -132,33 +132,33 @@ def trace_tests(squared: Array, p: int, q: int, error_df: float) -> dict[str, FT
     }
 
 
-def bartlett_factor(n: float, p: int, q: int) -> float:
+def bartlett_multiplier(n: float, p: int, q: int) -> float:
     return n - 1 - (p + q + 1) / 2
 
 
-def log_wilks(squared_roots: Array) -> Array:
+def log_wilks(squared_correlations: Array) -> Array:
     """ln Λ of each root and the later ones."""
     with np.errstate(divide="ignore"):
-        return np.cumsum(np.log1p(-squared_roots)[::-1])[::-1]
+        return np.cumsum(np.log1p(-squared_correlations)[::-1])[::-1]
 
 
-def sequential_tests(roots: Array, p: int, q: int, n: float) -> CanonicalTests:
+def sequential_tests(correlations: Array, p: int, q: int, n: float) -> CanonicalTests:
     """Test all roots of sets with ranks p and q; n is the sample size less the covariates' rank."""
-    squared, earlier = roots**2, np.arange(len(roots))
-    logs, factor = log_wilks(squared), bartlett_factor(n, p, q)
+    squared, earlier = correlations**2, np.arange(len(correlations))
+    logs, multiplier = log_wilks(squared), bartlett_multiplier(n, p, q)
     df = (p - earlier) * (q - earlier)
-    spread = (p - earlier) ** 2 + (q - earlier) ** 2 - 5
-    exponent = np.sqrt(np.divide(df**2 - 4, spread, out=np.ones(len(df)), where=spread > 0))
-    error_df = factor * exponent - df / 2 + 1
+    denominator = (p - earlier) ** 2 + (q - earlier) ** 2 - 5
+    exponent = np.sqrt(np.divide(df**2 - 4, denominator, out=np.ones(len(df)), where=denominator > 0))
+    error_df = multiplier * exponent - df / 2 + 1
     with np.errstate(divide="ignore", over="ignore"):
         f = np.expm1(-logs / exponent) * error_df / df
         hotelling = float((squared / (1 - squared)).sum())
     return CanonicalTests(
-        correlations=roots,
+        correlations=correlations,
         wilks=np.exp(logs),
-        chi2=-factor * logs,
+        chi2=-multiplier * logs,
         chi2_df=df,
-        chi2_pvalue=special.chdtrc(df, -factor * logs),
+        chi2_pvalue=special.chdtrc(df, -multiplier * logs),
         f=f,
         f_df1=df,
         f_df2=error_df,

@@ -14,10 +14,10 @@ class WeightedRefits:
 
     def __init__(self, moments: Moments, n_x: int, count: int) -> None:
         """`moments` has a row of its root for each row of the data."""
-        self.blocks, self.count, self.sd = (slice(n_x), slice(n_x, None)), count, moments.sd
-        self.sets = [moments.whiten(np.arange(len(moments.mean))[block]) for block in self.blocks]
+        self.slices, self.count, self.sd = (slice(n_x), slice(n_x, None)), count, moments.sd
+        self.sets = [moments.whiten(np.arange(len(moments.mean))[span]) for span in self.slices]
         self.rows = np.hstack([each.basis for each in self.sets]) * np.sqrt(moments.rows)
-        self.to_variables = [each.basis.T @ each.block for each in self.sets]
+        self.to_variables = [each.basis.T @ each.matrix for each in self.sets]
         self.to_weights = [each.weights(np.eye(each.rank)) for each in self.sets]
 
     def __call__(self, weights: Array) -> list[dict[str, Any] | None]:
@@ -25,12 +25,12 @@ class WeightedRefits:
         shares = weights / weights.sum(axis=1, keepdims=True)
         means = shares @ self.rows
         covariances = np.array([weighted_gram(self.rows, each) for each in shares]) - means[:, None] * means[:, :, None]
-        x, y = self.blocks
+        x, y = self.slices
         try:
-            roots = [np.linalg.cholesky(covariances[:, block, block]) for block in self.blocks]
+            choleskys = [np.linalg.cholesky(covariances[:, span, span]) for span in self.slices]
         except np.linalg.LinAlgError:
             return [None] * len(weights)
-        whiteners = [np.linalg.inv(each) for each in roots]
+        whiteners = [np.linalg.inv(each) for each in choleskys]
         if max(np.abs(each).max() for each in whiteners) > 100:
             return [None] * len(weights)
         left, correlations, right = np.linalg.svd(
@@ -38,10 +38,10 @@ class WeightedRefits:
         )
         fitted = {"correlations_": correlations[:, : self.count].clip(max=1)}
         for i, (side, axes) in enumerate((("x", left[:, :, : self.count]), ("y", right.mT[:, :, : self.count]))):
-            variables = roots[i].mT @ self.to_variables[i]
+            variables = choleskys[i].mT @ self.to_variables[i]
             spread = np.sqrt(np.einsum("bij,bij->bj", variables, variables))[:, :, None]
             combination = self.to_weights[i] @ (whiteners[i].mT @ axes)
-            fitted[f"{side}_raw_weights_"] = combination / self.sd[self.blocks[i], None]
+            fitted[f"{side}_raw_weights_"] = combination / self.sd[self.slices[i], None]
             fitted[f"{side}_weights_"] = combination * spread
             fitted[f"{side}_loadings_"] = variables.mT @ axes / spread
             fitted[f"{side}_cross_loadings_"] = fitted[f"{side}_loadings_"] * fitted["correlations_"][:, None]

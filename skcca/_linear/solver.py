@@ -10,7 +10,7 @@ from .._core.types import Array
 
 
 class CanonicalPairs(NamedTuple):
-    roots: Array  # all of them, largest first; penalised if there is a ridge
+    singular_values: Array  # all of them, largest first; penalised if there is a ridge
     weights: tuple[Array, Array]
     scores: tuple[Array, Array]
 
@@ -18,6 +18,8 @@ class CanonicalPairs(NamedTuple):
 def canonical_pairs(x: Whitener, y: Whitener, count: int, ridges: tuple[float, float] = (0, 0)) -> CanonicalPairs:
     """The first `count` pairs in the metrics Rxx + ridges[0] I and Ryy + ridges[1] I."""
     x_shrinkage, y_shrinkage = x.shrinkage(ridges[0])[:, None], y.shrinkage(ridges[1])[:, None]
-    left, roots, right = thin_svd(x_shrinkage * (x.basis.T @ y.basis) * y_shrinkage.T)
+    left, singular_values, right = thin_svd(x_shrinkage * (x.basis.T @ y.basis) * y_shrinkage.T)
     left, right = x_shrinkage * left[:, :count], y_shrinkage * right[:count].T
-    return CanonicalPairs(np.minimum(roots, 1), (x.weights(left), y.weights(right)), (x.basis @ left, y.basis @ right))
+    return CanonicalPairs(
+        np.minimum(singular_values, 1), (x.weights(left), y.weights(right)), (x.basis @ left, y.basis @ right)
+    )

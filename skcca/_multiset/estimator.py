@@ -22,8 +22,8 @@ from .._core.params import check_choice, check_count, check_number, seed_from
 from .._core.tables.table import Table
 from .._core.types import Array, TooLittleData
 from .adapter import MultisetAdapter
+from .common_factors import described
 from .criteria import CRITERIA, value
-from .factors import described
 from .options import (
     read_connections,
     read_designs,

@@ -22,11 +22,11 @@ class StackedNull:
         self, name: str, views: WhitenedViews, nuisance: Nuisance, starts: Array, iteration: Iteration
     ) -> None:
         """The views are given by rows, without the reduced model, and all vary."""
-        self.name, self.n_moved, self.nuisance, self.starts = name, len(views.live) - 1, nuisance, starts
+        self.name, self.n_permuted, self.nuisance, self.starts = name, len(views.live) - 1, nuisance, starts
         self.iteration, self.widths = iteration._replace(tol=max(iteration.tol, _TOLERANCE)), views.space.widths
-        self.parts = [np.ascontiguousarray(views.columns[:, block]) for block in views.space.blocks]
+        self.parts = [np.ascontiguousarray(views.columns[:, span]) for span in views.space.slices]
         self.shrinkages = np.concatenate(views.shrinkages)
-        self.observed = self([[Draw()] * self.n_moved])[0]
+        self.observed = self([[Draw()] * self.n_permuted])[0]
 
     def __call__(self, draws: Draws) -> Array:
         matrices = np.array([self._products(each) for each in draws])
@@ -35,24 +35,24 @@ class StackedNull:
         vectors = best_ascent(stack, stack.normalize(stack.eigen[1][..., [-1, 0]]), self.starts, self.iteration)[0]
         # With a ridge the scores themselves are shorter than their penalised length of 1.
         squares = np.add.reduceat(
-            (vectors[:, :, 0] * self.shrinkages) ** 2, [block.start for block in stack.blocks], axis=1
+            (vectors[:, :, 0] * self.shrinkages) ** 2, [span.start for span in stack.slices], axis=1
         )
         phi = stack.phi(vectors)[:, 0] / np.sqrt(squares[:, :, None] * squares[:, None])
         phi[:, *np.diag_indices(len(self.widths))] = 1
         return strength(self.iteration.criterion, phi, self.iteration.links)[:, None]
 
     def _products(self, draws: Sequence[Draw]) -> Array:
-        columns = np.hstack([self.parts[0], *map(self._moved, self.parts[1:], draws)])
+        columns = np.hstack([self.parts[0], *map(self._permuted, self.parts[1:], draws)])
         return columns.T @ columns
 
-    def _moved(self, part: Array, draw: Draw) -> Array:
-        moved = self.nuisance.move(part, draw)
+    def _permuted(self, part: Array, draw: Draw) -> Array:
+        permuted = self.nuisance.permute(part, draw)
         if not self.nuisance.basis.size and not self.nuisance.disturbs_means(draw):
-            return moved
-        moved = self.nuisance.residual(moved)
+            return permuted
+        permuted = self.nuisance.residual(permuted)
         # Give the columns their old lengths and angles again.
         return (
-            moved
-            @ np.linalg.inv(np.linalg.cholesky(moved.T @ moved + 1e-14 * np.eye(part.shape[1]))).T
+            permuted
+            @ np.linalg.inv(np.linalg.cholesky(permuted.T @ permuted + 1e-14 * np.eye(part.shape[1]))).T
             * column_lengths(part)
         )

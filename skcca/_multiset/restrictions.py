@@ -11,10 +11,10 @@ from .stage import Iteration, Space, Stage, solve_stage
 
 def factor_stages(space: Space, criterion: str) -> Iterator[Stage]:
     """Restriction 3.9.6: a stage for each eigenvalue of R above 1 (MAXVAR) or below 1 (MINVAR)."""
-    roots, axes = space.eigen
+    eigenvalues, axes = space.eigen
     if criterion == "maxvar":
-        roots, axes = 2 - roots[::-1], axes[:, ::-1]
-    for k in range(max(int((roots < 1 - 1e-9).sum()), 1)):
+        eigenvalues, axes = 2 - eigenvalues[::-1], axes[:, ::-1]
+    for k in range(max(int((eigenvalues < 1 - 1e-9).sum()), 1)):
         yield Stage(axes[:, k], True)
 
 
@@ -26,14 +26,12 @@ def confined_stages(
     current = space
     while True:
         points = starts()
-        stage = solve_stage(
-            current, np.vstack([b.T @ points[block] for b, block in zip(bases, space.blocks)]), iteration
-        )
-        vector = np.concatenate([basis @ stage.vector[block] for basis, block in zip(bases, current.blocks)])
+        stage = solve_stage(current, np.vstack([b.T @ points[span] for b, span in zip(bases, space.slices)]), iteration)
+        vector = np.concatenate([basis @ stage.vector[span] for basis, span in zip(bases, current.slices)])
         yield stage._replace(vector=vector)
         for view in np.flatnonzero(restricted).tolist():
             earlier = (
-                space.covariances(vector[:, None], view)[:, :, 0].T if against_all else vector[space.blocks[view], None]
+                space.covariances(vector[:, None], view)[:, :, 0].T if against_all else vector[space.slices[view], None]
             )
             bases[view] = bases[view] @ complement(bases[view].T @ earlier, 1e-7)
         if not all(basis.shape[1] for basis in bases):

@@ -23,7 +23,7 @@ class Space:
     widths: list[int]
 
     @cached_property
-    def blocks(self) -> list[slice]:
+    def slices(self) -> list[slice]:
         return [slice(start, stop) for start, stop in pairwise(np.cumsum([0, *self.widths]))]
 
     @cached_property
@@ -33,31 +33,31 @@ class Space:
     def normalize(self, vectors: Array) -> Array:
         """Scale each view's part to unit length (4.5.3); a part of length 0 is arbitrary."""
         vectors = vectors.copy()
-        for block in self.blocks:
-            part = vectors[..., block, :]
+        for span in self.slices:
+            part = vectors[..., span, :]
             part[..., 0, :][np.linalg.norm(part, axis=-2) < 1e-12] = 1
             part /= np.linalg.norm(part, axis=-2, keepdims=True)
         return vectors
 
     def covariances(self, vectors: Array, view: int) -> Array:
         """Of one view's coordinates with each view's score, as (views, ..., width, solutions): the N of 4.2.1."""
-        own = self.blocks[view]
+        own = self.slices[view]
         if len(self.widths) > 4 * self.widths[view]:  # many narrow views: one sum beats a product for each
             products = self.matrix[..., own, None] * vectors[..., None, :]
-            return np.moveaxis(np.add.reduceat(products, [block.start for block in self.blocks], axis=-3), -3, 0)
-        return np.array([self.matrix[..., own, block] @ vectors[..., block, :] for block in self.blocks])
+            return np.moveaxis(np.add.reduceat(products, [span.start for span in self.slices], axis=-3), -3, 0)
+        return np.array([self.matrix[..., own, span] @ vectors[..., span, :] for span in self.slices])
 
     def phi(self, vectors: Array) -> Array:
         """Of shape (..., solutions, views, views)."""
         rows = [
-            (self.covariances(vectors, j) * vectors[..., block, :]).sum(axis=-2) for j, block in enumerate(self.blocks)
+            (self.covariances(vectors, j) * vectors[..., span, :]).sum(axis=-2) for j, span in enumerate(self.slices)
         ]
         return np.moveaxis(np.array(rows), (0, 1), (-2, -1))
 
     def within(self, bases: list[Array]) -> "Space":
         """The space that is left when each view is confined to an orthonormal basis."""
-        half = np.hstack([self.matrix[:, block] @ basis for block, basis in zip(self.blocks, bases)])
-        matrix = np.vstack([basis.T @ half[block] for block, basis in zip(self.blocks, bases)])
+        half = np.hstack([self.matrix[:, span] @ basis for span, basis in zip(self.slices, bases)])
+        matrix = np.vstack([basis.T @ half[span] for span, basis in zip(self.slices, bases)])
         return Space(matrix, [basis.shape[1] for basis in bases])
 
 
@@ -105,13 +105,13 @@ def ascend(stack: Space, starts: Array, iteration: Iteration) -> tuple[Array, in
     phi = np.moveaxis(stack.phi(vectors), (-2, -1), (0, 1)).copy()  # views first, which keeps each entry contiguous
     for sweep in range(1, iteration.max_iter + 1):
         previous = vectors.copy()
-        for view, block in enumerate(stack.blocks):
+        for view, span in enumerate(stack.slices):
             covariances = stack.covariances(vectors, view)
             target = np.einsum("vbws,vbs->bws", covariances, pull(iteration.criterion, phi, iteration.links, view))
             length = np.sqrt(np.einsum("bws,bws->bs", target, target))[:, None]
-            np.divide(target, length, out=vectors[:, block], where=length > 1e-14)
+            np.divide(target, length, out=vectors[:, span], where=length > 1e-14)
             if iteration.criterion != "sumcor":
-                phi[view] = phi[:, view] = np.einsum("vbws,bws->vbs", covariances, vectors[:, block])
+                phi[view] = phi[:, view] = np.einsum("vbws,bws->vbs", covariances, vectors[:, span])
                 phi[view, view] = 1
         moving = np.abs(vectors - previous).max(axis=(1, 2)) > iteration.tol
         if not moving.all():
@@ -134,7 +134,7 @@ def sumcor_is_global(space: Space, vector: Array, links: Array) -> bool:
 
 def largest_correlation_bounds(space: Space, vector: Array) -> tuple[float, float]:
     """Bounds on the largest canonical correlation of any two views (5.2.1)."""
-    roots, axes = space.eigen
+    eigenvalues, axes = space.eigen
     phi = space.phi(space.normalize(np.column_stack([axes[:, [-1, 0]], vector])))
     lower = min(float(np.abs(np.triu(phi, 1)).max()), 1.0)
-    return lower, max(float(min(roots[-1] - 1, 1 - roots[0], 1)), lower)
+    return lower, max(float(min(eigenvalues[-1] - 1, 1 - eigenvalues[0], 1)), lower)

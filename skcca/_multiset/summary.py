@@ -4,7 +4,7 @@ from typing import Any
 
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table, component_table
-from .factors import criterion_factors, factor_loadings
+from .common_factors import criterion_factors, factor_loadings
 
 
 def summary_tables(model: Any, common: dict[str, Table]) -> dict[str, Table]:

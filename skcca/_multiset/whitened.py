@@ -26,11 +26,11 @@ class WhitenedViews:
     def starts(self, n_random: int, rng: np.random.Generator) -> Array:
         """Equal weights, then random ones, on the variables: they do not depend on the whitening."""
         parts = []
-        for j, block in zip(self.live, self.space.blocks):
-            variables = self.whiteners[j].block
+        for j, span in zip(self.live, self.space.slices):
+            variables = self.whiteners[j].matrix
             weights = rng.normal(size=(variables.shape[1], n_random + 1))
             weights[:, 0] = 1
-            parts.append(self.columns[:, block].T @ (variables @ weights))
+            parts.append(self.columns[:, span].T @ (variables @ weights))
         return np.vstack(parts)
 
     def coordinates(self, vectors: Array, first_view: Array, *, signs_matter: bool) -> list[Array]:
@@ -40,8 +40,8 @@ class WhitenedViews:
         """
         vectors = self.space.normalize(vectors)
         coordinates = [np.zeros((0, vectors.shape[1]))] * len(self.whiteners)
-        for j, block, shrinkage in zip(self.live, self.space.blocks, self.shrinkages):
-            coordinates[j] = unit_columns(shrinkage[:, None] * vectors[block])
+        for j, span, shrinkage in zip(self.live, self.space.slices, self.shrinkages):
+            coordinates[j] = unit_columns(shrinkage[:, None] * vectors[span])
         scores, first = self.scores(coordinates), self.live[0]
         signs = np.ones((len(scores), vectors.shape[1]))
         if not signs_matter:
@@ -59,7 +59,7 @@ class WhitenedViews:
     def factor_variances(self, vectors: Array) -> Array:
         """Under restriction 3.9.6 the factor may belong to any eigenvalue of Φ (Table 5.4.3), so measure it."""
         parts = [
-            np.linalg.norm(vectors[block], axis=0) * unit_columns(self.columns[:, block] @ vectors[block])
-            for block in self.space.blocks
+            np.linalg.norm(vectors[span], axis=0) * unit_columns(self.columns[:, span] @ vectors[span])
+            for span in self.space.slices
         ]
         return (np.sum(parts, axis=0) ** 2).sum(axis=0)

@@ -28,9 +28,9 @@ class Cone:
         self.free, self.steps, self.owner, self.required = whiten(free, tolerance), steps, owner, required
         rest = residual(steps, self.free.basis)
         usable = np.linalg.norm(rest, axis=0) > max(tolerance, 1e-10)
-        basis, self.factor = np.linalg.qr(rest * usable)
+        basis, self.cholesky = np.linalg.qr(rest * usable)
         self.basis = np.hstack([self.free.basis, basis])
-        self._least_squares = SignedLeastSquares(self.factor)
+        self._least_squares = SignedLeastSquares(self.cholesky)
         self.searched = np.flatnonzero(required == 0)
 
     @cached_property
@@ -61,7 +61,7 @@ class Cone:
         return np.where(self.required != 0, self.required, np.where(totals < 0, -1, 1))
 
     def point(self, free: Array, steps: Array, directions: Array) -> Point:
-        score = np.concatenate([free, self.factor @ steps])
+        score = np.concatenate([free, self.cholesky @ steps])
         length = np.sqrt(score @ score)
         unit = 1 / length if length > 1e-14 else 0
         return Point(score * unit, steps * unit, directions)
@@ -81,7 +81,7 @@ class Cone:
             flat = (np.bincount(self.owner, steps != 0, len(directions)) == 0) & (self.required == 0)
             if not flat.any():
                 break
-            gains = signs * ((target - self.factor @ steps) @ self.factor) < -1e-9
+            gains = signs * ((target - self.cholesky @ steps) @ self.cholesky) < -1e-9
             reverse = flat & (np.bincount(self.owner, gains, len(directions)) > 0)
             if not reverse.any():
                 break
@@ -90,7 +90,7 @@ class Cone:
 
     def face(self, point: Point) -> Array:
         """An orthonormal basis of the scores that use no steps but this point's."""
-        basis, upper = np.linalg.qr(used := self.factor[:, point.steps != 0])
+        basis, upper = np.linalg.qr(used := self.cholesky[:, point.steps != 0])
         if used.shape[1] > len(used) or np.abs(upper.diagonal()).min(initial=1) < 1e-6:
             basis = whiten(used, 1e-10).basis
         return block_diagonal(np.eye(self.free.rank), basis)
@@ -133,7 +133,7 @@ def random_point(cone: Cone, rng: np.random.Generator) -> Point:
     """Heavy tails put many starts near the edges, where the optima of weak relations lie."""
     directions = np.where(cone.required != 0, cone.required, rng.choice([-1, 1], len(cone.required)))
     steps = rng.exponential(size=len(cone.owner)) ** rng.choice([1, 4, 16]) * directions[cone.owner]
-    free = cone.free.basis.T @ (cone.free.block @ rng.normal(size=cone.free.block.shape[1]))
+    free = cone.free.basis.T @ (cone.free.matrix @ rng.normal(size=cone.free.matrix.shape[1]))
     return cone.point(free * np.abs(steps).max(initial=1), steps, directions)
 
 
@@ -141,7 +141,7 @@ def edge_merits(x: Cone, y: Cone, correlations: Array) -> Array:
     """What each pair of single steps or free axes can correlate within the orders."""
     fixed = np.outer(x.edge_signs(), y.edge_signs())
     x_varies, y_varies = (
-        np.concatenate([np.ones(cone.free.rank, dtype=bool), cone.factor.any(axis=0)]) for cone in (x, y)
+        np.concatenate([np.ones(cone.free.rank, dtype=bool), cone.cholesky.any(axis=0)]) for cone in (x, y)
     )
     return np.where(
         np.outer(x_varies, y_varies), np.where(fixed == 0, np.abs(correlations), correlations * fixed), -np.inf
@@ -150,7 +150,7 @@ def edge_merits(x: Cone, y: Cone, correlations: Array) -> Array:
 
 def best_edges(x: Cone, y: Cone, cross: Array) -> Pair:
     """The best pair of single steps or free axes. If no correlation is positive, this is the optimum."""
-    x_edges, y_edges = (unit_columns(block_diagonal(np.eye(cone.free.rank), cone.factor)) for cone in (x, y))
+    x_edges, y_edges = (unit_columns(block_diagonal(np.eye(cone.free.rank), cone.cholesky)) for cone in (x, y))
     correlations = x_edges.T @ cross @ y_edges
     merits, (x_signs, y_signs) = edge_merits(x, y, correlations), (x.edge_signs(), y.edge_signs())
     i, j = np.argwhere(merits >= merits.max() - 1e-12)[0]

@@ -1,4 +1,4 @@
-"""Reading items: an answer is one number, which becomes its steps block by block."""
+"""Reading items: an answer is one number, which becomes its steps chunk by chunk."""
 
 from typing import Any
 

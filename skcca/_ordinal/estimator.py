@@ -96,13 +96,13 @@ class OrdinalCCA(PairedEstimator):
         The covariates that are factors: those of a categorical type, or those selected, which may hold text
         or codes.
     missing : {"raise", "drop", "category"}, default="raise"
-        Whether a gap is an error, leaves its row out, or is scored as a free answer of its item.
+        Whether a missing value is an error, leaves its row out, or is scored as a free answer of its item.
 
     Attributes
     ----------
     x_categories_, y_categories_ : list of ndarray
         Each column's categories. A bin is known by its largest number. Any free answers that were given follow,
-        with NaN for a gap.
+        with NaN for a missing value.
     x_category_scores_, y_category_scores_ : list of ndarray of shape (n_categories, n_components)
         What each category adds to the set's score. The first category adds 0.
     x_directions_, y_directions_ : ndarray of shape (n_variables,)
@@ -128,7 +128,7 @@ class OrdinalCCA(PairedEstimator):
     """
 
     _adapter = OrdinalAdapter
-    _gap_method = "category"
+    _missing_method = "category"
     _removes_covariates = True  # which follow the steps of the items in the moments
     _is_resample = False  # whether the rows are much like those that `_optima_` came from
     _optima_: list[Array]
@@ -210,7 +210,7 @@ class OrdinalCCA(PairedEstimator):
                 *declared_scales(self.x_levels, self.x_categories, headers[0], members[0], "X", names["X"]),
                 *declared_scales(self.y_levels, self.y_categories, headers[1], members[1], "y", names["y"]),
             ]
-            answers = free_answers_of(self.free_answers, self._columns_, gaps=self.missing == "category")
+            answers = free_answers_of(self.free_answers, self._columns_, scores_missing=self.missing == "category")
             self._scales_ = [with_free_answers(scale, free) for scale, free in zip(self._scales_, answers)]
         positions = np.concatenate(list(self._columns_.sets.values())).tolist()
         if widths := {j: 1 + len(scale["free"]) for j, scale in zip(positions, self._scales_) if scale["free"]}:
@@ -259,7 +259,7 @@ class OrdinalCCA(PairedEstimator):
         sets = [ItemSet(given, steps, items) for items in self._by_set(range(len(self._scales_)))]
         with single_threaded():  # thousands of small solves, which alternate between NumPy's and SciPy's BLAS
             settings = Settings(self.solver, self.n_init, self.max_iter, self.tol, self._seed_)
-            if not all(each.cone.free.rank or each.cone.factor.any() for each in sets):
+            if not all(each.cone.free.rank or each.cone.cholesky.any() for each in sets):
                 self._count_components(0)
             if self._is_resample and len(self._optima_) == 1:
                 first = resumed_pair(sets, self._optima_, settings)

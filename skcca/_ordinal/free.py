@@ -1,4 +1,4 @@
-"""Answers that stand outside an item's order. Among a scale's free answers, None is the gap."""
+"""Answers that stand outside an item's order. Among a scale's free answers, None is the missing value."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -13,7 +13,7 @@ from .._core.params import is_sequence
 from .._core.types import Array
 
 
-def free_answers_of(setting: Any, columns: Columns, *, gaps: bool) -> list[list[Any]]:
+def free_answers_of(setting: Any, columns: Columns, *, scores_missing: bool) -> list[list[Any]]:
     """For each item, X's and then y's."""
     items = np.concatenate(list(columns.sets.values())).tolist()
     found = {j: [] if setting is None or isinstance(setting, Mapping) else _listed(setting) for j in items}
@@ -23,13 +23,13 @@ def free_answers_of(setting: Any, columns: Columns, *, gaps: bool) -> list[list[
             if j not in found:
                 raise ValueError(f"free_answers names {columns.names[j]!r}, a covariate. Make it a factor instead.")
             found[j] = _listed(answers)
-    return [found[j] + [None] * gaps for j in items]
+    return [found[j] + [None] * scores_missing for j in items]
 
 
 def _listed(answers: Any) -> list[Any]:
     answers = list(dict.fromkeys(answers)) if is_sequence(answers) or isinstance(answers, set) else [answers]
     if is_missing(np.array(answers, dtype=object)).any():
-        raise ValueError('free_answers holds a gap. Pass missing="category" to score gaps.')
+        raise ValueError('free_answers holds a missing value. Pass missing="category" to score missing values.')
     return answers
 
 

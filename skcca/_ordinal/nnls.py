@@ -14,13 +14,13 @@ class SignedLeastSquares:
     conditions hold; otherwise SciPy takes over.
     """
 
-    def __init__(self, factor: Array) -> None:
-        self.factor, self.gram = factor, factor.T @ factor
-        self.used = np.ones(factor.shape[1], dtype=bool)
-        self.warm = 24 < factor.shape[1] <= len(factor) and np.abs(factor.diagonal()).min() > 1e-2
+    def __init__(self, cholesky: Array) -> None:
+        self.cholesky, self.gram = cholesky, cholesky.T @ cholesky
+        self.used = np.ones(cholesky.shape[1], dtype=bool)
+        self.warm = 24 < cholesky.shape[1] <= len(cholesky) and np.abs(cholesky.diagonal()).min() > 1e-2
 
     def __call__(self, target: Array, signs: Array) -> Array:
-        used, products = self.used, target @ self.factor
+        used, products = self.used, target @ self.cholesky
         for _ in range(8 if self.warm else 0):
             weights, columns = np.zeros(len(signs)), np.flatnonzero(used)
             if len(columns):
@@ -30,6 +30,6 @@ class SignedLeastSquares:
                 break
             used = used ^ wrong
         else:
-            weights = signs * nnls(self.factor * signs, target, maxiter=50 * len(signs))[0]
+            weights = signs * nnls(self.cholesky * signs, target, maxiter=50 * len(signs))[0]
         self.used = weights != 0
         return weights

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._core.algebra.linalg import reciprocal
-from .._core.algebra.nuisance import Draw, MovedSet, Nuisance
+from .._core.algebra.nuisance import Draw, Nuisance, PermutedSet
 from .._core.contract.null_model import Draws
 from .._core.types import Array
 from .cones import Cone, edge_merits
@@ -17,18 +17,18 @@ class LightNull:
     """A lighter search than the fit's, with the same starts and sweeps for the observed rows and for every draw."""
 
     name = "correlation"
-    n_moved = 1
+    n_permuted = 1
 
     def __init__(self, x: Cone, y: Cone, nuisance: Nuisance, seed: int) -> None:
         """The cones are given by rows, without the reduced model."""
         self.rough, self.fine = ([Sweeper(cone, dtype) for cone in (x, y)] for dtype in (np.float32, np.float64))
-        self.moved = MovedSet(x.unordered.basis, y.unordered.basis, nuisance)
+        self.permuted = PermutedSet(x.unordered.basis, y.unordered.basis, nuisance)
         self.maps = [each.cone.unordered.basis.T @ each.cone.basis @ each.to_scores for each in self.fine]
         self.starts = self.rough[1].random(_STARTS, np.random.default_rng(seed))
         self.observed = self([[Draw()]])[0]
 
     def __call__(self, draws: Draws) -> Array:
-        cross, count = self.maps[0].T @ self.moved.cross([each[0] for each in draws]) @ self.maps[1], len(draws)
+        cross, count = self.maps[0].T @ self.permuted.cross([each[0] for each in draws]) @ self.maps[1], len(draws)
         weights = np.zeros((cross.shape[1], count * _STARTS), np.float32), np.tile(self.starts, count)
         values = climb(self.rough[0], self.rough[1], cross.astype(np.float32), *weights, _ROUGH_SWEEPS)
         best = values.reshape(count, -1).argmax(axis=1) + _STARTS * np.arange(count)

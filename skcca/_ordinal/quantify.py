@@ -25,8 +25,8 @@ class ItemSet:
         self.linear = np.zeros((steps.width, len(items)))
         self.member = np.zeros(self.linear.shape, dtype=bool)
         for i, item in enumerate(items):
-            columns, gaps = steps.plain_numbers(moments, item)
-            self.linear[columns, i], self.member[columns, i] = gaps * moments.sd[columns], True
+            columns, increments = steps.plain_numbers(moments, item)
+            self.linear[columns, i], self.member[columns, i] = increments * moments.sd[columns], True
         lengths = np.linalg.norm(self.root @ self.linear, axis=0)  # rounding, if covariates explain the numbers
         self.linear = self.unit(self.linear * (lengths > 1e-10 * np.linalg.norm(self.linear, axis=0)))
         self.tolerance = moments.tolerance(np.flatnonzero(self.member.any(axis=1)))
@@ -113,6 +113,6 @@ class ItemSet:
     def later_space(self, weights: Array) -> tuple[Array, Whitener]:
         """A basis of the weights open to later components, and a whitener of the scores that they give."""
         basis = np.hstack([self._nominal_steps(), self.quantified(weights, weights)[:, ~self.nominal]])
-        block = self.root @ basis
-        uncorrelated = complement((block.T @ (self.root @ weights))[:, None])
-        return basis @ uncorrelated, whiten(block @ uncorrelated, max(self.tolerance, 1e-10))
+        matrix = self.root @ basis
+        uncorrelated = complement((matrix.T @ (self.root @ weights))[:, None])
+        return basis @ uncorrelated, whiten(matrix @ uncorrelated, max(self.tolerance, 1e-10))

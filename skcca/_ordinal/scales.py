@@ -216,21 +216,21 @@ def _look_up(answers: Array, scale: Scale, allow_unknown: bool) -> Array:
 def _bin_ends(values: Array, counts: Array, n_bins: int) -> Array:
     """The position of the last value in each bin of about equal weight.
 
-    Each cut takes the gap between values that is nearest its quantile, and of two the more central. So a column
+    Each cut takes the place between values that is nearest its quantile, and of two the more central. So a column
     and its negative get the same bins, and there are at least two however heavy one value is.
     """
-    gaps = counts.cumsum()[:-1] / counts.sum()
+    cuts = counts.cumsum()[:-1] / counts.sum()
     targets = np.arange(1, n_bins) / n_bins
-    above = gaps.searchsorted(targets).clip(max=len(gaps) - 1)
+    above = cuts.searchsorted(targets).clip(max=len(cuts) - 1)
     below = (above - 1).clip(0)
-    lead = np.abs(gaps[below] - targets) - np.abs(gaps[above] - targets)
+    lead = np.abs(cuts[below] - targets) - np.abs(cuts[above] - targets)
     tied = (np.abs(lead) < 1e-12) & (above != below)
     upward = targets < 0.5
     if (tied & (targets == 0.5)).any():
         if n_bins > 2:
             return _bin_ends(values, counts, n_bins - 1)  # no side is the more central, but an odd count has no need
         upward = np.diff(values.astype(float))[above] > np.diff(values.astype(float))[below]
-    return np.unique([*np.where(np.where(tied, upward, lead > 0), above, below), len(gaps)])
+    return np.unique([*np.where(np.where(tied, upward, lead > 0), above, below), len(cuts)])
 
 
 def _largest(values: Array) -> int:

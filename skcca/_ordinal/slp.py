@@ -28,7 +28,7 @@ def successive_lp(x: Cone, y: Cone, starts: list[tuple[Point, Point]], max_iter:
 
 def _climb(x: Cone, y: Cone, cross: Array, start: tuple[Point, Point], max_iter: int, tol: float) -> Pair:
     cones = x, y
-    maps = [block_diag(np.eye(c.free.rank), c.factor * p.directions[c.owner]) for c, p in zip(cones, start)]
+    maps = [block_diag(np.eye(c.free.rank), c.cholesky * p.directions[c.owner]) for c, p in zip(cones, start)]
     weights = [np.concatenate([p.score[: c.free.rank], np.abs(p.steps)]) for c, p in zip(cones, start)]
     ordered = np.concatenate([np.arange(len(w)) >= c.free.rank for c, w in zip(cones, weights)])
     reach, last, stalls, n_iter = np.ones(len(ordered)), np.zeros(len(ordered)), 0, 0

@@ -39,10 +39,10 @@ class Steps:
 
     def plain_numbers(self, moments: Moments, item: int) -> tuple[Array, Array]:
         """As `linear`, with the free answers at the mean of the others."""
-        (columns, gaps), free = self.linear(item), self.free_of[item]
+        (columns, increments), free = self.linear(item), self.free_of[item]
         origin = _encoded(self.scales[item])[0] if item in self.unbinned else 0
-        middle = (moments.mean[columns] - origin) @ gaps / max(1 - moments.mean[free].sum(), 1e-12)
-        return np.concatenate([columns, free]), np.concatenate([gaps, np.full(len(free), middle)])
+        middle = (moments.mean[columns] - origin) @ increments / max(1 - moments.mean[free].sum(), 1e-12)
+        return np.concatenate([columns, free]), np.concatenate([increments, np.full(len(free), middle)])
 
     def linear(self, item: int) -> tuple[Array, Array]:
         """The columns, and the raw weights on them, that give an item's plain numbers."""

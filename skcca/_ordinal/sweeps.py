@@ -22,7 +22,7 @@ class Sweeper:
 
     def __init__(self, cone: Cone, dtype: Any = np.float32) -> None:
         self.cone, self.dtype, self.n_free = cone, dtype, cone.free.rank
-        self.to_scores = block_diagonal(np.eye(self.n_free), cone.factor)
+        self.to_scores = block_diagonal(np.eye(self.n_free), cone.cholesky)
         self.gram = (self.to_scores.T @ self.to_scores).astype(dtype)
         self.items, edges = [], self.n_free + np.searchsorted(cone.owner, np.arange(len(cone.required) + 1))
         for required, start, stop in zip(cone.required.tolist(), edges[:-1], edges[1:]):
@@ -42,7 +42,7 @@ class Sweeper:
         )
         steps = rng.standard_exponential((len(cone.owner), count), np.float32)
         steps[:, count // 2 :] **= 4
-        free = cone.free.basis.T @ cone.free.block @ rng.normal(size=(cone.free.block.shape[1], count))
+        free = cone.free.basis.T @ cone.free.matrix @ rng.normal(size=(cone.free.matrix.shape[1], count))
         return np.vstack([free * steps.max(axis=0, initial=1), steps * directions[cone.owner]]).astype(self.dtype)
 
     def lengths(self, weights: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._core.algebra.linalg import residual
 from .._core.algebra.moments import Moments
-from .._core.contract.abilities import RootModel
+from .._core.contract.abilities import InversionModel
 from .._core.contract.adapter import Quantity
 from .._core.contract.null_model import NullModel, ReducedModel, Term, TermNull
 from .._core.estimators.adapter import PairedAdapter
@@ -15,10 +15,10 @@ from .._core.estimators.tuned import Tuned
 from .._core.input.sheet import Sheet
 from .._core.tables.labels import component_labels
 from .._core.types import Array
-from .null import ForwardNull
-from .roots import VarianceRoots
+from .inversion import VarianceInversion
+from .null import LegendreNull
 from .solver import Problem, adjusted_r2, fitted_targets
-from .terms import TermsNull
+from .terms import FreedmanLaneNull
 
 
 class RedundancyAdapter(PairedAdapter):
@@ -50,11 +50,11 @@ class FixedRidgeAdapter(RedundancyAdapter):
         problem.model = problem.model._replace(penalize_covariates=False)
         predictors, targets = problem.regression(alpha).predictors, residual(problem.targets, nuisance.basis)
         targets = targets if problem.target_basis is None else targets @ problem.target_basis
-        return ForwardNull(predictors, targets, nuisance, problem.ridge(alpha), self.model.n_components_)
+        return LegendreNull(predictors, targets, nuisance, problem.ridge(alpha), self.model.n_components_)
 
     def term_null(self, reduced: ReducedModel, terms: Sequence[Term]) -> TermNull:
         self._check_terms()
-        return TermsNull(self.model._problem(reduced.moments), reduced.nuisance, terms, self.model._alpha_)
+        return FreedmanLaneNull(self.model._problem(reduced.moments), reduced.nuisance, terms, self.model._alpha_)
 
     def adjusted_r2(self, moments: Moments, predictors: Array) -> float:
         self._check_terms()
@@ -73,18 +73,18 @@ class FixedRidgeAdapter(RedundancyAdapter):
             if getattr(self.model, name) is not None:
                 raise ValueError(f"Terms cannot be told apart under {name}. Leave it out, or code it in the columns.")
 
-    def root_model(self, sheet: Sheet, weights: Array | None, units: Array) -> RootModel | None:
+    def inversion_model(self, sheet: Sheet, weights: Array | None, units: Array) -> InversionModel | None:
         if self.is_penalized or self.model.y_design is not None:
             return None
         problem = self.model._problem(self.reader.moments(sheet, weights, compress=False))
         spare = len(units) - 1 - problem.covariates.rank - problem.given_covariates.rank
-        return VarianceRoots(problem, weights, units) if spare > 2 else None
+        return VarianceInversion(problem, weights, units) if spare > 2 else None
 
 
 class RegressorAdapter(RedundancyAdapter):
     def prediction_error(self, X: Any, y: Any, sample_weight: Any) -> float:
-        (errors, gap, variance), scaling = self.model._squared_errors(X, y, sample_weight), self.model._y_scaling_**2
-        return float(errors @ scaling / ((variance + gap**2) @ scaling))
+        (errors, offset, variance), scaling = self.model._squared_errors(X, y, sample_weight), self.model._y_scaling_**2
+        return float(errors @ scaling / ((variance + offset**2) @ scaling))
 
 
 class FixedRegressorAdapter(FixedRidgeAdapter, RegressorAdapter):

@@ -95,7 +95,7 @@ class RedundancyEstimator(WeightedSumEstimator):
             raise TypeError("ordination_scores needs the rows in memory. Call .compute() on the data.")
         if self._weighting_ and sample_weight is None:
             warn("The fit had weights, which residual axes, arrows and centroids need too. Pass sample_weight.")
-        sheet = self._filled(source.sheet(self._encoder()))
+        sheet = self._imputed(source.sheet(self._encoder()))
         weights = sheet.complete() * (np.ones(len(sheet)) if source.rows.weights is None else source.rows.weights)
         (x_scores, y_scores), responses = (
             self._scores(sheet),
@@ -141,7 +141,7 @@ class RedundancyEstimator(WeightedSumEstimator):
         rank = self._count_components(most)
         if not alpha:
             warn_if_forced(regression.predictors.rank + 1, moments.rows - 1 - problem.covariates.rank)
-        roots, x_weights, y_weights = reduced_rank(problem, regression, alpha, rank)
+        singular_values, x_weights, y_weights = reduced_rank(problem, regression, alpha, rank)
         x_adjustment, x_scores = regression.on_covariates(moments.columns(self._predictors) @ x_weights)
         covariate_coef, y_residuals = regression.on_covariates(problem.targets)
         self._set_components(
@@ -150,7 +150,7 @@ class RedundancyEstimator(WeightedSumEstimator):
             (x_scores, y_residuals @ y_weights),
             adjustments=(x_adjustment, covariate_coef @ y_weights),
         )
-        y_loadings = roots[:, None] * y_weights.T
+        y_loadings = singular_values[:, None] * y_weights.T
         coef = np.empty((self._x_width, len(self._targets)))
         coef[self._predictors] = x_weights @ y_loadings
         coef[self._covariates] = covariate_coef - x_adjustment @ y_loadings  # equation 45
@@ -159,7 +159,7 @@ class RedundancyEstimator(WeightedSumEstimator):
         coef *= reciprocal(self._y_scaling_)
         self._center_ = moments.mean[: self._x_width]
         self.coef_, self.intercept_ = coef.T, self.y_mean_ - self._center_ @ coef
-        self.explained_variance_, lengths = roots**2, problem.given_covariates.lengths
+        self.explained_variance_, lengths = singular_values**2, problem.given_covariates.lengths
         self.rank_, self.condition_number_ = (
             len(lengths),
             float(lengths.max() / lengths.min()) if len(lengths) else math.inf,
@@ -217,7 +217,7 @@ class RedundancyEstimator(WeightedSumEstimator):
 
     def _predictions(self, sheet: Sheet) -> list[Array]:
         variables = np.arange(self._x_width)
-        return [(self._filled(sheet, variables).columns(variables) - self._center_) @ self.coef_.T + self.y_mean_]
+        return [(self._imputed(sheet, variables).columns(variables) - self._center_) @ self.coef_.T + self.y_mean_]
 
     def _summary_tables(self) -> dict[str, Table]:
         parts = np.array(list(self.variance_partition_.values()))
@@ -276,8 +276,8 @@ class RedundancyRegressor(RegressorMixin, RedundancyEstimator):
 
         moments, q = self._derived_moments(derive, X, y, sample_weight, least=1), len(self._targets)
         seen = moments.mean[2 * q :] if self.missing == "em" else np.ones(q)
-        gap, errors = moments.mean[:q] * reciprocal(seen), (moments.spread**2 + moments.mean**2)[q : 2 * q]
-        return errors * reciprocal(seen), gap, moments.spread[:q] ** 2 * reciprocal(seen) - (1 - seen) * gap**2
+        offset, errors = moments.mean[:q] * reciprocal(seen), (moments.spread**2 + moments.mean**2)[q : 2 * q]
+        return errors * reciprocal(seen), offset, moments.spread[:q] ** 2 * reciprocal(seen) - (1 - seen) * offset**2
 
     def _start(self, X: Any, y: Any, sample_weight: Any) -> Source:
         source = super()._start(X, y, sample_weight)

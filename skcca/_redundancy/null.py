@@ -9,11 +9,11 @@ from .._core.contract.null_model import Draws
 from .._core.types import Array
 
 
-class ForwardNull:
+class LegendreNull:
     """Each axis is tested as the first of a model in which the earlier axes are covariates."""
 
     name = "pseudo-F"
-    n_moved = 1
+    n_permuted = 1
 
     def __init__(self, predictors: Whitener, targets: Array, nuisance: Nuisance, ridge: float, count: int) -> None:
         """The predictors and targets are given by rows, without the reduced model."""
@@ -41,14 +41,14 @@ class ForwardNull:
             if ridge:
                 targets = targets @ complement(direction)
             nuisance, targets = nuisance.beside(np.hstack([nuisance.basis, axis])), residual(targets, axis)
-            block = residual(predictors.basis * (predictors.lengths if ridge else 1), axis)
-            predictors = whiten(block, 1e-10 * float(np.linalg.norm(block)))
+            matrix = residual(predictors.basis * (predictors.lengths if ridge else 1), axis)
+            predictors = whiten(matrix, 1e-10 * float(np.linalg.norm(matrix)))
         self.observed = self([[Draw()]])[0]
 
     def __call__(self, draws: Draws) -> Array:
         statistics = np.empty((len(draws), len(self.steps)))
         for k, (basis, nuisance, targets) in enumerate(self.steps):
-            fitted, totals = project_moved(basis, targets, nuisance, [each[0] for each in draws])
+            fitted, totals = project_permuted(basis, targets, nuisance, [each[0] for each in draws])
             error = totals - np.einsum("bij,bij->b", fitted, fitted)
             fitted = fitted[:, nuisance.basis.shape[1] :]
             gram = fitted @ fitted.mT if fitted.shape[1] < fitted.shape[2] else fitted.mT @ fitted
@@ -56,12 +56,12 @@ class ForwardNull:
         return statistics
 
 
-def project_moved(basis: Array, residuals: Array, nuisance: Nuisance, draws: list[Draw]) -> tuple[Array, Array]:
-    """For each draw, the moved residuals times the rows of `basis`, and their sum of squares about the means."""
+def project_permuted(basis: Array, residuals: Array, nuisance: Nuisance, draws: list[Draw]) -> tuple[Array, Array]:
+    """For each draw, the permuted residuals times the rows of `basis`, and their sum of squares about the means."""
     fitted, totals = [], np.full(len(draws), np.vdot(residuals, residuals))
-    is_plain = all(draw.order is not None and draw.detour is None for draw in draws) and not nuisance.disturbs_means(
-        draws[0]
-    )
+    is_plain = all(
+        draw.order is not None and draw.second_level is None for draw in draws
+    ) and not nuisance.disturbs_means(draws[0])
     if is_plain and len(basis) < residuals.shape[1] and len(draws) * basis.size < 10**7:
         back, basis = np.empty((len(draws), *basis.shape)), np.ascontiguousarray(basis)
         positions, inverse = np.arange(len(residuals)), np.empty(len(residuals), dtype=int)
@@ -70,8 +70,8 @@ def project_moved(basis: Array, residuals: Array, nuisance: Nuisance, draws: lis
             basis.take(inverse, axis=1, out=rows, mode="clip")
         return (back.reshape(-1, len(residuals)) @ residuals).reshape(len(draws), len(basis), -1), totals
     for i, draw in enumerate(draws):
-        moved = nuisance.move(residuals, draw)
-        fitted.append(basis @ moved)
-        if nuisance.disturbs_means(draw) or draw.detour is not None:
-            totals[i] = np.vdot(moved, moved) - np.sum((nuisance.means @ moved) ** 2)
+        permuted = nuisance.permute(residuals, draw)
+        fitted.append(basis @ permuted)
+        if nuisance.disturbs_means(draw) or draw.second_level is not None:
+            totals[i] = np.vdot(permuted, permuted) - np.sum((nuisance.means @ permuted) ** 2)
     return np.array(fitted), totals

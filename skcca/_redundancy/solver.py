@@ -35,10 +35,10 @@ class Regression:
     covariates: Whitener
     covariate_shares: Array  # the eigenvalues of the covariates' ridge operator (equation 23)
 
-    def on_covariates(self, block: Array) -> tuple[Array, Array]:
+    def on_covariates(self, matrix: Array) -> tuple[Array, Array]:
         """The coefficients (equation 44) and residuals of columns regressed on the covariates."""
-        coordinates = self.covariate_shares[:, None] * (self.covariates.basis.T @ block)
-        return self.covariates.weights(coordinates), block - self.covariates.basis @ coordinates
+        coordinates = self.covariate_shares[:, None] * (self.covariates.basis.T @ matrix)
+        return self.covariates.weights(coordinates), matrix - self.covariates.basis @ coordinates
 
 
 class Problem:
@@ -46,7 +46,7 @@ class Problem:
 
     def __init__(self, moments: Moments, model: Model) -> None:
         self.moments, self.model = moments, model
-        # The standard deviation of each variable as analysed, and the factor that takes it there.
+        # The standard deviation of each variable as analysed, and the multiplier that takes it there.
         self.scale = np.sign(moments.spread)
         if not model.scale_x:
             self.scale[: model.targets[0]] = moments.sd[: model.targets[0]]
@@ -107,7 +107,7 @@ class Problem:
 
     def _unscaled_regression(self, alpha: float) -> Regression:
         moments, model = self.moments, self.model
-        block = moments.columns(model.predictors) * self.scale[model.predictors]
+        matrix = moments.columns(model.predictors) * self.scale[model.predictors]
         scale = self.scale[model.covariates]
         covariates, ridge = self.covariates, 0.0
         rank = self.given_covariates.rank
@@ -116,19 +116,19 @@ class Problem:
             # Its weights are to apply to standardised covariates, like those of every other regression.
             covariates = replace(raw, directions=scale[:, None] * raw.weights(np.diag(raw.lengths)))
             ridge, rank = self.ridge(alpha), whiten(self._standard, self.tolerance).rank
-        return self._regress(self._reduce(block, self._raw_basis()), covariates, ridge, rank)
+        return self._regress(self._reduce(matrix, self._raw_basis()), covariates, ridge, rank)
 
-    def _regress(self, block: Array, covariates: Whitener, ridge: float, cut: float | int) -> Regression:
+    def _regress(self, matrix: Array, covariates: Whitener, ridge: float, cut: float | int) -> Regression:
         """Regress after multiplying by the square root of Q(λ); `cut` is a tolerance, or a known rank."""
         shares = covariates.shrinkage(ridge) ** 2
         removed = covariates.basis * (1 - np.sqrt(ridge / (covariates.lengths**2 + ridge)))
-        block, targets = (each - removed @ (covariates.basis.T @ each) for each in (block, self.targets))
-        predictors = whiten(block, 0).leading(cut) if isinstance(cut, int) else whiten(block, cut)
+        matrix, targets = (each - removed @ (covariates.basis.T @ each) for each in (matrix, self.targets))
+        predictors = whiten(matrix, 0).leading(cut) if isinstance(cut, int) else whiten(matrix, cut)
         return Regression(predictors, self.confined(predictors.basis.T @ targets), covariates, shares)
 
     @staticmethod
-    def _reduce(block: Array, basis: Array | None) -> Array:
-        return block if basis is None else block @ basis
+    def _reduce(matrix: Array, basis: Array | None) -> Array:
+        return matrix if basis is None else matrix @ basis
 
     @staticmethod
     def _lift(weights: Array, basis: Array | None) -> Array:
@@ -136,9 +136,9 @@ class Problem:
 
 
 class Solution(NamedTuple):
-    """The predictors' coefficients are x_weights @ diag(roots) @ y_weights.T."""
+    """The predictors' coefficients are x_weights @ diag(singular_values) @ y_weights.T."""
 
-    roots: Array
+    singular_values: Array
     x_weights: Array  # on the standardised predictors
     y_weights: Array  # orthonormal, on the targets as analysed
 
@@ -146,8 +146,10 @@ class Solution(NamedTuple):
 def reduced_rank(problem: Problem, regression: Regression, alpha: float, rank: int) -> Solution:
     """The generalised singular value decomposition of equation 43 in the ridge metric."""
     shrinkage = regression.predictors.shrinkage(problem.ridge(alpha))[:, None]
-    left, roots, right = np.linalg.svd(shrinkage * regression.cross, full_matrices=False)
-    return Solution(roots[:rank], problem.weights(regression, shrinkage * left[:, :rank], alpha), right[:rank].T)
+    left, singular_values, right = np.linalg.svd(shrinkage * regression.cross, full_matrices=False)
+    return Solution(
+        singular_values[:rank], problem.weights(regression, shrinkage * left[:, :rank], alpha), right[:rank].T
+    )
 
 
 def fitted_targets(problem: Problem, regression: Regression, alpha: float) -> Array:

@@ -10,7 +10,7 @@ from .._core.algebra.nuisance import Draw, Nuisance
 from .._core.algebra.whitening import whiten
 from .._core.contract.null_model import Draws, Term
 from .._core.types import Array
-from .null import project_moved
+from .null import project_permuted
 from .solver import Problem
 
 
@@ -24,15 +24,15 @@ class _Test(NamedTuple):
     span: Array  # an orthonormal basis of `own` and `model`
 
 
-class TermsNull:
+class FreedmanLaneNull:
     """A term's reduced residuals are those of all predictors plus Q times a small matrix.
 
-    So one product of Q with the moved residuals and the moved Q serves every term. A term is adjusted wholly for the
-    others, and a ridge acts on what is left, so that a null term inherits nothing from its neighbours.
+    So one product of Q with the residuals and Q, both permuted, serves every term. A term is adjusted wholly
+    for the others, and a ridge acts on what is left, so that a null term inherits nothing from its neighbours.
     """
 
     name = "pseudo-F"
-    n_moved = 1
+    n_permuted = 1
 
     def __init__(self, problem: Problem, nuisance: Nuisance, terms: Sequence[Term], alpha: float) -> None:
         self.nuisance, self.problem, self.ridge = nuisance, problem, problem.ridge(alpha)
@@ -68,36 +68,38 @@ class TermsNull:
 
     def _axes(self, variables: Array, given: Array, ridge: float) -> Array:
         """Of some predictors beyond a basis, shortened by the ridge."""
-        block = residual(self.basis.T @ self.problem.moments.columns(variables), given)
-        axes = whiten(block, max(self.problem.tolerance, 1e-10))
+        matrix = residual(self.basis.T @ self.problem.moments.columns(variables), given)
+        axes = whiten(matrix, max(self.problem.tolerance, 1e-10))
         if ridge and not self.problem.model.scale_x:
-            axes = whiten(block * self.problem.scale[variables], 0).leading(axes.rank)
+            axes = whiten(matrix * self.problem.scale[variables], 0).leading(axes.rank)
         return axes.basis * axes.shrinkage(ridge)
 
     def _parts(self, test: _Test, fitted: Array, totals: Array | float) -> Array:
-        """The term's and the residual variance, from Q' times moved residuals and their sums of squares."""
+        """The term's and the residual variance, from Q' times permuted residuals and their sums of squares."""
         explained = fitted if test.model is None else test.model.T @ fitted
         return np.array([_squares(test.own.T @ fitted), totals - _squares(explained)])
 
     def __call__(self, draws: Draws) -> Array:
-        moves, statistics = [each[0] for each in draws], np.empty((len(draws), len(self.tests)))
-        # A detour differs by term, and weights that stay in place change the sums of squares.
-        apart = moves[0].detour is not None or (self.nuisance.scale is not None and moves[0].order is not None)
+        own_draws, statistics = [each[0] for each in draws], np.empty((len(draws), len(self.tests)))
+        # A second_level differs by term, and weights that stay in place change the sums of squares.
+        apart = own_draws[0].second_level is not None or (
+            self.nuisance.scale is not None and own_draws[0].order is not None
+        )
         apart |= len(self.tests) == 1  # then its few axes are cheaper to move than all the residuals
         if not apart:
-            centres, q = self.nuisance.disturbs_means(moves[0]), self.residuals.shape[1]
-            moved = (self.nuisance.move(self.moving, draw) for draw in moves)
+            centres, q = self.nuisance.disturbs_means(own_draws[0]), self.residuals.shape[1]
+            permuted = (self.nuisance.permute(self.moving, draw) for draw in own_draws)
             products = np.array(
                 [
                     np.vstack([self.basis.T @ each, self.nuisance.means @ each]) if centres else self.basis.T @ each
-                    for each in moved
+                    for each in permuted
                 ]
             )
         for k, test in enumerate(self.tests):
             if apart:
                 reduced = self.nuisance.beside(self.basis @ test.given)
                 axes, residuals = self.basis @ test.span, self.residuals + self.basis @ test.kept
-                fitted, totals = project_moved(axes.T, residuals, reduced, moves)
+                fitted, totals = project_permuted(axes.T, residuals, reduced, own_draws)
                 test = test._replace(
                     own=test.span.T @ test.own, model=None if test.model is None else test.span.T @ test.model
                 )

@@ -8,8 +8,8 @@ from scipy import special
 
 from .._core.algebra.linalg import triangular_root
 from .._core.types import Array, TooLittleData
-from .._linear.parametric import bartlett_factor, log_wilks
-from .factors import CanonicalFactors, WilksFactors
+from .._linear.parametric import bartlett_multiplier, log_wilks
+from .deflation import CanonicalState, WilksState
 
 
 class Rules(NamedTuple):
@@ -38,7 +38,7 @@ def eliminate(
     """The steps taken and the reason for stopping. The first `n_x` columns of `root` are X."""
     widths = [n_x, root.shape[1] - n_x]
     upper = triangular_root(root) if root.shape[1] <= len(root) else np.zeros((1, 1))
-    if np.abs(upper.diagonal()).min() <= tolerance or bartlett_factor(n, *widths) <= 0:
+    if np.abs(upper.diagonal()).min() <= tolerance or bartlett_multiplier(n, *widths) <= 0:
         if rules.target is None:
             return [], "singular"
         raise TooLittleData(
@@ -46,15 +46,15 @@ def eliminate(
             "deletion can be judged. Use fewer columns or more rows."
         )
     active = np.arange(root.shape[1])
-    factors = _factors(upper, n_x, rules.criterion)
-    whole = factors.log_wilks
+    state = _initial_state(upper, n_x, rules.criterion)
+    whole = state.log_wilks
     steps: list[Step] = []
     while rules.target is None or len(active) > rules.target:
         p, q = widths
         allowed = ~protected[active] & np.repeat(np.array(widths) > rules.floors, widths)
         if not allowed.any():
             return steps, "exhausted"
-        index, significant = _index(factors, rules, bartlett_factor(n, p, q), p, q)
+        index, significant = _index(state, rules, bartlett_multiplier(n, p, q), p, q)
         index = np.where(allowed, index, np.inf)
         position = int(np.flatnonzero(index <= index.min() + 1e-11)[-1])  # of ties, the last column goes
         side = int(position >= p)
@@ -64,12 +64,12 @@ def eliminate(
             df1, df2 = 1, sum(widths) - significant
         else:
             df1, df2 = p * q - math.prod(widths), math.prod(widths)
-        before = bartlett_factor(n, p, q) * _information(factors, significant)
-        factors.delete(side, position - side * p)
-        after = bartlett_factor(n, *widths) * _information(factors, significant)
+        before = bartlett_multiplier(n, p, q) * _information(state, significant)
+        state.delete(side, position - side * p)
+        after = bartlett_multiplier(n, *widths) * _information(state, significant)
         f = (before - after) / df1 / (after / df2) if after > 1e-12 else math.inf if before > 1e-12 else 0.0
         pvalue = float(special.fdtrc(df1, df2, max(f, 0)))
-        retained = math.expm1(factors.log_wilks) / math.expm1(whole) if whole < -1e-14 else 1.0
+        retained = math.expm1(state.log_wilks) / math.expm1(whole) if whole < -1e-14 else 1.0
         reason = ""
         if rules.target is None:
             reason = (
@@ -83,7 +83,7 @@ def eliminate(
             Step(
                 int(active[position]),
                 index[position],
-                factors.log_wilks,
+                state.log_wilks,
                 f,
                 df1,
                 df2,
@@ -98,29 +98,29 @@ def eliminate(
     return steps, "n_features_to_select"
 
 
-def _factors(upper: Array, n_x: int, criterion: str) -> CanonicalFactors | WilksFactors:
+def _initial_state(upper: Array, n_x: int, criterion: str) -> CanonicalState | WilksState:
     y_basis, y_upper = np.linalg.qr(upper[:, n_x:])
     if criterion != "wilks":
-        return CanonicalFactors([np.linalg.inv(upper[:n_x, :n_x]), np.linalg.inv(y_upper)], y_basis[:n_x])
+        return CanonicalState([np.linalg.inv(upper[:n_x, :n_x]), np.linalg.inv(y_upper)], y_basis[:n_x])
     joint = np.linalg.inv(upper)
     whole = 2 * np.log(np.abs(upper.diagonal()[n_x:] / y_upper.diagonal())).sum()
-    return WilksFactors([joint[:n_x, :n_x], np.linalg.inv(y_upper)], joint, float(whole))
+    return WilksState([joint[:n_x, :n_x], np.linalg.inv(y_upper)], joint, float(whole))
 
 
-def _index(factors: CanonicalFactors | WilksFactors, rules: Rules, factor: float, p: int, q: int) -> tuple[Array, int]:
+def _index(state: CanonicalState | WilksState, rules: Rules, multiplier: float, p: int, q: int) -> tuple[Array, int]:
     """Each variable's index, and how many roots the F test is to cover (0 for all)."""
-    if isinstance(factors, WilksFactors):
-        return factors.losses, 0
+    if isinstance(state, WilksState):
+        return state.losses, 0
     if rules.criterion == "first":
-        return factors.absolute_weights(1)[:, 0], 0
+        return state.absolute_weights(1)[:, 0], 0
     earlier = np.arange(min(p, q))
-    pvalues = special.chdtrc((p - earlier) * (q - earlier), -factor * log_wilks(factors.squared_roots))
+    pvalues = special.chdtrc((p - earlier) * (q - earlier), -multiplier * log_wilks(state.squared_correlations))
     count = max(int(np.cumprod(pvalues < rules.significance).sum()), 1)
-    return factors.absolute_weights(count) @ factors.squared_roots[:count], count
+    return state.absolute_weights(count) @ state.squared_correlations[:count], count
 
 
-def _information(factors: CanonicalFactors | WilksFactors, count: int) -> float:
+def _information(state: CanonicalState | WilksState, count: int) -> float:
     """-ln Λ of the first `count` roots, or of all."""
-    if count and isinstance(factors, CanonicalFactors):
-        return -float(np.log1p(-factors.squared_roots[:count]).sum())
-    return -factors.log_wilks
+    if count and isinstance(state, CanonicalState):
+        return -float(np.log1p(-state.squared_correlations[:count]).sum())
+    return -state.log_wilks

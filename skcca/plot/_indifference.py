@@ -48,8 +48,8 @@ class IndifferenceRegionDisplay(Display):
         pair = select_among(variables, names, "variables")
         if len(pair) != 2:
             raise ValueError(f"variables must select two weights; got {len(pair)}.")
-        factor = 2 * result.correlation if result.squared else 1
-        curvature = factor * surface.curvature(weights)[np.ix_(pair, pair)]
+        multiplier = 2 * result.correlation if result.squared else 1
+        curvature = multiplier * surface.curvature(weights)[np.ix_(pair, pair)]
         reach = np.sqrt(2 * result.epsilon * np.linalg.inv(curvature + 1e-9 * np.eye(2)).diagonal()).clip(max=3)
 
         def losses(low: Array, high: Array) -> tuple[Array, Array]:

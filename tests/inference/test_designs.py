@@ -14,7 +14,7 @@ from sklearn.pipeline import make_pipeline
 from benchmarks import studies
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, RedundancyClassifier
 from skcca.inference import canonical_tests, permutation_test
-from skcca.inference._study.sampling import Design
+from skcca.inference._study.sampling import SamplingPlan
 from skcca.inference._study.schemes import Shifts, Shuffles
 from tests.helpers import each_estimator, frames, name_of, sets
 
@@ -90,11 +90,11 @@ def test_roy_and_pillai_of_plain_shuffles():
 def test_clusters_move_whole_and_series_turn_within_their_blocks():
     clusters = np.random.default_rng(0).permutation(np.arange(30).repeat(1 + np.arange(30) % 3))
     blocks, rng = clusters % 2, np.random.default_rng(0)
-    for (draw,) in Shuffles(Design(60, blocks, clusters)).draws(rng, range(5), 1):
+    for (draw,) in Shuffles(SamplingPlan(60, blocks, clusters)).draws(rng, range(5), 1):
         assert sorted(draw.order) == list(range(60)) != list(draw.order)
         assert_array_equal(blocks[draw.order], blocks)
         assert len(set(zip(clusters, clusters[draw.order]))) == 30
-    for (draw,) in Shifts(Design(60, blocks)).draws(rng, range(5), 1):
+    for (draw,) in Shifts(SamplingPlan(60, blocks)).draws(rng, range(5), 1):
         rows = np.flatnonzero(blocks)
         assert any((np.roll(rows, lag) == draw.order[rows]).all() for lag in range(30))
 

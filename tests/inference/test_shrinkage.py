@@ -9,7 +9,7 @@ from sklearn.preprocessing import StandardScaler
 from skcca import LinearCCA
 from skcca.inference import shrinkage
 from skcca.inference._held_out.folds import RandomFolds
-from skcca.inference._study.sampling import Design
+from skcca.inference._study.sampling import SamplingPlan
 from tests.helpers import correlation, each_estimator, frames, sets
 
 
@@ -71,7 +71,7 @@ def test_every_estimator_leaves_one_out(case):
 
 def test_folds_share_out_blocks_and_a_splitter_must_keep_clusters():
     rows = np.arange(120)
-    design = Design(120, rows // 12, rows // 2)
+    design = SamplingPlan(120, rows // 12, rows // 2)
     for _, test in (RandomFolds(3, 2, design, 0)[i] for i in range(6)):
         assert (np.bincount(test // 12) == 4).all()
         assert len(set(test // 2)) == 20

@@ -12,7 +12,7 @@ from sklearn.pipeline import make_pipeline
 
 from skcca import LinearCCA, PartialConstrainedRA, RedundancyCV, RedundancySelector, RidgeRedundancy
 from skcca._core.algebra.nuisance import Draw, Nuisance
-from skcca._redundancy.null import project_moved
+from skcca._redundancy.null import project_permuted
 from skcca.inference import partition_variance, permutation_test, term_tests
 from tests.helpers import frames, residuals, sets
 from tests.inference.test_designs import DESIGNS
@@ -173,7 +173,7 @@ def test_refusals(call, message):
 def test_moving_the_axes_back_equals_moving_the_responses():
     rng = np.random.default_rng(0)
     axes, responses, orders = rng.normal(size=(2, 9)), rng.normal(size=(9, 5)), [rng.permutation(9) for _ in range(3)]
-    fitted = project_moved(axes, responses, Nuisance(9), list(map(Draw, orders)))[0]
+    fitted = project_permuted(axes, responses, Nuisance(9), list(map(Draw, orders)))[0]
     assert_allclose(fitted, [axes @ responses[order] for order in orders])
 
 

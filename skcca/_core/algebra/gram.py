@@ -1,4 +1,4 @@
-"""Passes over the rows, one block at a time, that end in a root of their covariance matrix."""
+"""Passes over the rows, one chunk at a time, that end in a root of their covariance matrix."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ import numpy as np
 from ..types import Array
 from .linalg import EPSILON, reciprocal, safe_cholesky
 
-_BLOCK_VALUES = 200_000
+_CHUNK_VALUES = 200_000
 
 
 class Reading(NamedTuple):
@@ -37,7 +37,7 @@ class Reader:
     widths: list[int]  # of the expanded arrays
     total: float
 
-    def blocks(self, size: int) -> Iterator[tuple[list[Array], Array | None]]:
+    def chunks(self, size: int) -> Iterator[tuple[list[Array], Array | None]]:
         for start in range(0, len(self.arrays[0]), size):
             parts = [values[start : start + size] for values in self.arrays]
             weights = None if self.weights is None else self.weights[start : start + size]
@@ -49,7 +49,7 @@ class Reader:
 
     def centred_rows(self) -> Reading:
         """Wide data are their own root, and no square matrix of the columns is formed."""
-        parts, weights = next(self.blocks(len(self.arrays[0])))
+        parts, weights = next(self.chunks(len(self.arrays[0])))
         root = np.concatenate(parts, axis=1, dtype=float)
         shares = (np.ones(len(root)) if weights is None else weights) / self.total
         shift = root[shares.argmax()].copy()
@@ -62,29 +62,29 @@ class Reader:
     def covariance(self, shift: Array | None, rotation: Array | None = None) -> tuple[Array, Array]:
         """Mean and covariance of (rows - shift) @ rotation.
 
-        No shift means indicators. Single precision counts a block of those exactly, and twice as fast.
+        No shift means indicators. Single precision counts a chunk of those exactly, and twice as fast.
         """
         width, dtype = sum(self.widths), np.float32 if shift is None else np.float64
-        size = min(max(_BLOCK_VALUES // width, 512), len(self.arrays[0]))
+        size = min(max(_CHUNK_VALUES // width, 512), len(self.arrays[0]))
         buffer, ones = np.empty((size, width), dtype), np.ones(size, dtype)
         gram, sums = np.zeros((width, width)), np.zeros(width)
-        for parts, weights in self.blocks(size):
-            block = np.concatenate(parts, axis=1, out=buffer[: len(parts[0])])
+        for parts, weights in self.chunks(size):
+            chunk = np.concatenate(parts, axis=1, out=buffer[: len(parts[0])])
             if shift is not None:
-                block -= shift
+                chunk -= shift
             if rotation is not None:
-                block = block @ rotation
-            sums += (ones[: len(block)] if weights is None else weights) @ block
+                chunk = chunk @ rotation
+            sums += (ones[: len(chunk)] if weights is None else weights) @ chunk
             if weights is not None:
-                block *= np.sqrt(weights)[:, None]
-            gram += block.T @ block
+                chunk *= np.sqrt(weights)[:, None]
+            gram += chunk.T @ chunk
         raise_unless_finite(gram)
         offset = sums / self.total
         return offset, gram / self.total - offset * offset[:, None]
 
     def gram_root(self) -> Reading:
         """One pass suffices unless the columns are ill-conditioned, or far from the first rows' means."""
-        parts = next(self.blocks(64))[0]
+        parts = next(self.chunks(64))[0]
         if self.weights is None and all(part.dtype == bool for part in parts):
             mean, covariance = self.covariance(None)
             spread, correlation = _standardize(covariance, rounding_of(mean))

@@ -53,9 +53,9 @@ def safe_cholesky(correlation: Array, varies: Array, floor: float = WELL_CONDITI
     return np.linalg.cholesky(padded).T * varies
 
 
-def residual(block: Array, basis: Array) -> Array:
+def residual(matrix: Array, basis: Array) -> Array:
     """The part of each column that an orthonormal basis does not explain."""
-    return block - basis @ (basis.T @ block) if basis.shape[1] else block
+    return matrix - basis @ (basis.T @ matrix) if basis.shape[1] else matrix
 
 
 def complement(vectors: Array, tolerance: float = 1e-9) -> Array:
@@ -84,13 +84,13 @@ def singular_values(matrices: Array) -> Array:
     return np.sqrt(np.linalg.eigvalsh(gram)[..., ::-1].clip(0))
 
 
-def dependent_columns(block: Array, order: Array, tolerance: float) -> list[int]:
+def dependent_columns(matrix: Array, order: Array, tolerance: float) -> list[int]:
     """The columns that those before them in `order` explain."""
-    if len(order) <= len(block) and np.abs(triangular_root(block[:, order]).diagonal()).min() > tolerance:
+    if len(order) <= len(matrix) and np.abs(triangular_root(matrix[:, order]).diagonal()).min() > tolerance:
         return []
-    basis, dependent = np.empty((len(block), 0)), []
+    basis, dependent = np.empty((len(matrix), 0)), []
     for j in order:
-        rest = block[:, j] - basis @ (basis.T @ block[:, j])
+        rest = matrix[:, j] - basis @ (basis.T @ matrix[:, j])
         rest -= basis @ (basis.T @ rest)
         if (length := np.linalg.norm(rest)) > tolerance:
             basis = np.column_stack([basis, rest / length])

@@ -40,8 +40,8 @@ class Moments:
     # input array, with its range of columns, are free of that.
     spans: tuple[tuple[int, int, Array], ...] = ()
     weighting: int = Weighting.NONE
-    imputed: bool = False  # whether they were estimated across gaps
-    dropped: int = 0  # the rows left out for their gaps
+    imputed: bool = False  # whether they were estimated across missing values
+    dropped: int = 0  # the rows left out for their missing values
     adjustment: "Adjustment | None" = None  # set once covariates are partialled out
 
     @property
@@ -89,16 +89,16 @@ class Moments:
         """Whiten columns, or their sums with the weights in `basis`, once the `given` ones are partialled out."""
         if not len(columns):
             return whiten(self.root[:, :0], 0)
-        block, tolerance = self.columns(columns), max(tolerance, self.tolerance(columns))
+        matrix, tolerance = self.columns(columns), max(tolerance, self.tolerance(columns))
         if basis is not None:
-            block = block @ basis
+            matrix = matrix @ basis
         if given is not None and given.rank:
-            return whiten(residual(block, given.basis), tolerance)
+            return whiten(residual(matrix, given.basis), tolerance)
         for start, stop, span in self.spans:
             if start <= columns.min() and columns.max() < stop:
-                inside = whiten(span.T @ block, tolerance)
-                return replace(inside, block=block, basis=span @ inside.basis)
-        return whiten(block, tolerance)
+                inside = whiten(span.T @ matrix, tolerance)
+                return replace(inside, matrix=matrix, basis=span @ inside.basis)
+        return whiten(matrix, tolerance)
 
     def with_remainders(self, kept: Array, groups: Mapping[int, Array], precision: Array) -> Self:
         """Add the columns that make groups sum to 1. Those here become the `kept` ones among all."""
@@ -182,7 +182,7 @@ class Moments:
         precision: Array | None = None,
         compress: bool = True,
     ) -> Self:
-        """Read arrays side by side, block by block; `expand` may derive other columns from each block.
+        """Read arrays side by side, chunk by chunk; `expand` may derive other columns from each chunk.
 
         `precision` is that of the derived columns, by default double precision.
         Without `compress` the root keeps a row for each row of the data, as shuffling needs.
@@ -216,19 +216,19 @@ class Moments:
         if not self.rows or not other.rows:
             return replace(self if self.rows else other, dropped=self.dropped + other.dropped)
         weight = self.weight + other.weight
-        share, gap = other.weight / weight, other.mean - self.mean
+        share, offset = other.weight / weight, other.mean - self.mean
         own_share = self.weight / weight
         root = np.vstack(
             [
                 self.root * (self.spread * math.sqrt(own_share)),
                 other.root * (other.spread * math.sqrt(share)),
-                gap * math.sqrt(share * own_share),
+                offset * math.sqrt(share * own_share),
             ]
         )
         if len(root) > root.shape[1]:
             root = triangular_root(root)
         precision = np.maximum(self.precision, other.precision)
-        merged = self.from_covariance_root(weight, self.rows + other.rows, self.mean + share * gap, root, precision)
+        merged = self.from_covariance_root(weight, self.rows + other.rows, self.mean + share * offset, root, precision)
         return replace(merged, weighting=max(self.weighting, other.weighting), dropped=self.dropped + other.dropped)
 
     def without(self, part: Self) -> Self | None:
@@ -237,9 +237,9 @@ class Moments:
         if self.imputed or rows <= len(self.mean) or weight < 0.1 * self.weight:
             return None
         unit = reciprocal(self.spread)
-        removed, gap = part.root * (part.spread * unit), (self.mean - part.mean) * unit
+        removed, offset = part.root * (part.spread * unit), (self.mean - part.mean) * unit
         share = part.weight / weight
-        covariance = (1 + share) * (self.root.T @ self.root - share * np.outer(gap, gap))
+        covariance = (1 + share) * (self.root.T @ self.root - share * np.outer(offset, offset))
         covariance -= share * removed.T @ removed
         root = safe_cholesky(covariance, self.spread > 0)
         if root is None:

@@ -12,12 +12,12 @@ from .linalg import residual
 
 
 class Draw(NamedTuple):
-    """One rearrangement of the rows."""
+    """One permutation of the rows, flip of their signs, or both."""
 
     order: Array | None = None
     signs: Array | None = None
-    # Another draw, under which the residuals lose the reduced model once more beforehand.
-    detour: "Draw | None" = None
+    # For the fast double bootstrap: another draw, under which the reduced model is removed once more beforehand.
+    second_level: "Draw | None" = None
 
 
 class Nuisance:
@@ -50,11 +50,11 @@ class Nuisance:
     def residual(self, rows: Array) -> Array:
         return residual(self.centre(rows), self.basis)
 
-    def move(self, residuals: Array, draw: Draw) -> Array:
+    def permute(self, residuals: Array, draw: Draw) -> Array:
         """The rearranged residuals, of which the reduced model explains a little again. Weights stay in place."""
-        if (detour := draw.detour) is not None:
-            back = Draw(None if detour.order is None else np.argsort(detour.order), detour.signs)
-            residuals = self.move(self.residual(self.move(residuals, detour)), back)
+        if (second_level := draw.second_level) is not None:
+            back = Draw(None if second_level.order is None else np.argsort(second_level.order), second_level.signs)
+            residuals = self.permute(self.residual(self.permute(residuals, second_level)), back)
         if draw.order is not None:
             residuals = residuals.take(draw.order, axis=0)
             if self.scale is not None:
@@ -65,16 +65,16 @@ class Nuisance:
         return draw.signs is not None or self.scale is not None
 
     def rebuilder(self, values: Array) -> Callable[[Draw], Array]:
-        """From a draw to values in the original units: the fit plus the moved residuals, without block means."""
+        """From a draw to values in the original units: the fit plus the permuted residuals, without block means."""
         scale = 1.0 if self.scale is None else self.scale
         mean = (values * scale**2).mean(axis=0)
         rows = (values - mean) * scale
         residuals = self.residual(rows)
-        return lambda draw: mean + self.centre(rows - residuals + self.move(residuals, draw)) / scale
+        return lambda draw: mean + self.centre(rows - residuals + self.permute(residuals, draw)) / scale
 
 
-class MovedSet:
-    """The cross-correlations of two whitened sets, once y is moved, rid of the reduced model and whitened again."""
+class PermutedSet:
+    """The cross-correlations of two whitened sets, once y is permuted, rid of the reduced model and whitened again."""
 
     def __init__(self, x: Array, y: Array, nuisance: Nuisance) -> None:
         self.y, self.nuisance, self.width = y, nuisance, x.shape[1]
@@ -82,13 +82,15 @@ class MovedSet:
 
     def cross(self, draws: list[Draw]) -> Array:
         nuisance, products, grams = self.nuisance, [], []
-        centres, resized = nuisance.disturbs_means(draws[0]), draws[0].detour is not None
+        centres, resized = nuisance.disturbs_means(draws[0]), draws[0].second_level is not None
         resized |= nuisance.scale is not None and draws[0].order is not None
         for draw in draws:
-            moved = nuisance.move(self.y, draw)
-            products.append(np.vstack([self.left @ moved, nuisance.means @ moved]) if centres else self.left @ moved)
+            permuted = nuisance.permute(self.y, draw)
+            products.append(
+                np.vstack([self.left @ permuted, nuisance.means @ permuted]) if centres else self.left @ permuted
+            )
             if resized:
-                grams.append(moved.T @ moved + self.penalty)
+                grams.append(permuted.T @ permuted + self.penalty)
         cross, lost = np.split(np.array(products), [self.width], axis=1)
         if not lost.size:
             return cross

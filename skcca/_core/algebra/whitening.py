@@ -12,31 +12,31 @@ from .linalg import WELL_CONDITIONED, thin_svd
 
 @dataclass(frozen=True)
 class Whitener:
-    """The principal axes of a block of columns."""
+    """The principal axes of a matrix of columns."""
 
-    block: Array
-    basis: Array  # orthonormal, spanning the block's columns
+    matrix: Array
+    basis: Array  # orthonormal, spanning the matrix's columns
     lengths: Array  # the singular values
-    directions: Array | None  # the right singular vectors; left implicit for a wide block
+    directions: Array | None  # the right singular vectors; left implicit for a wide matrix
 
     @property
     def rank(self) -> int:
         return len(self.lengths)
 
     def shrinkage(self, ridge: float) -> Array:
-        """The length of each axis once the block is whitened in the metric R + ridge I."""
+        """The length of each axis once the matrix is whitened in the metric R + ridge I."""
         return self.lengths / np.sqrt(self.lengths**2 + ridge)
 
     def weights(self, coordinates: Array) -> Array:
-        """The shortest weights for which block @ weights = basis @ coordinates."""
+        """The shortest weights for which matrix @ weights = basis @ coordinates."""
         if self.directions is None:
-            return self.block.T @ (self.basis @ (coordinates / self.lengths[:, None] ** 2))
+            return self.matrix.T @ (self.basis @ (coordinates / self.lengths[:, None] ** 2))
         return self.directions @ (coordinates / self.lengths[:, None])
 
     def coordinates(self, rows: Array) -> Array:
-        """Of new rows of the block's columns: rows @ weights(c) is coordinates(rows) @ c."""
+        """Of new rows of the matrix's columns: rows @ weights(c) is coordinates(rows) @ c."""
         if self.directions is None:
-            return rows @ self.block.T @ self.basis / self.lengths**2
+            return rows @ self.matrix.T @ self.basis / self.lengths**2
         return rows @ self.directions / self.lengths
 
     def leading(self, amount: float | None) -> "Whitener":
@@ -49,31 +49,31 @@ class Whitener:
             amount = 1 + int(np.count_nonzero(variances.cumsum() <= amount * variances.sum()))
         kept = order[: int(amount)]
         directions = None if self.directions is None else self.directions[:, kept]
-        return Whitener(self.block, self.basis[:, kept], self.lengths[kept], directions)
+        return Whitener(self.matrix, self.basis[:, kept], self.lengths[kept], directions)
 
     def coefficients(self, columns: Array) -> Array:
-        """Of the regression of other columns on the block."""
+        """Of the regression of other columns on the matrix."""
         return self.weights(self.basis.T @ columns)
 
 
-def whiten(block: Array, tolerance: float) -> Whitener:
+def whiten(matrix: Array, tolerance: float) -> Whitener:
     """Whiten standardised columns, leaving out the axes shorter than `tolerance`."""
-    n_rows, width = block.shape
+    n_rows, width = matrix.shape
     if not width:
-        return Whitener(block, block, np.empty(0), np.empty((0, 0)))
+        return Whitener(matrix, matrix, np.empty(0), np.empty((0, 0)))
     if width > max(n_rows, 100):
-        variances, basis = np.linalg.eigh(block @ block.T)
+        variances, basis = np.linalg.eigh(matrix @ matrix.T)
         kept = variances > 1e-14 * variances[-1]
         if kept.any() and variances[kept][0] > max(1e-4 * variances[-1], WELL_CONDITIONED):
-            return Whitener(block, basis[:, kept], np.sqrt(variances[kept]), None)
+            return Whitener(matrix, basis[:, kept], np.sqrt(variances[kept]), None)
     elif width > 10:
-        variances, directions = np.linalg.eigh(block.T @ block)
+        variances, directions = np.linalg.eigh(matrix.T @ matrix)
         if variances[0] > WELL_CONDITIONED * variances[-1] > tolerance:
             lengths = np.sqrt(variances)
-            return Whitener(block, block @ (directions / lengths), lengths, directions)
-    basis, lengths, directions = thin_svd(block)
+            return Whitener(matrix, matrix @ (directions / lengths), lengths, directions)
+    basis, lengths, directions = thin_svd(matrix)
     rank = np.count_nonzero(lengths > max(tolerance, 1e-14 * lengths.max(initial=0)))
-    return Whitener(block, basis[:, :rank], lengths[:rank], directions[:rank].T)
+    return Whitener(matrix, basis[:, :rank], lengths[:rank], directions[:rank].T)
 
 
 def unpenalized_dimensions(sets: Sequence[Whitener], alphas: Sequence[float]) -> int:

@@ -54,7 +54,7 @@ class HasTerms(Protocol):
 # Intervals.
 
 
-class RootModel(Protocol):
+class InversionModel(Protocol):
     """The rows with their fitted effects taken out, so that any others can be put back in.
 
     A *size* is a canonical correlation or an explained variance, on a scale where its sampling error is about even.
@@ -69,7 +69,7 @@ class RootModel(Protocol):
     df: Array  # of those
     threshold: float  # below which a true size is lost in the noise
 
-    def roots(self, lower: Array, candidates: Array) -> Array:
+    def sizes_in(self, lower: Array, candidates: Array) -> Array:
         """The ordered sizes that each candidate shows in rows whose products have this Cholesky factor."""
 
     def quantity(self, sizes: Array) -> Array: ...
@@ -80,7 +80,7 @@ class RootModel(Protocol):
 
 @runtime_checkable
 class InvertsTest(Protocol):
-    def root_model(self, sheet: Sheet, weights: Array | None, units: Array) -> RootModel | None:
+    def inversion_model(self, sheet: Sheet, weights: Array | None, units: Array) -> InversionModel | None:
         """For intervals by test inversion, or None if this fit has none. `units` holds each row's cluster."""
 
 

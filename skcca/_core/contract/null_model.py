@@ -23,7 +23,7 @@ class NullModel(Protocol):
 
     name: str
     observed: Array  # one value for each component tested
-    n_moved: int  # how many sets are permuted independently
+    n_permuted: int  # how many sets are permuted independently
 
     def __call__(self, draws: Draws) -> Array:
         """Of shape (replicates, components); NaN where a fit failed."""

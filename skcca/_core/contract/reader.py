@@ -63,4 +63,4 @@ class RowReader:
 
     def completed(self, sheet: Sheet, *, noisy: bool = False) -> Sheet:
         """With any missing values at their conditional means, or at one draw from their conditional distribution."""
-        return self._model._filled(sheet, None, np.random.default_rng(0) if noisy else None)
+        return self._model._imputed(sheet, None, np.random.default_rng(0) if noisy else None)

@@ -23,7 +23,7 @@ from ..storage import Stored
 from ..tables.labels import joined_labels
 from ..tables.table import Summary, Table
 from ..types import Array, TooLittleData
-from .migrations import add_new_parameters, from_format_1
+from .migrations import add_new_parameters, from_format_1, from_format_2
 from .output import staying_lazy
 from .scoring import RowScorer
 
@@ -36,7 +36,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     """Fitted attributes, private ones too, end in an underscore and hold arrays, plain containers or `Stored`."""
 
     _adapter: ClassVar[type[Adapter]]
-    _gap_method: ClassVar[str] = "em"
+    _missing_method: ClassVar[str] = "em"
     _takes_factors: ClassVar[bool] = True  # as members of its sets
     _removes_covariates: ClassVar[bool] = False  # whether `_solve` does so itself, and so gets the moments as given
     covariates: Any = None
@@ -108,7 +108,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _begin(self, headers: dict[str, Any], rows: Rows | None = None) -> Source | None:
         """Settle the columns and the parameters. A matrix has no `rows`."""
         check_count("n_components", self.n_components, optional=True)
-        check_choice("missing", self.missing, ("raise", "drop", self._gap_method))
+        check_choice("missing", self.missing, ("raise", "drop", self._missing_method))
         tables = list(headers.values())
         if "X" in headers and not isinstance(tables[0], np.ndarray):
             validate_data(self, tables[0], skip_check_array=True)
@@ -155,9 +155,9 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         n = moments.n
         self.n_samples_ = None if math.isinf(n) else int(n) if n == int(n) else n
         self.n_dropped_: int | None = moments.dropped
-        self._imputed_, self._gap_model_ = moments.imputed, None
+        self._imputed_, self._imputation_moments_ = moments.imputed, None
         if self.missing == "em" and moments.rows > len(moments.mean):
-            self._gap_model_ = moments.as_plain()
+            self._imputation_moments_ = moments.as_plain()
         self._weighting_ = int(moments.weighting)
         factors = self._new_encoder(True).factor_columns() if self._columns_.levels else {}
         self._level_shares_ = {j: moments.mean[each] for j, each in factors.items() if not moments.mean[each].all()}
@@ -234,7 +234,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         check_is_fitted(self)
         size = "" if self.n_samples_ is None else f", n = {self.n_samples_:.10g}"
         size += f", {self.n_dropped_} incomplete row(s) dropped" if self.n_dropped_ else ""
-        size += ", gaps estimated by EM" if self._imputed_ else ""
+        size += ", missing values estimated by EM" if self._imputed_ else ""
         return Summary(f"{type(self).__name__}{size}", self._summary_tables())
 
     @property
@@ -250,6 +250,10 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _from_format_1(cls, state: dict[str, Any]) -> None:
         if "_labels_" in state:
             from_format_1(state)
+
+    @classmethod
+    def _from_format_2(cls, state: dict[str, Any]) -> None:
+        from_format_2(state)
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "n_components_")

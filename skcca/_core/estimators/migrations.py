@@ -34,6 +34,12 @@ def from_format_1(state: dict[str, Any]) -> None:
         state["_weighting_"] = int(_weighting(state))
 
 
+def from_format_2(state: dict[str, Any]) -> None:
+    for old, new in (("_gap_model_", "_imputation_moments_"), ("_roots_", "_spectrum_")):
+        if old in state:
+            state[new] = state.pop(old)
+
+
 def _weighting(state: dict[str, Any]) -> Weighting:
     """As far as the total weight shows it."""
     moments = state.get("_moments_", {"weight": 0, "rows": 0})

@@ -217,22 +217,22 @@ class WeightedSumEstimator(PairedEstimator):
         if moments.adjustment is not None:
             adjustments = list(map(moments.covariate_weights, columns, weights))
         roots = [moments.unadjusted.columns(each) for each in columns]
-        factors = [reciprocal(column_lengths(each)) for each in scores]
-        signs = leading_signs(roots[0].T @ (scores[0] * factors[0])) if orient else np.ones(len(factors[0]))
-        factors = [factor * signs for factor in factors]
-        x_scores, y_scores, sd = scores[0] * factors[0], scores[1] * factors[1], moments.sd
+        scalings = [reciprocal(column_lengths(each)) for each in scores]
+        signs = leading_signs(roots[0].T @ (scores[0] * scalings[0])) if orient else np.ones(len(scalings[0]))
+        scalings = [scaling * signs for scaling in scalings]
+        x_scores, y_scores, sd = scores[0] * scalings[0], scores[1] * scalings[1], moments.sd
         self._set_structure(roots[0], roots[1], x_scores, y_scores)
         self._y_correlations_ = y_scores.T @ y_scores
         self._x_sd_, self._x_correlations_, unit = sd[columns[0]], x_scores.T @ x_scores, reciprocal(sd)[:, None]
         self.x_mean_, self.y_mean_ = (moments.mean[each] for each in columns)
-        self.x_weights_, self.y_weights_ = weights[0] * factors[0], weights[1] * factors[1]
+        self.x_weights_, self.y_weights_ = weights[0] * scalings[0], weights[1] * scalings[1]
         if np.count_nonzero(sd) < len(sd):
             self.x_weights_[sd[columns[0]] == 0] = self.y_weights_[sd[columns[1]] == 0] = 0
         self.x_raw_weights_ = self.x_weights_ * unit.take(columns[0], axis=0)
         self.y_raw_weights_ = self.y_weights_ * unit.take(columns[1], axis=0)
         self._covariate_mean_ = moments.mean[self._covariates]
         self._adjustments_ = [
-            each * factor * unit[self._covariates] for each, factor in zip(adjustments or (), factors)
+            each * scaling * unit[self._covariates] for each, scaling in zip(adjustments or (), scalings)
         ]
         return signs
 

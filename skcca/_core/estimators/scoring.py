@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
 from ..alerts import warn
-from ..algebra.conditional import fill_gaps
+from ..algebra.imputation import impute
 from ..algebra.linalg import unit_columns
 from ..algebra.moments import Moments
 from ..input.columns import Columns
@@ -22,7 +22,7 @@ from ..types import Array, TooLittleData
 
 class RowScorer(BaseEstimator):
     missing: str
-    _gap_model_: dict[str, Any] | None  # the moments by which gaps are filled
+    _imputation_moments_: dict[str, Any] | None  # the moments by which missing values are filled
     _columns_: Columns
     _covariate_mean_: Array
     _adjustments_: list[Array]  # for each set, the raw weights of the covariates that its scores subtract
@@ -81,7 +81,7 @@ class RowScorer(BaseEstimator):
         return moments.root
 
     def _estimated_root(self, X: Any, y: Any, sample_weight: Any) -> Array | None:
-        """The same from the rows' own maximum-likelihood moments; None if they have no gaps, or too few values."""
+        """The same from the rows' own maximum-likelihood moments; None if they are complete, or too few."""
         self._require_y(y)
         source = self._open(X, y, sample_weight)
         if not isinstance(source.rows, LocalRows):
@@ -103,17 +103,17 @@ class RowScorer(BaseEstimator):
         """Of the given sets; by default, of all that the sheet reaches."""
         if sets is None:
             sets = [j for j, variables in enumerate(self._columns_.set_variables) if variables[0] < sheet.width]
-        return [self._net_scores(self._filled(sheet, self._informants(j)), j) for j in sets]
+        return [self._net_scores(self._imputed(sheet, self._informants(j)), j) for j in sets]
 
     def _held_out_scores(self, sheet: Sheet) -> list[Array]:
-        """No set fills another's gaps, which would lend them the fit's correlation. A row that lacks a set is NaN."""
+        """No set is imputed from another, which would lend them the fit's correlation. A row that lacks a set is NaN."""
         if self.missing != "em":
             return self._scores(sheet)
         return [
             np.where(
                 np.isnan(sheet.columns(variables)).all(axis=1, keepdims=True),
                 np.nan,
-                self._net_scores(self._filled(sheet, self._informants(j)), j),
+                self._net_scores(self._imputed(sheet, self._informants(j)), j),
             )
             for j, variables in enumerate(self._columns_.set_variables)
         ]
@@ -127,18 +127,20 @@ class RowScorer(BaseEstimator):
     def _informants(self, j: int) -> Array:
         return np.concatenate([self._columns_.covariate_variables, self._columns_.set_variables[j]])
 
-    def _filled(self, sheet: Sheet, variables: Array | None = None, rng: np.random.Generator | None = None) -> Sheet:
-        """Under EM, the sheet with the gaps of these variables at their expectations given the rest, or at a draw."""
+    def _imputed(self, sheet: Sheet, variables: Array | None = None, rng: np.random.Generator | None = None) -> Sheet:
+        """Under EM, the sheet with these variables imputed: by their conditional means, or by a draw."""
         if self.missing != "em":
             return sheet
         variables = np.arange(sheet.width) if variables is None else variables
         if not np.isnan(values := sheet.columns(variables)).any():
             return sheet
-        if self._gap_model_ is None:
+        if self._imputation_moments_ is None:
             raise ValueError(
-                "This fit had too few rows to fill gaps by EM. Impute them, or fit to more rows than columns."
+                "This fit had too few rows to fill missing values by EM. Impute them, or fit to more rows than columns."
             )
-        return sheet.replaced(variables, fill_gaps(values.astype(float), Moments(**self._gap_model_), variables, rng))
+        return sheet.replaced(
+            variables, impute(values.astype(float), Moments(**self._imputation_moments_), variables, rng)
+        )
 
     def _score_alone(self, rows: Rows, places: list[Array], sets: Sequence[int]) -> list[Any]:
         """The scores of some sets, from tables that need hold no others."""

@@ -80,8 +80,8 @@ class ViewsEstimator(CanonicalEstimator):
         self.view_names_ = list(self._columns_.sets)
 
     def _scores(self, sheet: Sheet, sets: Sequence[int] | None = None) -> list[Array]:
-        """Every view that is given helps to fill the gaps, so a row that lacks a whole view is scored too."""
-        return super()._scores(self._filled(sheet), sets)
+        """Every view that is given helps to fill the missing values, so a row that lacks a whole view is scored too."""
+        return super()._scores(self._imputed(sheet), sets)
 
     def _summary_tables(self) -> dict[str, Table]:
         names, variables = self.view_names_, self._variable_labels()

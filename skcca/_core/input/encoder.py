@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..algebra.incomplete import incomplete_moments
+from ..algebra.em import em_moments
 from ..algebra.moments import SMALLEST, Moments
 from ..types import Array, Weighting
 from .columns import Columns
@@ -59,7 +59,7 @@ class Encoder:
         return {position: self.columns.variables(np.array([position])) for position in self.columns.levels}
 
     def expand(self, parts: list[Array]) -> list[Array]:
-        """From a block of rows to the columns whose moments the solver needs."""
+        """From a chunk of rows to the columns whose moments the solver needs."""
         return parts
 
     def precision(self) -> Array:
@@ -82,7 +82,7 @@ class Encoder:
         usable = self.usable_weights(sheet, weights)
         try:
             if self.missing == "em" and not sheet.complete().all():
-                moments = self._moments_with_gaps(sheet, weights)
+                moments = self._em_moments(sheet, weights)
             elif self.columns.levels and compress and len(sheet) > sheet.width:
                 moments = self._moments_with_factors(sheet, usable)
             else:
@@ -100,10 +100,10 @@ class Encoder:
         offered = len(sheet) if weights is None else np.count_nonzero(weights)
         return replace(moments, weighting=weighting, dropped=int(offered - moments.rows))
 
-    def _moments_with_gaps(self, sheet: Sheet, weights: Array | None) -> Moments:
+    def _em_moments(self, sheet: Sheet, weights: Array | None) -> Moments:
         self.check_finite(sheet)
         values, owners = np.hstack(sheet.parts, dtype=float), self.columns.owners
-        return incomplete_moments(values, weights, self.precision(), lambda j: self.columns.where(owners[j]))
+        return em_moments(values, weights, self.precision(), lambda j: self.columns.where(owners[j]))
 
     def _moments_with_factors(self, sheet: Sheet, weights: Array | None) -> Moments:
         """A full set of indicators is singular, and would cost a second pass. So a common one is left to the end."""

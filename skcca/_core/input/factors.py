@@ -59,7 +59,7 @@ def find_levels(positions: Array, columns: Columns, headers: list[Any], source: 
 
 
 def indicators(column: Column, levels: Array, where: str, shares: Array | None) -> Array:
-    """NaN for a gap. A level with none of the fit's `shares` of the rows stands for the average of the others."""
+    """NaN where missing. A level with none of the fit's `shares` of the rows stands for the average of the others."""
     position = {level: code for code, level in enumerate(levels.tolist())}
     if column.codes is not None and column.categories is not None:
         codes = np.array([*(position.get(level, -2) for level in column.categories), -1])[column.codes]
@@ -85,5 +85,5 @@ def indicators(column: Column, levels: Array, where: str, shares: Array | None) 
 
 
 def _tidy(level: Any) -> Any:
-    """Whole codes become floats beside a gap, which should not show in their labels."""
+    """Whole codes become floats beside a missing value, which should not show in their labels."""
     return int(level) if isinstance(level, float) and level.is_integer() else level

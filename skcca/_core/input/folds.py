@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..algebra.conditional import fill_gaps, row_patterns
+from ..algebra.imputation import impute, row_patterns
 from ..algebra.moments import Moments
 from ..types import Array
 from .encoder import Encoder
@@ -38,7 +38,7 @@ def local_folds(
             trained = moments_of(train)
             yield Fold(
                 trained,
-                _tests_with_gaps(sheet.rows(test), None if weights is None else weights[test], trained, encoder),
+                _incomplete_tests(sheet.rows(test), None if weights is None else weights[test], trained, encoder),
             )
             continue
         held_out = moments_of(test)
@@ -46,11 +46,11 @@ def local_folds(
         yield Fold((total.without(held_out) if complements else None) or moments_of(train), [(held_out, 1.0)])
 
 
-def _tests_with_gaps(sheet: Sheet, weights: Array | None, train: Moments, encoder: Encoder) -> list[Any]:
+def _incomplete_tests(sheet: Sheet, weights: Array | None, train: Moments, encoder: Encoder) -> list[Any]:
     """X is filled from X alone, and each target is judged on the rows that have it."""
     targets = encoder.columns.set_variables[1]
     x, y = (sheet.columns(each).astype(float) for each in (np.arange(targets[0]), targets))
-    parts, seen = [fill_gaps(x, train, np.arange(targets[0])), np.nan_to_num(y)], ~np.isnan(y)
+    parts, seen = [impute(x, train, np.arange(targets[0])), np.nan_to_num(y)], ~np.isnan(y)
     patterns, weights = row_patterns(seen.T)[0], np.ones(len(y)) if weights is None else weights
     masks = (patterns == each for each in np.unique(patterns))
     return [(Moments.from_rows(parts, weights * seen[:, mask.argmax()]), mask) for mask in masks]

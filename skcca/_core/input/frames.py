@@ -34,7 +34,7 @@ class Column(NamedTuple):
     values: Array
     categories: list[Any] | None = None
     ordered: bool = False
-    codes: Array | None = None  # positions among the categories, where the type stores them; -1 for a gap
+    codes: Array | None = None  # positions among the categories, where the type stores them; -1 for a missing value
 
 
 class Header(NamedTuple):
@@ -68,7 +68,7 @@ def _as_container(data: Any, label: str) -> Any:
         raise TypeError(f"{label} is sparse, and centring needs dense data. Pass {label}.toarray().")
     if nw.dependencies.is_polars_lazyframe(data):
         raise TypeError(f"{label} is a lazy frame. Pass {label}.collect().")
-    # Through NumPy, these would lose their categories and their gaps.
+    # Through NumPy, these would lose their categories and their missing values.
     pandas, arrow, unnamed = sys.modules.get("pandas"), sys.modules.get("pyarrow"), f"{label.lower()}0"
     if pandas and isinstance(data, pandas.api.extensions.ExtensionArray | pandas.CategoricalIndex):
         data = pandas.Series(data)
@@ -145,7 +145,7 @@ def runs_of(flags: Sequence[bool]) -> Iterator[tuple[Array, bool]]:
 
 
 def columns_of(table: Any, *, exact: bool = False) -> Iterator[Column]:
-    """With `exact`, whole numbers and flags stay what they are beside a gap, as labels must. That is slower."""
+    """With `exact`, whole numbers and flags stay what they are beside missing ones, as labels must. That is slower."""
     if isinstance(table, np.ndarray):
         yield from (Column(values) for values in table.T)
     elif nw.dependencies.is_pandas_dataframe(table):
@@ -188,7 +188,7 @@ def _arrow_column(chunks: Any, exact: bool) -> Column:
 
 
 def _decoded(codes: Array, categories: Array, ordered: bool) -> Column:
-    """The code -1 is a gap, and so is a category that is one itself."""
+    """The code -1 is a missing value, and so is a category that is one itself."""
     values = np.append(categories.astype(object), [None])[codes] if (codes < 0).any() else categories[codes]
     known = ~is_missing(categories)
     return Column(values, categories[known].tolist(), ordered, codes if known.all() else None)

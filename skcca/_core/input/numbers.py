@@ -37,8 +37,10 @@ def diagnose_text(values: Array) -> tuple[str, str]:
         return texts[0], ""
     marks = f"read the file with na_values={list(dict.fromkeys(texts))[:3]}"
     if len(texts) == 1 and not _parses(str(entries[0])):
-        return texts[0], f"If the first row holds names, read it as the header (header=0); if this is a gap, {marks}."
-    return texts[0], f"The other entries are numbers. If this marks a gap, {marks}."
+        return texts[
+            0
+        ], f"If the first row holds names, read it as the header (header=0); if this is a missing value, {marks}."
+    return texts[0], f"The other entries are numbers. If this marks a missing value, {marks}."
 
 
 def _parses(text: str) -> bool:

@@ -10,7 +10,7 @@ from .frames import runs_of
 
 
 class Sheet:
-    """Arrays side by side, read as one table of variables without being joined. A gap is NaN."""
+    """Arrays side by side, read as one table of variables without being joined. A missing value is NaN."""
 
     def __init__(self, parts: Sequence[Array]) -> None:
         self.parts = list(parts)
@@ -38,7 +38,7 @@ class Sheet:
         return joined
 
     def placed(self, variables: Array) -> "Sheet":
-        """The sheet whose given variables are this one's columns. Any others before the last are gaps."""
+        """The sheet whose given variables are this one's columns. Any others before the last are missing values."""
         source = np.full(variables.max() + 1, -1)
         source[variables] = np.arange(len(variables))
         return Sheet(
@@ -73,7 +73,7 @@ class Sheet:
         return Sheet(parts)
 
     def complete(self) -> Array:
-        """Which rows have no gap."""
+        """Which rows have no missing value."""
         complete = np.ones(len(self), dtype=bool)
         for part in self.parts:
             if part.dtype.kind == "f":

@@ -14,7 +14,7 @@ from ..types import Array
 from .labels import component_labels, distinct
 
 _MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 40, 12, 160
-_GAP, _MAX_OPEN = "...", 2
+_ELLIPSIS, _MAX_OPEN = "...", 2
 # Inline, so that a saved file has them too.
 _TABLE = "border-collapse:collapse;margin:.4em 0;width:auto;font-family:sans-serif;font-size:.9em"
 _CELL = "padding:.2em .7em;border-bottom:1px solid #8884;text-align:"
@@ -40,12 +40,12 @@ class Table(Stored):
     def _cells(self) -> tuple[list[list[str]], str]:
         names = list(self.columns)
         rows, columns = _shown(len(self.index), _MAX_ROWS), _shown(len(names), _MAX_COLUMNS)
-        cells = [["", *(_GAP if j is None else names[j] for j in columns)]]
+        cells = [["", *(_ELLIPSIS if j is None else names[j] for j in columns)]]
         for i in rows:
             if i is None:
-                cells.append([_GAP] * len(cells[0]))
+                cells.append([_ELLIPSIS] * len(cells[0]))
             else:
-                entries = (_GAP if j is None else _format(self.columns[names[j]][i], names[j]) for j in columns)
+                entries = (_ELLIPSIS if j is None else _format(self.columns[names[j]][i], names[j]) for j in columns)
                 cells.append([self.index[i], *entries])
         size = f"{len(self.index)} rows and {len(names)} columns in all; to_frame() has them."
         return cells, f"{self.note} {size if None in rows + columns else ''}".strip()
@@ -177,7 +177,7 @@ def _block(html: str) -> str:
 
 
 def _shown(count: int, limit: int) -> list[int | None]:
-    if count <= limit + 1:  # the gap takes a place itself
+    if count <= limit + 1:  # the ellipsis takes a place itself
         return list(range(count))
     return [*range(limit // 2), None, *range(count - limit // 2, count)]
 
@@ -187,7 +187,7 @@ def _format(value: Any, column: str) -> str:
         return "yes" if value else "no"
     if not isinstance(value, float | np.floating):
         text = str(value)
-        return text if len(text) <= _MAX_TEXT else f"{text[:_MAX_TEXT]} {_GAP}"
+        return text if len(text) <= _MAX_TEXT else f"{text[:_MAX_TEXT]} {_ELLIPSIS}"
     value = float(value)
     if math.isnan(value):
         return ""

@@ -18,7 +18,7 @@ from ..._core.threads import single_threaded
 from ..._core.types import Array, TooLittleData
 from .._study.batches import run_batches
 from .._study.pipelines import split_pipeline
-from .._study.sampling import Design, design_of
+from .._study.sampling import SamplingPlan, read_plan
 from .._study.subject import Subject, fit_rows
 
 _SHOWN = 10
@@ -104,26 +104,26 @@ def influence(
     ((20, 3), 9)
     """
     split_pipeline(estimator)
-    design = design_of(X, y, sample_weight, None, "clusters", blocks=None, clusters=None)
+    plan = read_plan(X, y, sample_weight, None, "clusters", blocks=None, clusters=None)
     with single_threaded():
-        subject = Subject(estimator, X, y, design)
+        subject = Subject(estimator, X, y, plan)
         fit, rows = subject.fit, subject.rows
         estimate, own = (
             fit.strengths(),
             fit.reader.moments(fit.reader.completed(subject.sheet), subject.weights, compress=False),
         )
-        leverage, correlations = np.full(design.n, np.nan), np.full((design.n, len(estimate)), np.nan)
+        leverage, correlations = np.full(plan.n, np.nan), np.full((plan.n, len(estimate)), np.nan)
         shares = 1 / len(rows) if subject.weights is None else subject.weights / subject.weights.sum()
         leverage[rows] = shares + (own.whiten(np.arange(len(own.mean))).basis ** 2).sum(axis=1)
     refit: Callable[[int], Adapter] = partial(
-        _downdated, fit, subject.sheet, subject.weights, None if subject.has_gaps else own.with_rows(own.root)
+        _downdated, fit, subject.sheet, subject.weights, None if subject.has_missing else own.with_rows(own.root)
     )
     if subject.has_head:
-        refit = partial(_whole, estimator, X, y, design, rows)
+        refit = partial(_whole, estimator, X, y, plan, rows)
     work = partial(_batch, refit, len(estimate))
     correlations[rows] = np.vstack(list(run_batches(work, len(rows), subject.sheet.width, n_jobs, progress)))
     table = tables_in(X)[0]
-    labels = list(table.index if hasattr(table, "iloc") else range(design.n))
+    labels = list(table.index if hasattr(table, "iloc") else range(plan.n))
     return InfluenceResult(leverage, correlations, estimate, labels)
 
 
@@ -134,8 +134,8 @@ def _downdated(fit: Adapter, sheet: Sheet, weights: Array | None, total: Moments
     return fit.refit(moments or fit.reader.moments(sheet, kept))
 
 
-def _whole(estimator: Any, X: Any, y: Any, design: Design, rows: Array, i: int) -> Adapter:
-    return fit_rows(estimator, X, y, design, np.delete(np.arange(design.n), rows[i]))[1]
+def _whole(estimator: Any, X: Any, y: Any, plan: SamplingPlan, rows: Array, i: int) -> Adapter:
+    return fit_rows(estimator, X, y, plan, np.delete(np.arange(plan.n), rows[i]))[1]
 
 
 def _batch(refit: Callable[[int], Adapter], count: int, batch: range) -> Array:

@@ -13,7 +13,7 @@ from ..._core.input.selection import select, select_covariates
 from ..._core.tables.table import Table, Tabular
 from ..._core.types import Array
 from .._study.pipelines import split_pipeline
-from .._study.sampling import design_of
+from .._study.sampling import read_plan
 from .._study.subject import fit_model, warn_of_lost_weights
 from .._study.terms import read_selections, with_terms
 
@@ -78,8 +78,8 @@ def partition_variance(
     >>> round(partition_variance(PartialConstrainedRA(), X, y, sets).fractions["strength",], 3)
     0.189
     """
-    design = design_of(X, y, sample_weight, None, "blocks", blocks=None, clusters=None)
-    warn_of_lost_weights(estimator, design)
+    plan = read_plan(X, y, sample_weight, None, "blocks", blocks=None, clusters=None)
+    warn_of_lost_weights(estimator, plan)
     head, fit = split_pipeline(clone(estimator))
     table = as_table(head.fit_transform(X, y), "X")
     covariates = select_covariates(getattr(fit.model, "covariates", None), table)
@@ -88,7 +88,7 @@ def partition_variance(
         raise ValueError(f"sets must hold two to four sets; got {len(chosen)}.")
     used = np.sort(np.concatenate([covariates, *chosen.values()]))
     _narrow(fit.model, table, used, covariates)
-    table, weights = subtable(table, used), design.weights_for(fit)
+    table, weights = subtable(table, used), plan.weights_for(fit)
     model = with_terms(fit)
     moments = fit_model(fit, table, y, weights).reader.moments(fit.reader.read(table, y), weights)
     groups = [each for size in range(len(chosen)) for each in combinations(chosen, size + 1)]

@@ -10,7 +10,7 @@ from ..._core.alerts import warn
 from ..._core.input.splits import groups_for
 from ..._core.params import check_count, is_integer, seed_from
 from ..._core.types import Array
-from .._study.sampling import Design
+from .._study.sampling import SamplingPlan
 
 
 @dataclass
@@ -19,7 +19,7 @@ class RandomFolds:
 
     n_folds: int
     n_repeats: int
-    design: Design
+    plan: SamplingPlan
     seed: int
 
     def __len__(self) -> int:
@@ -27,30 +27,28 @@ class RandomFolds:
 
     def __getitem__(self, i: int) -> tuple[Array, Array]:
         repeat, fold = divmod(i, self.n_folds)
-        places = np.random.default_rng([self.seed, repeat]).permutation(self.design.n_units)
-        places = np.argsort(np.lexsort((places, self.design.unit_blocks)))  # dealt out block by block
-        held_out = places[self.design.units] % self.n_folds == fold
+        places = np.random.default_rng([self.seed, repeat]).permutation(self.plan.n_units)
+        places = np.argsort(np.lexsort((places, self.plan.unit_blocks)))  # dealt out block by block
+        held_out = places[self.plan.units] % self.n_folds == fold
         return np.flatnonzero(~held_out), np.flatnonzero(held_out)
 
 
-def splits_of(cv: Any, n_repeats: int, design: Design, y: Any, classifier: bool, random_state: Any) -> Any:
+def splits_of(cv: Any, n_repeats: int, plan: SamplingPlan, y: Any, classifier: bool, random_state: Any) -> Any:
     splits: Any
     if cv is None or is_integer(cv):
         check_count("cv", cv, low=2, optional=True)
-        if (cv or 2) > design.n_units:
-            raise ValueError(f"cv asks for {cv or 2} folds of {design.n_units} row(s) or cluster(s). Use fewer.")
-        splits = RandomFolds(cv or 2, n_repeats, design, seed_from(random_state))
+        if (cv or 2) > plan.n_units:
+            raise ValueError(f"cv asks for {cv or 2} folds of {plan.n_units} row(s) or cluster(s). Use fewer.")
+        splits = RandomFolds(cv or 2, n_repeats, plan, seed_from(random_state))
     elif n_repeats > 1:
         raise ValueError(
             "n_repeats applies to random folds. With a splitter, use one that repeats, such as RepeatedKFold."
         )
     else:
-        rows, splitter = np.arange(design.n), check_cv(cv, y, classifier=classifier)
-        if design.blocks is not None and design.clusters is None and groups_for(cv, rows) is None:
+        rows, splitter = np.arange(plan.n), check_cv(cv, y, classifier=classifier)
+        if plan.blocks is not None and plan.clusters is None and groups_for(cv, rows) is None:
             raise ValueError("This splitter would ignore the blocks. Pass an integer cv, or a splitter of groups.")
-        splits = [
-            tuple(rows[each] for each in split) for split in splitter.split(rows, y, groups_for(cv, design.groups))
-        ]
+        splits = [tuple(rows[each] for each in split) for split in splitter.split(rows, y, groups_for(cv, plan.groups))]
     sizes = [tuple(map(len, splits[i])) for i in range(min(len(splits), 1000))]
     if not sizes or min(train for train, _ in sizes) < 3 or sum(test for _, test in sizes) < 3:
         raise ValueError(
@@ -59,6 +57,6 @@ def splits_of(cv: Any, n_repeats: int, design: Design, y: Any, classifier: bool,
     return splits
 
 
-def check_splits_keep_clusters(splits: Any, design: Design) -> None:
-    if design.clusters is not None and np.isin(*(design.units[rows] for rows in splits[0])).any():
+def check_splits_keep_clusters(splits: Any, plan: SamplingPlan) -> None:
+    if plan.clusters is not None and np.isin(*(plan.units[rows] for rows in splits[0])).any():
         warn("cv splits clusters, so the held-out correlations are too high. Pass an integer cv, or GroupKFold.")

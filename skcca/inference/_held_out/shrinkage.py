@@ -19,8 +19,8 @@ from ..._core.tables.table import Table, Tabular
 from ..._core.types import DERIVED, Array, TooLittleData
 from .._study.batches import report_failures, run_batches
 from .._study.containers import take_rows
-from .._study.pipelines import Head, split_pipeline
-from .._study.sampling import Design, design_of
+from .._study.pipelines import EarlierSteps, split_pipeline
+from .._study.sampling import SamplingPlan, read_plan
 from .._study.subject import fit_rows, warn_of_lost_weights
 from .folds import check_splits_keep_clusters, splits_of
 
@@ -133,14 +133,14 @@ def shrinkage(
     """
     check_count("n_repeats", n_repeats)
     split_pipeline(estimator)
-    design = design_of(X, y, sample_weight, groups, "clusters", blocks=blocks, clusters=clusters)
-    warn_of_lost_weights(estimator, design)
+    plan = read_plan(X, y, sample_weight, groups, "clusters", blocks=blocks, clusters=clusters)
+    warn_of_lost_weights(estimator, plan)
     check_beside(X, "y", y)
     check_indexes({f"X[{j}]": table for j, table in enumerate(tables_in(X))})
-    splits = splits_of(cv, n_repeats, design, y, is_classifier(estimator), random_state)
-    check_splits_keep_clusters(splits, design)
-    work = partial(_batch, estimator, X, y, design, splits)
-    outcomes = [each for batch in run_batches(work, len(splits), design.n, n_jobs, progress) for each in batch]
+    splits = splits_of(cv, n_repeats, plan, y, is_classifier(estimator), random_state)
+    check_splits_keep_clusters(splits, plan)
+    work = partial(_batch, estimator, X, y, plan, splits)
+    outcomes = [each for batch in run_batches(work, len(splits), plan.n, n_jobs, progress) for each in batch]
     folds = [each for each in outcomes if not isinstance(each, str)]
     cause = next((each for each in outcomes if isinstance(each, str)), "")
     report_failures(len(splits) - len(folds), len(splits), 1, cause)
@@ -160,13 +160,13 @@ class _Fold(NamedTuple):
     fit: Adapter | None
 
 
-def _batch(estimator: Any, X: Any, y: Any, design: Design, splits: Any, batch: range) -> list[_Fold | str]:
+def _batch(estimator: Any, X: Any, y: Any, plan: SamplingPlan, splits: Any, batch: range) -> list[_Fold | str]:
     outcomes: list[_Fold | str] = []
-    probe = np.unique(np.linspace(0, design.n - 1, _PROBES).astype(int))
+    probe = np.unique(np.linspace(0, plan.n - 1, _PROBES).astype(int))
     for i in batch:
         train, test = splits[i]
         try:
-            head, fit = fit_rows(estimator, X, y, design, train)
+            head, fit = fit_rows(estimator, X, y, plan, train)
             with all_quietly():
                 scores = _scores(head, fit, X, y, test)
                 # A held-out answer that the fit has not seen is an error, which other rows must not add to.
@@ -176,9 +176,7 @@ def _batch(estimator: Any, X: Any, y: Any, design: Design, splits: Any, batch: r
         except (TooLittleData, np.linalg.LinAlgError) as error:
             outcomes.append(f"One failure: {error}")
             continue
-        weights = np.where(
-            np.isnan(scores).any(axis=(0, 2)), 0, 1.0 if design.weights is None else design.weights[test]
-        )
+        weights = np.where(np.isnan(scores).any(axis=(0, 2)), 0, 1.0 if plan.weights is None else plan.weights[test])
         products = score_products(np.nan_to_num(scores), weights)
         held_out = fit.held_out_strengths(pooled_correlations(products))
         held_out = held_out if np.count_nonzero(weights) > 2 else np.full(len(held_out), np.nan)
@@ -187,7 +185,7 @@ def _batch(estimator: Any, X: Any, y: Any, design: Design, splits: Any, batch: r
     return outcomes
 
 
-def _scores(head: Head, fit: Adapter, X: Any, y: Any, rows: Array) -> Array:
+def _scores(head: EarlierSteps, fit: Adapter, X: Any, y: Any, rows: Array) -> Array:
     return np.array(fit.reader.scores(fit.reader.read(head.transform(take_rows(X, rows)), take_rows(y, rows))))
 
 

@@ -17,11 +17,11 @@ from ..._core.types import DERIVED, Array
 from .._study.assumptions import check_independence
 from .._study.batches import report_failures, run_batches
 from .._study.pipelines import split_pipeline
-from .._study.sampling import design_of
+from .._study.sampling import read_plan
 from .._study.subject import Subject
-from .checks import check_design, check_extremes, check_replicates, check_tails
+from .checks import check_extremes, check_plan, check_replicates, check_tails
 from .inversion import Inversion
-from .limits import Interval, Spread, calibrated_interval, expanded_tail, heavy_tail, percentile_interval
+from .limits import Interval, ReplicateSummary, calibrated_interval, expanded_tail, heavy_tail, percentile_interval
 from .replicates import Replicates
 from .resampler import Batch, Resampler, flatten
 
@@ -200,40 +200,40 @@ def bootstrap(
     check_number("confidence_level", confidence_level, high=1, strict=True)
     check_choice("method", method, ("calibrated", "percentile"))
     split_pipeline(estimator)
-    design = design_of(X, y, sample_weight, groups, "clusters", blocks=blocks, clusters=clusters)
+    plan = read_plan(X, y, sample_weight, groups, "clusters", blocks=blocks, clusters=clusters)
     with single_threaded():
-        subject = Subject(estimator, X, y, design)
+        subject = Subject(estimator, X, y, plan)
         if subject.refits_all:
             raise ValueError(
                 "bootstrap cannot follow weights through steps that use y or chance, since the columns would change "
                 "between replicates. Fix their random_state, or bootstrap the final estimator on its own input."
             )
-        fit, design, order = subject.fit, subject.design, np.arange(subject.fit.model.n_components_)
-        check_design(design)
+        fit, plan, order = subject.fit, subject.plan, np.arange(subject.fit.model.n_components_)
+        check_plan(plan)
         check_independence(subject)
         roots = (
-            fit.root_model(subject.sheet, subject.weights, design.units)
-            if method == "calibrated" and isinstance(fit, InvertsTest) and not subject.has_gaps
+            fit.inversion_model(subject.sheet, subject.weights, plan.units)
+            if method == "calibrated" and isinstance(fit, InvertsTest) and not subject.has_missing
             else None
         )
         inversion = None if roots is None else Inversion(roots, len(order), n_resamples)
         work = Resampler(subject, inversion, seed_from(random_state))
     quantities = fit.quantities(order, np.ones((len(fit.reader.columns.sets), len(order))))
-    tail = design_tail = (1 - confidence_level) / 2
+    tail = plan_tail = (1 - confidence_level) / 2
     if method == "calibrated":
-        design_tail = expanded_tail(confidence_level, design)
-        tail = min(design_tail, heavy_tail(confidence_level, work.reference, design))
-    spreads, batches = _run(work, quantities, tail, method, n_resamples, n_jobs, progress)
+        plan_tail = expanded_tail(confidence_level, plan)
+        tail = min(plan_tail, heavy_tail(confidence_level, work.reference, plan))
+    summaries, batches = _run(work, quantities, tail, method, n_resamples, n_jobs, progress)
     intervals = {
-        name: calibrated_interval(quantities[name].kind, spread, tail)
+        name: calibrated_interval(quantities[name].kind, replicates, tail)
         if method == "calibrated"
-        else percentile_interval(spread)
-        for name, spread in spreads.items()
+        else percentile_interval(replicates)
+        for name, replicates in summaries.items()
     }
     tied, fitted = None, [each for each in batches if len(each.strengths)]
     if inversion is not None:
         sizes = inversion.limits(
-            np.array([each for batch in batches for each in batch.inverted]), confidence_level, design_tail
+            np.array([each for batch in batches for each in batch.inverted]), confidence_level, plan_tail
         )
         intervals["correlations"] = intervals["correlations"].including(Interval(*inversion.model.correlations(sizes)))
         intervals[inversion.model.name] = Interval(*inversion.model.quantity(sizes))
@@ -257,7 +257,7 @@ def bootstrap(
             quantities[name].axes,
             corrected,
         )
-        for (name, each), (low, corrected, high) in zip(spreads.items(), intervals.values())
+        for (name, each), (low, corrected, high) in zip(summaries.items(), intervals.values())
     }
     frequency = (
         np.sum([each.selected for each in fitted], axis=0) / len(strengths) if isinstance(fit, Selects) else None
@@ -276,7 +276,7 @@ def _run(
     count: int,
     n_jobs: int | None,
     progress: bool,
-) -> tuple[dict[str, Spread], list[Batch]]:
+) -> tuple[dict[str, ReplicateSummary], list[Batch]]:
     """The spread of each quantity, and the batches without their rows."""
     estimate, batches = flatten(quantities), []
     size = max(len(estimate), len(work.sheet), min(len(work.sheet), len(work.fit.reader.variable_labels())) ** 2)
@@ -291,4 +291,4 @@ def _run(
     fields = np.array([estimate, replicates.bias, replicates.standard_error, replicates.sign_crossing, *quantiles])
     parts = np.split(fields, np.cumsum([each.values.size for each in quantities.values()])[:-1], axis=1)
     shaped = (part.reshape(len(part), *each.values.shape) for part, each in zip(parts, quantities.values()))
-    return {name: Spread(*part) for name, part in zip(quantities, shaped)}, batches
+    return {name: ReplicateSummary(*part) for name, part in zip(quantities, shaped)}, batches

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._core.alerts import warn
 from ..._core.types import Array
-from .._study.sampling import Design
+from .._study.sampling import SamplingPlan
 from .limits import fisher
 
 _FEW_CLUSTERS = 20
@@ -17,17 +17,17 @@ _AGREEMENT, _STRAY_SHARE = 0.8, 0.1
 _EXTREME, _ROW_SHARE = 4.5, 0.15  # in standard deviations; of a correlation
 
 
-def check_design(design: Design) -> None:
-    if design.n_units == design.n_blocks:
-        fault = "There is a single cluster" if design.blocks is None else "Each block holds a single row or cluster"
+def check_plan(plan: SamplingPlan) -> None:
+    if plan.n_units == plan.n_blocks:
+        fault = "There is a single cluster" if plan.blocks is None else "Each block holds a single row or cluster"
         raise ValueError(f"{fault}, so every replicate would be the same. Give at least 2.")
-    if design.clusters is not None and design.n_units - design.n_blocks + 1 < _FEW_CLUSTERS:
+    if plan.clusters is not None and plan.n_units - plan.n_blocks + 1 < _FEW_CLUSTERS:
         warn(
-            f"There are {design.n_units} clusters, so standard errors and intervals are too small. About "
+            f"There are {plan.n_units} clusters, so standard errors and intervals are too small. About "
             f"{_FEW_CLUSTERS} are needed, and one more for each block. If these are all the sites of interest, pass "
             "them as blocks."
         )
-    elif (lone := np.bincount(design.unit_blocks) == 1).sum() > 0.1 * design.n_units:
+    elif (lone := np.bincount(plan.unit_blocks) == 1).sum() > 0.1 * plan.n_units:
         warn(f"{lone.sum()} blocks hold a single row or cluster, which never varies. Merge them with like blocks.")
 
 

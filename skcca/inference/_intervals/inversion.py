@@ -1,11 +1,11 @@
-"""Intervals for ordered roots, as the true values that a resampling test would not reject."""
+"""Intervals for ordered sizes, as the true values that a resampling test would not reject."""
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import ndtri
 
 from ..._core.algebra.resampled import weighted_gram
-from ..._core.contract.abilities import RootModel
+from ..._core.contract.abilities import InversionModel
 from ..._core.types import Array
 from .limits import student_tail
 
@@ -17,9 +17,9 @@ _LEAST_REPLICATES, _BUDGET = 200, 10  # candidates evaluated, for each replicate
 
 
 class Inversion:
-    """Each root in turn runs over a grid, with the others at their shrunken values but kept in order."""
+    """Each size in turn runs over a grid, with the others at their shrunken values but kept in order."""
 
-    def __init__(self, model: RootModel, count: int, n_resamples: int) -> None:
+    def __init__(self, model: InversionModel, count: int, n_resamples: int) -> None:
         self.model, self.count, anchors = model, count, [0]
         while anchors[-1] < count - 1:
             anchors.append(min(anchors[-1] + 1 if len(anchors) < _EACH else int(1.5 * anchors[-1] + 1), count - 1))
@@ -34,17 +34,17 @@ class Inversion:
                 candidates[-1][k] = size
         self.candidates = np.array(candidates)
         self.n_replicates = max(_LEAST_REPLICATES, _BUDGET * n_resamples // len(candidates))
-        self.truths = self._own_roots(np.eye(model.rows.shape[1]))
+        self.truths = self._own_sizes(np.eye(model.rows.shape[1]))
 
     def resample(self, weights: Array) -> Array:
-        """The root that each candidate would show in one resample, as (anchors, grid)."""
+        """The size that each candidate would show in one resample, as (anchors, grid)."""
         gram = weighted_gram(self.model.rows, weights / weights.sum())
         # The jitter lets a resample lack a rare covariate or category.
-        return self._own_roots(np.linalg.cholesky(gram + 1e-9 * np.eye(len(gram))))
+        return self._own_sizes(np.linalg.cholesky(gram + 1e-9 * np.eye(len(gram))))
 
-    def _own_roots(self, lower: Array) -> Array:
-        roots = self.model.roots(lower, self.candidates)
-        return roots[np.arange(len(roots)), self.anchors.repeat(_GRID)].reshape(-1, _GRID)
+    def _own_sizes(self, lower: Array) -> Array:
+        sizes = self.model.sizes_in(lower, self.candidates)
+        return sizes[np.arange(len(sizes)), self.anchors.repeat(_GRID)].reshape(-1, _GRID)
 
     def ties(self) -> Array:
         """Which components cannot be told from a neighbour that is more than noise."""
@@ -59,7 +59,7 @@ class Inversion:
             own_tail = min(student_tail(confidence_level, model.df[k]), tail)
             curves = np.quantile(resampled[:, i], [1 - own_tail, 0.5, own_tail], axis=0, method="weibull")
             low, middle, high = (_solve(self.truths[i], curve, model.sizes[k]) for curve in curves)
-            # A root that is small even for noise would have the interval [0, 0].
+            # A size that is small even for noise would have the interval [0, 0].
             found.append([low, middle, max(high, -ndtri(tail) * min(model.errors[k], model.threshold))])
         sizes = -model.sizes[: self.count]
         limits = np.array([np.interp(sizes, sizes[self.anchors], each) for each in np.transpose(found)])

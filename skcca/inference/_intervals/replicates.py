@@ -19,9 +19,9 @@ class Replicates:
 
     def add(self, rows: Array) -> None:
         deviations = rows - self.estimate
-        gap, share = deviations.mean(axis=0) - self.bias, len(rows) / (self.count + len(rows))
-        self._squares += len(rows) * deviations.var(axis=0) + gap**2 * self.count * share
-        self.bias += gap * share
+        offset, share = deviations.mean(axis=0) - self.bias, len(rows) / (self.count + len(rows))
+        self._squares += len(rows) * deviations.var(axis=0) + offset**2 * self.count * share
+        self.bias += offset * share
         self._crossings += (rows * self.estimate <= 0).sum(axis=0)
         self.count += len(rows)
         self.file.write(rows.T.tobytes())  # by column, so that a slab of columns is one read a batch

@@ -11,7 +11,7 @@ from ..._core.contract.abilities import HasFastRefits, Selects
 from ..._core.contract.adapter import Adapter, Quantity
 from ..._core.types import Array, TooLittleData
 from .._study.batches import batch_rng
-from .._study.sampling import Design
+from .._study.sampling import SamplingPlan
 from .._study.subject import Subject
 from .inversion import Inversion
 
@@ -29,7 +29,7 @@ class Resampler:
     """Resamples are given to the fit as weights, so that no rows are copied."""
 
     def __init__(self, subject: Subject, inversion: Inversion | None, seed: int) -> None:
-        self.fit, self.sheet, self.design, self.weights = subject.fit, subject.sheet, subject.design, subject.weights
+        self.fit, self.sheet, self.plan, self.weights = subject.fit, subject.sheet, subject.plan, subject.weights
         self.inversion, self.seed = inversion, seed
         self.scale = np.ones((len(self.sheet), 1)) if self.weights is None else np.sqrt(self.weights)[:, None]
         self.completed = self.fit.reader.completed(self.sheet)  # on which all replicates are compared
@@ -37,7 +37,7 @@ class Resampler:
         self.shortcut = self.fit.refitter(self.sheet, self.weights) if isinstance(self.fit, HasFastRefits) else None
 
     def __call__(self, batch: range) -> Batch:
-        counts = draw_counts(self.design, batch_rng(self.seed, batch), len(batch))
+        counts = draw_counts(self.plan, batch_rng(self.seed, batch), len(batch))
         counts = counts if self.weights is None else counts * self.weights
         rows, strengths, agreements, selections, cause = [], [], [], [], ""
         replicas: Sequence[Any] = self.shortcut(counts) if self.shortcut else [None] * len(counts)
@@ -76,22 +76,22 @@ class Resampler:
         return order, np.array(agreement)[:, positions, order]
 
 
-def draw_counts(design: Design, rng: np.random.Generator, count: int) -> Array:
+def draw_counts(plan: SamplingPlan, rng: np.random.Generator, count: int) -> Array:
     """How often each row is drawn, in `count` replicates.
 
     A block of m units gets m - 1 draws that count m / (m - 1) each, or small blocks would vary too little (Rao and
     Wu, 1988).
     """
-    units = design.n_units
-    if design.blocks is None:
-        draws, factor = rng.integers(units, size=(count, units)), np.ones(units)
+    units = plan.n_units
+    if plan.blocks is None:
+        draws, multiplier = rng.integers(units, size=(count, units)), np.ones(units)
     else:
-        sizes = np.bincount(design.unit_blocks)
+        sizes = np.bincount(plan.unit_blocks)
         taken = np.maximum(sizes - 1, 1)
         places = rng.integers(sizes.repeat(taken), size=(count, taken.sum())) + (sizes.cumsum() - sizes).repeat(taken)
-        draws, factor = np.argsort(design.unit_blocks, kind="stable")[places], (sizes / taken)[design.unit_blocks]
-    counts = np.array([np.bincount(each, minlength=units) for each in draws]) * factor
-    return counts if design.clusters is None else counts[:, design.units]
+        draws, multiplier = np.argsort(plan.unit_blocks, kind="stable")[places], (sizes / taken)[plan.unit_blocks]
+    counts = np.array([np.bincount(each, minlength=units) for each in draws]) * multiplier
+    return counts if plan.clusters is None else counts[:, plan.units]
 
 
 def flatten(quantities: dict[str, Quantity]) -> Array:

@@ -24,34 +24,34 @@ _EXCESS_LEVERAGE = 0.03
 
 
 def check_assumptions(subject: Subject, scheme: Scheme) -> None:
-    design = subject.design
-    if design.clusters is not None and design.n_units < FEW_CLUSTERS:
+    plan = subject.plan
+    if plan.clusters is not None and plan.n_units < FEW_CLUSTERS:
         warn(
-            f"There are {design.n_units} clusters, too few for a reliable p-value. If the relation within them is the "
+            f"There are {plan.n_units} clusters, too few for a reliable p-value. If the relation within them is the "
             "question, pass them as blocks."
         )
     rows = _Residuals(subject, scheme.blocks)
     if not rows.x.size or not rows.y.size:
         return
-    if scheme.name in ("shuffle", "flip") and design.clusters is None and rows.neighbours_are_alike():
+    if scheme.name in ("shuffle", "flip") and plan.clusters is None and rows.are_autocorrelated():
         warn(
             "Neighbouring rows are alike in both sets, so the rows are not independent and the test rejects too often. "
             'Pass families or plots as clusters and sites as blocks, or use scheme="shift" for a series.'
         )
-    if scheme.name != "flip" and rows.spreads_go_together(scheme):
+    if scheme.name != "flip" and rows.variances_are_dependent(scheme):
         warn(
             "Rows that are extreme in one set tend to be so in the other. Moving rows then rejects too often, even if "
             'the sets are uncorrelated. Use scheme="flip".'
         )
     if (
         scheme.name != "flip"
-        and subject.has_gaps
+        and subject.has_missing
         and not len(subject.fit.reader.columns.covariates)
-        and _gaps_follow(subject)
+        and _missingness_follows_values(subject)
     ):
         warn(
-            "The gaps in one set depend on the values of another, and moving rows would break that link. Use "
-            'scheme="flip", which leaves the gaps in place.'
+            "The missing values in one set depend on the values of another, and moving rows would break that link. Use "
+            'scheme="flip", which leaves the missing values in place.'
         )
     if scheme.name == "flip" and rows.excess_leverage() > _EXCESS_LEVERAGE:
         warn(
@@ -62,19 +62,19 @@ def check_assumptions(subject: Subject, scheme: Scheme) -> None:
 
 def check_independence(subject: Subject) -> None:
     """For the bootstrap. Blocks take the likeness that they explain with them."""
-    design = subject.design
-    if design.clusters is not None:
+    plan = subject.plan
+    if plan.clusters is not None:
         return
-    rows = _Residuals(subject, None if design.blocks is None else design.block_codes)
-    if rows.x.size and rows.y.size and rows.neighbours_are_alike():
+    rows = _Residuals(subject, None if plan.blocks is None else plan.block_codes)
+    if rows.x.size and rows.y.size and rows.are_autocorrelated():
         warn(
             "Neighbouring rows are alike in both sets, so the rows are not independent and the intervals are too "
             "narrow. Pass families, plots or stretches of a series as clusters, and sites as blocks."
         )
 
 
-def _gaps_follow(subject: Subject) -> bool:
-    """Whether the number of a row's gaps in one half of the sets correlates with any variable of the other."""
+def _missingness_follows_values(subject: Subject) -> bool:
+    """Whether a row's count of missing values in one half of the sets correlates with any variable of the other."""
     sets = subject.fit.reader.columns.set_variables
     halves = [subject.sheet.columns(np.concatenate(sets[start::2])) for start in (0, 1)]
     for own, other in (halves, halves[::-1]):
@@ -119,23 +119,23 @@ class _Residuals:
         """The null's mean over its standard deviation."""
         return float(np.sqrt(self.x.shape[1] * self.y.shape[1] / 2))
 
-    def spreads_go_together(self, scheme: Scheme) -> bool:
+    def variances_are_dependent(self, scheme: Scheme) -> bool:
         """The mean of |u|²|v|² over the rows, against its values under the scheme."""
         x = _squares(self.x) / np.maximum(1 - self.leverage, 1e-3)
         y = _squares(self.y) / np.maximum(1 - self.leverage - _squares(self.x), 1e-3)
-        rng, moved = np.random.default_rng(0), []
+        rng, permuted = np.random.default_rng(0), []
         for start in range(0, _DRAWS, 11):
-            moved += [x @ y[each[0].order] for each in scheme.draws(rng, range(start, start + 11), 1)]
-        exceedances = np.count_nonzero(np.array(moved) >= x @ y * (1 - 1e-9))
-        shift = (x @ y / np.mean(moved) - 1) * self.sensitivity
+            permuted += [x @ y[each[0].order] for each in scheme.draws(rng, range(start, start + 11), 1)]
+        exceedances = np.count_nonzero(np.array(permuted) >= x @ y * (1 - 1e-9))
+        shift = (x @ y / np.mean(permuted) - 1) * self.sensitivity
         # A small shift must be clear, at the 3% level. Heavy tails blur a large one, and there 15% will do.
         return bool((exceedances <= 2 and shift > _MATERIAL) or (exceedances <= 14 and shift > 6 * _MATERIAL))
 
-    def neighbours_are_alike(self) -> bool:
+    def are_autocorrelated(self) -> bool:
         # A table that is sorted by a variable is alike in all that goes with it.
         halves = [residual(half, self.sorted_by) for half in (self.x, self.whole_y)]
         for window in (each for each in _WINDOWS if 4 * each < len(self.x)):
-            (x, x_is_clear), (y, y_is_clear) = (_likeness(half, window) for half in halves)
+            (x, x_is_clear), (y, y_is_clear) = (_autocorrelation(half, window) for half in halves)
             if x_is_clear and y_is_clear and 2 * x * y / window * self.sensitivity > _MATERIAL:
                 return True
         return False
@@ -150,7 +150,7 @@ def _squares(basis: Array) -> Array:
     return np.einsum("ij,ij->i", basis, basis)
 
 
-def _likeness(basis: Array, window: int) -> tuple[float, bool]:
+def _autocorrelation(basis: Array, window: int) -> tuple[float, bool]:
     """The sum of the first autocorrelations of the columns, and whether it is clearly positive."""
     totals = basis.cumsum(axis=0)
     products = np.einsum("ij,ij->i", basis[:-window], totals[window:] - totals[:-window])

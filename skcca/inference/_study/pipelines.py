@@ -14,7 +14,7 @@ from ..._core.contract.adapter import Adapter, adapt
 
 
 @dataclass
-class Head:
+class EarlierSteps:
     """The steps before the model, perhaps none. A Pipeline of them would look unfitted if the last has no state."""
 
     steps: list[Any]
@@ -40,19 +40,19 @@ class Head:
             return False
         try:
             with all_quietly():
-                without = Head(clone(self.steps)).fit_transform(X, None)
+                without = EarlierSteps(clone(self.steps)).fit_transform(X, None)
         except (TypeError, ValueError, AttributeError):
             return False
         first, second = np.asarray(features), np.asarray(without)
         return first.shape == second.shape and bool(((first == second) | (first != first)).all())
 
 
-def split_pipeline(estimator: Any) -> tuple[Head, Adapter]:
+def split_pipeline(estimator: Any) -> tuple[EarlierSteps, Adapter]:
     steps = []
     while isinstance(estimator, Pipeline):
         steps += [step for _, step in estimator.steps[:-1] if step is not None and step != "passthrough"]
         estimator = estimator.steps[-1][1]
-    return Head(steps), adapt(estimator)
+    return EarlierSteps(steps), adapt(estimator)
 
 
 def fitted_adapter(estimator: Any) -> Adapter:

@@ -14,7 +14,7 @@ from .containers import count_rows
 
 
 @dataclass(frozen=True)
-class Design:
+class SamplingPlan:
     """Rows never leave their blocks, and clusters move whole. Both hold the user's labels."""
 
     n: int
@@ -22,8 +22,8 @@ class Design:
     clusters: Array | None = None
     weights: Array | None = None
 
-    def of_rows(self, rows: Array) -> "Design":
-        return Design(
+    def of_rows(self, rows: Array) -> "SamplingPlan":
+        return SamplingPlan(
             len(rows), *(None if each is None else each[rows] for each in (self.blocks, self.clusters, self.weights))
         )
 
@@ -62,7 +62,7 @@ class Design:
         return self.weights / self.weights[self.weights > 0].mean()
 
 
-def design_of(X: Any, y: Any, sample_weight: Any, groups: Any, groups_are: str, **labels: Any) -> Design:
+def read_plan(X: Any, y: Any, sample_weight: Any, groups: Any, groups_are: str, **labels: Any) -> SamplingPlan:
     """`labels` holds the blocks and the clusters, and `groups` is an older name for one of them."""
     n = count_rows(X, y)
     if groups is not None and labels[groups_are] is not None:
@@ -71,12 +71,12 @@ def design_of(X: Any, y: Any, sample_weight: Any, groups: Any, groups_are: str, 
     if groups is not None:
         read[groups_are] = read_groups(groups, "groups", X, n)
     check_beside(X, "sample_weight", sample_weight)
-    design = Design(n, read["blocks"], read["clusters"], read_weights(sample_weight, n))
-    if design.weights is not None and not design.weights.any():
+    plan = SamplingPlan(n, read["blocks"], read["clusters"], read_weights(sample_weight, n))
+    if plan.weights is not None and not plan.weights.any():
         raise ValueError("sample_weight is 0 for every row. Give some rows a weight.")
-    if design.clusters is not None and (split := design.unit_blocks[design.units] != design.block_codes).any():
+    if plan.clusters is not None and (split := plan.unit_blocks[plan.units] != plan.block_codes).any():
         raise ValueError(
-            f"The cluster {design.clusters[split].tolist()[0]!r} lies in several blocks, but clusters must nest in "
+            f"The cluster {plan.clusters[split].tolist()[0]!r} lies in several blocks, but clusters must nest in "
             "blocks. If labels start again in each block, join the block's label to them."
         )
-    return design
+    return plan

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from ..._core.algebra.nuisance import Draw
 from ..._core.input.groups import group_codes
 from ..._core.types import Array
-from .sampling import Design
+from .sampling import SamplingPlan
 
 SCHEMES = ("auto", "shuffle", "flip", "shift")
 # Fewer of the user's permutations cannot show which rows they never mix.
@@ -20,13 +20,13 @@ class Scheme(Protocol):
     name: str
     blocks: Array | None  # codes
 
-    def draws(self, rng: np.random.Generator, batch: range, n_moved: int) -> list[list[Draw]]:
+    def draws(self, rng: np.random.Generator, batch: range, n_permuted: int) -> list[list[Draw]]:
         """For each replicate of a batch, a draw for each set that moves."""
 
 
 class _Random:
-    def __init__(self, design: Design) -> None:
-        self.design, self.blocks = design, None if design.blocks is None else design.block_codes
+    def __init__(self, plan: SamplingPlan) -> None:
+        self.plan, self.blocks = plan, None if plan.blocks is None else plan.block_codes
 
 
 class Shuffles(_Random):
@@ -34,44 +34,42 @@ class Shuffles(_Random):
 
     name = "shuffle"
 
-    def __init__(self, design: Design) -> None:
-        super().__init__(design)
-        sizes = np.bincount(design.units)
-        self.kinds = (
-            design.unit_blocks if design.clusters is None else group_codes(design.unit_blocks * (design.n + 1) + sizes)
-        )
+    def __init__(self, plan: SamplingPlan) -> None:
+        super().__init__(plan)
+        sizes = np.bincount(plan.units)
+        self.kinds = plan.unit_blocks if plan.clusters is None else group_codes(plan.unit_blocks * (plan.n + 1) + sizes)
         if self.kinds.max() + 1 == len(sizes):
             raise ValueError(
                 "Every row is in a block of its own, so nothing can be shuffled. Pass larger blocks."
-                if design.clusters is None
+                if plan.clusters is None
                 else 'No two clusters of a block have the same size, so none can be shuffled. Use scheme="flip".'
             )
-        self.rows, self.starts = np.argsort(design.units, kind="stable"), sizes.cumsum() - sizes
-        self.offsets = np.argsort(self.rows) - self.starts[design.units]
+        self.rows, self.starts = np.argsort(plan.units, kind="stable"), sizes.cumsum() - sizes
+        self.offsets = np.argsort(self.rows) - self.starts[plan.units]
 
-    def draws(self, rng: np.random.Generator, batch: range, n_moved: int) -> list[list[Draw]]:
+    def draws(self, rng: np.random.Generator, batch: range, n_permuted: int) -> list[list[Draw]]:
         units = len(self.kinds)
-        orders = rng.permuted(np.broadcast_to(np.arange(units), (len(batch), n_moved, units)), axis=-1)
+        orders = rng.permuted(np.broadcast_to(np.arange(units), (len(batch), n_permuted, units)), axis=-1)
         if self.kinds.any():
             # A stable sort by kind leaves the units of each in random order.
             by_kind = np.take_along_axis(orders, np.argsort(self.kinds[orders], axis=-1, kind="stable"), axis=-1)
             orders[..., np.argsort(self.kinds, kind="stable")] = by_kind
-        if self.design.clusters is not None:
-            orders = self.rows[self.starts[orders[..., self.design.units]] + self.offsets]
+        if self.plan.clusters is not None:
+            orders = self.rows[self.starts[orders[..., self.plan.units]] + self.offsets]
         return _as_draws(orders)
 
 
 class Flips(_Random):
     name = "flip"
 
-    def __init__(self, design: Design) -> None:
-        super().__init__(design)
-        if design.n_units < 2:
+    def __init__(self, plan: SamplingPlan) -> None:
+        super().__init__(plan)
+        if plan.n_units < 2:
             raise ValueError("clusters holds a single cluster, so there is nothing to flip it against. Give more.")
 
-    def draws(self, rng: np.random.Generator, batch: range, n_moved: int) -> list[list[Draw]]:
-        signs = rng.integers(2, size=(len(batch), n_moved, self.design.n_units), dtype=np.int8) * 2.0 - 1
-        signs = signs if self.design.clusters is None else signs[..., self.design.units]
+    def draws(self, rng: np.random.Generator, batch: range, n_permuted: int) -> list[list[Draw]]:
+        signs = rng.integers(2, size=(len(batch), n_permuted, self.plan.n_units), dtype=np.int8) * 2.0 - 1
+        signs = signs if self.plan.clusters is None else signs[..., self.plan.units]
         return [[Draw(signs=each) for each in sets] for sets in signs]
 
 
@@ -80,31 +78,31 @@ class Shifts(_Random):
 
     name = "shift"
 
-    def __init__(self, design: Design) -> None:
-        if design.clusters is not None:
+    def __init__(self, plan: SamplingPlan) -> None:
+        if plan.clusters is not None:
             raise ValueError('scheme="shift" takes no clusters. Pass separate series as blocks, or use scheme="flip".')
-        super().__init__(design)
-        codes = design.block_codes
+        super().__init__(plan)
+        codes = plan.block_codes
         self.sizes, self.rows = np.bincount(codes), np.argsort(codes, kind="stable")
         self.starts = (self.sizes.cumsum() - self.sizes)[codes]
         self.times = np.argsort(self.rows) - self.starts
 
-    def draws(self, rng: np.random.Generator, batch: range, n_moved: int) -> list[list[Draw]]:
-        codes = self.design.block_codes
-        lags = rng.integers(self.sizes, size=(len(batch), n_moved, len(self.sizes)))
+    def draws(self, rng: np.random.Generator, batch: range, n_permuted: int) -> list[list[Draw]]:
+        codes = self.plan.block_codes
+        lags = rng.integers(self.sizes, size=(len(batch), n_permuted, len(self.sizes)))
         return _as_draws(self.rows[self.starts + (self.times + lags[..., codes]) % self.sizes[codes]])
 
 
-class Given:
+class GivenPermutations:
     """The user's own permutations. Rows that these never mix are blocks."""
 
     name = "permutations"
 
-    def __init__(self, permutations: Any, n: int, n_moved: int) -> None:
+    def __init__(self, permutations: Any, n: int, n_permuted: int) -> None:
         given = np.asarray(permutations)
         if given.dtype.kind not in "iuf":
             raise ValueError(f"permutations must hold whole numbers; got the type {given.dtype}.")
-        if given.shape[1:] not in ((n,), (n_moved, n)) or not len(given):
+        if given.shape[1:] not in ((n,), (n_permuted, n)) or not len(given):
             raise ValueError(
                 f"permutations must have the shape (n_shuffles, {n}), with a position for each complete row; "
                 f"got shape {given.shape}."
@@ -115,16 +113,16 @@ class Given:
         self.orders = given.astype(np.intp, copy=False)
         self.blocks = _unmixed(self.orders.reshape(-1, n)) if len(given) >= _ENOUGH_TO_SHOW_BLOCKS else None
 
-    def draws(self, rng: np.random.Generator, batch: range, n_moved: int) -> list[list[Draw]]:
+    def draws(self, rng: np.random.Generator, batch: range, n_permuted: int) -> list[list[Draw]]:
         if self.orders.ndim == 3:
             return _as_draws(self.orders[np.array(batch) % len(self.orders)])
-        return _as_draws(self.orders[(np.array(batch)[:, None] + np.arange(n_moved)) % len(self.orders)])
+        return _as_draws(self.orders[(np.array(batch)[:, None] + np.arange(n_permuted)) % len(self.orders)])
 
 
-def scheme_for(name: str, design: Design) -> Scheme:
+def scheme_for(name: str, plan: SamplingPlan) -> Scheme:
     if name == "auto":
-        name = "shuffle" if design.clusters is None and design.weights is None else "flip"
-    return {"shuffle": Shuffles, "flip": Flips, "shift": Shifts}[name](design)  # type: ignore[return-value]
+        name = "shuffle" if plan.clusters is None and plan.weights is None else "flip"
+    return {"shuffle": Shuffles, "flip": Flips, "shift": Shifts}[name](plan)  # type: ignore[return-value]
 
 
 def _as_draws(orders: Array) -> list[list[Draw]]:

@@ -8,7 +8,7 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
 from ..._core.input.splits import groups_for
-from .sampling import Design
+from .sampling import SamplingPlan
 
 
 def is_search(estimator: Any) -> bool:
@@ -17,9 +17,9 @@ def is_search(estimator: Any) -> bool:
     )
 
 
-def best_candidate(search: Any, X: Any, y: Any, design: Design) -> Any:
+def best_candidate(search: Any, X: Any, y: Any, plan: SamplingPlan) -> Any:
     """The estimator that the search chooses, not yet fitted."""
-    found = _run(search, X, y, design)
+    found = _run(search, X, y, plan)
     if not np.isfinite(getattr(found, "best_score_", np.nan)):
         raise ValueError(
             "The search has no finite best_score_ to test. Give it one scorer, or name one in refit, and folds large "
@@ -28,18 +28,18 @@ def best_candidate(search: Any, X: Any, y: Any, design: Design) -> Any:
     return clone(clone(search.estimator).set_params(**found.best_params_))
 
 
-def best_score(search: Any, X: Any, y: Any, design: Design) -> float:
-    return float(_run(search, X, y, design).best_score_)
+def best_score(search: Any, X: Any, y: Any, plan: SamplingPlan) -> float:
+    return float(_run(search, X, y, plan).best_score_)
 
 
-def _run(search: Any, X: Any, y: Any, design: Design) -> Any:
+def _run(search: Any, X: Any, y: Any, plan: SamplingPlan) -> Any:
     search, options = clone(search), {}
     if search.refit is True:
         search.set_params(refit=False)  # the best score is all that is used
-    if (groups := groups_for(search.cv, design.groups)) is not None:
+    if (groups := groups_for(search.cv, plan.groups)) is not None:
         options["groups"] = groups
-    if design.weights is not None:
-        options[_weight_parameter(search.estimator)] = design.weights
+    if plan.weights is not None:
+        options[_weight_parameter(search.estimator)] = plan.weights
     return search.fit(X, y, **options)
 
 

@@ -12,21 +12,21 @@ from ..._core.input.frames import as_table
 from ..._core.input.splits import groups_for, restricted_splits
 from ..._core.types import Array, TooLittleData
 from .containers import MIN_ROWS, take_rows
-from .pipelines import Head, split_pipeline
-from .sampling import Design
+from .pipelines import EarlierSteps, split_pipeline
+from .sampling import SamplingPlan
 from .searches import best_candidate, best_score, is_search
 
 
 class Subject:
     """A fresh fit to all rows, and the rows that count as the final estimator reads them."""
 
-    def __init__(self, estimator: Any, X: Any, y: Any, design: Design) -> None:
-        warn_of_lost_weights(estimator, design)
+    def __init__(self, estimator: Any, X: Any, y: Any, plan: SamplingPlan) -> None:
+        warn_of_lost_weights(estimator, plan)
         self.estimator = clone(estimator)
         self.is_search = is_search(estimator)
-        head, self.fit = split_pipeline(best_candidate(estimator, X, y, design) if self.is_search else self.estimator)
+        head, self.fit = split_pipeline(best_candidate(estimator, X, y, plan) if self.is_search else self.estimator)
         features = head.fit_transform(X, y)
-        sheet = fit_model(self.fit, features, y, design.weights_for(self.fit), design.groups).reader.read(features, y)
+        sheet = fit_model(self.fit, features, y, plan.weights_for(self.fit), plan.groups).reader.read(features, y)
         self.header = (
             take_rows(as_table(features, "X"), np.arange(0)) if "y" in self.fit.reader.columns.tables else None
         )
@@ -36,29 +36,29 @@ class Subject:
         self.X: Any = X if self.refits_all else None  # otherwise workers need the sheet alone
         self.y: Any = y if self.refits_all else None
         self.rows = rows = np.flatnonzero(
-            self.fit.reader.usable(sheet) & (True if design.weights is None else design.weights > 0)
+            self.fit.reader.usable(sheet) & (True if plan.weights is None else plan.weights > 0)
         )
         if len(rows) < MIN_ROWS:
             raise ValueError(f"Resampling needs at least {MIN_ROWS} complete rows; got {len(rows)}.")
-        self.sheet, self.design = sheet, design
+        self.sheet, self.plan = sheet, plan
         if len(rows) < len(sheet):
-            self.sheet, self.design = sheet.rows(rows), design.of_rows(rows)
+            self.sheet, self.plan = sheet.rows(rows), plan.of_rows(rows)
             self.X, self.y = take_rows(self.X, rows), take_rows(self.y, rows)
             restrict_cv(self.fit, rows, len(sheet))
             if self.is_search:
                 self.estimator.cv = restricted_splits(self.estimator.cv, rows, len(sheet))
-        self.has_gaps = not self.sheet.complete().all()
-        self.weights = self.design.weights_for(self.fit)
+        self.has_missing = not self.sheet.complete().all()
+        self.weights = self.plan.weights_for(self.fit)
 
     def statistic(self, X: Any, y: Any) -> float:
         """Of a fit of the whole Pipeline, or of the whole search, to other values of the same rows."""
         with all_quietly():
             if self.is_search:
-                return best_score(self.estimator, X, y, self.design)
+                return best_score(self.estimator, X, y, self.plan)
             head, fit = split_pipeline(clone(self.estimator))
             features = head.fit_transform(X, y)
             return (
-                0.0 if head.found_nothing else fit_model(fit, features, y, self.weights, self.design.groups).statistic()
+                0.0 if head.found_nothing else fit_model(fit, features, y, self.weights, self.plan.groups).statistic()
             )
 
 
@@ -77,19 +77,19 @@ def restrict_cv(fit: Adapter, rows: Array, n_rows: int) -> None:
         fit.model.cv = restricted_splits(fit.model.cv, rows, n_rows)
 
 
-def warn_of_lost_weights(estimator: Any, design: Design) -> None:
+def warn_of_lost_weights(estimator: Any, plan: SamplingPlan) -> None:
     fitted = getattr(estimator, "best_estimator_", estimator.estimator) if is_search(estimator) else estimator
-    if split_pipeline(fitted)[1].reader.was_weighted and design.weights is None:
+    if split_pipeline(fitted)[1].reader.was_weighted and plan.weights is None:
         warn(
             "The estimator was fitted with weights, but a fit does not keep them, so these results are unweighted. "
             "Pass sample_weight here too."
         )
 
 
-def fit_rows(estimator: Any, X: Any, y: Any, design: Design, rows: Array) -> tuple[Head, Adapter]:
+def fit_rows(estimator: Any, X: Any, y: Any, plan: SamplingPlan, rows: Array) -> tuple[EarlierSteps, Adapter]:
     """A quiet fit of the whole Pipeline to some of the rows."""
-    (head, fit), part, y = split_pipeline(clone(estimator)), design.of_rows(rows), take_rows(y, rows)
-    restrict_cv(fit, rows, design.n)
+    (head, fit), part, y = split_pipeline(clone(estimator)), plan.of_rows(rows), take_rows(y, rows)
+    restrict_cv(fit, rows, plan.n)
     with all_quietly():
         features = head.fit_transform(take_rows(X, rows), y)
         if head.found_nothing:

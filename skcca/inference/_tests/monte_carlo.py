@@ -11,15 +11,15 @@ from ..._core.contract.null_model import NullModel
 from ..._core.params import check_choice, check_count, seed_from
 from ..._core.types import Array
 from .._study.batches import batch_rng, report_failures, run_batches
-from .._study.sampling import Design
-from .._study.schemes import SCHEMES, Given, Scheme, scheme_for
+from .._study.sampling import SamplingPlan
+from .._study.schemes import SCHEMES, GivenPermutations, Scheme, scheme_for
 from .reduced_model import TestedRows
 
 # So many replicates are drawn a second time to measure the bias of the null.
 _CONTROLS = 200
 
 
-class Request(NamedTuple):
+class PermutationOptions(NamedTuple):
     """The resampling arguments that the tests share."""
 
     n_resamples: int
@@ -29,17 +29,17 @@ class Request(NamedTuple):
     random_state: Any
     progress: bool
 
-    def check(self, design: Design) -> None:
+    def check(self, plan: SamplingPlan) -> None:
         check_count("n_resamples", self.n_resamples)
         check_choice("scheme", self.scheme, SCHEMES)
-        if self.permutations is not None and (design.groups is not None or self.scheme in ("flip", "shift")):
+        if self.permutations is not None and (plan.groups is not None or self.scheme in ("flip", "shift")):
             raise ValueError("permutations takes the place of groups, blocks, clusters and scheme. Pass it or them.")
 
-    def scheme_for(self, design: Design, n_moved: int) -> Scheme:
+    def scheme_for(self, plan: SamplingPlan, n_permuted: int) -> Scheme:
         return (
-            scheme_for(self.scheme, design)
+            scheme_for(self.scheme, plan)
             if self.permutations is None
-            else Given(self.permutations, design.n, n_moved)
+            else GivenPermutations(self.permutations, plan.n, n_permuted)
         )
 
 
@@ -49,14 +49,14 @@ class NullRun(NamedTuple):
     n_failed: int
 
 
-def run_null(null: NullModel, scheme: Scheme, rows: TestedRows, request: Request) -> NullRun:
-    count = len(scheme.orders) if isinstance(scheme, Given) else request.n_resamples
+def run_null(null: NullModel, scheme: Scheme, rows: TestedRows, options: PermutationOptions) -> NullRun:
+    count = len(scheme.orders) if isinstance(scheme, GivenPermutations) else options.n_resamples
     controlled = count > 1 and not rows.exchangeable and (rows.has_covariates or scheme.name == "flip")
-    work = partial(_batch, null, scheme, seed_from(request.random_state), _CONTROLS * controlled)
-    size = max(len(rows.sheet) * null.n_moved, min(len(rows.sheet), rows.sheet.width) ** 2 // 4)
-    statistics, controls = map(np.concatenate, zip(*run_batches(work, count, size, request.n_jobs, request.progress)))
+    work = partial(_batch, null, scheme, seed_from(options.random_state), _CONTROLS * controlled)
+    size = max(len(rows.sheet) * null.n_permuted, min(len(rows.sheet), rows.sheet.width) ** 2 // 4)
+    statistics, controls = map(np.concatenate, zip(*run_batches(work, count, size, options.n_jobs, options.progress)))
     if controlled:
-        statistics = _without_bias(statistics, controls, if_clear=isinstance(scheme, Given))
+        statistics = _without_bias(statistics, controls, if_clear=isinstance(scheme, GivenPermutations))
     failed = np.isnan(statistics).any(axis=1)
     report_failures(int(failed.sum()), count, 1)
     margin = 1e-9 * np.maximum(np.abs(null.observed), 1e-3)
@@ -71,12 +71,14 @@ def run_null(null: NullModel, scheme: Scheme, rows: TestedRows, request: Request
 
 def _batch(null: NullModel, scheme: Scheme, seed: int, n_controls: int, batch: range) -> tuple[Array, Array]:
     rng = batch_rng(seed, batch)
-    draws = scheme.draws(rng, batch, null.n_moved)
+    draws = scheme.draws(rng, batch, null.n_permuted)
     statistics = null(draws)
     if batch.start >= n_controls:
         return statistics, statistics[:0]
-    others = scheme.draws(rng, range(batch.start + 1, batch.stop + 1), null.n_moved)
-    return statistics, null([[own._replace(detour=other) for own, other in zip(*pair)] for pair in zip(draws, others)])
+    others = scheme.draws(rng, range(batch.start + 1, batch.stop + 1), null.n_permuted)
+    return statistics, null(
+        [[own._replace(second_level=other) for own, other in zip(*pair)] for pair in zip(draws, others)]
+    )
 
 
 def _without_bias(statistics: Array, controls: Array, *, if_clear: bool) -> Array:
@@ -86,11 +88,11 @@ def _without_bias(statistics: Array, controls: Array, *, if_clear: bool) -> Arra
     lost it three times, which shows by how much (the fast double bootstrap of Davidson and MacKinnon, 2007). The
     user's own permutations may be free shuffles, which need no correction, so theirs must stand out from its error.
     """
-    gaps = statistics[: len(controls)] - controls
-    fitted = ~np.isnan(gaps).any(axis=1)
+    falls = statistics[: len(controls)] - controls
+    fitted = ~np.isnan(falls).any(axis=1)
     if fitted.sum() < 2:
         return statistics
-    bias, size = gaps[fitted].mean(axis=0), np.abs(controls[fitted]).mean(axis=0)
+    bias, size = falls[fitted].mean(axis=0), np.abs(controls[fitted]).mean(axis=0)
     if if_clear:
-        bias = np.where(bias > 3 * gaps[fitted].std(axis=0, ddof=1) / np.sqrt(fitted.sum()), bias, 0)
+        bias = np.where(bias > 3 * falls[fitted].std(axis=0, ddof=1) / np.sqrt(fitted.sum()), bias, 0)
     return statistics + np.abs(statistics) * (bias * reciprocal(size)).clip(0)

@@ -13,10 +13,10 @@ from ..._core.tables.table import Table, Tabular
 from ..._core.threads import single_threaded
 from ..._core.types import Array
 from .._study.assumptions import check_assumptions
-from .._study.sampling import design_of
+from .._study.sampling import read_plan
 from .._study.schemes import Scheme
 from .._study.subject import Subject
-from .monte_carlo import Request, run_null
+from .monte_carlo import PermutationOptions, run_null
 from .pipeline_null import pipeline_null
 from .reduced_model import TestedRows, reduced_model, rows_to_test
 from .refit_nulls import null_from_moments, null_from_rows
@@ -85,7 +85,7 @@ def permutation_test(
     ``LinearCCA`` follows Winkler et al. (2020), and the redundancy estimators Legendre, Oksanen and ter Braak
     (2011); both test every component kept. The estimators that search or select, the tuned ones among them,
     rerun all of that on each draw, and test the first component. So does a Pipeline whose earlier steps use y.
-    A ``GridSearchCV`` is rerun too, and its best score is tested. With gaps under ``missing="em"``, every estimator
+    A ``GridSearchCV`` is rerun too, and its best score is tested. Under ``missing="em"``, every estimator
     estimates the moments again for each draw, and tests the first component.
 
     Parameters
@@ -133,19 +133,19 @@ def permutation_test(
     >>> permutation_test(LinearCCA(3), X, y, random_state=0).pvalue
     array([0.001, 0.001, 1.   ])
     """
-    design = design_of(X, y, sample_weight, groups, "blocks", blocks=blocks, clusters=clusters)
-    request = Request(n_resamples, scheme, permutations, n_jobs, random_state, progress)
-    request.check(design)
+    plan = read_plan(X, y, sample_weight, groups, "blocks", blocks=blocks, clusters=clusters)
+    options = PermutationOptions(n_resamples, scheme, permutations, n_jobs, random_state, progress)
+    options.check(plan)
     with single_threaded():
-        subject = Subject(estimator, X, y, design)
+        subject = Subject(estimator, X, y, plan)
         _check_statistic(subject, statistic)
-        drawn = request.scheme_for(subject.design, len(subject.fit.reader.columns.sets) - 1)
-        rows = rows_to_test(subject, drawn, has_covariates=subject.fit.reader.has_covariates)
-        null = _null_model(subject, rows, drawn, statistic)
-        check_assumptions(subject, drawn)
-    run = run_null(null, drawn, rows, request)
+        permuter = options.scheme_for(subject.plan, len(subject.fit.reader.columns.sets) - 1)
+        rows = rows_to_test(subject, permuter, has_covariates=subject.fit.reader.has_covariates)
+        null = _null_model(subject, rows, permuter, statistic)
+        check_assumptions(subject, permuter)
+    run = run_null(null, permuter, rows, options)
     pvalue = np.maximum.accumulate(run.pvalues)  # closed testing: no component is significant after one that is not
-    return PermutationResult(null.observed, pvalue, run.statistics, null.name, run.n_failed, drawn.name)
+    return PermutationResult(null.observed, pvalue, run.statistics, null.name, run.n_failed, permuter.name)
 
 
 def _check_statistic(subject: Subject, statistic: str | None) -> None:
@@ -161,8 +161,8 @@ def _null_model(subject: Subject, rows: TestedRows, scheme: Scheme, statistic: s
     fit = subject.fit
     if subject.refits_all:
         return pipeline_null(subject, rows, flips=scheme.name == "flip")
-    if subject.has_gaps or isinstance(fit, TunesItself):
-        return null_from_rows(fit, rows, subject.design.groups, statistic)
+    if subject.has_missing or isinstance(fit, TunesItself):
+        return null_from_rows(fit, rows, subject.plan.groups, statistic)
     reduced = reduced_model(fit.reader, rows)
     fast = fit.null_model(reduced, statistic) if isinstance(fit, HasFastNull) else None
     return fast or null_from_moments(fit, reduced)

@@ -28,9 +28,9 @@ class TestedRows(NamedTuple):
 
 def rows_to_test(subject: Subject, scheme: Scheme, *, has_covariates: bool) -> TestedRows:
     """Permutations within blocks are exact, unless covariates would carry the blocks' means into the residuals."""
-    design = subject.design
+    plan = subject.plan
     blocks = scheme.blocks if has_covariates or scheme.name == "flip" else None
-    exchangeable = scheme.name == "shuffle" and design.groups is None and design.weights is None
+    exchangeable = scheme.name == "shuffle" and plan.groups is None and plan.weights is None
     return TestedRows(subject.sheet, subject.weights, blocks, exchangeable, has_covariates)
 
 

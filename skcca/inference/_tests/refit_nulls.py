@@ -17,11 +17,11 @@ from .reduced_model import TestedRows, permuted_values
 class RefitNull:
     """Calls `statistic` for each replicate, with a draw for each permuted set."""
 
-    def __init__(self, name: str, n_moved: int, statistic: Callable[[Sequence[Draw]], float]) -> None:
+    def __init__(self, name: str, n_permuted: int, statistic: Callable[[Sequence[Draw]], float]) -> None:
         self.name = name
-        self.n_moved = n_moved
+        self.n_permuted = n_permuted
         self.statistic = statistic
-        self.observed = np.array([statistic([Draw()] * n_moved)])
+        self.observed = np.array([statistic([Draw()] * n_permuted)])
 
     def __call__(self, draws: Draws) -> Array:
         return np.array([[self._attempt(each)] for each in draws])
@@ -48,7 +48,7 @@ def null_from_moments(fit: Adapter, reduced: ReducedModel) -> NullModel:
     def refit(draws: Sequence[Draw]) -> float:
         permuted = rows.copy()
         for columns, values, draw in zip(sets[1:], residuals, draws):
-            values = nuisance.move(values, draw)
+            values = nuisance.permute(values, draw)
             needs_removal = nuisance.basis.size or nuisance.disturbs_means(draw)
             permuted[:, columns] = nuisance.residual(values) if needs_removal else values
         return template.refit(moments.with_rows(permuted)).statistic()

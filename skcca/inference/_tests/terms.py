@@ -14,11 +14,11 @@ from ..._core.threads import single_threaded
 from ..._core.types import Array
 from .._study.assumptions import check_assumptions
 from .._study.pipelines import split_pipeline
-from .._study.sampling import Design, design_of
+from .._study.sampling import SamplingPlan, read_plan
 from .._study.schemes import Scheme
 from .._study.subject import Subject
 from .._study.terms import read_terms, with_terms
-from .monte_carlo import Request, run_null
+from .monte_carlo import PermutationOptions, run_null
 from .reduced_model import reduced_model, rows_to_test
 
 
@@ -112,11 +112,11 @@ def term_tests(
     """
     check_choice("by", by, ("margin", "sequential"))
     split_pipeline(estimator)
-    design = design_of(X, y, sample_weight, groups, "blocks", blocks=blocks, clusters=clusters)
-    request = Request(n_resamples, scheme, permutations, n_jobs, random_state, progress)
-    request.check(design)
+    plan = read_plan(X, y, sample_weight, groups, "blocks", blocks=blocks, clusters=clusters)
+    options = PermutationOptions(n_resamples, scheme, permutations, n_jobs, random_state, progress)
+    options.check(plan)
     with single_threaded():
-        subject = term_subject(estimator, X, y, design)
+        subject = term_subject(estimator, X, y, plan)
     named = read_terms(terms, subject.fit.reader.columns, subject.header)
     parts = [subject.fit.reader.columns.variables(positions) for positions in named.values()]
     model, none = np.concatenate(parts), np.arange(0)
@@ -124,9 +124,9 @@ def term_tests(
         Term(own, np.setdiff1d(model, own) if by == "margin" else np.concatenate([none, *parts[:i]]), model)
         for i, own in enumerate(parts)
     ]
-    null, f, pvalue, drawn = run_terms(subject, [Term(model, none, model), *tested], request, check=True)
-    if drawn.blocks is not None and (
-        lost := [name for name, own in zip(named, parts) if _is_between(subject, own, drawn.blocks)]
+    null, f, pvalue, permuter = run_terms(subject, [Term(model, none, model), *tested], options, check=True)
+    if permuter.blocks is not None and (
+        lost := [name for name, own in zip(named, parts) if _is_between(subject, own, permuter.blocks)]
     ):
         warn(
             f"The term {lost[0]!r} is constant within each block, so it cannot be tested. Pass the blocks as clusters."
@@ -141,35 +141,37 @@ def term_tests(
         )
     )
     count = n_resamples if permutations is None else len(permutations)
-    return TermTests([*named, "model", "residual"], df, variance, f, pvalue, by, drawn.name, count)
+    return TermTests([*named, "model", "residual"], df, variance, f, pvalue, by, permuter.name, count)
 
 
-def term_subject(estimator: Any, X: Any, y: Any, design: Design) -> Subject:
-    subject = Subject(estimator, X, y, design)
+def term_subject(estimator: Any, X: Any, y: Any, plan: SamplingPlan) -> Subject:
+    subject = Subject(estimator, X, y, plan)
     if subject.refits_all:
         raise ValueError(
             "Terms that were chosen with y in view cannot be tested. Test the Pipeline with permutation_test."
         )
-    if subject.has_gaps:
-        raise ValueError('Terms cannot be tested across estimated gaps. Use missing="drop", or permutation_test.')
+    if subject.has_missing:
+        raise ValueError(
+            'Terms cannot be tested across estimated missing values. Use missing="drop", or permutation_test.'
+        )
     return subject
 
 
 def run_terms(
-    subject: Subject, terms: list[Term], request: Request, *, check: bool
+    subject: Subject, terms: list[Term], options: PermutationOptions, *, check: bool
 ) -> tuple[TermNull, Array, Array, Scheme]:
     """The null model, each term's F and p-value, and the scheme. With `check`, warn if the scheme does not hold."""
     has_covariates = subject.fit.reader.has_covariates or any(len(term.given) for term in terms)
-    drawn, (f, pvalue) = request.scheme_for(subject.design, 1), np.full((2, len(terms)), np.nan)
-    rows = rows_to_test(subject, drawn, has_covariates=has_covariates)
+    permuter, (f, pvalue) = options.scheme_for(subject.plan, 1), np.full((2, len(terms)), np.nan)
+    rows = rows_to_test(subject, permuter, has_covariates=has_covariates)
     with single_threaded():
         null = with_terms(subject.fit).term_null(reduced_model(subject.fit.reader, rows), terms)
         if check:
-            check_assumptions(subject, drawn)
+            check_assumptions(subject, permuter)
     if null.df.any():
         f[null.df > 0] = null.observed
-        pvalue[null.df > 0] = run_null(null, drawn, rows, request).pvalues
-    return null, f, pvalue, drawn
+        pvalue[null.df > 0] = run_null(null, permuter, rows, options).pvalues
+    return null, f, pvalue, permuter
 
 
 def _is_between(subject: Subject, variables: Array, blocks: Array) -> bool:

@@ -1,4 +1,4 @@
-"""The distribution of the gaps in normal rows, given the values beside them."""
+"""The distribution of the missing values in normal rows, given the values beside them."""
 
 import numpy as np
 
@@ -7,11 +7,11 @@ from .linalg import reciprocal
 from .moments import Moments
 
 _BATCH_VALUES = 2**21
-_SHARED = 8  # so many rows with the same gaps share one inverse
+_SHARED = 8  # so many rows with the same missing values share one inverse
 
 
-class Gaps:
-    """The rows with gaps, in batches that have the same number of them."""
+class MissingPatterns:
+    """The rows with missing values, in batches that have the same number of them."""
 
     def __init__(self, missing: Array) -> None:
         self.missing, self.batches, counts = missing, [], missing.sum(axis=1)
@@ -27,14 +27,18 @@ class Gaps:
             ]
 
     def expect(
-        self, centred: Array, precision: Array, shares: Array | None = None, rng: np.random.Generator | None = None
+        self,
+        centred: Array,
+        inverse_covariance: Array,
+        shares: Array | None = None,
+        rng: np.random.Generator | None = None,
     ) -> tuple[Array, Array]:
-        """The rows with the gaps' expectations, or with `rng` a draw; and their covariances, summed by `shares`."""
-        filled, width = np.where(self.missing, 0, centred), len(precision)
-        pulls, spread = filled @ precision, np.zeros(width**2)
+        """The rows completed by conditional means, or by a draw; and the conditional covariances summed by `shares`."""
+        filled, width = np.where(self.missing, 0, centred), len(inverse_covariance)
+        pulls, uncertainty = filled @ inverse_covariance, np.zeros(width**2)
         for rows, places in self.batches:
             cells = places[:, :, None] * width + places[:, None]
-            covariances = np.linalg.inv(precision.take(cells))
+            covariances = np.linalg.inv(inverse_covariance.take(cells))
             values = -(covariances @ pulls[rows[:, None], places][:, :, None])
             if rng is not None:
                 values += np.linalg.cholesky(covariances + 1e-9 * np.eye(places.shape[1])) @ rng.normal(
@@ -43,8 +47,8 @@ class Gaps:
             filled[rows[:, None], places] = values[:, :, 0]
             if shares is not None:
                 own = shares[rows] if len(rows) == len(places) else shares[rows].sum(keepdims=True)
-                spread += np.bincount(cells.ravel(), (covariances * own[:, None, None]).ravel(), width**2)
-        return filled, spread.reshape(width, width)
+                uncertainty += np.bincount(cells.ravel(), (covariances * own[:, None, None]).ravel(), width**2)
+        return filled, uncertainty.reshape(width, width)
 
 
 def row_patterns(flags: Array) -> tuple[Array, Array]:
@@ -54,11 +58,11 @@ def row_patterns(flags: Array) -> tuple[Array, Array]:
     return codes, counts
 
 
-def fill_gaps(values: Array, moments: Moments, variables: Array, rng: np.random.Generator | None = None) -> Array:
+def impute(values: Array, moments: Moments, variables: Array, rng: np.random.Generator | None = None) -> Array:
     """`values` holds these variables of the moments."""
     missing, root = np.isnan(values), moments.columns(variables)
     mean, spread = moments.mean[variables], moments.spread[variables]
     variances, axes = np.linalg.eigh(root.T @ root)
-    precision = axes / np.maximum(variances, 1e-9) @ axes.T  # the floor lets columns depend on one another
-    filled = Gaps(missing).expect((values - mean) * reciprocal(spread), precision, None, rng)[0]
+    inverse_covariance = axes / np.maximum(variances, 1e-9) @ axes.T  # the floor lets columns depend on one another
+    filled = MissingPatterns(missing).expect((values - mean) * reciprocal(spread), inverse_covariance, None, rng)[0]
     return np.where(missing, mean + filled * spread, values)

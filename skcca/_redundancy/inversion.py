@@ -9,7 +9,7 @@ from .._core.types import Array
 from .solver import Problem
 
 
-class VarianceRoots:
+class VarianceInversion:
     """With Z the covariates, U the axes and E the whitened residuals, a candidate is ZG + U diag(size) R' + ET."""
 
     name = "explained_variance"
@@ -36,11 +36,13 @@ class VarianceRoots:
             unit_error**2 * (variances @ variances) / variances.sum(),
         )
         middle = self.sizes**2 - (p + q) * entry
-        spread = middle**2 - 4 * p * q * entry**2
-        self.shrunken = np.sqrt(np.where((middle > 0) & (spread > 0), (middle + np.sqrt(spread.clip(0))) / 2, 0))
+        discriminant = middle**2 - 4 * p * q * entry**2
+        self.shrunken = np.sqrt(
+            np.where((middle > 0) & (discriminant > 0), (middle + np.sqrt(discriminant.clip(0))) / 2, 0)
+        )
         self.threshold = float((p * q) ** 0.25 * np.sqrt(entry))
 
-    def roots(self, lower: Array, candidates: Array) -> Array:
+    def sizes_in(self, lower: Array, candidates: Array) -> Array:
         fixed = lower[1:, 1:].T @ self.coefficients
         carried = lower[self.x, 1 : self.x.stop].T[:, : candidates.shape[1]]
         y = fixed[: len(carried)] + (carried * candidates[:, None]) @ self.directions

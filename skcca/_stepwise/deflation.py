@@ -24,7 +24,7 @@ def reflect(matrix: Array, mirror: Array) -> Array:
     return matrix[:, :-1] - (matrix @ mirror)[:, None] * mirror[:-1]
 
 
-class CanonicalFactors:
+class CanonicalState:
     """For Rim's indices: both sets' whiteners and the cross-correlations of the whitened sets."""
 
     def __init__(self, whiteners: list[Array], cross: Array) -> None:
@@ -35,8 +35,8 @@ class CanonicalFactors:
         self._smaller = int(self.cross.shape[1] < self.cross.shape[0])
         self._oriented = self.cross.T if self._smaller else self.cross
         squared, vectors = np.linalg.eigh(self._oriented @ self._oriented.T)
-        self.squared_roots, self._vectors = squared[::-1].clip(0, 1 - 1e-16), vectors[:, ::-1]
-        self.log_wilks = float(np.log1p(-self.squared_roots).sum())
+        self.squared_correlations, self._vectors = squared[::-1].clip(0, 1 - 1e-16), vectors[:, ::-1]
+        self.log_wilks = float(np.log1p(-self.squared_correlations).sum())
 
     def absolute_weights(self, count: int) -> Array:
         """Of X's variables and then y's, on the first roots."""
@@ -52,7 +52,7 @@ class CanonicalFactors:
         self._decompose()
 
 
-class WilksFactors:
+class WilksState:
     """For the exact loss in Λ = |R| / (|Rxx| |Ryy|), which needs the diagonals of three inverses."""
 
     def __init__(self, whiteners: list[Array], joint: Array, log_wilks: float) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..types import Array, TooLittleData
-from .conditional import Gaps, row_patterns
+from .imputation import MissingPatterns, row_patterns
 from .moments import Moments
 
 MAX_COLUMNS = 2000
@@ -16,7 +16,7 @@ _TOGETHER = 3  # the fewest rows that can tell a correlation
 _CURE = 'Use fewer columns, missing="drop", or an imputer such as KNNImputer in a Pipeline.'
 
 
-def incomplete_moments(values: Array, weights: Array | None, precision: Array, where: Callable[[int], str]) -> Moments:
+def em_moments(values: Array, weights: Array | None, precision: Array, where: Callable[[int], str]) -> Moments:
     """Rows that are wholly empty, or have no weight, play no part."""
     weights = np.ones(len(values)) if weights is None else weights
     rows = np.flatnonzero((weights > 0) & ~np.isnan(values).all(axis=1))
@@ -54,9 +54,10 @@ def _check_seen(seen: Array, where: Callable[[int], str]) -> None:
 
 
 def _latent_columns(values: Array, seen: Array, weights: Array, precision: Array) -> tuple[Array, Array, Array]:
-    """Whitened columns with the same gaps, and the means and map that lead back.
+    """Whitened columns with the same missing values, and the means and map that lead back.
 
-    Columns that share their gaps are whitened together, which sets aside constants, copies and a factor's last level.
+    Columns that are missing together are whitened together, which sets aside constants, copies and a factor's last
+    level.
     """
     groups, parts, maps, mean = row_patterns(seen.T)[0], [], [], np.empty(values.shape[1])
     for columns in np.split(np.argsort(groups, kind="stable"), np.bincount(groups).cumsum()[:-1]):
@@ -74,13 +75,13 @@ def _latent_columns(values: Array, seen: Array, weights: Array, precision: Array
 
 def _maximize(values: Array, shares: Array) -> tuple[Array, Array]:
     """EM steps, mixed over the last few as Anderson (1965) does. A state is the mean above the covariance."""
-    gaps, width, scale = Gaps(np.isnan(values)), values.shape[1], np.sqrt(shares)[:, None]
+    patterns, width, scale = MissingPatterns(np.isnan(values)), values.shape[1], np.sqrt(shares)[:, None]
 
     def step(state: Array) -> Array:
-        filled, spread = gaps.expect(values - state[0], np.linalg.inv(state[1:]), shares)
+        filled, uncertainty = patterns.expect(values - state[0], np.linalg.inv(state[1:]), shares)
         shift = shares @ filled
         filled = (filled - shift) * scale
-        return np.vstack([state[0] + shift, filled.T @ filled + (spread + spread.T) / 2])
+        return np.vstack([state[0] + shift, filled.T @ filled + (uncertainty + uncertainty.T) / 2])
 
     state = np.eye(width + 1, width, -1)
     results: deque[Array] = deque(maxlen=_MEMORY)
@@ -89,8 +90,8 @@ def _maximize(values: Array, shares: Array) -> tuple[Array, Array]:
         result = step(state)
         if not _is_regular(result[1:]):
             raise TooLittleData(
-                'missing="em" ends in a singular covariance: there are too few rows for these gaps, or a column with '
-                f"gaps is a sum of others. {_CURE}"
+                'missing="em" ends in a singular covariance: there are too few rows, or a column with '
+                f"missing values is a sum of others. {_CURE}"
             )
         change = (result - state).ravel()
         if np.abs(change).max() < _TOLERANCE:
@@ -106,7 +107,7 @@ def _maximize(values: Array, shares: Array) -> tuple[Array, Array]:
                 state = result
                 results.clear()
                 changes.clear()
-    raise TooLittleData(f'missing="em" had not settled in {_MAX_STEPS} steps, since the gaps hide too much. {_CURE}')
+    raise TooLittleData(f'missing="em" had not settled in {_MAX_STEPS} steps, since too much is missing. {_CURE}')
 
 
 def _is_regular(covariance: Array, floor: float = 1e-7) -> bool:
