@@ -93,7 +93,8 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
         check_number("significance", self.significance, high=1)
         if y is None:
             raise ValueError("RedundancySelector requires y to be passed, but the target y is None.")
-        table, estimator = as_table(X, "X"), PartialConstrainedRA() if self.estimator is None else self.estimator
+        table = as_table(X, "X")
+        estimator = PartialConstrainedRA() if self.estimator is None else self.estimator
         adapt(estimator)
         y = y if hasattr(y, "shape") or isinstance(y, list) else np.asarray(y)
         plan = read_plan(table, y, None, None, "blocks", blocks=blocks, clusters=clusters)
@@ -115,7 +116,9 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
             name: np.array([step[i] for step in search.steps], dtype=kind)
             for i, (name, kind) in enumerate(_PATH.items())
         }
-        self.global_pvalue_, self.global_adjusted_r2_, self.stop_reason_ = search.global_pvalue, search.ceiling, reason
+        self.global_pvalue_ = search.global_pvalue
+        self.global_adjusted_r2_ = search.ceiling
+        self.stop_reason_ = reason
         return self
 
     def transform(self, X: Any) -> Any:
@@ -145,7 +148,9 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
 
 class _Forward:
     def __init__(self, subject: Subject, options: PermutationOptions) -> None:
-        self.subject, self.options, self.columns = subject, options, subject.fit.reader.columns
+        self.subject = subject
+        self.options = options
+        self.columns = subject.fit.reader.columns
         self.moments = subject.fit.reader.moments(subject.sheet)
         self.model = with_terms(subject.fit)
         self.chosen: list[int] = []

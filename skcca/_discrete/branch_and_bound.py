@@ -34,7 +34,8 @@ def root_nodes(problem: Problem, threshold: float, tilt: float = 1, shapes: Sequ
 
 def walk(stack: list[Nodes], incumbents: Incumbents, budget: Budget) -> bool:
     """Work off the stack while the budget lasts; return whether it is empty."""
-    scratch, ceiling = Scratch(), incumbents.problem.singular_values[0]
+    scratch = Scratch()
+    ceiling = incumbents.problem.singular_values[0]
     while stack and incumbents.threshold < ceiling:
         if budget.spent:
             return False
@@ -58,7 +59,9 @@ def dive(incumbents: Incumbents, whole: Budget, width: int) -> None:
 
     Correlated columns make narrow ridges, which changes of one or two weights cannot follow but the bounds see.
     """
-    problem, scratch, before = incumbents.problem, Scratch(), -np.inf
+    problem = incumbents.problem
+    scratch = Scratch()
+    before = -np.inf
     budget = whole.part(whole.nodes_left / 8)
     while before < incumbents.threshold < problem.singular_values[0] and not budget.spent:
         before = incumbents.threshold
@@ -140,7 +143,9 @@ def _best_tilt(
     incumbents: Incumbents, shapes: Sequence[Shape], limit: float, rng: np.random.Generator
 ) -> tuple[list[Nodes], float]:
     problem, threshold = incumbents.problem, incumbents.threshold
-    trials, low, high = [], -1.0, 1.0
+    trials = []
+    low = -1.0
+    high = 1.0
     for _ in range(6):
         middle = (low + high) / 2
         stack = root_nodes(
@@ -157,7 +162,9 @@ def _best_tilt(
 def _estimate(root: Nodes, incumbents: Incumbents, limit: float, rng: np.random.Generator) -> float:
     """The number of nodes in a tree, judged by a random sample of each level."""
     nodes: Nodes | None = root
-    total, weight, scratch = 0.0, 1.0, Scratch()
+    total = 0.0
+    weight = 1.0
+    scratch = Scratch()
     while nodes and total <= min(limit, 1e30):
         if len(nodes) > _SAMPLE:
             weight *= len(nodes) / _SAMPLE

@@ -143,7 +143,8 @@ class DiscreteCCA(MomentEstimator):
         check_jobs(self.n_jobs)
         if self.time_limit is not None:
             check_number("time_limit", self.time_limit)
-        self._values_, self._seed_ = read_values(self.values), seed_from(self.random_state)
+        self._values_ = read_values(self.values)
+        self._seed_ = seed_from(self.random_state)
         self._limits_ = []
         widths = list(map(len, self._columns_.set_variables))
         for limit, width in zip(for_each_set("max_nonzero", self.max_nonzero), widths):
@@ -216,7 +217,8 @@ class DiscreteCCA(MomentEstimator):
         if self._screens:
             earlier = [np.count_nonzero(each, axis=1) * ("orthogonal" in self.deflation) > 0 for each in weights]
             kept, starts = screen(roots, scales, self._values_ / np.abs(self._values_).max(), self._limits_, earlier)
-            scales, settings = [scale * mask for scale, mask in zip(scales, kept)], settings._replace(solver="local")
+            scales = [scale * mask for scale, mask in zip(scales, kept)]
+            settings = settings._replace(solver="local")
         problem = self._component_problem(roots, scales, tolerances, weights)
         outcome = search(problem, budget, settings, starts) if problem else Outcome([], True, -np.inf)
         return outcome._replace(finished=False, upper_bound=1.0) if self._screens else outcome, scales

@@ -25,7 +25,8 @@ class Solution(NamedTuple):
 
 class Incumbents:
     def __init__(self, problem: Problem, size: int, threshold: float = -np.inf) -> None:
-        self.problem, self.size = problem, size
+        self.problem = problem
+        self.size = size
         self._solutions: dict[bytes, Solution] = {}
         self.threshold = threshold  # what a solution must exceed to matter
 

@@ -65,8 +65,10 @@ class _Landscape:
 
     def __init__(self, problem: Problem) -> None:
         x, y = problem.sides
-        p, width = x.width, x.width + y.width
-        self.values, self.symmetric = np.array(x.values), problem.symmetric
+        p = x.width
+        width = x.width + y.width
+        self.values = np.array(x.values)
+        self.symmetric = problem.symmetric
         self.constrained = x.constrained or y.constrained
         # The covariance, the two variances and the squared failure of orthogonality.
         self.forms = np.zeros((3 + self.constrained, width, width))
@@ -102,7 +104,8 @@ class _Landscape:
 
     def climb(self, weights: Array, breadth: int, budget: Budget) -> Array:
         weights = weights.copy()
-        active, stuck = np.arange(len(weights)), np.zeros(0, dtype=int)
+        active = np.arange(len(weights))
+        stuck = np.zeros(0, dtype=int)
         # Each step gains, so the cap matters only where rounding fakes a gain.
         for _ in range(20 * len(self.variable)):
             if not (len(active) or (breadth and len(stuck))) or budget.seconds_left <= 0:
@@ -121,7 +124,8 @@ class _Landscape:
 
     def _step(self, weights: Array, breadth: int) -> tuple[Array, Array]:
         """Make each start's best change, or best pair of changes if `breadth` is not 0."""
-        variable, rows = self.variable, np.arange(len(weights))
+        variable = self.variable
+        rows = np.arange(len(weights))
         old = weights[:, variable]
         new = self._alternatives(old)
         delta = new - old

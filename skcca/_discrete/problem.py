@@ -116,7 +116,8 @@ def leads_positive(vectors: Array) -> Array:
 
 def _vectors(values: tuple[float, ...], width: int, max_nonzero: int, symmetric: bool) -> Array:
     """For each number of variables used, every choice of them with every pattern of non-zero values."""
-    nonzero, parts = [value for value in values if value], []
+    nonzero = [value for value in values if value]
+    parts = []
     for size in range(1, max_nonzero + 1) if 0 in values else [width]:
         patterns = np.array(nonzero)[np.indices([len(nonzero)] * size).reshape(size, -1).T]
         patterns = patterns[patterns[:, 0] > 0] if symmetric else patterns
@@ -149,7 +150,8 @@ class Problem:
     """Maximise x_score @ cross @ y_score over the unit scores of the two sides."""
 
     def __init__(self, sides: tuple[Side, Side], cross: Array) -> None:
-        self.sides, self.cross = sides, cross
+        self.sides = sides
+        self.cross = cross
         left, self.singular_values, right = np.linalg.svd(cross, full_matrices=False)
         self.axes = left, right.T
 

@@ -22,7 +22,8 @@ def lifted(side: Side, targets: Array) -> Array:
         return targets
     # Start where each variable's own covariance is lifted to 0, which is exact for uncorrelated variables.
     duals, gram, step, to_amounts = side.duals
-    amounts, slopes = np.maximum(targets @ to_amounts, 0), targets @ (-step * duals.T)
+    amounts = np.maximum(targets @ to_amounts, 0)
+    slopes = targets @ (-step * duals.T)
     for _ in range(_LIFTS):
         amounts = amounts @ (np.eye(len(gram)) - step * gram)
         amounts += slopes
@@ -36,7 +37,8 @@ def lifted(side: Side, targets: Array) -> Array:
 
 def sparse_reach(side: Side, targets: Array) -> Array:
     """A bound from each target's few largest correlations, and Gershgorin's on the variance of a sum of so few."""
-    count, unit = side.max_nonzero, unit_columns(side.cholesky)
+    count = side.max_nonzero
+    unit = unit_columns(side.cholesky)
     overlap = np.abs(unit.T @ unit - np.eye(side.width))
     least = 1 - np.sort(overlap, axis=1)[:, side.width - count + 1 :].sum(axis=1).max()
     if count >= side.width or least <= 0:

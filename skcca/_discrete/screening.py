@@ -41,12 +41,15 @@ def screen(
 ) -> Screened:
     """Build each set's sum against the other's in turn. The starts avoid the `earlier` columns, which are kept too."""
     narrow = int(roots[1].shape[1] <= roots[0].shape[1])
-    targets, weights = _first_targets(roots[narrow], roots[1 - narrow], values), [np.empty(0)] * 2
+    targets = _first_targets(roots[narrow], roots[1 - narrow], values)
+    weights = [np.empty(0)] * 2
     free = [scale * ~used for scale, used in zip(scales, earlier)]
     for j in (1 - narrow, narrow) * _ROUNDS:
         weights[j], scores = _build(roots[j], free[j], values, limits[j], targets)
-        correlations, targets = np.einsum("ij,ij->j", scores, targets), scores
-    order, kept = np.argsort(-correlations, kind="stable"), []
+        correlations = np.einsum("ij,ij->j", scores, targets)
+        targets = scores
+    order = np.argsort(-correlations, kind="stable")
+    kept = []
     for each, scale, used, limit in zip(weights, scales, earlier, limits):
         # The columns of the best starts come first.
         chosen = each[order] != 0
@@ -76,8 +79,10 @@ def _first_targets(narrow: Array, wide: Array, values: Array) -> Array:
 def _build(root: Array, scale: Array, values: Array, limit: int, targets: Array) -> tuple[Array, Array]:
     """For each target, add the variable and value that raise the correlation most. Returns weights and unit scores."""
     starts = np.arange(targets.shape[1])
-    weights, scores = np.zeros((len(starts), len(scale))), np.zeros_like(targets)
-    reach, variances = targets.T @ root * scale, (column_lengths(root) * scale) ** 2
+    weights = np.zeros((len(starts), len(scale)))
+    scores = np.zeros_like(targets)
+    reach = targets.T @ root * scale
+    variances = (column_lengths(root) * scale) ** 2
     barred = np.tile(variances <= 0, (len(starts), 1))
     reached = np.full(len(starts), -np.inf)
     for _ in range(limit):

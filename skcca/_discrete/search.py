@@ -34,7 +34,8 @@ class Outcome(NamedTuple):
 
 
 def search(problem: Problem, budget: Budget, settings: Settings, starts: list[Array] | None = None) -> Outcome:
-    incumbents, solver = Incumbents(problem, settings.n_solutions), settings.solver
+    incumbents = Incumbents(problem, settings.n_solutions)
+    solver = settings.solver
     if starts is not None:
         incumbents.offer(*starts)
     bound = min(float(problem.singular_values[0]), 1.0)

@@ -20,7 +20,8 @@ class SignedTree(Tree):
         side = problem.sides[index]
         super().__init__(problem, index, np.arange(side.width))
         self.last = side.width - min(max(int(math.log(_LAST_CHILDREN + 0.5, len(side.values))), 1), side.width)
-        self.targets, self.covariance = side.cholesky.T @ problem.towards(1 - index), side.cholesky.T @ side.cholesky
+        self.targets = side.cholesky.T @ problem.towards(1 - index)
+        self.covariance = side.cholesky.T @ side.cholesky
 
     def root(self) -> Nodes:
         return self._start((np.zeros(1),))
@@ -44,7 +45,9 @@ class SignedTree(Tree):
 
     def _room(self, prefixes: Array, steps: Array, level: float, scratch: Scratch) -> Array:
         """|lifted target|² less level times the variance, for every step and prefix."""
-        k, own, later = self.last, self.covariance, self.targets[self.last :]
+        k = self.last
+        own = self.covariance
+        later = self.targets[self.last :]
         targets = lifted(self.problem.sides[1 - self.index], prefixes @ self.targets[:k])
         covariances = prefixes @ (level * own[:k])
         alone = np.einsum("ij,ij->i", targets, targets) - np.einsum("ij,ij->i", covariances[:, :k], prefixes)

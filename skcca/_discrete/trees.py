@@ -70,12 +70,14 @@ class Scratch:
 
 class Tree:
     def __init__(self, problem: Problem, index: int, order: Array) -> None:
-        self.problem, self.index = problem, index
+        self.problem = problem
+        self.index = index
         self.side: Side = problem.sides[index]
         self.order = order
         basis, upper = np.linalg.qr(self.side.cholesky[:, self.order[::-1]])
         # Coordinate k of lower @ w depends on the first k weights alone.
-        self.basis, self.lower = basis[:, ::-1], np.ascontiguousarray(upper[::-1, ::-1])
+        self.basis = basis[:, ::-1]
+        self.lower = np.ascontiguousarray(upper[::-1, ::-1])
         self.stride = max(int(math.log(_CHILDREN + 0.5, len(self.side.values))), 1)
 
     def _start(self, state: tuple[Array, ...]) -> Nodes:
@@ -123,10 +125,13 @@ class OuterTree(Tree):
     """
 
     def __init__(self, problem: Problem, index: int, power: int, threshold: float, tilt: float, shape: Shape) -> None:
-        gain, cholesky = problem.axes[index] * problem.singular_values ** (power / 2), problem.sides[index].cholesky
+        gain = problem.axes[index] * problem.singular_values ** (power / 2)
+        cholesky = problem.sides[index].cholesky
         level = tilt * max(threshold, 0) ** power
         super().__init__(problem, index, _outer_order(cholesky, gain, level, shape.huddle))
-        self.power, self.tilt, self.reach = power, tilt, self.lower.T @ (self.basis.T @ gain)
+        self.power = power
+        self.tilt = tilt
+        self.reach = self.lower.T @ (self.basis.T @ gain)
         self.damping = shape.damping * level * column_lengths(self.lower) ** 2
         self._form: tuple[float, Array, Array] = (math.nan, np.empty(0), np.empty(0))
 
@@ -148,10 +153,8 @@ class OuterTree(Tree):
             depth = self.side.width
             level = self.tilt * threshold**self.power if threshold > 0 else -1.0
             form = level * self.lower.T @ self.lower - self.reach @ self.reach.T + np.diag(self.damping)
-            rows, floors = (
-                np.zeros((depth, depth)),
-                abs(level) * (1e-4 * self.lower.diagonal() ** 2 + 1e-8 * column_lengths(self.lower) ** 2),
-            )
+            rows = np.zeros((depth, depth))
+            floors = abs(level) * (1e-4 * self.lower.diagonal() ** 2 + 1e-8 * column_lengths(self.lower) ** 2)
             while depth and form[depth - 1, depth - 1] > floors[depth - 1]:
                 depth -= 1
                 row = rows[depth, : depth + 1] = form[depth, : depth + 1] / math.sqrt(form[depth, depth])
@@ -162,10 +165,12 @@ class OuterTree(Tree):
     def _least_form(self, prefixes: Array, threshold: float) -> Array:
         """The least value of the form over all real completions."""
         head, rows = self.form(threshold)
-        depth, first = prefixes.shape[1], len(head)
+        depth = prefixes.shape[1]
+        first = len(head)
         if depth < first:
             return np.full(len(prefixes), -np.inf)
-        leading, squares = prefixes[:, :first], prefixes @ rows[first:depth, :depth].T
+        leading = prefixes[:, :first]
+        squares = prefixes @ rows[first:depth, :depth].T
         allowance = prefixes**2 @ self.damping[:depth] + self.damping[depth:].sum()
         return np.einsum("ij,ij->i", leading @ head, leading) + np.einsum("ij,ij->i", squares, squares) - allowance
 
@@ -174,7 +179,8 @@ class OuterTree(Tree):
         nodes, prefixes = self.feasible(nodes)
         if depth == self.side.width:
             return InnerTree.of(self.problem, 1 - self.index, self.in_column_order(prefixes), threshold)
-        (head, rows), steps = self.form(threshold), self.steps_from(depth)
+        head, rows = self.form(threshold)
+        steps = self.steps_from(depth)
         if depth <= len(head):
             # Not yet a sum of squares. Zero prefixes are rare beyond this depth, so signs are settled here.
             parent, step = np.divmod(np.arange(len(prefixes) * len(steps)), len(steps))
@@ -202,7 +208,8 @@ class InnerTree(Tree):
 
     def __init__(self, problem: Problem, index: int, partners: Array, targets: Array) -> None:
         super().__init__(problem, index, _inner_order(problem.sides[index].cholesky, targets))
-        self.partners, self.targets = partners, self.basis.T @ targets.T
+        self.partners = partners
+        self.targets = self.basis.T @ targets.T
         self.rest = np.zeros((self.side.width + 1, len(targets)))
         self.rest[:-1] = np.cumsum(self.targets[::-1] ** 2, axis=0)[::-1]
 
@@ -260,8 +267,11 @@ def _sums_of_squares(base: Array, offsets: Array, start: Array, out: Array, extr
     """start + |base + offset|² + extra for every step and parent."""
     size = len(base)
     left, right = np.ones((len(offsets), size + 2)), np.empty((size + 2, len(start)))
-    left[:, :size], left[:, -1] = 2 * offsets, _LENIENCE * np.einsum("ij,ij->i", offsets, offsets) + extra
-    right[:size], right[size], right[-1] = base, start + _LENIENCE * np.einsum("ij,ij->j", base, base), 1
+    left[:, :size] = 2 * offsets
+    left[:, -1] = _LENIENCE * np.einsum("ij,ij->i", offsets, offsets) + extra
+    right[:size] = base
+    right[size] = start + _LENIENCE * np.einsum("ij,ij->j", base, base)
+    right[-1] = 1
     return np.matmul(left, right, out=out)
 
 
@@ -282,7 +292,8 @@ def _outer_order(cholesky: Array, gain: Array, level: float, huddle: float) -> A
     covariance, reach = cholesky.T @ cholesky, cholesky.T @ gain
     form = level * covariance - reach @ reach.T
     variances = covariance.diagonal() + 1e-12
-    order, taken = np.empty(width, dtype=int), np.zeros(width)
+    order = np.empty(width, dtype=int)
+    taken = np.zeros(width)
     for depth in range(width - 1, -1, -1):
         own = np.maximum(covariance.diagonal(), 1e-9 * variances) if huddle else variances
         pivots = form.diagonal() / own

@@ -46,5 +46,6 @@ class LinearModel(WeightedSumEstimator):
         x_weights, y_weights = (each if basis is None else basis @ each for each, basis in zip(pairs.weights, bases))
         self._set_components(moments, (x_weights, y_weights), pairs.scores)
         self.singular_values_ = pairs.singular_values[:count]
-        self._spectrum_, self._ranks_ = pairs.singular_values, (x.rank, y.rank, moments.covariate_rank)
+        self._spectrum_ = pairs.singular_values
+        self._ranks_ = (x.rank, y.rank, moments.covariate_rank)
         self._rows_ = moments.rows

@@ -112,7 +112,9 @@ class LinearCCACV(LinearModel):
         self._select(self._encoder().moments(sheet, weights), self._local_folds(sheet, weights, splits))
 
     def _local_folds(self, sheet: Sheet, weights: Array | None, splits: Iterable[Any]) -> Iterator[_Fold]:
-        encoder, positions, complete = self._encoder(), np.arange(len(sheet)), sheet.complete()
+        encoder = self._encoder()
+        positions = np.arange(len(sheet))
+        complete = sheet.complete()
         for split in splits:
             train, test = (positions[np.asarray(rows)] for rows in split)
             moments = encoder.moments(sheet.rows(train), None if weights is None else weights[train])
@@ -125,7 +127,8 @@ class LinearCCACV(LinearModel):
             min(each.rank for each in self._whiten(self._adjusted(total))[0])
         )
         shape = (*map(len, self.alphas_), count)
-        products, held_out = np.zeros((np.prod(shape), 3, 3)), 0
+        products = np.zeros((np.prod(shape), 3, 3))
+        held_out = 0
         for train, test, weights in folds:
             if train.rows < 2:
                 raise TooLittleData(f"cv leaves a fold {train.rows} sample(s) to train on. Use more rows.")
@@ -145,7 +148,8 @@ class LinearCCACV(LinearModel):
     def _fold_scores(self, train: Moments, test: Sheet, count: int) -> Array:
         adjusted = self._adjusted(train)
         sets, bases = self._whiten(adjusted)
-        maps, split = [], len(self._covariates)
+        maps = []
+        split = len(self._covariates)
         for j, (whitener, basis) in enumerate(zip(sets, bases)):
             variables = self._informants(j)
             rows = test.columns(variables).astype(float)

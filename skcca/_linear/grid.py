@@ -14,7 +14,8 @@ def grid_coordinates(x: Whitener, y: Whitener, ridges: Sequence[Array], count: i
     """The unit scores in each set's basis, as (rank, x ridges, y ridges, count); 0 past the smaller rank."""
     if x.rank < y.rank:
         return [each.swapaxes(1, 2) for each in grid_coordinates(y, x, ridges[::-1], count)[::-1]]
-    cross, found = x.basis.T @ y.basis, min(count, y.rank)
+    cross = x.basis.T @ y.basis
+    found = min(count, y.rank)
     left, right = (np.zeros((each.rank, len(ridges[0]), len(ridges[1]), count)) for each in (x, y))
     for i, x_ridge in enumerate(ridges[0] if found else ()):
         shrunk = cross * _relative(x, x_ridge) ** 2

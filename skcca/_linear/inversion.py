@@ -17,21 +17,26 @@ class CorrelationInversion:
         x, y = x @ left, y @ right.T
         rest = unit_columns(residual(y, x))
         self.rows = unweighted_rows([covariates, x, rest], weights)
-        start, (p, q) = 1 + covariates.shape[1], (x.shape[1], y.shape[1])
-        self.x, self.rest = slice(start, start + p), slice(start + p, None)
+        start = 1 + covariates.shape[1]
+        p, q = (x.shape[1], y.shape[1])
+        self.x = slice(start, start + p)
+        self.rest = slice(start + p, None)
         error = max(product_error(x, rest, units), len(x) ** -0.5)
-        self.sizes, self.errors = np.arctanh(correlations), np.full(len(correlations), error)
+        self.sizes = np.arctanh(correlations)
+        self.errors = np.full(len(correlations), error)
         self.df = variance_df(x[:, : len(correlations)], y[:, : len(correlations)], units)
         # Where a true root shows in a large sample (Bao, Hu, Pan and Zhou, 2019), solved for that root.
         a, b = (min(each * error**2, 0.45) for each in (p, q))
-        middle, scale = correlations**2 - a * (1 - b) - b * (1 - a), (1 - a) * (1 - b)
+        middle = correlations**2 - a * (1 - b) - b * (1 - a)
+        scale = (1 - a) * (1 - b)
         discriminant = middle**2 - 4 * scale * a * b
         squared = np.where((middle > 0) & (discriminant > 0), (middle + np.sqrt(discriminant.clip(0))) / (2 * scale), 0)
         self.shrunken = np.arctanh(np.minimum(np.sqrt(squared), correlations))
         self.threshold = float(np.arctanh((a * b / scale) ** 0.25))
 
     def sizes_in(self, lower: Array, candidates: Array) -> Array:
-        whitener, count = np.linalg.inv(lower[self.rest, self.rest]).T, candidates.shape[1]
+        whitener = np.linalg.inv(lower[self.rest, self.rest]).T
+        count = candidates.shape[1]
         signal = lower[self.x, self.x].T[:, :count] * np.sinh(candidates)[:, None]
         return np.arcsinh(singular_values(signal @ whitener[:count] + lower[self.rest, self.x].T @ whitener))
 

@@ -23,9 +23,12 @@ class WinklerNull:
         """`x` and `y` are whitened sets, by rows, without the reduced model."""
         if not count:
             raise ValueError("The blocks and covariates explain a set wholly, which leaves nothing to test.")
-        self.name, self.statistic = STATISTICS[statistic], statistic
+        self.name = STATISTICS[statistic]
+        self.statistic = statistic
         left, _, right = np.linalg.svd(x.T @ y)
-        x, y, step = x @ left, y @ right.T, _TheilStep if exchangeable else PermutedSet
+        x = x @ left
+        y = y @ right.T
+        step = _TheilStep if exchangeable else PermutedSet
         self.steps = [(step(x, y, nuisance), 1 if penalized else count)]
         # Penalised variates are not orthogonal to the later ones. Merely dropping them leaves a test that
         # rejects too often on wide data, so they become covariates too.

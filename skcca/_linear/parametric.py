@@ -82,7 +82,8 @@ class CanonicalTests(Tabular):
 
     def _trace_tests(self) -> dict[str, FTest]:
         # The last root's Rao's F is exact, and its degrees of freedom give back the sizes.
-        smaller, spare = len(self.wilks), float(self.f_df2[-1])
+        smaller = len(self.wilks)
+        spare = float(self.f_df2[-1])
         larger = int(self.chi2_df[0]) // smaller
         return trace_tests(self.correlations**2, smaller, larger, spare)
 
@@ -115,7 +116,8 @@ def trace_tests(squared: Array, p: int, q: int, error_df: float) -> dict[str, FT
     """F approximations for p <= q dimensions: Pillai's, and McKeon's or else Pillai and Samson's, and Roy's bound."""
     m, n = (q - p - 1) / 2, (error_df - p - 1) / 2
     with np.errstate(divide="ignore"):
-        ratios, trace = squared / (1 - squared), squared.sum()
+        ratios = squared / (1 - squared)
+        trace = squared.sum()
         pillai = FTest(trace, (2 * n + p + 1) / q * trace / (p - trace), p * q, p * (2 * n + p + 1))
     total = ratios.sum()
     if n > 0 and p > 1:
@@ -144,8 +146,10 @@ def log_wilks(squared_correlations: Array) -> Array:
 
 def sequential_tests(correlations: Array, p: int, q: int, n: float) -> CanonicalTests:
     """Test all roots of sets with ranks p and q; n is the sample size less the covariates' rank."""
-    squared, earlier = correlations**2, np.arange(len(correlations))
-    logs, multiplier = log_wilks(squared), bartlett_multiplier(n, p, q)
+    squared = correlations**2
+    earlier = np.arange(len(correlations))
+    logs = log_wilks(squared)
+    multiplier = bartlett_multiplier(n, p, q)
     df = (p - earlier) * (q - earlier)
     denominator = (p - earlier) ** 2 + (q - earlier) ** 2 - 5
     exponent = np.sqrt(np.divide(df**2 - 4, denominator, out=np.ones(len(df)), where=denominator > 0))

@@ -14,7 +14,9 @@ class WeightedRefits:
 
     def __init__(self, moments: Moments, n_x: int, count: int) -> None:
         """`moments` has a row of its root for each row of the data."""
-        self.slices, self.count, self.sd = (slice(n_x), slice(n_x, None)), count, moments.sd
+        self.slices = (slice(n_x), slice(n_x, None))
+        self.count = count
+        self.sd = moments.sd
         self.sets = [moments.whiten(np.arange(len(moments.mean))[span]) for span in self.slices]
         self.rows = np.hstack([each.basis for each in self.sets]) * np.sqrt(moments.rows)
         self.to_variables = [each.basis.T @ each.matrix for each in self.sets]

@@ -20,7 +20,8 @@ class MultisetAdapter(ViewsAdapter):
         return strength(self.model._criterion_, correlations, self.model._links_)
 
     def null_model(self, reduced: ReducedModel, statistic: str | None) -> NullModel | None:
-        model, n_views = self.model, len(self.model.view_names_)
+        model = self.model
+        n_views = len(self.model.view_names_)
         if model._criterion_ in ("maxvar", "minvar") or n_views == 2:  # these do not iterate
             return None
         views = model._whiten(model._adjusted(reduced.moments))

@@ -11,7 +11,8 @@ from .._core.types import Array
 
 def described(fit: Mapping[str, Any]) -> dict[str, Array]:
     """The attributes that follow from a fit's others."""
-    phi, stages = fit["correlations_"], np.arange(fit["n_components_"])
+    phi = fit["correlations_"]
+    stages = np.arange(fit["n_components_"])
     varies = np.array([each.any(axis=0) for each in fit["weights_"]])
     if fit["_criterion_"] == "sumcor":
         weights = varies * 1.0

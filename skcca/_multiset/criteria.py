@@ -18,7 +18,8 @@ def value(criterion: str, phi: Array, links: Array) -> Array:
 
 def strength(criterion: str, phi: Array, links: Array) -> Array:
     """The criterion rescaled so that unrelated views give 0 and identical ones 1."""
-    values, m = value(criterion, phi, links), len(links)
+    values = value(criterion, phi, links)
+    m = len(links)
     if criterion in ("sumcor", "ssqcor"):
         return (values - m) / links.sum()
     return (values - 1) / (m - 1) if criterion == "maxvar" else 1 - values
@@ -34,7 +35,8 @@ def pull(criterion: str, phi: Array, links: Array, view: int) -> Array:
     if criterion == "ssqcor":
         return links[view, :, None, None] * phi[view]
     # The regression of this view's score on the others; the jitter allows for identical views.
-    others, coefficients = np.flatnonzero(np.arange(len(links)) != view), np.zeros(phi.shape[1:])
+    others = np.flatnonzero(np.arange(len(links)) != view)
+    coefficients = np.zeros(phi.shape[1:])
     system = phi[others[:, None], np.append(others, view)]
     system[*np.diag_indices(len(others))] += 1e-12
     if len(others) > 8 or phi[0, 0].size < 100:

@@ -219,7 +219,8 @@ class GeneralizedCCA(WeightedViewsEstimator):
         self._axes_ = principal_amounts(self.pca_components, self.view_names_)
         self._designs_ = read_designs(self.designs, self._columns_, self._x_header(headers), self._axes_)
         self._links_ = read_connections(self.connections, self.view_names_)
-        self._alphas_, self._seed_ = ridges(self.alpha, self.view_names_), seed_from(self.random_state)
+        self._alphas_ = ridges(self.alpha, self.view_names_)
+        self._seed_ = seed_from(self.random_state)
 
     def _whiten(self, moments: Moments) -> WhitenedViews:
         """The covariates are already out of `moments`."""
@@ -263,7 +264,8 @@ class GeneralizedCCA(WeightedViewsEstimator):
 
     def _describe(self, moments: Moments) -> None:
         self.__dict__.update(described(self.__dict__))
-        roots, covariates = [moments.columns(view) for view in self._views], self._columns_.covariate_variables
+        roots = [moments.columns(view) for view in self._views]
+        covariates = self._columns_.covariate_variables
         factors = sum(
             root @ weights * share for root, weights, share in zip(roots, self.weights_, self.factor_weights_)
         )

@@ -22,8 +22,12 @@ class StackedNull:
         self, name: str, views: WhitenedViews, nuisance: Nuisance, starts: Array, iteration: Iteration
     ) -> None:
         """The views are given by rows, without the reduced model, and all vary."""
-        self.name, self.n_permuted, self.nuisance, self.starts = name, len(views.live) - 1, nuisance, starts
-        self.iteration, self.widths = iteration._replace(tol=max(iteration.tol, _TOLERANCE)), views.space.widths
+        self.name = name
+        self.n_permuted = len(views.live) - 1
+        self.nuisance = nuisance
+        self.starts = starts
+        self.iteration = iteration._replace(tol=max(iteration.tol, _TOLERANCE))
+        self.widths = views.space.widths
         self.parts = [np.ascontiguousarray(views.columns[:, span]) for span in views.space.slices]
         self.shrinkages = np.concatenate(views.shrinkages)
         self.observed = self([[Draw()] * self.n_permuted])[0]

@@ -13,7 +13,8 @@ def factor_stages(space: Space, criterion: str) -> Iterator[Stage]:
     """Restriction 3.9.6: a stage for each eigenvalue of R above 1 (MAXVAR) or below 1 (MINVAR)."""
     eigenvalues, axes = space.eigen
     if criterion == "maxvar":
-        eigenvalues, axes = 2 - eigenvalues[::-1], axes[:, ::-1]
+        eigenvalues = 2 - eigenvalues[::-1]
+        axes = axes[:, ::-1]
     for k in range(max(int((eigenvalues < 1 - 1e-9).sum()), 1)):
         yield Stage(axes[:, k], True)
 

@@ -101,7 +101,9 @@ def ascend(stack: Space, starts: Array, iteration: Iteration) -> tuple[Array, in
 
     A problem leaves the stack once it has converged, so that its result does not depend on the others.
     """
-    results, running, vectors = starts.copy(), np.arange(len(starts)), starts.copy()
+    results = starts.copy()
+    running = np.arange(len(starts))
+    vectors = starts.copy()
     phi = np.moveaxis(stack.phi(vectors), (-2, -1), (0, 1)).copy()  # views first, which keeps each entry contiguous
     for sweep in range(1, iteration.max_iter + 1):
         previous = vectors.copy()
@@ -118,7 +120,9 @@ def ascend(stack: Space, starts: Array, iteration: Iteration) -> tuple[Array, in
             results[running] = vectors
             if not moving.any():
                 return results, sweep, True
-            running, vectors, phi = running[moving], vectors[moving], phi[:, :, moving]
+            running = running[moving]
+            vectors = vectors[moving]
+            phi = phi[:, :, moving]
             stack = Space(stack.matrix[moving], stack.widths)
     results[running] = vectors
     return results, iteration.max_iter, False

@@ -9,7 +9,8 @@ from .common_factors import criterion_factors, factor_loadings
 
 def summary_tables(model: Any, common: dict[str, Table]) -> dict[str, Table]:
     """`common` holds the tables of any fit to several views."""
-    components, views = component_labels(model.n_components_), model.view_names_
+    components = component_labels(model.n_components_)
+    views = model.view_names_
     lower, upper = model.max_correlation_bounds_
     note = f"The largest correlation of two views lies in [{lower:.4f}, {upper:.4f}]."
     if any(model._alphas_):
@@ -52,10 +53,8 @@ def summary_tables(model: Any, common: dict[str, Table]) -> dict[str, Table]:
 
 def _fit_table(model: Any) -> Table:
     """Section 5.2: how well one factor fits each stage, and which eigenvalue the criterion belongs to."""
-    m, explained = (
-        len(model.view_names_),
-        (factor_loadings(model.correlations_, model.factor_weights_) ** 2).sum(axis=0),
-    )
+    m = len(model.view_names_)
+    explained = (factor_loadings(model.correlations_, model.factor_weights_) ** 2).sum(axis=0)
     if model._criterion_ == "sumcor":  # whose model has one loading for all views
         explained = model.correlations_.sum(axis=(1, 2)) / m
     columns = {"explained": explained, "residual": m - explained, "share": explained / m}

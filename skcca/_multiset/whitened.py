@@ -14,7 +14,8 @@ class WhitenedViews:
 
     def __init__(self, whiteners: list[Whitener], ridges: list[float], designs: list[Array | None]) -> None:
         """A view with a design was whitened in that basis of its weights."""
-        self.whiteners, self.designs = whiteners, designs
+        self.whiteners = whiteners
+        self.designs = designs
         self.live = [j for j, whitener in enumerate(whiteners) if whitener.rank]
         if len(self.live) < 2:
             raise TooLittleData("Fewer than two views have any variance. Check for constant columns.")
@@ -42,7 +43,8 @@ class WhitenedViews:
         coordinates = [np.zeros((0, vectors.shape[1]))] * len(self.whiteners)
         for j, span, shrinkage in zip(self.live, self.space.slices, self.shrinkages):
             coordinates[j] = unit_columns(shrinkage[:, None] * vectors[span])
-        scores, first = self.scores(coordinates), self.live[0]
+        scores = self.scores(coordinates)
+        first = self.live[0]
         signs = np.ones((len(scores), vectors.shape[1]))
         if not signs_matter:
             signs = np.where(np.linalg.eigh(correlation_matrices(scores))[1][:, :, -1].T < 0, -1.0, 1.0)

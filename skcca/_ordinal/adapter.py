@@ -45,7 +45,8 @@ class OrdinalAdapter(PairedAdapter):
         return signs
 
     def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
-        quantities, model = super().quantities(order, signs), self.model
+        quantities = super().quantities(order, signs)
+        model = self.model
         for side, labels in zip("xy", model._category_labels()):
             scores = np.vstack(getattr(model, f"{side}_category_scores_"))[:, order] * signs[0]
             quantities[f"{side}_category_scores"] = Quantity(scores, [labels, component_labels(len(order))])

@@ -10,7 +10,9 @@ SCREENING_STEPS = 50
 
 class Alternation:
     def __init__(self, x: Cone, y: Cone) -> None:
-        self.x, self.y, self.cross = x, y, x.basis.T @ y.basis
+        self.x = x
+        self.y = y
+        self.cross = x.basis.T @ y.basis
 
     def step(self, y_score: Array, x_directions: Array, y_directions: Array, *, turn: bool = True) -> Pair:
         x = self.x.project(self.cross @ y_score, x_directions, turn=turn)
@@ -25,7 +27,8 @@ class Alternation:
         for _ in range(SCREENING_STEPS):
             if pair.correlation == -np.inf or _repeats(pair, best):
                 break
-            previous, pair = pair, self.advance(pair)
+            previous = pair
+            pair = self.advance(pair)
             gain = pair.correlation - previous.correlation
             if gain < 1e-9 or pair.correlation + 30 * gain < best.correlation:
                 break
@@ -38,7 +41,8 @@ class Alternation:
             limit = faces[1] @ np.linalg.svd(faces[0].T @ self.cross @ faces[1], full_matrices=False)[2][0]
             jump = self.step(limit * np.sign(limit @ pair.y.score), pair.x.directions, pair.y.directions)
             plain = self.advance(pair)
-            previous, pair = pair, jump if jump.correlation > plain.correlation - 1e-14 else plain
+            previous = pair
+            pair = jump if jump.correlation > plain.correlation - 1e-14 else plain
             if pair.correlation - previous.correlation <= tol:
                 return pair._replace(n_iter=n_iter)
         return pair._replace(n_iter=max_iter, converged=False)
@@ -46,14 +50,16 @@ class Alternation:
     def reverse_items(self, best: Pair) -> Pair:
         """Reverse one searched item at a time, until none gains."""
         items = [(0, item) for item in self.x.searched] + [(1, item) for item in self.y.searched]
-        untried, position = len(items) if len(items) > 1 else 0, 0
+        untried = len(items) if len(items) > 1 else 0
+        position = 0
         while untried:
             side, item = items[position % len(items)]
             directions = [best.x.directions.copy(), best.y.directions.copy()]
             directions[side][item] *= -1
             found = self.screen(self.step(best.y.score, *directions, turn=False), best)
             untried = len(items) if found is not best else untried - 1
-            best, position = found, position + 1
+            best = found
+            position = position + 1
         return best
 
 

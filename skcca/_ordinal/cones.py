@@ -25,7 +25,10 @@ class Cone:
 
     def __init__(self, free: Array, steps: Array, owner: Array, required: Array, tolerance: float) -> None:
         """`owner` gives each step's item; `required` gives each item's direction, or 0 if it is searched."""
-        self.free, self.steps, self.owner, self.required = whiten(free, tolerance), steps, owner, required
+        self.free = whiten(free, tolerance)
+        self.steps = steps
+        self.owner = owner
+        self.required = required
         rest = residual(steps, self.free.basis)
         usable = np.linalg.norm(rest, axis=0) > max(tolerance, 1e-10)
         basis, self.cholesky = np.linalg.qr(rest * usable)
@@ -53,7 +56,8 @@ class Cone:
     def directed(self, directions: Array) -> "Cone":
         """The same cone with every direction fixed."""
         twin = copy(self)
-        twin.required, twin.searched = directions, self.searched[:0]
+        twin.required = directions
+        twin.searched = self.searched[:0]
         return twin
 
     def directions_like(self, step_weights: Array) -> Array:
@@ -85,7 +89,8 @@ class Cone:
             reverse = flat & (np.bincount(self.owner, gains, len(directions)) > 0)
             if not reverse.any():
                 break
-            directions, turn = np.where(reverse, -directions, directions), False
+            directions = np.where(reverse, -directions, directions)
+            turn = False
         return self.point(free, steps, directions)
 
     def face(self, point: Point) -> Array:
@@ -152,7 +157,8 @@ def best_edges(x: Cone, y: Cone, cross: Array) -> Pair:
     """The best pair of single steps or free axes. If no correlation is positive, this is the optimum."""
     x_edges, y_edges = (unit_columns(block_diagonal(np.eye(cone.free.rank), cone.cholesky)) for cone in (x, y))
     correlations = x_edges.T @ cross @ y_edges
-    merits, (x_signs, y_signs) = edge_merits(x, y, correlations), (x.edge_signs(), y.edge_signs())
+    merits = edge_merits(x, y, correlations)
+    x_signs, y_signs = (x.edge_signs(), y.edge_signs())
     i, j = np.argwhere(merits >= merits.max() - 1e-12)[0]
     agree = -1 if correlations[i, j] < 0 else 1
     x_sign = x_signs[i] or agree * y_signs[j] or 1

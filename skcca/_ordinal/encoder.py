@@ -19,7 +19,8 @@ class ItemEncoder(Encoder):
 
     def __init__(self, columns: Columns, missing: str, scales: list[Scale], allow_unknown: bool) -> None:
         super().__init__(columns, missing)
-        self.steps, self.allow_unknown = Steps(scales), allow_unknown
+        self.steps = Steps(scales)
+        self.allow_unknown = allow_unknown
         self.scales = dict(zip(np.concatenate(list(columns.sets.values())).tolist(), scales))
         self.items = columns.owners.searchsorted(list(self.scales))
         self.flags = np.setdiff1d(np.concatenate(columns.set_variables), self.items)
@@ -35,7 +36,8 @@ class ItemEncoder(Encoder):
         return parts
 
     def expand(self, parts: list[Array]) -> list[Array]:
-        sheet, covariates = Sheet(parts), self.columns.covariate_variables
+        sheet = Sheet(parts)
+        covariates = self.columns.covariate_variables
         steps = self.steps.expand(sheet.columns(self.items), sheet.columns(self.flags))
         return [*steps, sheet.columns(covariates)] if len(covariates) else steps
 
@@ -54,6 +56,7 @@ class ItemEncoder(Encoder):
 
     def precision(self) -> Array:
         """Steps are exact, but a numeric item weights them by its stored numbers."""
-        stored, numeric = super().precision(), [scale["level"] == "numeric" for scale in self.steps.scales]
+        stored = super().precision()
+        numeric = [scale["level"] == "numeric" for scale in self.steps.scales]
         items = np.where(numeric, stored[self.items], EPSILON)
         return np.concatenate([items[self.steps.owners], stored[self.columns.covariate_variables]])

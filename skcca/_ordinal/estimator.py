@@ -205,7 +205,8 @@ class OrdinalCCA(PairedEstimator):
         check_number("tol", self.tol)
         self._seed_ = seed_from(self.random_state)
         if not hasattr(self, "_scales_"):
-            names, members = self._set_labels(), (self._columns_.sets["X"], np.arange(headers[1].shape[1]))
+            names = self._set_labels()
+            members = (self._columns_.sets["X"], np.arange(headers[1].shape[1]))
             self._scales_: list[Scale] = [
                 *declared_scales(self.x_levels, self.x_categories, headers[0], members[0], "X", names["X"]),
                 *declared_scales(self.y_levels, self.y_categories, headers[1], members[1], "y", names["y"]),
@@ -272,8 +273,11 @@ class OrdinalCCA(PairedEstimator):
                     room,
                     settings._replace(n_init=min(self.n_init, 4)) if self._is_resample else settings,
                 )
-        weights, self._optima_ = list(first.weights), first.optima
-        self.n_iter_, self.n_starts_, self.n_starts_at_best_ = first.n_iter, first.n_starts, first.n_hits
+        weights = list(first.weights)
+        self._optima_ = first.optima
+        self.n_iter_ = first.n_iter
+        self.n_starts_ = first.n_starts
+        self.n_starts_at_best_ = first.n_hits
         if self.n_components != 1:
             (x_basis, x), (y_basis, y) = (each.later_space(w[:, 0]) for each, w in zip(sets, weights))
             if count := self._count_components(1 + min(x.rank, y.rank)) - 1:
@@ -284,7 +288,8 @@ class OrdinalCCA(PairedEstimator):
         signs = orientation(described[0], weights[0], given.root, first_is_free=self._signs_are_free_)
         weights = [w * signs for w in weights]
         self._set_items(own, steps, described, weights, covariates)
-        self._covariate_mean_, unit = moments.mean[steps.width :], reciprocal(moments.sd[steps.width :, None])
+        self._covariate_mean_ = moments.mean[steps.width :]
+        unit = reciprocal(moments.sd[steps.width :, None])
         self._adjustments_ = [unit * covariates.coefficients(own.root @ w) for w in weights if len(unit)]
         self._list_categories([own.mean[columns] > 0 for columns in steps.free_of])
         warn_of_unused_answers(self._scales_, self._listed_)
@@ -314,7 +319,8 @@ class OrdinalCCA(PairedEstimator):
         for side, structure in (("x", x), ("y", y)):
             for name, value in structure.attributes.items():
                 setattr(self, f"{side}_{name}_", value)
-        self._item_scores_, self._item_means_ = [*x.category_scores, *y.category_scores], [*x.means, *y.means]
+        self._item_scores_ = [*x.category_scores, *y.category_scores]
+        self._item_means_ = [*x.means, *y.means]
         if not self._is_resample:
             self.partial_correlations_ = partial_correlations(
                 residual(x.contributions, covariates.basis), residual(y.contributions, covariates.basis)
@@ -333,7 +339,9 @@ class OrdinalCCA(PairedEstimator):
             state["_scales_"] = [with_free_answers(scale, []) for scale in state["_scales_"]]
         if "n_components_" in state:
             state["_item_scores_"] = state["x_category_scores_"] + state["y_category_scores_"]
-            state["_optima_"], state["n_starts_"], state["n_starts_at_best_"] = [], None, None
+            state["_optima_"] = []
+            state["n_starts_"] = None
+            state["n_starts_at_best_"] = None
             state["_listed_"] = [np.zeros(0, dtype=bool)] * len(state["_scales_"])
 
     def _category_scores(self) -> list[Array]:

@@ -47,7 +47,8 @@ def first_pair(sets: list[ItemSet], moments: Moments, steps: Steps, room: float,
             f"There are {sum(ranks)} free category scores for {moments.rows} rows, so the correlation is inflated "
             "or even forced to 1. Lower max_categories, use more rows, or try LinearCCA with alpha above 0."
         )
-    found, solved = _search(sets[0], sets[1], settings), sets
+    found = _search(sets[0], sets[1], settings)
+    solved = sets
     is_perfect = found.best.correlation > 1 - 1e-9
     if is_perfect and steps.width <= _WIDEST_TIE_BREAK and max(ranks) == whiten(moments.root, 1e-7).rank:
         # One set spans all the rows, so countless scorings fit. A slight ridge picks the smallest steps.
@@ -86,7 +87,8 @@ def _weights(sets: list[ItemSet], solved: list[ItemSet], pair: Pair) -> tuple[Ar
 
 
 def _search(x: ItemSet, y: ItemSet, settings: Settings) -> Outcome:
-    rng, limits = np.random.default_rng(settings.seed), (settings.max_iter, settings.tol)
+    rng = np.random.default_rng(settings.seed)
+    limits = (settings.max_iter, settings.tol)
     starts: list[tuple[Point, Point]] = nominal_pairs(x.cone, y.cone, 2)
     x_numbers, y_numbers = (whiten(each.root @ each.linear, each.tolerance) for each in (x, y))
     if x_numbers.rank and y_numbers.rank:

@@ -35,7 +35,8 @@ def _listed(answers: Any) -> list[Any]:
 
 def free_flags(values: Array, answers: list[Any]) -> Array:
     """Which rows give each answer."""
-    flags, known = np.zeros((len(values), len(answers)), dtype=bool), ~is_missing(values)
+    flags = np.zeros((len(values), len(answers)), dtype=bool)
+    known = ~is_missing(values)
     for column, answer in zip(flags.T, answers):
         if answer is None:
             column[:] = ~known

@@ -31,7 +31,8 @@ def kendall_tau(steps: Steps, moments: Moments, n_x: int) -> Array:
 
 def _categories(steps: Steps, rows: Array, items: range) -> tuple[Array, Array]:
     """Columns whose products are the shares of the rows in two categories, and how many each item has."""
-    constant, parts = np.eye(len(rows), 1), []
+    constant = np.eye(len(rows), 1)
+    parts = []
     for item in items:
         in_order = constant - rows[:, steps.free_of[item]].sum(axis=1, keepdims=True)
         parts.append(-np.diff(rows[:, steps.of_item[item]], prepend=in_order, append=0))

@@ -15,14 +15,17 @@ class SignedLeastSquares:
     """
 
     def __init__(self, cholesky: Array) -> None:
-        self.cholesky, self.gram = cholesky, cholesky.T @ cholesky
+        self.cholesky = cholesky
+        self.gram = cholesky.T @ cholesky
         self.used = np.ones(cholesky.shape[1], dtype=bool)
         self.warm = 24 < cholesky.shape[1] <= len(cholesky) and np.abs(cholesky.diagonal()).min() > 1e-2
 
     def __call__(self, target: Array, signs: Array) -> Array:
-        used, products = self.used, target @ self.cholesky
+        used = self.used
+        products = target @ self.cholesky
         for _ in range(8 if self.warm else 0):
-            weights, columns = np.zeros(len(signs)), np.flatnonzero(used)
+            weights = np.zeros(len(signs))
+            columns = np.flatnonzero(used)
             if len(columns):
                 weights[columns] = dposv(self.gram.take(columns, 0).take(columns, 1), products[columns])[1]
             wrong = np.where(used, signs * weights < 0, signs * (products - self.gram @ weights) > 1e-12)

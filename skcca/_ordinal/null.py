@@ -28,7 +28,8 @@ class LightNull:
         self.observed = self([[Draw()]])[0]
 
     def __call__(self, draws: Draws) -> Array:
-        cross, count = self.maps[0].T @ self.permuted.cross([each[0] for each in draws]) @ self.maps[1], len(draws)
+        cross = self.maps[0].T @ self.permuted.cross([each[0] for each in draws]) @ self.maps[1]
+        count = len(draws)
         weights = np.zeros((cross.shape[1], count * _STARTS), np.float32), np.tile(self.starts, count)
         values = climb(self.rough[0], self.rough[1], cross.astype(np.float32), *weights, _ROUGH_SWEEPS)
         best = values.reshape(count, -1).argmax(axis=1) + _STARTS * np.arange(count)

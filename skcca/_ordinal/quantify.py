@@ -18,7 +18,8 @@ class ItemSet:
     """Weights here are on the standardised columns of the moments, and are zero outside this set."""
 
     def __init__(self, moments: Moments, steps: Steps, items: range) -> None:
-        self.root, self.items = moments.root, items
+        self.root = moments.root
+        self.items = items
         self.levels = [steps.scales[j]["level"] for j in items]
         self.nominal = np.array([level == "nominal" for level in self.levels])
         # Each item's plain numbers, and which columns belong to it.
@@ -26,7 +27,8 @@ class ItemSet:
         self.member = np.zeros(self.linear.shape, dtype=bool)
         for i, item in enumerate(items):
             columns, increments = steps.plain_numbers(moments, item)
-            self.linear[columns, i], self.member[columns, i] = increments * moments.sd[columns], True
+            self.linear[columns, i] = increments * moments.sd[columns]
+            self.member[columns, i] = True
         lengths = np.linalg.norm(self.root @ self.linear, axis=0)  # rounding, if covariates explain the numbers
         self.linear = self.unit(self.linear * (lengths > 1e-10 * np.linalg.norm(self.linear, axis=0)))
         self.tolerance = moments.tolerance(np.flatnonzero(self.member.any(axis=1)))

@@ -90,10 +90,12 @@ def tally(values: Array, scale: Scale, weights: Array | None) -> Tally:
     if scale["free"]:
         known &= ~free_flags(values, scale["free"]).any(axis=1)
     if not known.all():
-        values, weights = values[known], None if weights is None else weights[known]
+        values = values[known]
+        weights = None if weights is None else weights[known]
     if first_text(values) is not None:
         if scale["level"] != "nominal":
-            side, (text, cure) = scale["where"][0].lower(), diagnose_text(values)
+            side = scale["where"][0].lower()
+            text, cure = diagnose_text(values)
             raise ValueError(
                 f"{scale['where']} holds text such as {text!r} with no declared order. List its categories in "
                 f'{side}_categories, make it an ordered categorical, or give it the level "nominal". {cure}'.strip()
@@ -128,7 +130,8 @@ def merge_tallies(first: list[Tally], second: list[Tally]) -> list[Tally]:
         counts = np.bincount(position, counts, len(found))
         if len(found) > _SKETCH:
             edges = _bin_ends(found, counts, _SKETCH + 1)
-            found, counts = found[edges], np.diff(counts.cumsum()[edges], prepend=0)
+            found = found[edges]
+            counts = np.diff(counts.cumsum()[edges], prepend=0)
         merged.append((found, counts))
     return merged
 
@@ -161,9 +164,11 @@ def encode(table: Any, scales: list[Scale], *, allow_unknown: bool) -> Array:
         and all(s["kind"] != "codes" and not s["free"] for s in scales)
     ):
         return table
-    encoded, j = np.empty((len(table), sum(1 + len(scale["free"]) for scale in scales)), order="F"), 0
+    encoded = np.empty((len(table), sum(1 + len(scale["free"]) for scale in scales)), order="F")
+    j = 0
     for column, scale in zip(columns_of(table), scales):
-        values, rows = column.values, np.s_[:]
+        values = column.values
+        rows = np.s_[:]
         if free := scale["free"]:
             flags = encoded[:, j + 1 : j + 1 + len(free)] = free_flags(values, free)
             encoded[:, j] = 0 if scale["kind"] == "codes" else scale["categories"][0]

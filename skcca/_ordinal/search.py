@@ -40,7 +40,8 @@ def search(
         return Outcome(best, 1, 1, [])
     if not len(x.owner) + len(y.owner):
         return Outcome(solver.converge(best, max_iter, tol), 1, 1, [])
-    sweepers, starts = (Sweeper(x), Sweeper(y)), [(best.x, best.y), *starts]
+    sweepers = (Sweeper(x), Sweeper(y))
+    starts = [(best.x, best.y), *starts]
     cross = (sweepers[0].to_scores.T @ solver.cross @ sweepers[1].to_scores).astype(np.float32)
     n_random = min(n_random, max(_FIELD_WORK // sum(cross.shape) ** 2, 1) * -(-n_random // _FIELD))
     given = np.column_stack([y.weights_of(start) for _, start in starts]).astype(np.float32)
@@ -86,7 +87,9 @@ def likeness(first: Pair, second: Pair) -> float:
 def _race(x: Sweeper, y: Sweeper, cross: Array, y_weights: Array) -> tuple[Array, Array, Array]:
     """The correlation and the weights of each start when it dropped out, or at the end."""
     count = y_weights.shape[1]
-    values, x_weights, running = np.empty(count), np.zeros((len(cross), count), np.float32), np.arange(count)
+    values = np.empty(count)
+    x_weights = np.zeros((len(cross), count), np.float32)
+    running = np.arange(count)
     for sweeps, share in _ROUNDS:
         own = x_weights.take(running, axis=1), y_weights.take(running, axis=1)
         values[running] = climb(x, y, cross, *own, sweeps)

@@ -31,7 +31,10 @@ def _climb(x: Cone, y: Cone, cross: Array, start: tuple[Point, Point], max_iter:
     maps = [block_diag(np.eye(c.free.rank), c.cholesky * p.directions[c.owner]) for c, p in zip(cones, start)]
     weights = [np.concatenate([p.score[: c.free.rank], np.abs(p.steps)]) for c, p in zip(cones, start)]
     ordered = np.concatenate([np.arange(len(w)) >= c.free.rank for c, w in zip(cones, weights)])
-    reach, last, stalls, n_iter = np.ones(len(ordered)), np.zeros(len(ordered)), 0, 0
+    reach = np.ones(len(ordered))
+    last = np.zeros(len(ordered))
+    stalls = 0
+    n_iter = 0
     correlation = float(start[0].score @ cross @ start[1].score)
     while stalls < _PATIENCE and n_iter < max_iter:
         n_iter += 1
@@ -60,7 +63,8 @@ def _climb(x: Cone, y: Cone, cross: Array, start: tuple[Point, Point], max_iter:
         best = int(correlations.argmax())
         gain = correlations[best] - correlation
         if gain > 0:
-            weights, correlation = [trial[best] for trial in trials], float(correlations[best])
+            weights = [trial[best] for trial in trials]
+            correlation = float(correlations[best])
         reach = (reach * _STEP_SIZES[best] ** 0.5 * np.where(vertex * last < 0, 0.7, 1.5)).clip(max=1)
         last = vertex
         stalls = stalls + 1 if gain <= tol else 0

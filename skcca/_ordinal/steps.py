@@ -39,7 +39,8 @@ class Steps:
 
     def plain_numbers(self, moments: Moments, item: int) -> tuple[Array, Array]:
         """As `linear`, with the free answers at the mean of the others."""
-        (columns, increments), free = self.linear(item), self.free_of[item]
+        columns, increments = self.linear(item)
+        free = self.free_of[item]
         origin = _encoded(self.scales[item])[0] if item in self.unbinned else 0
         middle = (moments.mean[columns] - origin) @ increments / max(1 - moments.mean[free].sum(), 1e-12)
         return np.concatenate([columns, free]), np.concatenate([increments, np.full(len(free), middle)])
@@ -61,7 +62,9 @@ class Steps:
 
     def category_scores(self, moments: Moments, item: int, weights: Array) -> tuple[Array, Array]:
         """An item's scores (categories and free answers, k) and their mean, from raw weights on all the columns."""
-        scale, places, free = self.scales[item], _encoded(self.scales[item]), self.free_of[item]
+        scale = self.scales[item]
+        places = _encoded(self.scales[item])
+        free = self.free_of[item]
         mean = moments.mean[free] @ weights[free]
         if item in self.unbinned:
             column = self.linear(item)[0][0]
@@ -82,7 +85,8 @@ class Steps:
 
 def item_scores(encoded: Array, scale: Scale, scores: Array, mean: Array) -> Array:
     """What one item's encoded columns add to the scores of its set."""
-    values, places = encoded[:, 0].astype(float), _encoded(scale)
+    values = encoded[:, 0].astype(float)
+    places = _encoded(scale)
     scores, free = scores[: len(places)], scores[len(places) :]
     if scale["kind"] == "codes":
         added = scores[np.nan_to_num(values).astype(int)]

@@ -21,13 +21,18 @@ class Sweeper:
     """One set. A column holds weights on the cone's free basis and then on its steps."""
 
     def __init__(self, cone: Cone, dtype: Any = np.float32) -> None:
-        self.cone, self.dtype, self.n_free = cone, dtype, cone.free.rank
+        self.cone = cone
+        self.dtype = dtype
+        self.n_free = cone.free.rank
         self.to_scores = block_diagonal(np.eye(self.n_free), cone.cholesky)
         self.gram = (self.to_scores.T @ self.to_scores).astype(dtype)
-        self.items, edges = [], self.n_free + np.searchsorted(cone.owner, np.arange(len(cone.required) + 1))
+        self.items = []
+        edges = self.n_free + np.searchsorted(cone.owner, np.arange(len(cone.required) + 1))
         for required, start, stop in zip(cone.required.tolist(), edges[:-1], edges[1:]):
-            rows, identity = slice(start, stop), np.eye(stop - start, dtype=dtype)
-            own, others = self.gram[rows, rows], self.gram[rows].copy()
+            rows = slice(start, stop)
+            identity = np.eye(stop - start, dtype=dtype)
+            own = self.gram[rows, rows]
+            others = self.gram[rows].copy()
             others[:, rows] = 0
             unit = reciprocal(np.where(own.diagonal() > 1e-12, own.diagonal(), 0))[:, None].astype(dtype)
             self.items.append(_Item(rows, required, others, own, np.hstack([own * (identity - 1), identity]) * unit))
@@ -55,7 +60,8 @@ class Sweeper:
         for rows, required, others, own, updates in self.items:
             size = len(own)
             state = np.empty((2, size, count if required else 2 * count), self.dtype)
-            state[0, :, :count], state[1, :, :count] = weights[rows], targets[rows] - others @ weights
+            state[0, :, :count] = weights[rows]
+            state[1, :, :count] = targets[rows] - others @ weights
             if required < 0:
                 np.negative(state, out=state)
             elif not required:

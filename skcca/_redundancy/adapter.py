@@ -45,10 +45,12 @@ class FixedRidgeAdapter(RedundancyAdapter):
 
     def null_model(self, reduced: ReducedModel, statistic: str | None) -> NullModel:
         moments, nuisance, _ = reduced
-        problem, alpha = self.model._problem(moments), self.model._alpha_
+        problem = self.model._problem(moments)
+        alpha = self.model._alpha_
         # However the fit treats the covariates, the test must remove them wholly.
         problem.model = problem.model._replace(penalize_covariates=False)
-        predictors, targets = problem.regression(alpha).predictors, residual(problem.targets, nuisance.basis)
+        predictors = problem.regression(alpha).predictors
+        targets = residual(problem.targets, nuisance.basis)
         targets = targets if problem.target_basis is None else targets @ problem.target_basis
         return LegendreNull(predictors, targets, nuisance, problem.ridge(alpha), self.model.n_components_)
 
@@ -64,7 +66,8 @@ class FixedRidgeAdapter(RedundancyAdapter):
         return adjusted_r2(problem, float(np.vdot(remaining, remaining)), float(np.vdot(errors, errors)))
 
     def covariate_r2(self, moments: Moments) -> float:
-        problem, n = self.model._problem(moments), moments.n
+        problem = self.model._problem(moments)
+        n = moments.n
         remaining = np.sum(residual(problem.targets, problem.covariates.basis) ** 2) / np.sum(problem.targets**2)
         return float(1 - remaining * (n - 1) / (n - 1 - problem.covariates.rank))
 
@@ -83,7 +86,8 @@ class FixedRidgeAdapter(RedundancyAdapter):
 
 class RegressorAdapter(RedundancyAdapter):
     def prediction_error(self, X: Any, y: Any, sample_weight: Any) -> float:
-        (errors, offset, variance), scaling = self.model._squared_errors(X, y, sample_weight), self.model._y_scaling_**2
+        errors, offset, variance = self.model._squared_errors(X, y, sample_weight)
+        scaling = self.model._y_scaling_**2
         return float(errors @ scaling / ((variance + offset**2) @ scaling))
 
 

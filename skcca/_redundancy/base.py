@@ -97,10 +97,8 @@ class RedundancyEstimator(WeightedSumEstimator):
             warn("The fit had weights, which residual axes, arrows and centroids need too. Pass sample_weight.")
         sheet = self._imputed(source.sheet(self._encoder()))
         weights = sheet.complete() * (np.ones(len(sheet)) if source.rows.weights is None else source.rows.weights)
-        (x_scores, y_scores), responses = (
-            self._scores(sheet),
-            self.y_raw_weights_ * reciprocal(self._y_scaling_[:, None]),
-        )
+        x_scores, y_scores = self._scores(sheet)
+        responses = self.y_raw_weights_ * reciprocal(self._y_scaling_[:, None])
         sites = y_scores * reciprocal(column_lengths(responses) * np.sqrt(self.explained_variance_))
         errors = (sheet.columns(self._targets) - self._predictions(sheet)[0]) * self._y_scaling_
         axes = Axes(self.explained_variance_, sites, x_scores, unit_columns(responses))
@@ -135,7 +133,8 @@ class RedundancyEstimator(WeightedSumEstimator):
         return Problem(moments, self._model())
 
     def _solve(self, moments: Moments) -> None:
-        problem, alpha = self._problem(moments), self._alpha_
+        problem = self._problem(moments)
+        alpha = self._alpha_
         regression = problem.regression(alpha)
         most = min(regression.predictors.rank, problem.target_rank(alpha))
         rank = self._count_components(most)
@@ -158,12 +157,12 @@ class RedundancyEstimator(WeightedSumEstimator):
         coef *= reciprocal(moments.sd[: self._x_width, None])
         coef *= reciprocal(self._y_scaling_)
         self._center_ = moments.mean[: self._x_width]
-        self.coef_, self.intercept_ = coef.T, self.y_mean_ - self._center_ @ coef
-        self.explained_variance_, lengths = singular_values**2, problem.given_covariates.lengths
-        self.rank_, self.condition_number_ = (
-            len(lengths),
-            float(lengths.max() / lengths.min()) if len(lengths) else math.inf,
-        )
+        self.coef_ = coef.T
+        self.intercept_ = self.y_mean_ - self._center_ @ coef
+        self.explained_variance_ = singular_values**2
+        lengths = problem.given_covariates.lengths
+        self.rank_ = len(lengths)
+        self.condition_number_ = float(lengths.max() / lengths.min()) if len(lengths) else math.inf
         self._set_variance_shares(problem, y_residuals, y_residuals - x_scores @ y_loadings)
         self._adjust_r2(problem, regression, y_residuals if rank < most else None)
 
@@ -185,16 +184,16 @@ class RedundancyEstimator(WeightedSumEstimator):
         """All predictors are charged, so all components count. `given_covariates` is None if all are kept."""
         parts = self.variance_partition_
         remaining = parts["total"] - parts["covariates"]
-        self.adjusted_r2_, self._whole_r2_ = adjusted_r2(problem, remaining, parts["residual"]), self.r2_
+        self.adjusted_r2_ = adjusted_r2(problem, remaining, parts["residual"])
+        self._whole_r2_ = self.r2_
         if given_covariates is not None and not math.isnan(self.adjusted_r2_):
             error = float(np.sum((given_covariates - fitted_targets(problem, regression, self._alpha_)) ** 2))
-            self.adjusted_r2_, self._whole_r2_ = (
-                adjusted_r2(problem, remaining, error),
-                (remaining - error) / parts["total"],
-            )
+            self.adjusted_r2_ = adjusted_r2(problem, remaining, error)
+            self._whole_r2_ = (remaining - error) / parts["total"]
 
     def _r2_note(self) -> str:
-        note, adjusted = f"R2 {self.r2_:.4f}", f"adjusted {self.adjusted_r2_:.4f}; alpha {self._alpha_:g}."
+        note = f"R2 {self.r2_:.4f}"
+        adjusted = f"adjusted {self.adjusted_r2_:.4f}; alpha {self._alpha_:g}."
         if self._whole_r2_ is None:
             return f"{note}, {adjusted} This stored fit may charge a few components for all predictors: fit it again."
         if self._whole_r2_ != self.r2_:
@@ -274,9 +273,11 @@ class RedundancyRegressor(RegressorMixin, RedundancyEstimator):
             columns = [targets - self.y_mean_, targets - self._predictions(sheet)[0]]
             return [*np.nan_to_num(columns), ~np.isnan(targets)] if self.missing == "em" else columns
 
-        moments, q = self._derived_moments(derive, X, y, sample_weight, least=1), len(self._targets)
+        moments = self._derived_moments(derive, X, y, sample_weight, least=1)
+        q = len(self._targets)
         seen = moments.mean[2 * q :] if self.missing == "em" else np.ones(q)
-        offset, errors = moments.mean[:q] * reciprocal(seen), (moments.spread**2 + moments.mean**2)[q : 2 * q]
+        offset = moments.mean[:q] * reciprocal(seen)
+        errors = (moments.spread**2 + moments.mean**2)[q : 2 * q]
         return errors * reciprocal(seen), offset, moments.spread[:q] ** 2 * reciprocal(seen) - (1 - seen) * offset**2
 
     def _start(self, X: Any, y: Any, sample_weight: Any) -> Source:

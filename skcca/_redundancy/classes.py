@@ -17,7 +17,8 @@ class ClassEncoder(Encoder):
     def encode(self, table: Any, positions: Array) -> list[Array]:
         if positions[0] != self.columns.sets["y"][0]:
             return super().encode(table, positions)
-        classes, (labels, known) = self.columns.levels[positions[0]], _labels(table, self.missing)
+        classes = self.columns.levels[positions[0]]
+        labels, known = _labels(table, self.missing)
         indicators = np.full((len(labels), len(classes)), np.nan)
         indicators[known] = labels[known, None] == classes
         return [indicators]

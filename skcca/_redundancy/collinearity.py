@@ -13,8 +13,10 @@ from .solver import Model, Problem
 
 def inflation(moments: Moments, columns: Columns) -> tuple[Array, list[str]]:
     """Each predictor's generalised variance inflation, and the columns that earlier ones explain wholly or in part."""
-    predictors, covariates = columns.set_variables[0], columns.covariate_variables
-    order, vif = np.concatenate([covariates, predictors]), np.full(len(predictors), np.nan)
+    predictors = columns.set_variables[0]
+    covariates = columns.covariate_variables
+    order = np.concatenate([covariates, predictors])
+    vif = np.full(len(predictors), np.nan)
     if len(order) >= moments.rows:
         return vif, []
     varying = order[moments.spread[order] > 0]
@@ -23,7 +25,8 @@ def inflation(moments: Moments, columns: Columns) -> tuple[Array, list[str]]:
     varying = varying[~np.isin(varying, list(last.values()))]
     dependent = dependent_columns(moments.root, varying, max(moments.tolerance(order), 1e-9))
     kept = varying[~np.isin(varying, dependent)]
-    upper, owners = triangular_root(moments.root[:, kept]), columns.owners[kept]
+    upper = triangular_root(moments.root[:, kept])
+    owners = columns.owners[kept]
     inverse = np.linalg.inv(upper)
     by_column = dict(zip(owners.tolist(), np.einsum("ij,ij->i", inverse, inverse)))
     for position in by_column.keys() & columns.levels.keys():
@@ -39,10 +42,12 @@ def stored_collinearity(state: dict[str, Any]) -> dict[str, Any]:
     if "_moments_" not in state:
         vif = np.full(len(state["x_names_"]), np.nan)
         return {"vif_": vif, "_aliased_": [], "rank_": None, "condition_number_": np.nan}
-    moments, (predictors, targets) = Moments(**state["_moments_"]), columns.set_variables
+    moments = Moments(**state["_moments_"])
+    predictors, targets = columns.set_variables
     model = Model(
         predictors, columns.covariate_variables, targets, state["_constraints_"], state["scale_x"], True, False
     )
-    lengths, (vif, aliased) = Problem(moments, model).given_covariates.lengths, inflation(moments, columns)
+    lengths = Problem(moments, model).given_covariates.lengths
+    vif, aliased = inflation(moments, columns)
     condition = float(lengths.max() / lengths.min()) if len(lengths) else np.inf
     return {"vif_": vif, "_aliased_": aliased, "rank_": len(lengths), "condition_number_": condition}

@@ -117,7 +117,8 @@ class RedundancyCV(RedundancyRegressor):
 
     def _select(self, total: Moments, folds: Iterable[Fold]) -> None:
         total.check_enough()
-        problem, alpha = self._problem(total), self.alphas_.min()
+        problem = self._problem(total)
+        alpha = self.alphas_.min()
         most = super()._count_components(min(problem.regression(alpha).predictors.rank, problem.target_rank(alpha)))
         self.ranks_ = np.arange(1, most + 1) if self.ranks is None else np.array(self.ranks, dtype=int)
         if self.ranks_.max() > most:
@@ -137,7 +138,8 @@ class RedundancyCV(RedundancyRegressor):
         errors /= held_out @ (total.spread[self._targets] * scaling) ** 2
         self.errors_ = errors[:, self.ranks_]
         best_alpha, best_rank = np.argwhere(self.errors_ <= self.errors_.min() * (1 + 1e-12))[0]
-        self.alpha_, self.n_components_ = float(self.alphas_[best_alpha]), int(self.ranks_[best_rank])
+        self.alpha_ = float(self.alphas_[best_alpha])
+        self.n_components_ = int(self.ranks_[best_rank])
         self._alpha_ = self.alpha_
         self.null_error_ = float(errors[best_alpha, 0])
         if self.alpha_ == self.alphas_.max() > alpha:

@@ -25,7 +25,8 @@ def fold_errors(problem: Problem, test: Moments, alphas: Array, max_rank: int, s
         alpha = alphas[members[0]]
         regression = problem.regression(alpha)
         weights = problem.weights(regression, np.eye(regression.predictors.rank), alpha)
-        coordinates, remainder = x @ weights, targets
+        coordinates = x @ weights
+        remainder = targets
         if len(model.covariates):
             coordinates -= z @ regression.on_covariates(train.columns(model.predictors) @ weights)[0]
             remainder = targets - z @ regression.on_covariates(problem.targets)[0] * rescale

@@ -20,8 +20,10 @@ class VarianceInversion:
         x = x @ np.hstack([left, complement(left)])
         errors = residual(y, np.hstack([z, x]))
         rest = whiten(errors, 1e-8 * float(np.linalg.norm(y))).basis
-        self.rows, self.rescales = unweighted_rows([z, x, rest], weights), problem.model.scale_y
-        (n, p), c = x.shape, z.shape[1]
+        self.rows = unweighted_rows([z, x, rest], weights)
+        self.rescales = problem.model.scale_y
+        n, p = x.shape
+        c = z.shape[1]
         self.x = slice(1 + c, 1 + c + p)
         noise = rest.T @ errors * np.sqrt((n - 1 - c) / (n - 1 - c - p))
         self.coefficients = np.vstack([z.T @ y, np.zeros((p, y.shape[1])), noise])
@@ -31,10 +33,8 @@ class VarianceInversion:
         self.df = variance_df(x[:, : len(self.sizes)], unit_columns(residual(y, z) @ self.directions.T), units)
         # Where a true root shows among noise of p by q independent entries, solved for that root.
         variances = singular_values(noise) ** 2 if rest.size else np.full(1, 1e-100)
-        q, entry = (
-            variances.sum() ** 2 / (variances @ variances),
-            unit_error**2 * (variances @ variances) / variances.sum(),
-        )
+        q = variances.sum() ** 2 / (variances @ variances)
+        entry = unit_error**2 * (variances @ variances) / variances.sum()
         middle = self.sizes**2 - (p + q) * entry
         discriminant = middle**2 - 4 * p * q * entry**2
         self.shrunken = np.sqrt(

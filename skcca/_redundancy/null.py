@@ -25,7 +25,8 @@ class LegendreNull:
             raise ValueError("Too few rows: the model leaves no residual to test against. Set alpha above 0.")
         if targets.shape[1] > n:
             targets = triangular_root(targets.T).T
-        self.error_df, self.floor = error_df, 1e-12 * float(np.vdot(targets, targets))
+        self.error_df = error_df
+        self.floor = 1e-12 * float(np.vdot(targets, targets))
         self.steps: list[tuple[Array, Nuisance, Array]] = []
         for _ in range(min(count, predictors.rank, targets.shape[1])):
             shrinkage = predictors.shrinkage(ridge)
@@ -40,7 +41,8 @@ class LegendreNull:
             axis = unit_columns(whitened @ (fitted @ direction))
             if ridge:
                 targets = targets @ complement(direction)
-            nuisance, targets = nuisance.beside(np.hstack([nuisance.basis, axis])), residual(targets, axis)
+            nuisance = nuisance.beside(np.hstack([nuisance.basis, axis]))
+            targets = residual(targets, axis)
             matrix = residual(predictors.basis * (predictors.lengths if ridge else 1), axis)
             predictors = whiten(matrix, 1e-10 * float(np.linalg.norm(matrix)))
         self.observed = self([[Draw()]])[0]
@@ -58,13 +60,16 @@ class LegendreNull:
 
 def project_permuted(basis: Array, residuals: Array, nuisance: Nuisance, draws: list[Draw]) -> tuple[Array, Array]:
     """For each draw, the permuted residuals times the rows of `basis`, and their sum of squares about the means."""
-    fitted, totals = [], np.full(len(draws), np.vdot(residuals, residuals))
+    fitted = []
+    totals = np.full(len(draws), np.vdot(residuals, residuals))
     is_plain = all(
         draw.order is not None and draw.second_level is None for draw in draws
     ) and not nuisance.disturbs_means(draws[0])
     if is_plain and len(basis) < residuals.shape[1] and len(draws) * basis.size < 10**7:
-        back, basis = np.empty((len(draws), *basis.shape)), np.ascontiguousarray(basis)
-        positions, inverse = np.arange(len(residuals)), np.empty(len(residuals), dtype=int)
+        back = np.empty((len(draws), *basis.shape))
+        basis = np.ascontiguousarray(basis)
+        positions = np.arange(len(residuals))
+        inverse = np.empty(len(residuals), dtype=int)
         for draw, rows in zip(draws, back):
             inverse[draw.order] = positions
             basis.take(inverse, axis=1, out=rows, mode="clip")

@@ -40,9 +40,13 @@ def ordination_tables(
     model: Any, axes: Axes, predictors: Array, weights: Array, labels: list[str], scaling: int
 ) -> Summary:
     """`predictors` holds the values of the model's `x_names_`."""
-    total, n, k = model.variance_partition_["total"], model.n_samples_ or weights.sum(), model.n_components_
-    shares, size = axes.variances / total, ((n - 1) * total) ** 0.25
-    stretch, columns = shares ** SCALINGS[scaling], model._columns_
+    total = model.variance_partition_["total"]
+    n = model.n_samples_ or weights.sum()
+    k = model.n_components_
+    shares = axes.variances / total
+    size = ((n - 1) * total) ** 0.25
+    stretch = shares ** SCALINGS[scaling]
+    columns = model._columns_
     fitted = axes.fitted_sites * stretch * size / np.sqrt(n - 1)
     root = Moments.from_rows([predictors, axes.fitted_sites], weights).root
     levels = np.flatnonzero(np.isin(columns.owners[columns.set_variables[0]], list(columns.levels)))

@@ -45,7 +45,8 @@ class Problem:
     """The three blocks of a model on the scale at which they are analysed."""
 
     def __init__(self, moments: Moments, model: Model) -> None:
-        self.moments, self.model = moments, model
+        self.moments = moments
+        self.model = model
         # The standard deviation of each variable as analysed, and the multiplier that takes it there.
         self.scale = np.sign(moments.spread)
         if not model.scale_x:
@@ -115,7 +116,8 @@ class Problem:
             raw = whiten(moments.columns(model.covariates) * scale, 0).leading(int(covariates.rank))
             # Its weights are to apply to standardised covariates, like those of every other regression.
             covariates = replace(raw, directions=scale[:, None] * raw.weights(np.diag(raw.lengths)))
-            ridge, rank = self.ridge(alpha), whiten(self._standard, self.tolerance).rank
+            ridge = self.ridge(alpha)
+            rank = whiten(self._standard, self.tolerance).rank
         return self._regress(self._reduce(matrix, self._raw_basis()), covariates, ridge, rank)
 
     def _regress(self, matrix: Array, covariates: Whitener, ridge: float, cut: float | int) -> Regression:

@@ -35,11 +35,15 @@ class FreedmanLaneNull:
     n_permuted = 1
 
     def __init__(self, problem: Problem, nuisance: Nuisance, terms: Sequence[Term], alpha: float) -> None:
-        self.nuisance, self.problem, self.ridge = nuisance, problem, problem.ridge(alpha)
-        self.basis, targets = np.hstack([nuisance.basis, problem.given_covariates.basis]), problem.targets
+        self.nuisance = nuisance
+        self.problem = problem
+        self.ridge = problem.ridge(alpha)
+        self.basis = np.hstack([nuisance.basis, problem.given_covariates.basis])
+        targets = problem.targets
         if targets.shape[1] > len(targets):
             targets = triangular_root(targets.T).T
-        self.fitted, self.floor = self.basis.T @ targets, 1e-12 * float(np.vdot(targets, targets))
+        self.fitted = self.basis.T @ targets
+        self.floor = 1e-12 * float(np.vdot(targets, targets))
         self.residuals = targets - self.basis @ self.fitted
         self.error = float(np.vdot(self.residuals, self.residuals))
         self.moving = np.hstack([self.residuals, self.basis])
@@ -47,10 +51,8 @@ class FreedmanLaneNull:
         self.df, self.error_df = np.transpose(sizes)
         parts = [self._parts(test, test.kept[None], self.error + np.sum(test.kept**2)) for test in tests]
         self.variance, self.error_variance = np.concatenate(parts, axis=1)
-        self.tests, self.ratios = (
-            [test for test, df in zip(tests, self.df) if df],
-            (self.error_df * reciprocal(self.df))[self.df > 0],
-        )
+        self.tests = [test for test, df in zip(tests, self.df) if df]
+        self.ratios = (self.error_df * reciprocal(self.df))[self.df > 0]
         if (self.error_df[self.df > 0] < 0.5).any():
             raise ValueError("Too few rows: the model leaves no residual to test against. Use fewer terms or a ridge.")
         self.observed = self([[Draw()]])[0]
@@ -80,14 +82,16 @@ class FreedmanLaneNull:
         return np.array([_squares(test.own.T @ fitted), totals - _squares(explained)])
 
     def __call__(self, draws: Draws) -> Array:
-        own_draws, statistics = [each[0] for each in draws], np.empty((len(draws), len(self.tests)))
+        own_draws = [each[0] for each in draws]
+        statistics = np.empty((len(draws), len(self.tests)))
         # A second_level differs by term, and weights that stay in place change the sums of squares.
         apart = own_draws[0].second_level is not None or (
             self.nuisance.scale is not None and own_draws[0].order is not None
         )
         apart |= len(self.tests) == 1  # then its few axes are cheaper to move than all the residuals
         if not apart:
-            centres, q = self.nuisance.disturbs_means(own_draws[0]), self.residuals.shape[1]
+            centres = self.nuisance.disturbs_means(own_draws[0])
+            q = self.residuals.shape[1]
             permuted = (self.nuisance.permute(self.moving, draw) for draw in own_draws)
             products = np.array(
                 [
@@ -98,7 +102,8 @@ class FreedmanLaneNull:
         for k, test in enumerate(self.tests):
             if apart:
                 reduced = self.nuisance.beside(self.basis @ test.given)
-                axes, residuals = self.basis @ test.span, self.residuals + self.basis @ test.kept
+                axes = self.basis @ test.span
+                residuals = self.residuals + self.basis @ test.kept
                 fitted, totals = project_permuted(axes.T, residuals, reduced, own_draws)
                 test = test._replace(
                     own=test.span.T @ test.own, model=None if test.model is None else test.span.T @ test.model

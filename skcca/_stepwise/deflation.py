@@ -28,14 +28,16 @@ class CanonicalState:
     """For Rim's indices: both sets' whiteners and the cross-correlations of the whitened sets."""
 
     def __init__(self, whiteners: list[Array], cross: Array) -> None:
-        self.whiteners, self.cross = list(whiteners), cross
+        self.whiteners = list(whiteners)
+        self.cross = cross
         self._decompose()
 
     def _decompose(self) -> None:
         self._smaller = int(self.cross.shape[1] < self.cross.shape[0])
         self._oriented = self.cross.T if self._smaller else self.cross
         squared, vectors = np.linalg.eigh(self._oriented @ self._oriented.T)
-        self.squared_correlations, self._vectors = squared[::-1].clip(0, 1 - 1e-16), vectors[:, ::-1]
+        self.squared_correlations = squared[::-1].clip(0, 1 - 1e-16)
+        self._vectors = vectors[:, ::-1]
         self.log_wilks = float(np.log1p(-self.squared_correlations).sum())
 
     def absolute_weights(self, count: int) -> Array:
@@ -56,7 +58,9 @@ class WilksState:
     """For the exact loss in Λ = |R| / (|Rxx| |Ryy|), which needs the diagonals of three inverses."""
 
     def __init__(self, whiteners: list[Array], joint: Array, log_wilks: float) -> None:
-        self.whiteners, self.joint, self.log_wilks = list(whiteners), joint, log_wilks
+        self.whiteners = list(whiteners)
+        self.joint = joint
+        self.log_wilks = log_wilks
         self._measure()
 
     def _measure(self) -> None:

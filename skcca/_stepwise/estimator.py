@@ -126,7 +126,8 @@ class StepwiseCCA(MomentEstimator):
                     "its protected columns, and at least n_components."
                 )
         if is_sequence(wanted):
-            self._floors_, self._target_ = list(wanted), sum(wanted)
+            self._floors_ = list(wanted)
+            self._target_ = sum(wanted)
 
     def _solve(self, moments: Moments) -> None:
         columns = self._predictors, self._targets
@@ -168,7 +169,8 @@ class StepwiseCCA(MomentEstimator):
 
     def _drop_redundant(self, redundant: list[int], side: Array) -> tuple[Array, Array]:
         """The support without the redundant columns, and how many of them each set has to keep."""
-        support, sizes = np.ones(len(side), dtype=bool), np.bincount(side)
+        support = np.ones(len(side), dtype=bool)
+        sizes = np.bincount(side)
         spared = np.zeros(2, dtype=int)
         for j in reversed(redundant):
             if self._protected_[j] or sizes[side[j]] <= self._floors_[side[j]] or sizes.sum() == self._target_:

@@ -70,16 +70,19 @@ class BiplotDisplay(Display):
     ) -> Self:
         """Plot two components of a fit."""
         model = fitted_model(estimator, "n_components_", "a fit")
-        pair, columns = check_pair(components, model.n_components_), adapt(model).reader.columns
+        pair = check_pair(components, model.n_components_)
+        columns = adapt(model).reader.columns
         names = [columns.labels(positions) for positions in columns.sets.values()]
         check_count("max_labels", max_labels, low=0)
         if hasattr(model, "view_names_"):
             if model.factor_loadings_ is None:
                 raise ValueError("This stored fit lacks the correlations with the common factors. Fit it again.")
-            titles, loadings = names_of_sets(set_names, model.view_names_), model.factor_loadings_
+            titles = names_of_sets(set_names, model.view_names_)
+            loadings = model.factor_loadings_
             labels = [f"Common factor {k + 1}" for k in pair]
         else:
-            titles, loadings = names_of_sets(set_names, "Xy"), [model.x_loadings_, model.y_cross_loadings_]
+            titles = names_of_sets(set_names, "Xy")
+            loadings = [model.x_loadings_, model.y_cross_loadings_]
             shares = getattr(model, "explained_variance_ratio_", model.y_redundancy_)
             labels = [f"Component {k + 1} ({shares[k]:.1%} of {titles[1]})" for k in pair]
         x, y, *rest = (each[:, pair] for each in loadings)
@@ -88,7 +91,11 @@ class BiplotDisplay(Display):
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure."""
         ax = self._axes(ax, (7.2, 7.2))
-        points, labels, colors, handles, captions = [], [], [], [], []
+        points = []
+        labels = []
+        colors = []
+        handles = []
+        captions = []
         sets = [(self.x_loadings, self.x_names), (self.y_cross_loadings, self.y_names), *self.further_sets]
         is_crowded = sum(min(len(names), self.max_labels) for _, names in sets) > _CROWDED
         for i, (title, (loadings, names)) in enumerate(zip(self.set_names, sets)):

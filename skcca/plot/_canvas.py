@@ -114,7 +114,8 @@ def frame_points(ax: Any, points: Array, labels: Sequence[str]) -> None:
 
 def set_ticks(axis: Any, labels: Sequence[str], positions: Any = None, **style: Any) -> None:
     """Label every position, or evenly spaced ones where more than 60 would be illegible."""
-    positions, step = np.arange(len(labels)) if positions is None else positions, math.ceil(len(labels) / 60) or 1
+    positions = np.arange(len(labels)) if positions is None else positions
+    step = math.ceil(len(labels) / 60) or 1
     size = 9 if len(labels) <= 20 else 7.5
     axis.set_ticks(positions[::step], list(labels)[::step], **{"fontsize": size, **AS_TYPED, **style})
 
@@ -122,7 +123,8 @@ def set_ticks(axis: Any, labels: Sequence[str], positions: Any = None, **style: 
 def own_ticks(ax: Any) -> None:
     """Axes that share x share its labels too. Give this one its own, and show them."""
     if len(ax.get_shared_x_axes().get_siblings(ax)) > 1:
-        ax.xaxis.major, ticker = require("matplotlib.axis").Ticker(), require("matplotlib.ticker")
+        ax.xaxis.major = require("matplotlib.axis").Ticker()
+        ticker = require("matplotlib.ticker")
         ax.xaxis.set(major_locator=ticker.AutoLocator(), major_formatter=ticker.ScalarFormatter())
         ax.tick_params(labelbottom=True)
 
@@ -140,7 +142,8 @@ def label_points(ax: Any, points: Array, labels: Sequence[str], colors: Sequence
     A label with no free spot within `reach` typographic points is left out. Returns how many were placed.
     """
     ax.figure.canvas.figure.draw_without_rendering()  # the whole figure, even from a SubFigure
-    frame, scale = ax.get_window_extent(), ax.figure.dpi / 72
+    frame = ax.get_window_extent()
+    scale = ax.figure.dpi / 72
     anchors, origin = ax.transData.transform(points), ax.transData.transform((0, 0))
     taken = [(*each, 2.0, 2.0) for each in anchors]
     turns = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6]) * np.pi / 6
@@ -149,7 +152,8 @@ def label_points(ax: Any, points: Array, labels: Sequence[str], colors: Sequence
         text.set(zorder=2.5, bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5})
         half = text.get_window_extent().size / 2 + scale
         angles = np.arctan2(*(anchors[i] - origin)[::-1]) + turns
-        ways, gaps = np.column_stack([np.cos(angles), np.sin(angles)]), np.arange(3, reach, 6) * scale
+        ways = np.column_stack([np.cos(angles), np.sin(angles)])
+        gaps = np.arange(3, reach, 6) * scale
         spots = (anchors[i] + ways * (half + gaps[:, None, None])).reshape(-1, 2)
         boxes = np.array(taken)
         clashes = (np.abs(spots[:, None] - boxes[:, :2]) < half + boxes[:, 2:]).all(axis=2).sum(axis=1)

@@ -64,14 +64,17 @@ class CategoryScoresDisplay(Display):
         fit = fitted_adapter(estimator)
         if not isinstance(fit, HasItems):
             raise TypeError(f"This display needs an OrdinalCCA; got {type(fit.model).__name__}.")
-        model, names, found = fit.model, fit.reader.variable_labels(), fit.items()
+        model = fit.model
+        names = fit.reader.variable_labels()
+        found = fit.items()
         check_component(component, model.n_components_)
         chosen = select_among(slice(None) if items is None else items, names, "items").tolist()
         if not 0 < len(chosen) <= MAX_PANELS:
             raise ValueError(f"The figure has room for 1 to {MAX_PANELS} items; got {len(chosen)}. Choose with items=.")
         limits = None
         if intervals is not None:
-            scores, keys = [each.scores[:, component] for each in found], ["x_category_scores", "y_category_scores"]
+            scores = [each.scores[:, component] for each in found]
+            keys = ["x_category_scores", "y_category_scores"]
             ends = np.array(limits_of(intervals, keys, component, np.concatenate(scores)))
             by_item = np.hsplit(ends, np.cumsum([len(each) for each in scores]))
             limits = [by_item[j] for j in chosen]

@@ -41,7 +41,9 @@ class CrossValidationDisplay(Display):
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure."""
-        ax, order, null = self._axes(ax, (6.8, 4.2)), np.argsort(self.alphas), self.null_error
+        ax = self._axes(ax, (6.8, 4.2))
+        order = np.argsort(self.alphas)
+        null = self.null_error
         losses, name = (-self.errors, "alpha of y") if null is None else (self.errors, "rank")
         i, best = np.argwhere(losses <= losses.min() + 1e-12)[0]
         # An unregularised fit can be thousands of times worse, and would flatten all the rest.

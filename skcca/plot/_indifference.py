@@ -44,7 +44,9 @@ class IndifferenceRegionDisplay(Display):
     @classmethod
     def from_result(cls, result: SensitivityResult, variables: Any = (0, 1), *, ax: Any = None) -> Self:
         """Plot two `variables` of the result of :func:`skcca.inference.sensitivity`."""
-        names, surface, weights = list(result.names), result._surface, result.weights
+        names = list(result.names)
+        surface = result._surface
+        weights = result.weights
         pair = select_among(variables, names, "variables")
         if len(pair) != 2:
             raise ValueError(f"variables must select two weights; got {len(pair)}.")
@@ -54,7 +56,8 @@ class IndifferenceRegionDisplay(Display):
 
         def losses(low: Array, high: Array) -> tuple[Array, Array]:
             changes = np.stack(np.meshgrid(*np.linspace(low, high, 151).T), axis=-1)
-            near, best = surface.correlation_near(weights, np.eye(len(names))[pair], changes), result.correlation
+            near = surface.correlation_near(weights, np.eye(len(names))[pair], changes)
+            best = result.correlation
             return changes, best**2 - near * np.abs(near) if result.squared else best - near
 
         # The exact region is lopsided and may be endless, so a wide first look sets the window.

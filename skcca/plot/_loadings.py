@@ -78,7 +78,9 @@ class LoadingsDisplay(Display):
         sets = np.repeat(
             names_of_sets(set_names, "Xy" if paired else model.view_names_), [len(part) for part in parts]
         ).tolist()
-        label, low, high = f"{kind.replace('_', ' ').capitalize()}, component {component + 1}", None, None
+        label = f"{kind.replace('_', ' ').capitalize()}, component {component + 1}"
+        low = None
+        high = None
         if intervals is not None:
             low, high = limits_of(intervals, keys, component, values)
             label += f", with {100 * intervals.confidence_level:g}% intervals"
@@ -86,16 +88,19 @@ class LoadingsDisplay(Display):
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure."""
-        sets, names = np.array(self.sets), list(dict.fromkeys(self.sets))
+        sets = np.array(self.sets)
+        names = list(dict.fromkeys(self.sets))
         standing = np.empty(len(sets))
         for name in names:
             standing[sets == name] = np.argsort(np.argsort(-np.abs(self.values[sets == name])))
         shown = np.sort(np.argsort(standing, kind="stable")[: self.max_variables])
         if len(sets) > _IN_ORDER:
             shown = shown[np.lexsort((standing[shown], np.array([names.index(name) for name in sets[shown]])))]
-        ax, handles = self._axes(ax, (6, min(1.4 + 0.19 * len(shown), _PAGE))), []
+        ax = self._axes(ax, (6, min(1.4 + 0.19 * len(shown), _PAGE)))
+        handles = []
         for i, name in enumerate(names):
-            rows, color = np.flatnonzero(sets[shown] == name), COLORS[i % len(COLORS)]
+            rows = np.flatnonzero(sets[shown] == name)
+            color = COLORS[i % len(COLORS)]
             if self.low is not None and self.high is not None:
                 ax.hlines(rows, self.low[shown[rows]], self.high[shown[rows]], color=color, linewidth=1.3)
             handles.append(

@@ -35,7 +35,8 @@ class EliminationPathDisplay(Display):
     def from_estimator(cls, estimator: Any, *, ax: Any = None) -> Self:
         """Plot the path of a fitted ``StepwiseCCA``."""
         model = fitted_model(estimator, "path_", "a StepwiseCCA")
-        path, threshold = model.path_, model.min_retained if model.n_features_to_select is None else None
+        path = model.path_
+        threshold = model.min_retained if model.n_features_to_select is None else None
         return cls(path["retained"], path["variable"].tolist(), path["set"].tolist(), path["deleted"], threshold).plot(
             ax
         )

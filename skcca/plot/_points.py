@@ -15,7 +15,8 @@ MAX_GROUPS = 49  # the distinct pairs of colour and marker
 
 def scatter_groups(ax: Any, points: Array, groups: Any, color: str = COLORS[0]) -> tuple[list[Any], list[str]]:
     """Draw the points, and return legend entries that stay legible however faint those are."""
-    n, lines = len(points), require("matplotlib.lines")
+    n = len(points)
+    lines = require("matplotlib.lines")
     style = {"s": float(np.clip(12_000 / n, 9, 24)), "alpha": 0.75 if n < 1000 else 0.55, "linewidths": 0}
     if groups is None:
         ax.scatter(*points.T, color=color, **style)
@@ -30,7 +31,8 @@ def scatter_groups(ax: Any, points: Array, groups: Any, color: str = COLORS[0]) 
     if len(levels) > MAX_GROUPS:
         raise ValueError(f"groups has {len(levels)} labels, and the figure can tell {MAX_GROUPS} apart. Merge some.")
     masks = [np.isin(np.arange(n), np.flatnonzero(known)[labels[known] == level]) for level in levels]
-    names, handles = [f"{each:g}" if isinstance(each, float) else str(each) for each in levels], []
+    names = [f"{each:g}" if isinstance(each, float) else str(each) for each in levels]
+    handles = []
     for i, rows in enumerate([*masks, ~known] if not known.all() else masks):
         shade, marker = style_of(i)
         shade = shade if i < len(levels) else GREY

@@ -72,19 +72,26 @@ class SamplesDisplay(Display):
         ax : Axes or array of Axes, optional
             Where to draw.
         """
-        model, rows = fitted_model(estimator, "n_components_", "a fit"), split_pipeline(estimator)[0].transform(X)
+        model = fitted_model(estimator, "n_components_", "a fit")
+        rows = split_pipeline(estimator)[0].transform(X)
         check_choice("space", space, ("auto", "sets"))
-        count, has_views = model.n_components_, hasattr(model, "view_names_")
+        count = model.n_components_
+        has_views = hasattr(model, "view_names_")
         chosen = list(range(min(count, 2))) if components is None else check_pair(components, count)
-        titles, label = names_of_sets(set_names, model.view_names_ if has_views else "Xy"), "Component"
+        titles = names_of_sets(set_names, model.view_names_ if has_views else "Xy")
+        label = "Component"
         if has_views and space == "auto":
-            scores, titles, label = [model.transform_factors(rows)], [""], "Common factor"
+            scores = [model.transform_factors(rows)]
+            titles = [""]
+            label = "Common factor"
         elif has_views:
             scores = model.transform_views(rows)
             if isinstance(scores, dict):
-                titles, scores = [titles[model.view_names_.index(name)] for name in scores], list(scores.values())
+                titles = [titles[model.view_names_.index(name)] for name in scores]
+                scores = list(scores.values())
         elif space == "auto":
-            scores, titles = [model.transform(rows)], [titles[0] if set_names else ""]
+            scores = [model.transform(rows)]
+            titles = [titles[0] if set_names else ""]
         elif y is None:
             raise ValueError('space="sets" draws the scores of y too. Pass y.')
         else:

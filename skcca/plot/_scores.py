@@ -47,7 +47,8 @@ class ScoresDisplay(Display):
         ax: Any = None,
     ) -> Self:
         """Score the rows with a fitted two-set estimator, and plot them."""
-        model, head = fitted_model(estimator, "x_weights_", "a fit to two sets"), split_pipeline(estimator)[0]
+        model = fitted_model(estimator, "x_weights_", "a fit to two sets")
+        head = split_pipeline(estimator)[0]
         check_component(component, model.n_components_)
         x_scores, y_scores = map(np.asarray, model.transform(head.transform(X), y))
         check_beside(X, "groups", groups)

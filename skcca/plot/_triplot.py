@@ -70,7 +70,8 @@ class TriplotDisplay(Display):
         check_beside(X, "groups", groups)
         X = split_pipeline(estimator)[0].transform(X)
         tables = model.ordination_scores(X, y, scaling=scaling, sample_weight=sample_weight)
-        axes, pair = tables["axes"], check_pair(components, len(tables["axes"].index))
+        axes = tables["axes"]
+        pair = check_pair(components, len(tables["axes"].index))
         points = {
             name: np.column_stack([table.columns[axes.index[k]] for k in pair])
             for name, table in tables.items()
@@ -96,7 +97,8 @@ class TriplotDisplay(Display):
         ax = self._axes(ax, (8, 6))
         handles, captions = scatter_groups(ax, self.sites, self.groups, GREY)
         if not handles:
-            handles, captions = [ax.collections[-1]], ["sites"]
+            handles = [ax.collections[-1]]
+            captions = ["sites"]
         named, drawn = (
             np.argsort(-np.linalg.norm(each, axis=1))[: self.max_labels] for each in (self.responses, self.arrows)
         )

@@ -59,7 +59,10 @@ def _latent_columns(values: Array, seen: Array, weights: Array, precision: Array
     Columns that are missing together are whitened together, which sets aside constants, copies and a factor's last
     level.
     """
-    groups, parts, maps, mean = row_patterns(seen.T)[0], [], [], np.empty(values.shape[1])
+    groups = row_patterns(seen.T)[0]
+    parts = []
+    maps = []
+    mean = np.empty(values.shape[1])
     for columns in np.split(np.argsort(groups, kind="stable"), np.bincount(groups).cumsum()[:-1]):
         rows = np.flatnonzero(seen[:, columns[0]])
         own = Moments.from_rows(
@@ -69,13 +72,16 @@ def _latent_columns(values: Array, seen: Array, weights: Array, precision: Array
         parts.append(np.full((len(values), basis.shape[1]), np.nan))
         maps.append(np.zeros((basis.shape[1], values.shape[1])))
         parts[-1][rows] = basis * np.sqrt(own.weight / weights[rows])[:, None]
-        mean[columns], maps[-1][:, columns] = own.mean, basis.T @ own.root * own.spread
+        mean[columns] = own.mean
+        maps[-1][:, columns] = basis.T @ own.root * own.spread
     return np.hstack(parts), mean, np.vstack(maps)
 
 
 def _maximize(values: Array, shares: Array) -> tuple[Array, Array]:
     """EM steps, mixed over the last few as Anderson (1965) does. A state is the mean above the covariance."""
-    patterns, width, scale = MissingPatterns(np.isnan(values)), values.shape[1], np.sqrt(shares)[:, None]
+    patterns = MissingPatterns(np.isnan(values))
+    width = values.shape[1]
+    scale = np.sqrt(shares)[:, None]
 
     def step(state: Array) -> Array:
         filled, uncertainty = patterns.expect(values - state[0], np.linalg.inv(state[1:]), shares)

@@ -43,7 +43,8 @@ class Reader:
             weights = None if self.weights is None else self.weights[start : start + size]
             if weights is not None and not weights.all():
                 kept = np.flatnonzero(weights)
-                parts, weights = [part[kept] for part in parts], weights[kept]
+                parts = [part[kept] for part in parts]
+                weights = weights[kept]
             if len(parts[0]):
                 yield self.expand(parts), weights
 
@@ -64,9 +65,11 @@ class Reader:
 
         No shift means indicators. Single precision counts a chunk of those exactly, and twice as fast.
         """
-        width, dtype = sum(self.widths), np.float32 if shift is None else np.float64
+        width = sum(self.widths)
+        dtype = np.float32 if shift is None else np.float64
         size = min(max(_CHUNK_VALUES // width, 512), len(self.arrays[0]))
-        buffer, ones = np.empty((size, width), dtype), np.ones(size, dtype)
+        buffer = np.empty((size, width), dtype)
+        ones = np.ones(size, dtype)
         gram, sums = np.zeros((width, width)), np.zeros(width)
         for parts, weights in self.chunks(size):
             chunk = np.concatenate(parts, axis=1, out=buffer[: len(parts[0])])

@@ -14,14 +14,17 @@ class MissingPatterns:
     """The rows with missing values, in batches that have the same number of them."""
 
     def __init__(self, missing: Array) -> None:
-        self.missing, self.batches, counts = missing, [], missing.sum(axis=1)
+        self.missing = missing
+        self.batches = []
+        counts = missing.sum(axis=1)
         for count in np.unique(counts[counts > 0]):
             rows = np.flatnonzero(counts == count)
             places = np.nonzero(missing[rows])[1].reshape(len(rows), count)
             pattern, sizes = row_patterns(missing[rows])
             for each in np.flatnonzero(sizes >= _SHARED):
                 self.batches.append((rows[pattern == each], places[pattern == each][:1]))
-            rare, step = np.flatnonzero(sizes[pattern] < _SHARED), max(_BATCH_VALUES // count**2, 1)
+            rare = np.flatnonzero(sizes[pattern] < _SHARED)
+            step = max(_BATCH_VALUES // count**2, 1)
             self.batches += [
                 (rows[part], places[part]) for part in (rare[i : i + step] for i in range(0, len(rare), step))
             ]
@@ -34,8 +37,10 @@ class MissingPatterns:
         rng: np.random.Generator | None = None,
     ) -> tuple[Array, Array]:
         """The rows completed by conditional means, or by a draw; and the conditional covariances summed by `shares`."""
-        filled, width = np.where(self.missing, 0, centred), len(inverse_covariance)
-        pulls, uncertainty = filled @ inverse_covariance, np.zeros(width**2)
+        filled = np.where(self.missing, 0, centred)
+        width = len(inverse_covariance)
+        pulls = filled @ inverse_covariance
+        uncertainty = np.zeros(width**2)
         for rows, places in self.batches:
             cells = places[:, :, None] * width + places[:, None]
             covariances = np.linalg.inv(inverse_covariance.take(cells))
@@ -60,7 +65,8 @@ def row_patterns(flags: Array) -> tuple[Array, Array]:
 
 def impute(values: Array, moments: Moments, variables: Array, rng: np.random.Generator | None = None) -> Array:
     """`values` holds these variables of the moments."""
-    missing, root = np.isnan(values), moments.columns(variables)
+    missing = np.isnan(values)
+    root = moments.columns(variables)
     mean, spread = moments.mean[variables], moments.spread[variables]
     variances, axes = np.linalg.eigh(root.T @ root)
     inverse_covariance = axes / np.maximum(variances, 1e-9) @ axes.T  # the floor lets columns depend on one another

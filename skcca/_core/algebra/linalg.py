@@ -40,7 +40,8 @@ def thin_svd(matrix: Array) -> tuple[Array, Array, Array]:
 
 def safe_cholesky(correlation: Array, varies: Array, floor: float = WELL_CONDITIONED) -> Array | None:
     """An upper root with zero columns for the constants, or None if an eigenvalue is under `floor`."""
-    padded, shifted = correlation, correlation.copy()
+    padded = correlation
+    shifted = correlation.copy()
     if np.count_nonzero(varies) < len(varies):
         padded = correlation + np.diag(~varies)
     shifted.ravel()[:: len(varies) + 1] = padded.diagonal() - floor
@@ -88,7 +89,8 @@ def dependent_columns(matrix: Array, order: Array, tolerance: float) -> list[int
     """The columns that those before them in `order` explain."""
     if len(order) <= len(matrix) and np.abs(triangular_root(matrix[:, order]).diagonal()).min() > tolerance:
         return []
-    basis, dependent = np.empty((len(matrix), 0)), []
+    basis = np.empty((len(matrix), 0))
+    dependent = []
     for j in order:
         rest = matrix[:, j] - basis @ (basis.T @ matrix[:, j])
         rest -= basis @ (basis.T @ rest)

@@ -77,7 +77,8 @@ class Moments:
     def as_plain(self) -> dict[str, Any]:
         """What an estimator stores; `Moments(**plain)` restores it."""
         plain = {name: getattr(self, name) for name in ("weight", "rows", "mean", "spread", "root", "precision")}
-        plain["weighting"], plain["dropped"] = int(self.weighting), self.dropped
+        plain["weighting"] = int(self.weighting)
+        plain["dropped"] = self.dropped
         if self.rows <= len(self.mean):
             # The root of so few rows is those rows, centred. Rotate it so that they are not stored.
             plain["root"] = triangular_root(self.root)
@@ -89,7 +90,8 @@ class Moments:
         """Whiten columns, or their sums with the weights in `basis`, once the `given` ones are partialled out."""
         if not len(columns):
             return whiten(self.root[:, :0], 0)
-        matrix, tolerance = self.columns(columns), max(tolerance, self.tolerance(columns))
+        matrix = self.columns(columns)
+        tolerance = max(tolerance, self.tolerance(columns))
         if basis is not None:
             matrix = matrix @ basis
         if given is not None and given.rank:
@@ -103,9 +105,11 @@ class Moments:
     def with_remainders(self, kept: Array, groups: Mapping[int, Array], precision: Array) -> Self:
         """Add the columns that make groups sum to 1. Those here become the `kept` ones among all."""
         mean, root = np.zeros(len(precision)), np.zeros((len(self.root), len(precision)))
-        mean[kept], root[:, kept] = self.mean, self.root * self.spread
+        mean[kept] = self.mean
+        root[:, kept] = self.root * self.spread
         for column, group in groups.items():
-            mean[column], root[:, column] = 1 - mean[group].sum(), -root[:, group].sum(axis=1)
+            mean[column] = 1 - mean[group].sum()
+            root[:, column] = -root[:, group].sum(axis=1)
         return self.from_covariance_root(self.weight, self.rows, mean, root, precision)
 
     def with_rows(self, rows: Array) -> Self:
@@ -237,7 +241,8 @@ class Moments:
         if self.imputed or rows <= len(self.mean) or weight < 0.1 * self.weight:
             return None
         unit = reciprocal(self.spread)
-        removed, offset = part.root * (part.spread * unit), (self.mean - part.mean) * unit
+        removed = part.root * (part.spread * unit)
+        offset = (self.mean - part.mean) * unit
         share = part.weight / weight
         covariance = (1 + share) * (self.root.T @ self.root - share * np.outer(offset, offset))
         covariance -= share * removed.T @ removed

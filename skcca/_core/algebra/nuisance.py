@@ -77,12 +77,18 @@ class PermutedSet:
     """The cross-correlations of two whitened sets, once y is permuted, rid of the reduced model and whitened again."""
 
     def __init__(self, x: Array, y: Array, nuisance: Nuisance) -> None:
-        self.y, self.nuisance, self.width = y, nuisance, x.shape[1]
-        self.left, self.penalty = np.vstack([x.T, nuisance.basis.T]), np.eye(y.shape[1]) - y.T @ y
+        self.y = y
+        self.nuisance = nuisance
+        self.width = x.shape[1]
+        self.left = np.vstack([x.T, nuisance.basis.T])
+        self.penalty = np.eye(y.shape[1]) - y.T @ y
 
     def cross(self, draws: list[Draw]) -> Array:
-        nuisance, products, grams = self.nuisance, [], []
-        centres, resized = nuisance.disturbs_means(draws[0]), draws[0].second_level is not None
+        nuisance = self.nuisance
+        products = []
+        grams = []
+        centres = nuisance.disturbs_means(draws[0])
+        resized = draws[0].second_level is not None
         resized |= nuisance.scale is not None and draws[0].order is not None
         for draw in draws:
             permuted = nuisance.permute(self.y, draw)

@@ -12,7 +12,8 @@ class PairedAdapter(Adapter):
     weight_kind: Kind = "weight"
 
     def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
-        model, components = self.model, component_labels(len(order))
+        model = self.model
+        components = component_labels(len(order))
         quantities = {"correlations": Quantity(model.correlations_[order], [components], self.correlation_kind)}
         for side, names in (("x", model.x_names_), ("y", model.y_names_)):
             for name in (f"{side}_weights", f"{side}_loadings", f"{side}_cross_loadings"):
@@ -33,7 +34,8 @@ class ViewsAdapter(Adapter):
         return correlations[:, *np.triu_indices(correlations.shape[1], 1)].mean(axis=1)
 
     def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
-        model, components = self.model, component_labels(len(order))
+        model = self.model
+        components = component_labels(len(order))
         phi = model.correlations_[order] * signs.T[:, :, None] * signs.T[:, None]
         axes = [components, model.view_names_, model.view_names_]
         quantities = {"correlations": Quantity(phi, axes, "signed strength")}

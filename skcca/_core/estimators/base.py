@@ -139,7 +139,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         """Open a further batch. Parameters may have been set since the last."""
         self._require_y(y)
         rows = open_rows(inputs := self._inputs(X, y), sample_weight)
-        places, used = self._locate(dict(zip(inputs, rows.headers))), self._columns_.used
+        places = self._locate(dict(zip(inputs, rows.headers)))
+        used = self._columns_.used
         self._columns_ = self._assign(self._columns_.also_stored_as(rows.headers, places), rows.headers)
         if (used != self._columns_.used).any():
             raise ValueError("partial_fit cannot change which columns are used. Start from an unfitted estimator.")
@@ -155,7 +156,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         n = moments.n
         self.n_samples_ = None if math.isinf(n) else int(n) if n == int(n) else n
         self.n_dropped_: int | None = moments.dropped
-        self._imputed_, self._imputation_moments_ = moments.imputed, None
+        self._imputed_ = moments.imputed
+        self._imputation_moments_ = None
         if self.missing == "em" and moments.rows > len(moments.mean):
             self._imputation_moments_ = moments.as_plain()
         self._weighting_ = int(moments.weighting)

@@ -28,7 +28,8 @@ def from_format_1(state: dict[str, Any]) -> None:
     state["_columns_"] = columns
     if "n_components_" in state:
         state.setdefault("_covariate_mean_", np.empty(0))
-        state["_level_shares_"], state["n_dropped_"] = {}, 0 if state["missing"] == "raise" else None
+        state["_level_shares_"] = {}
+        state["n_dropped_"] = 0 if state["missing"] == "raise" else None
         state["_imputed_"], state["_gap_model_"] = False, None
         state.setdefault("_adjustments_", [])
         state["_weighting_"] = int(_weighting(state))
@@ -49,7 +50,8 @@ def _weighting(state: dict[str, Any]) -> Weighting:
 
 
 def _paired_columns(state: dict[str, Any]) -> Columns:
-    labels, p = state.pop("_labels_"), state["n_features_in_"]
+    labels = state.pop("_labels_")
+    p = state["n_features_in_"]
     y_names = ["y0"] if "classes_" in state else labels["y"]
     columns = _columns({"X": p, "y": len(y_names)}, labels["X"] + y_names)
     return replace(

@@ -58,9 +58,11 @@ class PairedEstimator(CanonicalEstimator):
         columns = self._columns_
         inputs = {"y": y} if X is None or not len(columns.covariates) else {"X": X, "y": y}
         rows = open_rows(inputs)
-        headers, own = dict(zip(inputs, rows.headers)), []
+        headers = dict(zip(inputs, rows.headers))
+        own = []
         if "X" in headers and headers["X"].shape[1] == len(columns.covariates):
-            names, own = [columns.names[j] for j in columns.covariates], [columns.covariates]
+            names = [columns.names[j] for j in columns.covariates]
+            own = [columns.covariates]
             if given := column_names(headers.pop("X")):
                 own = [columns.covariates[np.argsort(order_of(given, names, "X"))]]
         return self._score_alone(rows, own + self._locate(headers), [1])[0]
@@ -92,7 +94,8 @@ class PairedEstimator(CanonicalEstimator):
         return [places for label, places in zip("Xy", self._columns_.places) if label in headers]
 
     def _check_y(self, header: Any) -> None:
-        fitted, names = self._columns_.names[self.n_features_in_ :], column_names(header)
+        fitted = self._columns_.names[self.n_features_in_ :]
+        names = column_names(header)
         if header.shape[1] != len(fitted):
             raise ValueError(f"y has {header.shape[1]} columns, but the fit had {len(fitted)}.")
         if self._columns_.named[1] and names not in (None, fitted) and ["y0"] not in (names, fitted):
@@ -123,8 +126,10 @@ class PairedEstimator(CanonicalEstimator):
         """Correlations, loadings and redundancies, from variables and scores of unit length."""
         self.n_components_ = x_scores.shape[1]
         self.correlations_ = np.einsum("ij,ij->j", x_scores, y_scores).clip(-1, 1)
-        self.x_loadings_, self.x_cross_loadings_ = x_root.T @ x_scores, x_root.T @ y_scores
-        self.y_loadings_, self.y_cross_loadings_ = y_root.T @ y_scores, y_root.T @ x_scores
+        self.x_loadings_ = x_root.T @ x_scores
+        self.x_cross_loadings_ = x_root.T @ y_scores
+        self.y_loadings_ = y_root.T @ y_scores
+        self.y_cross_loadings_ = y_root.T @ x_scores
         self.x_redundancy_ = _mean_square(self.x_cross_loadings_, x_root)
         self.y_redundancy_ = _mean_square(self.y_cross_loadings_, y_root)
 
@@ -220,10 +225,14 @@ class WeightedSumEstimator(PairedEstimator):
         scalings = [reciprocal(column_lengths(each)) for each in scores]
         signs = leading_signs(roots[0].T @ (scores[0] * scalings[0])) if orient else np.ones(len(scalings[0]))
         scalings = [scaling * signs for scaling in scalings]
-        x_scores, y_scores, sd = scores[0] * scalings[0], scores[1] * scalings[1], moments.sd
+        x_scores = scores[0] * scalings[0]
+        y_scores = scores[1] * scalings[1]
+        sd = moments.sd
         self._set_structure(roots[0], roots[1], x_scores, y_scores)
         self._y_correlations_ = y_scores.T @ y_scores
-        self._x_sd_, self._x_correlations_, unit = sd[columns[0]], x_scores.T @ x_scores, reciprocal(sd)[:, None]
+        self._x_sd_ = sd[columns[0]]
+        self._x_correlations_ = x_scores.T @ x_scores
+        unit = reciprocal(sd)[:, None]
         self.x_mean_, self.y_mean_ = (moments.mean[each] for each in columns)
         self.x_weights_, self.y_weights_ = weights[0] * scalings[0], weights[1] * scalings[1]
         if np.count_nonzero(sd) < len(sd):
@@ -270,7 +279,8 @@ class MomentEstimator(WeightedSumEstimator):
             twin._begin({"X": subtable(table, sets["x"]), "y": subtable(table, sets["y"])})
             moments = covariance_moments(table, np.concatenate(list(sets.values())), n_samples)
             twin._finish(moments)
-            twin._moments_, twin._from_matrix_ = moments.as_plain(), True
+            twin._moments_ = moments.as_plain()
+            twin._from_matrix_ = True
         return self
 
     def partial_fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:

@@ -106,7 +106,7 @@ class RowScorer(BaseEstimator):
         return [self._net_scores(self._imputed(sheet, self._informants(j)), j) for j in sets]
 
     def _held_out_scores(self, sheet: Sheet) -> list[Array]:
-        """No set is imputed from another, which would lend them the fit's correlation. A row that lacks a set is NaN."""
+        """No set is imputed from another, which would lend it the fit's correlation. A row that lacks a set is NaN."""
         if self.missing != "em":
             return self._scores(sheet)
         return [
@@ -144,7 +144,8 @@ class RowScorer(BaseEstimator):
 
     def _score_alone(self, rows: Rows, places: list[Array], sets: Sequence[int]) -> list[Any]:
         """The scores of some sets, from tables that need hold no others."""
-        columns, wanted = self._columns_, np.zeros(len(self._columns_.names), dtype=bool)
+        columns = self._columns_
+        wanted = np.zeros(len(self._columns_.names), dtype=bool)
         wanted[np.concatenate([columns.covariates, *(list(columns.sets.values())[j] for j in sets)])] = True
         for position in np.setdiff1d(columns.covariates, np.concatenate(places)):
             raise ValueError(

@@ -56,7 +56,8 @@ def consecutive_folds(model: Any, source: Source, groups: Any) -> tuple[Moments,
 
 def model_splits(model: Any, sheet: Sheet, groups: Any) -> Iterable[tuple[Array, Array]]:
     """The splits of the complete rows, or the user's own splits of all rows."""
-    splitter, kept = check_cv(model.cv), sheet.complete() if model.missing == "drop" else None
+    splitter = check_cv(model.cv)
+    kept = sheet.complete() if model.missing == "drop" else None
     targets = sheet.columns(model._targets)
     if kept is None or lists_rows(model.cv):
         return splitter.split(sheet.parts[0], targets, groups)

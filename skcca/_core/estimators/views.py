@@ -84,7 +84,8 @@ class ViewsEstimator(CanonicalEstimator):
         return super()._scores(self._imputed(sheet), sets)
 
     def _summary_tables(self) -> dict[str, Table]:
-        names, variables = self.view_names_, self._variable_labels()
+        names = self.view_names_
+        variables = self._variable_labels()
         pairs = np.triu_indices(len(names), 1)
         weights = np.vstack(self.weights_)
         return {

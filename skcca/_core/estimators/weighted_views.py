@@ -35,7 +35,8 @@ class WeightedViewsEstimator(ViewsEstimator):
     def inverse_transform(self, X: Any) -> Any:
         """The least-squares reconstruction of each view from its own scores in `X`, in the order of the input."""
         check_is_fitted(self)
-        k, positions = self.n_components_, np.concatenate(list(self._columns_.sets.values()))
+        k = self.n_components_
+        positions = np.concatenate(list(self._columns_.sets.values()))
         scores = read_scores(X, k * len(self._views), self._columns_, positions)
         parts = [
             reconstruct(scores[:, j * k : (j + 1) * k], mean, sd, loadings, raw.T * sd @ loadings)

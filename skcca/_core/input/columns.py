@@ -55,7 +55,8 @@ class Columns(Stored):
     @cached_property
     def places(self) -> list[Array]:
         """The positions of each table's columns."""
-        places, start = [], 0
+        places = []
+        start = 0
         for width in self.tables.values():
             places.append(np.arange(start, start + width))
             start += width

@@ -26,7 +26,8 @@ def square_table(cov: Any) -> Any:
             f"cov must be square; got shape {table.shape}. If a column holds the names, make it the index."
         )
     if nw.dependencies.is_pandas_dataframe(table):
-        names, rows = labels_of(table, ""), [str(name) for name in table.index]
+        names = labels_of(table, "")
+        rows = [str(name) for name in table.index]
         if rows != names and sorted(rows) == sorted(names):
             table = table.iloc[[rows.index(name) for name in names]]
     return table

@@ -35,7 +35,8 @@ class _Chunked:
     """One input as a list of delayed chunks of rows."""
 
     def __init__(self, data: Any, label: str) -> None:
-        self.data, self.divisions = data, getattr(data, "divisions", None)
+        self.data = data
+        self.divisions = getattr(data, "divisions", None)
         self.is_frame = is_dask(data) and not isinstance(data, dask_array.Array)
         self.lengths: Sequence[float] = []
         self.chunks: list[Any] = []
@@ -51,13 +52,17 @@ class _Chunked:
             self.header = as_table(np.empty((0, *data.shape[1:]), data.dtype), label, allow_1d=label != "X")
             data = data.rechunk({1: -1}) if data.ndim == 2 else data
             # Unoptimised graphs keep their keys, so X and y cut from one source read it once.
-            self.chunks, self.lengths = list(data.to_delayed(optimize_graph=False).ravel()), data.chunks[0]
+            self.chunks = list(data.to_delayed(optimize_graph=False).ravel())
+            self.lengths = data.chunks[0]
         else:
             table = as_table(data, label, allow_1d=label != "X")
-            self.header, self.chunks, self.lengths = _cut(table, 0, 0), [table], [len(table)]
+            self.header = _cut(table, 0, 0)
+            self.chunks = [table]
+            self.lengths = [len(table)]
 
     def use(self, partitions: list[Any]) -> None:
-        self.chunks, self.lengths = partitions, [np.nan] * len(partitions)
+        self.chunks = partitions
+        self.lengths = [np.nan] * len(partitions)
 
     def learn_categories(self) -> None:
         """Give the unknown categories the type that `compute` would."""
@@ -79,8 +84,11 @@ class _Chunked:
 
 class DaskRows:
     def __init__(self, data: Sequence[Any], labels: Sequence[str], sample_weight: Any) -> None:
-        data, sample_weight = [_unwrapped(each) for each in data], _unwrapped(sample_weight)
-        self.data, self.labels, self.sample_weight = data, list(labels), sample_weight
+        data = [_unwrapped(each) for each in data]
+        sample_weight = _unwrapped(sample_weight)
+        self.data = data
+        self.labels = list(labels)
+        self.sample_weight = sample_weight
         self.inputs = [_Chunked(each, label) for each, label in zip(data, labels)]
         self.headers = [each.header for each in self.inputs]
         self.constant_weight = (

@@ -37,7 +37,8 @@ def read_design(design: Any, members: Members, argument: str) -> Array | None:
     """
     if not isinstance(design, Mapping):
         return read_constraint(design, members, argument)
-    columns, variables = members.columns, members.columns.variables(members.positions)
+    columns = members.columns
+    variables = members.columns.variables(members.positions)
     groups = {f"{argument}[{key!r}]": members.select(value, f"{argument}[{key!r}]") for key, value in design.items()}
     check_disjoint(groups, Header((0, len(columns.names)), columns.names))
     owner = len(groups) + np.arange(len(columns.owners))
@@ -57,7 +58,8 @@ def read_design(design: Any, members: Members, argument: str) -> Array | None:
 def read_constraint(matrix: Any, members: Members, argument: str) -> Array | None:
     if matrix is None:
         return None
-    matrix, labels = as_table(matrix, argument, allow_1d=True), members.columns.labels(members.positions)
+    matrix = as_table(matrix, argument, allow_1d=True)
+    labels = members.columns.labels(members.positions)
     values = read_numbers(matrix, naming(matrix, argument)).astype(float)
     if nw.dependencies.is_pandas_dataframe(matrix) and all(isinstance(name, str) for name in matrix.index):
         for name in sorted(set(labels) ^ set(matrix.index), key=lambda name: name in labels):

@@ -29,7 +29,8 @@ class Encoder:
     """Reads numbers and factors. A method whose columns are something else overrides `encode`, and perhaps `expand`."""
 
     def __init__(self, columns: Columns, missing: str) -> None:
-        self.columns, self.missing = columns, missing
+        self.columns = columns
+        self.missing = missing
         self.level_shares: dict[int, Array] = {}  # of the fitted factors that lack a declared level
 
     def encode(self, table: Any, positions: Array) -> list[Array]:
@@ -39,7 +40,8 @@ class Encoder:
             return [read_numbers(table, lambda j: where(positions[j]))]
         parts = []
         for run, are_factors in runs_of([j in levels for j in positions.tolist()]):
-            some, own = subtable(table, run), positions[run].tolist()
+            some = subtable(table, run)
+            own = positions[run].tolist()
             if are_factors:
                 found = zip(own, columns_of(some, exact=True))
                 parts += [indicators(column, levels[j], where(j), self.level_shares.get(j)) for j, column in found]
@@ -102,17 +104,20 @@ class Encoder:
 
     def _em_moments(self, sheet: Sheet, weights: Array | None) -> Moments:
         self.check_finite(sheet)
-        values, owners = np.hstack(sheet.parts, dtype=float), self.columns.owners
+        values = np.hstack(sheet.parts, dtype=float)
+        owners = self.columns.owners
         return em_moments(values, weights, self.precision(), lambda j: self.columns.where(owners[j]))
 
     def _moments_with_factors(self, sheet: Sheet, weights: Array | None) -> Moments:
         """A full set of indicators is singular, and would cost a second pass. So a common one is left to the end."""
         rows = np.arange(len(sheet)) if weights is None else np.flatnonzero(weights)
-        sample, groups = sheet.rows(rows[:: len(rows) // _SAMPLE + 1]), list(self.factor_columns().values())
+        sample = sheet.rows(rows[:: len(rows) // _SAMPLE + 1])
+        groups = list(self.factor_columns().values())
         if not len(rows) or len(groups) == sheet.width:
             return Moments.from_rows(sheet.parts, weights, self.expand, precision=self.precision())
         counts = (sample.columns(self.columns.variables(np.array([j]))).sum(axis=0) for j in self.columns.levels)
-        omitted, precision = [int(group[each.argmax()]) for group, each in zip(groups, counts)], self.precision()
+        omitted = [int(group[each.argmax()]) for group, each in zip(groups, counts)]
+        precision = self.precision()
         kept = np.delete(np.arange(len(precision)), omitted)
         moments = Moments.from_rows(
             sheet.parts, weights, lambda parts: Sheet(self.expand(parts)).without(omitted), precision=precision[kept]
@@ -129,7 +134,8 @@ class Encoder:
 
     def _parts(self, sheet: Sheet, variables: Array | None = None) -> Iterator[tuple[Array, Array]]:
         """Each array of a sheet, with the positions of its variables."""
-        start, owners = 0, self.columns.owners if variables is None else self.columns.owners[variables]
+        start = 0
+        owners = self.columns.owners if variables is None else self.columns.owners[variables]
         for part in sheet.parts:
             yield part, owners[start : start + part.shape[1]]
             start += part.shape[1]

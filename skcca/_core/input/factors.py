@@ -64,8 +64,10 @@ def indicators(column: Column, levels: Array, where: str, shares: Array | None) 
     if column.codes is not None and column.categories is not None:
         codes = np.array([*(position.get(level, -2) for level in column.categories), -1])[column.codes]
     else:
-        known, codes = ~is_missing(column.values), np.full(len(column.values), -1)
-        values, back = column.values[known], slice(None)
+        known = ~is_missing(column.values)
+        codes = np.full(len(column.values), -1)
+        values = column.values[known]
+        back = slice(None)
         if values.dtype.kind != "O":
             values, back = np.unique(values, return_inverse=True)  # type: ignore[assignment]
         codes[known] = np.array([position.get(value, -2) for value in values.tolist()], dtype=int)[back]

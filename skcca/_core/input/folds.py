@@ -50,8 +50,10 @@ def _incomplete_tests(sheet: Sheet, weights: Array | None, train: Moments, encod
     """X is filled from X alone, and each target is judged on the rows that have it."""
     targets = encoder.columns.set_variables[1]
     x, y = (sheet.columns(each).astype(float) for each in (np.arange(targets[0]), targets))
-    parts, seen = [impute(x, train, np.arange(targets[0])), np.nan_to_num(y)], ~np.isnan(y)
-    patterns, weights = row_patterns(seen.T)[0], np.ones(len(y)) if weights is None else weights
+    parts = [impute(x, train, np.arange(targets[0])), np.nan_to_num(y)]
+    seen = ~np.isnan(y)
+    patterns = row_patterns(seen.T)[0]
+    weights = np.ones(len(y)) if weights is None else weights
     masks = (patterns == each for each in np.unique(patterns))
     return [(Moments.from_rows(parts, weights * seen[:, mask.argmax()]), mask) for mask in masks]
 
@@ -59,12 +61,14 @@ def _incomplete_tests(sheet: Sheet, weights: Array | None, train: Moments, encod
 def dask_folds(source: Source, encoder: Encoder, n_folds: int) -> list[Fold]:
     """The consecutive folds that KFold makes of the complete rows. Counting those takes a pass of its own."""
     rows: Any = source.rows
-    read, lengths = source.reader(encoder, check=False), rows.lengths()
+    read = source.reader(encoder, check=False)
+    lengths = rows.lengths()
     if encoder.missing == "drop":
         lengths = rows.reduce(lambda tables, _: [int(read(tables).complete().sum())], list.__add__)
         if not sum(lengths):
             source.refuse_empty_columns(encoder.columns)
-    by_fold, starts = partial(_by_fold, encoder, read), np.cumsum([0, *lengths])
+    by_fold = partial(_by_fold, encoder, read)
+    starts = np.cumsum([0, *lengths])
     sizes = starts[-1] // n_folds + (np.arange(n_folds) < starts[-1] % n_folds)
     edges = np.cumsum([0, *sizes])
     parts, ends = rows.reduce_each([partial(by_fold, edges - start) for start in starts[:-1]], _merge_each)

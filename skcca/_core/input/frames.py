@@ -69,7 +69,9 @@ def _as_container(data: Any, label: str) -> Any:
     if nw.dependencies.is_polars_lazyframe(data):
         raise TypeError(f"{label} is a lazy frame. Pass {label}.collect().")
     # Through NumPy, these would lose their categories and their missing values.
-    pandas, arrow, unnamed = sys.modules.get("pandas"), sys.modules.get("pyarrow"), f"{label.lower()}0"
+    pandas = sys.modules.get("pandas")
+    arrow = sys.modules.get("pyarrow")
+    unnamed = f"{label.lower()}0"
     if pandas and isinstance(data, pandas.api.extensions.ExtensionArray | pandas.CategoricalIndex):
         data = pandas.Series(data)
     elif arrow and isinstance(data, arrow.Array | arrow.ChunkedArray):

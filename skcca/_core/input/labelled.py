@@ -25,7 +25,8 @@ def by_name(values: Any, names: Sequence[str], argument: str) -> Any:
             raise ValueError(f"{argument} names {unknown[0]!r}, which is not among {list(names[:10])}.")
         labels, values = list(values), list(values.values())
     elif hasattr(values, "iloc") and values.ndim == 1:
-        labels, values = list(values.index), values.tolist()
+        labels = list(values.index)
+        values = values.tolist()
     else:
         return values
     return [values[i] for i in order_of(labels, names, argument)]

@@ -16,7 +16,8 @@ def select(selection: Any, table: Any, argument: str) -> Array:
     """Positions of the selected columns, in the order given. None selects nothing."""
     if selection is None:
         return np.empty(0, dtype=int)
-    width, names = table.shape[1], column_names(table)
+    width = table.shape[1]
+    names = column_names(table)
     if callable(selection):
         selection = selection(table)
 

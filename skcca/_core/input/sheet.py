@@ -24,7 +24,8 @@ class Sheet:
 
     def columns(self, variables: Array) -> Array:
         """The given variables, without a copy if they are neighbours in one array. The type may be any real one."""
-        pieces, start = [], 0
+        pieces = []
+        start = 0
         for part in self.parts:
             inside = (variables >= start) & (variables < start + part.shape[1])
             if inside.all():
@@ -50,7 +51,8 @@ class Sheet:
 
     def without(self, variables: Sequence[int]) -> list[Array]:
         """The arrays, less some variables."""
-        parts, start = [], 0
+        parts = []
+        start = 0
         for part in self.parts:
             inside = [j - start for j in variables if start <= j < start + part.shape[1]]
             parts.append(np.delete(part, inside, axis=1) if inside else part)
@@ -62,7 +64,8 @@ class Sheet:
 
     def replaced(self, variables: Array, values: Array) -> "Sheet":
         """A sheet in which the given variables have other values."""
-        parts, start = [], 0
+        parts = []
+        start = 0
         for part in self.parts:
             inside = (variables >= start) & (variables < start + part.shape[1])
             if inside.any():

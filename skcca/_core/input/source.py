@@ -35,7 +35,9 @@ class Source:
 
     def __init__(self, rows: Rows, columns: Columns, places: Sequence[Array], wanted: Array | None = None) -> None:
         """`places` gives the position of each column of each table. `wanted` narrows the used positions further."""
-        self.rows, self.places, wanted = rows, list(places), columns.used if wanted is None else wanted
+        self.rows = rows
+        self.places = list(places)
+        wanted = columns.used if wanted is None else wanted
         if not wanted.all():
             used = [np.flatnonzero(wanted[positions]) for positions in places]
             self.rows = rows.keep(used)
@@ -53,7 +55,8 @@ class Source:
 
     def moments(self, encoder: Encoder, earlier: Moments | None = None) -> Moments:
         """The moments to fit: of these rows, and any `earlier` batches."""
-        read, whole = self.reader(encoder, check=False), earlier is None and isinstance(self.rows, LocalRows)
+        read = self.reader(encoder, check=False)
+        whole = earlier is None and isinstance(self.rows, LocalRows)
 
         def summarize(tables: list[Any], weights: Array | None) -> _Chunk:
             sheet = read(tables)

@@ -19,7 +19,8 @@ def restricted_splits(cv: Any, rows: Array, n_rows: int) -> Any:
     """A `cv` for these of the `n_rows` rows."""
     if not lists_rows(cv):
         return cv
-    positions, splits = np.full(n_rows, -1), []
+    positions = np.full(n_rows, -1)
+    splits = []
     positions[rows] = np.arange(len(rows))
     for split in check_cv(cv).split():
         train, test = (positions[np.asarray(each)] for each in split)

@@ -53,7 +53,8 @@ def warn_of_totals(ends: Ends | None, earlier: Array | float = 0.0) -> None:
     """`earlier` holds the sums of any batches before these rows."""
     if ends is None:
         return
-    size, others = np.abs(ends.rows), ends.sums + earlier - ends.rows
+    size = np.abs(ends.rows)
+    others = ends.sums + earlier - ends.rows
     stands_out = (size > ends.usual) | (np.isinf(ends.usual) & np.any(earlier))
     summed = stands_out & (np.abs(ends.rows - others) < _ROUNDING * size)
     for name, is_total in zip(("first", "last"), summed.sum(axis=1) >= _least(len(ends.sums))):

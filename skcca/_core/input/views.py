@@ -84,7 +84,8 @@ def locate_tables(columns: Columns, headers: list[Any]) -> list[Array]:
 
 def locate_by_key(columns: Columns, headers: dict[str, Any]) -> list[Array]:
     """The same for a dict of tables, each of which is a table of the fit or a view."""
-    places, tables = [], dict(zip(columns.keys, columns.places))
+    places = []
+    tables = dict(zip(columns.keys, columns.places))
     for label, header in headers.items():
         key = label[3:-2]
         known = [

@@ -108,10 +108,8 @@ def influence(
     with single_threaded():
         subject = Subject(estimator, X, y, plan)
         fit, rows = subject.fit, subject.rows
-        estimate, own = (
-            fit.strengths(),
-            fit.reader.moments(fit.reader.completed(subject.sheet), subject.weights, compress=False),
-        )
+        estimate = fit.strengths()
+        own = fit.reader.moments(fit.reader.completed(subject.sheet), subject.weights, compress=False)
         leverage, correlations = np.full(plan.n, np.nan), np.full((plan.n, len(estimate)), np.nan)
         shares = 1 / len(rows) if subject.weights is None else subject.weights / subject.weights.sum()
         leverage[rows] = shares + (own.whiten(np.arange(len(own.mean))).basis ** 2).sum(axis=1)

@@ -88,7 +88,8 @@ def partition_variance(
         raise ValueError(f"sets must hold two to four sets; got {len(chosen)}.")
     used = np.sort(np.concatenate([covariates, *chosen.values()]))
     _narrow(fit.model, table, used, covariates)
-    table, weights = subtable(table, used), plan.weights_for(fit)
+    table = subtable(table, used)
+    weights = plan.weights_for(fit)
     model = with_terms(fit)
     moments = fit_model(fit, table, y, weights).reader.moments(fit.reader.read(table, y), weights)
     groups = [each for size in range(len(chosen)) for each in combinations(chosen, size + 1)]

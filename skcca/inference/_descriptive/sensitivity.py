@@ -115,7 +115,9 @@ def sensitivity(
     covariance, pairs = fit.response_surface()
     if component >= model.n_components_:
         raise ValueError(f"component counts from 0, and the fit has {model.n_components_}; got {component}.")
-    names, p, weights = fit.reader.variable_labels(), len(model.x_names_), pairs[:, component]
+    names = fit.reader.variable_labels()
+    p = len(model.x_names_)
+    weights = pairs[:, component]
     earlier = block_diag(pairs[:p, :component], pairs[p:, :component])
     own = block_diag(covariance[:p, :p], covariance[p:, p:])
     adjustment = np.eye(len(own)) - earlier @ (earlier.T @ own)

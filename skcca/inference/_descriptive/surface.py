@@ -18,7 +18,8 @@ class Surface(Stored):
 
     def forms(self) -> Array:
         """Quadratic forms for the covariance of the two scores, and for each one's variance."""
-        p, forms = self.n_x, np.zeros((3, *self.covariance.shape))
+        p = self.n_x
+        forms = np.zeros((3, *self.covariance.shape))
         forms[1, :p, :p], forms[2, p:, p:] = self.covariance[:p, :p], self.covariance[p:, p:]
         forms[0] = (self.covariance - forms[1] - forms[2]) / 2
         return forms
@@ -34,7 +35,8 @@ class Surface(Stored):
     def curvature(self, weights: Array) -> Array:
         """A, minus the Hessian, at a canonical pair of unit variance."""
         cross, x_form, y_form = self.forms()
-        rho, contrast = self.correlation(weights), (x_form - y_form) @ weights
+        rho = self.correlation(weights)
+        contrast = (x_form - y_form) @ weights
         return rho * (x_form + y_form - np.outer(contrast, contrast)) - 2 * cross
 
     def turning(self, weights: Array) -> Array:
@@ -44,7 +46,8 @@ class Surface(Stored):
     def exact_changes(self, weights: Array, level: float) -> Array:
         """The nearest changes of each weight alone, down and up, at which the correlation falls to `level`."""
         cross, x_form, y_form = self.forms()
-        rho, own = self.correlation(weights), x_form + y_form
+        rho = self.correlation(weights)
+        own = x_form + y_form
         changes = np.tile([-np.inf, np.inf], (len(weights), 1))
         for i, (slope, loading, variance) in enumerate(zip(2 * cross @ weights, own @ weights, own.diagonal())):
             if variance < 1e-12:

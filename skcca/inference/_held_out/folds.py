@@ -45,7 +45,8 @@ def splits_of(cv: Any, n_repeats: int, plan: SamplingPlan, y: Any, classifier: b
             "n_repeats applies to random folds. With a splitter, use one that repeats, such as RepeatedKFold."
         )
     else:
-        rows, splitter = np.arange(plan.n), check_cv(cv, y, classifier=classifier)
+        rows = np.arange(plan.n)
+        splitter = check_cv(cv, y, classifier=classifier)
         if plan.blocks is not None and plan.clusters is None and groups_for(cv, rows) is None:
             raise ValueError("This splitter would ignore the blocks. Pass an integer cv, or a splitter of groups.")
         splits = [tuple(rows[each] for each in split) for split in splitter.split(rows, y, groups_for(cv, plan.groups))]

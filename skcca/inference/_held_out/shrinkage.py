@@ -190,7 +190,9 @@ def _scores(head: EarlierSteps, fit: Adapter, X: Any, y: Any, rows: Array) -> Ar
 
 
 def _pooled(folds: list[_Fold], count: int) -> Array:
-    fit, reference, products = next(fold.fit for fold in folds if fold.fit), folds[0].probe[:, :, :count], []
+    fit = next(fold.fit for fold in folds if fold.fit)
+    reference = folds[0].probe[:, :, :count]
+    products = []
     for fold in folds:
         agreement = np.einsum("srk,srk->sk", reference, fold.probe[:, :, :count])
         products.append(flipped(fold.products[:count], fit.matching_signs(agreement)))

@@ -118,7 +118,8 @@ class BootstrapResult(Tabular, Mapping[str, BootstrapEstimate]):
     def _display(self) -> Summary:
         whole = self._table()
         main = "explained_variance" if "explained_variance" in whole else next(iter(whole))
-        table, others = whole[main], ", ".join(name for name in whole if name != main)
+        table = whole[main]
+        others = ", ".join(name for name in whole if name != main)
         shown = {name: table.columns[name] for name in ("estimate", "corrected", "standard_error", "low", "high")}
         return Summary(whole.title, {main: Table(main, table.index, shown, f"summary() also has: {others}.")})
 
@@ -208,7 +209,9 @@ def bootstrap(
                 "bootstrap cannot follow weights through steps that use y or chance, since the columns would change "
                 "between replicates. Fix their random_state, or bootstrap the final estimator on its own input."
             )
-        fit, plan, order = subject.fit, subject.plan, np.arange(subject.fit.model.n_components_)
+        fit = subject.fit
+        plan = subject.plan
+        order = np.arange(subject.fit.model.n_components_)
         check_plan(plan)
         check_independence(subject)
         roots = (
@@ -230,7 +233,8 @@ def bootstrap(
         else percentile_interval(replicates)
         for name, replicates in summaries.items()
     }
-    tied, fitted = None, [each for each in batches if len(each.strengths)]
+    tied = None
+    fitted = [each for each in batches if len(each.strengths)]
     if inversion is not None:
         sizes = inversion.limits(
             np.array([each for batch in batches for each in batch.inverted]), confidence_level, plan_tail
@@ -278,7 +282,8 @@ def _run(
     progress: bool,
 ) -> tuple[dict[str, ReplicateSummary], list[Batch]]:
     """The spread of each quantity, and the batches without their rows."""
-    estimate, batches = flatten(quantities), []
+    estimate = flatten(quantities)
+    batches = []
     size = max(len(estimate), len(work.sheet), min(len(work.sheet), len(work.fit.reader.variable_labels())) ** 2)
     with SpooledTemporaryFile(2**20) as file:
         replicates = Replicates(estimate, file)

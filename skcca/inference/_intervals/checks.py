@@ -57,9 +57,12 @@ def check_replicates(own: Array, strengths: Array, agreement: Array, tied: Array
             f"In {forced:.0%} of the replicates a correlation is forced to 1, since a resample holds too few distinct "
             "rows, so no interval can be trusted. Use fewer columns or a ridge, and report shrinkage."
         )
-    inflated, astray, faults = np.zeros(len(own), dtype=bool), tied, []
+    inflated = np.zeros(len(own), dtype=bool)
+    astray = tied
+    faults = []
     if astray is None:
-        bias, error = fisher(strengths).mean(axis=0) - fisher(own), fisher(strengths).std(axis=0)
+        bias = fisher(strengths).mean(axis=0) - fisher(own)
+        error = fisher(strengths).std(axis=0)
         # A later component that may be mere noise has no direction to find, and is not reported.
         matters = (fisher(own) - 3 * bias.clip(0) > 3 * error) | (np.arange(len(own)) == 0)
         inflated = matters & (bias > _BIAS * error + 1e-6)

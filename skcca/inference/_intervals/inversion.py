@@ -20,10 +20,13 @@ class Inversion:
     """Each size in turn runs over a grid, with the others at their shrunken values but kept in order."""
 
     def __init__(self, model: InversionModel, count: int, n_resamples: int) -> None:
-        self.model, self.count, anchors = model, count, [0]
+        self.model = model
+        self.count = count
+        anchors = [0]
         while anchors[-1] < count - 1:
             anchors.append(min(anchors[-1] + 1 if len(anchors) < _EACH else int(1.5 * anchors[-1] + 1), count - 1))
-        self.anchors, candidates = np.array(anchors), []
+        self.anchors = np.array(anchors)
+        candidates = []
         for k in anchors:
             guess, error = model.shrunken[k], model.errors[k]
             top = min(max(guess, model.threshold) + 4 * error, model.sizes[k] + 3 * error)
@@ -54,7 +57,8 @@ class Inversion:
 
     def limits(self, resampled: Array, confidence_level: float, tail: float) -> Array:
         """The lower, median-unbiased and upper sizes. No tail is larger than `tail`."""
-        model, found = self.model, []
+        model = self.model
+        found = []
         for i, k in enumerate(self.anchors):
             own_tail = min(student_tail(confidence_level, model.df[k]), tail)
             curves = np.quantile(resampled[:, i], [1 - own_tail, 0.5, own_tail], axis=0, method="weibull")

@@ -13,13 +13,16 @@ class Replicates:
     """Running moments and sign crossings. Quantiles need every value, so those go to a temporary file."""
 
     def __init__(self, estimate: Array, file: IO[bytes]) -> None:
-        self.estimate, self.file, self.count = estimate, file, 0
+        self.estimate = estimate
+        self.file = file
+        self.count = 0
         self.bias, self._squares, self._crossings = np.zeros((3, len(estimate)))
         self._batches: list[int] = []
 
     def add(self, rows: Array) -> None:
         deviations = rows - self.estimate
-        offset, share = deviations.mean(axis=0) - self.bias, len(rows) / (self.count + len(rows))
+        offset = deviations.mean(axis=0) - self.bias
+        share = len(rows) / (self.count + len(rows))
         self._squares += len(rows) * deviations.var(axis=0) + offset**2 * self.count * share
         self.bias += offset * share
         self._crossings += (rows * self.estimate <= 0).sum(axis=0)
@@ -37,10 +40,12 @@ class Replicates:
 
     def quantiles(self, levels: list[float], method: Literal["linear", "weibull"] = "linear") -> Array:
         """Under "weibull" the expected share of a distribution below a quantile is its level, however few draws."""
-        width, step = len(self.estimate), max(_SLAB_VALUES // self.count, 1)
+        width = len(self.estimate)
+        step = max(_SLAB_VALUES // self.count, 1)
         result = np.empty((len(levels), width))
         for first in range(0, width, step):
-            slab, done = np.empty((min(step, width - first), self.count)), 0
+            slab = np.empty((min(step, width - first), self.count))
+            done = 0
             for size in self._batches:
                 self.file.seek(8 * (done * width + first * size))
                 slab[:, done : done + size] = np.frombuffer(self.file.read(8 * len(slab) * size)).reshape(-1, size)

@@ -29,8 +29,12 @@ class Resampler:
     """Resamples are given to the fit as weights, so that no rows are copied."""
 
     def __init__(self, subject: Subject, inversion: Inversion | None, seed: int) -> None:
-        self.fit, self.sheet, self.plan, self.weights = subject.fit, subject.sheet, subject.plan, subject.weights
-        self.inversion, self.seed = inversion, seed
+        self.fit = subject.fit
+        self.sheet = subject.sheet
+        self.plan = subject.plan
+        self.weights = subject.weights
+        self.inversion = inversion
+        self.seed = seed
         self.scale = np.ones((len(self.sheet), 1)) if self.weights is None else np.sqrt(self.weights)[:, None]
         self.completed = self.fit.reader.completed(self.sheet)  # on which all replicates are compared
         self.reference = [unit_columns(scores * self.scale) for scores in self.fit.reader.scores(self.completed)]
@@ -39,7 +43,11 @@ class Resampler:
     def __call__(self, batch: range) -> Batch:
         counts = draw_counts(self.plan, batch_rng(self.seed, batch), len(batch))
         counts = counts if self.weights is None else counts * self.weights
-        rows, strengths, agreements, selections, cause = [], [], [], [], ""
+        rows = []
+        strengths = []
+        agreements = []
+        selections = []
+        cause = ""
         replicas: Sequence[Any] = self.shortcut(counts) if self.shortcut else [None] * len(counts)
         selects = isinstance(self.fit, Selects)
         for weights, replica in zip(counts, replicas):
@@ -68,7 +76,8 @@ class Resampler:
         count = self.reference[0].shape[1]
         if replica.model.n_components_ < count:
             raise TooLittleData(f"The rows allowed {replica.model.n_components_} of {count} components.")
-        shares, agreement = self.scale[:, 0] ** 2 / np.vdot(self.scale, self.scale), []
+        shares = self.scale[:, 0] ** 2 / np.vdot(self.scale, self.scale)
+        agreement = []
         for own, other in zip(self.reference, replica.reader.scores(self.completed)):
             other = other - shares @ other
             agreement.append(own.T @ unit_columns(other if self.weights is None else other * self.scale))
@@ -84,12 +93,14 @@ def draw_counts(plan: SamplingPlan, rng: np.random.Generator, count: int) -> Arr
     """
     units = plan.n_units
     if plan.blocks is None:
-        draws, multiplier = rng.integers(units, size=(count, units)), np.ones(units)
+        draws = rng.integers(units, size=(count, units))
+        multiplier = np.ones(units)
     else:
         sizes = np.bincount(plan.unit_blocks)
         taken = np.maximum(sizes - 1, 1)
         places = rng.integers(sizes.repeat(taken), size=(count, taken.sum())) + (sizes.cumsum() - sizes).repeat(taken)
-        draws, multiplier = np.argsort(plan.unit_blocks, kind="stable")[places], (sizes / taken)[plan.unit_blocks]
+        draws = np.argsort(plan.unit_blocks, kind="stable")[places]
+        multiplier = (sizes / taken)[plan.unit_blocks]
     counts = np.array([np.bincount(each, minlength=units) for each in draws]) * multiplier
     return counts if plan.clusters is None else counts[:, plan.units]
 

@@ -94,7 +94,8 @@ class _Residuals:
     """
 
     def __init__(self, subject: Subject, blocks: Array | None) -> None:
-        columns, n = subject.fit.reader.columns, len(subject.sheet)
+        columns = subject.fit.reader.columns
+        n = len(subject.sheet)
         moments = Moments.from_rows(
             subject.fit.reader.completed(subject.sheet, noisy=True).parts, precision=columns.precision, compress=False
         )
@@ -102,7 +103,8 @@ class _Residuals:
         if blocks is not None:
             moments = replace(moments, root=nuisance.centre(moments.root))
         covariates = moments.whiten(columns.covariate_variables)
-        most, halves = max((n - nuisance.rank - covariates.rank) // 5, 1), []
+        most = max((n - nuisance.rank - covariates.rank) // 5, 1)
+        halves = []
         for start in (0, 1):
             axes = moments.whiten(np.concatenate(columns.set_variables[start::2]), covariates, 1e-8)
             halves.append(axes.basis[:, np.argsort(-axes.lengths)[:most]])
@@ -123,7 +125,8 @@ class _Residuals:
         """The mean of |u|²|v|² over the rows, against its values under the scheme."""
         x = _squares(self.x) / np.maximum(1 - self.leverage, 1e-3)
         y = _squares(self.y) / np.maximum(1 - self.leverage - _squares(self.x), 1e-3)
-        rng, permuted = np.random.default_rng(0), []
+        rng = np.random.default_rng(0)
+        permuted = []
         for start in range(0, _DRAWS, 11):
             permuted += [x @ y[each[0].order] for each in scheme.draws(rng, range(start, start + 11), 1)]
         exceedances = np.count_nonzero(np.array(permuted) >= x @ y * (1 - 1e-9))

@@ -26,7 +26,8 @@ class Scheme(Protocol):
 
 class _Random:
     def __init__(self, plan: SamplingPlan) -> None:
-        self.plan, self.blocks = plan, None if plan.blocks is None else plan.block_codes
+        self.plan = plan
+        self.blocks = None if plan.blocks is None else plan.block_codes
 
 
 class Shuffles(_Random):
@@ -44,7 +45,8 @@ class Shuffles(_Random):
                 if plan.clusters is None
                 else 'No two clusters of a block have the same size, so none can be shuffled. Use scheme="flip".'
             )
-        self.rows, self.starts = np.argsort(plan.units, kind="stable"), sizes.cumsum() - sizes
+        self.rows = np.argsort(plan.units, kind="stable")
+        self.starts = sizes.cumsum() - sizes
         self.offsets = np.argsort(self.rows) - self.starts[plan.units]
 
     def draws(self, rng: np.random.Generator, batch: range, n_permuted: int) -> list[list[Draw]]:
@@ -83,7 +85,8 @@ class Shifts(_Random):
             raise ValueError('scheme="shift" takes no clusters. Pass separate series as blocks, or use scheme="flip".')
         super().__init__(plan)
         codes = plan.block_codes
-        self.sizes, self.rows = np.bincount(codes), np.argsort(codes, kind="stable")
+        self.sizes = np.bincount(codes)
+        self.rows = np.argsort(codes, kind="stable")
         self.starts = (self.sizes.cumsum() - self.sizes)[codes]
         self.times = np.argsort(self.rows) - self.starts
 
@@ -131,7 +134,8 @@ def _as_draws(orders: Array) -> list[list[Draw]]:
 
 def _unmixed(orders: Array) -> Array | None:
     n = orders.shape[1]
-    count, codes = n, np.arange(n)
+    count = n
+    codes = np.arange(n)
     for start in range(0, len(orders), 20):
         targets = codes[orders[start : start + 20]]
         links = sparse.coo_array(

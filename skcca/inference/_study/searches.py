@@ -33,7 +33,8 @@ def best_score(search: Any, X: Any, y: Any, plan: SamplingPlan) -> float:
 
 
 def _run(search: Any, X: Any, y: Any, plan: SamplingPlan) -> Any:
-    search, options = clone(search), {}
+    search = clone(search)
+    options = {}
     if search.refit is True:
         search.set_params(refit=False)  # the best score is all that is used
     if (groups := groups_for(search.cv, plan.groups)) is not None:

@@ -40,10 +40,13 @@ class Subject:
         )
         if len(rows) < MIN_ROWS:
             raise ValueError(f"Resampling needs at least {MIN_ROWS} complete rows; got {len(rows)}.")
-        self.sheet, self.plan = sheet, plan
+        self.sheet = sheet
+        self.plan = plan
         if len(rows) < len(sheet):
-            self.sheet, self.plan = sheet.rows(rows), plan.of_rows(rows)
-            self.X, self.y = take_rows(self.X, rows), take_rows(self.y, rows)
+            self.sheet = sheet.rows(rows)
+            self.plan = plan.of_rows(rows)
+            self.X = take_rows(self.X, rows)
+            self.y = take_rows(self.y, rows)
             restrict_cv(self.fit, rows, len(sheet))
             if self.is_search:
                 self.estimator.cv = restricted_splits(self.estimator.cv, rows, len(sheet))
@@ -88,7 +91,9 @@ def warn_of_lost_weights(estimator: Any, plan: SamplingPlan) -> None:
 
 def fit_rows(estimator: Any, X: Any, y: Any, plan: SamplingPlan, rows: Array) -> tuple[EarlierSteps, Adapter]:
     """A quiet fit of the whole Pipeline to some of the rows."""
-    (head, fit), part, y = split_pipeline(clone(estimator)), plan.of_rows(rows), take_rows(y, rows)
+    head, fit = split_pipeline(clone(estimator))
+    part = plan.of_rows(rows)
+    y = take_rows(y, rows)
     restrict_cv(fit, rows, plan.n)
     with all_quietly():
         features = head.fit_transform(take_rows(X, rows), y)

@@ -119,7 +119,8 @@ def term_tests(
         subject = term_subject(estimator, X, y, plan)
     named = read_terms(terms, subject.fit.reader.columns, subject.header)
     parts = [subject.fit.reader.columns.variables(positions) for positions in named.values()]
-    model, none = np.concatenate(parts), np.arange(0)
+    model = np.concatenate(parts)
+    none = np.arange(0)
     tested = [
         Term(own, np.setdiff1d(model, own) if by == "margin" else np.concatenate([none, *parts[:i]]), model)
         for i, own in enumerate(parts)
@@ -162,7 +163,8 @@ def run_terms(
 ) -> tuple[TermNull, Array, Array, Scheme]:
     """The null model, each term's F and p-value, and the scheme. With `check`, warn if the scheme does not hold."""
     has_covariates = subject.fit.reader.has_covariates or any(len(term.given) for term in terms)
-    permuter, (f, pvalue) = options.scheme_for(subject.plan, 1), np.full((2, len(terms)), np.nan)
+    permuter = options.scheme_for(subject.plan, 1)
+    f, pvalue = np.full((2, len(terms)), np.nan)
     rows = rows_to_test(subject, permuter, has_covariates=has_covariates)
     with single_threaded():
         null = with_terms(subject.fit).term_null(reduced_model(subject.fit.reader, rows), terms)
