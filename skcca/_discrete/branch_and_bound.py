@@ -14,7 +14,8 @@ from .trees import MOST_COUNTED, Nodes, OuterTree, Scratch, Shape
 
 # The lanes and their turns are fixed, and incumbents are shared between turns alone, so that the same
 # nodes are visited whatever n_jobs is.
-_LANES, _TURN = 8, 3 * 10**7
+_LANES = 8
+_TURN = 3 * 10**7  # nodes
 _SAMPLE = 4096
 _WIDEST_SHAPED = 64  # no shape brings a large tree of wider sets within reach
 _PLAIN = Shape(), Shape()

@@ -8,7 +8,8 @@ from .incumbents import MARGIN, Incumbents
 from .problem import Problem
 from .reach import reach
 
-MAX_WEIGHTS, MAX_PAIRS = 2 * 10**7, 2 * 10**9
+MAX_WEIGHTS = 2 * 10**7  # in one set's list, which then takes 160 MB
+MAX_PAIRS = 2 * 10**9  # the limit of solver="enumerate"
 _TILE = 256
 
 

@@ -11,8 +11,14 @@ import numpy as np
 from .._core.algebra.linalg import column_lengths, reciprocal, unit_columns
 from .._core.types import Array
 
-MAX_VARIABLES, MAX_SCREENED, MAX_WHOLE, MAX_NONZERO = 1000, 50_000, 500, 100
-_ROUNDS, _POOL, _STARTS, _WORKING_SET = 4, 256, 32, 100
+MAX_VARIABLES = 1000  # in all, for a search of every column
+MAX_SCREENED = 50_000  # in a set
+MAX_WHOLE = 500  # a wider set needs `max_nonzero`
+MAX_NONZERO = 100  # and at most this
+_ROUNDS = 4  # of alternation between the sets
+_POOL = 256  # the columns from which the starts are chosen
+_STARTS = 32
+_WORKING_SET = 100  # the columns of each set that the usual search then gets
 
 
 class Screened(NamedTuple):

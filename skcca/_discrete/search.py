@@ -15,8 +15,12 @@ from .local import search_locally
 from .problem import Problem
 
 SOLVERS = ("auto", "enumerate", "local", "branch_and_bound")
-_FIRST_TRY, _BOUND_TRY, _QUICK_PROOF = 2 * 10**6, 2 * 10**7, 10**8
-_NARROW_BEAM, _WIDE_BEAM = 1000, 16_000
+# Counts of nodes, which affect the time alone; benchmarks/discrete.py measures it.
+_FIRST_TRY = 2 * 10**6  # for a proof without any preparation
+_BOUND_TRY = 2 * 10**7  # for each step that lowers the upper bound
+_QUICK_PROOF = 10**8  # a larger tree earns a wider search for a better incumbent
+_NARROW_BEAM = 1000
+_WIDE_BEAM = 16_000
 
 
 class Settings(NamedTuple):

@@ -18,6 +18,9 @@ from .null import STATISTICS, WinklerNull, measure
 from .parametric import CanonicalTests, sequential_tests
 from .refits import WeightedRefits
 
+# Per row. A resample holds about 63% of the rows, 1 - 1/e, and these must leave room for the sets.
+_MOST_DIMENSIONS = 0.55
+
 
 class LinearAdapter(PairedAdapter):
     statistics: Mapping[str, str] = STATISTICS
@@ -62,10 +65,9 @@ class LinearAdapter(PairedAdapter):
         return float(measure(name, np.diag(self.model._spectrum_)[None])[0])
 
     def inversion_model(self, sheet: Sheet, weights: Array | None, units: Array) -> InversionModel | None:
-        # Resamples hold about 63% of the rows, and these must leave room for the sets.
         if self.is_penalized or any(self.model._axes_):
             return None
-        if sum(self.model._ranks_) > 0.55 * len(units) or self.model._spectrum_[0] > 1 - 1e-9:
+        if sum(self.model._ranks_) > _MOST_DIMENSIONS * len(units) or self.model._spectrum_[0] > 1 - 1e-9:
             return None
         moments = self.reader.moments(sheet, weights, compress=False)
         x, y = self.model._whiten(self.model._adjusted(moments))[0]

@@ -22,6 +22,7 @@ from .adapter import TunedLinearAdapter
 from .base import LinearModel
 from .grid import grid_coordinates, held_out_scores
 
+_VISIBLE_RISE = 0.005  # of a correlation that is printed to two decimals
 _Fold = tuple[Moments, Sheet, Array]  # of the training rows; the test rows and their weights
 
 
@@ -172,7 +173,7 @@ class LinearCCACV(LinearModel):
         self._alphas_ = list(self.alpha_)
         for name, grid, alpha, curve in zip("Xy", self.alphas_, self.alpha_, (means[:, best[1]], means[best[0]])):
             # A large ridge has a limit, so the edge of the grid matters only while the curve still rises.
-            if len(grid) > 1 and alpha == grid.max() and curve.max() > curve[np.argsort(grid)[-2]] + 0.005:
+            if len(grid) > 1 and alpha == grid.max() and curve.max() > curve[np.argsort(grid)[-2]] + _VISIBLE_RISE:
                 warn(f"The best alpha of {name}, {alpha:g}, is the largest tried. Add larger alphas.")
 
     def _summary_tables(self) -> dict[str, Table]:

@@ -6,6 +6,8 @@ from .._core.algebra.linalg import residual, singular_values, unit_columns
 from .._core.algebra.resampled import product_error, unweighted_rows, variance_df
 from .._core.types import Array
 
+_MOST_SHARE = 0.45  # of the rows for one set's dimensions; the limit below needs the two shares to sum to under 1
+
 
 class CorrelationInversion:
     """With U the variates of X and E the whitened rest of y, a candidate has y = U diag(sinh z) + E."""
@@ -26,7 +28,7 @@ class CorrelationInversion:
         self.errors = np.full(len(correlations), error)
         self.df = variance_df(x[:, : len(correlations)], y[:, : len(correlations)], units)
         # Where a true root shows in a large sample (Bao, Hu, Pan and Zhou, 2019), solved for that root.
-        a, b = (min(each * error**2, 0.45) for each in (p, q))
+        a, b = (min(each * error**2, _MOST_SHARE) for each in (p, q))
         middle = correlations**2 - a * (1 - b) - b * (1 - a)
         scale = (1 - a) * (1 - b)
         discriminant = middle**2 - 4 * scale * a * b

@@ -18,9 +18,12 @@ from .search import STARTS_EACH, Outcome, likeness, resume, search
 from .slp import successive_lp
 from .steps import Steps
 
-_WIDEST_TIE_BREAK = 300
-# A rival this close to the best is worth a warning if its scores are unlike, and one this close may lead a resample.
-_CLOSE, _UNLIKE, _IN_REACH = 0.005, 0.8, 0.1
+_WIDEST_TIE_BREAK = 300  # steps; beyond, a second search costs more than its tidier scores are worth
+# Conventions for a rival optimum. Within `_CLOSE` of the best correlation, it prints the same to two decimals.
+_CLOSE = 0.005
+_UNLIKE = 0.8  # scores that correlate less would be read differently
+_IN_REACH = 0.1  # about a correlation's standard error in 100 rows, so that the rival may win in a resample
+_DISTINCT = 0.9  # scores that correlate more climb to the same optimum there
 
 
 class Settings(NamedTuple):
@@ -66,7 +69,7 @@ def first_pair(sets: list[ItemSet], moments: Moments, steps: Steps, room: float,
         *(
             each
             for each in found.rivals
-            if each.correlation > found.best.correlation - _IN_REACH and likeness(each, found.best) < 0.9
+            if each.correlation > found.best.correlation - _IN_REACH and likeness(each, found.best) < _DISTINCT
         ),
     ]
     weights = [_weights(sets, solved, pair) for pair in pairs]

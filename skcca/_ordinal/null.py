@@ -9,8 +9,10 @@ from .._core.types import Array
 from .cones import Cone, edge_merits
 from .sweeps import Sweeper, climb
 
+# Any effort gives a valid test, since the observed rows get the same. More would add a little power.
 _STARTS = 48
-_ROUGH_SWEEPS, _FINE_SWEEPS = 10, 30
+_ROUGH_SWEEPS = 10
+_FINE_SWEEPS = 30
 
 
 class LightNull:

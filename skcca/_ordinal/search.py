@@ -13,9 +13,13 @@ from .sweeps import Sweeper, climb
 STARTS_EACH = 32  # for each of `n_init`
 # The sweeps of each round, and the share of the starts that go on after it.
 _ROUNDS = ((3, 0.35), (4, 0.35), (6, 0.4), (9, 1.0))
-_FIELD, _FIELD_WORK = 2048, 2**31  # the most starts that race at once, and the most of starts times steps squared
-_FINALISTS, _NEAR, _SAME = 4, 0.002, 0.99
-_FEW_HITS = 4
+# These trade time for the chance of the optimum, which benchmarks/searches.py measures.
+_FIELD = 2048  # the most starts that race at once
+_FIELD_WORK = 2**31  # the most of starts times steps squared
+_FINALISTS = 4  # the leaders that may be finished exactly
+_NEAR = 0.002  # those within this of the best correlation are
+_SAME = 0.99  # scores that correlate more count as one optimum
+_FEW_HITS = 4  # if fewer starts reach the best, each item is tried in reverse too
 
 
 class Outcome(NamedTuple):

@@ -24,7 +24,8 @@ from ._canvas import (
 )
 
 _KINDS = ("loadings", "weights", "cross_loadings")
-_IN_ORDER, _PAGE = 30, 9.0  # variables; inches
+_IN_ORDER = 30  # more variables are sorted by size
+_PAGE = 9.0  # inches
 
 
 @dataclass(eq=False, repr=False)

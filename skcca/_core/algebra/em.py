@@ -11,7 +11,9 @@ from .imputation import MissingPatterns, row_patterns
 from .moments import Moments
 
 MAX_COLUMNS = 2000
-_MAX_STEPS, _TOLERANCE, _MEMORY = 500, 1e-9, 8
+_MAX_STEPS = 500
+_TOLERANCE = 1e-9  # of a step, in whitened units
+_MEMORY = 8  # the steps that Anderson's acceleration mixes
 _TOGETHER = 3  # the fewest rows that can tell a correlation
 _CURE = 'Use fewer columns, missing="drop", or an imputer such as KNNImputer in a Pipeline.'
 

@@ -6,7 +6,8 @@ from scipy import sparse
 from ..types import Array
 from .linalg import reciprocal
 
-_PROBES = 64
+_PROBES = 64  # random pairs of directions, which give the standard error to about a tenth
+_LEAST_DF = 4  # Student's t has no finite kurtosis with fewer
 
 
 def weighted_gram(rows: Array, shares: Array) -> Array:
@@ -36,7 +37,7 @@ def variance_df(x: Array, y: Array, units: Array) -> Array:
     Few rows make up that variance if the tails are heavy.
     """
     influence = _unit_sums(x * y - np.einsum("ij,ij->j", x, y) * (x**2 + y**2) / 2, units)
-    return np.maximum(2 * (influence**2).sum(axis=0) ** 2 * reciprocal((influence**4).sum(axis=0)), 4)
+    return np.maximum(2 * (influence**2).sum(axis=0) ** 2 * reciprocal((influence**4).sum(axis=0)), _LEAST_DF)
 
 
 def _unit_sums(rows: Array, units: Array) -> Array:

@@ -13,8 +13,12 @@ from ..storage import Stored
 from ..types import Array
 from .labels import component_labels, distinct
 
-_MAX_ROWS, _MAX_COLUMNS, _MAX_TEXT = 40, 12, 160
-_ELLIPSIS, _MAX_OPEN = "...", 2
+# What a display shows: rows, columns, the characters of a cell, and the tables of a summary that are not folded.
+_MAX_ROWS = 40
+_MAX_COLUMNS = 12
+_MAX_TEXT = 160
+_MAX_OPEN = 2
+_ELLIPSIS = "..."
 # Inline, so that a saved file has them too.
 _TABLE = "border-collapse:collapse;margin:.4em 0;width:auto;font-family:sans-serif;font-size:.9em"
 _CELL = "padding:.2em .7em;border-bottom:1px solid #8884;text-align:"

@@ -24,7 +24,7 @@ from .._study.sampling import SamplingPlan, read_plan
 from .._study.subject import fit_rows, warn_of_lost_weights
 from .folds import check_splits_keep_clusters, splits_of
 
-_PROBES = 64
+_PROBES = 64  # rows that every fold scores, which is enough to tell a score from its negative
 
 
 @dataclass(frozen=True, repr=False, eq=False)

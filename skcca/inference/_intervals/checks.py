@@ -10,11 +10,17 @@ from ..._core.types import Array
 from .._study.sampling import SamplingPlan
 from .limits import fisher
 
+# These are empirical. benchmarks/validity.py measures the coverage that they leave, and their false alarms.
 _FEW_CLUSTERS = 20
-_FORCED_SHARE = 0.1
+_LONE_SHARE = 0.1  # of the units, in blocks of their own
+_FORCED_SHARE = 0.1  # of the replicates, with a correlation of 1
 _BIAS = 0.4  # in standard errors
-_AGREEMENT, _STRAY_SHARE = 0.8, 0.1
-_EXTREME, _ROW_SHARE = 4.5, 0.15  # in standard deviations; of a correlation
+_BEYOND_NOISE = 3  # biases and standard errors, by which a later component must stand clear of 0
+_AGREEMENT = 0.8  # the correlation with the full fit's scores, below which a replicate has strayed
+_STRAY_SHARE = 0.1  # of the replicates
+_EXTREME = 4.5  # standard deviations, which a normal score passes in 7 of a million rows
+_ROW_SHARE = 0.15  # of a correlation, from one row
+_STEADY = 25  # times the fewest replicates that reach an interval's ends
 
 
 def check_plan(plan: SamplingPlan) -> None:
@@ -27,7 +33,7 @@ def check_plan(plan: SamplingPlan) -> None:
             f"{_FEW_CLUSTERS} are needed, and one more for each block. If these are all the sites of interest, pass "
             "them as blocks."
         )
-    elif (lone := np.bincount(plan.unit_blocks) == 1).sum() > 0.1 * plan.n_units:
+    elif (lone := np.bincount(plan.unit_blocks) == 1).sum() > _LONE_SHARE * plan.n_units:
         warn(f"{lone.sum()} blocks hold a single row or cluster, which never varies. Merge them with like blocks.")
 
 
@@ -46,7 +52,7 @@ def check_tails(n_replicates: int, confidence_level: float) -> None:
     if n_replicates < (needed := math.ceil(2 / (1 - confidence_level) - 1 - 1e-9)):
         warn(
             f"{n_replicates} replicates cannot reach the ends of a {100 * confidence_level:g}% interval, so it is too "
-            f"narrow. Raise n_resamples to {needed} at least; {25 * (needed + 1)} gives steady ends."
+            f"narrow. Raise n_resamples to {needed} at least; {_STEADY * (needed + 1)} gives steady ends."
         )
 
 
@@ -64,7 +70,7 @@ def check_replicates(own: Array, strengths: Array, agreement: Array, tied: Array
         bias = fisher(strengths).mean(axis=0) - fisher(own)
         error = fisher(strengths).std(axis=0)
         # A later component that may be mere noise has no direction to find, and is not reported.
-        matters = (fisher(own) - 3 * bias.clip(0) > 3 * error) | (np.arange(len(own)) == 0)
+        matters = (fisher(own) - _BEYOND_NOISE * bias.clip(0) > _BEYOND_NOISE * error) | (np.arange(len(own)) == 0)
         inflated = matters & (bias > _BIAS * error + 1e-6)
         astray = matters & ((agreement < _AGREEMENT).mean(axis=0) > _STRAY_SHARE)
     if inflated.any():

@@ -1,4 +1,7 @@
-"""Intervals for ordered sizes, as the true values that a resampling test would not reject."""
+"""Intervals by test inversion (Carpenter, 1999): the true values that a bootstrap test would not reject.
+
+It serves ordered canonical correlations and explained variances, whose bias depends on their true size.
+"""
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -9,11 +12,13 @@ from ..._core.contract.abilities import InversionModel
 from ..._core.types import Array
 from .limits import student_tail
 
-_GRID = 6
-_APART = 4  # standard errors
-# These components are inverted one by one, and of the later ones every half again as far.
-_EACH = 4
-_LEAST_REPLICATES, _BUDGET = 200, 10  # candidates evaluated, for each replicate asked for
+_GRID = 6  # candidates for each component; the quantiles are smooth enough to be interpolated between them
+_REACH = 4  # standard errors that the grid spans on either side of the first guess
+_BEYOND = 3  # and at most so many above the fitted size, which is biased upwards
+_APART = 4  # standard errors between neighbours that are not tied: two intervals' half widths
+_EACH = 4  # these components are inverted one by one, and of the later ones every half again as far
+_LEAST_REPLICATES = 200  # five in each tail of a 95% interval
+_BUDGET = 10  # candidates evaluated, for each replicate asked for
 
 
 class Inversion:
@@ -29,8 +34,8 @@ class Inversion:
         candidates = []
         for k in anchors:
             guess, error = model.shrunken[k], model.errors[k]
-            top = min(max(guess, model.threshold) + 4 * error, model.sizes[k] + 3 * error)
-            bottom = guess - 4 * error if guess - 4 * error > model.threshold else 0
+            top = min(max(guess, model.threshold) + _REACH * error, model.sizes[k] + _BEYOND * error)
+            bottom = guess - _REACH * error if guess - _REACH * error > model.threshold else 0
             for size in np.linspace(bottom, top, _GRID):
                 earlier = np.arange(len(model.sizes)) < k
                 candidates.append(np.where(earlier, np.maximum(model.shrunken, size), np.minimum(model.shrunken, size)))

@@ -1,4 +1,4 @@
-"""From the spread of the replicates to intervals that allow for their bias."""
+"""Percentile and basic bootstrap intervals, with Student's tails."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri, stdtrit
 
 from ..._core.algebra.resampled import variance_df
+from ..._core.contract.adapter import Kind
 from ..._core.types import Array
 from .._study.sampling import SamplingPlan
 
@@ -33,7 +34,7 @@ class Interval(NamedTuple):
 
 
 def expanded_tail(confidence_level: float, plan: SamplingPlan) -> float:
-    """The tail to cut so that few clusters get Student's t, and a variance with the divisor n - 1."""
+    """Hesterberg's (2015) expanded percentile: few clusters get Student's t, and a variance with divisor n - 1."""
     df = plan.n_units - plan.n_blocks
     short = plan.n_units / df if plan.blocks is None else 1  # draws within blocks allow for that themselves
     return student_tail(confidence_level, df, np.sqrt(short))
@@ -45,7 +46,7 @@ def student_tail(confidence_level: float, df: float, stretch: float = 1) -> floa
 
 
 def heavy_tail(confidence_level: float, scores: list[Array], plan: SamplingPlan) -> float:
-    """The tail to cut where few rows make up the variance of the first component's correlations."""
+    """Student's tail with Satterthwaite's (1946) degrees of freedom, for the first component's correlations."""
     df = np.median([variance_df(x[:, :1], y[:, :1], plan.units) for x, y in pairwise(scores)])
     return student_tail(confidence_level, float(df))
 
@@ -54,8 +55,11 @@ def percentile_interval(replicates: ReplicateSummary) -> Interval:
     return Interval(replicates.low, replicates.estimate - replicates.bias, replicates.high)
 
 
-def calibrated_interval(kind: str, replicates: ReplicateSummary, tail: float) -> Interval:
-    """The replicates stand to the estimate as it stands to the truth, so reflect them about it."""
+def calibrated_interval(kind: Kind, replicates: ReplicateSummary, tail: float) -> Interval:
+    """The basic bootstrap interval (Davison and Hinkley, 1997, section 5.2), on a scale where the error is even.
+
+    The replicates stand to the estimate as it stands to the truth, so their quantiles are reflected about it.
+    """
     if kind == "plain":
         return percentile_interval(replicates)
     ends = np.array([replicates.high, replicates.median, replicates.low])

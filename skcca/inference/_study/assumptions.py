@@ -15,12 +15,17 @@ from ..._core.types import Array
 from .schemes import Scheme
 from .subject import Subject
 
+# The thresholds without a derivation are empirical. benchmarks/validity.py measures the error rates that they leave.
 FEW_CLUSTERS = 12
-_DRAWS = 99
-_NEIGHBOUR_Z, _WINDOWS = 2.33, (1, 4, 16)
-# A fault is reported if it would move the null distribution by this many of its standard deviations.
-_MATERIAL = 0.1
+_DRAWS = 99  # permutations for the check of heteroscedasticity
+_CLEAR, _SUGGESTIVE = 2, 14  # exceedances among those: p-values of .03 and .15
+_MATERIAL = 0.1  # the least shift of the null distribution to report, in its standard deviations
+_LARGE = 0.6  # a shift for which a suggestive p-value will do, since heavy tails blur it
+_NEIGHBOUR_Z = 2.33  # the normal quantile for 1%, one-sided
+_WINDOWS = (1, 4, 16)  # the lags over which autocorrelations are summed
+_MISSINGNESS_LEVEL = 0.002  # one-sided, and shared among the variables as Bonferroni does
 _EXCESS_LEVERAGE = 0.03
+_ROWS_PER_AXIS = 5  # wide sets are checked on so few principal axes
 
 
 def check_assumptions(subject: Subject, scheme: Scheme) -> None:
@@ -81,7 +86,9 @@ def _missingness_follows_values(subject: Subject) -> bool:
         counts = np.isnan(own).sum(axis=1, keepdims=True)
         values = np.nan_to_num(other - np.nanmean(other, axis=0))
         products = values * (counts - counts.mean())
-        if (np.abs(products.sum(axis=0)) > -ndtri(0.002 / other.shape[1]) * column_lengths(products)).any():
+        if (
+            np.abs(products.sum(axis=0)) > -ndtri(_MISSINGNESS_LEVEL / other.shape[1]) * column_lengths(products)
+        ).any():
             return True
     return False
 
@@ -89,7 +96,7 @@ def _missingness_follows_values(subject: Subject) -> bool:
 class _Residuals:
     """Two whitened halves of the sets without the reduced model, and the second without the first too.
 
-    A real relation makes the rows' spreads go together, so it has to come out before they are compared.
+    A real relation makes the sets' variances dependent, so it has to come out before they are compared.
     Wide sets are represented by their leading axes.
     """
 
@@ -103,7 +110,7 @@ class _Residuals:
         if blocks is not None:
             moments = replace(moments, root=nuisance.centre(moments.root))
         covariates = moments.whiten(columns.covariate_variables)
-        most = max((n - nuisance.rank - covariates.rank) // 5, 1)
+        most = max((n - nuisance.rank - covariates.rank) // _ROWS_PER_AXIS, 1)
         halves = []
         for start in (0, 1):
             axes = moments.whiten(np.concatenate(columns.set_variables[start::2]), covariates, 1e-8)
@@ -122,7 +129,7 @@ class _Residuals:
         return float(np.sqrt(self.x.shape[1] * self.y.shape[1] / 2))
 
     def variances_are_dependent(self, scheme: Scheme) -> bool:
-        """The mean of |u|²|v|² over the rows, against its values under the scheme."""
+        """Heteroscedasticity: the mean of |u|²|v|² over the rows, against its values under the scheme."""
         x = _squares(self.x) / np.maximum(1 - self.leverage, 1e-3)
         y = _squares(self.y) / np.maximum(1 - self.leverage - _squares(self.x), 1e-3)
         rng = np.random.default_rng(0)
@@ -131,8 +138,7 @@ class _Residuals:
             permuted += [x @ y[each[0].order] for each in scheme.draws(rng, range(start, start + 11), 1)]
         exceedances = np.count_nonzero(np.array(permuted) >= x @ y * (1 - 1e-9))
         shift = (x @ y / np.mean(permuted) - 1) * self.sensitivity
-        # A small shift must be clear, at the 3% level. Heavy tails blur a large one, and there 15% will do.
-        return bool((exceedances <= 2 and shift > _MATERIAL) or (exceedances <= 14 and shift > 6 * _MATERIAL))
+        return bool((exceedances <= _CLEAR and shift > _MATERIAL) or (exceedances <= _SUGGESTIVE and shift > _LARGE))
 
     def are_autocorrelated(self) -> bool:
         # A table that is sorted by a variable is alike in all that goes with it.

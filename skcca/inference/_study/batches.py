@@ -15,6 +15,11 @@ from ..._core.params import check_flag, check_jobs
 from ..._core.threads import single_threaded
 
 T = TypeVar("T")
+# The batches fix the random draws, so changing these changes every seeded result.
+_BATCH_VALUES = 2**20
+_BATCH_SIZE = 50
+_LEAST_BATCHES = 8  # so that workers can share a short run
+_FAILED_SHARE = 0.1  # a convention: twice the tails of a 95% interval
 
 
 def run_batches(
@@ -23,7 +28,7 @@ def run_batches(
     """Yield work(batch) in order. Few batches are in flight, and each holds about a million values at most."""
     check_jobs(n_jobs)
     check_flag("progress", progress)
-    size = max(min(2**20 // values_each, 50, -(-count // 8)), 1)
+    size = max(min(_BATCH_VALUES // values_each, _BATCH_SIZE, -(-count // _LEAST_BATCHES)), 1)
     wave = size * (1 if effective_n_jobs(n_jobs) == 1 else 4 * effective_n_jobs(n_jobs))
     # Sent as one pickle, arrays arrive aligned. Dask's own buffers may not, which changes the last digits.
     work = wrap_non_picklable_objects(work)
@@ -54,5 +59,5 @@ def report_failures(n_failed: int, count: int, least: int, cause: Any = "") -> N
     advice = f"Lower n_components, or look for columns that are nearly constant. {cause}".strip()
     if count - n_failed < least:
         raise ValueError(f"{n_failed} of {count} replicates failed. {advice}")
-    if n_failed > 0.1 * count:
+    if n_failed > _FAILED_SHARE * count:
         warn(f"{n_failed} of {count} replicates failed, so the rest may be biased. {advice}")

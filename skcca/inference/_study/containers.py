@@ -17,7 +17,7 @@ from ..._core.input.frames import (
 )
 from ..._core.types import Array
 
-MIN_ROWS = 4
+MIN_ROWS = 4  # Fisher's z has the variance 1 / (n - 3)
 
 
 def take_rows(data: Any, rows: Array) -> Any:

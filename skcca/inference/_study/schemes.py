@@ -1,4 +1,4 @@
-"""The ways to rearrange rows: shuffles, sign flips, cyclic shifts, and the user's own permutations."""
+"""Permutations, sign flips and cyclic shifts, within blocks and of whole clusters (Winkler et al., 2014, 2015)."""
 
 from typing import Any, Protocol
 
@@ -62,6 +62,8 @@ class Shuffles(_Random):
 
 
 class Flips(_Random):
+    """Rademacher signs for each row's or cluster's residuals, as in the wild bootstrap (Liu, 1988)."""
+
     name = "flip"
 
     def __init__(self, plan: SamplingPlan) -> None:

@@ -1,4 +1,4 @@
-"""Drawing a null distribution, and reading p-values from it."""
+"""Monte Carlo p-values: (1 + exceedances) / (1 + draws), which are never too small (Phipson and Smyth, 2010)."""
 
 from functools import partial
 from typing import Any, NamedTuple
@@ -15,8 +15,11 @@ from .._study.sampling import SamplingPlan
 from .._study.schemes import SCHEMES, GivenPermutations, Scheme, scheme_for
 from .reduced_model import TestedRows
 
-# So many replicates are drawn a second time to measure the bias of the null.
+# So many replicates are drawn a second time to measure the bias of the null, to about a tenth of its spread.
 _CONTROLS = 200
+_CLEAR_BIAS = 3  # standard errors
+_TIE = 1e-9  # the relative rounding within which a draw equals the observed statistic
+_ENOUGH_TO_SHOW_TIES = 10  # draws; fewer may all tie by chance
 
 
 class PermutationOptions(NamedTuple):
@@ -56,11 +59,15 @@ def run_null(null: NullModel, scheme: Scheme, rows: TestedRows, options: Permuta
     size = max(len(rows.sheet) * null.n_permuted, min(len(rows.sheet), rows.sheet.width) ** 2 // 4)
     statistics, controls = map(np.concatenate, zip(*run_batches(work, count, size, options.n_jobs, options.progress)))
     if controlled:
-        statistics = _without_bias(statistics, controls, if_clear=isinstance(scheme, GivenPermutations))
+        statistics = _fast_double_bootstrap(statistics, controls, if_clear=isinstance(scheme, GivenPermutations))
     failed = np.isnan(statistics).any(axis=1)
     report_failures(int(failed.sum()), count, 1)
-    margin = 1e-9 * np.maximum(np.abs(null.observed), 1e-3)
-    if count > 9 and null.observed[0] and (np.abs(statistics[:, 0] - null.observed[0]) <= 1e3 * margin[0]).all():
+    margin = _TIE * np.maximum(np.abs(null.observed), 1e-3)
+    if (
+        count >= _ENOUGH_TO_SHOW_TIES
+        and null.observed[0]
+        and (np.abs(statistics[:, 0] - null.observed[0]) <= 1e3 * margin[0]).all()
+    ):
         warn(
             "Every rearrangement gives the observed statistic, so the test cannot reject. If a set is constant within "
             "each block, as a treatment of whole plots is, pass the blocks as clusters."
@@ -81,7 +88,7 @@ def _batch(null: NullModel, scheme: Scheme, seed: int, n_controls: int, batch: r
     )
 
 
-def _without_bias(statistics: Array, controls: Array, *, if_clear: bool) -> Array:
+def _fast_double_bootstrap(statistics: Array, controls: Array, *, if_clear: bool) -> Array:
     """The observed rows lost the reduced model once, and each draw twice.
 
     Where rows are dependent or unequally spread, each loss evens them out and shrinks the statistic. The controls
@@ -94,5 +101,5 @@ def _without_bias(statistics: Array, controls: Array, *, if_clear: bool) -> Arra
         return statistics
     bias, size = falls[fitted].mean(axis=0), np.abs(controls[fitted]).mean(axis=0)
     if if_clear:
-        bias = np.where(bias > 3 * falls[fitted].std(axis=0, ddof=1) / np.sqrt(fitted.sum()), bias, 0)
+        bias = np.where(bias > _CLEAR_BIAS * falls[fitted].std(axis=0, ddof=1) / np.sqrt(fitted.sum()), bias, 0)
     return statistics + np.abs(statistics) * (bias * reciprocal(size)).clip(0)
