@@ -12,7 +12,8 @@ from sklearn.preprocessing import StandardScaler
 
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, RedundancyCV, RidgeRedundancy, StepwiseCCA
 from skcca.datasets import make_canonical
-from skcca.inference import _replicates, bootstrap
+from skcca.inference import bootstrap
+from skcca.inference._intervals import replicates as _replicates
 from tests.helpers import correlation, each_estimator, frames, name_of, sets
 
 

@@ -13,7 +13,7 @@ from ..._core.types import Array
 from .._study.batches import batch_rng, report_failures, run_batches
 from .._study.sampling import SamplingPlan
 from .._study.schemes import SCHEMES, GivenPermutations, Scheme, scheme_for
-from .reduced_model import TestedRows
+from .reduced_model import RowsUnderTest
 
 # So many replicates are drawn a second time to measure the bias of the null, to about a tenth of its spread.
 _CONTROLS = 200
@@ -52,7 +52,7 @@ class NullRun(NamedTuple):
     n_failed: int
 
 
-def run_null(null: NullModel, scheme: Scheme, rows: TestedRows, options: PermutationOptions) -> NullRun:
+def run_null(null: NullModel, scheme: Scheme, rows: RowsUnderTest, options: PermutationOptions) -> NullRun:
     count = len(scheme.orders) if isinstance(scheme, GivenPermutations) else options.n_resamples
     controlled = count > 1 and not rows.exchangeable and (rows.has_covariates or scheme.name == "flip")
     work = partial(_batch, null, scheme, seed_from(options.random_state), _CONTROLS * controlled)

@@ -18,7 +18,7 @@ from .._study.schemes import Scheme
 from .._study.subject import Subject
 from .monte_carlo import PermutationOptions, run_null
 from .pipeline_null import pipeline_null
-from .reduced_model import TestedRows, reduced_model, rows_to_test
+from .reduced_model import RowsUnderTest, reduced_model, rows_to_test
 from .refit_nulls import null_from_moments, null_from_rows
 
 
@@ -156,7 +156,7 @@ def _check_statistic(subject: Subject, statistic: str | None) -> None:
     check_choice("statistic", statistic, subject.fit.statistics)
 
 
-def _null_model(subject: Subject, rows: TestedRows, scheme: Scheme, statistic: str | None) -> NullModel:
+def _null_model(subject: Subject, rows: RowsUnderTest, scheme: Scheme, statistic: str | None) -> NullModel:
     """The fastest route that still repeats every choice that was made with y in view."""
     fit = subject.fit
     if subject.refits_all:

@@ -9,11 +9,11 @@ from ..._core.contract.null_model import NullModel
 from ..._core.types import Array
 from .._study.containers import take_rows, with_columns, with_shuffled
 from .._study.subject import Subject
-from .reduced_model import TestedRows, permuted_values
+from .reduced_model import RowsUnderTest, permuted_values
 from .refit_nulls import RefitNull
 
 
-def pipeline_null(subject: Subject, rows: TestedRows, *, flips: bool) -> NullModel:
+def pipeline_null(subject: Subject, rows: RowsUnderTest, *, flips: bool) -> NullModel:
     """The steps read the user's own tables, so each draw builds those anew."""
     reader = subject.fit.reader
     views_are_in_x = subject.y is None or "y" not in reader.columns.tables

@@ -16,7 +16,7 @@ from .._study.schemes import Scheme
 from .._study.subject import Subject
 
 
-class TestedRows(NamedTuple):
+class RowsUnderTest(NamedTuple):
     """The rows that are permuted, and what the sampling plan says of them."""
 
     sheet: Sheet
@@ -26,15 +26,15 @@ class TestedRows(NamedTuple):
     has_covariates: bool  # in the model or, for a term, among the other terms
 
 
-def rows_to_test(subject: Subject, scheme: Scheme, *, has_covariates: bool) -> TestedRows:
+def rows_to_test(subject: Subject, scheme: Scheme, *, has_covariates: bool) -> RowsUnderTest:
     """Permutations within blocks are exact, unless covariates would carry the blocks' means into the residuals."""
     plan = subject.plan
     blocks = scheme.blocks if has_covariates or scheme.name == "flip" else None
     exchangeable = scheme.name == "shuffle" and plan.groups is None and plan.weights is None
-    return TestedRows(subject.sheet, subject.weights, blocks, exchangeable, has_covariates)
+    return RowsUnderTest(subject.sheet, subject.weights, blocks, exchangeable, has_covariates)
 
 
-def reduced_model(reader: RowReader, rows: TestedRows) -> ReducedModel:
+def reduced_model(reader: RowReader, rows: RowsUnderTest) -> ReducedModel:
     moments = reader.moments(rows.sheet, rows.weights, compress=False)
     nuisance = Nuisance(len(rows.sheet), rows.weights, rows.blocks)
     layout = reader.layout
@@ -48,7 +48,7 @@ def reduced_model(reader: RowReader, rows: TestedRows) -> ReducedModel:
     return ReducedModel(moments, nuisance.beside(moments.whiten(layout.covariates).basis), rows.exchangeable)
 
 
-def permuted_values(reader: RowReader, rows: TestedRows) -> list[Callable[[Draw], Array]]:
+def permuted_values(reader: RowReader, rows: RowsUnderTest) -> list[Callable[[Draw], Array]]:
     """For each set after the first, its values in their original units under a draw.
 
     Missing values go with rows that merely change places. They stay where residuals are permuted, so the values

@@ -11,7 +11,7 @@ from ..._core.contract.adapter import Adapter
 from ..._core.contract.null_model import Draws, NullModel, ReducedModel
 from ..._core.input.sheet import Sheet
 from ..._core.types import Array, TooLittleData
-from .reduced_model import TestedRows, permuted_values
+from .reduced_model import RowsUnderTest, permuted_values
 
 
 class RefitNull:
@@ -56,7 +56,7 @@ def null_from_moments(fit: Adapter, reduced: ReducedModel) -> NullModel:
     return RefitNull(fit.statistic_name, len(residuals), refit)
 
 
-def null_from_rows(fit: Adapter, rows: TestedRows, groups: Array | None, statistic: str | None) -> NullModel:
+def null_from_rows(fit: Adapter, rows: RowsUnderTest, groups: Array | None, statistic: str | None) -> NullModel:
     """Permute the values, and read them again: for missing values, and for a model that splits the rows to tune."""
     name, statistic_of = _row_statistic(fit, rows, groups, statistic)
     permuters = permuted_values(fit.reader, rows)
@@ -71,7 +71,7 @@ def null_from_rows(fit: Adapter, rows: TestedRows, groups: Array | None, statist
 
 
 def _row_statistic(
-    fit: Adapter, rows: TestedRows, groups: Array | None, statistic: str | None
+    fit: Adapter, rows: RowsUnderTest, groups: Array | None, statistic: str | None
 ) -> tuple[str, Callable[[Sheet], float]]:
     """The name of the statistic, and its value for other rows."""
     if isinstance(fit, TunesItself):  # the ridge was chosen with y in view, so every draw chooses its own

@@ -1,0 +1,99 @@
+"""Each step of the tests and intervals, against its formula worked by hand."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+from sklearn.linear_model import Ridge
+
+from skcca import LinearCCA, PartialConstrainedRA, RidgeRedundancy
+from skcca._core.algebra.nuisance import Draw
+from skcca._core.contract.adapter import adapt
+from skcca._core.types import TooLittleData
+from skcca.inference import bootstrap, permutation_test, term_tests
+from skcca.inference._intervals.limits import ReplicateSummary, calibrated_interval
+from skcca.inference._tests.reduced_model import RowsUnderTest, permuted_values
+from tests.helpers import sets
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+ROWS = np.arange(120)
+
+
+def replicates(estimate, low, median, high, standard_error=0.0):
+    return ReplicateSummary(*np.array([[estimate], [0], [standard_error], [0], [low], [median], [high]]))
+
+
+@pytest.mark.parametrize(
+    ("kind", "to", "back"),
+    [("strength", np.arctanh, np.tanh), ("variance", np.sqrt, np.square), ("weight", np.positive, np.positive)],
+)
+def test_the_basic_interval_is_reflected_about_the_estimate(kind, to, back):
+    found = calibrated_interval(kind, replicates(0.5, 0.45, 0.6, 0.7), 0.025)
+    assert_allclose(np.ravel(found), back(2 * to(0.5) - to(np.array([0.7, 0.6, 0.45]))))
+
+
+def test_pvalues_never_fall_from_one_component_to_the_next():
+    noise = sets(signal=0, widths=(8,))[0]
+    X, errors = np.hsplit(np.linalg.qr(noise - noise.mean(axis=0))[0], 2)
+    result = permutation_test(LinearCCA(), X, 0.2 * X + errors, statistic="roy", random_state=0)  # equal correlations
+    own = (1 + (result.null_distribution >= result.statistic).sum(axis=0)) / 1000
+    assert (np.diff(own) < 0).any()
+    assert_allclose(result.pvalue, [own[: k + 1].max() for k in range(4)])
+
+
+def test_few_clusters_get_students_quantile_of_their_number():
+    X, y = sets(600, (3, 3), signal=2)
+    found = bootstrap(LinearCCA(1), X, y, clusters=np.arange(600) // 200, n_resamples=50, random_state=0)["x_weights"]
+    reach = np.min(np.abs([found.low, found.high] - found.estimate) / found.standard_error)
+    assert_allclose(reach, stats.t.ppf(0.975, 2) * np.sqrt(3 / 2))
+
+
+@pytest.mark.parametrize("scale_x", [True, False])
+def test_a_ridge_on_a_term_acts_on_the_scale_that_was_asked_for(scale_x):
+    X, y = sets(widths=(2, 3))
+    X = (X - X.mean(axis=0)) * [30, 0.05]
+    analysed = X / X.std(axis=0) if scale_x else X
+    model = PartialConstrainedRA(alpha=40, scale_x=scale_x, scale_y=False)
+    found = term_tests(model, X, y, by="sequential", n_resamples=1)
+    fitted = Ridge(40).fit(analysed[:, :1], y).predict(analysed[:, :1]) - y.mean(axis=0)
+    squares = analysed[:, 0] @ analysed[:, 0]
+    assert_allclose([found.df[0], found.variance[0]], [squares / (squares + 40), np.vdot(fitted, y) / 119])
+
+
+class Fragile(RidgeRedundancy):
+    """Cannot be fitted when the first columns of the sets correlate negatively."""
+
+    def _solve(self, moments):
+        if moments.root[:, 0] @ moments.root[:, self._targets[0]] < 0:
+            raise TooLittleData("Negative.")
+        super()._solve(moments)
+
+
+def test_failed_draws_count_as_exceedances():
+    X, y = sets()
+    y[:, 0] += 3 * X[:, 0]
+    X[0, 1] = np.nan  # so that every draw is refitted
+    result = permutation_test(Fragile(1, missing="em"), X, y, n_resamples=19, scheme="shuffle", random_state=0)
+    assert result.n_failed > 3
+    assert len(result.null_distribution) == 19 - result.n_failed
+    assert_allclose(result.pvalue, (1 + result.n_failed) / 20)
+
+
+def test_missing_values_are_completed_with_their_conditional_noise():
+    X, y = sets(4000, (1, 2), signal=0)
+    y[::2, 0] = np.nan
+    reader = adapt(LinearCCA(missing="em").fit(X, y)).reader
+    noisy, plain = (reader.completed(reader.read(X, y), noisy=each).parts[1][::2, 0] for each in (True, False))
+    assert plain.std() < 0.1
+    assert_allclose(noisy.std(), 1, atol=0.06)
+
+
+def test_the_test_completes_with_noise_too():
+    """Permuted residuals land where values were missing. Without noise, half of those that are seen would be 0."""
+    X, y = sets(2000, (2, 1), signal=0)
+    y[::2] = np.nan
+    reader = adapt(LinearCCA(covariates=[0], missing="em").fit(X, y)).reader
+    (values_under,) = permuted_values(reader, RowsUnderTest(reader.read(X, y), None, None, True, True))
+    values = values_under(Draw(np.random.default_rng(0).permutation(2000)))
+    assert_array_equal(np.isnan(values), np.isnan(y))
+    assert_allclose(np.nanstd(values), 1, atol=0.08)
