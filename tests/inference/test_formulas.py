@@ -5,13 +5,18 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 from sklearn.linear_model import Ridge
+from sklearn.model_selection import GroupKFold, KFold
 
-from skcca import LinearCCA, PartialConstrainedRA, RidgeRedundancy
+from skcca import LinearCCA, LinearCCACV, PartialConstrainedRA, RidgeRedundancy, StepwiseCCA
 from skcca._core.algebra.nuisance import Draw
 from skcca._core.contract.adapter import adapt
 from skcca._core.types import TooLittleData
-from skcca.inference import bootstrap, permutation_test, term_tests
-from skcca.inference._intervals.limits import ReplicateSummary, calibrated_interval
+from skcca.inference import bootstrap, influence, permutation_test, shrinkage, term_tests
+from skcca.inference._intervals.limits import Interval, ReplicateSummary, calibrated_interval
+from skcca.inference._intervals.resampler import Resampler
+from skcca.inference._study.sampling import SamplingPlan
+from skcca.inference._study.subject import Subject
+from skcca.inference._tests.monte_carlo import _fast_double_bootstrap
 from skcca.inference._tests.reduced_model import RowsUnderTest, permuted_values
 from tests.helpers import sets
 
@@ -97,3 +102,57 @@ def test_the_test_completes_with_noise_too():
     values = values_under(Draw(np.random.default_rng(0).permutation(2000)))
     assert_array_equal(np.isnan(values), np.isnan(y))
     assert_allclose(np.nanstd(values), 1, atol=0.08)
+
+
+def test_the_double_bootstrap_only_raises_the_null_and_leaves_free_permutations():
+    draws, noise = np.full((50, 1), 10.0), np.tile([[2.0], [-2.0]], (25, 1))
+    assert_allclose(_fast_double_bootstrap(draws, draws - 2, if_clear=True), 10 * 10 / 8)
+    assert_allclose(_fast_double_bootstrap(draws, draws + 2, if_clear=False), 10)
+    assert_allclose(_fast_double_bootstrap(draws, draws - 0.1 + noise, if_clear=True), 10)
+
+
+def test_a_tuned_model_keeps_its_weights_and_splits_by_cluster_in_the_test():
+    (X, y), weights = sets(), 0.5 + ROWS % 3
+    model = LinearCCACV([1, 50], cv=GroupKFold(3))
+    found = permutation_test(model, X, y, clusters=ROWS // 4, blocks=ROWS // 40, sample_weight=weights, n_resamples=1)
+    assert_allclose(found.statistic, model.fit(X, y, weights, groups=ROWS // 4).cv_correlations_.max(), atol=0.03)
+    found = permutation_test(model, X, y, clusters=ROWS // 4, sample_weight=weights, n_resamples=1)
+    assert_allclose(found.statistic, model.cv_correlations_.max())
+    assert len(shrinkage(LinearCCA(), X, y, cv=GroupKFold(5), clusters=ROWS // 4, blocks=ROWS // 40).split_test) == 5
+
+
+def test_replicates_are_matched_by_correlation_whatever_their_means():
+    X, y = sets()
+    study = Subject(LinearCCA(), X, y, SamplingPlan(120))
+    replica = study.fit.replica(x_mean_=study.fit.model.x_mean_ + 5)
+    assert_allclose(Resampler(study, None, 0)._match(replica)[1], 1)
+
+
+def test_limits_stay_in_range_and_an_inverted_interval_keeps_the_basic_one():
+    assert calibrated_interval("loading", replicates(0.98, 0.8, 0.95, 0.99, 0.05), 0.025).high == 1
+    assert Interval(0.1, 0.3, 0.5).including(Interval(0.2, 0.4, 0.6)) == (0.1, 0.4, 0.6)
+
+
+def test_a_correlation_too_small_even_for_noise_gets_an_upper_limit():
+    noise = sets(signal=0, widths=(8,))[0]
+    X, errors = np.hsplit(np.linalg.qr(noise - noise.mean(axis=0))[0], 2)
+    found = bootstrap(LinearCCA(1), X, 0.01 * X + errors, n_resamples=50, random_state=0)["correlations"]
+    assert found.low == 0
+    assert found.high > 1.9 / np.sqrt(120)
+
+
+def test_weights_reach_the_replicates_the_folds_and_the_leverages():
+    (X, y), weights = sets(widths=(1, 1), signal=0), np.where(ROWS % 2, 1.0, 1e-9)
+    y[1::2] = X[1::2] + 0.1 * y[1::2]
+    assert bootstrap(LinearCCA(), X, y, sample_weight=weights, n_resamples=20)["correlations"].bias > -0.01
+    assert shrinkage(LinearCCA(), X, y, sample_weight=weights, cv=KFold(3)).pooled > 0.98
+    assert_allclose(influence(LinearCCA(), X, y, sample_weight=weights).leverage[::2], 0, atol=1e-6)
+
+
+def test_a_weight_of_exactly_0_lacks_the_estimates_sign():
+    result = bootstrap(StepwiseCCA(1), *sets(signal=0.3), n_resamples=30, random_state=0)
+    assert (result["x_weights"].sign_crossing[:, 0] >= 1 - result.selection_frequency[:4] - 1e-12).all()
+
+
+def test_each_repeat_draws_other_folds():
+    assert len(np.unique(shrinkage(LinearCCA(1), *sets(), n_repeats=3, random_state=0).split_test)) == 6
