@@ -1,4 +1,8 @@
-"""Warnings that point at the caller's own line, and can be hushed in one thread alone."""
+"""Warnings and notes.
+
+A warning says that the conclusion may be wrong, and names a cure. Anything milder is a note. Both stay with the fit
+or the result, and both can be hushed in one thread alone.
+"""
 
 import inspect
 import threading
@@ -7,18 +11,46 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import count
+from typing import Any
+
+import numpy as np
 
 _quiet = ContextVar("quiet", default=False)
+_others_quiet = ContextVar("others_quiet", default=False)
+_notebooks: ContextVar[tuple[list[str], ...]] = ContextVar("notebooks", default=())
+
+
+def is_quiet() -> bool:
+    return _quiet.get()
+
+
+def note(message: str) -> None:
+    for notes in () if is_quiet() else _notebooks.get():
+        if message not in notes:
+            notes.append(message)
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
-    if _quiet.get():
-        return
+    """Warn at the caller's own line, once in a call."""
+    if is_quiet() or any(message in notes for notes in _notebooks.get()):
+        return note(message)
+    note(message)
     frame = inspect.currentframe()
     for level in count(1):
         if frame is None or frame.f_globals.get("__name__", "").partition(".")[0] not in ("skcca", "sklearn"):
             return warnings.warn(message, category, stacklevel=level)
         frame = frame.f_back
+
+
+@contextmanager
+def taking_notes() -> Iterator[list[str]]:
+    """A list that gathers the notes and warnings given meanwhile. Any enclosing list gets them too."""
+    notes: list[str] = []
+    token = _notebooks.set((*_notebooks.get(), notes))
+    try:
+        yield notes
+    finally:
+        _notebooks.reset(token)
 
 
 @contextmanager
@@ -33,10 +65,44 @@ def quietly() -> Iterator[None]:
 
 @contextmanager
 def all_quietly() -> Iterator[None]:
-    """Hush other libraries too. Their filters belong to the whole process, so no other thread may touch them."""
-    if threading.current_thread() is threading.main_thread():
-        with quietly(), warnings.catch_warnings(action="ignore", category=UserWarning):
+    """Hush other libraries too, in this thread."""
+    token = _others_quiet.set(True)
+    try:
+        with quietly(), guarding_filters():
             yield
-    else:
-        with quietly():
-            yield
+    finally:
+        _others_quiet.reset(token)
+
+
+class _IfQuiet(type):
+    def __subclasscheck__(cls, category: type) -> bool:
+        return _others_quiet.get() and issubclass(category, UserWarning)
+
+
+class _Hushed(Warning, metaclass=_IfQuiet):
+    """In a filter, this matches the warnings of a thread within `all_quietly`, and no others."""
+
+
+_FILTER = "ignore", None, _Hushed, None, 0
+_lock = threading.Lock()
+_guards: list[list[Any]] = []
+
+
+@contextmanager
+def guarding_filters() -> Iterator[None]:
+    """The warning filters belong to the process, so the last thread to leave takes out what any has left behind.
+
+    That is the filter for `all_quietly`, and one that scikit-learn sets for a moment as it checks an array.
+    """
+    with _lock:
+        _guards.append([] if _guards else list(warnings.filters))
+        if not warnings.filters or warnings.filters[0] != _FILTER:
+            warnings.filters = [_FILTER, *(each for each in warnings.filters if each != _FILTER)]
+    try:
+        yield
+    finally:
+        with _lock:
+            before = _guards.pop()
+            if not _guards:
+                transient = _Hushed, np.exceptions.ComplexWarning
+                warnings.filters = [each for each in warnings.filters if each[2] not in transient or each in before]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._core.tables.table import Table, Tabular
+from .._core.tables.table import Result, Table
 from .._core.types import Array
 
 _ASSUMPTIONS = "The tests assume independent normal rows, and that any weights count repeated rows."
@@ -25,7 +25,7 @@ class FTest(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class CanonicalTests(Tabular):
+class CanonicalTests(Result):
     """Tests that a canonical correlation and all later ones are zero.
 
     Attributes
@@ -45,6 +45,8 @@ class CanonicalTests(Tabular):
         ``pvalue`` that SAS prints. Roy's value is there r² / (1 - r²), and its F is an upper bound.
     pillai_f, pillai_pvalue, hotelling_f, hotelling_pvalue, roy_f, roy_pvalue : float
         From that table. Roy's p-value is a lower bound.
+    notes : tuple of str
+        What a reader should know of this result, its warnings included.
     """
 
     correlations: Array
@@ -59,13 +61,18 @@ class CanonicalTests(Tabular):
     pillai: float
     hotelling: float
     roy: float
+    notes: tuple[str, ...] = ()
 
     def _table(self) -> Table:
         count = len(self.wilks)
         return Table(
             "Tests that a root and all later ones are zero",
             [f"roots {k}-{count}" if k < count else f"root {k}" for k in range(1, count + 1)],
-            {name: values for name, values in vars(self).items() if np.ndim(values) and name != "correlations"},
+            {
+                name: values
+                for name, values in vars(self).items()
+                if isinstance(values, np.ndarray) and name != "correlations"
+            },
             f"Pillai {self.pillai:.4f}, Hotelling-Lawley {self.hotelling:.4f}, Roy {self.roy:.4f}. {_ASSUMPTIONS}",
         )
 

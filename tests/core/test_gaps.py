@@ -123,7 +123,7 @@ def test_cross_validation_judges_each_target_where_it_is_known():
     plain = PartialConstrainedRA(1, alpha=5, covariates=[0], scale_y=False, missing="em")
     for train, test in KFold(5).split(X):
         errors.append(y[test] - plain.fit(X[train], y[train]).predict(X[test]))
-    variances = model._gap_model_["spread"][4:] ** 2
+    variances = model._imputation_moments_["spread"][4:] ** 2
     assert_allclose(model.errors_, np.nansum(np.vstack(errors) ** 2) / (np.isfinite(y).sum(axis=0) @ variances))
     expected = 1 - np.nanmean((y - model.predict(X)) ** 2, axis=0) / np.nanvar(y, axis=0)
     assert_allclose(model.score(X, y), expected.mean())

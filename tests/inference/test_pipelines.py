@@ -1,6 +1,8 @@
 """Resampling and scoring through Pipelines, splitters, threads and metadata routing."""
 
+import threading
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import joblib
 import numpy as np
@@ -13,9 +15,10 @@ from sklearn.exceptions import UnsetMetadataPassedError
 from sklearn.feature_selection import SelectKBest
 from sklearn.model_selection import GridSearchCV, KFold, PredefinedSplit
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 from skcca import LinearCCA, RedundancyCV, RidgeRedundancy
+from skcca._core.alerts import all_quietly
 from skcca.inference import permutation_test, prediction_error_scorer, shrinkage
 from skcca.plot import ScoresDisplay
 from tests.helpers import frames, sets
@@ -103,3 +106,34 @@ def test_the_scorer_takes_weights_as_scikit_learns_do():
             search.fit(X, y, sample_weight=weights)
         search.set_params(scoring=prediction_error_scorer.set_score_request(sample_weight=True))
         assert_allclose(search.fit(X, y, sample_weight=weights).best_score_, np.mean(expected))
+
+
+class Noisy(FunctionTransformer):
+    def fit(self, X, y=None):
+        warnings.warn("Noise.", stacklevel=1)
+        return super().fit(X, y)
+
+
+def test_calls_from_several_threads_hush_their_own_refits_alone():
+    X, y = sets()
+    pipeline, in_refit, heard = make_pipeline(Noisy(), LinearCCA(1)), threading.Event(), threading.Event()
+
+    def wait():
+        with all_quietly():
+            in_refit.set()
+            heard.wait(5)
+            warnings.warn("Hushed.", stacklevel=1)
+
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        before = list(warnings.filters)
+        with ThreadPoolExecutor(4) as pool:
+            waiting = pool.submit(wait)
+            in_refit.wait(5)
+            warnings.warn("Heard.", stacklevel=1)
+            heard.set()
+            waiting.result()
+            assert [str(each.message) for each in caught] == ["Heard."]
+            shrinkage(pipeline, X, y, cv=10)
+            assert len(caught) <= 2
+            list(pool.map(lambda seed: shrinkage(pipeline, X, y, cv=10, random_state=seed), range(8)))
+        assert warnings.filters == before

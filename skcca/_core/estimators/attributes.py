@@ -13,6 +13,8 @@ n_samples_ : int, float or None
     The rows used, or their total weight; None for a matrix without `n_samples`.
 n_dropped_ : int
     The rows left out for their missing values; None for such a fit of storage format 1.
+notes_ : tuple of str
+    What a reader should know of this fit, its warnings included. The summary prints them.
 n_features_in_ : int
     The number of columns of X.
 feature_names_in_ : ndarray of str

@@ -11,7 +11,7 @@ from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..alerts import warn
+from ..alerts import taking_notes, warn
 from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
 from ..input.columns import Columns
@@ -44,6 +44,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     n_components: int | None
     n_components_: int
     correlations_: Array
+    notes_: tuple[str, ...]
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -102,7 +103,9 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _fitting(self) -> Iterator[Self]:
         """An unfitted twin whose state replaces this one's in a single step, if nothing is raised."""
         twin = self._copy(fitted=False)
-        yield twin
+        with taking_notes() as notes:
+            yield twin
+        twin.notes_ = tuple(notes)
         self.__dict__ = twin.__dict__
 
     def _begin(self, headers: dict[str, Any], rows: Rows | None = None) -> Source | None:
@@ -196,7 +199,9 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         twin._moments_ = moments.as_plain()
         solved = twin._copy()
         try:
-            solved._finish(moments)
+            with taking_notes() as notes:
+                solved._finish(moments)
+            solved.notes_ = tuple(notes)
         except TooLittleData as error:
             if self.__sklearn_is_fitted__():
                 raise
@@ -237,7 +242,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         size = "" if self.n_samples_ is None else f", n = {self.n_samples_:.10g}"
         size += f", {self.n_dropped_} incomplete row(s) dropped" if self.n_dropped_ else ""
         size += ", missing values estimated by EM" if self._imputed_ else ""
-        return Summary(f"{type(self).__name__}{size}", self._summary_tables())
+        return Summary(f"{type(self).__name__}{size}", self._summary_tables(), self.notes_)
 
     @property
     def _n_features_out(self) -> int:

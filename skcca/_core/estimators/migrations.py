@@ -39,6 +39,8 @@ def from_format_2(state: dict[str, Any]) -> None:
     for old, new in (("_gap_model_", "_imputation_moments_"), ("_roots_", "_spectrum_")):
         if old in state:
             state[new] = state.pop(old)
+    if "n_components_" in state:
+        state["notes_"] = ()
 
 
 def _weighting(state: dict[str, Any]) -> Weighting:

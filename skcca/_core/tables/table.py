@@ -1,6 +1,7 @@
 """A table, a summary of several, and results that show themselves as either."""
 
 import math
+import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -18,6 +19,7 @@ _MAX_ROWS = 40
 _MAX_COLUMNS = 12
 _MAX_TEXT = 160
 _MAX_OPEN = 2
+_NOTE_WIDTH = 100
 _ELLIPSIS = "..."
 # Inline, so that a saved file has them too.
 _TABLE = "border-collapse:collapse;margin:.4em 0;width:auto;font-family:sans-serif;font-size:.9em"
@@ -81,9 +83,14 @@ class Table(Stored):
 class Summary(Stored, Mapping[str, Table]):
     """Tables by name, under a title."""
 
-    def __init__(self, title: str, tables: Mapping[str, Table]) -> None:
+    def __init__(self, title: str, tables: Mapping[str, Table], notes: Sequence[str] = ()) -> None:
         self.title = title
         self._tables = dict(tables)
+        self.notes = tuple(notes)
+
+    @classmethod
+    def _from_format_2(cls, state: dict[str, Any]) -> None:
+        state["notes"] = ()
 
     def __getitem__(self, name: str) -> Table:
         if name not in self._tables:
@@ -107,7 +114,7 @@ class Summary(Stored, Mapping[str, Table]):
         return require("pandas").DataFrame(records, columns=["table", "row", "column", "value"])
 
     def __repr__(self) -> str:
-        return "\n\n".join([self.title, *map(repr, self.values())])
+        return "\n\n".join([self.title + _notes_text(self.notes), *map(repr, self.values())])
 
     def _repr_html_(self) -> str:
         tables = [
@@ -117,7 +124,7 @@ class Summary(Stored, Mapping[str, Table]):
             f"<code>{escape(name)}</code></summary>{table._html(caption=False)}</details>"
             for i, (name, table) in enumerate(self.items())
         ]
-        return _block(f"<p><b>{escape(self.title)}</b></p>{''.join(tables)}")
+        return _block(f"<p><b>{escape(self.title)}</b></p>{_notes_html(self.notes)}{''.join(tables)}")
 
 
 class Tabular(Stored):
@@ -138,6 +145,22 @@ class Tabular(Stored):
 
     def _repr_html_(self) -> str:
         return self._display()._repr_html_()
+
+
+class Result(Tabular):
+    """The outcome of an inference, which prints its notes below its table."""
+
+    notes: tuple[str, ...]
+
+    @classmethod
+    def _from_format_2(cls, state: dict[str, Any]) -> None:
+        state["notes"] = ()
+
+    def __repr__(self) -> str:
+        return super().__repr__() + _notes_text(self.notes)
+
+    def _repr_html_(self) -> str:
+        return super()._repr_html_() + (_block(_notes_html(self.notes)) if self.notes else "")
 
 
 def component_table(title: str, index: Sequence[str], values: Array) -> Table:
@@ -168,6 +191,14 @@ def report_table(
 
 def format_pvalue(value: float) -> str:
     return "<0.0001" if value < 1e-4 else f"{value:.4f}"
+
+
+def _notes_text(notes: Sequence[str]) -> str:
+    return "".join("\n" + textwrap.fill(f"Note: {each}", _NOTE_WIDTH, subsequent_indent="  ") for each in notes)
+
+
+def _notes_html(notes: Sequence[str]) -> str:
+    return "".join(f"<p><small>Note: {escape(each)}</small></p>" for each in notes)
 
 
 def _cell(tag: str, text: str, side: str) -> str:

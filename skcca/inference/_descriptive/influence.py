@@ -13,10 +13,11 @@ from ..._core.contract.adapter import Adapter
 from ..._core.input.frames import tables_in
 from ..._core.input.sheet import Sheet
 from ..._core.tables.labels import component_labels
-from ..._core.tables.table import Table, Tabular
+from ..._core.tables.table import Result, Table
 from ..._core.threads import single_threaded
 from ..._core.types import Array, TooLittleData
 from .._study.batches import run_batches
+from .._study.notes import keeps_notes
 from .._study.pipelines import split_pipeline
 from .._study.sampling import SamplingPlan, read_plan
 from .._study.subject import Subject, fit_rows
@@ -25,7 +26,7 @@ _SHOWN = 10
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class InfluenceResult(Tabular):
+class InfluenceResult(Result):
     """The outcome of :func:`influence`. A row that the fit leaves out, or cannot do without, has NaN.
 
     Attributes
@@ -38,12 +39,15 @@ class InfluenceResult(Tabular):
         Of the fit to all rows.
     labels : list
         The index of X, or the rows' positions.
+    notes : tuple of str
+        What a reader should know of this result, its warnings included.
     """
 
     leverage: Array
     correlations: Array
     estimate: Array
     labels: Sequence[Any]
+    notes: tuple[str, ...] = ()
 
     def to_frame(self) -> Any:
         """Every row, in order, as a pandas DataFrame."""
@@ -63,6 +67,7 @@ class InfluenceResult(Tabular):
         )
 
 
+@keeps_notes
 def influence(
     estimator: Any,
     X: Any,

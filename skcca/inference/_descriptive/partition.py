@@ -10,8 +10,9 @@ from sklearn.base import clone
 
 from ..._core.input.frames import as_table, subtable
 from ..._core.input.selection import select, select_covariates
-from ..._core.tables.table import Table, Tabular
+from ..._core.tables.table import Result, Table
 from ..._core.types import Array
+from .._study.notes import keeps_notes
 from .._study.pipelines import split_pipeline
 from .._study.sampling import read_plan
 from .._study.subject import fit_model, warn_of_lost_weights
@@ -19,7 +20,7 @@ from .._study.terms import read_selections, with_terms
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class VariancePartition(Tabular):
+class VariancePartition(Result):
     """The outcome of :func:`partition_variance`, as adjusted shares of the variance of y that add up to 1.
 
     Attributes
@@ -31,12 +32,15 @@ class VariancePartition(Tabular):
         What the covariates explain, and what nothing does.
     unions : dict
         For each tuple of set names, the adjusted R² of those sets together.
+    notes : tuple of str
+        What a reader should know of this result, its warnings included.
     """
 
     fractions: dict[tuple[str, ...], float]
     covariates: float
     residual: float
     unions: dict[tuple[str, ...], float]
+    notes: tuple[str, ...] = ()
 
     def _table(self) -> Table:
         shares = {
@@ -46,6 +50,7 @@ class VariancePartition(Tabular):
         return Table("Partition of the variance of y", list(shares), {"adjusted_r2": np.array(list(shares.values()))})
 
 
+@keeps_notes
 def partition_variance(
     estimator: Any, X: Any, y: Any, sets: Mapping[str, Any], *, sample_weight: Any = None
 ) -> VariancePartition:

@@ -11,14 +11,15 @@ from ..._core.algebra.linalg import leading_signs
 from ..._core.contract.abilities import HasResponseSurface
 from ..._core.input.selection import select_among
 from ..._core.params import check_count, check_flag, check_number
-from ..._core.tables.table import Table, Tabular
+from ..._core.tables.table import Result, Table
 from ..._core.types import Array
+from .._study.notes import keeps_notes
 from .._study.pipelines import fitted_adapter
 from .surface import Surface
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class SensitivityResult(Tabular):
+class SensitivityResult(Result):
     """The outcome of :func:`sensitivity`. Each array covers the X weights, then the y weights.
 
     Attributes
@@ -41,6 +42,8 @@ class SensitivityResult(Tabular):
         Whether the loss is in the squared correlation.
     names : list of str
         The variables.
+    notes : tuple of str
+        What a reader should know of this result, its warnings included.
     """
 
     weights: Array
@@ -57,6 +60,7 @@ class SensitivityResult(Tabular):
     squared: bool
     names: Sequence[str]
     _surface: Surface
+    notes: tuple[str, ...] = ()
 
     def _table(self) -> Table:
         what = "squared correlation" if self.squared else "correlation"
@@ -69,6 +73,7 @@ class SensitivityResult(Tabular):
         )
 
 
+@keeps_notes
 def sensitivity(
     fitted: Any, epsilon: float = 0.01, *, component: int = 0, subset: Any = None, squared: bool = False
 ) -> SensitivityResult:

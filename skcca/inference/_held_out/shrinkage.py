@@ -15,10 +15,11 @@ from ..._core.input.groups import check_beside
 from ..._core.input.pairing import check_indexes
 from ..._core.params import check_count
 from ..._core.tables.labels import component_labels
-from ..._core.tables.table import Table, Tabular
+from ..._core.tables.table import Result, Table
 from ..._core.types import DERIVED, Array, TooLittleData
 from .._study.batches import report_failures, run_batches
 from .._study.containers import take_rows
+from .._study.notes import keeps_notes
 from .._study.pipelines import EarlierSteps, split_pipeline
 from .._study.sampling import SamplingPlan, read_plan
 from .._study.subject import fit_rows, warn_of_lost_weights
@@ -28,7 +29,7 @@ _PROBES = 64  # rows that every fold scores, which is enough to tell a score fro
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ShrinkageResult(Tabular):
+class ShrinkageResult(Result):
     """The outcome of :func:`shrinkage`.
 
     Attributes
@@ -44,6 +45,8 @@ class ShrinkageResult(Tabular):
         The splits that could not be fitted, and are left out.
     pooled : ndarray of shape (n_components,)
         The correlation of all the held-out scores together. It is NaN in a result of storage format 1.
+    notes : tuple of str
+        What a reader should know of this result, its warnings included.
     """
 
     train: Array
@@ -53,6 +56,7 @@ class ShrinkageResult(Tabular):
     split_test: Array
     n_failed: int
     pooled: Array = DERIVED
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.pooled is DERIVED:
@@ -73,6 +77,7 @@ class ShrinkageResult(Tabular):
         )
 
 
+@keeps_notes
 def shrinkage(
     estimator: Any,
     X: Any,

@@ -11,11 +11,12 @@ import numpy as np
 from ..._core.contract.abilities import InvertsTest, Selects
 from ..._core.contract.adapter import Quantity
 from ..._core.params import check_choice, check_count, check_number, seed_from
-from ..._core.tables.table import Summary, Table, Tabular, component_table
+from ..._core.tables.table import Result, Summary, Table, Tabular, component_table
 from ..._core.threads import single_threaded
 from ..._core.types import DERIVED, Array
 from .._study.assumptions import check_independence
 from .._study.batches import report_failures, run_batches
+from .._study.notes import keeps_notes
 from .._study.pipelines import split_pipeline
 from .._study.sampling import read_plan
 from .._study.subject import Subject
@@ -72,7 +73,7 @@ class BootstrapEstimate(Tabular):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class BootstrapResult(Tabular, Mapping[str, BootstrapEstimate]):
+class BootstrapResult(Result, Mapping[str, BootstrapEstimate]):
     """The outcome of :func:`bootstrap`: a mapping from names such as "x_loadings" to :class:`BootstrapEstimate`.
 
     Attributes
@@ -86,6 +87,8 @@ class BootstrapResult(Tabular, Mapping[str, BootstrapEstimate]):
         (n_variables, n_components) for a discrete one.
     method : str
         "calibrated" or "percentile".
+    notes : tuple of str
+        What a reader should know of this result, its warnings included.
     """
 
     _estimates: Mapping[str, BootstrapEstimate]
@@ -95,6 +98,7 @@ class BootstrapResult(Tabular, Mapping[str, BootstrapEstimate]):
     selection_frequency: Array | None
     _variables: Sequence[str]
     method: str = "percentile"
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def _from_format_1(cls, state: dict[str, Any]) -> None:
@@ -132,9 +136,12 @@ class BootstrapResult(Tabular, Mapping[str, BootstrapEstimate]):
                 else Table("selection_frequency", self._variables, {"frequency": frequency})
             )
         counts = f"{self.n_resamples} replicates, {self.n_failed} failed"
-        return Summary(f"Bootstrap of {counts}; {100 * self.confidence_level:g}% {self.method} intervals", tables)
+        return Summary(
+            f"Bootstrap of {counts}; {100 * self.confidence_level:g}% {self.method} intervals", tables, self.notes
+        )
 
 
+@keeps_notes
 def bootstrap(
     estimator: Any,
     X: Any,

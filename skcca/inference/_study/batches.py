@@ -1,6 +1,5 @@
 """Running replicates in batches, with the same result whatever n_jobs is."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from typing import Any, TypeVar
@@ -9,7 +8,7 @@ import numpy as np
 from joblib import Parallel, delayed, effective_n_jobs, wrap_non_picklable_objects
 from sklearn import config_context, get_config
 
-from ..._core.alerts import warn
+from ..._core.alerts import guarding_filters, warn
 from ..._core.optional import require
 from ..._core.params import check_flag, check_jobs
 from ..._core.threads import single_threaded
@@ -35,8 +34,7 @@ def run_batches(
     with ExitStack() as stack:
         bar = stack.enter_context(require("tqdm.auto").tqdm(total=count)) if progress else None
         stack.enter_context(single_threaded())
-        # scikit-learn saves and restores the warning filters as it checks input, which threads can leave muddled.
-        stack.enter_context(warnings.catch_warnings())
+        stack.enter_context(guarding_filters())
         parallel = stack.enter_context(Parallel(n_jobs=n_jobs))
         for first in range(0, count, wave):
             last = min(first + wave, count)

@@ -4,9 +4,11 @@ from typing import Any
 
 from ..._core.contract.abilities import HasNormalTheory
 from ..._linear.parametric import CanonicalTests
+from .._study.notes import keeps_notes
 from .._study.pipelines import fitted_adapter
 
 
+@keeps_notes
 def canonical_tests(fitted: Any) -> CanonicalTests:
     """Bartlett's and Rao's tests of each canonical correlation and the later ones.
 

@@ -9,10 +9,11 @@ from ..._core.contract.abilities import ChoosesStatistic, HasFastNull, TunesItse
 from ..._core.contract.null_model import NullModel
 from ..._core.params import check_choice
 from ..._core.tables.labels import component_labels
-from ..._core.tables.table import Table, Tabular
+from ..._core.tables.table import Result, Table
 from ..._core.threads import single_threaded
 from ..._core.types import Array
 from .._study.assumptions import check_assumptions
+from .._study.notes import keeps_notes
 from .._study.sampling import read_plan
 from .._study.schemes import Scheme
 from .._study.subject import Subject
@@ -23,7 +24,7 @@ from .refit_nulls import null_from_moments, null_from_rows
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class PermutationResult(Tabular):
+class PermutationResult(Result):
     """The outcome of :func:`permutation_test`.
 
     Attributes
@@ -40,6 +41,8 @@ class PermutationResult(Tabular):
         The rearrangements that could not be fitted. They count as exceedances.
     scheme : str
         "shuffle", "flip", "shift", or "permutations" for your own.
+    notes : tuple of str
+        What a reader should know of this result, its warnings included.
     """
 
     statistic: Array
@@ -48,6 +51,7 @@ class PermutationResult(Tabular):
     statistic_name: str
     n_failed: int
     scheme: str = "shuffle"
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def _from_format_1(cls, state: dict[str, Any]) -> None:
@@ -63,6 +67,7 @@ class PermutationResult(Tabular):
         )
 
 
+@keeps_notes
 def permutation_test(
     estimator: Any,
     X: Any,

@@ -9,10 +9,11 @@ import numpy as np
 from ..._core.alerts import warn
 from ..._core.contract.null_model import Term, TermNull
 from ..._core.params import check_choice
-from ..._core.tables.table import Table, Tabular
+from ..._core.tables.table import Result, Table
 from ..._core.threads import single_threaded
 from ..._core.types import Array
 from .._study.assumptions import check_assumptions
+from .._study.notes import keeps_notes
 from .._study.pipelines import split_pipeline
 from .._study.sampling import SamplingPlan, read_plan
 from .._study.schemes import Scheme
@@ -23,7 +24,7 @@ from .reduced_model import reduced_model, rows_to_test
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class TermTests(Tabular):
+class TermTests(Result):
     """The outcome of :func:`term_tests`. Each array covers the terms, then the whole model, then the residual.
 
     Attributes
@@ -40,6 +41,8 @@ class TermTests(Tabular):
         What each term was adjusted for, and how the rows were rearranged.
     n_resamples : int
         The number of rearrangements.
+    notes : tuple of str
+        What a reader should know of this result, its warnings included.
     """
 
     names: Sequence[str]
@@ -50,6 +53,7 @@ class TermTests(Tabular):
     by: str
     scheme: str
     n_resamples: int
+    notes: tuple[str, ...] = ()
 
     def _table(self) -> Table:
         return Table(
@@ -60,6 +64,7 @@ class TermTests(Tabular):
         )
 
 
+@keeps_notes
 def term_tests(
     estimator: Any,
     X: Any,
