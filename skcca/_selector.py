@@ -131,7 +131,8 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
         kept = subtable(table, np.flatnonzero(self.support_))
         if not isinstance(table, np.ndarray):
             return kept
-        check_finite(table, naming(table, "X"), allow_missing=self.__sklearn_tags__().input_tags.allow_nan)
+        allows_nan = self.__sklearn_tags__().input_tags.allow_nan
+        check_finite(table, naming(table, "X"), None if allows_nan else 'Give the estimator missing="drop".')
         return kept.copy()
 
     def _get_support_mask(self) -> Array:

@@ -41,7 +41,11 @@ class LinearModel(WeightedSumEstimator):
     def _solve(self, moments: Moments) -> None:
         (x, y), bases = self._whiten(moments)
         count = self._count_components(min(x.rank, y.rank))
-        warn_if_forced(unpenalized_dimensions((x, y), self._alphas_), moments.rows - 1 - moments.covariate_rank)
+        warn_if_forced(
+            unpenalized_dimensions((x, y), self._alphas_),
+            moments.rows - 1 - moments.covariate_rank,
+            self._dropped_rows(moments),
+        )
         pairs = canonical_pairs(x, y, count, (moments.ridge(self._alphas_[0]), moments.ridge(self._alphas_[1])))
         x_weights, y_weights = (each if basis is None else basis @ each for each, basis in zip(pairs.weights, bases))
         self._set_components(moments, (x_weights, y_weights), pairs.scores)

@@ -12,6 +12,7 @@ from .._core.algebra.moments import Moments
 from .._core.algebra.pooling import pooled_correlations, score_products
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
 from .._core.estimators.tuned import check_folds, consecutive_folds, model_splits, read_ridges, rows_in_memory
+from .._core.input.folds import fold_moments
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
 from .._core.params import is_sequence
@@ -118,7 +119,7 @@ class LinearCCACV(LinearModel):
         complete = sheet.complete()
         for split in splits:
             train, test = (positions[np.asarray(rows)] for rows in split)
-            moments = encoder.moments(sheet.rows(train), None if weights is None else weights[train])
+            moments = fold_moments(encoder, sheet, weights, train)
             test = test[self._scorable(sheet.rows(test)) if self.missing == "em" else complete[test]]
             yield moments, sheet.rows(test), np.ones(len(test)) if weights is None else weights[test]
 

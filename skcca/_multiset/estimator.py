@@ -237,7 +237,11 @@ class GeneralizedCCA(WeightedViewsEstimator):
     def _solve(self, moments: Moments) -> None:
         views = self._whiten(moments)
         whiteners = views.whiteners
-        warn_if_forced(unpenalized_dimensions(whiteners, self._alphas_), moments.rows - 1 - moments.covariate_rank)
+        warn_if_forced(
+            unpenalized_dimensions(whiteners, self._alphas_),
+            moments.rows - 1 - moments.covariate_rank,
+            self._dropped_rows(moments),
+        )
         stages = list(islice(self._stages(views), self.n_components))
         reason = f"restriction={self.restriction!r} allows"
         if self.restriction == "within":

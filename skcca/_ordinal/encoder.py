@@ -17,6 +17,8 @@ from .steps import Steps
 class ItemEncoder(Encoder):
     """In the moments, the covariates follow all the columns of the items."""
 
+    scores_missing = True
+
     def __init__(self, columns: Columns, missing: str, scales: list[Scale], allow_unknown: bool) -> None:
         super().__init__(columns, missing)
         self.steps = Steps(scales)

@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 from sklearn.utils.metaestimators import available_if
 
+from .._core.alerts import warn
 from .._core.algebra.linalg import reciprocal, residual
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener
@@ -243,7 +244,8 @@ class OrdinalCCA(PairedEstimator):
                 "max_categories, or use fewer columns."
             )
         if total == len(categories) and not any(scale["free"] for scale in self._scales_):
-            raise TooLittleData("Every column is constant, as with 1 sample. Pass rows that differ.")
+            dropped = ' If missing="drop" has left too few, missing="category" keeps them.' * (self.missing == "drop")
+            raise TooLittleData(f"Every column is constant, as with 1 sample. Pass rows that differ.{dropped}")
 
     def _by_set(self, entries: Any) -> tuple[Any, Any]:
         count = len(self._columns_.sets["X"])
@@ -265,14 +267,9 @@ class OrdinalCCA(PairedEstimator):
             if self._is_resample and len(self._optima_) == 1:
                 first = resumed_pair(sets, self._optima_, settings)
             else:
-                room = moments.rows - covariates.rank
-                first = first_pair(
-                    sets,
-                    given,
-                    steps,
-                    room,
-                    settings._replace(n_init=min(self.n_init, 4)) if self._is_resample else settings,
-                )
+                self._check_room(moments, sum(each.cone.unordered.rank for each in sets) + covariates.rank)
+                fewer = settings._replace(n_init=min(self.n_init, 4))
+                first = first_pair(sets, given, steps, fewer if self._is_resample else settings)
         weights = list(first.weights)
         self._optima_ = first.optima
         self.n_iter_ = first.n_iter
@@ -293,6 +290,14 @@ class OrdinalCCA(PairedEstimator):
         self._adjustments_ = [unit * covariates.coefficients(own.root @ w) for w in weights if len(unit)]
         self._list_categories([own.mean[columns] > 0 for columns in steps.free_of])
         warn_of_unused_answers(self._scales_, self._listed_)
+
+    def _check_room(self, moments: Moments, n_free: int) -> None:
+        if n_free >= moments.rows:
+            cure = " Lower max_categories, use more rows, or try LinearCCA with alpha above 0."
+            warn(
+                f"There are {n_free} free category scores for {moments.rows} rows, so the correlation is inflated or "
+                f"even forced to 1.{self._dropped_rows(moments) or cure}"
+            )
 
     def _describe(self, moments: Moments) -> None:
         steps = Steps(self._scales_)

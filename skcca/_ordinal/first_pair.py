@@ -42,14 +42,8 @@ class FirstPair(NamedTuple):
     n_hits: int
 
 
-def first_pair(sets: list[ItemSet], moments: Moments, steps: Steps, room: float, settings: Settings) -> FirstPair:
-    """`room` is the number of rows less the rank of the covariates."""
+def first_pair(sets: list[ItemSet], moments: Moments, steps: Steps, settings: Settings) -> FirstPair:
     ranks = [each.cone.unordered.rank for each in sets]
-    if sum(ranks) >= room:
-        warn(
-            f"There are {sum(ranks)} free category scores for {moments.rows} rows, so the correlation is inflated "
-            "or even forced to 1. Lower max_categories, use more rows, or try LinearCCA with alpha above 0."
-        )
     found = _search(sets[0], sets[1], settings)
     solved = sets
     is_perfect = found.best.correlation > 1 - 1e-9

@@ -139,7 +139,9 @@ class RedundancyEstimator(WeightedSumEstimator):
         most = min(regression.predictors.rank, problem.target_rank(alpha))
         rank = self._count_components(most)
         if not alpha:
-            warn_if_forced(regression.predictors.rank + 1, moments.rows - 1 - problem.covariates.rank)
+            warn_if_forced(
+                regression.predictors.rank + 1, moments.rows - 1 - problem.covariates.rank, self._dropped_rows(moments)
+            )
         singular_values, x_weights, y_weights = reduced_rank(problem, regression, alpha, rank)
         x_adjustment, x_scores = regression.on_covariates(moments.columns(self._predictors) @ x_weights)
         covariate_coef, y_residuals = regression.on_covariates(problem.targets)

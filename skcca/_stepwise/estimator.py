@@ -158,7 +158,8 @@ class StepwiseCCA(MomentEstimator):
             support |= self._protected_
             warn(
                 "Nothing was deleted: Wilks' lambda is 0, because the sets share a variable or there are too few "
-                "rows, so correlations are forced to 1. Use fewer columns, or LinearCCA with alpha above 0."
+                "rows, so correlations are forced to 1."
+                + (self._dropped_rows(moments) or " Use fewer columns, or LinearCCA with alpha above 0.")
             )
         elif self.stop_reason_ == "exhausted" and target is not None:
             warn("n_features_to_select was not reached: the remaining variables are protected or needed.")

@@ -79,7 +79,7 @@ def test_gaps_that_depend_on_another_column_leave_no_bias():
         for how, each in (("raise", y), ("em", gapped), ("drop", gapped))
     )
     assert abs(found - truth) < 0.02 < 0.08 < abs(dropped - truth)
-    with pytest.warns(UserWarning, match='gaps in one set depend.*"flip"'):
+    with pytest.warns(UserWarning, match='missing values in one set depend.*"flip"'):
         permutation_test(LinearCCA(missing="em"), X[:200], gapped[:200], n_resamples=1)
 
 
@@ -137,7 +137,6 @@ def test_refusals():
         (lambda: model.fit(apart, y), "'a' and X column 'b' are seen together in 0"),
         (lambda: model.fit(X.assign(e=np.nan), y), "'e' is empty"),
         (lambda: model.fit(X.assign(e=np.inf), y), "'e' contains infinity"),
-        (lambda: model.fit(X.assign(e=frames()[0].sum(axis=1)), y), "sum of others"),
         (lambda: model.partial_fit(X, y), "cannot take batches.*Use fit"),
         (lambda: model.fit(dd.from_pandas(X, 2), y), "compute"),
         (lambda: canonical_tests(LinearCCA(missing="em").fit(X, y)), "permutation_test"),

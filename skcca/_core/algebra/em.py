@@ -1,69 +1,72 @@
-"""Maximum-likelihood moments of incomplete rows, by the EM algorithm (Dempster, Laird and Rubin, 1977)."""
+"""Maximum-likelihood moments of incomplete rows (FIML), by the EM algorithm (Dempster, Laird and Rubin, 1977)."""
 
 from collections import deque
-from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..types import Array, TooLittleData
+from .identification import Names, check_identified, exact_relations
 from .imputation import MissingPatterns, row_patterns
+from .linalg import complement
 from .moments import Moments
 
 MAX_COLUMNS = 2000
-_MAX_STEPS = 500
+_MAX_STEPS = 5000
 _TOLERANCE = 1e-9  # of a step, in whitened units
 _MEMORY = 8  # the steps that Anderson's acceleration mixes
-_TOGETHER = 3  # the fewest rows that can tell a correlation
-_CURE = 'Use fewer columns, missing="drop", or an imputer such as KNNImputer in a Pipeline.'
+_SINGULAR = 1e-7  # a variance, in whitened units
+_STIFFNESS = 1e8  # the inverse variance that holds an exact relation; it costs half the digits of an imputation
+_STIFF_TOLERANCE = 1e-7  # so steps are known no better than this
+_RELATION_PRECISION = 1e-9  # nor are the relations, whose own conditioning costs digits
 
 
-def em_moments(values: Array, weights: Array | None, precision: Array, where: Callable[[int], str]) -> Moments:
+class _Latent(NamedTuple):
+    """Whitened columns with the same missing values as the variables."""
+
+    values: Array
+    groups: Array  # of each, shared by those that are missing together
+    mean: Array  # of the variables
+    back: Array  # from these columns to the variables
+
+
+class _Singular(Exception):
+    def __init__(self, direction: Array) -> None:
+        self.direction = direction
+
+
+def em_moments(values: Array, weights: Array | None, precision: Array, names: Names) -> Moments:
     """Rows that are wholly empty, or have no weight, play no part."""
     weights = np.ones(len(values)) if weights is None else weights
     rows = np.flatnonzero((weights > 0) & ~np.isnan(values).all(axis=1))
     values, weights = values[rows], weights[rows]
     seen = ~np.isnan(values)
-    _check_seen(seen, where)
-    latent, mean, back = _latent_columns(values, seen, weights, precision)
-    counts = (~np.isnan(latent)).sum(axis=0)
-    if counts.min(initial=len(rows)) <= latent.shape[1] + 1:
+    if values.shape[1] > MAX_COLUMNS:
+        raise ValueError(
+            f'missing="em" has a limit of {MAX_COLUMNS:,} columns; got {values.shape[1]:,}. {names.cure(seen)}'
+        )
+    check_identified(values, seen, names)
+    latent = _latent_columns(values, seen, weights, precision)
+    width = len(latent.back)
+    if (~np.isnan(latent.values)).sum(axis=0).min(initial=len(rows)) <= width + 1:
         column = int(seen.sum(axis=0).argmin())
         raise TooLittleData(
-            f'missing="em" needs every column in more rows than there are columns, {latent.shape[1]}, but '
-            f"{where(column)} is in {seen[:, column].sum()}. {_CURE}"
+            f'missing="em" needs every column in more rows than there are columns, {width}, but '
+            f"{names.of(column)} is in {seen[:, column].sum()}. {names.cure(seen)}"
         )
-    centre, covariance = _maximize(latent, weights / weights.sum()) if len(back) else (np.empty(0), np.empty((0, 0)))
-    root = np.linalg.cholesky(covariance).T @ back
-    moments = Moments.from_covariance_root(float(weights.sum()), len(rows), mean + centre @ back, root, precision)
+    centre, root = _estimate(latent, weights / weights.sum(), seen, names) if width else (np.empty(0), np.empty((0, 0)))
+    if len(root) < width:
+        precision = np.maximum(precision, _RELATION_PRECISION)
+    mean = latent.mean + centre @ latent.back
+    moments = Moments.from_covariance_root(float(weights.sum()), len(rows), mean, root @ latent.back, precision)
     return replace(moments, imputed=True)
 
 
-def _check_seen(seen: Array, where: Callable[[int], str]) -> None:
-    n, width = seen.shape
-    if width > MAX_COLUMNS:
-        raise ValueError(f'missing="em" has a limit of {MAX_COLUMNS:,} columns; got {width:,}. {_CURE}')
-    together = seen.T.astype(np.float32) @ seen
-    if together.diagonal().min() < _TOGETHER:
-        j = int(together.diagonal().argmin())
-        raise TooLittleData(f"{where(j)} is empty or nearly so: it has {together[j, j]:g} value(s). Drop that column.")
-    if together.min() < _TOGETHER:
-        i, j = np.argwhere(together == together.min())[0]
-        raise TooLittleData(
-            f"{where(i)} and {where(j)} are seen together in {together[i, j]:g} of {n} rows, so their correlation "
-            "cannot be estimated. Drop one of them."
-        )
-
-
-def _latent_columns(values: Array, seen: Array, weights: Array, precision: Array) -> tuple[Array, Array, Array]:
-    """Whitened columns with the same missing values, and the means and map that lead back.
-
-    Columns that are missing together are whitened together, which sets aside constants, copies and a factor's last
-    level.
-    """
+def _latent_columns(values: Array, seen: Array, weights: Array, precision: Array) -> _Latent:
+    """Columns that are missing together are whitened together, which sets aside constants, copies and a last level."""
     groups = row_patterns(seen.T)[0]
-    parts = []
-    maps = []
+    parts, maps = [], []
     mean = np.empty(values.shape[1])
     for columns in np.split(np.argsort(groups, kind="stable"), np.bincount(groups).cumsum()[:-1]):
         rows = np.flatnonzero(seen[:, columns[0]])
@@ -76,17 +79,50 @@ def _latent_columns(values: Array, seen: Array, weights: Array, precision: Array
         parts[-1][rows] = basis * np.sqrt(own.weight / weights[rows])[:, None]
         mean[columns] = own.mean
         maps[-1][:, columns] = basis.T @ own.root * own.spread
-    return np.hstack(parts), mean, np.vstack(maps)
+    return _Latent(np.hstack(parts), np.arange(len(maps)).repeat([len(each) for each in maps]), mean, np.vstack(maps))
 
 
-def _maximize(values: Array, shares: Array) -> tuple[Array, Array]:
-    """EM steps, mixed over the last few as Anderson (1965) does. A state is the mean above the covariance."""
+def _estimate(latent: _Latent, shares: Array, seen: Array, names: Names) -> tuple[Array, Array]:
+    """The mean and a root of the covariance. Where EM heads for a singular one, the rows must bear that out."""
+    relations = np.empty((len(latent.back), 0))  # orthonormal; each is constant in all rows
+    offset = np.zeros(len(latent.back))  # the part of the mean that they fix
+    while True:
+        try:
+            found = _maximize(latent.values - offset, shares, relations)
+        except _Singular as singular:
+            new = exact_relations(latent.values, latent.groups, latent.back, singular.direction, relations, names)
+            known = np.concatenate([offset @ relations, new.constants])
+            joined = np.hstack([relations, new.weights])
+            offset = np.linalg.lstsq(joined.T, known)[0]
+            relations = complement(complement(joined))
+            continue
+        if found is None:
+            column = int(seen.sum(axis=0).argmin())
+            raise TooLittleData(
+                f'missing="em" had not converged in {_MAX_STEPS:,} steps, since the rows say too little of what is '
+                f"missing; most of all in {names.of(column)}. {names.cure(seen)}"
+            )
+        return found[0] + offset, found[1]
+
+
+def _maximize(values: Array, shares: Array, relations: Array) -> tuple[Array, Array] | None:
+    """EM steps, mixed over the last few as Anderson (1965) does; None if they do not converge.
+
+    A state is the mean above the covariance, on the axes that the relations leave free.
+    """
     patterns = MissingPatterns(np.isnan(values))
-    width = values.shape[1]
     scale = np.sqrt(shares)[:, None]
+    axes = complement(relations) if relations.size else None
+    width = values.shape[1] - relations.shape[1]
 
     def step(state: Array) -> Array:
-        filled, uncertainty = patterns.expect(values - state[0], np.linalg.inv(state[1:]), shares)
+        mean, inverse = state[0], np.linalg.inv(state[1:])
+        if axes is not None:
+            mean = axes @ mean
+            inverse = axes @ inverse @ axes.T + _STIFFNESS * relations @ relations.T
+        filled, uncertainty = patterns.expect(values - mean, inverse, shares)
+        if axes is not None:
+            filled, uncertainty = filled @ axes, axes.T @ uncertainty @ axes
         shift = shares @ filled
         filled = (filled - shift) * scale
         return np.vstack([state[0] + shift, filled.T @ filled + (uncertainty + uncertainty.T) / 2])
@@ -97,13 +133,12 @@ def _maximize(values: Array, shares: Array) -> tuple[Array, Array]:
     for count in range(_MAX_STEPS):
         result = step(state)
         if not _is_regular(result[1:]):
-            raise TooLittleData(
-                'missing="em" ends in a singular covariance: there are too few rows, or a column with '
-                f"missing values is a sum of others. {_CURE}"
-            )
+            direction = np.linalg.eigh(result[1:])[1][:, 0]
+            raise _Singular(direction if axes is None else axes @ direction)
         change = (result - state).ravel()
-        if np.abs(change).max() < _TOLERANCE:
-            return result[0], result[1:]
+        if np.abs(change).max() < (_TOLERANCE if axes is None else _STIFF_TOLERANCE):
+            mean, root = result[0], np.linalg.cholesky(result[1:]).T
+            return (mean, root) if axes is None else (axes @ mean, root @ axes.T)
         results.append(result)
         changes.append(change)
         state = result
@@ -115,10 +150,10 @@ def _maximize(values: Array, shares: Array) -> tuple[Array, Array]:
                 state = result
                 results.clear()
                 changes.clear()
-    raise TooLittleData(f'missing="em" had not settled in {_MAX_STEPS} steps, since too much is missing. {_CURE}')
+    return None
 
 
-def _is_regular(covariance: Array, floor: float = 1e-7) -> bool:
+def _is_regular(covariance: Array, floor: float = _SINGULAR) -> bool:
     try:
         np.linalg.cholesky(covariance - floor * np.eye(len(covariance)))
     except np.linalg.LinAlgError:

@@ -46,9 +46,8 @@ class MissingPatterns:
             covariances = np.linalg.inv(inverse_covariance.take(cells))
             values = -(covariances @ pulls[rows[:, None], places][:, :, None])
             if rng is not None:
-                values += np.linalg.cholesky(covariances + 1e-9 * np.eye(places.shape[1])) @ rng.normal(
-                    size=values.shape
-                )
+                variances, axes = np.linalg.eigh(covariances)  # a factor's levels make them singular
+                values += axes * np.sqrt(variances.clip(0))[:, None] @ axes.mT @ rng.normal(size=values.shape)
             filled[rows[:, None], places] = values[:, :, 0]
             if shares is not None:
                 own = shares[rows] if len(rows) == len(places) else shares[rows].sum(keepdims=True)

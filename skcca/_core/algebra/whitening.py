@@ -83,9 +83,11 @@ def unpenalized_dimensions(sets: Sequence[Whitener], alphas: Sequence[float]) ->
     return sum(sorted(1 if alpha else each.rank for each, alpha in zip(sets, alphas))[-2:])
 
 
-def warn_if_forced(dimensions: int, room: float) -> None:
+def warn_if_forced(dimensions: int, room: float, dropped_rows: str) -> None:
+    """`dropped_rows` tells of any that were left out, which is then the cure to name."""
+    cure = dropped_rows or " Set alpha above 0, or use fewer columns or more rows."
     if dimensions > room:
         warn(
             f"The sets span {dimensions} dimensions but the rows have room for {room:g}, so correlations "
-            "are forced to 1 whatever the data. Set alpha above 0, or use fewer columns or more rows."
+            f"are forced to 1 whatever the data.{cure}"
         )

@@ -151,8 +151,24 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         return Source(rows, self._columns_, places)
 
     def _finish(self, moments: Moments) -> None:
-        self._estimate(moments)
+        try:
+            self._estimate(moments)
+        except TooLittleData as error:
+            if not moments.dropped:
+                raise
+            raise TooLittleData(f"{error}{self._dropped_rows(moments)}") from None
         self._describe(moments)
+
+    def _dropped_rows(self, moments: Moments) -> str:
+        """For a message that the rows are too few: how listwise deletion made them so, and the cure."""
+        if not moments.dropped:
+            return ""
+        total = moments.rows + moments.dropped
+        if self._missing_method == "em" and total <= len(moments.mean) + 1:
+            cure = "impute them before the fit, as with KNNImputer"
+        else:
+            cure = f'missing="{self._missing_method}" keeps them'
+        return f' missing="drop" left out {moments.dropped} of the {total:g} rows; {cure}.'
 
     def _estimate(self, moments: Moments) -> None:
         moments.check_enough()

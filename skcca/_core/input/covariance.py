@@ -42,7 +42,7 @@ def _read_matrix(table: Any, positions: Array) -> Array:
         return f"cov column {names[j]!r}"
 
     matrix = read_numbers(subtable(table, positions), where)[positions].astype(float)
-    check_finite(matrix, where, allow_missing=True)
+    check_finite(matrix, where)
     matrix = np.where(np.isnan(matrix), matrix.T, matrix)
     if np.isnan(matrix).any():
         i, j = np.argwhere(np.isnan(matrix))[0]

@@ -1,7 +1,7 @@
 """How a model's columns become numbers, and those numbers moments."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +27,8 @@ class Layout(NamedTuple):
 
 class Encoder:
     """Reads numbers and factors. A method whose columns are something else overrides `encode`, and perhaps `expand`."""
+
+    scores_missing = False  # whether missing="category" takes the place of "em"
 
     def __init__(self, columns: Columns, missing: str) -> None:
         self.columns = columns
@@ -75,9 +77,17 @@ class Encoder:
 
     def check_finite(self, sheet: Sheet, variables: Array | None = None) -> None:
         """`variables` says which the sheet holds, if they are not the leading ones in order."""
+        columns = self.columns
         for part, owners in self._parts(sheet, variables):
-            where = self.columns.where
-            check_finite(part, lambda j: where(owners[j]), allow_missing=self.missing in ("drop", "em"))  # noqa: B023
+            cure = None
+            if self.missing not in ("drop", "em"):
+                is_wide = len(sheet) <= sheet.width + 1 and not self.scores_missing
+                cure = other_cures(columns, owners) if is_wide else self._missing_cure()
+            check_finite(part, lambda j: columns.where(owners[j]), cure)  # noqa: B023
+
+    def _missing_cure(self) -> str:
+        method = '"category" to score a missing answer' if self.scores_missing else '"em" to use them'
+        return f'Pass missing="drop" to leave incomplete rows out, or missing={method}.'
 
     def moments(self, sheet: Sheet, weights: Array | None = None, *, compress: bool = True) -> Moments:
         """Values are checked if the moments come out wrong, which spares the rows a pass."""
@@ -104,9 +114,7 @@ class Encoder:
 
     def _em_moments(self, sheet: Sheet, weights: Array | None) -> Moments:
         self.check_finite(sheet)
-        values = np.hstack(sheet.parts, dtype=float)
-        owners = self.columns.owners
-        return em_moments(values, weights, self.precision(), lambda j: self.columns.where(owners[j]))
+        return em_moments(np.hstack(sheet.parts, dtype=float), weights, self.precision(), _Names(self.columns))
 
     def _moments_with_factors(self, sheet: Sheet, weights: Array | None) -> Moments:
         """A full set of indicators is singular, and would cost a second pass. So a common one is left to the end."""
@@ -139,3 +147,29 @@ class Encoder:
         for part in sheet.parts:
             yield part, owners[start : start + part.shape[1]]
             start += part.shape[1]
+
+
+@dataclass
+class _Names:
+    """For the errors of EM."""
+
+    columns: Columns
+
+    def of(self, variable: int) -> str:
+        return self.columns.where(self.columns.owners[variable])
+
+    def level(self, variable: int) -> str | None:
+        position = self.columns.owners[variable]
+        if position not in self.columns.levels:
+            return None
+        return str(self.columns.levels[position][variable - self.columns.owners.searchsorted(position)])
+
+    def cure(self, seen: Array) -> str:
+        return other_cures(self.columns, self.columns.owners[~seen.all(axis=0)])
+
+
+def other_cures(columns: Columns, incomplete: Array) -> str:
+    """What serves for missing values at these positions where EM cannot. A Pipeline transforms X alone."""
+    if "y" in columns.tables and np.isin(incomplete, columns.places[-1]).any():
+        return 'Pass missing="drop", or impute each table before the fit, as with KNNImputer().fit_transform(y).'
+    return 'Pass missing="drop", or put an imputer such as KNNImputer before this step in a Pipeline.'

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..algebra.imputation import impute, row_patterns
 from ..algebra.moments import Moments
-from ..types import Array
+from ..types import Array, TooLittleData
 from .encoder import Encoder
 from .sheet import Sheet
 from .source import Source
@@ -35,7 +35,7 @@ def local_folds(
     for split in splits:
         train, test = (positions[np.asarray(rows)] for rows in split)
         if total.imputed:
-            trained = moments_of(train)
+            trained = fold_moments(encoder, sheet, weights, train)
             yield Fold(
                 trained,
                 _incomplete_tests(sheet.rows(test), None if weights is None else weights[test], trained, encoder),
@@ -44,6 +44,16 @@ def local_folds(
         held_out = moments_of(test)
         complements = (np.bincount(np.concatenate([train, test]), minlength=len(positions)) == 1).all()
         yield Fold((total.without(held_out) if complements else None) or moments_of(train), [(held_out, 1.0)])
+
+
+def fold_moments(encoder: Encoder, sheet: Sheet, weights: Array | None, train: Array) -> Moments:
+    try:
+        return encoder.moments(sheet.rows(train), None if weights is None else weights[train])
+    except TooLittleData as error:
+        raise TooLittleData(
+            f"In a fold of cv, which trains on {len(train)} of the {len(sheet)} rows: {error} More folds, or shuffled "
+            "ones, may also do."
+        ) from None
 
 
 def _incomplete_tests(sheet: Sheet, weights: Array | None, train: Moments, encoder: Encoder) -> list[Any]:

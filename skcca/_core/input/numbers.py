@@ -97,17 +97,15 @@ def read_numbers(table: Any, where: Callable[[int], str]) -> Array:
     return numbers
 
 
-def check_finite(values: Array, where: Callable[[int], str], *, allow_missing: bool) -> None:
+def check_finite(values: Array, where: Callable[[int], str], cure: str | None = None) -> None:
+    """Missing values are an error if there is a `cure` to name."""
     if values.dtype.kind != "f" or not values.size or np.isfinite([values.min(), values.max()]).all():
         return
     for j, column in enumerate(values.T):
         if np.isinf(column).any():
             raise ValueError(f"{where(j)} contains infinity. Correct or remove those rows.")
-        if not allow_missing and (count := np.isnan(column).sum()):
-            raise ValueError(
-                f"{where(j)} has {count} missing value(s) (NaN). "
-                'Pass missing="drop" to leave incomplete rows out, or missing="em" to use them ("category" for items).'
-            )
+        if cure and (count := np.isnan(column).sum()):
+            raise ValueError(f"{where(j)} has {count} missing value(s) (NaN). {cure}")
 
 
 def read_weights(sample_weight: Any, n_rows: int) -> Array | None:

@@ -179,7 +179,7 @@ def _batch(estimator: Any, X: Any, y: Any, plan: SamplingPlan, splits: Any, batc
                 probed = np.zeros((len(scores), len(probe), scores.shape[2]))
                 probed[:, probe.searchsorted(seen)] = np.nan_to_num(_scores(head, fit, X, y, seen)) if len(seen) else 0
         except (TooLittleData, np.linalg.LinAlgError) as error:
-            outcomes.append(f"One failure: {error}")
+            outcomes.append(f"In a fold that trains on {len(train)} of the {plan.n} rows: {error}")
             continue
         weights = np.where(np.isnan(scores).any(axis=(0, 2)), 0, 1.0 if plan.weights is None else plan.weights[test])
         products = score_products(np.nan_to_num(scores), weights)

@@ -55,7 +55,7 @@ class Resampler:
                 replica = replica or self.fit.refit(self.fit.reader.moments(self.sheet, weights))
                 order, agreement = self._match(replica)
             except (TooLittleData, np.linalg.LinAlgError) as error:
-                cause = f"One failure: {error}"
+                cause = f"In one resample: {error}"
                 continue
             rows.append(flatten(replica.quantities(order, replica.matching_signs(agreement))))
             strengths.append(replica.strengths()[order])

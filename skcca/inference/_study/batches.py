@@ -54,7 +54,7 @@ def batch_rng(seed: int, batch: range) -> np.random.Generator:
 
 
 def report_failures(n_failed: int, count: int, least: int, cause: Any = "") -> None:
-    advice = f"Lower n_components, or look for columns that are nearly constant. {cause}".strip()
+    advice = cause or "Lower n_components, or look for columns that are nearly constant."
     if count - n_failed < least:
         raise ValueError(f"{n_failed} of {count} replicates failed. {advice}")
     if n_failed > _FAILED_SHARE * count:

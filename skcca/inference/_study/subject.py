@@ -39,7 +39,10 @@ class Subject:
             self.fit.reader.usable(sheet) & (True if plan.weights is None else plan.weights > 0)
         )
         if len(rows) < MIN_ROWS:
-            raise ValueError(f"Resampling needs at least {MIN_ROWS} complete rows; got {len(rows)}.")
+            raise ValueError(
+                f"Resampling needs at least {MIN_ROWS} complete rows with a weight; {len(sheet) - len(rows)} of the "
+                f"{len(sheet)} are left out. Choose a `missing` that keeps incomplete rows, or impute them."
+            )
         self.sheet = sheet
         self.plan = plan
         if len(rows) < len(sheet):
