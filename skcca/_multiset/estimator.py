@@ -172,9 +172,7 @@ class GeneralizedCCA(WeightedViewsEstimator):
 
     def transform(self, X: Any) -> Any:
         """All components of the first view, then those of the second, and so on; or with ``output``, the factors."""
-        if self.output == "factors":
-            return self.transform_factors(X)
-        return super().transform(X)
+        return self.transform_factors(X) if self.output == "factors" else self._joined_scores(X)
 
     def transform_factors(self, X: Any) -> Any:
         """The common factor of each stage, with unit variance, of shape (n_samples, n_components).

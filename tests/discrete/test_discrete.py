@@ -132,7 +132,7 @@ def test_lanes_equal_enumeration(widths, signal, monkeypatch):
 
 @pytest.mark.parametrize("tilt", [0.8, 0.97, 1.03, 1.3])
 def test_any_tilt_finds_the_optimum(tilt, monkeypatch):
-    monkeypatch.setattr(search, "roots", partial(branch_and_bound.roots, tilt=tilt))
+    monkeypatch.setattr(search, "root_nodes", partial(branch_and_bound.root_nodes, tilt=tilt))
     for seed in range(5):
         X, y = sets(60, (8, 8), seed, signal=seed / 5)
         fits = [DiscreteCCA(solver=solver, n_solutions=3, n_init=1).fit(X, y) for solver in EXACT[1:]]
@@ -222,8 +222,8 @@ def test_a_tightened_bound_still_covers_the_optimum():
         )
     )
     problem = Problem(sides, maps[0].T @ maps[1])
-    bound = search._tighten(problem, Incumbents(problem, 1), Budget(None), problem.roots[0])
-    assert DiscreteCCA(solver="enumerate").fit(X, y).objective_[0] <= bound + 1e-12 < problem.roots[0]
+    bound = search._tighten(problem, Incumbents(problem, 1), Budget(None), problem.singular_values[0])
+    assert DiscreteCCA(solver="enumerate").fit(X, y).objective_[0] <= bound + 1e-12 < problem.singular_values[0]
 
 
 def opposed(width, strength=1.0):

@@ -43,6 +43,9 @@ class ViewsEstimator(CanonicalEstimator):
 
     def transform(self, X: Any) -> Any:
         """All components of the first view, then those of the second, and so on."""
+        return self._joined_scores(X)
+
+    def _joined_scores(self, X: Any) -> Any:
         return self._map(lambda fitted, sheet: [np.hstack(fitted._scores(sheet))], X)[0]
 
     def transform_views(self, X: Any) -> Any:
