@@ -11,7 +11,14 @@ from .._core.algebra.linalg import reciprocal
 from .._core.algebra.moments import Moments
 from .._core.algebra.pooling import pooled_correlations, score_products
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
-from .._core.estimators.tuned import check_folds, consecutive_folds, model_splits, read_ridges, rows_in_memory
+from .._core.estimators.tuned import (
+    check_folds,
+    consecutive_folds,
+    model_splits,
+    read_ridges,
+    routed_to_splitter,
+    rows_in_memory,
+)
 from .._core.input.folds import fold_moments
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
@@ -101,6 +108,10 @@ class LinearCCACV(LinearModel):
                 total, folds = consecutive_folds(twin, source, groups)
                 twin._select(total, [(train, *_stand_ins(tests[0][0])) for train, tests in folds])
         return self
+
+    def get_metadata_routing(self) -> Any:
+        """As for any estimator, but `groups` is requested if the splitter requests it."""
+        return routed_to_splitter(super().get_metadata_routing(), self.cv)
 
     def _configure(self, headers: list[Any]) -> None:
         super()._configure(headers)

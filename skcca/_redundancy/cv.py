@@ -8,7 +8,14 @@ import numpy as np
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
 from .._core.estimators.attributes import with_attributes
-from .._core.estimators.tuned import check_folds, consecutive_folds, model_splits, read_ridges, rows_in_memory
+from .._core.estimators.tuned import (
+    check_folds,
+    consecutive_folds,
+    model_splits,
+    read_ridges,
+    routed_to_splitter,
+    rows_in_memory,
+)
 from .._core.input.folds import Fold, local_folds
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
@@ -100,6 +107,10 @@ class RedundancyCV(RedundancyRegressor):
             else:
                 twin._select(*consecutive_folds(twin, source, groups))
         return self
+
+    def get_metadata_routing(self) -> Any:
+        """As for any estimator, but `groups` is requested if the splitter requests it."""
+        return routed_to_splitter(super().get_metadata_routing(), self.cv)
 
     def _configure_ridge(self) -> None:
         self.alphas_ = read_ridges(self.alphas, f"alphas must be a list of at least one value; got {self.alphas!r}.")

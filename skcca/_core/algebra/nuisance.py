@@ -27,6 +27,8 @@ class Nuisance:
     """
 
     def __init__(self, n: int, weights: Array | None = None, blocks: Array | None = None) -> None:
+        if weights is not None and (weights == weights[0]).all():
+            weights = None
         self.scale = None if weights is None else np.sqrt(weights / weights.mean())[:, None]
         codes = np.zeros(n, dtype=int) if blocks is None else blocks
         weights = np.ones(n) if weights is None else weights

@@ -8,6 +8,7 @@ from typing import Any, Self, cast
 
 import numpy as np
 from sklearn.model_selection import check_cv
+from sklearn.utils.metadata_routing import get_routing_for_object
 
 from ..alerts import quietly
 from ..algebra.moments import Moments
@@ -79,3 +80,11 @@ class Tuned(Adapter):
         with quietly():
             replica.model._select_locally(sheet, weights, splits)
         return replica
+
+
+def routed_to_splitter(request: Any, cv: Any) -> Any:
+    """A metadata request that asks for groups as the splitter does, unless the user has said otherwise."""
+    if request.fit.requests.get("groups") is None:
+        asked = get_routing_for_object(cv).split.requests.get("groups") if hasattr(cv, "split") else None
+        request.fit.add_request(param="groups", alias=asked or False)
+    return request

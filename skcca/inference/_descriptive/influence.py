@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from sklearn.base import clone
 
 from ..._core.algebra.moments import Moments
 from ..._core.contract.adapter import Adapter
@@ -18,9 +19,9 @@ from ..._core.threads import single_threaded
 from ..._core.types import Array, TooLittleData
 from .._study.batches import run_batches
 from .._study.notes import keeps_notes
-from .._study.pipelines import split_pipeline
+from .._study.pipelines import fit_rows, split_pipeline
 from .._study.sampling import SamplingPlan, read_plan
-from .._study.subject import Subject, fit_rows
+from .._study.subject import Subject
 
 _SHOWN = 10
 
@@ -138,7 +139,7 @@ def _downdated(fit: Adapter, sheet: Sheet, weights: Array | None, total: Moments
 
 
 def _whole(estimator: Any, X: Any, y: Any, plan: SamplingPlan, rows: Array, i: int) -> Adapter:
-    return fit_rows(estimator, X, y, plan, np.delete(np.arange(plan.n), rows[i]))[1]
+    return fit_rows(clone(estimator), X, y, plan, np.delete(np.arange(plan.n), rows[i]))[1]
 
 
 def _batch(refit: Callable[[int], Adapter], count: int, batch: range) -> Array:

@@ -13,9 +13,9 @@ from ..._core.input.selection import select, select_covariates
 from ..._core.tables.table import Result, Table
 from ..._core.types import Array
 from .._study.notes import keeps_notes
-from .._study.pipelines import split_pipeline
+from .._study.pipelines import fit_model, split_pipeline
 from .._study.sampling import read_plan
-from .._study.subject import fit_model, warn_of_lost_weights
+from .._study.subject import check_estimator
 from .._study.terms import read_selections, with_terms
 
 
@@ -84,9 +84,9 @@ def partition_variance(
     0.189
     """
     plan = read_plan(X, y, sample_weight, None, "blocks", blocks=None, clusters=None)
-    warn_of_lost_weights(estimator, plan)
+    check_estimator(estimator, plan)
     head, fit = split_pipeline(clone(estimator))
-    table = as_table(head.fit_transform(X, y), "X")
+    table = as_table(head.fit_transform(X, y, plan), "X")
     covariates = select_covariates(getattr(fit.model, "covariates", None), table)
     chosen = read_selections(sets, "sets", table, covariates)
     if not 2 <= len(chosen) <= 4:

@@ -46,6 +46,10 @@ class PredictionErrorScorer(Stored):
         routing.score.add_request(param="sample_weight", alias=self._request)
         return routing
 
+    def _accept_sample_weight(self) -> bool:
+        """Without metadata routing, a search with several scorers asks this of each."""
+        return True
+
     def __repr__(self) -> str:
         return self.__name__
 

@@ -5,24 +5,22 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from sklearn.base import is_classifier
+from sklearn.base import clone, is_classifier
 
 from ..._core.alerts import all_quietly
 from ..._core.algebra.pooling import flipped, pooled_correlations, score_products
 from ..._core.contract.adapter import Adapter
-from ..._core.input.frames import tables_in
-from ..._core.input.groups import check_beside
-from ..._core.input.pairing import check_indexes
 from ..._core.params import check_count
 from ..._core.tables.labels import component_labels
 from ..._core.tables.table import Result, Table
+from ..._core.threads import single_threaded
 from ..._core.types import DERIVED, Array, TooLittleData
 from .._study.batches import report_failures, run_batches
 from .._study.containers import take_rows
 from .._study.notes import keeps_notes
-from .._study.pipelines import EarlierSteps, split_pipeline
+from .._study.pipelines import EarlierSteps, fit_rows, split_pipeline
 from .._study.sampling import SamplingPlan, read_plan
-from .._study.subject import fit_rows, warn_of_lost_weights
+from .._study.subject import Subject
 from .folds import check_splits_keep_clusters, splits_of
 
 _PROBES = 64  # rows that every fold scores, which is enough to tell a score from its negative
@@ -139,11 +137,10 @@ def shrinkage(
     check_count("n_repeats", n_repeats)
     split_pipeline(estimator)
     plan = read_plan(X, y, sample_weight, groups, "clusters", blocks=blocks, clusters=clusters)
-    warn_of_lost_weights(estimator, plan)
-    check_beside(X, "y", y)
-    check_indexes({f"X[{j}]": table for j, table in enumerate(tables_in(X))})
     splits = splits_of(cv, n_repeats, plan, y, is_classifier(estimator), random_state)
     check_splits_keep_clusters(splits, plan)
+    with single_threaded():
+        Subject(estimator, X, y, plan)  # the fit to all rows gives its warnings, once
     work = partial(_batch, estimator, X, y, plan, splits)
     outcomes = [each for batch in run_batches(work, len(splits), plan.n, n_jobs, progress) for each in batch]
     folds = [each for each in outcomes if not isinstance(each, str)]
@@ -171,7 +168,7 @@ def _batch(estimator: Any, X: Any, y: Any, plan: SamplingPlan, splits: Any, batc
     for i in batch:
         train, test = splits[i]
         try:
-            head, fit = fit_rows(estimator, X, y, plan, train)
+            head, fit = fit_rows(clone(estimator), X, y, plan, train)
             with all_quietly():
                 scores = _scores(head, fit, X, y, test)
                 # A held-out answer that the fit has not seen is an error, which other rows must not add to.

@@ -8,10 +8,12 @@ import numpy as np
 
 from ..._core.input.frames import (
     as_table,
+    columns_of,
     each_table,
     is_dask,
     is_dict_of_tables,
     is_list_of_tables,
+    is_missing,
     subtable,
     tables_in,
 )
@@ -82,3 +84,17 @@ def count_rows(X: Any, y: Any) -> int:
     if n < MIN_ROWS:
         raise ValueError(f"Resampling needs at least {MIN_ROWS} rows; got {n} sample(s).")
     return n
+
+
+def same_values(first: Any, second: Any) -> bool:
+    """Whether two tables, or lists or dicts of them, are equal, with missing values in the same places."""
+    if first is second:
+        return True
+    one, other = (
+        [column.values for table in tables_in(each) for column in columns_of(as_table(table, "X"))]
+        for each in (first, second)
+    )
+    return len(one) == len(other) and all(
+        np.array_equal(known := ~is_missing(a), ~is_missing(b)) and np.array_equal(a[known], b[known])
+        for a, b in zip(one, other)
+    )

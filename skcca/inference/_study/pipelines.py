@@ -3,14 +3,26 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
+from sklearn import get_config
 from sklearn.base import clone
+from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import Pipeline
 from sklearn.utils import get_tags
+from sklearn.utils.metadata_routing import get_routing_for_object
 from sklearn.utils.validation import check_is_fitted
 
-from ..._core.alerts import all_quietly
+from ..._core.alerts import all_quietly, note
+from ..._core.contract.abilities import TunesItself
 from ..._core.contract.adapter import Adapter, adapt
+from ..._core.input.splits import groups_for, restricted_splits
+from ..._core.types import Array, TooLittleData
+from .containers import same_values, take_rows
+from .sampling import SamplingPlan
+
+FROZEN = (
+    "A FrozenEstimator is never fitted again, so no row would be held out or resampled. Pass the estimator itself; or "
+    "to judge this fit on new rows, call its correlate."
+)
 
 
 @dataclass
@@ -20,9 +32,12 @@ class EarlierSteps:
     steps: list[Any]
     found_nothing: bool = False  # whether a selector kept no term; it is then passed over
 
-    def fit_transform(self, X: Any, y: Any) -> Any:
+    def fit_transform(self, X: Any, y: Any, plan: SamplingPlan) -> Any:
         for step in self.steps:
-            selected = step.fit_transform(X, y) if hasattr(step, "fit_transform") else step.fit(X, y).transform(X)
+            if hasattr(step, "fit_transform"):
+                selected = step.fit_transform(X, y, **_requested(step, "fit_transform", plan))
+            else:
+                selected = step.fit(X, y, **_requested(step, "fit", plan)).transform(X)
             if hasattr(step, "global_pvalue_") and not step.selected_:
                 self.found_nothing = True
             else:
@@ -34,17 +49,25 @@ class EarlierSteps:
             X = step.transform(X)
         return X
 
-    def ignores_y(self, X: Any, features: Any) -> bool:
+    def ignores_y(self, X: Any, features: Any, plan: SamplingPlan) -> bool:
         """Whether the steps give the same `features` without y."""
         if any(get_tags(step).target_tags.required for step in self.steps if hasattr(step, "__sklearn_tags__")):
             return False
         try:
             with all_quietly():
-                without = EarlierSteps(clone(self.steps)).fit_transform(X, None)
+                without = EarlierSteps(clone(self.steps)).fit_transform(X, None, plan)
         except (TypeError, ValueError, AttributeError):
             return False
-        first, second = np.asarray(features), np.asarray(without)
-        return first.shape == second.shape and bool(((first == second) | (first != first)).all())
+        return same_values(features, without)
+
+
+def _requested(step: Any, method: str, plan: SamplingPlan) -> dict[str, Array]:
+    """What a step asks to know of the rows. As in scikit-learn, it can ask with metadata routing on alone."""
+    if not get_config()["enable_metadata_routing"]:
+        return {}
+    known = {"sample_weight": plan.weights, "groups": plan.groups, "blocks": plan.blocks, "clusters": plan.clusters}
+    routing = get_routing_for_object(step)
+    return {name: value for name, value in known.items() if value is not None and routing.consumes(method, [name])}
 
 
 def split_pipeline(estimator: Any) -> tuple[EarlierSteps, Adapter]:
@@ -59,3 +82,43 @@ def fitted_adapter(estimator: Any) -> Adapter:
     fit = split_pipeline(estimator)[1]
     check_is_fitted(fit.model)
     return fit
+
+
+def check_refittable(estimator: Any) -> None:
+    """For a function that fits the estimator again."""
+    head, fit = split_pipeline(estimator)
+    if isinstance(fit.model, FrozenEstimator):
+        raise TypeError(FROZEN)
+    for step in head.steps:
+        if isinstance(step, FrozenEstimator):
+            note(
+                f"The frozen {type(step.estimator).__name__} is not refitted. The results hold if it never saw this y."
+            )
+
+
+def fit_model(fit: Adapter, X: Any, y: Any, weights: Array | None, groups: Array | None = None) -> Adapter:
+    """Fit the estimator itself. `groups` is for one that splits the rows."""
+    if isinstance(fit, TunesItself):
+        fit.model.fit(X, y, weights, groups_for(fit.model.cv, groups))
+    else:
+        fit.model.fit(X, y, weights)
+    return fit
+
+
+def restrict_cv(fit: Adapter, rows: Array, n_rows: int) -> None:
+    """Make any splits that list all `n_rows` rows speak of these."""
+    if isinstance(fit, TunesItself):
+        fit.model.cv = restricted_splits(fit.model.cv, rows, n_rows)
+
+
+def fit_rows(estimator: Any, X: Any, y: Any, plan: SamplingPlan, rows: Array) -> tuple[EarlierSteps, Adapter]:
+    """Fit the estimator itself, with any earlier steps, quietly to some of the rows."""
+    head, fit = split_pipeline(estimator)
+    part = plan.of_rows(rows)
+    y = take_rows(y, rows)
+    restrict_cv(fit, rows, plan.n)
+    with all_quietly():
+        features = head.fit_transform(take_rows(X, rows), y, part)
+        if head.found_nothing:
+            raise TooLittleData("The selector kept no term.")
+        return head, fit_model(fit, features, y, part.weights_for(fit), part.groups)

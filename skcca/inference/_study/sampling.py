@@ -55,11 +55,16 @@ class SamplingPlan:
     def n_blocks(self) -> int:
         return int(self.block_codes.max()) + 1
 
+    @cached_property
+    def is_weighted(self) -> bool:
+        """Whether the rows differ in weight."""
+        return self.weights is not None and bool((self.weights != self.weights[0]).any())
+
     def weights_for(self, fit: Adapter) -> Array | None:
         """The rows remain the units, so the weights average 1; but a ridge is measured against their sum."""
         if self.weights is None or fit.is_penalized:
             return self.weights
-        return self.weights / self.weights[self.weights > 0].mean()
+        return self.weights / self.weights[self.weights > 0].mean() if self.is_weighted else None
 
 
 def read_plan(X: Any, y: Any, sample_weight: Any, groups: Any, groups_are: str, **labels: Any) -> SamplingPlan:

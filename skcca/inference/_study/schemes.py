@@ -126,7 +126,7 @@ class GivenPermutations:
 
 def scheme_for(name: str, plan: SamplingPlan) -> Scheme:
     if name == "auto":
-        name = "shuffle" if plan.clusters is None and plan.weights is None else "flip"
+        name = "shuffle" if plan.clusters is None and not plan.is_weighted else "flip"
     return {"shuffle": Shuffles, "flip": Flips, "shift": Shifts}[name](plan)  # type: ignore[return-value]
 
 

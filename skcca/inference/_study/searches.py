@@ -1,13 +1,20 @@
-"""A grid search, or a randomised one, as the estimator of a test."""
+"""A grid search, or a randomised one, as the estimator under study."""
 
-from typing import Any
+import inspect
+from collections.abc import Mapping
+from typing import Any, Self
 
 import numpy as np
-from sklearn import get_config
-from sklearn.base import clone
-from sklearn.pipeline import Pipeline
+from sklearn import config_context, get_config
+from sklearn.base import BaseEstimator, clone
+from sklearn.metrics import get_scorer
+from sklearn.utils import Tags, get_tags
 
-from ..._core.input.splits import groups_for
+from ..._core.alerts import warn
+from ..._core.input.splits import groups_for, restricted_splits
+from ..._core.types import Array, TooLittleData
+from .containers import take_rows
+from .pipelines import fit_rows, split_pipeline
 from .sampling import SamplingPlan
 
 
@@ -17,34 +24,96 @@ def is_search(estimator: Any) -> bool:
     )
 
 
-def best_candidate(search: Any, X: Any, y: Any, plan: SamplingPlan) -> Any:
-    """The estimator that the search chooses, not yet fitted."""
-    found = _run(search, X, y, plan)
-    if not np.isfinite(getattr(found, "best_score_", np.nan)):
-        raise ValueError(
-            "The search has no finite best_score_ to test. Give it one scorer, or name one in refit, and folds large "
-            "enough to be scored."
-        )
+def best_candidate(search: Any, X: Any, y: Any, plan: SamplingPlan, rows: Array | None = None) -> Any:
+    """The estimator that the search chooses on these rows, or on all; not yet fitted."""
+    found = _run(search, X, y, plan, rows)
     return clone(clone(search.estimator).set_params(**found.best_params_))
 
 
 def best_score(search: Any, X: Any, y: Any, plan: SamplingPlan) -> float:
-    return float(_run(search, X, y, plan).best_score_)
+    return float(_run(search, X, y, plan, None).best_score_)
 
 
-def _run(search: Any, X: Any, y: Any, plan: SamplingPlan) -> Any:
-    search = clone(search)
-    options = {}
-    if search.refit is True:
-        search.set_params(refit=False)  # the best score is all that is used
-    if (groups := groups_for(search.cv, plan.groups)) is not None:
-        options["groups"] = groups
-    if plan.weights is not None:
-        options[_weight_parameter(search.estimator)] = plan.weights
-    return search.fit(X, y, **options)
+def _run(search: Any, X: Any, y: Any, plan: SamplingPlan, rows: Array | None) -> Any:
+    """The search splits the rows' positions, so that weights and groups follow them to every step and the scorer."""
+    rows = np.arange(plan.n) if rows is None else rows
+    candidate = _OnRows(search.estimator, X, y, plan, _scorer_of(search, plan))
+    settings = {"estimator": candidate, "scoring": None, "cv": restricted_splits(search.cv, rows, plan.n)}
+    search = clone(search).set_params(refit=False, **settings)
+    groups = groups_for(search.cv, plan.of_rows(rows).groups)
+    try:
+        with config_context(enable_metadata_routing=False):
+            search.fit(rows[:, None], take_rows(y, rows), **({} if groups is None else {"groups": groups}))
+    except ValueError as error:
+        for failure in candidate.failures:  # every fit failed; the last says why, without a page of tracebacks
+            kind = TooLittleData if isinstance(failure, TooLittleData) else ValueError
+            raise kind(f"In a fold of the search: {failure}") from error
+        raise
+    if not np.isfinite(search.best_score_):
+        raise TooLittleData("The search has no finite best_score_. Give it folds large enough to be fitted and scored.")
+    return search
 
 
-def _weight_parameter(estimator: Any) -> str:
-    if isinstance(estimator, Pipeline) and not get_config()["enable_metadata_routing"]:
-        return f"{estimator.steps[-1][0]}__{_weight_parameter(estimator.steps[-1][1])}"
-    return "sample_weight"
+def _scorer_of(search: Any, plan: SamplingPlan) -> Any:
+    """The one that chooses, or None for the estimator's own `score`."""
+    scoring = search.scoring
+    if callable(search.refit) or (isinstance(scoring, Mapping | list | tuple | set) and not search.refit):
+        raise ValueError("The search has no finite best_score_ to go by. Give it one scorer, or name one in refit.")
+    if isinstance(scoring, Mapping | list | tuple | set):
+        scoring = scoring[search.refit] if isinstance(scoring, Mapping) else search.refit
+    scorer = None if scoring is None else get_scorer(scoring)
+    if plan.is_weighted and scorer is not None and not _takes_weights(scorer):
+        warn("The search's scorer takes no sample_weight, so it judges unweighted rows. Give it that parameter.")
+    return scorer
+
+
+def _takes_weights(scorer: Any) -> bool:
+    return "sample_weight" in inspect.signature(scorer).parameters
+
+
+class _OnRows(BaseEstimator):
+    """A candidate whose X holds positions in the user's tables. Its parameters are the candidate's."""
+
+    def __init__(self, estimator: Any, X: Any, y: Any, plan: SamplingPlan, scorer: Any) -> None:
+        self.estimator = estimator
+        self.X = X
+        self.y = y
+        self.plan = plan
+        self.scorer = scorer
+        self.config = get_config()
+        self.failures: list[Exception] = []  # shared among the clones
+
+    def __sklearn_clone__(self) -> Self:
+        twin = object.__new__(type(self))
+        twin.__dict__ = {**vars(self), "estimator": clone(self.estimator)}
+        return twin
+
+    def __sklearn_tags__(self) -> Tags:
+        return get_tags(self.estimator)
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        return self.estimator.get_params(deep)
+
+    def set_params(self, **params: Any) -> Self:
+        self.estimator.set_params(**params)
+        return self
+
+    def fit(self, positions: Array, y: Any = None) -> Self:
+        try:
+            with config_context(**self.config):
+                fit_rows(self.estimator, self.X, self.y, self.plan, positions[:, 0])
+        except Exception as error:
+            self.failures[:] = [error]
+            raise
+        return self
+
+    def score(self, positions: Array, y: Any = None) -> float:
+        rows = positions[:, 0]
+        X, y = take_rows(self.X, rows), take_rows(self.y, rows)
+        weights = self.plan.of_rows(rows).weights if self.plan.is_weighted else None
+        if self.scorer is None:
+            head, fit = split_pipeline(self.estimator)
+            return fit.model.score(head.transform(X), y, weights)
+        if weights is None or not _takes_weights(self.scorer):
+            return self.scorer(self.estimator, X, y)
+        return self.scorer(self.estimator, X, y, sample_weight=weights)

@@ -4,15 +4,13 @@ from typing import Any
 
 import numpy as np
 from sklearn.base import clone
+from sklearn.frozen import FrozenEstimator
 
 from ..._core.alerts import all_quietly, warn
-from ..._core.contract.abilities import TunesItself
-from ..._core.contract.adapter import Adapter
 from ..._core.input.frames import as_table
-from ..._core.input.splits import groups_for, restricted_splits
-from ..._core.types import Array, TooLittleData
+from ..._core.input.splits import restricted_splits
 from .containers import MIN_ROWS, take_rows
-from .pipelines import EarlierSteps, split_pipeline
+from .pipelines import FROZEN, check_refittable, fit_model, restrict_cv, split_pipeline
 from .sampling import SamplingPlan
 from .searches import best_candidate, best_score, is_search
 
@@ -21,18 +19,18 @@ class Subject:
     """A fresh fit to all rows, and the rows that count as the final estimator reads them."""
 
     def __init__(self, estimator: Any, X: Any, y: Any, plan: SamplingPlan) -> None:
-        warn_of_lost_weights(estimator, plan)
+        check_estimator(estimator, plan)
         self.estimator = clone(estimator)
         self.is_search = is_search(estimator)
         head, self.fit = split_pipeline(best_candidate(estimator, X, y, plan) if self.is_search else self.estimator)
-        features = head.fit_transform(X, y)
+        features = head.fit_transform(X, y, plan)
         sheet = fit_model(self.fit, features, y, plan.weights_for(self.fit), plan.groups).reader.read(features, y)
         self.header = (
             take_rows(as_table(features, "X"), np.arange(0)) if "y" in self.fit.reader.columns.tables else None
         )
         self.has_head = bool(head.steps)
         # Whether a resample must go through every step again.
-        self.refits_all = self.is_search or (self.has_head and y is not None and not head.ignores_y(X, features))
+        self.refits_all = self.is_search or (self.has_head and y is not None and not head.ignores_y(X, features, plan))
         self.X: Any = X if self.refits_all else None  # otherwise workers need the sheet alone
         self.y: Any = y if self.refits_all else None
         self.rows = rows = np.flatnonzero(
@@ -62,44 +60,20 @@ class Subject:
             if self.is_search:
                 return best_score(self.estimator, X, y, self.plan)
             head, fit = split_pipeline(clone(self.estimator))
-            features = head.fit_transform(X, y)
+            features = head.fit_transform(X, y, self.plan)
             return (
                 0.0 if head.found_nothing else fit_model(fit, features, y, self.weights, self.plan.groups).statistic()
             )
 
 
-def fit_model(fit: Adapter, X: Any, y: Any, weights: Array | None, groups: Array | None = None) -> Adapter:
-    """Fit the estimator itself. `groups` is for one that splits the rows."""
-    if isinstance(fit, TunesItself):
-        fit.model.fit(X, y, weights, groups_for(fit.model.cv, groups))
-    else:
-        fit.model.fit(X, y, weights)
-    return fit
-
-
-def restrict_cv(fit: Adapter, rows: Array, n_rows: int) -> None:
-    """Make any splits that list all `n_rows` rows speak of these."""
-    if isinstance(fit, TunesItself):
-        fit.model.cv = restricted_splits(fit.model.cv, rows, n_rows)
-
-
-def warn_of_lost_weights(estimator: Any, plan: SamplingPlan) -> None:
+def check_estimator(estimator: Any, plan: SamplingPlan) -> None:
+    """That it can be fitted again, as it was fitted before."""
+    if isinstance(estimator, FrozenEstimator):
+        raise TypeError(FROZEN)
     fitted = getattr(estimator, "best_estimator_", estimator.estimator) if is_search(estimator) else estimator
+    check_refittable(fitted)
     if split_pipeline(fitted)[1].reader.was_weighted and plan.weights is None:
         warn(
             "The estimator was fitted with weights, but a fit does not keep them, so these results are unweighted. "
             "Pass sample_weight here too."
         )
-
-
-def fit_rows(estimator: Any, X: Any, y: Any, plan: SamplingPlan, rows: Array) -> tuple[EarlierSteps, Adapter]:
-    """A quiet fit of the whole Pipeline to some of the rows."""
-    head, fit = split_pipeline(clone(estimator))
-    part = plan.of_rows(rows)
-    y = take_rows(y, rows)
-    restrict_cv(fit, rows, plan.n)
-    with all_quietly():
-        features = head.fit_transform(take_rows(X, rows), y)
-        if head.found_nothing:
-            raise TooLittleData("The selector kept no term.")
-        return head, fit_model(fit, features, y, part.weights_for(fit), part.groups)

@@ -30,7 +30,7 @@ def rows_to_test(subject: Subject, scheme: Scheme, *, has_covariates: bool) -> R
     """Permutations within blocks are exact, unless covariates would carry the blocks' means into the residuals."""
     plan = subject.plan
     blocks = scheme.blocks if has_covariates or scheme.name == "flip" else None
-    exchangeable = scheme.name == "shuffle" and plan.groups is None and plan.weights is None
+    exchangeable = scheme.name == "shuffle" and plan.groups is None and not plan.is_weighted
     return RowsUnderTest(subject.sheet, subject.weights, blocks, exchangeable, has_covariates)
 
 
