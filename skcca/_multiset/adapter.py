@@ -8,6 +8,7 @@ from .._core.estimators.adapter import ViewsAdapter
 from .._core.tables.labels import component_labels
 from .._core.types import Array
 from .criteria import strength
+from .held_out import held_out_strength, orientation
 from .null import StackedNull
 from .stage import Iteration
 
@@ -16,8 +17,15 @@ class MultisetAdapter(ViewsAdapter):
     statistic_name = "criterion, from 0 to 1"
     first_component = FIRST_ALONE
 
-    def held_out_strengths(self, correlations: Array) -> Array:
-        return strength(self.model._criterion_, correlations, self.model._links_)
+    def strengths(self) -> Array:
+        return strength(self.model._criterion_, self.model.correlations_, self.model._links_)
+
+    def orientation(self) -> Array:
+        return orientation(self.model._criterion_, self.model.correlations_)
+
+    def held_out_strengths(self, oriented: Array) -> Array:
+        fitted = self.model.correlations_[: oriented.shape[-3]]
+        return held_out_strength(self.model._criterion_, oriented, fitted, self.model._links_)
 
     def null_model(self, reduced: ReducedModel, statistic: str | None) -> NullModel | None:
         model = self.model

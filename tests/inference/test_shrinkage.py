@@ -6,8 +6,8 @@ from sklearn.model_selection import KFold, LeaveOneOut
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from skcca import LinearCCA
-from skcca.inference import shrinkage
+from skcca import GeneralizedCCA, LinearCCA
+from skcca.inference import permutation_test, shrinkage
 from skcca.inference._held_out.folds import RandomFolds
 from skcca.inference._study.sampling import SamplingPlan
 from tests.helpers import correlation, each_estimator, frames, sets
@@ -79,3 +79,17 @@ def test_folds_share_out_blocks_and_a_splitter_must_keep_clusters():
         shrinkage(LinearCCA(), *sets(), cv=KFold(2), clusters=rows % 10)
     with pytest.raises(ValueError, match="ignore the blocks"):
         shrinkage(LinearCCA(), *sets(), cv=KFold(2), blocks=rows % 10)
+
+
+@pytest.mark.parametrize("criterion", ["maxvar", "minvar", "sumcor", "ssqcor", "genvar"])
+def test_held_out_views_keep_the_signs_of_the_fit(criterion):
+    model, rng = GeneralizedCCA(criterion=criterion, n_init=0, tol=1e-4), np.random.default_rng(0)
+    related = sets(widths=(3, 3, 2))
+    related[1][:, 0] -= related[2][:, 0]
+    assert_allclose(model.fit(related).score(related), permutation_test(model, related, n_resamples=1).statistic, 1e-4)
+    found = []
+    for seed in range(25):
+        views = list(rng.normal(size=(3, 60, 3)))
+        result = shrinkage(model, views, cv=5, random_state=seed)
+        found.append([result.test[0], result.pooled[0], model.fit(views).score(list(rng.normal(size=(3, 12, 3))))])
+    assert (np.abs(np.mean(found, axis=0)) < 3 * np.std(found, axis=0) / 5).all()

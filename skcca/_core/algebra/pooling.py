@@ -12,12 +12,6 @@ def score_products(scores: Array, weights: Array | None) -> Array:
     return (rows if weights is None else rows * weights) @ rows.mT
 
 
-def flipped(products: Array, signs: Array) -> Array:
-    """The products of the scores times signs of shape (sets, components)."""
-    signs = np.vstack([signs, np.ones(signs.shape[1])]).T
-    return products * signs[:, :, None] * signs[:, None]
-
-
 def pooled_correlations(products: Array) -> Array:
     """Of shape (..., sets, sets); 0 for a constant score."""
     sums, total = products[..., :-1, -1:], products[..., -1:, -1:]

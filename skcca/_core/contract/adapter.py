@@ -61,9 +61,13 @@ class Adapter:
         """One number for each component, higher for a stronger relation."""
         return self.model.correlations_
 
-    def held_out_strengths(self, correlations: Array) -> Array:
-        """The same from the correlations of the sets' scores on other rows, of shape (components, sets, sets)."""
-        return correlations[:, 0, 1]
+    def orientation(self) -> Array:
+        """What multiplies the correlations of the sets' scores on other rows, of shape (components, sets, sets)."""
+        return np.ones((self.model.n_components_, *[len(self.reader.columns.sets)] * 2))
+
+    def held_out_strengths(self, oriented: Array) -> Array:
+        """`strengths` on other rows, from those products: by default, their mean over the pairs of sets."""
+        return oriented[..., *np.triu_indices(oriented.shape[-1], 1)].mean(axis=-1)
 
     def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
         """What the bootstrap follows, with the components reordered and flipped (sets by components)."""

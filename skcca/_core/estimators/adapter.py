@@ -30,9 +30,6 @@ class ViewsAdapter(Adapter):
     def strengths(self) -> Array:
         return self.held_out_strengths(self.model.correlations_)
 
-    def held_out_strengths(self, correlations: Array) -> Array:
-        return correlations[:, *np.triu_indices(correlations.shape[1], 1)].mean(axis=1)
-
     def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
         model = self.model
         components = component_labels(len(order))

@@ -71,8 +71,9 @@ class ViewsEstimator(CanonicalEstimator):
         return correlation_matrices(np.hsplit(root, len(self._views)))
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
-        """The mean criterion on the given rows, rescaled so that unrelated views give 0 and identical ones 1."""
-        return float(self._adapter(self).held_out_strengths(self.correlate(X, None, sample_weight)).mean())
+        """The mean criterion on the given rows, with the fit's signs: unrelated views give 0 and identical ones 1."""
+        fit = self._adapter(self)
+        return float(fit.held_out_strengths(fit.orientation() * self.correlate(X, None, sample_weight)).mean())
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """Names such as ``view0_0``: the view, then the component."""

@@ -1,29 +1,22 @@
 """How far correlations fall on rows that the fit has not seen (Rim, 1972, equation 8)."""
 
 from dataclasses import dataclass
-from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from sklearn.base import clone, is_classifier
+from sklearn.base import is_classifier
 
-from ..._core.alerts import all_quietly
-from ..._core.algebra.pooling import flipped, pooled_correlations, score_products
-from ..._core.contract.adapter import Adapter
 from ..._core.params import check_count
 from ..._core.tables.labels import component_labels
 from ..._core.tables.table import Result, Table
 from ..._core.threads import single_threaded
-from ..._core.types import DERIVED, Array, TooLittleData
-from .._study.batches import report_failures, run_batches
-from .._study.containers import take_rows
+from ..._core.types import DERIVED, Array
 from .._study.notes import keeps_notes
-from .._study.pipelines import EarlierSteps, fit_rows, split_pipeline
-from .._study.sampling import SamplingPlan, read_plan
+from .._study.pipelines import split_pipeline
+from .._study.sampling import read_plan
 from .._study.subject import Subject
+from .cross_validation import cross_validate
 from .folds import check_splits_keep_clusters, splits_of
-
-_PROBES = 64  # rows that every fold scores, which is enough to tell a score from its negative
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -141,61 +134,8 @@ def shrinkage(
     check_splits_keep_clusters(splits, plan)
     with single_threaded():
         Subject(estimator, X, y, plan)  # the fit to all rows gives its warnings, once
-    work = partial(_batch, estimator, X, y, plan, splits)
-    outcomes = [each for batch in run_batches(work, len(splits), plan.n, n_jobs, progress) for each in batch]
-    folds = [each for each in outcomes if not isinstance(each, str)]
-    cause = next((each for each in outcomes if isinstance(each, str)), "")
-    report_failures(len(splits) - len(folds), len(splits), 1, cause)
-    count = min(len(fold.train) for fold in folds)
-    train, split_test = (np.array([getattr(fold, name)[:count] for fold in folds]) for name in ("train", "test"))
-    pooled = _pooled(folds, count)
+    held_out = cross_validate(estimator, X, y, plan, splits, n_jobs, progress)
+    train, split_test, pooled = held_out.split_train, held_out.split_test, held_out.pooled
     test = pooled if np.isnan(split_test).any() else split_test.mean(axis=0)
-    n_failed = len(splits) - len(folds)
+    n_failed = len(splits) - len(train)
     return ShrinkageResult(train.mean(axis=0), test, train.mean(axis=0) - test, train, split_test, n_failed, pooled)
-
-
-class _Fold(NamedTuple):
-    train: Array
-    test: Array
-    products: Array  # of the held-out scores
-    probe: Array  # the scores of some rows that every fold scores, by which their signs are matched
-    fit: Adapter | None
-
-
-def _batch(estimator: Any, X: Any, y: Any, plan: SamplingPlan, splits: Any, batch: range) -> list[_Fold | str]:
-    outcomes: list[_Fold | str] = []
-    probe = np.unique(np.linspace(0, plan.n - 1, _PROBES).astype(int))
-    for i in batch:
-        train, test = splits[i]
-        try:
-            head, fit = fit_rows(clone(estimator), X, y, plan, train)
-            with all_quietly():
-                scores = _scores(head, fit, X, y, test)
-                # A held-out answer that the fit has not seen is an error, which other rows must not add to.
-                seen = np.intersect1d(probe, np.concatenate([train, test]))
-                probed = np.zeros((len(scores), len(probe), scores.shape[2]))
-                probed[:, probe.searchsorted(seen)] = np.nan_to_num(_scores(head, fit, X, y, seen)) if len(seen) else 0
-        except (TooLittleData, np.linalg.LinAlgError) as error:
-            outcomes.append(f"In a fold that trains on {len(train)} of the {plan.n} rows: {error}")
-            continue
-        weights = np.where(np.isnan(scores).any(axis=(0, 2)), 0, 1.0 if plan.weights is None else plan.weights[test])
-        products = score_products(np.nan_to_num(scores), weights)
-        held_out = fit.held_out_strengths(pooled_correlations(products))
-        held_out = held_out if np.count_nonzero(weights) > 2 else np.full(len(held_out), np.nan)
-        keeps_fit = not any(isinstance(each, _Fold) for each in outcomes)
-        outcomes.append(_Fold(fit.strengths(), held_out, products, probed, fit if keeps_fit else None))
-    return outcomes
-
-
-def _scores(head: EarlierSteps, fit: Adapter, X: Any, y: Any, rows: Array) -> Array:
-    return np.array(fit.reader.scores(fit.reader.read(head.transform(take_rows(X, rows)), take_rows(y, rows))))
-
-
-def _pooled(folds: list[_Fold], count: int) -> Array:
-    fit = next(fold.fit for fold in folds if fold.fit)
-    reference = folds[0].probe[:, :, :count]
-    products = []
-    for fold in folds:
-        agreement = np.einsum("srk,srk->sk", reference, fold.probe[:, :, :count])
-        products.append(flipped(fold.products[:count], fit.matching_signs(agreement)))
-    return fit.held_out_strengths(pooled_correlations(np.sum(products, axis=0)))
