@@ -6,7 +6,8 @@ from ._descriptive.partition import VariancePartition, partition_variance
 from ._descriptive.sensitivity import SensitivityResult, sensitivity
 from ._held_out.scorer import prediction_error_scorer
 from ._held_out.shrinkage import ShrinkageResult, shrinkage
-from ._intervals.bootstrap import BootstrapEstimate, BootstrapResult, bootstrap
+from ._intervals.bootstrap import bootstrap
+from ._intervals.results import BootstrapEstimate, BootstrapResult
 from ._tests.normal_theory import canonical_tests
 from ._tests.permutation import PermutationResult, permutation_test
 from ._tests.terms import TermTests, term_tests

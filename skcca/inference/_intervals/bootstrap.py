@@ -1,8 +1,5 @@
 """The bootstrap."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import product
 from tempfile import SpooledTemporaryFile
 from typing import Any
 
@@ -11,9 +8,7 @@ import numpy as np
 from ..._core.contract.abilities import InvertsTest, Selects
 from ..._core.contract.adapter import Quantity
 from ..._core.params import check_choice, check_count, check_number, seed_from
-from ..._core.tables.table import Result, Summary, Table, Tabular, component_table
 from ..._core.threads import single_threaded
-from ..._core.types import DERIVED, Array
 from .._study.assumptions import check_independence
 from .._study.batches import report_failures, run_batches
 from .._study.notes import keeps_notes
@@ -25,120 +20,7 @@ from .inversion import Inversion
 from .limits import Interval, ReplicateSummary, calibrated_interval, expanded_tail, heavy_tail, percentile_interval
 from .replicates import Replicates
 from .resampler import Batch, Resampler, flatten
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class BootstrapEstimate(Tabular):
-    """One fitted quantity and its uncertainty. Every array has the shape of the estimator's attribute.
-
-    Attributes
-    ----------
-    estimate : ndarray
-        From the fit to all rows.
-    bias, standard_error : ndarray
-        The mean of the replicates less the estimate, and their standard deviation.
-    low, high : ndarray
-        The interval.
-    corrected : ndarray
-        The estimate without its bias.
-    sign_crossing : ndarray
-        The share of replicates that lack the estimate's sign: the one-sided test of Takane and Jung (2008).
-    name : str
-        The quantity.
-    labels : list of list of str
-        The labels along each axis.
-    """
-
-    estimate: Array
-    bias: Array
-    standard_error: Array
-    low: Array
-    high: Array
-    sign_crossing: Array
-    name: str
-    labels: Sequence[Sequence[str]]
-    corrected: Array = DERIVED
-
-    def __post_init__(self) -> None:
-        if self.corrected is DERIVED:
-            object.__setattr__(self, "corrected", self.estimate - self.bias)
-
-    @classmethod
-    def _from_format_1(cls, state: dict[str, Any]) -> None:
-        state["corrected"] = state["estimate"] - state["bias"]
-
-    def _table(self) -> Table:
-        columns = {name: values.ravel() for name, values in vars(self).items() if isinstance(values, np.ndarray)}
-        return Table(self.name, [", ".join(each) for each in product(*self.labels)], columns)
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class BootstrapResult(Result, Mapping[str, BootstrapEstimate]):
-    """The outcome of :func:`bootstrap`: a mapping from names such as "x_loadings" to :class:`BootstrapEstimate`.
-
-    Attributes
-    ----------
-    n_resamples, n_failed : int
-        The replicates drawn, and those of them that could not be fitted and are left out.
-    confidence_level : float
-        Of the intervals.
-    selection_frequency : ndarray or None
-        How often each variable, X's and then y's, is used: of shape (n_variables,) for a stepwise fit, and
-        (n_variables, n_components) for a discrete one.
-    method : str
-        "calibrated" or "percentile".
-    notes : tuple of str
-        What a reader should know of this result, its warnings included.
-    """
-
-    _estimates: Mapping[str, BootstrapEstimate]
-    n_resamples: int
-    n_failed: int
-    confidence_level: float
-    selection_frequency: Array | None
-    _variables: Sequence[str]
-    method: str = "percentile"
-    notes: tuple[str, ...] = ()
-
-    @classmethod
-    def _from_format_1(cls, state: dict[str, Any]) -> None:
-        state["method"] = "percentile"
-
-    def __getitem__(self, name: str) -> BootstrapEstimate:
-        if name not in self._estimates:
-            raise KeyError(f"There is no quantity {name!r}. The quantities are: {', '.join(self._estimates)}.")
-        return self._estimates[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._estimates)
-
-    def __len__(self) -> int:
-        return len(self._estimates)
-
-    def summary(self) -> Summary:
-        """A table for every quantity. Printing the result shows its main one alone."""
-        return self._table()
-
-    def _display(self) -> Summary:
-        whole = self._table()
-        main = "explained_variance" if "explained_variance" in whole else next(iter(whole))
-        table = whole[main]
-        others = ", ".join(name for name in whole if name != main)
-        shown = {name: table.columns[name] for name in ("estimate", "corrected", "standard_error", "low", "high")}
-        return Summary(whole.title, {main: Table(main, table.index, shown, f"summary() also has: {others}.")})
-
-    def _table(self) -> Summary:
-        tables = {name: estimate._table() for name, estimate in self.items()}
-        if (frequency := self.selection_frequency) is not None:
-            tables["selection_frequency"] = (
-                component_table("selection_frequency", self._variables, frequency)
-                if frequency.ndim == 2
-                else Table("selection_frequency", self._variables, {"frequency": frequency})
-            )
-        counts = f"{self.n_resamples} replicates, {self.n_failed} failed"
-        return Summary(
-            f"Bootstrap of {counts}; {100 * self.confidence_level:g}% {self.method} intervals", tables, self.notes
-        )
+from .results import BootstrapEstimate, BootstrapResult
 
 
 @keeps_notes
