@@ -13,7 +13,7 @@ from .._linear.solver import canonical_pairs
 
 class DiscreteAdapter(PairedAdapter):
     correlation_kind = "signed strength"
-    weight_kind = "plain"
+    weight_kind = "constrained"
     first_component: ClassVar[Mapping[str, Any]] = {"n_components": 1, "n_solutions": 1}
 
     def matching_signs(self, agreement: Array) -> Array:

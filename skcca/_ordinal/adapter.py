@@ -47,9 +47,14 @@ class OrdinalAdapter(PairedAdapter):
     def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
         quantities = super().quantities(order, signs)
         model = self.model
-        for side, labels in zip("xy", model._category_labels()):
+        for j, (side, labels) in enumerate(zip("xy", model._category_labels())):
             scores = np.vstack(getattr(model, f"{side}_category_scores_"))[:, order] * signs[0]
-            quantities[f"{side}_category_scores"] = Quantity(scores, [labels, component_labels(len(order))])
+            quantities[f"{side}_category_scores"] = Quantity(
+                scores,
+                [labels, component_labels(len(order))],
+                "constrained",
+                absent=np.concatenate(model._by_set(model._unseen_categories())[j])[:, None],
+            )
         return quantities
 
     def items(self) -> list[Item]:

@@ -53,6 +53,11 @@ def _declares_categories(estimator: "OrdinalCCA") -> bool:
     return True
 
 
+def _of_listed(values: Array, listed: Array) -> Array:
+    """The rows of an item's categories, and of those free answers that are shown."""
+    return values[np.concatenate([np.ones(len(values) - len(listed), dtype=bool), listed])]
+
+
 @with_attributes(TWO_SETS, EVERY_FIT)
 class OrdinalCCA(PairedEstimator):
     """Canonical correlation that scores the categories of each item, and keeps their order.
@@ -288,6 +293,7 @@ class OrdinalCCA(PairedEstimator):
         self._covariate_mean_ = moments.mean[steps.width :]
         unit = reciprocal(moments.sd[steps.width :, None])
         self._adjustments_ = [unit * covariates.coefficients(own.root @ w) for w in weights if len(unit)]
+        self._unseen_ = [steps.unseen(own, item) for item in range(len(self._scales_))]
         self._list_categories([own.mean[columns] > 0 for columns in steps.free_of])
         warn_of_unused_answers(self._scales_, self._listed_)
 
@@ -307,10 +313,7 @@ class OrdinalCCA(PairedEstimator):
         """`listed` says which of each item's free answers are shown: those that somebody gave."""
         self._listed_ = listed
         categories = [listed_categories(scale, each) for scale, each in zip(self._scales_, listed)]
-        scores = [
-            values[np.concatenate([np.ones(len(values) - len(each), dtype=bool), each])]
-            for values, each in zip(self._item_scores_, listed)
-        ]
+        scores = list(map(_of_listed, self._item_scores_, listed))
         self.x_categories_, self.y_categories_ = self._by_set(categories)
         self.x_category_scores_, self.y_category_scores_ = self._by_set(scores)
 
@@ -348,6 +351,15 @@ class OrdinalCCA(PairedEstimator):
             state["n_starts_"] = None
             state["n_starts_at_best_"] = None
             state["_listed_"] = [np.zeros(0, dtype=bool)] * len(state["_scales_"])
+
+    @classmethod
+    def _from_format_2(cls, state: dict[str, Any]) -> None:
+        super()._from_format_2(state)
+        if "n_components_" in state:
+            state["_unseen_"] = [np.zeros(len(each), dtype=bool) for each in state["_item_scores_"]]
+
+    def _unseen_categories(self) -> list[Array]:
+        return list(map(_of_listed, self._unseen_, self._listed_))
 
     def _category_scores(self) -> list[Array]:
         return self.x_category_scores_ + self.y_category_scores_

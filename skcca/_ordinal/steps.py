@@ -60,6 +60,12 @@ class Steps:
         shares = above[:-1] - above[1:]
         return np.where(shares > 1e-13, shares, 0)
 
+    def unseen(self, moments: Moments, item: int) -> Array:
+        """The categories and free answers of whose scores the rows say nothing. The first one's is 0 by convention."""
+        ordered = (self.shares(moments, item) == 0) & (self.scales[item]["level"] != "numeric")
+        ordered[0] = False
+        return np.concatenate([ordered, moments.mean[self.free_of[item]] == 0])
+
     def category_scores(self, moments: Moments, item: int, weights: Array) -> tuple[Array, Array]:
         """An item's scores (categories and free answers, k) and their mean, from raw weights on all the columns."""
         scale = self.scales[item]

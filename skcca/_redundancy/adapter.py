@@ -30,12 +30,13 @@ class RedundancyAdapter(PairedAdapter):
 
     def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
         model = self.model
+        components = [component_labels(len(order))]
+        coef_axes = [model.y_names_, self.reader.columns.labels(self.reader.columns.places[0])]
+        is_constant = ~model.coef_.any(axis=0) | ~model.coef_.any(axis=1, keepdims=True)
         return {
             **super().quantities(order, signs),
-            "explained_variance": Quantity(
-                model.explained_variance_[order], [component_labels(len(order))], "variance"
-            ),
-            "coef": Quantity(model.coef_, [model.y_names_, self.reader.columns.labels(self.reader.columns.places[0])]),
+            "explained_variance": Quantity(model.explained_variance_[order], components, "variance", True),
+            "coef": Quantity(model.coef_, coef_axes, absent=is_constant),
             "intercept": Quantity(model.intercept_, [model.y_names_]),
         }
 

@@ -11,7 +11,7 @@ from .._core.types import Array
 
 
 class StepwiseAdapter(PairedAdapter):
-    weight_kind = "plain"  # many are exactly 0
+    weight_kind = "constrained"  # many are exactly 0
 
     def refit(self, moments: Moments) -> Self:
         """A resample may leave too few variables for a later component. That is a result, and counts as zeros."""
@@ -21,6 +21,7 @@ class StepwiseAdapter(PairedAdapter):
         for side, name in product("xy", ("weights", "raw_weights", "loadings", "cross_loadings")):
             setattr(model, f"{side}_{name}_", np.pad(getattr(model, f"{side}_{name}_"), ((0, 0), (0, lacking))))
         model.correlations_ = np.pad(model.correlations_, (0, lacking))
+        model._adjustments_ = [np.pad(each, ((0, 0), (0, lacking))) for each in model._adjustments_]
         model.n_components_ += lacking
         return replica
 

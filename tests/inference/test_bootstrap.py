@@ -1,11 +1,14 @@
 import pickle
+import re
 import tracemalloc
 from itertools import permutations
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
+from sklearn.datasets import load_diabetes
 from sklearn.model_selection import GroupKFold
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -130,3 +133,48 @@ def test_bad_requests():
         bootstrap(LinearCCA(), X, y, groups=np.ones(120))
     with pytest.raises(ValueError, match="confidence_level"):
         bootstrap(LinearCCA(), X, y, confidence_level=95)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_replicate_without_a_level_says_nothing_of_it():
+    X, y = (pd.DataFrame(each).add_prefix(name) for each, name in zip(sets(60, (2, 2), signal=0), "xy"))
+    X["kind"] = pd.Categorical(["rare"] * 2 + ["a", "b"] * 29)
+    y.iloc[:2] += 5
+    result = bootstrap(RidgeRedundancy(alpha=0), X, y, n_resamples=200, random_state=0)
+    coef = result["coef"]
+    assert (coef.low[:, -1] > 2).all()
+    assert_allclose(coef.n_absent[:, -1] / 200, (58 / 60) ** 60, atol=0.06)
+    assert not coef.n_absent[:, :-1].any()
+    assert result["x_loadings"].low[-1, 0] > 0.5
+    assert f"{coef.n_absent.max()} of 200 replicates have no row that tells of 'kind=rare'" in " ".join(result.notes)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("model", [LinearCCA(), RidgeRedundancy(alpha=0), DiscreteCCA(2)], ids=name_of)
+def test_corrected_values_are_in_order_and_never_above_the_estimate(model):
+    name = "explained_variance" if isinstance(model, RidgeRedundancy) else "correlations"
+    for seed in range(4):
+        data = make_canonical(80, (5, 4), correlations=(0.45, 0.45), random_state=seed)
+        result = bootstrap(model, *data, n_resamples=40, random_state=seed)
+        found = result[name]
+        assert (found.corrected <= found.estimate).all() and (np.diff(found.corrected) <= 0).all()
+        assert ((found.low <= found.corrected) & (found.corrected <= found.high)).all()
+        if isinstance(model, DiscreteCCA):
+            assert_array_equal(result["x_weights"].corrected, result["x_weights"].estimate)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_stepwise_replicates_with_covariates_may_lack_a_component():
+    patients = load_diabetes(as_frame=True).data
+    model, (X, y) = StepwiseCCA(covariates=["age"]), (patients.iloc[:, :4], patients.iloc[:, 4:])
+    found = bootstrap(model, X, y, n_resamples=40, random_state=0)
+    assert found.n_failed == 0
+    assert found["correlations"].sign_crossing[-1] > 0
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_five_views_print_each_pair_once():
+    result = bootstrap(GeneralizedCCA(), sets(widths=[2] * 5), n_resamples=3, random_state=0)
+    for shown in (result, result["correlations"], result.summary()["correlations"]):
+        assert len(re.findall(r"view\d, view\d", repr(shown))) == 10
+    assert len(result["correlations"].to_frame()) == 25

@@ -25,7 +25,7 @@ ROWS = np.arange(120)
 
 
 def replicates(estimate, low, median, high, standard_error=0.0):
-    return ReplicateSummary(*np.array([[estimate], [0], [standard_error], [0], [low], [median], [high]]))
+    return ReplicateSummary(*np.array([[estimate], [0], [standard_error], [0], [low], [median], [high], [0]]))
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,9 @@ from ..algebra.moments import Moments
 from ..types import Array
 from .reader import RowReader
 
-# How an interval is calibrated. A "strength" runs from 0 to 1, and fitting inflates it. "plain" keeps the percentiles.
-Kind = Literal["strength", "signed strength", "variance", "loading", "weight", "plain"]
+# How an interval is calibrated. A "strength" runs from 0 to 1, and fitting inflates it. "plain" keeps the percentiles,
+# and so does "constrained", whose bias cannot be subtracted without leaving the values or the order that are allowed.
+Kind = Literal["strength", "signed strength", "variance", "loading", "weight", "plain", "constrained"]
 
 FIRST_ALONE: Mapping[str, Any] = {"n_components": 1}
 
@@ -22,6 +23,8 @@ class Quantity(NamedTuple):
     values: Array
     axes: Sequence[Sequence[str]]
     kind: Kind = "plain"
+    is_maximised: bool = False  # by the fit, which therefore overstates it
+    absent: Any = False  # a mask of the values of which these rows say nothing, as for a level that they lack
 
 
 class Adapter:

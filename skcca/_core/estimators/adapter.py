@@ -14,12 +14,13 @@ class PairedAdapter(Adapter):
     def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
         model = self.model
         components = component_labels(len(order))
-        quantities = {"correlations": Quantity(model.correlations_[order], [components], self.correlation_kind)}
+        quantities = {"correlations": Quantity(model.correlations_[order], [components], self.correlation_kind, True)}
         for side, names in (("x", model.x_names_), ("y", model.y_names_)):
+            absent = ~getattr(model, f"{side}_loadings_").any(axis=1, keepdims=True)
             for name in (f"{side}_weights", f"{side}_loadings", f"{side}_cross_loadings"):
                 values = getattr(model, f"{name}_")[:, order] * signs[0]
                 kind: Kind = self.weight_kind if "weights" in name else "loading"
-                quantities[name] = Quantity(values, [names, components], kind)
+                quantities[name] = Quantity(values, [names, components], kind, absent=absent)
         return quantities
 
 
@@ -37,7 +38,8 @@ class ViewsAdapter(Adapter):
         axes = [components, model.view_names_, model.view_names_]
         quantities = {"correlations": Quantity(phi, axes, "signed strength")}
         kinds: dict[str, Kind] = {"weights": self.weight_kind, "loadings": "loading"}
+        absent = ~np.vstack(model.loadings_).any(axis=1, keepdims=True)
         for name, kind in kinds.items():
             stacked = np.vstack([each[:, order] * sign for each, sign in zip(getattr(model, f"{name}_"), signs)])
-            quantities[name] = Quantity(stacked, [self.reader.variable_labels(), components], kind)
+            quantities[name] = Quantity(stacked, [self.reader.variable_labels(), components], kind, absent=absent)
         return quantities

@@ -34,6 +34,11 @@ class Table(Stored):
     index: Sequence[str]
     columns: Mapping[str, Any]
     note: str = ""
+    displayed: Sequence[int] | None = None  # the rows to display, if the others say nothing more
+
+    @classmethod
+    def _from_format_2(cls, state: dict[str, Any]) -> None:
+        state["displayed"] = None
 
     @classmethod
     def from_matrix(cls, title: str, index: Sequence[str], header: Sequence[str], values: Array) -> "Table":
@@ -45,7 +50,9 @@ class Table(Stored):
 
     def _cells(self) -> tuple[list[list[str]], str]:
         names = list(self.columns)
-        rows, columns = _shown(len(self.index), _MAX_ROWS), _shown(len(names), _MAX_COLUMNS)
+        offered = range(len(self.index)) if self.displayed is None else self.displayed
+        rows = [None if i is None else offered[i] for i in _shown(len(offered), _MAX_ROWS)]
+        columns = _shown(len(names), _MAX_COLUMNS)
         cells = [["", *(_ELLIPSIS if j is None else names[j] for j in columns)]]
         for i in rows:
             if i is None:

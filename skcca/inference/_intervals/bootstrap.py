@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._core.alerts import note
 from ..._core.contract.abilities import InvertsTest, Selects
 from ..._core.contract.adapter import Quantity
 from ..._core.params import check_choice, check_count, check_number, seed_from
@@ -17,7 +18,15 @@ from .._study.sampling import read_plan
 from .._study.subject import Subject
 from .checks import check_extremes, check_plan, check_replicates, check_tails
 from .inversion import Inversion
-from .limits import Interval, ReplicateSummary, calibrated_interval, expanded_tail, heavy_tail, percentile_interval
+from .limits import (
+    Interval,
+    ReplicateSummary,
+    calibrated_interval,
+    expanded_tail,
+    heavy_tail,
+    percentile_interval,
+    with_sound_correction,
+)
 from .replicates import Replicates
 from .resampler import Batch, Resampler, flatten
 from .results import BootstrapEstimate, BootstrapResult
@@ -110,7 +119,7 @@ def bootstrap(
         )
         inversion = None if roots is None else Inversion(roots, len(order), n_resamples)
         work = Resampler(subject, inversion, seed_from(random_state))
-    quantities = fit.quantities(order, np.ones((len(fit.reader.columns.sets), len(order))))
+    quantities = work.quantities
     tail = plan_tail = (1 - confidence_level) / 2
     if method == "calibrated":
         plan_tail = expanded_tail(confidence_level, plan)
@@ -139,19 +148,9 @@ def bootstrap(
     check_tails(len(strengths), confidence_level)
     check_replicates(fit.strengths(), strengths, agreement, tied)
     estimates = {
-        name: BootstrapEstimate(
-            each.estimate,
-            each.bias,
-            each.standard_error,
-            low,
-            high,
-            each.sign_crossing,
-            name,
-            quantities[name].axes,
-            corrected,
-        )
-        for (name, each), (low, corrected, high) in zip(summaries.items(), intervals.values())
+        name: _estimate(name, each, summaries[name], intervals[name], method) for name, each in quantities.items()
     }
+    _note_absent(estimates, len(strengths))
     frequency = (
         np.sum([each.selected for each in fitted], axis=0) / len(strengths) if isinstance(fit, Selects) else None
     )
@@ -159,6 +158,37 @@ def bootstrap(
     return BootstrapResult(
         estimates, n_resamples, n_failed, confidence_level, frequency, fit.reader.variable_labels(), method
     )
+
+
+def _estimate(
+    name: str, quantity: Quantity, replicates: ReplicateSummary, interval: Interval, method: str
+) -> BootstrapEstimate:
+    low, corrected, high = with_sound_correction(interval, quantity)
+    if quantity.is_maximised and method == "calibrated":
+        low, high = np.minimum(low, corrected), np.maximum(high, corrected)
+    return BootstrapEstimate(
+        replicates.estimate,
+        replicates.bias,
+        replicates.standard_error,
+        low,
+        high,
+        replicates.sign_crossing,
+        name,
+        quantity.axes,
+        corrected,
+        replicates.n_absent.astype(int),
+    )
+
+
+def _note_absent(estimates: dict[str, BootstrapEstimate], count: int) -> None:
+    worst = max(estimates.values(), key=lambda each: each.n_absent.max())
+    if most := worst.n_absent.max():
+        place = np.argwhere(worst.n_absent == most)[0].tolist()
+        label = worst.labels[-1][place[-1]] if worst.name == "coef" else worst.labels[0][place[0]]
+        note(
+            f"{most} of {count} replicates have no row that tells of {label!r}. Such replicates are left out of that "
+            "value's interval alone, and counted in n_absent."
+        )
 
 
 def _run(
@@ -182,7 +212,16 @@ def _run(
             batches.append(batch._replace(rows=np.empty(0)))
         report_failures(count - replicates.count, count, 2, max(each.cause for each in batches))
         quantiles = replicates.quantiles([tail, 0.5, 1 - tail], "weibull" if method == "calibrated" else "linear")
-    fields = np.array([estimate, replicates.bias, replicates.standard_error, replicates.sign_crossing, *quantiles])
+    fields = np.array(
+        [
+            estimate,
+            replicates.bias,
+            replicates.standard_error,
+            replicates.sign_crossing,
+            *quantiles,
+            replicates.count - replicates.counts,
+        ]
+    )
     parts = np.split(fields, np.cumsum([each.values.size for each in quantities.values()])[:-1], axis=1)
     shaped = (part.reshape(len(part), *each.values.shape) for part, each in zip(parts, quantities.values()))
     return {name: ReplicateSummary(*part) for name, part in zip(quantities, shaped)}, batches

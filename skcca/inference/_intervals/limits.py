@@ -4,10 +4,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import isotonic_regression
 from scipy.special import ndtr, ndtri, stdtrit
 
 from ..._core.algebra.resampled import variance_df
-from ..._core.contract.adapter import Kind
+from ..._core.contract.adapter import Kind, Quantity
 from ..._core.types import Array
 from .._study.sampling import SamplingPlan
 
@@ -22,6 +23,7 @@ class ReplicateSummary(NamedTuple):
     low: Array
     median: Array
     high: Array
+    n_absent: Array
 
 
 class Interval(NamedTuple):
@@ -60,7 +62,7 @@ def calibrated_interval(kind: Kind, replicates: ReplicateSummary, tail: float) -
 
     The replicates stand to the estimate as it stands to the truth, so their quantiles are reflected about it.
     """
-    if kind == "plain":
+    if kind in ("plain", "constrained"):
         return percentile_interval(replicates)
     ends = np.array([replicates.high, replicates.median, replicates.low])
     if kind.endswith("strength"):
@@ -75,6 +77,19 @@ def calibrated_interval(kind: Kind, replicates: ReplicateSummary, tail: float) -
         [np.minimum(low, replicates.estimate - reach), corrected, np.maximum(high, replicates.estimate + reach)]
     )
     return Interval(*(limits.clip(-1, 1) if kind == "loading" else limits))
+
+
+def with_sound_correction(interval: Interval, quantity: Quantity) -> Interval:
+    """No correction of a constrained value; and for one that the fit maximised, none upwards or out of order."""
+    estimate, corrected = quantity.values, interval.corrected
+    if quantity.kind == "constrained":
+        return interval._replace(corrected=estimate)
+    if not quantity.is_maximised:
+        return interval
+    if (np.diff(estimate) <= 1e-12).all():
+        estimate = np.minimum.accumulate(estimate)
+        corrected = isotonic_regression(corrected, increasing=False).x
+    return interval._replace(corrected=np.minimum(corrected, estimate))
 
 
 def fisher(correlations: Array) -> Array:

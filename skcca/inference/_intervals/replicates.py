@@ -4,39 +4,47 @@ from typing import IO, Literal
 
 import numpy as np
 
+from ..._core.algebra.linalg import reciprocal
 from ..._core.types import Array
 
 _SLAB_VALUES = 2**17
 
 
 class Replicates:
-    """Running moments and sign crossings. Quantiles need every value, so those go to a temporary file."""
+    """Running moments and sign crossings. Quantiles need every value, so those go to a temporary file.
+
+    A value is NaN in a replicate that says nothing of it, and does not count there.
+    """
 
     def __init__(self, estimate: Array, file: IO[bytes]) -> None:
         self.estimate = estimate
         self.file = file
         self.count = 0
-        self.bias, self._squares, self._crossings = np.zeros((3, len(estimate)))
+        self.counts, self.bias, self._squares, self._crossings = np.zeros((4, len(estimate)))
         self._batches: list[int] = []
 
     def add(self, rows: Array) -> None:
-        deviations = rows - self.estimate
-        offset = deviations.mean(axis=0) - self.bias
-        share = len(rows) / (self.count + len(rows))
-        self._squares += len(rows) * deviations.var(axis=0) + offset**2 * self.count * share
+        known = ~np.isnan(rows)
+        added = known.sum(axis=0)
+        deviations = np.where(known, rows - self.estimate, 0)
+        mean = deviations.sum(axis=0) * reciprocal(added)
+        offset = mean - self.bias
+        share = added * reciprocal(self.counts + added)
+        self._squares += (known * (deviations - mean) ** 2).sum(axis=0) + offset**2 * self.counts * share
         self.bias += offset * share
         self._crossings += (rows * self.estimate <= 0).sum(axis=0)
+        self.counts += added
         self.count += len(rows)
         self.file.write(rows.T.tobytes())  # by column, so that a slab of columns is one read a batch
         self._batches.append(len(rows))
 
     @property
     def standard_error(self) -> Array:
-        return np.sqrt(self._squares / (self.count - 1))
+        return np.sqrt(self._squares / (self.counts - 1).clip(1))
 
     @property
     def sign_crossing(self) -> Array:
-        return self._crossings / self.count
+        return self._crossings * reciprocal(self.counts)
 
     def quantiles(self, levels: list[float], method: Literal["linear", "weibull"] = "linear") -> Array:
         """Under "weibull" the expected share of a distribution below a quantile is its level, however few draws."""
@@ -50,5 +58,8 @@ class Replicates:
                 self.file.seek(8 * (done * width + first * size))
                 slab[:, done : done + size] = np.frombuffer(self.file.read(8 * len(slab) * size)).reshape(-1, size)
                 done += size
-            result[:, first : first + step] = np.quantile(slab, levels, axis=1, overwrite_input=True, method=method)
+            counts = self.counts[first : first + step]
+            slab[counts == 0] = self.estimate[first : first + step][counts == 0, None]
+            quantile = np.quantile if (counts % self.count == 0).all() else np.nanquantile
+            result[:, first : first + step] = quantile(slab, levels, axis=1, overwrite_input=True, method=method)
         return result

@@ -38,6 +38,9 @@ class Resampler:
         self.scale = np.ones((len(self.sheet), 1)) if self.weights is None else np.sqrt(self.weights)[:, None]
         self.completed = self.fit.reader.completed(self.sheet)  # on which all replicates are compared
         self.reference = [unit_columns(scores * self.scale) for scores in self.fit.reader.scores(self.completed)]
+        count = self.fit.model.n_components_
+        self.quantities = self.fit.quantities(np.arange(count), np.ones((len(self.reference), count)))
+        self.absent = _absent(self.quantities)
         self.shortcut = self.fit.refitter(self.sheet, self.weights) if isinstance(self.fit, HasFastRefits) else None
 
     def __call__(self, batch: range) -> Batch:
@@ -57,7 +60,7 @@ class Resampler:
             except (TooLittleData, np.linalg.LinAlgError) as error:
                 cause = f"In one resample: {error}"
                 continue
-            rows.append(flatten(replica.quantities(order, replica.matching_signs(agreement))))
+            rows.append(self._row(replica.quantities(order, replica.matching_signs(agreement))))
             strengths.append(replica.strengths()[order])
             agreements.append(np.abs(agreement).sum(axis=0) / len(agreement))
             if selects:
@@ -70,6 +73,13 @@ class Resampler:
         return Batch(
             np.array(rows), np.array(strengths), np.array(agreements), np.sum(selections, axis=0), inverted, cause
         )
+
+    def _row(self, quantities: dict[str, Quantity]) -> Array:
+        """NaN where the resample says nothing of a value that the full fit has."""
+        row = flatten(quantities)
+        if any(np.count_nonzero(each.absent) for each in quantities.values()):
+            row[_absent(quantities) & ~self.absent] = np.nan
+        return row
 
     def _match(self, replica: Adapter) -> tuple[Array, Array]:
         """The order that makes the replica's scores, on all rows, most like the full fit's; and their correlations."""
@@ -107,3 +117,7 @@ def draw_counts(plan: SamplingPlan, rng: np.random.Generator, count: int) -> Arr
 
 def flatten(quantities: dict[str, Quantity]) -> Array:
     return np.concatenate([each.values.ravel() for each in quantities.values()])
+
+
+def _absent(quantities: dict[str, Quantity]) -> Array:
+    return np.concatenate([np.broadcast_to(each.absent, each.values.shape).ravel() for each in quantities.values()])

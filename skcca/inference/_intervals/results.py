@@ -1,7 +1,7 @@
 """What the bootstrap returns."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -24,7 +24,9 @@ class BootstrapEstimate(Tabular):
     low, high : ndarray
         The interval.
     corrected : ndarray
-        The estimate without its bias.
+        The estimate without its bias. Discrete and selected weights, and category scores, are left as they are.
+    n_absent : ndarray
+        The replicates that say nothing of a value, since they lack its level or category, and do not count for it.
     sign_crossing : ndarray
         The share of replicates that lack the estimate's sign: the one-sided test of Takane and Jung (2008).
     name : str
@@ -42,18 +44,29 @@ class BootstrapEstimate(Tabular):
     name: str
     labels: Sequence[Sequence[str]]
     corrected: Array = DERIVED
+    n_absent: Array = DERIVED
 
     def __post_init__(self) -> None:
         if self.corrected is DERIVED:
             object.__setattr__(self, "corrected", self.estimate - self.bias)
+        if self.n_absent is DERIVED:
+            object.__setattr__(self, "n_absent", np.zeros(np.shape(self.estimate), dtype=int))
 
     @classmethod
     def _from_format_1(cls, state: dict[str, Any]) -> None:
         state["corrected"] = state["estimate"] - state["bias"]
 
+    @classmethod
+    def _from_format_2(cls, state: dict[str, Any]) -> None:
+        state["n_absent"] = np.zeros(state["estimate"].shape, dtype=int)
+
     def _table(self) -> Table:
-        columns = {name: values.ravel() for name, values in vars(self).items() if isinstance(values, np.ndarray)}
-        return Table(self.name, [", ".join(each) for each in product(*self.labels)], columns)
+        names = ["estimate", "bias", "standard_error", "low", "high", "sign_crossing", "corrected"]
+        columns = {name: getattr(self, name).ravel() for name in names + ["n_absent"] * bool(self.n_absent.any())}
+        displayed = None
+        if self.estimate.ndim == 3:  # symmetric matrices of views, of which each pair is shown once
+            displayed = np.flatnonzero(np.triu(np.ones(self.estimate.shape), 1)).tolist()
+        return Table(self.name, [", ".join(each) for each in product(*self.labels)], columns, displayed=displayed)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -109,7 +122,7 @@ class BootstrapResult(Result, Mapping[str, BootstrapEstimate]):
         table = whole[main]
         others = ", ".join(name for name in whole if name != main)
         shown = {name: table.columns[name] for name in ("estimate", "corrected", "standard_error", "low", "high")}
-        return Summary(whole.title, {main: Table(main, table.index, shown, f"summary() also has: {others}.")})
+        return Summary(whole.title, {main: replace(table, columns=shown, note=f"summary() also has: {others}.")})
 
     def _table(self) -> Summary:
         tables = {name: estimate._table() for name, estimate in self.items()}
