@@ -8,19 +8,21 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ._core.alerts import warn
+from ._core.alerts import taking_notes, warn
 from ._core.contract.adapter import adapt
 from ._core.contract.null_model import Term
 from ._core.input.frames import as_table, subtable
 from ._core.input.numbers import check_finite, naming
-from ._core.params import check_number, seed_from
+from ._core.params import check_flag, check_number, seed_from
 from ._core.storage import Stored
+from ._core.tables.table import Summary, Table, format_pvalue
 from ._core.threads import single_threaded
 from ._core.types import Array
 from ._redundancy.estimators import PartialConstrainedRA
+from .inference._study.adjusted_r2 import AdjustedR2
+from .inference._study.confounding import confounded_with_clusters
 from .inference._study.sampling import read_plan
 from .inference._study.subject import Subject
-from .inference._study.terms import with_terms
 from .inference._tests.monte_carlo import PermutationOptions
 from .inference._tests.terms import run_terms, term_subject
 
@@ -43,6 +45,9 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
         The rearrangements of each test.
     scheme : {"auto", "shuffle", "flip", "shift"}, default="auto"
         How they are made, as in :func:`~skcca.inference.permutation_test`.
+    r2_ceiling : bool, default=True
+        Whether to stop when the adjusted R² would pass that of all terms. It guards against selecting too many, but
+        can refuse a real term when most candidates are noise.
     random_state : int, Generator, RandomState or None, default=0
         Seeds them.
 
@@ -59,6 +64,8 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
         Of the model of all terms.
     stop_reason_ : str
         "global test", "significance", "no gain", "ceiling" or "exhausted".
+    notes_ : tuple of str
+        What a reader should know of this selection, its warnings included.
     n_features_in_ : int
         The number of columns of X.
     feature_names_in_ : ndarray of str
@@ -80,34 +87,37 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
         significance: float = 0.05,
         n_resamples: int = 999,
         scheme: str = "auto",
+        r2_ceiling: bool = True,
         random_state: Any = 0,
     ) -> None:
         self.estimator = estimator
         self.significance = significance
         self.n_resamples = n_resamples
         self.scheme = scheme
+        self.r2_ceiling = r2_ceiling
         self.random_state = random_state
 
-    def fit(self, X: Any, y: Any, *, blocks: Any = None, clusters: Any = None) -> Self:
-        """Select the terms. `blocks` and `clusters` go to the tests, as in ``permutation_test``."""
+    def fit(self, X: Any, y: Any, *, blocks: Any = None, clusters: Any = None, sample_weight: Any = None) -> Self:
+        """Select the terms. `blocks`, `clusters` and `sample_weight` go to the tests, as in ``permutation_test``."""
         check_number("significance", self.significance, high=1)
+        check_flag("r2_ceiling", self.r2_ceiling)
         if y is None:
             raise ValueError("RedundancySelector requires y to be passed, but the target y is None.")
         table = as_table(X, "X")
         estimator = PartialConstrainedRA() if self.estimator is None else self.estimator
         adapt(estimator)
         y = y if hasattr(y, "shape") or isinstance(y, list) else np.asarray(y)
-        plan = read_plan(table, y, None, None, "blocks", blocks=blocks, clusters=clusters)
+        plan = read_plan(table, y, sample_weight, None, "blocks", blocks=blocks, clusters=clusters)
         options = PermutationOptions(self.n_resamples, self.scheme, None, None, seed_from(self.random_state), False)
         options.check(plan)
         if self.significance < 1 / (1 + self.n_resamples):
             raise ValueError(
                 f"No p-value of {self.n_resamples} rearrangements can reach that significance. Raise n_resamples."
             )
-        with single_threaded():
+        with single_threaded(), taking_notes() as notes:
             subject = term_subject(estimator, table, y, plan)
             search = _Forward(subject, options)
-            reason = search.run(self.significance)
+            reason = search.run(self.significance, use_ceiling=self.r2_ceiling)
         columns = subject.fit.reader.columns
         validate_data(self, table, skip_check_array=True)
         self.selected_ = [columns.names[j] if columns.named[0] else j for j in search.chosen]
@@ -119,7 +129,26 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
         self.global_pvalue_ = search.global_pvalue
         self.global_adjusted_r2_ = search.ceiling
         self.stop_reason_ = reason
+        self.notes_ = tuple(notes)
         return self
+
+    def summary(self) -> Summary:
+        """The steps of the selection, as a table named "path"."""
+        check_is_fitted(self)
+        path = Table(
+            "Forward selection",
+            [f"step {i + 1}" for i in range(len(self.path_["term"]))],
+            self.path_,
+            f"Stopped by: {self.stop_reason_}. All terms: adjusted R2 {self.global_adjusted_r2_:.4f}, p-value "
+            f"{format_pvalue(self.global_pvalue_)}. The steps' p-values are no evidence about a term.",
+        )
+        return Summary(f"RedundancySelector, {len(self.selected_)} term(s) selected", {"path": path}, self.notes_)
+
+    @classmethod
+    def _from_format_2(cls, state: dict[str, Any]) -> None:
+        state["r2_ceiling"] = True
+        if "support_" in state:
+            state["notes_"] = ()
 
     def transform(self, X: Any) -> Any:
         """The kept columns. A data frame stays one, so that the next step knows their names and types."""
@@ -152,8 +181,12 @@ class _Forward:
         self.subject = subject
         self.options = options
         self.columns = subject.fit.reader.columns
-        self.moments = subject.fit.reader.moments(subject.sheet)
-        self.model = with_terms(subject.fit)
+        self.adjusted_r2 = AdjustedR2(subject.fit, subject.sheet, subject.weights)
+        if confounded_with_clusters(subject, self.columns.set_variables[0], np.arange(0)):
+            raise ValueError(
+                "The terms tell the clusters apart, so their model cannot be tested. Name the column that labels the "
+                "clusters in the estimator's covariates."
+            )
         self.chosen: list[int] = []
         self.steps: list[tuple[Any, ...]] = []
         self.ceiling = self._adjusted_r2(self.columns.sets["X"].tolist())
@@ -161,7 +194,7 @@ class _Forward:
             raise ValueError("The model of all terms leaves no residual, so it cannot be tested. Offer fewer terms.")
         self.global_pvalue = self._test(self.columns.sets["X"].tolist(), check=True)[2]
 
-    def run(self, significance: float) -> str:
+    def run(self, significance: float, *, use_ceiling: bool) -> str:
         """Fill `chosen` and `steps`, and say why the search stopped."""
         if not self.global_pvalue <= significance:
             return "global test"
@@ -170,10 +203,18 @@ class _Forward:
             values = np.array([self._adjusted_r2([*self.chosen, j]) for j in candidates])
             best = int(np.argmax(values >= values.max() - 1e-12))
             df, f, pvalue = self._test([candidates[best]])
-            refusals = {"no gain": values[best] <= current + 1e-12, "ceiling": values[best] > self.ceiling + 1e-12}
-            reason = next(
-                (name for name, holds in refusals.items() if holds), "" if pvalue <= significance else "significance"
-            )
+            reason = ""
+            if values[best] <= current + 1e-12:
+                reason = "no gain"
+            elif use_ceiling and values[best] > self.ceiling + 1e-12:
+                reason = "ceiling"
+            elif not pvalue <= significance:
+                reason = "significance"
+            if reason == "ceiling" and not self.chosen and pvalue <= significance:
+                warn(
+                    f"Nothing is selected, though {self.columns.names[candidates[best]]!r} is significant: its "
+                    "adjusted R² passes that of all terms, as is common if the rest are noise. Pass r2_ceiling=False."
+                )
             self.steps.append((self.columns.names[candidates[best]], df, values[best], f, pvalue, not reason))
             if reason:
                 return reason
@@ -182,7 +223,7 @@ class _Forward:
         return "exhausted"
 
     def _adjusted_r2(self, positions: list[int]) -> float:
-        return self.model.adjusted_r2(self.moments, self.columns.variables(np.sort(positions)))
+        return self.adjusted_r2(self.columns.variables(np.sort(positions)))
 
     def _test(self, positions: list[int], *, check: bool = False) -> tuple[float, float, float]:
         own, given = (self.columns.variables(np.array(each, dtype=int)) for each in (positions, self.chosen))

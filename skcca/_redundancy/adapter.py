@@ -17,7 +17,7 @@ from .._core.tables.labels import component_labels
 from .._core.types import Array
 from .inversion import VarianceInversion
 from .null import LegendreNull
-from .solver import Problem, adjusted_r2, fitted_targets
+from .solver import Problem, fitted_targets
 from .terms import FreedmanLaneNull
 
 
@@ -59,18 +59,13 @@ class FixedRidgeAdapter(RedundancyAdapter):
         self._check_terms()
         return FreedmanLaneNull(self.model._problem(reduced.moments), reduced.nuisance, terms, self.model._alpha_)
 
-    def adjusted_r2(self, moments: Moments, predictors: Array) -> float:
+    def residual_share(self, moments: Moments, predictors: Array) -> float:
         self._check_terms()
         problem = Problem(moments, self.model._model()._replace(predictors=predictors, penalize_covariates=False))
-        remaining = residual(problem.targets, problem.covariates.basis)
-        errors = remaining - fitted_targets(problem, problem.regression(self.model._alpha_), self.model._alpha_)
-        return adjusted_r2(problem, float(np.vdot(remaining, remaining)), float(np.vdot(errors, errors)))
-
-    def covariate_r2(self, moments: Moments) -> float:
-        problem = self.model._problem(moments)
-        n = moments.n
-        remaining = np.sum(residual(problem.targets, problem.covariates.basis) ** 2) / np.sum(problem.targets**2)
-        return float(1 - remaining * (n - 1) / (n - 1 - problem.covariates.rank))
+        errors = residual(problem.targets, problem.covariates.basis)
+        if len(predictors):
+            errors = errors - fitted_targets(problem, problem.regression(self.model._alpha_), self.model._alpha_)
+        return float(np.vdot(errors, errors) / np.vdot(problem.targets, problem.targets))
 
     def _check_terms(self) -> None:
         for name in ("design", "restrictions", "y_design"):

@@ -44,11 +44,8 @@ class HasNormalTheory(Protocol):
 class HasTerms(Protocol):
     def term_null(self, reduced: ReducedModel, terms: Sequence[Term]) -> TermNull: ...
 
-    def adjusted_r2(self, moments: Moments, predictors: Array) -> float:
-        """Of the full-rank model with these predictors alone, beyond the covariates; NaN if it leaves no residual."""
-
-    def covariate_r2(self, moments: Moments) -> float:
-        """The adjusted R² of the covariates alone."""
+    def residual_share(self, moments: Moments, predictors: Array) -> float:
+        """Of the variance of y, what the covariates and these predictors leave at full rank."""
 
 
 # Intervals.

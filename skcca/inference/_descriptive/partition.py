@@ -12,6 +12,7 @@ from ..._core.input.frames import as_table, subtable
 from ..._core.input.selection import select, select_covariates
 from ..._core.tables.table import Result, Table
 from ..._core.types import Array
+from .._study.adjusted_r2 import AdjustedR2
 from .._study.notes import keeps_notes
 from .._study.pipelines import fit_model, split_pipeline
 from .._study.sampling import read_plan
@@ -67,7 +68,7 @@ def partition_variance(
     sets : dict of column selections
         Two to four sets of the columns of X. A column in none plays no part.
     sample_weight : array-like of shape (n_samples,), optional
-        Sampling weights.
+        Sampling weights. The rows remain the units, so their scale matters to a ridge alone.
 
     Returns
     -------
@@ -95,15 +96,13 @@ def partition_variance(
     _narrow(fit.model, table, used, covariates)
     table = subtable(table, used)
     weights = plan.weights_for(fit)
-    model = with_terms(fit)
-    moments = fit_model(fit, table, y, weights).reader.moments(fit.reader.read(table, y), weights)
+    with_terms(fit)
+    sheet = fit_model(fit, table, y, weights).reader.read(table, y)
+    rows = np.flatnonzero(fit.reader.usable(sheet) & (True if weights is None else weights > 0))
+    adjusted_r2 = AdjustedR2(fit, sheet.rows(rows), None if weights is None else weights[rows])
     groups = [each for size in range(len(chosen)) for each in combinations(chosen, size + 1)]
-    unions = {
-        names: model.adjusted_r2(
-            moments, fit.reader.columns.variables(used.searchsorted(np.concatenate([chosen[name] for name in names])))
-        )
-        for names in groups
-    }
+    variables = {name: fit.reader.columns.variables(used.searchsorted(each)) for name, each in chosen.items()}
+    unions = {names: adjusted_r2(np.concatenate([variables[name] for name in names])) for names in groups}
     if np.isnan(whole := unions[groups[-1]]):
         raise ValueError("The sets leave no residual degrees of freedom, so R² cannot be adjusted. Use fewer columns.")
 
@@ -115,7 +114,7 @@ def partition_variance(
         names: sum((-1) ** (len(names) - len(part)) * beyond(part) for part in groups if set(part) <= set(names))
         for names in groups
     }
-    given = model.covariate_r2(moments)
+    given = adjusted_r2.of_covariates if len(covariates) else 0.0
     return VariancePartition(fractions, given, 1 - whole - given, unions)
 
 

@@ -11,6 +11,7 @@ from ..._core.tables.labels import component_labels
 from ..._core.tables.table import Result, Table
 from ..._core.threads import single_threaded
 from ..._core.types import DERIVED, Array
+from .._study.confounding import check_block_means
 from .._study.notes import keeps_notes
 from .._study.pipelines import split_pipeline
 from .._study.sampling import read_plan
@@ -133,7 +134,7 @@ def shrinkage(
     splits = splits_of(cv, n_repeats, plan, y, is_classifier(estimator), random_state)
     check_splits_keep_clusters(splits, plan)
     with single_threaded():
-        Subject(estimator, X, y, plan)  # the fit to all rows gives its warnings, once
+        check_block_means(Subject(estimator, X, y, plan))  # the fit to all rows gives its warnings, once
     held_out = cross_validate(estimator, X, y, plan, splits, n_jobs, progress)
     train, split_test, pooled = held_out.split_train, held_out.split_test, held_out.pooled
     test = pooled if np.isnan(split_test).any() else split_test.mean(axis=0)

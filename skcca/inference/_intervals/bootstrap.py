@@ -12,6 +12,7 @@ from ..._core.params import check_choice, check_count, check_number, seed_from
 from ..._core.threads import single_threaded
 from .._study.assumptions import check_independence
 from .._study.batches import report_failures, run_batches
+from .._study.confounding import check_block_means
 from .._study.notes import keeps_notes
 from .._study.pipelines import split_pipeline
 from .._study.sampling import read_plan
@@ -112,6 +113,7 @@ def bootstrap(
         order = np.arange(subject.fit.model.n_components_)
         check_plan(plan)
         check_independence(subject)
+        check_block_means(subject)
         roots = (
             fit.inversion_model(subject.sheet, subject.weights, plan.units)
             if method == "calibrated" and isinstance(fit, InvertsTest) and not subject.has_missing

@@ -78,7 +78,7 @@ def read_plan(X: Any, y: Any, sample_weight: Any, groups: Any, groups_are: str, 
     check_beside(X, "sample_weight", sample_weight)
     plan = SamplingPlan(n, read["blocks"], read["clusters"], read_weights(sample_weight, n))
     if plan.weights is not None and not plan.weights.any():
-        raise ValueError("sample_weight is 0 for every row. Give some rows a weight.")
+        raise ValueError("sample_weight is zero for every row. Give some rows a weight.")
     if plan.clusters is not None and (split := plan.unit_blocks[plan.units] != plan.block_codes).any():
         raise ValueError(
             f"The cluster {plan.clusters[split].tolist()[0]!r} lies in several blocks, but clusters must nest in "

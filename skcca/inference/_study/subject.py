@@ -9,6 +9,7 @@ from sklearn.frozen import FrozenEstimator
 from ..._core.alerts import all_quietly, warn
 from ..._core.input.frames import as_table
 from ..._core.input.splits import restricted_splits
+from ..._core.types import Array
 from .containers import MIN_ROWS, take_rows
 from .pipelines import FROZEN, check_refittable, fit_model, restrict_cv, split_pipeline
 from .sampling import SamplingPlan
@@ -53,6 +54,10 @@ class Subject:
                 self.estimator.cv = restricted_splits(self.estimator.cv, rows, len(sheet))
         self.has_missing = not self.sheet.complete().all()
         self.weights = self.plan.weights_for(self.fit)
+
+    def scores(self) -> list[Array]:
+        """Of each set, with any missing values imputed."""
+        return self.fit.reader.scores(self.fit.reader.completed(self.sheet))
 
     def statistic(self, X: Any, y: Any) -> float:
         """Of a fit of the whole Pipeline, or of the whole search, to other values of the same rows."""

@@ -1,5 +1,6 @@
 """The terms of a redundancy model: which estimators have any, and which columns make each."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -41,3 +42,20 @@ def read_terms(terms: Any, columns: Columns, header: Any) -> dict[str, Array]:
     entries += [(j, columns.names[j], np.array([j])) for j in alone]
     entries.sort(key=lambda entry: entry[0])
     return dict(zip(distinct([name for _, name, _ in entries]), (positions for *_, positions in entries)))
+
+
+def contains(term: str, other: str) -> bool:
+    """Whether a term is an interaction that holds the other, as `a:b` holds `a` in the names of formulaic and patsy."""
+    return _main_effects(term) > _main_effects(other)
+
+
+def _main_effects(name: str) -> set[str]:
+    """Split at the colons outside brackets. `a[T.high]` is a column of the term `a`."""
+    parts, depth = [""], 0
+    for character in name:
+        depth += (character in "([") - (character in ")]")
+        if character == ":" and not depth:
+            parts.append("")
+        else:
+            parts[-1] += character
+    return {re.sub(r"(?<=.)\[[^\[]*\]$", "", part.strip()) for part in parts}

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._core.alerts import warn
 from ..._core.contract.abilities import ChoosesStatistic, HasFastNull, TunesItself
 from ..._core.contract.null_model import NullModel
 from ..._core.params import check_choice
@@ -13,6 +14,7 @@ from ..._core.tables.table import Result, Table
 from ..._core.threads import single_threaded
 from ..._core.types import Array
 from .._study.assumptions import check_assumptions
+from .._study.confounding import check_block_means, confounded_with_clusters
 from .._study.notes import keeps_notes
 from .._study.sampling import read_plan
 from .._study.schemes import Scheme
@@ -148,6 +150,12 @@ def permutation_test(
         rows = rows_to_test(subject, permuter, has_covariates=subject.fit.reader.has_covariates)
         null = _null_model(subject, rows, permuter, statistic)
         check_assumptions(subject, permuter)
+        check_block_means(subject)
+        if confounded_with_clusters(subject, subject.fit.reader.columns.set_variables[0], np.arange(0)):
+            warn(
+                "The first set tells the clusters apart, and their own effect cannot be tested against them, so the "
+                "p-value may be far too large. Name the column that labels them in covariates."
+            )
     run = run_null(null, permuter, rows, options)
     pvalue = np.maximum.accumulate(run.pvalues)  # closed testing: no component is significant after one that is not
     return PermutationResult(null.observed, pvalue, run.statistics, null.name, run.n_failed, permuter.name)

@@ -6,19 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.alerts import warn
+from ..._core.alerts import note, warn
 from ..._core.contract.null_model import Term, TermNull
 from ..._core.params import check_choice
 from ..._core.tables.table import Result, Table
 from ..._core.threads import single_threaded
 from ..._core.types import Array
 from .._study.assumptions import check_assumptions
+from .._study.confounding import confounded_with_clusters
 from .._study.notes import keeps_notes
 from .._study.pipelines import split_pipeline
 from .._study.sampling import SamplingPlan, read_plan
 from .._study.schemes import Scheme
 from .._study.subject import Subject
-from .._study.terms import read_terms, with_terms
+from .._study.terms import contains, read_terms, with_terms
 from .monte_carlo import PermutationOptions, run_null
 from .reduced_model import reduced_model, rows_to_test
 
@@ -36,7 +37,8 @@ class TermTests(Result):
     variance : ndarray
         The variance of y that each adds.
     f, pvalue : ndarray
-        The pseudo-F and its p-value; NaN for the residual, and for a term that adds no rank.
+        The pseudo-F and its p-value; NaN for the residual, and for a term that adds no rank. A term that labels the
+        clusters has no p-value.
     by, scheme : str
         What each term was adjusted for, and how the rows were rearranged.
     n_resamples : int
@@ -56,8 +58,9 @@ class TermTests(Result):
     notes: tuple[str, ...] = ()
 
     def _table(self) -> Table:
+        given = "all others that do not contain it" if self.by == "margin" else "the earlier terms"
         return Table(
-            f"Tests of each term given {'all other' if self.by == 'margin' else 'the earlier'} terms",
+            f"Tests of each term given {given}",
             self.names,
             {"df": self.df, "variance": self.variance, "f": self.f, "pvalue": self.pvalue},
             f"{self.n_resamples} {self.scheme.removesuffix('s')}s.",
@@ -96,7 +99,8 @@ def term_tests(
     X, y : array-like
         As for ``fit``.
     by : {"margin", "sequential"}, default="margin"
-        Whether a term is adjusted for all the others, or for those before it. It always is for the covariates.
+        Whether a term is adjusted for all that do not contain it, as ``a:b`` contains ``a`` (type II), or for those
+        before it (type I). It always is for the covariates.
     terms : dict of column selections, optional
         Columns to be joined into one term. These terms keep the dict's order; other columns keep their places.
     n_resamples, blocks, clusters, sample_weight, scheme, groups, permutations, n_jobs, random_state, progress
@@ -123,16 +127,22 @@ def term_tests(
     with single_threaded():
         subject = term_subject(estimator, X, y, plan)
     named = read_terms(terms, subject.fit.reader.columns, subject.header)
-    parts = [subject.fit.reader.columns.variables(positions) for positions in named.values()]
-    model = np.concatenate(parts)
-    none = np.arange(0)
-    tested = [
-        Term(own, np.setdiff1d(model, own) if by == "margin" else np.concatenate([none, *parts[:i]]), model)
-        for i, own in enumerate(parts)
-    ]
-    null, f, pvalue, permuter = run_terms(subject, [Term(model, none, model), *tested], options, check=True)
+    parts = {name: subject.fit.reader.columns.variables(positions) for name, positions in named.items()}
+    model = np.concatenate(list(parts.values()))
+    tested = {name: Term(own, _adjusted_for(name, parts, by), model) for name, own in parts.items()}
+    null, f, pvalue, permuter = run_terms(
+        subject, [Term(model, model[:0], model), *tested.values()], options, check=True
+    )
+    if confounded_with_clusters(subject, model, model[:0]):
+        labelling = [confounded_with_clusters(subject, term.own, term.given) for term in tested.values()]
+        pvalue[[True, *labelling]] = np.nan
+        names = "".join(f"the term {name!r} and " for name, is_lost in zip(tested, labelling) if is_lost)
+        note(
+            f"There is no p-value for {names}the model: that tells the clusters apart, and their own effect cannot be "
+            "tested against them. Naming the column that labels them in covariates gives the model a test."
+        )
     if permuter.blocks is not None and (
-        lost := [name for name, own in zip(named, parts) if _is_between(subject, own, permuter.blocks)]
+        lost := [name for name, own in parts.items() if _is_between(subject, own, permuter.blocks)]
     ):
         warn(
             f"The term {lost[0]!r} is constant within each block, so it cannot be tested. Pass the blocks as clusters."
@@ -148,6 +158,15 @@ def term_tests(
     )
     count = n_resamples if permutations is None else len(permutations)
     return TermTests([*named, "model", "residual"], df, variance, f, pvalue, by, permuter.name, count)
+
+
+def _adjusted_for(name: str, parts: dict[str, Array], by: str) -> Array:
+    """The variables of the earlier terms (type I), or of all that do not contain this one (type II; Nelder, 1977)."""
+    if by == "margin":
+        others = [other for other in parts if other != name and not contains(other, name)]
+    else:
+        others = list(parts)[: list(parts).index(name)]
+    return np.sort(np.concatenate([np.arange(0), *(parts[other] for other in others)]))
 
 
 def term_subject(estimator: Any, X: Any, y: Any, plan: SamplingPlan) -> Subject:
