@@ -75,11 +75,11 @@ class RedundancyEstimator(WeightedSumEstimator):
         Parameters
         ----------
         X, y : array-like
-            The rows of the fit.
+            The sites to be placed: the rows of the fit, or others. All else is the fit's.
         scaling : {1, 2, 3}, default=2
             1 keeps the distances between sites, 2 the covariances of the responses, and 3 is halfway.
         sample_weight : array-like of shape (n_samples,), optional
-            The weights of the fit.
+            The weights of the fit. They serve the residual axes of a wide, tuned or classifying fit alone.
 
         Returns
         -------
@@ -93,18 +93,31 @@ class RedundancyEstimator(WeightedSumEstimator):
         source = self._open(X, y, sample_weight)
         if not isinstance(source.rows, LocalRows):
             raise TypeError("ordination_scores needs the rows in memory. Call .compute() on the data.")
-        if self._weighting_ and sample_weight is None:
-            warn("The fit had weights, which residual axes, arrows and centroids need too. Pass sample_weight.")
         sheet = self._imputed(source.sheet(self._encoder()))
-        weights = sheet.complete() * (np.ones(len(sheet)) if source.rows.weights is None else source.rows.weights)
+        moments = self._fitted_moments(sheet, source.rows.weights)
         x_scores, y_scores = self._scores(sheet)
         responses = self.y_raw_weights_ * reciprocal(self._y_scaling_[:, None])
         sites = y_scores * reciprocal(column_lengths(responses) * np.sqrt(self.explained_variance_))
         errors = (sheet.columns(self._targets) - self._predictions(sheet)[0]) * self._y_scaling_
-        axes = Axes(self.explained_variance_, sites, x_scores, unit_columns(responses))
-        axes = axes.then(residual_axes(errors, weights, self.variance_partition_["total"]))
+        axes = Axes(self.explained_variance_, sites, x_scores, unit_columns(responses), self.x_loadings_)
+        root = moments.root * moments.sd
+        fitted_errors = (root[:, self._targets] - root[:, : self._x_width] @ self.coef_.T) * self._y_scaling_
+        total = self.variance_partition_["total"]
+        axes = axes.then(residual_axes(errors, fitted_errors, moments.columns(self._predictors), total))
         labels = [str(each) for each in (X.index if hasattr(X, "iloc") else range(len(sheet)))]
-        return ordination_tables(self, axes, sheet.columns(self._predictors), weights, labels, scaling)
+        return ordination_tables(self, axes, self.n_samples_ or len(sheet), labels, scaling)
+
+    def _fitted_moments(self, sheet: Sheet, weights: Array | None) -> Moments:
+        """Those of the fit if it kept them, and otherwise those of these rows, which should be the same."""
+        if hasattr(self, "_moments_"):
+            return self._kept_moments()
+        moments = self._encoder().moments(sheet, weights)
+        if not self._imputed_ and not np.allclose(moments.mean[self._targets], self.y_mean_):
+            warn(
+                "The residual axes come from these rows, which are not those of the fit. For the fit's own, pass all "
+                "its rows, and its sample_weight if it had any."
+            )
+        return moments
 
     def _configure_ridge(self) -> None:
         check_number("alpha", self.alpha)

@@ -61,9 +61,14 @@ class TriplotDisplay(Display):
         sites: str = "sites",
         max_labels: int = 12,
         sample_weight: Any = None,
+        responses: Any = None,
         ax: Any = None,
     ) -> Self:
-        """Plot a fit's ``ordination_scores``. `sites` may be "fitted_sites"; residual axes follow the others."""
+        """Plot a fit's ``ordination_scores``. `sites` may be "fitted_sites"; residual axes follow the others.
+
+        `responses` is a pandas DataFrame of points to draw in place of the columns of y, such as species. It has a row
+        for each, and its columns are named as in the tables of ``ordination_scores``.
+        """
         model = fitted_model(estimator, "ordination_scores", "a redundancy estimator")
         check_choice("sites", sites, ("sites", "fitted_sites"))
         check_count("max_labels", max_labels, low=0)
@@ -77,6 +82,12 @@ class TriplotDisplay(Display):
             for name, table in tables.items()
             if name != "axes"
         }
+        response_names = model.y_names_
+        if responses is not None:
+            for name in (axes.index[k] for k in pair if axes.index[k] not in getattr(responses, "columns", ())):
+                raise ValueError(f"responses must be a pandas DataFrame with a column named {name!r}.")
+            points["responses"] = responses[[axes.index[k] for k in pair]].to_numpy(dtype=float)
+            response_names = list(map(str, responses.index))
         columns = adapt(model).reader.columns
         numeric = np.flatnonzero(~np.isin(columns.owners[columns.set_variables[0]], list(columns.levels)))
         return cls(
@@ -84,7 +95,7 @@ class TriplotDisplay(Display):
             points["responses"],
             points["predictors"][numeric],
             points["centroids"],
-            model.y_names_,
+            response_names,
             [model.x_names_[j] for j in numeric],
             tables["centroids"].index,
             groups,

@@ -1,14 +1,16 @@
 """Ordination scores against their definitions, and the triplot."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.text import Annotation
 from numpy.testing import assert_allclose
 
-from skcca import PartialConstrainedRA, RidgeRedundancy
+from skcca import PartialConstrainedRA, RedundancyCV, RidgeRedundancy
 from skcca.plot import TriplotDisplay
-from tests.helpers import correlation, frames, residuals
+from tests.helpers import correlation, frames, name_of, residuals
 
 
 def study():
@@ -58,10 +60,21 @@ def test_weights_are_repeated_rows_and_dropped_rows_have_no_scores():
     for name in ("responses", "predictors", "centroids"):
         assert_allclose(weighted[name].to_frame(), repeated[name].to_frame(), atol=1e-10)
     assert weighted["fitted_sites"].to_frame().loc["s4"].isna().all()
-    with pytest.warns(UserWarning, match="had weights"):
-        model.ordination_scores(X, y)
+    assert_allclose(model.ordination_scores(X, y)["centroids"].to_frame(), weighted["centroids"].to_frame())
     with pytest.raises(ValueError, match="1, 2 or 3"):
         model.ordination_scores(X, y, scaling=4)
+
+
+@pytest.mark.parametrize("model", [RidgeRedundancy(2, alpha=9), RedundancyCV([9], ranks=[2])], ids=name_of)
+def test_some_of_the_rows_get_the_axes_of_the_fit(model):
+    X, y = study()
+    whole = model.fit(X, y).ordination_scores(X, y)
+    is_tuned = isinstance(model, RedundancyCV)
+    with pytest.warns(UserWarning, match="residual axes come from these rows") if is_tuned else nullcontext():
+        some = model.ordination_scores(X[:10], y[:10])
+    for name in ("sites", "responses", "predictors", "centroids"):
+        found, expected = (each[name].to_frame().iloc[:10, : 2 if is_tuned else None] for each in (some, whole))
+        assert_allclose(found, expected, atol=1e-10)
 
 
 def test_the_triplot_draws_each_kind():
