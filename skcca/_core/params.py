@@ -26,8 +26,14 @@ def check_number(name: str, value: Any, *, high: float = math.inf, strict: bool 
     """Require a finite number from 0 to `high`; `strict` leaves out both ends."""
     number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
     if not (math.isfinite(number) and (0 < number < high if strict else 0 <= number <= high)):
-        span = f"(0, {high:g})" if strict else f"[0, {high:g}]"
-        raise ValueError(f"{name} must be a finite number in {span}; got {value!r}.")
+        span = "of at least 0" if high == math.inf else f"in (0, {high:g})" if strict else f"in [0, {high:g}]"
+        raise ValueError(f"{name} must be a finite number {span}; got {value!r}.")
+
+
+def check_ridge(name: str, value: Any) -> None:
+    if isinstance(value, Real) and value == math.inf:
+        raise ValueError(f"{name} must be finite. For its limit, partial least squares, use a ridge as large as 1e12.")
+    check_number(name, value)
 
 
 def check_choice(name: str, value: Any, choices: Collection[str]) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
-from .._core.alerts import warn
+from .._core.alerts import is_quiet, note, warn
 from .._core.algebra.linalg import leading_signs, residual, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import whiten
@@ -18,10 +18,11 @@ from .._core.tables.table import Table
 from .._core.types import Array, TooLittleData
 from .adapter import DiscreteAdapter
 from .budget import Budget
-from .incumbents import Solution
+from .incumbents import MARGIN, Solution
 from .problem import Problem, make_side
 from .screening import MAX_VARIABLES, check_size, screen
 from .search import SOLVERS, Outcome, Settings, search
+from .ties import tied_exchange
 from .values import as_values, check_orthogonal, formula, read_values
 
 
@@ -170,15 +171,16 @@ class DiscreteCCA(MomentEstimator):
         outcomes, n_nodes = [], []
         for k in range(count):
             budget = Budget(self.max_nodes, self.time_limit)
-            outcome, searched = self._search_component(
-                self._deflated(roots, scores, max(tolerances)), scales, tolerances, weights, budget, settings
-            )
+            deflated = self._deflated(roots, scores, max(tolerances))
+            outcome, searched = self._search_component(deflated, scales, tolerances, weights, budget, settings)
             if not outcome.solutions:
                 self._report_none(k, count, outcome.finished)
                 break
             self._report_gap(k, outcome)
             self.solutions_.append([self._present(each, roots[0], searched) for each in outcome.solutions])
             best = self.solutions_[k][0]
+            if not is_quiet():
+                self._report_tie(k, [root * scale for root, scale in zip(deflated, scales)], weights)
             for earlier, side in zip(weights, "xy") if "orthogonal" in self.deflation else ():
                 check_orthogonal(best[f"{side}_weights"], earlier)
             weights = [np.column_stack([old, best[f"{side}_weights"]]) for old, side in zip(weights, "xy")]
@@ -275,6 +277,24 @@ class DiscreteCCA(MomentEstimator):
                 f"and the upper bound {outcome.upper_bound:.6f}. Raise max_nodes or time_limit, or use fewer columns.",
                 ConvergenceWarning,
             )
+
+    def _report_tie(self, k: int, columns: list[Array], earlier: list[Array]) -> None:
+        best, *others = self.solutions_[k]
+        if others:
+            if others[0]["objective"] > best["objective"] - MARGIN:
+                note(f"Another solution ties with component {k + 1}; solutions_ lists it.")
+            return
+        weights = best["x_weights"], best["y_weights"]
+        for j, names in enumerate((self.x_names_, self.y_names_)):
+            orthogonal_to = earlier[j] if "orthogonal" in self.deflation else earlier[j][:, :0]
+            if pair := tied_exchange(
+                columns[j], weights[j], columns[1 - j] @ weights[1 - j], self._values_, orthogonal_to
+            ):
+                return warn(
+                    f"Another solution ties with component {k + 1}: {names[pair[0]]!r} and {names[pair[1]]!r} can "
+                    "change places, so the choice between them is arbitrary. Drop one if they are copies, or raise "
+                    "n_solutions to list both."
+                )
 
     def _summary_tables(self) -> dict[str, Table]:
         components = component_labels(self.n_components_)

@@ -99,7 +99,7 @@ class LinearCCACV(LinearModel):
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
         """Choose the ridges, then fit all rows. `groups` goes to the splitter."""
-        with self._fitting() as twin:
+        with self._fitting(X) as twin:
             source = twin._start(X, y, sample_weight)
             if isinstance(source.rows, LocalRows):
                 sheet, groups = rows_in_memory(twin, source, X, groups)
@@ -184,9 +184,14 @@ class LinearCCACV(LinearModel):
         self.alpha_ = tuple(float(grid[i]) for grid, i in zip(self.alphas_, best))
         self._alphas_ = list(self.alpha_)
         for name, grid, alpha, curve in zip("Xy", self.alphas_, self.alpha_, (means[:, best[1]], means[best[0]])):
-            # A large ridge has a limit, so the edge of the grid matters only while the curve still rises.
-            if len(grid) > 1 and alpha == grid.max() and curve.max() > curve[np.argsort(grid)[-2]] + _VISIBLE_RISE:
+            # The ridge has a limit at both ends, so the edge of the grid matters only while the curve still rises.
+            if len(grid) < 2 or not alpha:
+                continue
+            rises = curve.max() > curve[np.argsort(grid)] + _VISIBLE_RISE
+            if alpha == grid.max() and rises[-2]:
                 warn(f"The best alpha of {name}, {alpha:g}, is the largest tried. Add larger alphas.")
+            elif alpha == grid.min() and rises[1]:
+                warn(f"The best alpha of {name}, {alpha:g}, is the smallest tried. Add smaller alphas, or 0.")
 
     def _summary_tables(self) -> dict[str, Table]:
         means = self.cv_correlations_.mean(axis=2)

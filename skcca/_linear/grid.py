@@ -22,8 +22,7 @@ def grid_coordinates(x: Whitener, y: Whitener, ridges: Sequence[Array], count: i
         gram = cross.T @ shrunk
         for j, y_ridge in enumerate(ridges[1]):
             shrinkage = _relative(y, y_ridge)
-            vectors = dsyevr(shrinkage * gram * shrinkage.T, range="I", il=y.rank - found + 1, iu=y.rank)[1]
-            coordinates = shrinkage * vectors[:, found - 1 :: -1]
+            coordinates = shrinkage * _leading_eigenvectors(shrinkage * gram * shrinkage.T, found)
             left[:, i, j, :found], right[:, i, j, :found] = (
                 unit_columns(shrunk @ coordinates),
                 unit_columns(coordinates),
@@ -35,6 +34,13 @@ def held_out_scores(coordinates: Sequence[Array], maps: Sequence[Array], loading
     """As (sets, rows, grid). `maps` take coordinates to held-out scores, and `loadings` to X's, which fix the signs."""
     flat = [each.reshape(len(each), -1) for each in coordinates]
     return np.stack([rows @ each for rows, each in zip(maps, flat)]) * leading_signs(loadings @ flat[0])
+
+
+def _leading_eigenvectors(matrix: Array, count: int) -> Array:
+    _, vectors, found, _, failed = dsyevr(matrix, range="I", il=len(matrix) - count + 1, iu=len(matrix))
+    if failed or found != count:  # as it can among tied eigenvalues
+        vectors = np.linalg.eigh(matrix)[1][:, -count:]
+    return vectors[:, count - 1 :: -1]
 
 
 def _relative(whitener: Whitener, ridge: float) -> Array:

@@ -6,6 +6,11 @@ from scipy.optimize import nnls
 
 from .._core.types import Array
 
+# Where one item is the difference of two others, huge weights that cancel can fit rounding error. A slight ridge stops
+# that: a direction of length 1e-16 then gets a weight of 1e-4 at most, and one of length 1e-3 loses a millionth.
+_CANCELLING = 1e5
+_RIDGE = 1e-6
+
 
 class SignedLeastSquares:
     """SciPy's solver starts from nothing at each call, though successive targets use nearly the same columns.
@@ -34,5 +39,8 @@ class SignedLeastSquares:
             used = used ^ wrong
         else:
             weights = signs * nnls(self.cholesky * signs, target, maxiter=50 * len(signs))[0]
+        if np.abs(weights).max() > _CANCELLING:
+            ridged = np.vstack([self.cholesky * signs, _RIDGE * np.eye(len(signs))])
+            weights = signs * nnls(ridged, np.pad(target, (0, len(signs))), maxiter=50 * len(signs))[0]
         self.used = weights != 0
         return weights

@@ -17,7 +17,7 @@ from .._core.input.designs import Members, read_constraint, read_design
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
 from .._core.input.source import Source
-from .._core.params import check_flag, check_number, is_integer
+from .._core.params import check_flag, check_ridge, is_integer
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Summary, Table
 from .._core.types import Array
@@ -120,7 +120,7 @@ class RedundancyEstimator(WeightedSumEstimator):
         return moments
 
     def _configure_ridge(self) -> None:
-        check_number("alpha", self.alpha)
+        check_ridge("alpha", self.alpha)
         self._alpha_ = float(self.alpha)
 
     def _configure(self, headers: list[Any]) -> None:

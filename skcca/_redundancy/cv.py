@@ -26,6 +26,8 @@ from .adapter import TunedAdapter
 from .base import ATTRIBUTES, RedundancyRegressor
 from .folds import fold_errors
 
+_VISIBLE_GAIN = 0.005  # of an error that is printed to two decimals
+
 
 @with_attributes(*ATTRIBUTES)
 class RedundancyCV(RedundancyRegressor):
@@ -98,7 +100,7 @@ class RedundancyCV(RedundancyRegressor):
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
         """Choose the ridge and rank, then fit all rows. `groups` goes to the splitter."""
-        with self._fitting() as twin:
+        with self._fitting(X) as twin:
             source = twin._start(X, y, sample_weight)
             rows = source.rows
             if isinstance(rows, LocalRows):
@@ -155,6 +157,10 @@ class RedundancyCV(RedundancyRegressor):
         self.null_error_ = float(errors[best_alpha, 0])
         if self.alpha_ == self.alphas_.max() > alpha:
             warn(f"The best alpha, {self.alpha_:g}, is the largest tried. Add larger alphas.")
+        elif 0 < self.alpha_ == alpha < self.alphas_.max():
+            next_error = self.errors_[np.argsort(self.alphas_)[1], best_rank]
+            if next_error > self.errors_.min() + _VISIBLE_GAIN:
+                warn(f"The best alpha, {self.alpha_:g}, is the smallest tried. Add smaller alphas, or 0.")
         self._finish(total)
 
     def _count_components(self, most: int, reason: str = "") -> int:

@@ -118,6 +118,11 @@ def set_ticks(axis: Any, labels: Sequence[str], positions: Any = None, **style: 
     step = math.ceil(len(labels) / 60) or 1
     size = 9 if len(labels) <= 20 else 7.5
     axis.set_ticks(positions[::step], list(labels)[::step], **{"fontsize": size, **AS_TYPED, **style})
+    name = "x" if axis is axis.axes.xaxis else "y"
+    for sibling in getattr(axis.axes, f"get_shared_{name}_axes")().get_siblings(axis.axes):
+        for tick in getattr(sibling, f"{name}axis").get_major_ticks():  # which show the same labels
+            tick.label1.set(**AS_TYPED)
+            tick.label2.set(**AS_TYPED)
 
 
 def own_ticks(ax: Any) -> None:

@@ -91,10 +91,14 @@ class LoadingsDisplay(Display):
         """Draw on `ax`, or on a new figure."""
         sets = np.array(self.sets)
         names = list(dict.fromkeys(self.sets))
+        reach = np.zeros(len(sets)) if self.low is None or self.high is None else self.high - self.low
+        is_unused = (self.values == 0) & (reach == 0) & (self.low is not None)  # no evidence that the value is 0
         standing = np.empty(len(sets))
+        hollow = None
         for name in names:
-            standing[sets == name] = np.argsort(np.argsort(-np.abs(self.values[sets == name])))
-        shown = np.sort(np.argsort(standing, kind="stable")[: self.max_variables])
+            standing[sets == name] = np.argsort(np.lexsort((-reach[sets == name], -np.abs(self.values[sets == name]))))
+        offered = np.flatnonzero(~is_unused) if len(sets) > self.max_variables else np.arange(len(sets))
+        shown = np.sort(offered[np.argsort(standing[offered], kind="stable")[: self.max_variables]])
         if len(sets) > _IN_ORDER:
             shown = shown[np.lexsort((standing[shown], np.array([names.index(name) for name in sets[shown]])))]
         ax = self._axes(ax, (6, min(1.4 + 0.19 * len(shown), _PAGE)))
@@ -102,6 +106,9 @@ class LoadingsDisplay(Display):
         for i, name in enumerate(names):
             rows = np.flatnonzero(sets[shown] == name)
             color = COLORS[i % len(COLORS)]
+            rows, unused = rows[~is_unused[shown[rows]]], rows[is_unused[shown[rows]]]
+            if len(unused):
+                hollow = ax.scatter(np.zeros(len(unused)), unused, s=22, facecolors="white", edgecolors=GREY, zorder=3)
             if self.low is not None and self.high is not None:
                 ax.hlines(rows, self.low[shown[rows]], self.high[shown[rows]], color=color, linewidth=1.3)
             handles.append(
@@ -110,8 +117,10 @@ class LoadingsDisplay(Display):
         ax.axvline(0, color=GREY, linewidth=0.8)
         set_ticks(ax.yaxis, [self.names[i] for i in shown])
         ax.grid(axis="y", color="#EEEEEE")
-        cut = f"\n(the {len(shown)} largest of {len(sets)})" if len(shown) < len(sets) else ""
+        cut = f"\n({len(shown)} of {len(sets)} variables: the largest of each set)" if len(shown) < len(sets) else ""
         ax.set(xlabel=self.label + cut, ylim=(len(shown) - 0.4, -0.6), axisbelow=True)
         if len(names) <= len(COLORS):
+            if hollow is not None:
+                handles, names = [*handles, hollow], [*names, "seldom or never selected"]
             add_legend(ax, handles, names, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False)
         return self

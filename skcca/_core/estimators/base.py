@@ -16,6 +16,7 @@ from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
 from ..input.columns import Columns
 from ..input.factors import factor_positions, find_levels
+from ..input.numbers import check_separator
 from ..input.rows import LocalRows, Rows
 from ..input.source import Source, open_rows
 from ..params import check_choice, check_count
@@ -100,11 +101,15 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     # Fitting.
 
     @contextmanager
-    def _fitting(self) -> Iterator[Self]:
+    def _fitting(self, X: Any = None) -> Iterator[Self]:
         """An unfitted twin whose state replaces this one's in a single step, if nothing is raised."""
         twin = self._copy(fitted=False)
-        with taking_notes() as notes:
-            yield twin
+        try:
+            with taking_notes() as notes:
+                yield twin
+        except ValueError:
+            check_separator(X)
+            raise
         twin.notes_ = tuple(notes)
         self.__dict__ = twin.__dict__
 
@@ -188,7 +193,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         return moments.given(self._columns_.covariate_variables)
 
     def _fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
-        with self._fitting() as twin:
+        with self._fitting(X) as twin:
             source = twin._start(X, y, sample_weight)
             moments = source.moments(twin._encoder(fitting=True))
             if not moments.rows:

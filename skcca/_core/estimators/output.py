@@ -1,4 +1,4 @@
-"""`set_output` for Dask input. Left to itself, scikit-learn would compute the scores to build a frame of them."""
+"""`set_output` for several tables, and for Dask input, whose scores scikit-learn would compute to frame them."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -18,13 +18,20 @@ def staying_lazy(method: Any) -> Callable[..., Any]:
     @wraps(method)
     def wrapper(self: Any, X: Any, *args: Any, **options: Any) -> Any:
         if not any(map(is_dask, tables_in(X))):
-            return method(self, X, *args, **options)
+            return _with_index(method(self, X, *args, **options), X)
         result = method.__wrapped__(self, X, *args, **options)
         if method.__name__ == "fit_transform":
             return result  # `transform` has framed it
         return (_framed(self, X, result[0]), *result[1:]) if isinstance(result, tuple) else _framed(self, X, result)
 
     return wrapper
+
+
+def _with_index(scores: Any, X: Any) -> Any:
+    """scikit-learn copies the index of one frame, but not that of a list or dict of them."""
+    if hasattr(scores, "iloc") and not hasattr(X, "iloc"):
+        scores.index = next((table.index for table in tables_in(X) if hasattr(table, "iloc")), scores.index)
+    return scores
 
 
 def _framed(model: Any, X: Any, scores: Any) -> Any:

@@ -20,7 +20,7 @@ from ..input.sheet import Sheet
 from ..input.source import Source
 from ..input.splits import groups_for, lists_rows
 from ..input.totals import ends_of, warn_of_totals
-from ..params import check_count, check_number, is_integer, is_sequence
+from ..params import check_count, check_ridge, is_integer, is_sequence
 from ..types import Array
 
 
@@ -29,7 +29,7 @@ def read_ridges(values: Any, refusal: str) -> Array:
     if not is_sequence(values) or not len(values):
         raise ValueError(refusal)
     for value in values:
-        check_number("Each of alphas", value)
+        check_ridge("Each of alphas", value)
     return np.array(values, dtype=float)
 
 

@@ -1,5 +1,6 @@
 """The base of the estimators that relate several sets, or views, in one table or in a list or dict of them."""
 
+import inspect
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Self
@@ -28,6 +29,17 @@ from .adapter import ViewsAdapter
 from .base import CanonicalEstimator
 
 MAX_VIEWS = 500
+
+
+def _called_by_scikit_learn() -> bool:
+    """A Pipeline or a search hands y to every step, for the sake of a later one."""
+    frame = inspect.currentframe()
+    while frame is not None:
+        module = frame.f_globals.get("__name__", "")
+        if not module.startswith(("skcca.", "sklearn.base", "sklearn.utils._set_output")):
+            return module.startswith(("sklearn.", "joblib."))
+        frame = frame.f_back
+    return False
 
 
 class ViewsEstimator(CanonicalEstimator):
@@ -111,6 +123,10 @@ class ViewsEstimator(CanonicalEstimator):
         is_table = len(y.shape) == 2 if hasattr(y, "shape") else isinstance(y, list) and any(map(is_sequence, y[:1]))
         if is_table and self.views is None and len(tables_in(X)) == 1:
             warn("y is ignored, and each column of X is a view of its own. To relate two tables, call fit([X, y]).")
+        elif y is not None and not _called_by_scikit_learn():
+            warn(
+                "y is ignored: all the views are in X. Leave y out, or add it to X as a view; a class as a categorical."
+            )
 
     def _inputs(self, X: Any, y: Any) -> dict[str, Any]:
         if is_dict_of_tables(X):

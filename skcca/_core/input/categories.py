@@ -1,6 +1,8 @@
 """Checks that the categories of items and the levels of factors share."""
 
 from collections.abc import Sequence
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -35,3 +37,17 @@ def check_distinct(values: Sequence[Any], where: str, accepted: Sequence[Any] = 
                 f"{where} has both {seen[plain(value)]!r} and {value!r}, which differ in case or spacing alone. "
                 "Spell each answer one way, for example with .str.strip().str.lower()."
             )
+
+
+def common_order(categories: list[Any], orders: Sequence[list[Any]]) -> list[int] | None:
+    """The positions of the categories in the one order that all the chunks' orders allow; None if there is no such."""
+    position = {category: i for i, category in enumerate(categories)}
+    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(position.values(), ()))
+    links = {(position[low], position[high]) for order in orders for low, high in pairwise(order)}
+    for low, high in links:
+        sorter.add(high, low)
+    try:
+        order = list(sorter.static_order())
+    except CycleError:
+        return None
+    return order if links.issuperset(pairwise(order)) else None

@@ -43,9 +43,11 @@ class _Chunked:
         if self.is_frame:
             utils = require("dask.dataframe.utils")
             header = as_table(utils.make_meta(data), label, allow_1d=label != "X")
-            # Categories that Dask does not know are a placeholder, not a declaration.
+            # Categories that Dask does not know are a placeholder, not a declaration. So are none at all.
             self.unknown = [
-                name for name in header.select_dtypes("category") if not utils.has_known_categories(header[name])
+                name
+                for name in header.select_dtypes("category")
+                if not (utils.has_known_categories(header[name]) and len(header[name].cat.categories))
             ]
             self.header = header.astype(dict.fromkeys(self.unknown, object))
         elif is_dask(data):

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from ..algebra.linalg import take
 from ..types import Array
+from .categories import common_order
 
 
 class ColumnType(IntEnum):
@@ -184,7 +185,13 @@ def _arrow_column(chunks: Any, exact: bool) -> Column:
     if types.is_dictionary(chunks.type):
         array = chunks.unify_dictionaries().combine_chunks() if chunks.num_chunks > 1 else chunks.combine_chunks()
         codes = array.indices.cast("int64").fill_null(-1).to_numpy()
-        return _decoded(codes, array.dictionary.to_numpy(zero_copy_only=False), chunks.type.ordered)
+        categories = array.dictionary.to_numpy(zero_copy_only=False)
+        if not chunks.type.ordered or chunks.num_chunks < 2:
+            return _decoded(codes, categories, chunks.type.ordered)
+        order = common_order(categories.tolist(), [chunk.dictionary.to_pylist() for chunk in chunks.chunks])
+        if order is None:
+            return _decoded(codes, categories, False)
+        return _decoded(np.append(np.argsort(order), -1)[codes], categories[order], True)
     whole = exact and types.is_integer(chunks.type) and chunks.null_count
     return Column(np.array(chunks.to_pylist(), dtype=object) if whole else chunks.to_numpy())
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..params import check_number, is_integer, per_set
+from ..params import check_ridge, is_integer, per_set
 
 
 def order_of(labels: Sequence[Any], names: Sequence[str], argument: str) -> list[int]:
@@ -39,7 +39,7 @@ def for_each_set(argument: str, value: Any, names: Sequence[str] = ("X", "y")) -
 def ridges(alpha: Any, names: Sequence[str] = ("X", "y")) -> list[float]:
     values = for_each_set("alpha", alpha, names)
     for value in values:
-        check_number("alpha", value)
+        check_ridge("alpha", value)
     return [float(value) for value in values]
 
 

@@ -9,7 +9,7 @@ import narwhals.stable.v2 as nw
 import numpy as np
 
 from ..types import Array
-from .frames import columns_of, is_missing, labels_of
+from .frames import columns_of, is_dask, is_missing, labels_of
 
 
 def first_text(values: Array) -> str | None:
@@ -43,6 +43,19 @@ def diagnose_text(values: Array) -> tuple[str, str]:
     return texts[0], f"The other entries are numbers. If this marks a missing value, {marks}."
 
 
+def check_separator(X: Any) -> None:
+    """For a fit that has failed: a file read with the wrong separator has one column, and fails in many ways."""
+    if len(getattr(X, "shape", ())) != 2 or X.shape[1] != 1 or is_dask(X):
+        return
+    name = labels_of(X, "x")[0]
+    text = first_text(next(columns_of(X)).values[:1]) or ""
+    for separator in (each for each in ";\t|" if each in name or text.count(each) > 1):
+        raise ValueError(
+            f"X has the single column {name[:60]!r}, whose parts are separated by {separator!r}. Read the file with "
+            f"sep={separator!r}."
+        )
+
+
 def _parses(text: str) -> bool:
     try:
         float(text)
@@ -58,9 +71,10 @@ def column_numbers(values: Array, where: str) -> Array:
         raise ValueError(f"Complex data not supported: {where}. Pass its real and imaginary parts apart.")
     if first_text(values) is not None:
         text, cure = diagnose_text(values)
+        in_x = ", or select it in categorical_features" * (not where.startswith("y "))
         cure = cure or (
-            'If it is a factor, give it the type "category" or select it in categorical_features. Otherwise convert it '
-            "to numbers, drop it, or use OrdinalCCA for answers."
+            f'If it is a factor, convert it with astype("category"){in_x}. Otherwise convert it to numbers, drop it, '
+            "or use OrdinalCCA for answers."
         )
         raise ValueError(f"{where} holds text such as {text!r}. {cure}")
     if kind in "mM" or (kind == "O" and any(isinstance(v, date | time | timedelta) for v in values[:1000])):
