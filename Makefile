@@ -18,8 +18,8 @@ lint: $(VENV)/.dev
 docs: $(VENV)/.dev
 	$(BIN)/sphinx-build -W --keep-going -q -E -b html docs build/docs
 
-bench: $(VENV)/.dev
-	for part in scale tables methods resampling terms discrete searches cluster validity; do \
+bench: $(VENV)/.dev $(VENV)/.tables
+	for part in scale tables methods resampling terms discrete searches cluster sweep validity; do \
 		$(BIN)/python -m benchmarks.$$part || exit 1; \
 	done
 

@@ -14,6 +14,7 @@ from itertools import count
 from typing import Any
 
 import numpy as np
+from sklearn.exceptions import FitFailedWarning
 
 _quiet = ContextVar("quiet", default=False)
 _others_quiet = ContextVar("others_quiet", default=False)
@@ -76,7 +77,7 @@ def all_quietly() -> Iterator[None]:
 
 class _IfQuiet(type):
     def __subclasscheck__(cls, category: type) -> bool:
-        return _others_quiet.get() and issubclass(category, UserWarning)
+        return _others_quiet.get() and issubclass(category, UserWarning | FitFailedWarning)
 
 
 class _Hushed(Warning, metaclass=_IfQuiet):

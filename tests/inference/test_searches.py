@@ -12,6 +12,7 @@ from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 from skcca import LinearCCA, LinearCCACV, RedundancyCV, RidgeRedundancy
 from skcca.inference import bootstrap, influence, permutation_test, prediction_error_scorer, shrinkage, term_tests
+from skcca.plot import LoadingsDisplay
 from tests.helpers import sets
 
 ROWS = np.arange(120)
@@ -89,3 +90,13 @@ def test_shrinkage_gives_the_warning_of_the_fit_once():
         result = shrinkage(LinearCCA(1), *sets(30, (20, 10)), cv=10)
     assert len(caught) == 1
     assert "forced to 1" in result.notes[0] and "Note: The sets span" in repr(result)
+
+
+def test_a_search_gives_nested_cross_validation_and_stands_for_its_choice():
+    X, y = sets(60, (30, 3))
+    search = GridSearchCV(LinearCCA(1), {"alpha": [1, 30, 1000]}, cv=3)
+    found = shrinkage(search, X, y, cv=KFold(4))
+    assert_allclose(found.split_test[:, 0], cross_validate(search, X, y, cv=KFold(4))["test_score"])
+    chosen = search.fit(X, y).best_estimator_
+    assert_allclose(influence(search, X, y).correlations, influence(chosen, X, y).correlations)
+    assert_allclose(LoadingsDisplay.from_estimator(search).values[:30], chosen.x_loadings_[:, 0])

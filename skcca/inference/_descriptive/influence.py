@@ -19,7 +19,7 @@ from ..._core.threads import single_threaded
 from ..._core.types import Array, TooLittleData
 from .._study.batches import run_batches
 from .._study.notes import keeps_notes
-from .._study.pipelines import fit_rows, split_pipeline
+from .._study.pipelines import fit_rows
 from .._study.sampling import SamplingPlan, read_plan
 from .._study.subject import Subject
 
@@ -81,7 +81,7 @@ def influence(
     """Each row's leverage, and the correlations of the fit without it.
 
     For several views it uses the criterion, rescaled as in ``score``. Ordinal categories, and the ridge and rank of
-    a cross-validating estimator, stay as fitted to all rows. A Pipeline is refitted whole.
+    a tuned estimator or a search, stay as fitted to all rows. A Pipeline is refitted whole.
 
     Parameters
     ----------
@@ -109,7 +109,6 @@ def influence(
     >>> result.correlations.shape, int(result.leverage.argmax())
     ((20, 3), 9)
     """
-    split_pipeline(estimator)
     plan = read_plan(X, y, sample_weight, None, "clusters", blocks=None, clusters=None)
     with single_threaded():
         subject = Subject(estimator, X, y, plan)
@@ -123,7 +122,7 @@ def influence(
         _downdated, fit, subject.sheet, subject.weights, None if subject.has_missing else own.with_rows(own.root)
     )
     if subject.has_head:
-        refit = partial(_whole, estimator, X, y, plan, rows)
+        refit = partial(_whole, subject.chosen, X, y, plan, rows)
     work = partial(_batch, refit, len(estimate))
     correlations[rows] = np.vstack(list(run_batches(work, len(rows), subject.sheet.width, n_jobs, progress)))
     table = tables_in(X)[0]

@@ -14,7 +14,7 @@ from ..._core.tables.table import Result, Table
 from ..._core.types import Array
 from .._study.adjusted_r2 import AdjustedR2
 from .._study.notes import keeps_notes
-from .._study.pipelines import fit_model, split_pipeline
+from .._study.pipelines import fit_model, is_search, split_pipeline
 from .._study.sampling import read_plan
 from .._study.subject import check_estimator
 from .._study.terms import read_selections, with_terms
@@ -86,6 +86,8 @@ def partition_variance(
     """
     plan = read_plan(X, y, sample_weight, None, "blocks", blocks=None, clusters=None)
     check_estimator(estimator, plan)
+    if is_search(estimator):
+        raise TypeError("A search chooses with y in view, for which R² cannot be adjusted. Pass one of its candidates.")
     head, fit = split_pipeline(clone(estimator))
     table = as_table(head.fit_transform(X, y, plan), "X")
     covariates = select_covariates(getattr(fit.model, "covariates", None), table)

@@ -4,7 +4,6 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from sklearn.base import clone
 
 from ..._core.alerts import all_quietly
 from ..._core.algebra.linalg import reciprocal
@@ -13,8 +12,9 @@ from ..._core.contract.adapter import Adapter
 from ..._core.types import Array, TooLittleData
 from .._study.batches import report_failures, run_batches
 from .._study.containers import take_rows
-from .._study.pipelines import EarlierSteps, fit_rows
+from .._study.pipelines import EarlierSteps
 from .._study.sampling import SamplingPlan
+from .._study.searches import refit_rows
 
 _PROBES = 64  # rows that every fold scores, which is enough to tell a score from its negative
 
@@ -53,7 +53,7 @@ def _batch(estimator: Any, X: Any, y: Any, plan: SamplingPlan, splits: Any, batc
     for i in batch:
         train, test = splits[i]
         try:
-            head, fit = fit_rows(clone(estimator), X, y, plan, train)
+            head, fit = refit_rows(estimator, X, y, plan, train)
             with all_quietly():
                 scores = _scores(head, fit, X, y, test)
                 # A held-out answer that the fit has not seen is an error, which other rows must not add to.

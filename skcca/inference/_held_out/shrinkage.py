@@ -13,7 +13,6 @@ from ..._core.threads import single_threaded
 from ..._core.types import DERIVED, Array
 from .._study.confounding import check_block_means
 from .._study.notes import keeps_notes
-from .._study.pipelines import split_pipeline
 from .._study.sampling import read_plan
 from .._study.subject import Subject
 from .cross_validation import cross_validate
@@ -92,8 +91,8 @@ def shrinkage(
 
     Parameters
     ----------
-    estimator : skcca estimator, or a Pipeline that ends in one
-        It is cloned, and left as it is.
+    estimator : skcca estimator, a Pipeline that ends in one, or a search over either
+        It is cloned, and left as it is. A search is rerun in each fold, which is nested cross-validation.
     X, y : array-like
         As for ``fit``.
     cv : int, splitter or iterable of splits, optional
@@ -129,7 +128,6 @@ def shrinkage(
     (10, 1)
     """
     check_count("n_repeats", n_repeats)
-    split_pipeline(estimator)
     plan = read_plan(X, y, sample_weight, groups, "clusters", blocks=blocks, clusters=clusters)
     splits = splits_of(cv, n_repeats, plan, y, is_classifier(estimator), random_state)
     check_splits_keep_clusters(splits, plan)

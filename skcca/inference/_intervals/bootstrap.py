@@ -14,7 +14,6 @@ from .._study.assumptions import check_independence
 from .._study.batches import report_failures, run_batches
 from .._study.confounding import check_block_means
 from .._study.notes import keeps_notes
-from .._study.pipelines import split_pipeline
 from .._study.sampling import read_plan
 from .._study.subject import Subject
 from .checks import check_extremes, check_plan, check_replicates, check_tails
@@ -53,11 +52,11 @@ def bootstrap(
     """Bias, standard errors and intervals of the fitted quantities.
 
     Each replicate's components are matched to the full fit's by optimal assignment on the correlations of their
-    scores, and flipped to agree with them; nothing is rotated. A tuned estimator keeps its chosen ridge and rank.
+    scores, and flipped to agree with them; nothing is rotated. A tuned estimator or a search keeps its choice.
 
     Parameters
     ----------
-    estimator : skcca estimator, or a Pipeline that ends in one
+    estimator : skcca estimator, a Pipeline that ends in one, or a search over either
         It is cloned, and left as it is. A Pipeline's earlier steps are fitted once, and must not use y.
     X, y : array-like
         As for ``fit``.
@@ -99,11 +98,10 @@ def bootstrap(
     check_count("n_resamples", n_resamples, low=2)
     check_number("confidence_level", confidence_level, high=1, strict=True)
     check_choice("method", method, ("calibrated", "percentile"))
-    split_pipeline(estimator)
     plan = read_plan(X, y, sample_weight, groups, "clusters", blocks=blocks, clusters=clusters)
     with single_threaded():
         subject = Subject(estimator, X, y, plan)
-        if subject.refits_all:
+        if subject.steps_use_y:
             raise ValueError(
                 "bootstrap cannot follow weights through steps that use y or chance, since the columns would change "
                 "between replicates. Fix their random_state, or bootstrap the final estimator on its own input."

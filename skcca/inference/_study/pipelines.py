@@ -70,11 +70,23 @@ def _requested(step: Any, method: str, plan: SamplingPlan) -> dict[str, Array]:
     return {name: value for name, value in known.items() if value is not None and routing.consumes(method, [name])}
 
 
+def is_search(estimator: Any) -> bool:
+    return hasattr(estimator, "estimator") and any(
+        hasattr(estimator, name) for name in ("param_grid", "param_distributions")
+    )
+
+
 def split_pipeline(estimator: Any) -> tuple[EarlierSteps, Adapter]:
+    """A search that has been fitted stands for its choice."""
     steps = []
-    while isinstance(estimator, Pipeline):
+    while isinstance(estimator := getattr(estimator, "best_estimator_", estimator), Pipeline):
         steps += [step for _, step in estimator.steps[:-1] if step is not None and step != "passthrough"]
         estimator = estimator.steps[-1][1]
+    if is_search(estimator):
+        raise TypeError(
+            f"This {type(estimator).__name__} has no best_estimator_. For a figure, fit it with refit=True; for "
+            "resampling, put it around the Pipeline, and not within."
+        )
     return EarlierSteps(steps), adapt(estimator)
 
 

@@ -6,28 +6,31 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn import config_context, get_config
-from sklearn.base import BaseEstimator, clone
+from sklearn.base import BaseEstimator, clone, is_classifier
 from sklearn.metrics import get_scorer
 from sklearn.utils import Tags, get_tags
 
-from ..._core.alerts import warn
+from ..._core.alerts import all_quietly, warn
+from ..._core.contract.adapter import Adapter
+from ..._core.input.frames import as_table, columns_of, is_missing
 from ..._core.input.splits import groups_for, restricted_splits
 from ..._core.types import Array, TooLittleData
 from .containers import take_rows
-from .pipelines import fit_rows, split_pipeline
+from .pipelines import EarlierSteps, fit_rows, is_search, split_pipeline
 from .sampling import SamplingPlan
-
-
-def is_search(estimator: Any) -> bool:
-    return hasattr(estimator, "estimator") and any(
-        hasattr(estimator, name) for name in ("param_grid", "param_distributions")
-    )
 
 
 def best_candidate(search: Any, X: Any, y: Any, plan: SamplingPlan, rows: Array | None = None) -> Any:
     """The estimator that the search chooses on these rows, or on all; not yet fitted."""
     found = _run(search, X, y, plan, rows)
     return clone(clone(search.estimator).set_params(**found.best_params_))
+
+
+def refit_rows(estimator: Any, X: Any, y: Any, plan: SamplingPlan, rows: Array) -> tuple[EarlierSteps, Adapter]:
+    """A quiet fit of a clone to some of the rows. A search makes its choice on those alone."""
+    with all_quietly():
+        chosen = best_candidate(estimator, X, y, plan, rows) if is_search(estimator) else clone(estimator)
+    return fit_rows(chosen, X, y, plan, rows)
 
 
 def best_score(search: Any, X: Any, y: Any, plan: SamplingPlan) -> float:
@@ -37,6 +40,8 @@ def best_score(search: Any, X: Any, y: Any, plan: SamplingPlan) -> float:
 def _run(search: Any, X: Any, y: Any, plan: SamplingPlan, rows: Array | None) -> Any:
     """The search splits the rows' positions, so that weights and groups follow them to every step and the scorer."""
     rows = np.arange(plan.n) if rows is None else rows
+    if is_classifier(search):  # a row without a label has no place in stratified folds
+        rows = rows[~is_missing(next(columns_of(as_table(y, "y", allow_1d=True))).values[rows])]
     candidate = _OnRows(search.estimator, X, y, plan, _scorer_of(search, plan))
     settings = {"estimator": candidate, "scoring": None, "cv": restricted_splits(search.cv, rows, plan.n)}
     search = clone(search).set_params(refit=False, **settings)

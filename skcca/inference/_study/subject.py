@@ -11,9 +11,9 @@ from ..._core.input.frames import as_table
 from ..._core.input.splits import restricted_splits
 from ..._core.types import Array
 from .containers import MIN_ROWS, take_rows
-from .pipelines import FROZEN, check_refittable, fit_model, restrict_cv, split_pipeline
+from .pipelines import FROZEN, check_refittable, fit_model, is_search, restrict_cv, split_pipeline
 from .sampling import SamplingPlan
-from .searches import best_candidate, best_score, is_search
+from .searches import best_candidate, best_score
 
 
 class Subject:
@@ -23,15 +23,16 @@ class Subject:
         check_estimator(estimator, plan)
         self.estimator = clone(estimator)
         self.is_search = is_search(estimator)
-        head, self.fit = split_pipeline(best_candidate(estimator, X, y, plan) if self.is_search else self.estimator)
+        self.chosen = best_candidate(estimator, X, y, plan) if self.is_search else self.estimator
+        head, self.fit = split_pipeline(clone(self.chosen))
         features = head.fit_transform(X, y, plan)
         sheet = fit_model(self.fit, features, y, plan.weights_for(self.fit), plan.groups).reader.read(features, y)
         self.header = (
             take_rows(as_table(features, "X"), np.arange(0)) if "y" in self.fit.reader.columns.tables else None
         )
         self.has_head = bool(head.steps)
-        # Whether a resample must go through every step again.
-        self.refits_all = self.is_search or (self.has_head and y is not None and not head.ignores_y(X, features, plan))
+        self.steps_use_y = self.has_head and y is not None and not head.ignores_y(X, features, plan)
+        self.refits_all = self.is_search or self.steps_use_y  # whether a test must go through every step again
         self.X: Any = X if self.refits_all else None  # otherwise workers need the sheet alone
         self.y: Any = y if self.refits_all else None
         self.rows = rows = np.flatnonzero(
@@ -52,6 +53,9 @@ class Subject:
             restrict_cv(self.fit, rows, len(sheet))
             if self.is_search:
                 self.estimator.cv = restricted_splits(self.estimator.cv, rows, len(sheet))
+            restrict_cv(
+                split_pipeline(self.estimator.estimator if self.is_search else self.estimator)[1], rows, len(sheet)
+            )
         self.has_missing = not self.sheet.complete().all()
         self.weights = self.plan.weights_for(self.fit)
 

@@ -15,7 +15,6 @@ from ..._core.types import Array
 from .._study.assumptions import check_assumptions
 from .._study.confounding import confounded_with_clusters
 from .._study.notes import keeps_notes
-from .._study.pipelines import split_pipeline
 from .._study.sampling import SamplingPlan, read_plan
 from .._study.schemes import Scheme
 from .._study.subject import Subject
@@ -120,7 +119,6 @@ def term_tests(
     array([0.24, 3.02, 1.18, 2.25,  nan])
     """
     check_choice("by", by, ("margin", "sequential"))
-    split_pipeline(estimator)
     plan = read_plan(X, y, sample_weight, groups, "blocks", blocks=blocks, clusters=clusters)
     options = PermutationOptions(n_resamples, scheme, permutations, n_jobs, random_state, progress)
     options.check(plan)

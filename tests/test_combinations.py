@@ -1,0 +1,48 @@
+"""Every pair of options gives finite numbers, or a refusal of the library's own that names a cure."""
+
+import re
+
+import numpy as np
+import pytest
+
+from tests.combinations import CALLS, Study, covering_array
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+REFUSALS = [
+    r"takes no clusters\. Pass separate series",
+    r"have no residuals that a search.*Test without",
+    r"cannot be tested across estimated missing values\. Use",
+    r"Normal-theory tests (do not hold|would take).*Use permutation_test",
+    r"needs a free maximum.*Fit with alpha=0",
+    r"cannot be told apart before a Pipeline.*Transform X first",
+    r"R² cannot be adjusted\. Pass one",
+    r"chosen with y in view cannot be tested\. Test",
+]
+# Tables whose empty cells have a meaning: a residual has no F, and a row that is left out has no leverage.
+WITH_BLANKS = {"terms", "influence", "summary", "selector"}
+
+
+def check(row):
+    try:
+        outcome = CALLS[row["call"]](Study(row))
+    except (TypeError, ValueError) as error:
+        if not any(re.search(pattern, str(error)) for pattern in REFUSALS):
+            raise
+        return
+    if hasattr(outcome, "figure_"):
+        assert np.isfinite([axes.viewLim.bounds for axes in outcome.figure_.axes]).all()
+        return
+    assert outcome._repr_html_().startswith("<div")
+    table = outcome.to_frame()
+    values = table["value"] if "table" in table else table.stack()
+    numbers = np.array([each for each in values if isinstance(each, float)])
+    known = numbers[~np.isnan(numbers)] if row["call"] in WITH_BLANKS else numbers
+    assert np.isfinite(known).all()
+    assert len(known) >= 0.6 * len(numbers)
+
+
+@pytest.mark.parametrize(
+    "row", covering_array(), ids=lambda row: "-".join(str(k if v is True else v) for k, v in row.items() if v)
+)
+def test_every_pair_of_options(row):
+    check(row)

@@ -1,0 +1,85 @@
+"""Different routes to one answer."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
+
+from skcca import inference
+from tests.combinations import ESTIMATORS, RESAMPLING, N, Study
+from tests.helpers import residuals
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+PLAIN = {
+    "call": "test",
+    "container": "pandas",
+    "around": "nothing",
+    "covariates": "none",
+    "missing": "raise",
+    "weights": "none",
+}
+PLAIN |= dict.fromkeys(["factor", "ridge", "axes", "blocks", "clusters"], False)
+
+
+def study_of(name, **options):
+    return Study({**PLAIN, "estimator": name, **options})
+
+
+def answers(study):
+    test, intervals, held_out = (RESAMPLING[name](study) for name in ("test", "bootstrap", "shrinkage"))
+    found = intervals["correlations"]
+    return np.concatenate(
+        [
+            each.ravel()
+            for each in (test.null_distribution, test.pvalue, found.estimate, found.low, found.high, held_out.pooled)
+        ]
+    )
+
+
+def each_estimator(*but):
+    return pytest.mark.parametrize("name", [name for name in ESTIMATORS if not any(word in name for word in but)])
+
+
+@each_estimator("tuned")
+def test_equal_weights_change_nothing_without_a_ridge(name):
+    plain, weighted = study_of(name, covariates="numeric"), study_of(name, covariates="numeric")
+    weighted.plan["sample_weight"] = np.full(N, 37.5)
+    assert_allclose(answers(weighted), answers(plain), atol=1e-9)
+
+
+@each_estimator("ordinal")
+def test_em_of_complete_rows_is_the_plain_fit(name):
+    plain, modelled = study_of(name), study_of(name)
+    modelled.model.set_params(missing="em")
+    assert_allclose(answers(modelled), answers(plain), atol=1e-9)
+
+
+@each_estimator()
+def test_an_identity_step_changes_nothing(name):
+    plain, piped = (study_of(name, weights="unequal", clusters=True, missing="drop") for _ in range(2))
+    piped.estimator = make_pipeline(FunctionTransformer(lambda table: table.copy()), piped.model)
+    assert_allclose(answers(piped), answers(plain), atol=1e-9)
+
+
+@each_estimator("ordinal", "classifier", "tuned")  # categories have no residuals, and folds have their own
+def test_covariates_removed_by_hand(name):
+    study = study_of(name, covariates="numeric")
+    unscaled = {key: False for key in ("scale", "scale_y") if key in study.model.get_params()}
+    unscaled |= {"tol": 1e-10, "n_init": 10} if name == "iterated views" else {}
+    expected = study.model.set_params(**unscaled).fit(study.X, study.y).correlations_
+    X = residuals(study.X.drop(columns="z"), study.X.z)
+    y = None if study.y is None else residuals(study.y, study.X.z)
+    assert_allclose(study.model.set_params(covariates=None).fit(X, y).correlations_, expected, atol=1e-7)
+
+
+@each_estimator("iterated")
+def test_held_out_measures_of_unrelated_sets_average_0(name):
+    study, rng, found = study_of(name, covariates="numeric"), np.random.default_rng(0), []
+    study.model.set_params(**{key: 1 for key in ["n_components"] if key in study.model.get_params()})
+    for seed in range(16):
+        X = study.X.apply(lambda column: rng.permutation(column))
+        y = None if study.y is None else rng.permutation(study.y)
+        result = inference.shrinkage(study.model, X, y, cv=3, random_state=seed)
+        found.append([result.test[0], result.pooled[0]])
+    assert (np.abs(np.mean(found, axis=0)) < 3 * np.std(found, axis=0, ddof=1) / 4).all()
