@@ -1,6 +1,6 @@
 """Canonical analysis for scikit-learn."""
 
-from . import datasets, inference, plot
+from . import datasets, exceptions, inference, plot
 from ._core.storage import _restore  # noqa: F401
 from ._core.storage import keep_old_paths as _keep_old_paths
 from ._discrete.estimator import DiscreteCCA
@@ -29,6 +29,7 @@ __all__ = [
     "RidgeRedundancy",
     "StepwiseCCA",
     "datasets",
+    "exceptions",
     "inference",
     "plot",
 ]

@@ -19,6 +19,7 @@ from ._core.tables.table import Summary, Table, format_pvalue
 from ._core.threads import single_threaded
 from ._core.types import Array
 from ._redundancy.estimators import PartialConstrainedRA
+from .exceptions import AssumptionWarning, DataWarning
 from .inference._study.adjusted_r2 import AdjustedR2
 from .inference._study.confounding import confounded_with_clusters
 from .inference._study.sampling import read_plan
@@ -156,7 +157,11 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
         table = as_table(X, "X")
         validate_data(self, table, reset=False, skip_check_array=True)
         if not self.selected_:
-            warn(f"No term was selected; stopped by: {self.stop_reason_}. No predictor is left.")
+            warn(
+                f"No term was selected; stopped by: {self.stop_reason_}. No predictor is left. "
+                "Read summary(), and leave this step out to fit all terms.",
+                DataWarning,
+            )
         kept = subtable(table, np.flatnonzero(self.support_))
         if not isinstance(table, np.ndarray):
             return kept
@@ -213,7 +218,8 @@ class _Forward:
             if reason == "ceiling" and not self.chosen and pvalue <= significance:
                 warn(
                     f"Nothing is selected, though {self.columns.names[candidates[best]]!r} is significant: its "
-                    "adjusted R² passes that of all terms, as is common if the rest are noise. Pass r2_ceiling=False."
+                    "adjusted R² passes that of all terms, as is common if the rest are noise. Pass r2_ceiling=False.",
+                    AssumptionWarning,
                 )
             self.steps.append((self.columns.names[candidates[best]], df, values[best], f, pvalue, not reason))
             if reason:

@@ -31,7 +31,7 @@ def note(message: str) -> None:
             notes.append(message)
 
 
-def warn(message: str, category: type[Warning] = UserWarning) -> None:
+def warn(message: str, category: type[Warning]) -> None:
     """Warn at the caller's own line, once in a call."""
     if is_quiet() or any(message in notes for notes in _notebooks.get()):
         return note(message)

@@ -16,6 +16,7 @@ from .._core.params import check_choice, check_count, check_flag, check_jobs, ch
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table
 from .._core.types import Array, TooLittleData
+from ..exceptions import DataWarning
 from .adapter import DiscreteAdapter
 from .budget import Budget
 from .incumbents import MARGIN, Solution
@@ -37,7 +38,7 @@ class DiscreteCCA(MomentEstimator):
     Parameters
     ----------
     n_components : int or None, default=1
-        The number of components. If fewer exist, those are kept with a warning.
+        The number of components. If fewer exist, those are kept with a note.
     values : sequence of float, default=(-1, 0, 1)
         The values that a weight may take. A constant column gets 0 in any case.
     solver : {"auto", "branch_and_bound", "enumerate", "local"}, default="auto"
@@ -261,7 +262,10 @@ class DiscreteCCA(MomentEstimator):
             raise TooLittleData(f"No pair of sums with these values that both vary {finding}.")
         if self.n_components is not None or not proved:
             message = f"Keeping {k} of {count} components: no further one {finding}."
-            warn(message, UserWarning if proved else ConvergenceWarning)
+            if proved:
+                note(message)
+            else:
+                warn(message, ConvergenceWarning)
 
     def _report_gap(self, k: int, outcome: Outcome) -> None:
         if self._screens and self.solver != "local":
@@ -293,7 +297,8 @@ class DiscreteCCA(MomentEstimator):
                 return warn(
                     f"Another solution ties with component {k + 1}: {names[pair[0]]!r} and {names[pair[1]]!r} can "
                     "change places, so the choice between them is arbitrary. Drop one if they are copies, or raise "
-                    "n_solutions to list both."
+                    "n_solutions to list both.",
+                    DataWarning,
                 )
 
     def _summary_tables(self) -> dict[str, Table]:

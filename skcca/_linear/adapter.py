@@ -13,6 +13,7 @@ from .._core.estimators.adapter import PairedAdapter
 from .._core.estimators.tuned import Tuned
 from .._core.input.sheet import Sheet
 from .._core.types import Array, Weighting
+from ..exceptions import AssumptionWarning
 from .inversion import CorrelationInversion
 from .null import STATISTICS, WinklerNull, measure
 from .parametric import CanonicalTests, sequential_tests
@@ -94,7 +95,8 @@ class LinearAdapter(PairedAdapter):
         if model._weighting_ == Weighting.OTHER:
             warn(
                 "The classical tests take sample_weight for counts of repeated rows, and these weights are not whole. "
-                "With sampling weights they reject far too often: use permutation_test(..., sample_weight=...)."
+                "With sampling weights they reject far too often: use permutation_test(..., sample_weight=...).",
+                AssumptionWarning,
             )
         return sequential_tests(model._spectrum_, p, q, model.n_samples_ - n_covariates)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, Self
 
 import numpy as np
+from sklearn.exceptions import ConvergenceWarning
 
 from .._core.alerts import warn
 from .._core.algebra.imputation import impute
@@ -189,9 +190,14 @@ class LinearCCACV(LinearModel):
                 continue
             rises = curve.max() > curve[np.argsort(grid)] + _VISIBLE_RISE
             if alpha == grid.max() and rises[-2]:
-                warn(f"The best alpha of {name}, {alpha:g}, is the largest tried. Add larger alphas.")
+                warn(
+                    f"The best alpha of {name}, {alpha:g}, is the largest tried. Add larger alphas.", ConvergenceWarning
+                )
             elif alpha == grid.min() and rises[1]:
-                warn(f"The best alpha of {name}, {alpha:g}, is the smallest tried. Add smaller alphas, or 0.")
+                warn(
+                    f"The best alpha of {name}, {alpha:g}, is the smallest tried. Add smaller alphas, or 0.",
+                    ConvergenceWarning,
+                )
 
     def _summary_tables(self) -> dict[str, Table]:
         means = self.cv_correlations_.mean(axis=2)

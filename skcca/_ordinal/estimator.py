@@ -23,6 +23,7 @@ from .._core.tables.table import Table
 from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
 from .._linear.solver import canonical_pairs
+from ..exceptions import OverfitWarning
 from .adapter import OrdinalAdapter
 from .encoder import ItemEncoder
 from .first_pair import Settings, first_pair, resumed_pair
@@ -302,7 +303,8 @@ class OrdinalCCA(PairedEstimator):
             cure = " Lower max_categories, use more rows, or try LinearCCA with alpha above 0."
             warn(
                 f"There are {n_free} free category scores for {moments.rows} rows, so the correlation is inflated or "
-                f"even forced to 1.{self._dropped_rows(moments) or cure}"
+                f"even forced to 1.{self._dropped_rows(moments) or cure}",
+                OverfitWarning,
             )
 
     def _describe(self, moments: Moments) -> None:

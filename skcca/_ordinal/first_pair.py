@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
-from .._core.alerts import warn
+from .._core.alerts import note, warn
 from .._core.algebra.linalg import leading_signs
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import whiten
@@ -114,12 +114,13 @@ def _warn_if_fragile(found: Outcome) -> None:
         if each.correlation > found.best.correlation - _CLOSE and likeness(each, found.best) < _UNLIKE
     ]
     if rivals:
-        warn(
+        note(
             f"The optimum is fragile: quite different scores correlate {rivals[0].correlation:.3f}, against the best "
-            f"{found.best.correlation:.3f}. Check it with permutation_test and shrinkage before you read the scores."
+            f"{found.best.correlation:.3f}. Read the category scores with their bootstrap intervals."
         )
     elif found.n_hits < 3 and found.n_starts > 10:
         warn(
             f"The optimum is fragile: {found.n_hits} of {found.n_starts} starts reached it, so a better one may exist. "
-            "Raise n_init."
+            "Raise n_init.",
+            ConvergenceWarning,
         )

@@ -11,6 +11,7 @@ from .._core.input.frames import is_missing
 from .._core.input.selection import select_among
 from .._core.params import is_sequence
 from .._core.types import Array
+from ..exceptions import DataWarning
 
 
 def free_answers_of(setting: Any, columns: Columns, *, scores_missing: bool) -> list[list[Any]]:
@@ -49,4 +50,4 @@ def warn_of_unused_answers(scales: list[Any], given: list[Array]) -> None:
     used = {answer for scale, each in zip(scales, given) for answer, flag in zip(scale["free"], each) if flag}
     for answer in dict.fromkeys(answer for scale in scales for answer in scale["free"]):
         if answer is not None and answer not in used:
-            warn(f"free_answers holds {answer!r}, which no row gives. Check its spelling and its type.")
+            warn(f"free_answers holds {answer!r}, which no row gives. Check its spelling and its type.", DataWarning)

@@ -21,6 +21,7 @@ from .._core.params import check_flag, check_ridge, is_integer
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Summary, Table
 from .._core.types import Array
+from ..exceptions import DataWarning
 from .adapter import FixedRegressorAdapter, FixedRidgeAdapter
 from .collinearity import inflation, stored_collinearity
 from .ordination import SCALINGS, Axes, ordination_tables, residual_axes
@@ -115,7 +116,8 @@ class RedundancyEstimator(WeightedSumEstimator):
         if not self._imputed_ and not np.allclose(moments.mean[self._targets], self.y_mean_):
             warn(
                 "The residual axes come from these rows, which are not those of the fit. For the fit's own, pass all "
-                "its rows, and its sample_weight if it had any."
+                "its rows, and its sample_weight if it had any.",
+                DataWarning,
             )
         return moments
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any, Self
 
 import numpy as np
+from sklearn.exceptions import ConvergenceWarning
 
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
@@ -156,11 +157,14 @@ class RedundancyCV(RedundancyRegressor):
         self._alpha_ = self.alpha_
         self.null_error_ = float(errors[best_alpha, 0])
         if self.alpha_ == self.alphas_.max() > alpha:
-            warn(f"The best alpha, {self.alpha_:g}, is the largest tried. Add larger alphas.")
+            warn(f"The best alpha, {self.alpha_:g}, is the largest tried. Add larger alphas.", ConvergenceWarning)
         elif 0 < self.alpha_ == alpha < self.alphas_.max():
             next_error = self.errors_[np.argsort(self.alphas_)[1], best_rank]
             if next_error > self.errors_.min() + _VISIBLE_GAIN:
-                warn(f"The best alpha, {self.alpha_:g}, is the smallest tried. Add smaller alphas, or 0.")
+                warn(
+                    f"The best alpha, {self.alpha_:g}, is the smallest tried. Add smaller alphas, or 0.",
+                    ConvergenceWarning,
+                )
         self._finish(total)
 
     def _count_components(self, most: int, reason: str = "") -> int:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.alerts import warn
+from .._core.alerts import note, warn
 from .._core.algebra.linalg import dependent_columns, take, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
@@ -15,6 +15,7 @@ from .._core.params import check_choice, check_count, check_number, is_sequence,
 from .._core.tables.table import Table
 from .._core.types import Array
 from .._linear.solver import canonical_pairs
+from ..exceptions import OverfitWarning
 from .adapter import StepwiseAdapter
 from .elimination import Rules, Step, eliminate
 
@@ -159,10 +160,11 @@ class StepwiseCCA(MomentEstimator):
             warn(
                 "Nothing was deleted: Wilks' lambda is 0, because the sets share a variable or there are too few "
                 "rows, so correlations are forced to 1."
-                + (self._dropped_rows(moments) or " Use fewer columns, or LinearCCA with alpha above 0.")
+                + (self._dropped_rows(moments) or " Use fewer columns, or LinearCCA with alpha above 0."),
+                OverfitWarning,
             )
         elif self.stop_reason_ == "exhausted" and target is not None:
-            warn("n_features_to_select was not reached: the remaining variables are protected or needed.")
+            note("n_features_to_select was not reached: the remaining variables are protected or needed.")
         self.redundant_ = [label for label, kept in zip(self._variable_labels(), support) if not kept]
         support[[step.column for step in steps if step.deleted]] = False
         self._set_path(steps, side)

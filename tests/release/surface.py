@@ -9,7 +9,7 @@ from pathlib import Path
 import skcca
 
 DATA = Path(__file__).parents[1] / "data"
-MODULES = skcca, skcca.datasets, skcca.inference, skcca.plot
+MODULES = skcca, skcca.datasets, skcca.inference, skcca.plot, skcca.exceptions
 
 
 def parameters(function):
@@ -31,7 +31,7 @@ def surface():
     for module in MODULES:
         for name in module.__all__:
             path, export = f"{module.__name__}.{name}", getattr(module, name)
-            if not callable(export):
+            if not callable(export) or module is skcca.exceptions:
                 continue
             found[path] = parameters(export)
             if dataclasses.is_dataclass(export) and module is skcca.inference:

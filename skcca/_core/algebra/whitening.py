@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...exceptions import OverfitWarning
 from ..alerts import warn
 from ..types import Array
 from .linalg import WELL_CONDITIONED, thin_svd
@@ -89,5 +90,6 @@ def warn_if_forced(dimensions: int, room: float, dropped_rows: str) -> None:
     if dimensions > room:
         warn(
             f"The sets span {dimensions} dimensions but the rows have room for {room:g}, so correlations "
-            f"are forced to 1 whatever the data.{cure}"
+            f"are forced to 1 whatever the data.{cure}",
+            OverfitWarning,
         )

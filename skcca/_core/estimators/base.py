@@ -11,6 +11,7 @@ from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from ...exceptions import OverfitWarning
 from ..alerts import taking_notes, warn
 from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
@@ -226,7 +227,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         except TooLittleData as error:
             if self.__sklearn_is_fitted__():
                 raise
-            warn(f"The batch was added, but there is no fit yet. {error}")
+            warn(f"The batch was added, but there is no fit yet. {error}", OverfitWarning)
             solved = twin
         self.__dict__ = solved.__dict__
         return self

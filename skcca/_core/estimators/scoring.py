@@ -8,6 +8,7 @@ import numpy as np
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
+from ...exceptions import OverfitWarning
 from ..alerts import warn
 from ..algebra.imputation import impute
 from ..algebra.linalg import unit_columns
@@ -76,7 +77,8 @@ class RowScorer(BaseEstimator):
         if moments.rows == 2:
             warn(
                 "Any correlation of two rows is 1 or -1. Use larger folds, or skcca.inference.shrinkage, which "
-                "pools the held-out scores."
+                "pools the held-out scores.",
+                OverfitWarning,
             )
         return moments.root
 

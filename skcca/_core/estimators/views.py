@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from ...exceptions import DataWarning
 from ..alerts import warn
 from ..algebra.pooling import correlation_matrices
 from ..contract.adapter import Adapter
@@ -122,10 +123,14 @@ class ViewsEstimator(CanonicalEstimator):
     def _warn_of_y(self, X: Any, y: Any) -> None:
         is_table = len(y.shape) == 2 if hasattr(y, "shape") else isinstance(y, list) and any(map(is_sequence, y[:1]))
         if is_table and self.views is None and len(tables_in(X)) == 1:
-            warn("y is ignored, and each column of X is a view of its own. To relate two tables, call fit([X, y]).")
+            warn(
+                "y is ignored, and each column of X is a view of its own. To relate two tables, call fit([X, y]).",
+                DataWarning,
+            )
         elif y is not None and not _called_by_scikit_learn():
             warn(
-                "y is ignored: all the views are in X. Leave y out, or add it to X as a view; a class as a categorical."
+                "y is ignored: all the views are in X. Leave y out, or add it to X as a view; a class as a categorical.",
+                DataWarning,
             )
 
     def _inputs(self, X: Any, y: Any) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from typing import Any
 import narwhals.stable.v2 as nw
 import numpy as np
 
+from ...exceptions import DataWarning
 from ..alerts import warn
 from ..algebra.linalg import reciprocal
 from ..algebra.moments import Moments
@@ -81,7 +82,8 @@ def covariance_moments(table: Any, positions: Array, n_samples: Any) -> Moments:
     if variances[0] < -max(1e-8, stored):
         warn(
             f"cov has the eigenvalue {variances[0]:.2g}. It is taken for the rounding of a singular matrix, and "
-            "set to 0. If the matrix should not be singular, check its entries."
+            "set to 0. If the matrix should not be singular, check its entries.",
+            DataWarning,
         )
     # A negative eigenvalue shows the rounding error, and those no larger cannot be told from zero.
     kept = variances > max(1e-14 * variances[-1], stored, -variances[0])

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...exceptions import DataWarning
 from ..alerts import warn
 from ..optional import require
 from ..types import Array
@@ -87,7 +88,8 @@ def report_pairings(pairings: Pairings) -> None:
         if pairing.is_suspect:
             return warn(
                 f"The indexes of {label} and {other} hold the same labels at different positions, but rows are "
-                f'paired by position. To pair by label, pass {label}.align({other}, join="inner", axis=0).'
+                f'paired by position. To pair by label, pass {label}.align({other}, join="inner", axis=0).',
+                DataWarning,
             )
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...exceptions import DataWarning
 from ..alerts import warn
 from ..types import Array
 from .sheet import Sheet
@@ -59,7 +60,10 @@ def warn_of_totals(ends: Ends | None, earlier: Array | float = 0.0) -> None:
     summed = stands_out & (np.abs(ends.rows - others) < _ROUNDING * size)
     for name, is_total in zip(("first", "last"), summed.sum(axis=1) >= _least(len(ends.sums))):
         if is_total:
-            warn(f"The {name} row is the sum of the others, as a spreadsheet's totals are. Remove it if it is no case.")
+            warn(
+                f"The {name} row is the sum of the others, as a spreadsheet's totals are. Remove it if it is no case.",
+                DataWarning,
+            )
 
 
 def _least(width: int) -> float:

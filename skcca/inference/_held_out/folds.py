@@ -10,6 +10,7 @@ from ..._core.alerts import warn
 from ..._core.input.splits import groups_for
 from ..._core.params import check_count, is_integer, seed_from
 from ..._core.types import Array
+from ...exceptions import AssumptionWarning
 from .._study.sampling import SamplingPlan
 
 
@@ -60,4 +61,7 @@ def splits_of(cv: Any, n_repeats: int, plan: SamplingPlan, y: Any, classifier: b
 
 def check_splits_keep_clusters(splits: Any, plan: SamplingPlan) -> None:
     if plan.clusters is not None and np.isin(*(plan.units[rows] for rows in splits[0])).any():
-        warn("cv splits clusters, so the held-out correlations are too high. Pass an integer cv, or GroupKFold.")
+        warn(
+            "cv splits clusters, so the held-out correlations are too high. Pass an integer cv, or GroupKFold.",
+            AssumptionWarning,
+        )

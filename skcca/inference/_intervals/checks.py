@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._core.alerts import warn
 from ..._core.types import Array
+from ...exceptions import AssumptionWarning
 from .._study.sampling import SamplingPlan
 from .limits import fisher
 
@@ -31,10 +32,14 @@ def check_plan(plan: SamplingPlan) -> None:
         warn(
             f"There are {plan.n_units} clusters, so standard errors and intervals are too small. About "
             f"{_FEW_CLUSTERS} are needed, and one more for each block. If these are all the sites of interest, pass "
-            "them as blocks."
+            "them as blocks.",
+            AssumptionWarning,
         )
     elif (lone := np.bincount(plan.unit_blocks) == 1).sum() > _LONE_SHARE * plan.n_units:
-        warn(f"{lone.sum()} blocks hold a single row or cluster, which never varies. Merge them with like blocks.")
+        warn(
+            f"{lone.sum()} blocks hold a single row or cluster, which never varies. Merge them with like blocks.",
+            AssumptionWarning,
+        )
 
 
 def check_extremes(scores: list[Array]) -> None:
@@ -44,7 +49,8 @@ def check_extremes(scores: list[Array]) -> None:
         if (np.abs(x * y)[extreme] > _ROW_SHARE * abs(x @ y)).any():
             return warn(
                 "One extreme row makes much of component 1, so the intervals of its weights and loadings may miss. "
-                "influence shows the rows: correct them, or transform the columns by logarithms or ranks."
+                "influence shows the rows: correct them, or transform the columns by logarithms or ranks.",
+                AssumptionWarning,
             )
 
 
@@ -52,7 +58,8 @@ def check_tails(n_replicates: int, confidence_level: float) -> None:
     if n_replicates < (needed := math.ceil(2 / (1 - confidence_level) - 1 - 1e-9)):
         warn(
             f"{n_replicates} replicates cannot reach the ends of a {100 * confidence_level:g}% interval, so it is too "
-            f"narrow. Raise n_resamples to {needed} at least; {_STEADY * (needed + 1)} gives steady ends."
+            f"narrow. Raise n_resamples to {needed} at least; {_STEADY * (needed + 1)} gives steady ends.",
+            AssumptionWarning,
         )
 
 
@@ -61,7 +68,8 @@ def check_replicates(own: Array, strengths: Array, agreement: Array, tied: Array
     if (forced := np.mean(strengths.max(axis=1) > 1 - 1e-8)) > _FORCED_SHARE and own.max() < 1 - 1e-8:
         return warn(
             f"In {forced:.0%} of the replicates a correlation is forced to 1, since a resample holds too few distinct "
-            "rows, so no interval can be trusted. Use fewer columns or a ridge, and report shrinkage."
+            "rows, so no interval can be trusted. Use fewer columns or a ridge, and report shrinkage.",
+            AssumptionWarning,
         )
     inflated = np.zeros(len(own), dtype=bool)
     astray = tied
@@ -84,7 +92,7 @@ def check_replicates(own: Array, strengths: Array, agreement: Array, tied: Array
             "so the intervals of its weights and loadings may be too narrow."
         )
     if faults:
-        warn(" ".join([*faults, "Use shrinkage to see what holds on new rows."]))
+        warn(" ".join([*faults, "Use shrinkage to see what holds on new rows."]), AssumptionWarning)
 
 
 def _named(chosen: Array) -> str:

@@ -12,6 +12,7 @@ from ..._core.algebra.moments import Moments
 from ..._core.algebra.nuisance import Nuisance
 from ..._core.algebra.whitening import whiten
 from ..._core.types import Array
+from ...exceptions import AssumptionWarning
 from .schemes import Scheme
 from .subject import Subject
 
@@ -33,7 +34,8 @@ def check_assumptions(subject: Subject, scheme: Scheme) -> None:
     if plan.clusters is not None and plan.n_units < FEW_CLUSTERS:
         warn(
             f"There are {plan.n_units} clusters, too few for a reliable p-value. If the relation within them is the "
-            "question, pass them as blocks."
+            "question, pass them as blocks.",
+            AssumptionWarning,
         )
     rows = _Residuals(subject, scheme.blocks)
     if not rows.x.size or not rows.y.size:
@@ -41,12 +43,14 @@ def check_assumptions(subject: Subject, scheme: Scheme) -> None:
     if scheme.name in ("shuffle", "flip") and plan.clusters is None and rows.are_autocorrelated():
         warn(
             "Neighbouring rows are alike in both sets, so the rows are not independent and the test rejects too often. "
-            'Pass families or plots as clusters and sites as blocks, or use scheme="shift" for a series.'
+            'Pass families or plots as clusters and sites as blocks, or use scheme="shift" for a series.',
+            AssumptionWarning,
         )
     if scheme.name != "flip" and rows.variances_are_dependent(scheme):
         warn(
             "Rows that are extreme in one set tend to be so in the other. Moving rows then rejects too often, even if "
-            'the sets are uncorrelated. Use scheme="flip".'
+            'the sets are uncorrelated. Use scheme="flip".',
+            AssumptionWarning,
         )
     if (
         scheme.name != "flip"
@@ -56,12 +60,14 @@ def check_assumptions(subject: Subject, scheme: Scheme) -> None:
     ):
         warn(
             "The missing values in one set depend on the values of another, and moving rows would break that link. Use "
-            'scheme="flip", which leaves the missing values in place.'
+            'scheme="flip", which leaves the missing values in place.',
+            AssumptionWarning,
         )
     if scheme.name == "flip" and rows.excess_leverage() > _EXCESS_LEVERAGE:
         warn(
             "A few rows dominate both the covariates and the test, and sign flips then reject too often. Transform "
-            "the skewed columns, by logarithms or ranks; influence shows the rows."
+            "the skewed columns, by logarithms or ranks; influence shows the rows.",
+            AssumptionWarning,
         )
 
 
@@ -74,7 +80,8 @@ def check_independence(subject: Subject) -> None:
     if rows.x.size and rows.y.size and rows.are_autocorrelated():
         warn(
             "Neighbouring rows are alike in both sets, so the rows are not independent and the intervals are too "
-            "narrow. Pass families, plots or stretches of a series as clusters, and sites as blocks."
+            "narrow. Pass families, plots or stretches of a series as clusters, and sites as blocks.",
+            AssumptionWarning,
         )
 
 

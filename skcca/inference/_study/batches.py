@@ -12,6 +12,7 @@ from ..._core.alerts import guarding_filters, warn
 from ..._core.optional import require
 from ..._core.params import check_flag, check_jobs
 from ..._core.threads import single_threaded
+from ...exceptions import AssumptionWarning
 
 T = TypeVar("T")
 # The batches fix the random draws, so changing these changes every seeded result.
@@ -58,4 +59,4 @@ def report_failures(n_failed: int, count: int, least: int, cause: Any = "") -> N
     if count - n_failed < least:
         raise ValueError(f"{n_failed} of {count} replicates failed. {advice}")
     if n_failed > _FAILED_SHARE * count:
-        warn(f"{n_failed} of {count} replicates failed, so the rest may be biased. {advice}")
+        warn(f"{n_failed} of {count} replicates failed, so the rest may be biased. {advice}", AssumptionWarning)

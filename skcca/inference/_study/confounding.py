@@ -8,6 +8,7 @@ from ..._core.algebra.linalg import unit_columns
 from ..._core.algebra.nuisance import Nuisance
 from ..._core.algebra.whitening import whiten
 from ..._core.types import Array
+from ...exceptions import AssumptionWarning
 from .subject import Subject
 
 _CLEAR = 2  # standard errors, of the estimate and of its difference from that within the blocks
@@ -29,7 +30,8 @@ def check_block_means(subject: Subject) -> None:
             f"The blocks' means shape the relation: component 1 has {whole:.2f} over all rows, and {within:.2f} within "
             "the blocks. Tests concern the latter, but the fit, its intervals and its held-out values the former. To "
             "ask all of them about the relation within, add the blocks to X as a categorical column, and name it in "
-            "covariates."
+            "covariates.",
+            AssumptionWarning,
         )
 
 

@@ -15,6 +15,7 @@ from ..._core.contract.adapter import Adapter
 from ..._core.input.frames import as_table, columns_of, is_missing
 from ..._core.input.splits import groups_for, restricted_splits
 from ..._core.types import Array, TooLittleData
+from ...exceptions import AssumptionWarning
 from .containers import take_rows
 from .pipelines import EarlierSteps, fit_rows, is_search, split_pipeline
 from .sampling import SamplingPlan
@@ -68,7 +69,10 @@ def _scorer_of(search: Any, plan: SamplingPlan) -> Any:
         scoring = scoring[search.refit] if isinstance(scoring, Mapping) else search.refit
     scorer = None if scoring is None else get_scorer(scoring)
     if plan.is_weighted and scorer is not None and not _takes_weights(scorer):
-        warn("The search's scorer takes no sample_weight, so it judges unweighted rows. Give it that parameter.")
+        warn(
+            "The search's scorer takes no sample_weight, so it judges unweighted rows. Give it that parameter.",
+            AssumptionWarning,
+        )
     return scorer
 
 

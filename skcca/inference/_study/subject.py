@@ -10,6 +10,7 @@ from ..._core.alerts import all_quietly, warn
 from ..._core.input.frames import as_table
 from ..._core.input.splits import restricted_splits
 from ..._core.types import Array
+from ...exceptions import DataWarning
 from .containers import MIN_ROWS, take_rows
 from .pipelines import FROZEN, check_refittable, fit_model, is_search, restrict_cv, split_pipeline
 from .sampling import SamplingPlan
@@ -84,5 +85,6 @@ def check_estimator(estimator: Any, plan: SamplingPlan) -> None:
     if split_pipeline(fitted)[1].reader.was_weighted and plan.weights is None:
         warn(
             "The estimator was fitted with weights, but a fit does not keep them, so these results are unweighted. "
-            "Pass sample_weight here too."
+            "Pass sample_weight here too.",
+            DataWarning,
         )

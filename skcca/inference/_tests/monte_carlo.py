@@ -10,6 +10,7 @@ from ..._core.algebra.linalg import reciprocal
 from ..._core.contract.null_model import NullModel
 from ..._core.params import check_choice, check_count, seed_from
 from ..._core.types import Array
+from ...exceptions import AssumptionWarning
 from .._study.batches import batch_rng, report_failures, run_batches
 from .._study.sampling import SamplingPlan
 from .._study.schemes import SCHEMES, GivenPermutations, Scheme, scheme_for
@@ -70,7 +71,8 @@ def run_null(null: NullModel, scheme: Scheme, rows: RowsUnderTest, options: Perm
     ):
         warn(
             "Every rearrangement gives the observed statistic, so the test cannot reject. If a set is constant within "
-            "each block, as a treatment of whole plots is, pass the blocks as clusters."
+            "each block, as a treatment of whole plots is, pass the blocks as clusters.",
+            AssumptionWarning,
         )
     exceeds = failed[:, None] | (statistics >= null.observed - margin)
     return NullRun(statistics[~failed], (1 + exceeds.sum(axis=0)) / (1 + count), int(failed.sum()))

@@ -13,6 +13,7 @@ from ..._core.tables.labels import component_labels
 from ..._core.tables.table import Result, Table
 from ..._core.threads import single_threaded
 from ..._core.types import Array
+from ...exceptions import AssumptionWarning
 from .._study.assumptions import check_assumptions
 from .._study.confounding import check_block_means, confounded_with_clusters
 from .._study.notes import keeps_notes
@@ -154,7 +155,8 @@ def permutation_test(
         if confounded_with_clusters(subject, subject.fit.reader.columns.set_variables[0], np.arange(0)):
             warn(
                 "The first set tells the clusters apart, and their own effect cannot be tested against them, so the "
-                "p-value may be far too large. Name the column that labels them in covariates."
+                "p-value may be far too large. Name the column that labels them in covariates.",
+                AssumptionWarning,
             )
     run = run_null(null, permuter, rows, options)
     pvalue = np.maximum.accumulate(run.pvalues)  # closed testing: no component is significant after one that is not

@@ -12,6 +12,7 @@ from ..._core.params import check_choice
 from ..._core.tables.table import Result, Table
 from ..._core.threads import single_threaded
 from ..._core.types import Array
+from ...exceptions import AssumptionWarning
 from .._study.assumptions import check_assumptions
 from .._study.confounding import confounded_with_clusters
 from .._study.notes import keeps_notes
@@ -143,7 +144,8 @@ def term_tests(
         lost := [name for name, own in parts.items() if _is_between(subject, own, permuter.blocks)]
     ):
         warn(
-            f"The term {lost[0]!r} is constant within each block, so it cannot be tested. Pass the blocks as clusters."
+            f"The term {lost[0]!r} is constant within each block, so it cannot be tested. Pass the blocks as clusters.",
+            AssumptionWarning,
         )
     df, variance, f, pvalue = (
         np.append(np.roll(each, -1), last)

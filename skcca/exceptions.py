@@ -1,0 +1,19 @@
+"""The warnings of skcca. Each says that a conclusion may be wrong, and names a cure.
+
+Anything milder is a note, in a result's ``notes`` or a fit's ``notes_``. A search that stops short of its optimum
+gives scikit-learn's ``ConvergenceWarning``.
+"""
+
+__all__ = ["AssumptionWarning", "DataWarning", "OverfitWarning"]
+
+
+class DataWarning(UserWarning):
+    """The input looks wrong: rows that seem mispaired, a row of totals, an argument that plays no part."""
+
+
+class OverfitWarning(UserWarning):
+    """There are too few rows for the model, so that it describes their noise."""
+
+
+class AssumptionWarning(UserWarning):
+    """A test or an interval may not hold for these rows."""
