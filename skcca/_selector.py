@@ -24,6 +24,7 @@ from .inference._study.adjusted_r2 import AdjustedR2
 from .inference._study.confounding import confounded_with_clusters
 from .inference._study.sampling import read_plan
 from .inference._study.subject import Subject
+from .inference._tests.assumptions import Assumptions
 from .inference._tests.monte_carlo import PermutationOptions
 from .inference._tests.terms import run_terms, term_subject
 
@@ -43,7 +44,7 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
     significance : float, default=0.05
         The level of the test of all terms, and of each step.
     n_resamples : int, default=999
-        The rearrangements of each test.
+        The draws of each test.
     scheme : {"auto", "shuffle", "flip", "shift"}, default="auto"
         How they are made, as in :func:`~skcca.inference.permutation_test`.
     r2_ceiling : bool, default=True
@@ -112,13 +113,12 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
         options = PermutationOptions(self.n_resamples, self.scheme, None, None, seed_from(self.random_state), False)
         options.check(plan)
         if self.significance < 1 / (1 + self.n_resamples):
-            raise ValueError(
-                f"No p-value of {self.n_resamples} rearrangements can reach that significance. Raise n_resamples."
-            )
+            raise ValueError(f"No p-value of {self.n_resamples} draws can reach that significance. Raise n_resamples.")
         with single_threaded(), taking_notes() as notes:
             subject = term_subject(estimator, table, y, plan)
             search = _Forward(subject, options)
             reason = search.run(self.significance, use_ceiling=self.r2_ceiling)
+            search.check_assumptions()
         columns = subject.fit.reader.columns
         validate_data(self, table, skip_check_array=True)
         self.selected_ = [columns.names[j] if columns.named[0] else j for j in search.chosen]
@@ -192,12 +192,14 @@ class _Forward:
                 "The terms tell the clusters apart, so their model cannot be tested. Name the column that labels the "
                 "clusters in the estimator's covariates."
             )
+        self.assumptions = Assumptions(subject, options, 1)
+        self.findings: dict[str, tuple[Term, float]] = {}  # the tests on which the selection rests
         self.chosen: list[int] = []
         self.steps: list[tuple[Any, ...]] = []
         self.ceiling = self._adjusted_r2(self.columns.sets["X"].tolist())
         if np.isnan(self.ceiling):
             raise ValueError("The model of all terms leaves no residual, so it cannot be tested. Offer fewer terms.")
-        self.global_pvalue = self._test(self.columns.sets["X"].tolist(), check=True)[2]
+        self.global_pvalue = self._test(self.columns.sets["X"].tolist())[2]
 
     def run(self, significance: float, *, use_ceiling: bool) -> str:
         """Fill `chosen` and `steps`, and say why the search stopped."""
@@ -231,9 +233,13 @@ class _Forward:
     def _adjusted_r2(self, positions: list[int]) -> float:
         return self.adjusted_r2(self.columns.variables(np.sort(positions)))
 
-    def _test(self, positions: list[int], *, check: bool = False) -> tuple[float, float, float]:
+    def check_assumptions(self) -> None:
+        terms, pvalues = zip(*list(self.findings.values())[: 1 + len(self.chosen)])
+        self.assumptions.report_terms(dict(zip(self.findings, terms)), np.array(pvalues))
+
+    def _test(self, positions: list[int]) -> tuple[float, float, float]:
         own, given = (self.columns.variables(np.array(each, dtype=int)) for each in (positions, self.chosen))
-        null, f, pvalue, _ = run_terms(
-            self.subject, [Term(own, given, np.concatenate([given, own]))], self.options, check=check
-        )
+        term = Term(own, given, np.concatenate([given, own]))
+        null, f, pvalue = run_terms(self.subject, [term], self.assumptions.scheme, self.options)
+        self.findings[self.columns.names[positions[0]] if self.findings else "the model"] = term, pvalue[0]
         return float(null.df[0]), float(f[0]), float(pvalue[0])

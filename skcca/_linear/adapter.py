@@ -1,12 +1,11 @@
 """LinearCCA's side of the contract with resampling."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Self
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from .._core.alerts import warn
-from .._core.contract.abilities import InversionModel
+from .._core.contract.abilities import InversionModel, Refits
 from .._core.contract.adapter import FIRST_ALONE
 from .._core.contract.null_model import NullModel, ReducedModel
 from .._core.estimators.adapter import PairedAdapter
@@ -14,6 +13,7 @@ from .._core.estimators.tuned import Tuned
 from .._core.input.sheet import Sheet
 from .._core.types import Array, Weighting
 from ..exceptions import AssumptionWarning
+from .axes_refits import AxesRefits
 from .inversion import CorrelationInversion
 from .null import STATISTICS, WinklerNull, measure
 from .parametric import CanonicalTests, sequential_tests
@@ -31,18 +31,19 @@ class LinearAdapter(PairedAdapter):
     def _is_plain(self) -> bool:
         return not any(self.model._alphas_) and all(each is None for each in self.model._designs_ + self.model._axes_)
 
-    def refitter(self, sheet: Sheet, weights: Array | None) -> Callable[[Array], Sequence[Self | None]] | None:
-        widths = list(map(len, self.reader.columns.set_variables))
-        if (
-            not self._is_plain
-            or self.model._ranks_ != (*widths, 0)
-            or len(self.reader.columns.covariates)
-            or weights is not None
-            or self.model._imputed_
-        ):
+    def refitter(self, sheet: Sheet, weights: Array | None) -> Callable[[Array], Refits | None] | None:
+        model, columns = self.model, self.reader.columns
+        fitted = model.x_weights_, model.y_weights_
+        widths = list(map(len, columns.set_variables))
+        if model._imputed_ or any(each is not None for each in model._designs_):
             return None
-        batch = WeightedRefits(self.reader.moments(sheet, compress=False), widths[0], self.model.n_components_)
-        return lambda weights: [None if each is None else self.replica(**each) for each in batch(weights)]
+        if any(amount is not None and width > len(sheet) for amount, width in zip(model._axes_, widths)):
+            sets = list(zip(columns.set_variables, fitted, model._axes_, model._alphas_))
+            moments = self.reader.moments(sheet, weights, compress=False)
+            return AxesRefits(moments, weights, columns.covariate_variables, sets)
+        if self._is_plain and model._ranks_ == (*widths, 0) and not len(columns.covariates) and weights is None:
+            return WeightedRefits(self.reader.moments(sheet, compress=False), fitted)
+        return None
 
     def null_model(self, reduced: ReducedModel, statistic: str | None) -> NullModel:
         moments, nuisance, exchangeable = reduced

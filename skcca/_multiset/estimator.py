@@ -23,7 +23,7 @@ from .._core.tables.table import Table
 from .._core.types import Array, TooLittleData
 from .adapter import MultisetAdapter
 from .common_factors import described
-from .criteria import CRITERIA, value
+from .criteria import CRITERIA, strength, value
 from .options import (
     read_connections,
     read_designs,
@@ -257,12 +257,20 @@ class GeneralizedCCA(WeightedViewsEstimator):
             self.criterion_values_ = views.factor_variances(vectors)
         else:
             self.criterion_values_ = value(self._criterion_, self.correlations_, self._links_)
+        self._penalized_strength_ = self._first_penalized_strength(views, vectors)
         self.is_optimal_ = np.array([stage.is_optimal for stage in stages])
         self.n_iter_ = max(stage.n_iter for stage in stages)
         self.max_correlation_bounds_ = largest_correlation_bounds(views.space, vectors[:, 0])
         if not all(stage.converged for stage in stages):
             message = f"A stage had not converged after max_iter={self.max_iter} sweeps. Raise it."
             warn(message, ConvergenceWarning)
+
+    def _first_penalized_strength(self, views: WhitenedViews, vectors: Array) -> float:
+        if not any(self._alphas_):
+            return np.nan
+        phi = np.eye(len(self._links_))
+        phi[np.ix_(views.live, views.live)] = views.space.phi(views.space.normalize(vectors[:, :1]))[0]
+        return float(strength(self._criterion_, phi, self._links_))
 
     def _describe(self, moments: Moments) -> None:
         self.__dict__.update(described(self.__dict__))
@@ -302,3 +310,9 @@ class GeneralizedCCA(WeightedViewsEstimator):
             views = zip(state["_columns_"].set_variables, state["weights_"], state["raw_weights_"])
             state["_sds_"] = [stored_spread(state, *view) for view in views]
             state.update(described(state), factor_loadings_=None)
+
+    @classmethod
+    def _from_format_2(cls, state: dict[str, Any]) -> None:
+        super()._from_format_2(state)
+        if "weights_" in state:
+            state["_penalized_strength_"] = np.nan  # which refits alone are asked for

@@ -1,10 +1,10 @@
-"""The permutation test of the criteria that iterate: the draws of a batch are one stack of problems."""
+"""The permutation test of several views: the draws of a batch are one stack of problems."""
 
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.linalg import solve_triangular
 
-from .._core.algebra.linalg import column_lengths
 from .._core.algebra.nuisance import Draw, Nuisance
 from .._core.contract.null_model import Draws
 from .._core.types import Array
@@ -15,48 +15,60 @@ from .whitened import WhitenedViews
 _TOLERANCE = 1e-5  # of the weights; the criterion's error is about its square
 
 
-class StackedNull:
-    """Moving a view changes neither its whitening nor its starts, so each draw costs one product of the views."""
+class StageNull:
+    """One stage. Permuting a view changes neither its whitening nor its starts, so a draw costs one product.
 
-    def __init__(
-        self, name: str, views: WhitenedViews, nuisance: Nuisance, starts: Array, iteration: Iteration
-    ) -> None:
-        """The views are given by rows, without the reduced model, and all vary."""
-        self.name = name
-        self.n_permuted = len(views.live) - 1
+    With a ridge the statistic is the penalised criterion: the scores of wide views correlate near 1 for any rows.
+    """
+
+    def __init__(self, views: WhitenedViews, nuisance: Nuisance, starts: Array, iteration: Iteration) -> None:
+        """The views are given by rows, without the reduced model."""
+        self.live = views.live
         self.nuisance = nuisance
         self.starts = starts
         self.iteration = iteration._replace(tol=max(iteration.tol, _TOLERANCE))
-        self.widths = views.space.widths
+        self.space = views.space
         self.parts = [np.ascontiguousarray(views.columns[:, span]) for span in views.space.slices]
-        self.shrinkages = np.concatenate(views.shrinkages)
-        self.observed = self([[Draw()] * self.n_permuted])[0]
+        self.penalties = [np.diag(1 - each**2) for each in views.shrinkages]
 
     def __call__(self, draws: Draws) -> Array:
-        matrices = np.array([self._products(each) for each in draws])
-        np.einsum("bii->bi", matrices)[:] = 1
-        stack = Space(matrices, self.widths)
-        vectors = best_ascent(stack, stack.normalize(stack.eigen[1][..., [-1, 0]]), self.starts, self.iteration)[0]
-        # With a ridge the scores themselves are shorter than their penalised length of 1.
-        squares = np.add.reduceat(
-            (vectors[:, :, 0] * self.shrinkages) ** 2, [span.start for span in stack.slices], axis=1
-        )
-        phi = stack.phi(vectors)[:, 0] / np.sqrt(squares[:, :, None] * squares[:, None])
-        phi[:, *np.diag_indices(len(self.widths))] = 1
-        return strength(self.iteration.criterion, phi, self.iteration.links)[:, None]
+        stack = Space(np.array([self._products(each) for each in draws]), self.space.widths)
+        criterion, links = self.iteration.criterion, self.iteration.links
+        if criterion == "minvar":
+            return 1 - np.linalg.eigvalsh(stack.matrix)[:, 0].clip(0)
+        if criterion == "maxvar":
+            return (np.linalg.eigvalsh(stack.matrix)[:, -1] - 1) / (len(links) - 1)
+        extremes = stack.normalize(stack.eigen[1][..., [-1, 0]])
+        vectors = extremes if len(links) == 2 else best_ascent(stack, extremes, self.starts, self.iteration)[0]
+        return strength(criterion, stack.phi(vectors)[:, 0], links)
 
     def _products(self, draws: Sequence[Draw]) -> Array:
-        columns = np.hstack([self.parts[0], *map(self._permuted, self.parts[1:], draws)])
-        return columns.T @ columns
+        own = ([Draw(), *draws][j] for j in self.live)
+        columns = np.hstack(list(map(self._permuted, self.parts, self.penalties, own)))
+        products = columns.T @ columns
+        for span, width in zip(self.space.slices, self.space.widths):
+            products[span, span] = np.eye(width)
+        return products
 
-    def _permuted(self, part: Array, draw: Draw) -> Array:
+    def _permuted(self, part: Array, penalty: Array, draw: Draw) -> Array:
+        if draw.order is None and draw.signs is None:
+            return part
         permuted = self.nuisance.permute(part, draw)
         if not self.nuisance.basis.size and not self.nuisance.disturbs_means(draw):
             return permuted
         permuted = self.nuisance.residual(permuted)
-        # Give the columns their old lengths and angles again.
-        return (
-            permuted
-            @ np.linalg.inv(np.linalg.cholesky(permuted.T @ permuted + 1e-14 * np.eye(part.shape[1]))).T
-            * column_lengths(part)
-        )
+        lower = np.linalg.cholesky(permuted.T @ permuted + penalty + 1e-12 * np.eye(len(penalty)))
+        return solve_triangular(lower, permuted.T, lower=True, check_finite=False).T
+
+
+class StagesNull:
+    """Each stage is tested as the first of a model in which the earlier stages' scores are covariates."""
+
+    def __init__(self, name: str, n_views: int, stages: list[StageNull]) -> None:
+        self.name = name
+        self.n_permuted = n_views - 1
+        self.stages = stages
+        self.observed = self([[Draw()] * self.n_permuted])[0]
+
+    def __call__(self, draws: Draws) -> Array:
+        return np.column_stack([stage(draws) for stage in self.stages])

@@ -31,9 +31,9 @@ class OrdinalAdapter(PairedAdapter):
         x, y = (ItemSet(moments, steps, items).cone for items in model._by_set(range(len(steps.scales))))
         return LightNull(x, y, reduced.nuisance, model._seed_)
 
-    def refit(self, moments: Moments) -> Self:
+    def refit(self, moments: Moments, *, afresh: bool = False) -> Self:
         """A resample starts from the fit's optimum, and keeps the free answers that it lacks."""
-        replica = self.replica(_is_resample=self.model.solver == "nnls")
+        replica = self.replica(_is_resample=self.model.solver == "nnls", _optima_=[] if afresh else self.model._optima_)
         with quietly():
             replica.model._estimate(moments)
         replica.model._list_categories(self.model._listed_)

@@ -137,7 +137,7 @@ class OrdinalCCA(PairedEstimator):
     _adapter = OrdinalAdapter
     _missing_method = "category"
     _removes_covariates = True  # which follow the steps of the items in the moments
-    _is_resample = False  # whether the rows are much like those that `_optima_` came from
+    _is_resample = False  # whether a rough search will do; it starts from any `_optima_`
     _optima_: list[Array]
     x_category_scores_: list[Array]
     y_category_scores_: list[Array]
@@ -270,12 +270,11 @@ class OrdinalCCA(PairedEstimator):
             settings = Settings(self.solver, self.n_init, self.max_iter, self.tol, self._seed_)
             if not all(each.cone.free.rank or each.cone.cholesky.any() for each in sets):
                 self._count_components(0)
-            if self._is_resample and len(self._optima_) == 1:
-                first = resumed_pair(sets, self._optima_, settings)
+            if self._is_resample and self._optima_:
+                first = resumed_pair(sets, self._optima_, settings.rough())
             else:
                 self._check_room(moments, sum(each.cone.unordered.rank for each in sets) + covariates.rank)
-                fewer = settings._replace(n_init=min(self.n_init, 4))
-                first = first_pair(sets, given, steps, fewer if self._is_resample else settings)
+                first = first_pair(sets, given, steps, settings.rough() if self._is_resample else settings)
         weights = list(first.weights)
         self._optima_ = first.optima
         self.n_iter_ = first.n_iter

@@ -32,6 +32,11 @@ class Settings(NamedTuple):
     max_iter: int
     tol: float
     seed: int
+    is_rough: bool = False
+
+    def rough(self) -> "Settings":
+        """For a resample or a fold, whose sampling error dwarfs what a longer search would gain."""
+        return Settings(self.solver, min(self.n_init, 4), min(self.max_iter, 20), max(self.tol, 1e-6), self.seed, True)
 
 
 class FirstPair(NamedTuple):
@@ -47,7 +52,12 @@ def first_pair(sets: list[ItemSet], moments: Moments, steps: Steps, settings: Se
     found = _search(sets[0], sets[1], settings)
     solved = sets
     is_perfect = found.best.correlation > 1 - 1e-9
-    if is_perfect and steps.width <= _WIDEST_TIE_BREAK and max(ranks) == whiten(moments.root, 1e-7).rank:
+    if (
+        is_perfect
+        and not settings.is_rough
+        and steps.width <= _WIDEST_TIE_BREAK
+        and max(ranks) == whiten(moments.root, 1e-7).rank
+    ):
         # One set spans all the rows, so countless scorings fit. A slight ridge picks the smallest steps.
         ridged = replace(moments, root=np.vstack([moments.root, 1e-3 * np.diag(moments.root.any(axis=0))]))
         solved = [ItemSet(ridged, steps, each.items) for each in sets]
@@ -67,14 +77,14 @@ def first_pair(sets: list[ItemSet], moments: Moments, steps: Steps, settings: Se
         ),
     ]
     weights = [_weights(sets, solved, pair) for pair in pairs]
-    optima = [x + y for x, y in weights] if settings.solver == "nnls" and not is_perfect else []
+    optima = [x + y for x, y in weights] if settings.solver == "nnls" else []
     return FirstPair(weights[0], optima, found.best.n_iter, found.n_starts, found.n_hits)
 
 
 def resumed_pair(sets: list[ItemSet], optima: list[Array], settings: Settings) -> FirstPair:
-    """For a resample of rows whose optimum stood alone."""
+    """For a resample, from the optimum of all the rows and its rivals."""
     starts = [(sets[0].point_at(each[:, 0]), sets[1].point_at(each[:, 0])) for each in optima]
-    pair = resume(sets[0].cone, sets[1].cone, starts, settings.max_iter, max(settings.tol, 1e-6))
+    pair = resume(sets[0].cone, sets[1].cone, starts, settings.max_iter, settings.tol)
     return FirstPair(_weights(sets, sets, pair), optima, pair.n_iter, len(starts), 1)
 
 

@@ -78,9 +78,15 @@ def search(
 def resume(x: Cone, y: Cone, starts: list[tuple[Point, Point]], max_iter: int, tol: float) -> Pair:
     """The best limit of starts that were optima of similar rows."""
     solver = Alternation(x, y)
-    pairs = [solver.step(second.score, first.directions, second.directions) for first, second in starts]
-    pairs = [solver.converge(each, max_iter, tol) for each in pairs if each.correlation > 0]
-    return max(pairs, key=lambda pair: pair.correlation) if pairs else best_edges(x, y, solver.cross)
+    best = None
+    for first, second in starts:
+        pair = solver.step(second.score, first.directions, second.directions)
+        if pair.correlation > 0:
+            pair = solver.converge(pair, max_iter, tol)
+            best = pair if best is None or pair.correlation > best.correlation else best
+        if pair.correlation > 1 - 10 * tol:
+            break
+    return best or best_edges(x, y, solver.cross)
 
 
 def likeness(first: Pair, second: Pair) -> float:

@@ -35,7 +35,7 @@ class RedundancyAdapter(PairedAdapter):
         is_constant = ~model.coef_.any(axis=0) | ~model.coef_.any(axis=1, keepdims=True)
         return {
             **super().quantities(order, signs),
-            "explained_variance": Quantity(model.explained_variance_[order], components, "variance", True),
+            "explained_variance": Quantity(model.explained_variance_[order], components, "variance", True, (0, 2)),
             "coef": Quantity(model.coef_, coef_axes, absent=is_constant),
             "intercept": Quantity(model.intercept_, [model.y_names_]),
         }

@@ -13,7 +13,7 @@ from .._core.types import Array
 class StepwiseAdapter(PairedAdapter):
     weight_kind = "constrained"  # many are exactly 0
 
-    def refit(self, moments: Moments) -> Self:
+    def refit(self, moments: Moments, *, afresh: bool = False) -> Self:
         """A resample may leave too few variables for a later component. That is a result, and counts as zeros."""
         replica = super().refit(moments)
         model = replica.model

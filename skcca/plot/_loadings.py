@@ -84,7 +84,8 @@ class LoadingsDisplay(Display):
         high = None
         if intervals is not None:
             low, high = limits_of(intervals, keys, component, values)
-            label += f", with {100 * intervals.confidence_level:g}% intervals"
+            together = intervals.simultaneous and not (kind == "weights" and intervals.selection_frequency is not None)
+            label += f", with {100 * intervals.confidence_level:g}% {'simultaneous ' * together}intervals"
         return cls(values, adapt(model).reader.variable_labels(), sets, low, high, label, max_variables).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:

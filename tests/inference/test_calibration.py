@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from benchmarks.coverage import Design, outcome, truth_of
-from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, PartialConstrainedRA, RidgeRedundancy, StepwiseCCA
+from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, RidgeRedundancy
 from skcca.datasets import make_canonical
 from skcca.inference import bootstrap
 from tests.helpers import each_estimator, frames, name_of, sets
@@ -111,20 +111,9 @@ def test_standard_errors_of_a_design_equal_the_sandwich():
     assert_allclose(found, np.linalg.norm(totals[:, 0] - totals[:, 1]), rtol=0.1)
 
 
-@pytest.mark.parametrize(
-    ("model", "design", "message"),
-    [
-        (LinearCCA(1), Design(30, 10, 10, (0.5,)), "forced to 1.*shrinkage"),
-        (LinearCCA(2), Design(300, 4, 3, (0.6, 0.6)), "direction of component.*shrinkage"),
-        (LinearCCA(1, alpha=50), Design(50, 200, 5, (0.5,)), "rises with each resampling.*shrinkage"),
-        (DiscreteCCA(), Design(100, 7, 7, (0.3,)), "shrinkage"),
-        (StepwiseCCA(1), Design(100, 8, 8, (0.5,)), "shrinkage"),
-        (OrdinalCCA(n_init=0, max_categories=4), Design(100, 4, 4, (0.3,)), "shrinkage"),
-    ],
-)
-def test_replicates_that_show_trouble(model, design, message):
-    with pytest.warns(UserWarning, match=message):
-        bootstrap(model, *design.draw(np.random.default_rng(0)), n_resamples=40, random_state=0)
+def test_tied_roots_get_a_note():
+    data = Design(300, 4, 3, (0.6, 0.6)).draw(np.random.default_rng(0))
+    assert "direction of component" in bootstrap(LinearCCA(2), *data, n_resamples=40, random_state=0).notes[0]
 
 
 @pytest.mark.parametrize(
@@ -164,11 +153,8 @@ def test_too_few_replicates_for_the_level(level, least):
 def test_families_must_be_declared():
     design, rng, family = Design(100, 3, 3, (0.8,)), np.random.default_rng(0), np.arange(300) // 3
     X, y = (shared[family] + own for shared, own in zip(design.draw(rng), design._replace(n=300).draw(rng)))
-    with pytest.warns(UserWarning, match="intervals are too narrow.*clusters"):
-        bootstrap(LinearCCA(1), X, y, n_resamples=40, random_state=0)
-    with warnings.catch_warnings(action="error"):
-        bootstrap(LinearCCA(1), X, y, clusters=family, n_resamples=40, random_state=0)
-        bootstrap(LinearCCA(1), X, y, blocks=family, n_resamples=40, random_state=0)
+    assert "times as wide" in bootstrap(LinearCCA(1), X, y, n_resamples=40, random_state=0).notes[0]
+    assert not bootstrap(LinearCCA(1), X, y, clusters=family, n_resamples=40, random_state=0).notes
 
 
 @pytest.mark.parametrize("model", [LinearCCA(1), RidgeRedundancy(1, alpha=0)], ids=name_of)

@@ -1,6 +1,5 @@
 """Permutation tests of studies with blocks, clusters, weights and series."""
 
-import re
 import warnings
 
 import numpy as np
@@ -15,7 +14,7 @@ from benchmarks import studies
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, RedundancyClassifier
 from skcca.inference import canonical_tests, permutation_test
 from skcca.inference._study.sampling import SamplingPlan
-from skcca.inference._study.schemes import Shifts, Shuffles
+from skcca.inference._tests.schemes import Shifts, Shuffles
 from tests.helpers import each_estimator, frames, name_of, sets
 
 ROWS = np.arange(120)
@@ -126,19 +125,19 @@ def test_many_covariates_leave_the_null_of_families_centred(how):
 
 
 @pytest.mark.parametrize("name", studies.STUDIES)
-def test_the_recommended_call_holds_and_the_default_warns(name):
+def test_the_recommended_call_holds_and_the_default_is_not_wrong_in_silence(name):
     rejected = 0
     for seed in range(60):
         study = studies.STUDIES[name](np.random.default_rng(seed))
         rejected += quiet_test(LinearCCA(1), study.X, study.y, random_state=seed, **study.call).pvalue[0] <= 0.05
     assert stats.binomtest(int(rejected), 60, 0.05, alternative="greater").pvalue > 0.001
-    if "sample_weight" not in study.call:
-        cure = 'scheme="flip"' if study.call.get("scheme") == "flip" else 'clusters.*scheme="shift"'
+    silent = 0
+    for seed in range(30):
+        study = studies.STUDIES[name](np.random.default_rng(seed))
+        call = {"sample_weight": study.call.get("sample_weight"), "n_resamples": 19, "random_state": seed}
         with warnings.catch_warnings(record=True, action="always") as caught:
-            for seed in range(10):
-                study = studies.STUDIES[name](np.random.default_rng(seed))
-                permutation_test(LinearCCA(), study.X, study.y, n_resamples=1)
-        assert sum(bool(re.search(cure, str(each.message))) for each in caught) > 5
+            silent += permutation_test(LinearCCA(1), study.X, study.y, **call).pvalue[0] <= 0.05 and not caught
+    assert stats.binomtest(int(silent), 30, 0.05, alternative="greater").pvalue > 0.001
 
 
 @pytest.mark.parametrize("signal", [0, 3])
@@ -153,13 +152,12 @@ def test_normal_rows_seldom_get_a_warning_even_when_sorted(signal):
 
 def test_warnings_of_the_design():
     X, y = sets()
-    with pytest.warns(UserWarning, match="3 clusters, too few"):
-        permutation_test(LinearCCA(), X, y, clusters=ROWS // 40, n_resamples=9)
+    assert "6 distinct" in permutation_test(LinearCCA(), X, y, clusters=ROWS // 40, n_resamples=9).notes[0]
     with pytest.warns(UserWarning, match="fitted with weights.*sample_weight"):
         permutation_test(LinearCCA().fit(X, y, 1 + ROWS % 2), X, y, n_resamples=9)
     study = studies.WITH_COVARIATES["breast cancer, 10 covariates"](np.random.default_rng(0))
-    with pytest.warns(UserWarning, match="few rows dominate"):
-        permutation_test(LinearCCA(covariates=slice(10)), study.X, study.y, scheme="flip", n_resamples=9)
+    result = permutation_test(LinearCCA(covariates=slice(10)), study.X, study.y, scheme="flip", n_resamples=9)
+    assert "few rows dominate" in result.notes[0]
 
 
 @each_estimator

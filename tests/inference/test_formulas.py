@@ -7,7 +7,7 @@ from scipy import stats
 from sklearn.linear_model import Ridge
 from sklearn.model_selection import GroupKFold, KFold
 
-from skcca import LinearCCA, LinearCCACV, PartialConstrainedRA, RidgeRedundancy, StepwiseCCA
+from skcca import LinearCCA, LinearCCACV, PartialConstrainedRA, StepwiseCCA
 from skcca._core.algebra.nuisance import Draw
 from skcca._core.contract.adapter import adapt
 from skcca._core.types import TooLittleData
@@ -65,7 +65,7 @@ def test_a_ridge_on_a_term_acts_on_the_scale_that_was_asked_for(scale_x):
     assert_allclose([found.df[0], found.variance[0]], [squares / (squares + 40), np.vdot(fitted, y) / 119])
 
 
-class Fragile(RidgeRedundancy):
+class Fragile(PartialConstrainedRA):
     """Cannot be fitted when the first columns of the sets correlate negatively."""
 
     def _solve(self, moments):
@@ -77,8 +77,9 @@ class Fragile(RidgeRedundancy):
 def test_failed_draws_count_as_exceedances():
     X, y = sets()
     y[:, 0] += 3 * X[:, 0]
-    X[0, 1] = np.nan  # so that every draw is refitted
-    result = permutation_test(Fragile(1, missing="em"), X, y, n_resamples=19, scheme="shuffle", random_state=0)
+    X[0, 1] = np.nan  # in a covariate, so that every draw is refitted
+    model = Fragile(1, missing="em", covariates=[1])
+    result = permutation_test(model, X, y, n_resamples=19, scheme="shuffle", random_state=0)
     assert result.n_failed > 3
     assert len(result.null_distribution) == 19 - result.n_failed
     assert_allclose(result.pvalue, (1 + result.n_failed) / 20)

@@ -182,7 +182,7 @@ def test_the_selector_takes_a_scheme(scheme):
     rng = np.random.default_rng(0)
     X, y = np.hsplit(rng.normal(size=(200, 7)) / np.sqrt(rng.chisquare(4, (200, 1))), [4])
     with pytest.warns(UserWarning, match='Use scheme="flip"'):
-        shuffled = RedundancySelector(n_resamples=199).fit(X, y)
+        shuffled = RedundancySelector(n_resamples=199, scheme="shuffle").fit(X, y)
     with warnings.catch_warnings(action="error" if scheme == "flip" else "ignore"):
         found = RedundancySelector(n_resamples=199, scheme=scheme).fit(X, y)
         joined = term_tests(

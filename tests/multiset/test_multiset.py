@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.pipeline import make_pipeline
 
 from skcca import GeneralizedCCA, LinearCCA
 from skcca.datasets import load_thurstone
@@ -176,7 +177,7 @@ def test_a_second_table_as_y_gives_a_warning():
     with pytest.warns(UserWarning, match=r"fit\(\[X, y\]\)"):
         GeneralizedCCA().fit(X, y)
     with warnings.catch_warnings(action="error"):
-        assert GeneralizedCCA().fit(X, y[:, 0]).n_components_ == GeneralizedCCA(views=[2, 2]).fit(X, y).n_components_
+        assert not make_pipeline(GeneralizedCCA(views=[2, 2])).fit(X, y)[0].notes_
 
 
 @pytest.mark.parametrize("named", [False, True])
@@ -256,6 +257,16 @@ def test_weighted_links_against_a_general_optimiser(criterion, power):
     assert_allclose(model.score(views), best / links.sum(), atol=1e-6)
 
 
+def penalised_strength(model, views):
+    """The criterion from 0 to 1, with each score's variance raised by its ridge."""
+    weights = [each[:, 0] for each in model.weights_]
+    shrunk = np.array([(1 + model.alpha / len(views[0]) * each @ each) ** -0.5 for each in weights])
+    phi = model.correlations_[0] * np.outer(shrunk, shrunk)
+    pairs = phi[np.triu_indices(len(views), 1)]
+    np.fill_diagonal(phi, 1)
+    return {"sumcor": pairs.mean(), "ssqcor": (pairs**2).mean(), "genvar": 1 - np.linalg.det(phi)}[model.criterion]
+
+
 @pytest.mark.parametrize("criterion", ["sumcor", "ssqcor", "genvar"])
 @pytest.mark.parametrize("alpha", [0, 20])
 def test_stacked_shuffles_equal_plain_refits(criterion, alpha):
@@ -263,4 +274,4 @@ def test_stacked_shuffles_equal_plain_refits(criterion, alpha):
     orders = np.random.default_rng(0).permuted(np.tile(np.arange(50), (32, 3, 1)), axis=2)
     found = permutation_test(model, views, permutations=orders).null_distribution[:6, 0]
     shuffled = ([views[0], *(view[order] for view, order in zip(views[1:], each))] for each in orders[:6])
-    assert_allclose(found, [model.fit(each).score(each) for each in shuffled], atol=1e-4 if alpha else 1e-7)
+    assert_allclose(found, [penalised_strength(model.fit(each), each) for each in shuffled], atol=1e-7)

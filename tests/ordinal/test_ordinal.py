@@ -275,16 +275,14 @@ def test_the_default_finds_what_many_more_starts_do_on_noise(seed):
     assert 0 < model.n_starts_at_best_ < model.n_starts_ / 2
 
 
-def test_a_fragile_optimum_gets_a_warning_and_a_firm_one_none():
+def test_a_fragile_optimum_gets_a_note_and_a_firm_one_none():
     with warnings.catch_warnings(action="error"):
         model = OrdinalCCA().fit(*frames(400))
     assert model.n_starts_at_best_ > model.n_starts_ / 4
     X, y = (each.to_numpy()[:, :1] for each in frames(400))
     other = np.roll(np.hstack([X, y]), 100, axis=0)  # the same relation again, in other columns
-    with pytest.warns(UserWarning, match="fragile: quite different scores"):
-        OrdinalCCA().fit(
-            *(np.vstack([np.c_[a, b], np.c_[a, 4 - b]]) for a, b in ((X, other[:, :1]), (y, other[:, 1:])))
-        )
+    data = (np.vstack([np.c_[a, b], np.c_[a, 4 - b]]) for a, b in ((X, other[:, :1]), (y, other[:, 1:])))
+    assert "fragile: quite different scores" in OrdinalCCA().fit(*data).notes_[0]
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")

@@ -1,4 +1,4 @@
-"""The reduced model of a test, and the rearranging of its residuals (Freedman and Lane, 1983)."""
+"""The reduced model of a test, and the permuting of its residuals (Freedman and Lane, 1983)."""
 
 from collections.abc import Callable
 from copy import copy
@@ -53,7 +53,7 @@ class Nuisance:
         return residual(self.centre(rows), self.basis)
 
     def permute(self, residuals: Array, draw: Draw) -> Array:
-        """The rearranged residuals, of which the reduced model explains a little again. Weights stay in place."""
+        """The permuted residuals, of which the reduced model explains a little again. Weights stay in place."""
         if (second_level := draw.second_level) is not None:
             back = Draw(None if second_level.order is None else np.argsort(second_level.order), second_level.signs)
             residuals = self.permute(self.residual(self.permute(residuals, second_level)), back)

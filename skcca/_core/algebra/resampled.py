@@ -36,8 +36,12 @@ def variance_df(x: Array, y: Array, units: Array) -> Array:
 
     Few rows make up that variance if the tails are heavy.
     """
-    influence = _unit_sums(x * y - np.einsum("ij,ij->j", x, y) * (x**2 + y**2) / 2, units)
-    return np.maximum(2 * (influence**2).sum(axis=0) ** 2 * reciprocal((influence**4).sum(axis=0)), _LEAST_DF)
+    return satterthwaite_df(_unit_sums(x * y - np.einsum("ij,ij->j", x, y) * (x**2 + y**2) / 2, units))
+
+
+def satterthwaite_df(influences: Array) -> Array:
+    """Of the sum of their squares over the first axis."""
+    return np.maximum(2 * (influences**2).sum(axis=0) ** 2 * reciprocal((influences**4).sum(axis=0)), _LEAST_DF)
 
 
 def _unit_sums(rows: Array, units: Array) -> Array:

@@ -17,10 +17,17 @@ class HasFastNull(Protocol):
         """A null distribution without refits, or None if this fit has no such route."""
 
 
+class Refits(NamedTuple):
+    """Of two sets, for a batch of resamples. Their components are not yet matched to the full fit's."""
+
+    quantities: dict[str, Array]  # as (resamples, ..., components); NaN where a resample says nothing
+    agreement: Array  # the correlations of the full fit's scores with theirs, as (resamples, sets, full, theirs)
+
+
 @runtime_checkable
 class HasFastRefits(Protocol):
-    def refitter(self, sheet: Sheet, weights: Array | None) -> Callable[[Array], Sequence[Self | None]] | None:
-        """From rows of resampling weights to refits. Where either gives None, `refit` does the work."""
+    def refitter(self, sheet: Sheet, weights: Array | None) -> Callable[[Array], Refits | None] | None:
+        """From rows of resampling weights to their fits. Where either gives None, `refit` does the work."""
 
 
 # Tests.

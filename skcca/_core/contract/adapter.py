@@ -24,6 +24,8 @@ class Quantity(NamedTuple):
     axes: Sequence[Sequence[str]]
     kind: Kind = "plain"
     is_maximised: bool = False  # by the fit, which therefore overstates it
+    # For a value that follows the component's strength s, as a + b s^power does: a, and the power.
+    scaling: tuple[float, int] | None = None
     absent: Any = False  # a mask of the values of which these rows say nothing, as for a level that they lack
 
 
@@ -49,8 +51,8 @@ class Adapter:
         vars(model).update(attributes)
         return type(self)(model)
 
-    def refit(self, moments: Moments) -> Self:
-        """The same model, with its columns and categories, fitted quietly to other moments."""
+    def refit(self, moments: Moments, *, afresh: bool = False) -> Self:
+        """The same model fitted quietly to other moments. Unless `afresh`, a search may start from this fit."""
         replica = self.replica()
         with quietly():
             replica.model._estimate(moments)

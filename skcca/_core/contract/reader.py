@@ -64,3 +64,11 @@ class RowReader:
     def completed(self, sheet: Sheet, *, noisy: bool = False) -> Sheet:
         """With any missing values at their conditional means, or at one draw from their conditional distribution."""
         return self._model._imputed(sheet, None, np.random.default_rng(0) if noisy else None)
+
+    def completed_by_set(self, sheet: Sheet) -> Sheet:
+        """With each set's missing values at their means given that set and the covariates, and no other set."""
+        completed = sheet
+        for j, variables in enumerate(self.columns.set_variables):
+            own = self._model._imputed(sheet, self._model._informants(j))
+            completed = completed.replaced(variables, own.columns(variables))
+        return completed

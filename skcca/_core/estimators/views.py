@@ -15,7 +15,7 @@ from ..contract.adapter import Adapter
 from ..input.columns import Columns
 from ..input.frames import is_dict_of_tables, is_list_of_tables, tables_in
 from ..input.sheet import Sheet
-from ..input.source import open_rows
+from ..input.source import Source, open_rows
 from ..input.views import (
     assign_views,
     covariates_among,
@@ -51,8 +51,15 @@ class ViewsEstimator(CanonicalEstimator):
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Fit to one table, or to a list or dict of tables with the same rows. `y` is ignored."""
+        return self._fit(X, y, sample_weight)
+
+    def _start(self, X: Any, y: Any, sample_weight: Any) -> Source:
         self._warn_of_y(X, y)
-        return self._fit(X, None, sample_weight)
+        return super()._start(X, y, sample_weight)
+
+    def _resume(self, X: Any, y: Any, sample_weight: Any) -> Source:
+        self._warn_of_y(X, y)
+        return super()._resume(X, y, sample_weight)
 
     def transform(self, X: Any) -> Any:
         """All components of the first view, then those of the second, and so on."""
@@ -129,7 +136,7 @@ class ViewsEstimator(CanonicalEstimator):
             )
         elif y is not None and not _called_by_scikit_learn():
             warn(
-                "y is ignored: all the views are in X. Leave y out, or add it to X as a view; a class as a categorical.",
+                "y is ignored: all the views are in X. Leave y out, or make it a view, a class as a categorical.",
                 DataWarning,
             )
 

@@ -21,8 +21,7 @@ class WeightedViewsEstimator(ViewsEstimator):
 
     def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Add a batch of rows. The result equals one :meth:`fit` to all the rows so far."""
-        self._warn_of_y(X, y)
-        return self._partial_fit(X, None, sample_weight)
+        return self._partial_fit(X, y, sample_weight)
 
     def fit_covariance(self, cov: Any, n_samples: float | None = None) -> Self:
         """Fit from a covariance or correlation matrix, whose columns `views` selects."""

@@ -86,6 +86,10 @@ class Encoder:
             check_finite(part, lambda j: columns.where(owners[j]), cure)  # noqa: B023
 
     def _missing_cure(self) -> str:
+        if self.missing == "category":
+            return (
+                'missing="category" scores the answers of items alone. Impute this covariate, or pass missing="drop".'
+            )
         method = '"category" to score a missing answer' if self.scores_missing else '"em" to use them'
         return f'Pass missing="drop" to leave incomplete rows out, or missing={method}.'
 

@@ -1,98 +1,109 @@
-"""Fitting each fold, and pooling the scores of the rows that it held out."""
+"""Fitting each fold, and scoring the rows that it held out."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._core.alerts import all_quietly
-from ..._core.algebra.linalg import reciprocal
 from ..._core.algebra.pooling import pooled_correlations, score_products
+from ..._core.contract.abilities import TunesItself
 from ..._core.contract.adapter import Adapter
 from ..._core.types import Array, TooLittleData
-from .._study.batches import report_failures, run_batches
+from .._study.batches import run_batches
 from .._study.containers import take_rows
-from .._study.pipelines import EarlierSteps
 from .._study.sampling import SamplingPlan
 from .._study.searches import refit_rows
+from .._study.subject import Subject
 
-_PROBES = 64  # rows that every fold scores, which is enough to tell a score from its negative
+_PROBES = 200  # rows that every fold scores: enough to match their signs, and to tell how much their fits differ
+_PROBE_VALUES = 20_000  # for all folds together, beyond the least
+_LEAST_PROBES = 64
+
+# From training rows to their fit, and what scores any rows with it as (sets, rows, components).
+FoldFitter = Callable[[Array], tuple[Adapter, Callable[[Array], Array]]]
 
 
-class HeldOut(NamedTuple):
-    split_train: Array  # (splits that could be fitted, components)
-    split_test: Array
-    pooled: Array
-
-
-class _Fold(NamedTuple):
-    train: Array
-    test: Array
-    products: Array  # of the held-out scores and a constant
+class Fold(NamedTuple):
+    train: Array  # the strength of each component on the rows fitted
+    test: Array  # and on those held out; NaN if they are under three
+    n_train: int
+    rows: Array  # those held out that have every set and a weight
+    scores: Array  # of those rows
+    probe: Array  # of the rows that every fold scores; NaN for any that this one may not
     orientation: Array
-    probe: Array  # the scores of some rows that every fold scores, by which their signs are matched
-    fit: Adapter | None
+    signs: Array  # of the fit's correlations, as (components, sets, sets)
+
+
+class CrossValidation(NamedTuple):
+    folds: list[Fold]  # those that could be fitted
+    fit: Adapter | None  # of one of them
+    cause: str  # of a failure
+
+
+def fit_whole(estimator: Any, X: Any, y: Any, plan: SamplingPlan, train: Array) -> tuple[Adapter, Any]:
+    """A `FoldFitter` that repeats everything: a search, a Pipeline's steps and the finding of categories."""
+    head, fit = refit_rows(estimator, X, y, plan, train)
+    return fit, lambda rows: fit.reader.scores(fit.reader.read(head.transform(take_rows(X, rows)), take_rows(y, rows)))
+
+
+def fit_last(subject: Subject, train: Array) -> tuple[Adapter, Any]:
+    """A `FoldFitter` for the bootstrap, in which the steps that ignore y and the categories stay as they are."""
+    if subject.is_search:
+        return fit_whole(subject.estimator, subject.X, subject.y, subject.plan, train)
+    fit, sheet = subject.fit, subject.sheet
+    weights = np.bincount(train, minlength=len(sheet)) * (1.0 if subject.weights is None else subject.weights)
+    if isinstance(fit, TunesItself):
+        refit: Any = fit.retuned(sheet, weights, fit.splits(sheet, subject.plan.groups))
+    else:
+        refit = fit.refit(fit.reader.moments(sheet, weights), afresh=True)
+    return refit, lambda rows: refit.reader.scores(sheet.rows(rows))
 
 
 def cross_validate(
-    estimator: Any, X: Any, y: Any, plan: SamplingPlan, splits: Any, n_jobs: int | None, progress: bool
-) -> HeldOut:
-    work = partial(_batch, estimator, X, y, plan, splits)
-    outcomes = [each for batch in run_batches(work, len(splits), plan.n, n_jobs, progress) for each in batch]
-    folds = [each for each in outcomes if not isinstance(each, str)]
-    cause = next((each for each in outcomes if isinstance(each, str)), "")
-    report_failures(len(splits) - len(folds), len(splits), 1, cause)
-    count = min(len(fold.train) for fold in folds)
-    train, test = (np.array([getattr(fold, name)[:count] for fold in folds]) for name in ("train", "test"))
-    return HeldOut(train, test, _pooled(folds, count))
+    fitter: FoldFitter, plan: SamplingPlan, splits: Any, n_jobs: int | None, progress: bool
+) -> CrossValidation:
+    count = min(max(_PROBE_VALUES // len(splits), _LEAST_PROBES), _PROBES)
+    work = partial(_batch, fitter, plan, splits, np.unique(np.linspace(0, plan.n - 1, count).astype(int)))
+    folds, fit, cause = [], None, ""
+    for batch in run_batches(work, len(splits), plan.n, n_jobs, progress):
+        folds += batch.folds
+        fit, cause = fit or batch.fit, cause or batch.cause
+    return CrossValidation(folds, fit, cause)
 
 
-def _batch(estimator: Any, X: Any, y: Any, plan: SamplingPlan, splits: Any, batch: range) -> list[_Fold | str]:
-    outcomes: list[_Fold | str] = []
-    probe = np.unique(np.linspace(0, plan.n - 1, _PROBES).astype(int))
+def _batch(fitter: FoldFitter, plan: SamplingPlan, splits: Any, probes: Array, batch: range) -> CrossValidation:
+    folds, fit, cause = [], None, ""
     for i in batch:
         train, test = splits[i]
         try:
-            head, fit = refit_rows(estimator, X, y, plan, train)
             with all_quietly():
-                scores = _scores(head, fit, X, y, test)
-                # A held-out answer that the fit has not seen is an error, which other rows must not add to.
-                seen = np.intersect1d(probe, np.concatenate([train, test]))
-                probed = np.zeros((len(scores), len(probe), scores.shape[2]))
-                probed[:, probe.searchsorted(seen)] = np.nan_to_num(_scores(head, fit, X, y, seen)) if len(seen) else 0
+                fit, scorer = fitter(train)
+                folds.append(_fold(fit, scorer, plan, train, test, probes))
         except (TooLittleData, np.linalg.LinAlgError) as error:
-            outcomes.append(f"In a fold that trains on {len(train)} of the {plan.n} rows: {error}")
-            continue
-        weights = np.where(np.isnan(scores).any(axis=(0, 2)), 0, 1.0 if plan.weights is None else plan.weights[test])
-        products = score_products(np.nan_to_num(scores), weights)
-        held_out = fit.held_out_strengths(fit.orientation() * pooled_correlations(products))
-        held_out = held_out if np.count_nonzero(weights) > 2 else np.full(len(held_out), np.nan)
-        keeps_fit = not any(isinstance(each, _Fold) for each in outcomes)
-        outcomes.append(
-            _Fold(fit.strengths(), held_out, products, fit.orientation(), probed, fit if keeps_fit else None)
-        )
-    return outcomes
+            cause = f"In a fold that trains on {len(train)} of the {plan.n} rows: {error}"
+    return CrossValidation(folds, fit, cause)
 
 
-def _scores(head: EarlierSteps, fit: Adapter, X: Any, y: Any, rows: Array) -> Array:
-    return np.array(fit.reader.scores(fit.reader.read(head.transform(take_rows(X, rows)), take_rows(y, rows))))
-
-
-def _pooled(folds: list[_Fold], count: int) -> Array:
-    """Each fold's products count with its own orientation, since another fold's has seen its held-out rows."""
-    fit = next(fold.fit for fold in folds if fold.fit)
-    products = np.array([fold.products[:count] for fold in folds])
-    agreement = np.array(
-        [np.einsum("srk,srk->k", folds[0].probe[..., :count], fold.probe[..., :count]) for fold in folds]
+def _fold(fit: Adapter, scorer: Any, plan: SamplingPlan, train: Array, test: Array, probes: Array) -> Fold:
+    scores = np.array(scorer(test))
+    weights = np.ones(len(test)) if plan.weights is None else plan.weights[test]
+    kept = ~np.isnan(scores).any(axis=(0, 2)) & (weights > 0)
+    # An answer that the fit has not seen is an error, which rows outside the split must not add to.
+    is_allowed = np.isin(probes, np.concatenate([train, test]))
+    probe = np.full((len(scores), len(probes), scores.shape[2]), np.nan)
+    if is_allowed.any():
+        probe[:, is_allowed] = scorer(probes[is_allowed])
+    orientation, fitted = fit.orientation(), fit.model.correlations_
+    held_out = fit.held_out_strengths(orientation * pooled_correlations(score_products(scores[:, kept], weights[kept])))
+    return Fold(
+        fit.strengths(),
+        held_out if kept.sum() > 2 else np.full(len(held_out), np.nan),
+        len(train),
+        test[kept],
+        scores[:, kept],
+        probe,
+        orientation,
+        np.where(fitted < 0, -1.0, 1.0) if fitted.ndim == 3 else orientation,
     )
-    sums = products[..., :-1, -1] * np.where(agreement < 0, -1, 1)[..., None]
-    weights = products[..., -1:, -1]
-    mean = sums.sum(axis=0) * reciprocal(weights.sum(axis=0))
-    shift = (sums - weights * mean / 2)[..., None] * mean[:, None]
-    covariances = products[..., :-1, :-1] - shift - shift.mT
-    variances = np.einsum("fkss->ks", covariances)
-    unit = reciprocal(
-        np.sqrt(np.where(variances > 1e-13 * np.einsum("fkss->ks", products[..., :-1, :-1]), variances, 0))
-    )
-    oriented = (covariances * [fold.orientation[:count] for fold in folds]).sum(axis=0)
-    return fit.held_out_strengths(oriented * unit[:, :, None] * unit[:, None]).clip(-1, 1)

@@ -1,22 +1,27 @@
 """How far correlations fall on rows that the fit has not seen (Rim, 1972, equation 8)."""
 
+import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from sklearn.base import is_classifier
 
-from ..._core.params import check_count
+from ..._core.params import check_count, check_number
 from ..._core.tables.labels import component_labels
 from ..._core.tables.table import Result, Table
 from ..._core.threads import single_threaded
 from ..._core.types import DERIVED, Array
+from .._study.batches import report_failures
 from .._study.confounding import check_block_means
+from .._study.dependence import check_row_order
 from .._study.notes import keeps_notes
 from .._study.sampling import read_plan
 from .._study.subject import Subject
-from .cross_validation import cross_validate
+from .cross_validation import cross_validate, fit_whole
 from .folds import check_splits_keep_clusters, splits_of
+from .pooled import PooledScores
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -25,6 +30,12 @@ class ShrinkageResult(Result):
 
     Attributes
     ----------
+    pooled : ndarray of shape (n_components,)
+        The correlation of all the held-out scores together: the figure to report.
+    low, high : ndarray of shape (n_components,)
+        Its confidence interval, for what the fit to all rows would show on new ones.
+    confidence_level : float
+        Of that interval. These four are NaN in a result that was stored without them.
     train, test : ndarray of shape (n_components,)
         The mean correlation on the rows fitted, and on the rows held out. If a split holds out under three
         rows, ``test`` is ``pooled``.
@@ -34,8 +45,6 @@ class ShrinkageResult(Result):
         The same for each split; NaN where under three rows are held out.
     n_failed : int
         The splits that could not be fitted, and are left out.
-    pooled : ndarray of shape (n_components,)
-        The correlation of all the held-out scores together. It is NaN in a result of storage format 1.
     notes : tuple of str
         What a reader should know of this result, its warnings included.
     """
@@ -47,24 +56,34 @@ class ShrinkageResult(Result):
     split_test: Array
     n_failed: int
     pooled: Array = DERIVED
+    low: Array = DERIVED
+    high: Array = DERIVED
+    confidence_level: float = math.nan
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if self.pooled is DERIVED:
-            object.__setattr__(self, "pooled", np.full(len(self.test), np.nan))
+        for name in ("pooled", "low", "high"):
+            if getattr(self, name) is DERIVED:
+                object.__setattr__(self, name, np.full(len(self.test), np.nan))
 
     @classmethod
     def _from_format_1(cls, state: dict[str, Any]) -> None:
         state["pooled"] = np.full(len(state["test"]), np.nan)
 
+    @classmethod
+    def _from_format_2(cls, state: dict[str, Any]) -> None:
+        super()._from_format_2(state)
+        state["low"], state["high"] = np.full((2, len(state["test"])), np.nan)
+        state["confidence_level"] = math.nan
+
     def _table(self) -> Table:
+        level = "" if math.isnan(self.confidence_level) else f", with {100 * self.confidence_level:g}% intervals"
+        tested = "is pooled too" if np.isnan(self.split_test).any() else "is their mean"
         return Table(
-            "Shrinkage of the correlations",
+            f"Held-out correlations{level}",
             component_labels(len(self.train)),
-            {"train": self.train, "test": self.test, "shrinkage": self.shrinkage},
-            f"{len(self.split_test)} splits, with their held-out scores pooled."
-            if np.isnan(self.split_test).any()
-            else f"Means of {len(self.split_test)} splits.",
+            {name: getattr(self, name) for name in ("pooled", "low", "high", "train", "test", "shrinkage")},
+            f"{len(self.split_test)} splits; test {tested}.",
         )
 
 
@@ -76,6 +95,7 @@ def shrinkage(
     *,
     cv: Any = None,
     n_repeats: int = 1,
+    confidence_level: float = 0.95,
     blocks: Any = None,
     clusters: Any = None,
     sample_weight: Any = None,
@@ -84,7 +104,7 @@ def shrinkage(
     random_state: Any = None,
     progress: bool = False,
 ) -> ShrinkageResult:
-    """Compare each component's correlation on training rows with that on held-out rows.
+    """Each component's correlation on held-out rows, with a confidence interval, beside that on the training rows.
 
     It covers the components that every split has. For several views it uses the criterion, rescaled as in
     ``score``.
@@ -97,9 +117,11 @@ def shrinkage(
         As for ``fit``.
     cv : int, splitter or iterable of splits, optional
         By default, Rim's double cross-validation: two random halves, each tested on the other. An integer gives
-        that many random folds. Folds may have any size, as in ``LeaveOneOut``.
+        that many random folds; 10 gives a narrower interval. Folds may have any size, as in ``LeaveOneOut``.
     n_repeats : int, default=1
         How often the random folds are drawn. A splitter sets its own repeats.
+    confidence_level : float, default=0.95
+        Of the interval.
     blocks : array-like of shape (n_samples,), optional
         Sites or strata, each of which the random folds share out evenly.
     clusters : array-like of shape (n_samples,), optional
@@ -128,13 +150,23 @@ def shrinkage(
     (10, 1)
     """
     check_count("n_repeats", n_repeats)
+    check_number("confidence_level", confidence_level, high=1, strict=True)
     plan = read_plan(X, y, sample_weight, groups, "clusters", blocks=blocks, clusters=clusters)
     splits = splits_of(cv, n_repeats, plan, y, is_classifier(estimator), random_state)
     check_splits_keep_clusters(splits, plan)
     with single_threaded():
-        check_block_means(Subject(estimator, X, y, plan))  # the fit to all rows gives its warnings, once
-    held_out = cross_validate(estimator, X, y, plan, splits, n_jobs, progress)
-    train, split_test, pooled = held_out.split_train, held_out.split_test, held_out.pooled
+        subject = Subject(estimator, X, y, plan)  # the fit to all rows gives its warnings, once
+        check_block_means(subject)
+    folds, fit, cause = cross_validate(partial(fit_whole, estimator, X, y, plan), plan, splits, n_jobs, progress)
+    n_failed = len(splits) - len(folds)
+    report_failures(n_failed, len(splits), 1, cause)
+    assert fit is not None
+    scores = PooledScores(folds, fit, plan)
+    low, pooled, high = scores.strengths(confidence_level)
+    check_row_order(subject, is_found=low[0] > 0)
+    train, split_test = (
+        np.array([getattr(fold, name)[: scores.count] for fold in folds]) for name in ("train", "test")
+    )
     test = pooled if np.isnan(split_test).any() else split_test.mean(axis=0)
-    n_failed = len(splits) - len(train)
-    return ShrinkageResult(train.mean(axis=0), test, train.mean(axis=0) - test, train, split_test, n_failed, pooled)
+    mean = train.mean(axis=0)
+    return ShrinkageResult(mean, test, mean - test, train, split_test, n_failed, pooled, low, high, confidence_level)

@@ -1,22 +1,24 @@
 """The bootstrap."""
 
 from tempfile import SpooledTemporaryFile
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ..._core.alerts import note
 from ..._core.contract.abilities import InvertsTest, Selects
 from ..._core.contract.adapter import Quantity
-from ..._core.params import check_choice, check_count, check_number, seed_from
+from ..._core.params import check_choice, check_count, check_flag, check_number, seed_from
 from ..._core.threads import single_threaded
-from .._study.assumptions import check_independence
+from ..._core.types import Array
 from .._study.batches import report_failures, run_batches
 from .._study.confounding import check_block_means
+from .._study.dependence import check_row_order
 from .._study.notes import keeps_notes
 from .._study.sampling import read_plan
 from .._study.subject import Subject
 from .checks import check_extremes, check_plan, check_replicates, check_tails
+from .held_out_limits import HeldOutLimits
 from .inversion import Inversion
 from .limits import (
     Interval,
@@ -25,11 +27,14 @@ from .limits import (
     expanded_tail,
     heavy_tail,
     percentile_interval,
+    simultaneous_interval,
     with_sound_correction,
 )
 from .replicates import Replicates
-from .resampler import Batch, Resampler, flatten
+from .resampler import Resampler, flatten
 from .results import BootstrapEstimate, BootstrapResult
+
+_TOGETHER = "weight", "loading"
 
 
 @keeps_notes
@@ -44,6 +49,7 @@ def bootstrap(
     clusters: Any = None,
     sample_weight: Any = None,
     method: str = "calibrated",
+    simultaneous: bool = False,
     groups: Any = None,
     n_jobs: int | None = None,
     random_state: Any = None,
@@ -73,6 +79,9 @@ def bootstrap(
     method : {"calibrated", "percentile"}, default="calibrated"
         Calibrated intervals allow for the inflation of correlations and the shrinking of loadings. Percentile
         intervals are the replicates' own quantiles, which hold in large samples.
+    simultaneous : bool, default=False
+        Whether to widen the intervals of weights and loadings, so that all those of one component hold together.
+        Discrete and selected weights keep their own.
     groups : array-like of shape (n_samples,), optional
         Another name for `clusters`.
     n_jobs : int, optional
@@ -98,6 +107,7 @@ def bootstrap(
     check_count("n_resamples", n_resamples, low=2)
     check_number("confidence_level", confidence_level, high=1, strict=True)
     check_choice("method", method, ("calibrated", "percentile"))
+    check_flag("simultaneous", simultaneous)
     plan = read_plan(X, y, sample_weight, groups, "clusters", blocks=blocks, clusters=clusters)
     with single_threaded():
         subject = Subject(estimator, X, y, plan)
@@ -106,58 +116,108 @@ def bootstrap(
                 "bootstrap cannot follow weights through steps that use y or chance, since the columns would change "
                 "between replicates. Fix their random_state, or bootstrap the final estimator on its own input."
             )
-        fit = subject.fit
-        plan = subject.plan
-        order = np.arange(subject.fit.model.n_components_)
-        check_plan(plan)
-        check_independence(subject)
+        check_plan(subject.plan)
         check_block_means(subject)
-        roots = (
-            fit.inversion_model(subject.sheet, subject.weights, plan.units)
-            if method == "calibrated" and isinstance(fit, InvertsTest) and not subject.has_missing
-            else None
+        work = Resampler(
+            subject, _inversion(subject, n_resamples) if method == "calibrated" else None, seed_from(random_state)
         )
-        inversion = None if roots is None else Inversion(roots, len(order), n_resamples)
-        work = Resampler(subject, inversion, seed_from(random_state))
-    quantities = work.quantities
-    tail = plan_tail = (1 - confidence_level) / 2
-    if method == "calibrated":
-        plan_tail = expanded_tail(confidence_level, plan)
-        tail = min(plan_tail, heavy_tail(confidence_level, work.reference, plan))
-    summaries, batches = _run(work, quantities, tail, method, n_resamples, n_jobs, progress)
-    intervals = {
-        name: calibrated_interval(quantities[name].kind, replicates, tail)
-        if method == "calibrated"
-        else percentile_interval(replicates)
-        for name, replicates in summaries.items()
-    }
+    level = _Level.of(confidence_level, method, work)
+    run = _run(work, level, n_resamples, n_jobs, progress, simultaneous=simultaneous)
     tied = None
-    fitted = [each for each in batches if len(each.strengths)]
-    if inversion is not None:
-        sizes = inversion.limits(
-            np.array([each for batch in batches for each in batch.inverted]), confidence_level, plan_tail
-        )
-        intervals["correlations"] = intervals["correlations"].including(Interval(*inversion.model.correlations(sizes)))
-        intervals[inversion.model.name] = Interval(*inversion.model.quantity(sizes))
-        tied = inversion.ties() & (sizes[0] > 0)
-    strengths, agreement = (
-        np.vstack([each.strengths for each in fitted]),
-        np.vstack([each.agreement for each in fitted]),
-    )
-    check_extremes(work.reference)
-    check_tails(len(strengths), confidence_level)
-    check_replicates(fit.strengths(), strengths, agreement, tied)
+    if method == "percentile":
+        intervals = {name: percentile_interval(each) for name, each in run.summaries.items()}
+    else:
+        intervals = {
+            name: calibrated_interval(each.kind, run.summaries[name], level.tail)
+            for name, each in work.quantities.items()
+        }
+        if work.inversion is None:
+            _bound_by_held_out(
+                intervals, work, run, HeldOutLimits(subject, confidence_level, level.tail, work.seed, n_jobs)
+            )
+        else:
+            tied = _invert(intervals, work.inversion, run, level)
+    for name, quantity in work.quantities.items():
+        if run.critical is not None and quantity.kind in _TOGETHER:
+            intervals[name] = simultaneous_interval(intervals[name], quantity.kind, run.summaries[name], run.critical)
     estimates = {
-        name: _estimate(name, each, summaries[name], intervals[name], method) for name, each in quantities.items()
+        name: _estimate(name, each, run.summaries[name], intervals[name], method)
+        for name, each in work.quantities.items()
     }
-    _note_absent(estimates, len(strengths))
-    frequency = (
-        np.sum([each.selected for each in fitted], axis=0) / len(strengths) if isinstance(fit, Selects) else None
-    )
-    n_failed = n_resamples - len(strengths)
+    _check(subject, work, run, estimates, level, tied)
+    count = len(run.strengths)
+    frequency = run.selected / count if isinstance(subject.fit, Selects) else None
+    labels = subject.fit.reader.variable_labels()
     return BootstrapResult(
-        estimates, n_resamples, n_failed, confidence_level, frequency, fit.reader.variable_labels(), method
+        estimates, n_resamples, n_resamples - count, confidence_level, frequency, labels, method, simultaneous
     )
+
+
+class _Level(NamedTuple):
+    confidence: float
+    method: str
+    plan_tail: float  # the share to cut at each end, given the number of rows or clusters
+    tail: float  # and given heavy tails too
+
+    @classmethod
+    def of(cls, confidence: float, method: str, work: Resampler) -> Self:
+        if method == "percentile":
+            return cls(confidence, method, (1 - confidence) / 2, (1 - confidence) / 2)
+        plan_tail = expanded_tail(confidence, work.plan)
+        return cls(confidence, method, plan_tail, min(plan_tail, heavy_tail(confidence, work.reference, work.plan)))
+
+
+class _Run(NamedTuple):
+    """What is kept of the replicates that could be fitted."""
+
+    summaries: dict[str, ReplicateSummary]
+    strengths: Array
+    agreement: Array
+    selected: Array
+    inverted: Array
+    critical: Array | None  # for each component, the standard errors that simultaneous intervals span
+
+
+def _inversion(subject: Subject, n_resamples: int) -> Inversion | None:
+    fit = subject.fit
+    if not isinstance(fit, InvertsTest) or subject.has_missing or subject.is_search:
+        return None
+    model = fit.inversion_model(subject.sheet, subject.weights, subject.plan.units)
+    return None if model is None else Inversion(model, fit.model.n_components_, n_resamples)
+
+
+def _invert(intervals: dict[str, Interval], inversion: Inversion, run: _Run, level: _Level) -> Array:
+    """Put in the inverted intervals, and return which components are tied."""
+    sizes = inversion.limits(run.inverted, level.confidence, level.plan_tail)
+    intervals["correlations"] = intervals["correlations"].including(Interval(*inversion.model.correlations(sizes)))
+    intervals[inversion.model.name] = Interval(*inversion.model.quantity(sizes))
+    return inversion.ties() & (sizes[0] > 0)
+
+
+def _bound_by_held_out(intervals: dict[str, Interval], work: Resampler, run: _Run, limits: HeldOutLimits) -> None:
+    for name, quantity in work.quantities.items():
+        if name == "correlations":
+            found = limits.of_correlations(run.summaries[name], intervals[name])
+            intervals[name] = found._replace(low=found.low.clip(0)) if quantity.kind == "strength" else found
+        elif quantity.scaling is not None:
+            intervals[name] = limits.of_scaled(quantity, run.summaries[name], intervals[name])
+
+
+def _check(
+    subject: Subject,
+    work: Resampler,
+    run: _Run,
+    estimates: dict[str, BootstrapEstimate],
+    level: _Level,
+    tied: Array | None,
+) -> None:
+    first = estimates["correlations"]
+    excludes_0 = (first.low[0] > 0) | (first.high[0] < 0)
+    check_row_order(subject, is_found=bool(np.triu(excludes_0, 1).any() if excludes_0.ndim else excludes_0))
+    check_extremes(work.reference)
+    check_tails(len(run.strengths), level.confidence)
+    check_replicates(subject.fit.strengths(), run.strengths, run.agreement, tied, level.method)
+    _note_absent(estimates, len(run.strengths))
 
 
 def _estimate(
@@ -191,37 +251,41 @@ def _note_absent(estimates: dict[str, BootstrapEstimate], count: int) -> None:
         )
 
 
-def _run(
-    work: Resampler,
-    quantities: dict[str, Quantity],
-    tail: float,
-    method: str,
-    count: int,
-    n_jobs: int | None,
-    progress: bool,
-) -> tuple[dict[str, ReplicateSummary], list[Batch]]:
-    """The spread of each quantity, and the batches without their rows."""
-    estimate = flatten(quantities)
+def _run(work: Resampler, level: _Level, count: int, n_jobs: int | None, progress: bool, *, simultaneous: bool) -> _Run:
+    quantities = work.quantities
     batches = []
-    size = max(len(estimate), len(work.sheet), min(len(work.sheet), len(work.fit.reader.variable_labels())) ** 2)
+    critical = None
     with SpooledTemporaryFile(2**20) as file:
-        replicates = Replicates(estimate, file)
-        for batch in run_batches(work, count, size, n_jobs, progress):
+        replicates = Replicates(flatten(quantities), file)
+        for batch in run_batches(work, count, work.values_each, n_jobs, progress):
             if len(batch.rows):
                 replicates.add(batch.rows)
             batches.append(batch._replace(rows=np.empty(0)))
         report_failures(count - replicates.count, count, 2, max(each.cause for each in batches))
-        quantiles = replicates.quantiles([tail, 0.5, 1 - tail], "weibull" if method == "calibrated" else "linear")
-    fields = np.array(
-        [
-            estimate,
-            replicates.bias,
-            replicates.standard_error,
-            replicates.sign_crossing,
-            *quantiles,
-            replicates.count - replicates.counts,
-        ]
-    )
+        tails = [level.tail, 0.5, 1 - level.tail]
+        quantiles = replicates.quantiles(tails, "weibull" if level.method == "calibrated" else "linear")
+        if simultaneous:
+            largest = replicates.largest_deviations(np.concatenate(list(map(_families, quantities.values()))))
+            critical = np.quantile(largest, 1 - 2 * level.tail, axis=1, method="weibull")
+    moments = [replicates.estimate, replicates.bias, replicates.standard_error, replicates.sign_crossing]
+    fields = np.array([*moments, *quantiles, replicates.count - replicates.counts])
     parts = np.split(fields, np.cumsum([each.values.size for each in quantities.values()])[:-1], axis=1)
-    shaped = (part.reshape(len(part), *each.values.shape) for part, each in zip(parts, quantities.values()))
-    return {name: ReplicateSummary(*part) for name, part in zip(quantities, shaped)}, batches
+    summaries = {
+        name: ReplicateSummary(*part.reshape(len(part), *each.values.shape))
+        for (name, each), part in zip(quantities.items(), parts)
+    }
+    fitted = [each for each in batches if len(each.strengths)]
+    return _Run(
+        summaries,
+        np.vstack([each.strengths for each in fitted]),
+        np.vstack([each.agreement for each in fitted]),
+        np.sum([each.selected for each in fitted], axis=0),
+        np.array([each for batch in batches for each in batch.inverted]),
+        critical,
+    )
+
+
+def _families(quantity: Quantity) -> Array:
+    """The component of each weight or loading, and -1 for any other value."""
+    components = np.arange(quantity.values.shape[-1]) if quantity.kind in _TOGETHER else -1
+    return np.broadcast_to(components, quantity.values.shape).ravel()

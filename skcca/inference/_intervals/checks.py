@@ -5,17 +5,20 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..._core.alerts import warn
+from ..._core.alerts import note, warn
 from ..._core.types import Array
-from ...exceptions import AssumptionWarning
+from ...exceptions import AssumptionWarning, OverfitWarning
 from .._study.sampling import SamplingPlan
 from .limits import fisher
 
 # These are empirical. benchmarks/validity.py measures the coverage that they leave, and their false alarms.
-_FEW_CLUSTERS = 20
+_FEW_CLUSTERS = 20  # with fewer, Student's tails do much of the work
+_TOO_FEW_CLUSTERS = 8
 _LONE_SHARE = 0.1  # of the units, in blocks of their own
+_FORCED = 1 - 1e-5  # as near to 1 as a search comes
+_NEAR_1 = 0.999  # a fit this close, as of a total and its parts, has such replicates in its own right
 _FORCED_SHARE = 0.1  # of the replicates, with a correlation of 1
-_BIAS = 0.4  # in standard errors
+_BIAS = 0.4  # in standard errors; beyond it a percentile interval covers under 87%
 _BEYOND_NOISE = 3  # biases and standard errors, by which a later component must stand clear of 0
 _AGREEMENT = 0.8  # the correlation with the full fit's scores, below which a replicate has strayed
 _STRAY_SHARE = 0.1  # of the replicates
@@ -28,14 +31,16 @@ def check_plan(plan: SamplingPlan) -> None:
     if plan.n_units == plan.n_blocks:
         fault = "There is a single cluster" if plan.blocks is None else "Each block holds a single row or cluster"
         raise ValueError(f"{fault}, so every replicate would be the same. Give at least 2.")
-    if plan.clusters is not None and plan.n_units - plan.n_blocks + 1 < _FEW_CLUSTERS:
+    free = plan.n_units - plan.n_blocks + 1
+    if plan.clusters is not None and free < _TOO_FEW_CLUSTERS:
         warn(
-            f"There are {plan.n_units} clusters, so standard errors and intervals are too small. About "
-            f"{_FEW_CLUSTERS} are needed, and one more for each block. If these are all the sites of interest, pass "
-            "them as blocks.",
+            f"There are {plan.n_units} clusters, too few for a reliable interval. Report permutation_test, which is "
+            "exact for clusters of one size.",
             AssumptionWarning,
         )
-    elif (lone := np.bincount(plan.unit_blocks) == 1).sum() > _LONE_SHARE * plan.n_units:
+    elif plan.clusters is not None and free < _FEW_CLUSTERS:
+        note(f"With {plan.n_units} clusters the standard errors are a little too small. The intervals allow for that.")
+    if (lone := np.bincount(plan.unit_blocks) == 1).sum() > _LONE_SHARE * plan.n_units:
         warn(
             f"{lone.sum()} blocks hold a single row or cluster, which never varies. Merge them with like blocks.",
             AssumptionWarning,
@@ -63,36 +68,29 @@ def check_tails(n_replicates: int, confidence_level: float) -> None:
         )
 
 
-def check_replicates(own: Array, strengths: Array, agreement: Array, tied: Array | None) -> None:
-    """`own` holds the full fit's strengths. If its roots were inverted, all holds but for those that are `tied`."""
-    if (forced := np.mean(strengths.max(axis=1) > 1 - 1e-8)) > _FORCED_SHARE and own.max() < 1 - 1e-8:
+def check_replicates(own: Array, strengths: Array, agreement: Array, tied: Array | None, method: str) -> None:
+    """`own` holds the full fit's strengths. With test inversion, the directions hold unless they are `tied`."""
+    if (forced := np.mean(strengths.max(axis=1) > _FORCED)) > _FORCED_SHARE and own.max() < _NEAR_1:
         return warn(
             f"In {forced:.0%} of the replicates a correlation is forced to 1, since a resample holds too few distinct "
-            "rows, so no interval can be trusted. Use fewer columns or a ridge, and report shrinkage.",
-            AssumptionWarning,
+            "rows, so the intervals of weights and loadings mean little. Set alpha above 0, or use fewer columns.",
+            OverfitWarning,
         )
-    inflated = np.zeros(len(own), dtype=bool)
-    astray = tied
-    faults = []
-    if astray is None:
-        bias = fisher(strengths).mean(axis=0) - fisher(own)
-        error = fisher(strengths).std(axis=0)
-        # A later component that may be mere noise has no direction to find, and is not reported.
-        matters = (fisher(own) - _BEYOND_NOISE * bias.clip(0) > _BEYOND_NOISE * error) | (np.arange(len(own)) == 0)
-        inflated = matters & (bias > _BIAS * error + 1e-6)
-        astray = matters & ((agreement < _AGREEMENT).mean(axis=0) > _STRAY_SHARE)
-    if inflated.any():
-        faults.append(
-            f"The correlation of {_named(inflated)} rises with each resampling, so the fit is fitting noise and its "
-            "intervals may lie too high."
+    bias, error = fisher(strengths).mean(axis=0) - fisher(own), fisher(strengths).std(axis=0)
+    # A later component that may be mere noise has no direction to find, and is not reported.
+    matters = (fisher(own) > _BEYOND_NOISE * (bias.clip(0) + error)) | (np.arange(len(own)) == 0)
+    if method == "percentile" and (inflated := matters & (bias > _BIAS * error + 1e-6)).any():
+        warn(
+            f"The correlation of {_named(inflated)} rises with each resampling, so its percentile interval lies too "
+            'high. Use method="calibrated".',
+            OverfitWarning,
         )
+    astray = matters & ((agreement < _AGREEMENT).mean(axis=0) > _STRAY_SHARE) if tied is None else tied
     if astray.any():
-        faults.append(
-            f"The direction of {_named(astray)} changes between replicates, as it does when roots are tied or weak, "
-            "so the intervals of its weights and loadings may be too narrow."
+        note(
+            f"The direction of {_named(astray)} is poorly determined, as it is when correlations are tied or weak, so "
+            "the intervals of its weights and loadings may be too narrow."
         )
-    if faults:
-        warn(" ".join([*faults, "Use shrinkage to see what holds on new rows."]), AssumptionWarning)
 
 
 def _named(chosen: Array) -> str:

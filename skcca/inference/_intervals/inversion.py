@@ -18,7 +18,7 @@ _BEYOND = 3  # and at most so many above the fitted size, which is biased upward
 _APART = 4  # standard errors between neighbours that are not tied: two intervals' half widths
 _EACH = 4  # these components are inverted one by one, and of the later ones every half again as far
 _LEAST_REPLICATES = 200  # five in each tail of a 95% interval
-_BUDGET = 10  # candidates evaluated, for each replicate asked for
+_BUDGET = 5  # candidates evaluated, for each replicate asked for
 
 
 class Inversion:
@@ -44,11 +44,11 @@ class Inversion:
         self.n_replicates = max(_LEAST_REPLICATES, _BUDGET * n_resamples // len(candidates))
         self.truths = self._own_sizes(np.eye(model.rows.shape[1]))
 
-    def resample(self, weights: Array) -> Array:
-        """The size that each candidate would show in one resample, as (anchors, grid)."""
-        gram = weighted_gram(self.model.rows, weights / weights.sum())
+    def resample(self, weights: Array) -> list[Array]:
+        """For each row of weights, the size that each candidate would show in that resample, as (anchors, grid)."""
+        grams = np.array([weighted_gram(self.model.rows, each / each.sum()) for each in weights])
         # The jitter lets a resample lack a rare covariate or category.
-        return self._own_sizes(np.linalg.cholesky(gram + 1e-9 * np.eye(len(gram))))
+        return list(map(self._own_sizes, np.linalg.cholesky(grams + 1e-9 * np.eye(grams.shape[1]))))
 
     def _own_sizes(self, lower: Array) -> Array:
         sizes = self.model.sizes_in(lower, self.candidates)

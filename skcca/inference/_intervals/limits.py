@@ -79,6 +79,14 @@ def calibrated_interval(kind: Kind, replicates: ReplicateSummary, tail: float) -
     return Interval(*(limits.clip(-1, 1) if kind == "loading" else limits))
 
 
+def simultaneous_interval(interval: Interval, kind: Kind, replicates: ReplicateSummary, critical: Array) -> Interval:
+    """The sup-t band (Montiel Olea and Plagborg-Møller, 2019), with a `critical` value for each component."""
+    reach = critical * replicates.standard_error
+    low, high = np.sort([replicates.estimate, replicates.estimate - replicates.bias], axis=0)  # with and without bias
+    wide = np.array([low - reach, interval.corrected, high + reach])
+    return interval.including(Interval(*(wide.clip(-1, 1) if kind == "loading" else wide)))
+
+
 def with_sound_correction(interval: Interval, quantity: Quantity) -> Interval:
     """No correction of a constrained value; and for one that the fit maximised, none upwards or out of order."""
     estimate, corrected = quantity.values, interval.corrected

@@ -1,5 +1,6 @@
 """Summaries of bootstrap replicates, in bounded memory."""
 
+from collections.abc import Iterator
 from typing import IO, Literal
 
 import numpy as np
@@ -48,9 +49,29 @@ class Replicates:
 
     def quantiles(self, levels: list[float], method: Literal["linear", "weibull"] = "linear") -> Array:
         """Under "weibull" the expected share of a distribution below a quantile is its level, however few draws."""
+        result = np.empty((len(levels), len(self.estimate)))
+        for span, slab in self._slabs():
+            counts = self.counts[span]
+            slab[counts == 0] = self.estimate[span][counts == 0, None]
+            quantile = np.quantile if (counts % self.count == 0).all() else np.nanquantile
+            result[:, span] = quantile(slab, levels, axis=1, overwrite_input=True, method=method)
+        return result
+
+    def largest_deviations(self, families: Array) -> Array:
+        """Of each family of values in each replicate, in standard errors from their means. The family -1 is none."""
+        largest = np.zeros((families.max() + 2, self.count))
+        error = self.standard_error
+        unit = reciprocal(np.where(error > 1e-9 * np.abs(self.estimate), error, 0))  # a value that is fixed has none
+        for span, slab in self._slabs():
+            np.fmax.at(
+                largest, families[span], np.abs(slab - (self.estimate + self.bias)[span, None]) * unit[span, None]
+            )
+        return largest[:-1]
+
+    def _slabs(self) -> Iterator[tuple[slice, Array]]:
+        """Some of the values at a time, as (values, replicates)."""
         width = len(self.estimate)
         step = max(_SLAB_VALUES // self.count, 1)
-        result = np.empty((len(levels), width))
         for first in range(0, width, step):
             slab = np.empty((min(step, width - first), self.count))
             done = 0
@@ -58,8 +79,4 @@ class Replicates:
                 self.file.seek(8 * (done * width + first * size))
                 slab[:, done : done + size] = np.frombuffer(self.file.read(8 * len(slab) * size)).reshape(-1, size)
                 done += size
-            counts = self.counts[first : first + step]
-            slab[counts == 0] = self.estimate[first : first + step][counts == 0, None]
-            quantile = np.quantile if (counts % self.count == 0).all() else np.nanquantile
-            result[:, first : first + step] = quantile(slab, levels, axis=1, overwrite_input=True, method=method)
-        return result
+            yield slice(first, first + step), slab

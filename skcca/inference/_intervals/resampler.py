@@ -1,13 +1,13 @@
 """Bootstrap replicates: drawing them, fitting them, and matching their components to the full fit's."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ..._core.algebra.linalg import unit_columns
-from ..._core.contract.abilities import HasFastRefits, Selects
+from ..._core.contract.abilities import HasFastRefits, Refits, Selects
 from ..._core.contract.adapter import Adapter, Quantity
 from ..._core.types import Array, TooLittleData
 from .._study.batches import batch_rng
@@ -21,7 +21,7 @@ class Batch(NamedTuple):
     strengths: Array  # (replicates, components)
     agreement: Array  # of each component's scores with the full fit's
     selected: Any
-    inverted: list[Array]
+    inverted: Iterable[Array]
     cause: str
 
 
@@ -43,19 +43,29 @@ class Resampler:
         self.absent = _absent(self.quantities)
         self.shortcut = self.fit.refitter(self.sheet, self.weights) if isinstance(self.fit, HasFastRefits) else None
 
+    @property
+    def values_each(self) -> int:
+        """About how many numbers a replicate holds while its batch is in hand."""
+        size = max(len(self.absent), len(self.sheet))
+        width = len(self.fit.reader.variable_labels())
+        return size if self.shortcut and width > len(self.sheet) else max(size, min(len(self.sheet), width) ** 2)
+
     def __call__(self, batch: range) -> Batch:
         counts = draw_counts(self.plan, batch_rng(self.seed, batch), len(batch))
         counts = counts if self.weights is None else counts * self.weights
-        rows = []
-        strengths = []
-        agreements = []
-        selections = []
+        refits = self.shortcut(counts) if self.shortcut else None
+        found = self._one_by_one(counts) if refits is None else self._matched(refits)
+        if self.inversion is None or batch.start >= self.inversion.n_replicates:
+            return found
+        return found._replace(inverted=self.inversion.resample(counts[: self.inversion.n_replicates - batch.start]))
+
+    def _one_by_one(self, counts: Array) -> Batch:
+        rows, strengths, agreements, selections = [], [], [], []
         cause = ""
-        replicas: Sequence[Any] = self.shortcut(counts) if self.shortcut else [None] * len(counts)
         selects = isinstance(self.fit, Selects)
-        for weights, replica in zip(counts, replicas):
+        for weights in counts:
             try:
-                replica = replica or self.fit.refit(self.fit.reader.moments(self.sheet, weights))
+                replica = self.fit.refit(self.fit.reader.moments(self.sheet, weights))
                 order, agreement = self._match(replica)
             except (TooLittleData, np.linalg.LinAlgError) as error:
                 cause = f"In one resample: {error}"
@@ -65,14 +75,22 @@ class Resampler:
             agreements.append(np.abs(agreement).sum(axis=0) / len(agreement))
             if selects:
                 selections.append(cast(Selects, replica).selection(order))
-        inverted = []
-        if self.inversion is not None:
-            inverted = [
-                self.inversion.resample(each) for each in counts[: max(self.inversion.n_replicates - batch.start, 0)]
-            ]
-        return Batch(
-            np.array(rows), np.array(strengths), np.array(agreements), np.sum(selections, axis=0), inverted, cause
-        )
+        return Batch(np.array(rows), np.array(strengths), np.array(agreements), np.sum(selections, axis=0), (), cause)
+
+    def _matched(self, refits: Refits) -> Batch:
+        """As `_match` and `_row` do, for a whole batch."""
+        sizes = np.abs(refits.agreement).sum(axis=1)
+        orders = np.array([linear_sum_assignment(each, maximize=True)[1] for each in sizes])
+        agreement = np.take_along_axis(refits.agreement, orders[:, None, :, None], axis=3)[..., 0]
+        signs = np.where(agreement.sum(axis=1, keepdims=True) < 0, -1.0, 1.0)
+        strengths = np.take_along_axis(refits.quantities["correlations"], orders, axis=1)
+        rows = [
+            strengths
+            if name == "correlations"
+            else (np.take_along_axis(refits.quantities[name], orders[:, None], axis=2) * signs).reshape(len(orders), -1)
+            for name in self.quantities
+        ]
+        return Batch(np.hstack(rows), strengths, np.abs(agreement).mean(axis=1), 0, (), "")
 
     def _row(self, quantities: dict[str, Quantity]) -> Array:
         """NaN where the resample says nothing of a value that the full fit has."""
@@ -85,7 +103,9 @@ class Resampler:
         """The order that makes the replica's scores, on all rows, most like the full fit's; and their correlations."""
         count = self.reference[0].shape[1]
         if replica.model.n_components_ < count:
-            raise TooLittleData(f"The rows allowed {replica.model.n_components_} of {count} components.")
+            raise TooLittleData(
+                f"The rows allowed {replica.model.n_components_} of {count} components. Lower n_components."
+            )
         shares = self.scale[:, 0] ** 2 / np.vdot(self.scale, self.scale)
         agreement = []
         for own, other in zip(self.reference, replica.reader.scores(self.completed)):

@@ -84,6 +84,8 @@ class BootstrapResult(Result, Mapping[str, BootstrapEstimate]):
         (n_variables, n_components) for a discrete one.
     method : str
         "calibrated" or "percentile".
+    simultaneous : bool
+        Whether the intervals of a component's weights and loadings hold all together.
     notes : tuple of str
         What a reader should know of this result, its warnings included.
     """
@@ -95,11 +97,17 @@ class BootstrapResult(Result, Mapping[str, BootstrapEstimate]):
     selection_frequency: Array | None
     _variables: Sequence[str]
     method: str = "percentile"
+    simultaneous: bool = False
     notes: tuple[str, ...] = ()
 
     @classmethod
     def _from_format_1(cls, state: dict[str, Any]) -> None:
         state["method"] = "percentile"
+
+    @classmethod
+    def _from_format_2(cls, state: dict[str, Any]) -> None:
+        super()._from_format_2(state)
+        state["simultaneous"] = False
 
     def __getitem__(self, name: str) -> BootstrapEstimate:
         if name not in self._estimates:
@@ -132,7 +140,10 @@ class BootstrapResult(Result, Mapping[str, BootstrapEstimate]):
                 if frequency.ndim == 2
                 else Table("selection_frequency", self._variables, {"frequency": frequency})
             )
+        together = ", simultaneous for weights and loadings" * self.simultaneous
         counts = f"{self.n_resamples} replicates, {self.n_failed} failed"
         return Summary(
-            f"Bootstrap of {counts}; {100 * self.confidence_level:g}% {self.method} intervals", tables, self.notes
+            f"Bootstrap of {counts}; {100 * self.confidence_level:g}% {self.method} intervals{together}",
+            tables,
+            self.notes,
         )

@@ -60,6 +60,21 @@ class Subject:
         self.has_missing = not self.sheet.complete().all()
         self.weights = self.plan.weights_for(self.fit)
 
+    @property
+    def is_completed_by_set(self) -> bool:
+        """Whether a test imputes each set once, from itself and the covariates, and needs no EM for each draw.
+
+        A covariate that is imputed would leave some of its effect behind, or borrow it from the sets.
+        """
+        if not self.has_missing or self.refits_all:
+            return False
+        return not np.isnan(self.sheet.columns(self.fit.reader.columns.covariate_variables)).any()
+
+    @property
+    def can_flip(self) -> bool:
+        """Steps and searches read the user's own tables, in which a label has no residual."""
+        return not self.refits_all or self.fit.reader.later_sets_are_numeric
+
     def scores(self) -> list[Array]:
         """Of each set, with any missing values imputed."""
         return self.fit.reader.scores(self.fit.reader.completed(self.sheet))

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._core.alerts import warn
+from ..._core.alerts import note, warn
 from ..._core.algebra.linalg import reciprocal
 from ..._core.contract.null_model import NullModel
 from ..._core.params import check_choice, check_count, seed_from
@@ -13,8 +13,8 @@ from ..._core.types import Array
 from ...exceptions import AssumptionWarning
 from .._study.batches import batch_rng, report_failures, run_batches
 from .._study.sampling import SamplingPlan
-from .._study.schemes import SCHEMES, GivenPermutations, Scheme, scheme_for
 from .reduced_model import RowsUnderTest
+from .schemes import SCHEMES, Enumerated, GivenPermutations, Scheme
 
 # So many replicates are drawn a second time to measure the bias of the null, to about a tenth of its spread.
 _CONTROLS = 200
@@ -39,13 +39,6 @@ class PermutationOptions(NamedTuple):
         if self.permutations is not None and (plan.groups is not None or self.scheme in ("flip", "shift")):
             raise ValueError("permutations takes the place of groups, blocks, clusters and scheme. Pass it or them.")
 
-    def scheme_for(self, plan: SamplingPlan, n_permuted: int) -> Scheme:
-        return (
-            scheme_for(self.scheme, plan)
-            if self.permutations is None
-            else GivenPermutations(self.permutations, plan.n, n_permuted)
-        )
-
 
 class NullRun(NamedTuple):
     statistics: Array  # of the draws that could be fitted
@@ -53,8 +46,20 @@ class NullRun(NamedTuple):
     n_failed: int
 
 
+def n_draws(scheme: Scheme, options: PermutationOptions) -> int:
+    if isinstance(scheme, GivenPermutations):
+        return len(scheme.orders)
+    return len(scheme.all) if isinstance(scheme, Enumerated) else options.n_resamples
+
+
 def run_null(null: NullModel, scheme: Scheme, rows: RowsUnderTest, options: PermutationOptions) -> NullRun:
-    count = len(scheme.orders) if isinstance(scheme, GivenPermutations) else options.n_resamples
+    count = n_draws(scheme, options)
+    if isinstance(scheme, Enumerated):
+        is_exact = scheme.name != "flip" and not rows.has_covariates
+        note(
+            f"There are {count + 1} distinct {scheme.name}s, the observed one included, and each is used once. So the "
+            f"test is exact{'' if is_exact else ' as far as residuals stand for errors'}."
+        )
     controlled = count > 1 and not rows.exchangeable and (rows.has_covariates or scheme.name == "flip")
     work = partial(_batch, null, scheme, seed_from(options.random_state), _CONTROLS * controlled)
     size = max(len(rows.sheet) * null.n_permuted, min(len(rows.sheet), rows.sheet.width) ** 2 // 4)
@@ -70,7 +75,7 @@ def run_null(null: NullModel, scheme: Scheme, rows: RowsUnderTest, options: Perm
         and (np.abs(statistics[:, 0] - null.observed[0]) <= 1e3 * margin[0]).all()
     ):
         warn(
-            "Every rearrangement gives the observed statistic, so the test cannot reject. If a set is constant within "
+            "Every permutation gives the observed statistic, so the test cannot reject. If a set is constant within "
             "each block, as a treatment of whole plots is, pass the blocks as clusters.",
             AssumptionWarning,
         )

@@ -14,16 +14,16 @@ from ..._core.tables.table import Result, Table
 from ..._core.threads import single_threaded
 from ..._core.types import Array
 from ...exceptions import AssumptionWarning
-from .._study.assumptions import check_assumptions
 from .._study.confounding import check_block_means, confounded_with_clusters
 from .._study.notes import keeps_notes
 from .._study.sampling import read_plan
-from .._study.schemes import Scheme
 from .._study.subject import Subject
+from .assumptions import Assumptions
 from .monte_carlo import PermutationOptions, run_null
 from .pipeline_null import pipeline_null
 from .reduced_model import RowsUnderTest, reduced_model, rows_to_test
 from .refit_nulls import null_from_moments, null_from_rows
+from .schemes import Scheme
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -35,13 +35,13 @@ class PermutationResult(Result):
     statistic : ndarray of shape (n_tested,)
         The observed statistic of each component tested. Larger is stronger.
     pvalue : ndarray of shape (n_tested,)
-        (1 + exceedances) / (1 + rearrangements), made non-decreasing over the components.
+        (1 + exceedances) / (1 + draws), made non-decreasing over the components.
     null_distribution : ndarray of shape (n_resamples, n_tested)
-        The statistics of the rearrangements that could be fitted.
+        The statistics of the draws that could be fitted.
     statistic_name : str
         What the statistic is.
     n_failed : int
-        The rearrangements that could not be fitted. They count as exceedances.
+        The draws that could not be fitted. They count as exceedances.
     scheme : str
         "shuffle", "flip", "shift", or "permutations" for your own.
     notes : tuple of str
@@ -88,13 +88,12 @@ def permutation_test(
     random_state: Any = None,
     progress: bool = False,
 ) -> PermutationResult:
-    """Test whether the sets are related, by rearranging rows.
+    """Test whether the sets are related, by permuting rows or flipping the signs of residuals.
 
     ``LinearCCA`` follows Winkler et al. (2020), and the redundancy estimators Legendre, Oksanen and ter Braak
-    (2011); both test every component kept. The estimators that search or select, the tuned ones among them,
-    rerun all of that on each draw, and test the first component. So does a Pipeline whose earlier steps use y.
-    A ``GridSearchCV`` is rerun too, and its best score is tested. Under ``missing="em"``, every estimator
-    estimates the moments again for each draw, and tests the first component.
+    (2011). They and ``GeneralizedCCA`` test every component kept. The estimators that search or select, the tuned ones
+    among them, rerun all of that on each draw, and test the first component. So does a Pipeline whose earlier steps
+    use y. A ``GridSearchCV`` is rerun too, and its best score is tested.
 
     Parameters
     ----------
@@ -103,7 +102,7 @@ def permutation_test(
     X, y : array-like
         As for ``fit``.
     n_resamples : int, default=999
-        The number of rearrangements.
+        The number of draws. If there are no more distinct ones, each is used once, and the test is exact.
     blocks : array-like of shape (n_samples,), optional
         Sites or strata, which rows never leave. The test concerns the relation within them.
     clusters : array-like of shape (n_samples,), optional
@@ -112,8 +111,8 @@ def permutation_test(
         Sampling weights. Their scale matters to a ridge alone.
     scheme : {"auto", "shuffle", "flip", "shift"}, default="auto"
         "shuffle" permutes rows, or clusters of one size, and holds if the sets are independent. "flip" changes the
-        signs of residuals, and holds if the sets are uncorrelated, whatever their spreads do. "shift" turns a
-        stationary series cyclically. "auto" flips if there are clusters or weights, and otherwise shuffles.
+        signs of residuals, and holds if the sets are uncorrelated, even under heteroscedasticity. "shift" shifts a
+        stationary series cyclically. "auto" shuffles where that holds, and otherwise flips.
     statistic : {"wilks", "pillai", "roy"}, optional
         For ``LinearCCA``, where the default is "wilks". Roy's root is best at finding one relation among many columns.
     groups : array-like of shape (n_samples,), optional
@@ -124,7 +123,7 @@ def permutation_test(
     n_jobs : int, optional
         The number of joblib workers. The result does not depend on it.
     random_state : int, Generator or RandomState, optional
-        Seeds the rearrangements.
+        Seeds the draws.
     progress : bool, default=False
         Whether to show a progress bar.
 
@@ -147,10 +146,10 @@ def permutation_test(
     with single_threaded():
         subject = Subject(estimator, X, y, plan)
         _check_statistic(subject, statistic)
-        permuter = options.scheme_for(subject.plan, len(subject.fit.reader.columns.sets) - 1)
+        assumptions = Assumptions(subject, options, len(subject.fit.reader.columns.sets) - 1)
+        permuter = assumptions.scheme
         rows = rows_to_test(subject, permuter, has_covariates=subject.fit.reader.has_covariates)
         null = _null_model(subject, rows, permuter, statistic)
-        check_assumptions(subject, permuter)
         check_block_means(subject)
         if confounded_with_clusters(subject, subject.fit.reader.columns.set_variables[0], np.arange(0)):
             warn(
@@ -160,6 +159,8 @@ def permutation_test(
             )
     run = run_null(null, permuter, rows, options)
     pvalue = np.maximum.accumulate(run.pvalues)  # closed testing: no component is significant after one that is not
+    with single_threaded():
+        assumptions.report(pvalue)
     return PermutationResult(null.observed, pvalue, run.statistics, null.name, run.n_failed, permuter.name)
 
 
@@ -176,7 +177,7 @@ def _null_model(subject: Subject, rows: RowsUnderTest, scheme: Scheme, statistic
     fit = subject.fit
     if subject.refits_all:
         return pipeline_null(subject, rows, flips=scheme.name == "flip")
-    if subject.has_missing or isinstance(fit, TunesItself):
+    if not rows.sheet.complete().all() or isinstance(fit, TunesItself):
         return null_from_rows(fit, rows, subject.plan.groups, statistic)
     reduced = reduced_model(fit.reader, rows)
     fast = fit.null_model(reduced, statistic) if isinstance(fit, HasFastNull) else None

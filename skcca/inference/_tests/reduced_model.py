@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._core.alerts import note
 from ..._core.algebra.nuisance import Draw, Nuisance
 from ..._core.contract.null_model import ReducedModel
 from ..._core.contract.reader import RowReader
 from ..._core.input.sheet import Sheet
 from ..._core.types import Array
-from .._study.schemes import Scheme
 from .._study.subject import Subject
+from .schemes import Scheme
 
 
 class RowsUnderTest(NamedTuple):
@@ -31,7 +32,11 @@ def rows_to_test(subject: Subject, scheme: Scheme, *, has_covariates: bool) -> R
     plan = subject.plan
     blocks = scheme.blocks if has_covariates or scheme.name == "flip" else None
     exchangeable = scheme.name == "shuffle" and plan.groups is None and not plan.is_weighted
-    return RowsUnderTest(subject.sheet, subject.weights, blocks, exchangeable, has_covariates)
+    sheet = subject.sheet
+    if subject.is_completed_by_set:
+        sheet = subject.fit.reader.completed_by_set(sheet)
+        note("For the test, each set's missing values are imputed from that set and the covariates alone.")
+    return RowsUnderTest(sheet, subject.weights, blocks, exchangeable, has_covariates)
 
 
 def reduced_model(reader: RowReader, rows: RowsUnderTest) -> ReducedModel:

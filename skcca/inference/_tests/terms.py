@@ -13,15 +13,15 @@ from ..._core.tables.table import Result, Table
 from ..._core.threads import single_threaded
 from ..._core.types import Array
 from ...exceptions import AssumptionWarning
-from .._study.assumptions import check_assumptions
 from .._study.confounding import confounded_with_clusters
 from .._study.notes import keeps_notes
 from .._study.sampling import SamplingPlan, read_plan
-from .._study.schemes import Scheme
 from .._study.subject import Subject
 from .._study.terms import contains, read_terms, with_terms
-from .monte_carlo import PermutationOptions, run_null
+from .assumptions import Assumptions
+from .monte_carlo import PermutationOptions, n_draws, run_null
 from .reduced_model import reduced_model, rows_to_test
+from .schemes import Scheme
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -40,9 +40,9 @@ class TermTests(Result):
         The pseudo-F and its p-value; NaN for the residual, and for a term that adds no rank. A term that labels the
         clusters has no p-value.
     by, scheme : str
-        What each term was adjusted for, and how the rows were rearranged.
+        What each term was adjusted for, and how the rows were permuted.
     n_resamples : int
-        The number of rearrangements.
+        The number of draws.
     notes : tuple of str
         What a reader should know of this result, its warnings included.
     """
@@ -89,7 +89,7 @@ def term_tests(
     """Test a redundancy model as a whole, and each of its terms.
 
     A term is a column of X, so a factor is one term. Its F compares the variance that it adds with the residual of
-    the whole model, and is tested by rearranging the residuals of the model without it (Freedman and Lane, 1983).
+    the whole model, and is tested by permuting the residuals of the model without it (Freedman and Lane, 1983).
     The tests concern all the components, whatever ``n_components`` is.
 
     Parameters
@@ -129,9 +129,11 @@ def term_tests(
     parts = {name: subject.fit.reader.columns.variables(positions) for name, positions in named.items()}
     model = np.concatenate(list(parts.values()))
     tested = {name: Term(own, _adjusted_for(name, parts, by), model) for name, own in parts.items()}
-    null, f, pvalue, permuter = run_terms(
-        subject, [Term(model, model[:0], model), *tested.values()], options, check=True
-    )
+    everything = [Term(model, model[:0], model), *tested.values()]
+    with single_threaded():
+        assumptions = Assumptions(subject, options, 1)
+    permuter = assumptions.scheme
+    null, f, pvalue = run_terms(subject, everything, permuter, options)
     if confounded_with_clusters(subject, model, model[:0]):
         labelling = [confounded_with_clusters(subject, term.own, term.given) for term in tested.values()]
         pvalue[[True, *labelling]] = np.nan
@@ -147,6 +149,8 @@ def term_tests(
             f"The term {lost[0]!r} is constant within each block, so it cannot be tested. Pass the blocks as clusters.",
             AssumptionWarning,
         )
+    with single_threaded():
+        assumptions.report_terms({"the model": everything[0], **tested}, pvalue)
     df, variance, f, pvalue = (
         np.append(np.roll(each, -1), last)
         for each, last in (
@@ -156,7 +160,7 @@ def term_tests(
             (pvalue, np.nan),
         )
     )
-    count = n_resamples if permutations is None else len(permutations)
+    count = n_draws(permuter, options)
     return TermTests([*named, "model", "residual"], df, variance, f, pvalue, by, permuter.name, count)
 
 
@@ -183,21 +187,18 @@ def term_subject(estimator: Any, X: Any, y: Any, plan: SamplingPlan) -> Subject:
 
 
 def run_terms(
-    subject: Subject, terms: list[Term], options: PermutationOptions, *, check: bool
-) -> tuple[TermNull, Array, Array, Scheme]:
-    """The null model, each term's F and p-value, and the scheme. With `check`, warn if the scheme does not hold."""
+    subject: Subject, terms: list[Term], permuter: Scheme, options: PermutationOptions
+) -> tuple[TermNull, Array, Array]:
+    """The null model, and each term's F and p-value."""
     has_covariates = subject.fit.reader.has_covariates or any(len(term.given) for term in terms)
-    permuter = options.scheme_for(subject.plan, 1)
     f, pvalue = np.full((2, len(terms)), np.nan)
     rows = rows_to_test(subject, permuter, has_covariates=has_covariates)
     with single_threaded():
         null = with_terms(subject.fit).term_null(reduced_model(subject.fit.reader, rows), terms)
-        if check:
-            check_assumptions(subject, permuter)
     if null.df.any():
         f[null.df > 0] = null.observed
         pvalue[null.df > 0] = run_null(null, permuter, rows, options).pvalues
-    return null, f, pvalue, permuter
+    return null, f, pvalue
 
 
 def _is_between(subject: Subject, variables: Array, blocks: Array) -> bool:

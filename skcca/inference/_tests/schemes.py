@@ -1,15 +1,18 @@
 """Permutations, sign flips and cyclic shifts, within blocks and of whole clusters (Winkler et al., 2014, 2015)."""
 
+import math
+from itertools import permutations, product
 from typing import Any, Protocol
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
+from scipy.special import gammaln
 
 from ..._core.algebra.nuisance import Draw
 from ..._core.input.groups import group_codes
 from ..._core.types import Array
-from .sampling import SamplingPlan
+from .._study.sampling import SamplingPlan
 
 SCHEMES = ("auto", "shuffle", "flip", "shift")
 # Fewer of the user's permutations cannot show which rows they never mix.
@@ -56,9 +59,22 @@ class Shuffles(_Random):
             # A stable sort by kind leaves the units of each in random order.
             by_kind = np.take_along_axis(orders, np.argsort(self.kinds[orders], axis=-1, kind="stable"), axis=-1)
             orders[..., np.argsort(self.kinds, kind="stable")] = by_kind
-        if self.plan.clusters is not None:
-            orders = self.rows[self.starts[orders[..., self.plan.units]] + self.offsets]
-        return _as_draws(orders)
+        return _as_draws(self._of_rows(orders))
+
+    def log_count(self) -> float:
+        return float(gammaln(np.bincount(self.kinds) + 1).sum())
+
+    def every_draw(self) -> list[Draw]:
+        """The identity comes first."""
+        by_kind = np.argsort(self.kinds, kind="stable")
+        choices = map(permutations, np.split(by_kind, np.bincount(self.kinds).cumsum()[:-1]))
+        orders = np.array([np.concatenate(each) for each in product(*choices)])[:, np.argsort(by_kind)]
+        return list(map(Draw, self._of_rows(orders)))
+
+    def _of_rows(self, orders: Array) -> Array:
+        if self.plan.clusters is None:
+            return orders
+        return self.rows[self.starts[orders[..., self.plan.units]] + self.offsets]
 
 
 class Flips(_Random):
@@ -76,9 +92,15 @@ class Flips(_Random):
         signs = signs if self.plan.clusters is None else signs[..., self.plan.units]
         return [[Draw(signs=each) for each in sets] for sets in signs]
 
+    def log_count(self) -> float:
+        return self.plan.n_units * math.log(2)
+
+    def every_draw(self) -> list[Draw]:
+        return [Draw(signs=np.array(each)[self.plan.units]) for each in product((1.0, -1.0), repeat=self.plan.n_units)]
+
 
 class Shifts(_Random):
-    """Each block is a series in the order of its rows. The shift 0 is drawn too, since a short series has few."""
+    """Each block is a series in the order of its rows. The shift 0 is drawn too, like any other."""
 
     name = "shift"
 
@@ -93,9 +115,17 @@ class Shifts(_Random):
         self.times = np.argsort(self.rows) - self.starts
 
     def draws(self, rng: np.random.Generator, batch: range, n_permuted: int) -> list[list[Draw]]:
+        return _as_draws(self._orders(rng.integers(self.sizes, size=(len(batch), n_permuted, len(self.sizes)))))
+
+    def log_count(self) -> float:
+        return float(np.log(self.sizes).sum())
+
+    def every_draw(self) -> list[Draw]:
+        return list(map(Draw, self._orders(np.array(list(product(*map(range, self.sizes)))))))
+
+    def _orders(self, lags: Array) -> Array:
         codes = self.plan.block_codes
-        lags = rng.integers(self.sizes, size=(len(batch), n_permuted, len(self.sizes)))
-        return _as_draws(self.rows[self.starts + (self.times + lags[..., codes]) % self.sizes[codes]])
+        return self.rows[self.starts + (self.times + lags[..., codes]) % self.sizes[codes]]
 
 
 class GivenPermutations:
@@ -103,8 +133,8 @@ class GivenPermutations:
 
     name = "permutations"
 
-    def __init__(self, permutations: Any, n: int, n_permuted: int) -> None:
-        given = np.asarray(permutations)
+    def __init__(self, orders: Any, n: int, n_permuted: int) -> None:
+        given = np.asarray(orders)
         if given.dtype.kind not in "iuf":
             raise ValueError(f"permutations must hold whole numbers; got the type {given.dtype}.")
         if given.shape[1:] not in ((n,), (n_permuted, n)) or not len(given):
@@ -124,10 +154,24 @@ class GivenPermutations:
         return _as_draws(self.orders[(np.array(batch)[:, None] + np.arange(n_permuted)) % len(self.orders)])
 
 
-def scheme_for(name: str, plan: SamplingPlan) -> Scheme:
-    if name == "auto":
-        name = "shuffle" if plan.clusters is None and not plan.is_weighted else "flip"
-    return {"shuffle": Shuffles, "flip": Flips, "shift": Shifts}[name](plan)  # type: ignore[return-value]
+class Enumerated:
+    """Every distinct draw of a scheme once, but for the one that changes nothing."""
+
+    def __init__(self, scheme: Shuffles | Flips | Shifts, n_permuted: int) -> None:
+        self.name = scheme.name
+        self.blocks = scheme.blocks
+        self.all = list(product(scheme.every_draw(), repeat=n_permuted))[1:]
+
+    def draws(self, rng: np.random.Generator, batch: range, n_permuted: int) -> list[list[Draw]]:
+        return [list(self.all[i % len(self.all)]) for i in batch]
+
+
+def enumerated_if_few(scheme: Scheme, n_permuted: int, n_resamples: int) -> Scheme:
+    if isinstance(scheme, Shuffles | Flips | Shifts) and 0 < n_permuted * scheme.log_count() < math.log(
+        n_resamples + 1.5
+    ):
+        return Enumerated(scheme, n_permuted)
+    return scheme
 
 
 def _as_draws(orders: Array) -> list[list[Draw]]:

@@ -1,0 +1,79 @@
+"""Intervals of correlations where no test can be inverted: for a ridge, principal axes, a search or several views.
+
+A fit overstates its correlation on its own rows, and on new rows cannot beat the population's optimum. So an interval
+runs from the held-out lower limit to the in-sample upper limit.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..._core.alerts import note
+from ..._core.algebra.linalg import reciprocal
+from ..._core.contract.adapter import Quantity
+from ..._core.types import Array
+from .._held_out.cross_validation import cross_validate, fit_last
+from .._held_out.folds import RandomFolds
+from .._held_out.pooled import Limits, PooledScores
+from .._study.subject import Subject
+from .limits import Interval, ReplicateSummary, fisher
+
+_FOLDS = 10
+
+
+class HeldOutLimits:
+    def __init__(self, subject: Subject, confidence_level: float, tail: float, seed: int, n_jobs: int | None) -> None:
+        self.fitted = subject.fit.strengths()
+        self.quantile = -ndtri(tail)
+        self.confidence_level = confidence_level
+        splits = RandomFolds(min(_FOLDS, subject.plan.n_units), 1, subject.plan, seed)
+        folds, fit, cause = cross_validate(partial(fit_last, subject), subject.plan, splits, n_jobs, False)
+        self.scores = PooledScores(folds, subject.fit, subject.plan) if fit and 2 * len(folds) > len(splits) else None
+        if self.scores is None:
+            note(f"Too few folds could be fitted for a lower limit of the correlations, which is left at 0. {cause}")
+        else:
+            note("Each correlation's interval runs from its held-out lower limit to its in-sample upper limit.")
+        self.strengths = self._padded(PooledScores.strengths, self.fitted.shape)
+
+    def of_correlations(self, replicates: ReplicateSummary, basic: Interval) -> Interval:
+        estimate, held_out, signs = replicates.estimate, self.strengths, np.ones(1)
+        if is_pairwise := estimate.ndim == 3:
+            signs = np.where(estimate < 0, -1.0, 1.0)
+            held_out = self._padded(PooledScores.pairs, estimate.shape)
+        size = signs * estimate
+        high = np.tanh(fisher(size) + self.quantile * replicates.standard_error / np.maximum(1 - size**2, 1e-12))
+        ends = signs * np.array([np.minimum(held_out.low, size), np.maximum(high, size)])
+        if is_pairwise:  # the fit maximises no single pair, whose bias may therefore go either way
+            ends = np.concatenate([ends, [basic.low, basic.high]])
+        low, high = ends.min(axis=0), ends.max(axis=0)
+        return Interval(low, (signs * _between(size, held_out.estimate)).clip(low, high), high)
+
+    def of_scaled(self, quantity: Quantity, replicates: ReplicateSummary, basic: Interval) -> Interval:
+        """For a value that follows the strength, such as an explained variance or a criterion."""
+        assert quantity.scaling is not None
+        origin, power = quantity.scaling
+        strengths = np.array([self.strengths.low, _between(self.fitted, self.strengths.estimate)])
+        limit, corrected = (
+            origin + (quantity.values - origin) * (strengths * reciprocal(self.fitted)).clip(0, 1) ** power
+        )
+        reach = self.quantile * replicates.standard_error * np.sign(quantity.values - origin)
+        ends = np.array([limit, quantity.values + reach, basic.low, basic.high]).clip(0)
+        return Interval(ends.min(axis=0), corrected, ends.max(axis=0))
+
+    def _padded(self, measure: Callable[[PooledScores, float], Limits], shape: tuple[int, ...]) -> Limits:
+        """Nothing is known to hold of a component that some fold lacks."""
+        padded = np.zeros((3, *shape))
+        if self.scores is not None:
+            limits = measure(self.scores, self.confidence_level)
+            count = min(shape[0], len(limits.low))
+            padded[:, :count] = np.array(limits)[:, :count]
+        return Limits(*padded)
+
+
+def _between(fitted: Array, held_out: Array) -> Array:
+    """Halfway, and nearer the held-out value the more the fit is overfitted, as in Efron and Tibshirani (1997)."""
+    held_out = np.minimum(held_out.clip(0), fitted)
+    overfitting = (1 - held_out * reciprocal(fitted)).clip(0, 1)
+    return fitted + (held_out - fitted) / (2 - overfitting)

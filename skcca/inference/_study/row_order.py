@@ -1,0 +1,68 @@
+"""The effective sample size of rows whose neighbours are alike (Clifford, Richardson and Hémon, 1989).
+
+Most real tables are sorted by something. The question here is whether that could overturn a result.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft, special
+
+from ..._core.types import Array
+from .sampling import SamplingPlan
+
+LEVEL = 0.05  # at which a result counts as a finding
+# Of the design effect. At 1.25 a test at 5% rejects 8%. benchmarks/validity.py measures what the checks leave.
+MATERIAL = 1.25
+_NOISE = 1.9  # over √n: the upper 5% point of the design effect of independent rows, less 1
+SORTED = "Independent rows that were merely sorted by a variable may be shuffled beforehand."
+TREND = "If the rows are a series, analyse its differences; if they are sorted by a group, name that in covariates."
+
+
+class RowOrder(NamedTuple):
+    design_effect: float  # of the first pair of scores, beyond what the clusters allow for
+    effective_rows: float
+    pvalues: Array  # of Bartlett's test of each canonical correlation and the later ones, with its effective rows
+
+    @property
+    def matters(self) -> bool:
+        return self.design_effect > MATERIAL
+
+    def could_overturn(self, component: int = 0) -> bool:
+        return self.matters and component < len(self.pvalues) and self.pvalues[component] > LEVEL
+
+
+def row_order(bases: Sequence[Array], plan: SamplingPlan) -> RowOrder:
+    """From orthonormal bases of two sets, by rows."""
+    x, y = bases
+    n, p, q = len(x), x.shape[1], y.shape[1]
+    if not p or not q:
+        return RowOrder(1.0, n, np.empty(0))
+    left, correlations, right = np.linalg.svd(x.T @ y, full_matrices=False)
+    order = np.argsort(plan.block_codes, kind="stable")  # each block is a series of its own
+    u, v = (x @ left)[order], (y @ right.T)[order]
+    products = _autocorrelations(u) * _autocorrelations(v)
+    effects = np.maximum(1 + 2 * products.sum(axis=0), 1)  # Bartlett (1935)
+    allowed = max(1 + 2 * _same_cluster(plan.units[order]) @ products[:, 0], 1)
+    # Scores that correlate share the errors of their autocorrelations, so independent rows give 1 + r² on average.
+    by_chance = (1 + correlations[0] ** 2) * (1 + _NOISE / np.sqrt(n))
+    information = -np.log1p(-(np.minimum(correlations, 1 - 1e-12) ** 2)) * (n / effects - 1 - (p + q + 1) / 2).clip(0)
+    earlier = np.arange(len(correlations))
+    pvalues = special.chdtrc((p - earlier) * (q - earlier), np.cumsum(information[::-1])[::-1])
+    effect = effects[0] / allowed if effects[0] / allowed > by_chance else 1
+    return RowOrder(float(effect), n / float(effects[0]), pvalues)
+
+
+def _autocorrelations(scores: Array) -> Array:
+    """Of columns of unit length, from lag 1 on."""
+    size = fft.next_fast_len(2 * len(scores))
+    return fft.irfft(np.abs(fft.rfft(scores, size, axis=0)) ** 2, size, axis=0)[1 : len(scores)]
+
+
+def _same_cluster(units: Array) -> Array:
+    """For each lag, the share of the pairs of rows that lie in one run of a cluster."""
+    n = len(units)
+    runs = np.bincount(np.diff(np.flatnonzero(np.diff(units, prepend=-1, append=-1))), minlength=n + 1)
+    pairs = np.cumsum(np.cumsum(runs[::-1]))[::-1][2:]
+    return pairs / (n - np.arange(1, n))

@@ -1,0 +1,185 @@
+"""Choosing a scheme that holds for the rows, and saying where none does."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..._core.alerts import note, warn
+from ..._core.algebra.linalg import column_lengths, residual
+from ..._core.algebra.whitening import whiten
+from ..._core.contract.null_model import Term
+from ..._core.types import Array
+from ...exceptions import AssumptionWarning
+from .._study.residuals import Residuals, halves_of
+from .._study.row_order import LEVEL, SORTED, TREND, RowOrder, row_order
+from .._study.subject import Subject
+from .monte_carlo import PermutationOptions
+from .schemes import Flips, GivenPermutations, Scheme, Shifts, Shuffles, enumerated_if_few
+
+# The thresholds without a derivation are empirical. benchmarks/validity.py measures the error rates that they leave.
+FEW_CLUSTERS = 12
+_DRAWS = 99  # permutations for the check of heteroscedasticity
+_CLEAR, _SUGGESTIVE = 2, 14  # exceedances among those: p-values of .03 and .15
+_MATERIAL = 0.1  # the least shift of the null distribution that counts, in its standard deviations
+_LARGE = 0.6  # a shift for which a suggestive p-value will do, since heavy tails blur it
+_MISSINGNESS_LEVEL = 0.002  # one-sided, and shared among the variables as Bonferroni does
+_EXCESS_LEVERAGE = 0.03
+_SHORT_SERIES = 60  # effective rows; with more, shifts allow for the order by themselves
+
+_HETEROSCEDASTIC = "Rows that are extreme in one set tend to be so in the other (heteroscedasticity)"
+_MISSING = "The missing values in one set depend on the values of another"
+
+
+class Assumptions:
+    """Once the p-values are known, a fault is a warning if the test rejects, and otherwise a note."""
+
+    def __init__(self, subject: Subject, options: PermutationOptions, n_permuted: int) -> None:
+        self.subject = subject
+        self.plan = subject.plan
+        self.doubts: list[str] = []
+        scheme = self._first_choice(options, n_permuted)
+        self.residuals = Residuals(subject, scheme.blocks)
+        if self.residuals.x.size and self.residuals.y.size:
+            scheme = self._checked(scheme, is_free=options.scheme == "auto" and options.permutations is None)
+        self.scheme = enumerated_if_few(scheme, n_permuted, options.n_resamples)
+
+    def _first_choice(self, options: PermutationOptions, n_permuted: int) -> Scheme:
+        plan = self.plan
+        if options.permutations is not None:
+            return GivenPermutations(options.permutations, plan.n, n_permuted)
+        if options.scheme != "auto":
+            return {"shuffle": Shuffles, "flip": Flips, "shift": Shifts}[options.scheme](plan)  # type: ignore[return-value]
+        if plan.is_weighted or self.subject.is_completed_by_set:
+            return Flips(plan)
+        # Flips need many clusters, while shuffles of clusters of one size are exact with any number.
+        is_balanced = plan.n_blocks < plan.n_units < FEW_CLUSTERS and not np.ptp(np.bincount(plan.units))
+        return Shuffles(plan) if plan.clusters is None or is_balanced else Flips(plan)
+
+    def _checked(self, scheme: Scheme, *, is_free: bool) -> Scheme:
+        few_clusters = self.plan.clusters is not None and self.plan.n_units < FEW_CLUSTERS
+        if scheme.name != "flip" and not few_clusters and (fault := self._fault_of_permuting(scheme)):
+            if is_free and self.subject.can_flip:
+                note(f"{fault}, so the signs of residuals are flipped, and no rows are permuted.")
+                scheme = Flips(self.plan)
+            else:
+                self.doubts.append(f"{fault}, and this scheme then rejects too often. {self._way_to_flips(scheme)}")
+        if scheme.name == "flip" and few_clusters:
+            self.doubts.append(
+                f"Sign flips of {self.plan.n_units} clusters give a rough p-value. Average the rows of each cluster, "
+                "and test those averages."
+            )
+        if scheme.name == "flip" and _excess_leverage(self.residuals) > _EXCESS_LEVERAGE:
+            self.doubts.append(
+                "A few rows dominate both the covariates and the test, and sign flips then reject too often. Transform "
+                "the skewed columns, by logarithms or ranks; influence shows the rows."
+            )
+        return scheme
+
+    def _fault_of_permuting(self, scheme: Scheme) -> str:
+        if _is_heteroscedastic(self.residuals, scheme):
+            return _HETEROSCEDASTIC
+        subject = self.subject
+        return (
+            _MISSING
+            if subject.has_missing and not subject.fit.reader.has_covariates and _is_informative(subject)
+            else ""
+        )
+
+    def _way_to_flips(self, scheme: Scheme) -> str:
+        if not self.subject.can_flip:
+            return "Test the final estimator alone, which can flip signs."
+        if scheme.name == "shift":
+            return 'Pass 20 or more stretches of the series as clusters, with scheme="flip".'
+        return 'Use scheme="flip", with any blocks and clusters.'
+
+    def report(self, pvalues: Array) -> None:
+        """For tests of the components."""
+        order = row_order((self.residuals.x, self.residuals.y), self.plan)
+        found = int(np.count_nonzero(pvalues <= LEVEL))
+        self._report(found > 0, order, "the relation" if found and self._could_overturn(order) else "")
+        if later := [k for k in range(1, found) if self._could_overturn(order, k)]:
+            note(f"With that many rows, component {later[0] + 1} and any later ones could be chance.")
+
+    def report_terms(self, terms: Mapping[str, Term], pvalues: Array) -> None:
+        found = {name: term for (name, term), pvalue in zip(terms.items(), pvalues) if pvalue <= LEVEL}
+        orders = {name: row_order(self.residuals.axes(term.own, term.given), self.plan) for name, term in found.items()}
+        weak = [name for name, order in orders.items() if self._could_overturn(order)]
+        order = orders[weak[0]] if weak else row_order((self.residuals.x, self.residuals.y), self.plan)
+        self._report(bool(found), order, f"the effect of {', '.join(map(repr, weak))}" if weak else "")
+
+    def _could_overturn(self, order: RowOrder, component: int = 0) -> bool:
+        if self.scheme.name == "permutations":  # the user has said how the rows depend on one another
+            return False
+        is_allowed_for = self.scheme.name == "shift" and order.effective_rows > _SHORT_SERIES
+        return order.could_overturn(component) and not is_allowed_for
+
+    def _report(self, rejects: bool, order: RowOrder, in_doubt: str) -> None:
+        for doubt in self.doubts:
+            if rejects:
+                warn(doubt, AssumptionWarning)
+            else:
+                note(doubt)
+        worth = (
+            f"Neighbouring rows are alike in both sets, so the {self.plan.n} rows are worth about "
+            f"{order.effective_rows:.0f} independent ones."
+        )
+        if in_doubt:
+            warn(f"{worth} With so few, {in_doubt} could be chance. {self._cure_of_order()}", AssumptionWarning)
+        elif order.matters:
+            note(worth)
+
+    def _cure_of_order(self) -> str:
+        if self.scheme.name == "shift" or self.plan.clusters is not None:
+            return f"{'Shifts' if self.scheme.name == 'shift' else 'These clusters'} do not allow for a trend. {TREND}"
+        series = (
+            "20 or more stretches of a series too" if self.scheme.name == "flip" else 'for a series, scheme="shift"'
+        )
+        return f"Pass sites as blocks, and families or plots as clusters; {series}. {SORTED}"
+
+
+def _is_informative(subject: Subject) -> bool:
+    """Whether a row's count of missing values in one half of the sets correlates with any variable of the other."""
+    halves = list(map(subject.sheet.columns, halves_of(subject)))
+    for own, other in (halves, halves[::-1]):
+        counts = np.isnan(own).sum(axis=1, keepdims=True)
+        products = np.nan_to_num(other - np.nanmean(other, axis=0)) * (counts - counts.mean())
+        critical = -ndtri(_MISSINGNESS_LEVEL / other.shape[1])
+        if (np.abs(products.sum(axis=0)) > critical * column_lengths(products)).any():
+            return True
+    return False
+
+
+def _is_heteroscedastic(residuals: Residuals, scheme: Scheme) -> bool:
+    """The mean of |u|²|v|² over the rows, against its values under the scheme.
+
+    A real relation makes the sets' variances dependent, so it comes out of the second set beforehand.
+    """
+    errors = whiten(residual(residuals.y, residuals.x), 1e-6).basis
+    if not errors.size:
+        return False
+    leverage = _covariate_leverage(residuals) + np.asarray((residuals.nuisance.means**2).sum(axis=0))
+    x = _squares(residuals.x) / np.maximum(1 - leverage, 1e-3)
+    y = _squares(errors) / np.maximum(1 - leverage - _squares(residuals.x), 1e-3)
+    rng = np.random.default_rng(0)
+    batches = (range(start, start + 11) for start in range(0, _DRAWS, 11))
+    permuted = np.array([x @ y[each[0].order] for batch in batches for each in scheme.draws(rng, batch, 1)])
+    exceedances = np.count_nonzero(permuted >= x @ y * (1 - 1e-9))
+    mean_over_sd = np.sqrt(residuals.x.shape[1] * errors.shape[1] / 2)  # of the null, a χ²
+    shift = (x @ y / max(permuted.mean(), 1e-300) - 1) * mean_over_sd
+    return bool((exceedances <= _CLEAR and shift > _MATERIAL) or (exceedances <= _SUGGESTIVE and shift > _LARGE))
+
+
+def _excess_leverage(residuals: Residuals) -> float:
+    """The covariates' leverage on the rows that make up the statistic, beyond that on the average row."""
+    leverage = _covariate_leverage(residuals)
+    shares = _squares(residuals.x) * _squares(residuals.y)
+    return float(leverage @ shares / max(shares.sum(), 1e-300) - leverage.mean())
+
+
+def _covariate_leverage(residuals: Residuals) -> Array:
+    return _squares(residuals.moments.whiten(residuals.covariates).basis)
+
+
+def _squares(basis: Array) -> Array:
+    return np.einsum("ij,ij->i", basis, basis)

@@ -1,0 +1,227 @@
+"""Each warning is followed by the cure that it names, until a result comes without one."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+from scipy.stats import rankdata
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.model_selection import GridSearchCV, GroupKFold, KFold
+
+from benchmarks import studies
+from skcca import (
+    DiscreteCCA,
+    GeneralizedCCA,
+    LinearCCA,
+    LinearCCACV,
+    OrdinalCCA,
+    PartialConstrainedRA,
+    RedundancyClassifier,
+    RedundancyCV,
+    RedundancySelector,
+    StepwiseCCA,
+)
+from skcca.exceptions import AssumptionWarning, DataWarning, OverfitWarning
+from skcca.inference import bootstrap, canonical_tests, permutation_test, shrinkage, term_tests
+from tests.helpers import frames, sets
+
+ROWS = np.arange(120)
+X, Y = frames()
+NOISE = sets(signal=0)
+WIDE = sets(30, (20, 10))
+WEIGHTS = 0.5 + ROWS % 2
+FAMILY = ROWS // 4
+FAMILIES = [own + 2 * shared[FAMILY] for own, shared in zip(NOISE, sets(30, signal=0, seed=1))]
+WALKS = [each.cumsum(axis=0) for each in sets(200, (2, 2), signal=0, seed=5)]
+STRETCHES = np.arange(200) // 10
+SWINGS = [
+    lfilter([1], [1, -0.5], each, axis=0) * np.where(np.arange(200) < 40, 5, 1)[:, None]
+    for each in sets(200, (2, 2), 0, 0)
+]
+TANK = ROWS // 20
+TREATED = 1.0 * (TANK[:, None] > 2)
+UNEVEN = np.arange(8).repeat([12, 13, 14, 15, 15, 16, 17, 18])
+SKEWED = studies.WITH_COVARIATES["breast cancer, 10 covariates"](np.random.default_rng(0))
+SKEWED.y[:, 0] += SKEWED.X[:, 10] * SKEWED.y[:, 0].std() / SKEWED.X[:, 10].std()
+TAILS = studies.heavy_tails(np.random.default_rng(0))
+TAILS.y[:, 0] += TAILS.X[:, 0]
+OUTLIER = [each + 12 * np.eye(120, each.shape[1]) * (ROWS == 0)[:, None] for each in NOISE]
+CLASSES = np.abs(TAILS.X).sum(axis=1) + TAILS.X[:, 0] > 6
+TOTALS = (
+    pd.concat([X, X.sum().to_frame().T], ignore_index=True),
+    pd.concat([Y, Y.sum().to_frame().T], ignore_index=True),
+)
+
+
+def permuted(*data, model=None, **options):
+    return permutation_test(model or LinearCCA(1), *data, **{"n_resamples": 99, "random_state": 0, **options})
+
+
+def boot(*data, model=None, **options):
+    return bootstrap(model or LinearCCA(1), *data, **{"n_resamples": 40, "random_state": 0, **options})
+
+
+def means(values, labels):
+    return pd.DataFrame(values).groupby(labels).mean()
+
+
+def searched(scorer):
+    return permuted(
+        X, Y, model=GridSearchCV(LinearCCA(1), {}, cv=2, scoring=scorer), sample_weight=WEIGHTS, n_resamples=2
+    )
+
+
+def differences():
+    return [np.diff(each, axis=0) for each in WALKS]
+
+
+A, D, O, C = AssumptionWarning, DataWarning, OverfitWarning, ConvergenceWarning  # noqa: E741
+# The class and the words of each warning that a call gives, and last the call that gives none.
+CHAINS = {
+    "families": [
+        (A, "families or plots as clusters", lambda: permuted(*FAMILIES)),
+        lambda: permuted(*FAMILIES, clusters=FAMILY),
+    ],
+    "families, by term": [
+        (A, "the effect of.*clusters", lambda: term_tests(PartialConstrainedRA(), *FAMILIES, random_state=0)),
+        lambda: term_tests(PartialConstrainedRA(), *FAMILIES, clusters=FAMILY, random_state=0),
+    ],
+    "families, selected": [
+        (A, "the effect of.*clusters", lambda: RedundancySelector(n_resamples=99).fit(*FAMILIES)),
+        lambda: RedundancySelector(n_resamples=99).fit(*FAMILIES, clusters=FAMILY),
+    ],
+    "families, bootstrapped": [
+        (A, "could then vanish.*clusters", lambda: boot(*FAMILIES)),
+        lambda: boot(*FAMILIES, clusters=FAMILY),
+    ],
+    "a trend": [
+        (A, "stretches|shift", lambda: permuted(*WALKS)),
+        (A, "clusters do not allow for a trend.*differences", lambda: permuted(*WALKS, clusters=STRETCHES)),
+        lambda: permuted(*differences()),
+    ],
+    "a series whose variance changes": [
+        (A, "stretches of the series as clusters", lambda: permuted(SWINGS[0], SWINGS[1] + SWINGS[0], scheme="shift")),
+        lambda: permuted(SWINGS[0], SWINGS[1] + SWINGS[0], clusters=STRETCHES, scheme="flip"),
+    ],
+    "shuffles of heavy tails": [
+        (A, 'scheme="flip"', lambda: permuted(TAILS.X, TAILS.y, scheme="shuffle")),
+        lambda: permuted(TAILS.X, TAILS.y, scheme="flip"),
+    ],
+    "tanks as blocks": [
+        (A, "blocks as clusters|blocks' means", lambda: permuted(TREATED, NOISE[1] + TREATED, blocks=TANK)),
+        lambda: permuted(TREATED, NOISE[1] + TREATED, clusters=TANK),
+    ],
+    "tanks, bootstrapped": [
+        (A, "Report permutation_test", lambda: boot(X, Y, clusters=TANK)),
+        lambda: permuted(X, Y, clusters=TANK),
+    ],
+    "few uneven clusters": [
+        (A, "Average the rows", lambda: permuted(X[["b"]], X.b + Y.u, clusters=UNEVEN)),
+        lambda: permuted(means(X[["b"]], UNEVEN), means(X.b + Y.u, UNEVEN)),
+    ],
+    "skewed covariates": [
+        (A, "ranks", lambda: permuted(SKEWED.X, SKEWED.y, model=LinearCCA(1, covariates=slice(10)), scheme="flip")),
+        lambda: permuted(
+            rankdata(SKEWED.X, axis=0), rankdata(SKEWED.y, axis=0), model=LinearCCA(1, covariates=slice(10))
+        ),
+    ],
+    "an extreme row": [
+        (A, "ranks", lambda: boot(*OUTLIER)),
+        lambda: boot(*(rankdata(each, axis=0) for each in OUTLIER)),
+    ],
+    "labels in a search": [
+        (
+            A,
+            "final estimator alone",
+            lambda: permuted(TAILS.X, CLASSES, model=GridSearchCV(RedundancyClassifier(), {}, cv=2), n_resamples=19),
+        ),
+        lambda: permuted(TAILS.X, CLASSES, model=RedundancyClassifier()),
+    ],
+    "few replicates": [(A, "to 39", lambda: boot(X, Y, n_resamples=9)), lambda: boot(X, Y, n_resamples=39)],
+    "lone rows": [(A, "Merge", lambda: boot(X, Y, blocks=ROWS.clip(max=30))), lambda: boot(X, Y, blocks=ROWS >= 30)],
+    "percentiles": [(O, "calibrated", lambda: boot(*NOISE, method="percentile")), lambda: boot(*NOISE)],
+    "forced replicates": [
+        (O, "alpha", lambda: boot(*sets(30, (10, 10)))),
+        lambda: boot(*sets(30, (10, 10)), model=LinearCCA(1, alpha=10)),
+    ],
+    "failed replicates": [
+        (A, "Lower", lambda: boot(X[["a"]].assign(b=ROWS == 0), Y, model=LinearCCA(2))),
+        lambda: boot(X[["a"]].assign(b=ROWS == 0), Y),
+    ],
+    "split clusters": [
+        (A, "GroupKFold", lambda: shrinkage(LinearCCA(1), X, Y, clusters=ROWS % 30, cv=KFold(3))),
+        lambda: shrinkage(LinearCCA(1), X, Y, clusters=ROWS % 30, cv=GroupKFold(3)),
+    ],
+    "lost weights": [
+        (D, "Pass sample_weight", lambda: permuted(X, Y, model=LinearCCA().fit(X, Y, WEIGHTS))),
+        lambda: permuted(X, Y, model=LinearCCA().fit(X, Y, WEIGHTS), sample_weight=WEIGHTS),
+    ],
+    "a scorer without weights": [
+        (A, "Give it that parameter", lambda: searched(lambda fit, X, y: fit.score(X, y))),
+        lambda: searched(lambda fit, X, y, sample_weight: fit.score(X, y, sample_weight)),
+    ],
+    "sampling weights": [
+        (A, "permutation_test", lambda: canonical_tests(LinearCCA().fit(X, Y, WEIGHTS))),
+        lambda: permuted(X, Y, sample_weight=WEIGHTS),
+    ],
+    "forced correlations": [(O, "alpha", lambda: LinearCCA().fit(*WIDE)), lambda: LinearCCA(alpha=1).fit(*WIDE)],
+    "a singular elimination": [
+        (O, "fewer columns", lambda: StepwiseCCA().fit(*WIDE)),
+        lambda: StepwiseCCA().fit(WIDE[0][:, :5], WIDE[1]),
+    ],
+    "many categories": [
+        (O, "max_categories", lambda: OrdinalCCA().fit(*sets(40, (2, 2), signal=2))),
+        lambda: OrdinalCCA(max_categories=3).fit(*sets(40, (2, 2), signal=2)),
+    ],
+    "a first batch": [
+        (O, "no fit yet", lambda: LinearCCA().partial_fit(X[:1], Y[:1])),
+        lambda: LinearCCA().partial_fit(X, Y),
+    ],
+    "two rows": [
+        (O, "larger folds", lambda: LinearCCA().fit(X, Y).score(X[:2], Y[:2])),
+        lambda: LinearCCA().fit(X, Y).score(X[:9], Y[:9]),
+    ],
+    "a short grid": [
+        (C, "larger alphas", lambda: RedundancyCV([0, 1]).fit(X, Y)),
+        lambda: RedundancyCV([0, 1, 30, 1000]).fit(X, Y),
+    ],
+    "a short grid of pairs": [
+        (C, "larger alphas", lambda: LinearCCACV([0.1, 1]).fit(*WIDE)),
+        lambda: LinearCCACV([0, 1, 100, 10_000]).fit(*WIDE),
+    ],
+    "few sweeps": [
+        (C, "max_iter", lambda: GeneralizedCCA(criterion="genvar", max_iter=1).fit(sets(widths=(3, 3, 3)))),
+        lambda: GeneralizedCCA(criterion="genvar").fit(sets(widths=(3, 3, 3))),
+    ],
+    "few nodes": [
+        (C, "max_nodes", lambda: DiscreteCCA(max_nodes=1).fit(*sets(widths=(14, 14)))),
+        lambda: DiscreteCCA().fit(*sets(widths=(14, 14))),
+    ],
+    "mispaired rows": [
+        (D, "align", lambda: LinearCCA().fit(X, Y[::-1])),
+        lambda: LinearCCA().fit(*X.align(Y[::-1], join="inner", axis=0)),
+    ],
+    "totals": [
+        (D, "Remove it", lambda: LinearCCA().fit(*TOTALS)),
+        lambda: LinearCCA().fit(*(each[:-1] for each in TOTALS)),
+    ],
+    "a misspelt answer": [
+        (D, "type", lambda: OrdinalCCA(free_answers=["4"]).fit(X, Y)),
+        lambda: OrdinalCCA(free_answers=[4]).fit(X, Y),
+    ],
+    "two tables": [(D, r"fit\(\[X, y\]\)", lambda: GeneralizedCCA().fit(X, Y)), lambda: GeneralizedCCA().fit([X, Y])],
+}
+
+
+@pytest.mark.parametrize("name", CHAINS)
+def test_following_the_cure_ends_in_a_result(name):
+    *steps, cured = CHAINS[name]
+    for category, words, call in steps:
+        with warnings.catch_warnings(action="ignore"), pytest.warns(category, match=words) as caught:
+            result = call()
+        notes = getattr(result, "notes", getattr(result, "notes_", None))
+        assert notes is None or {str(each.message) for each in caught} <= set(notes)
+    with warnings.catch_warnings(action="error"):
+        assert cured() is not None
