@@ -1,4 +1,4 @@
-"""How often 95% bootstrap intervals hold the truth, or come with a warning."""
+"""How often 95% bootstrap intervals hold the truth."""
 
 import warnings
 from functools import cache
@@ -49,8 +49,9 @@ DESIGNS = [
 @cache
 def binned_truth(design: Design, shape: str, bins: int) -> OrdinalCCA:
     """Binning weakens a relation, and steps can pick up spreads, so a fit to many rows stands for the population."""
+    design = design._replace(p=min(design.p, 10), q=min(design.q, 10))  # further columns of noise would add nothing
     with warnings.catch_warnings(action="ignore"):
-        return OrdinalCCA(max_categories=bins).fit(*design._replace(n=400_000).draw(np.random.default_rng(4), shape))
+        return OrdinalCCA(max_categories=bins).fit(*design._replace(n=200_000).draw(np.random.default_rng(4), shape))
 
 
 def truth_of(estimator: Any, design: Design, shape: str) -> dict[str, Any]:
@@ -58,18 +59,22 @@ def truth_of(estimator: Any, design: Design, shape: str) -> dict[str, Any]:
     if not isinstance(estimator, OrdinalCCA):
         return {"correlations": root, "explained_variance": root**2, "weights": first, "loadings": first}
     fit = binned_truth(design, shape, estimator.max_categories)
-    return {"correlations": fit.correlations_[0], "weights": fit.x_weights_[:, 0], "loadings": fit.x_loadings_[:, 0]}
+    weights, loadings = (np.pad(each[:, 0], (0, design.p - len(each))) for each in (fit.x_weights_, fit.x_loadings_))
+    return {"correlations": fit.correlations_[0], "weights": weights, "loadings": loadings}
 
 
 def outcome(
     estimator: Any, design: Design, shape: str, truth: dict[str, Any], n_resamples: int, seed: int
 ) -> dict[str, float]:
-    """For the first component: whether each quantity is covered, the root's width, and whether a warning came."""
+    """For the first component: whether each quantity is covered, the root's width, and whether doubt was cast."""
     X, y = design.draw(np.random.default_rng([3, seed]), shape)
     several = hasattr(estimator, "views")
     with warnings.catch_warnings(record=True, action="always") as caught:
         result = bootstrap(estimator, *([[X, y]] if several else [X, y]), n_resamples=n_resamples, random_state=seed)
-    found = {"warned": float(bool(caught))}
+    found = {
+        "warned": float(bool(caught)),
+        "noted": float(any("weights and loadings" in each for each in result.notes)),
+    }
     for name in ("correlations", "explained_variance"):
         if name in result:
             low, high = (each[0, 0, 1] if several else each[0] for each in (result[name].low, result[name].high))

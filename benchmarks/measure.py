@@ -4,8 +4,10 @@ import operator
 import statistics
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
+
+from joblib import Parallel, delayed
 
 _TESTS = {"<=": operator.le, "<": operator.lt, ">=": operator.ge, ">": operator.gt}
 
@@ -47,6 +49,17 @@ def report(what: str, value: float, target: str = "", detail: str = "") -> None:
         test, limit = target.split()
         verdict = f" [target {target}: {'met' if _TESTS[test](value, float(limit)) else 'MISSED'}]"
     print(f"{what}: {value:.4g}{verdict}{f' ({detail})' if detail else ''}", flush=True)
+
+
+def report_share(what: str, outcomes: Sequence[Any], target: str = "", detail: str = "") -> None:
+    """With its binomial standard error."""
+    share = statistics.fmean(map(float, outcomes))
+    error = f"SE {(share * (1 - share) / len(outcomes)) ** 0.5:.3f} of {len(outcomes)}"
+    report(what, share, target, "; ".join(filter(None, [error, detail])))
+
+
+def simulate(function: Callable[[int], Any], count: int) -> list[Any]:
+    return Parallel(n_jobs=-1)(delayed(function)(seed) for seed in range(count))
 
 
 def compare(what: str, top: float, bottom: float, target: str = "") -> None:

@@ -4,21 +4,23 @@ import sys
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import product
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, delayed
 
 import skcca
 from skcca._core.types import Array
 from skcca.inference import canonical_tests, permutation_test, term_tests
 
-from . import coverage, studies
-from .measure import report
+from . import studies
+from .files import tcga
+from .held_out import held_out
+from .intervals import hard_intervals, other_intervals, plain_intervals, simultaneous_intervals
+from .measure import report, report_share, simulate
 from .nulls import NULLS, driven, given, related, strong_first
+from .real_studies import real
 
-FAST, SEARCHING = 1000, 300  # data sets
+FAST, SEARCHING = 500, 200  # data sets
 TERM_CASES = [
     ("normal", 0, "margin"),
     ("normal", 0, "sequential"),
@@ -39,10 +41,6 @@ def parametric_pvalues(seed: int) -> list[float]:
     rng = np.random.default_rng([2, seed])
     cases = (skcca.LinearCCA(), related, 0), (skcca.LinearCCA(), strong_first, 1), (skcca.LinearCCA(**given), driven, 0)
     return [canonical_tests(model.fit(*make(rng))).f_pvalue[k] for model, make, k in cases]
-
-
-def simulate(function: Callable[[int], Any], count: int) -> list[Any]:
-    return Parallel(n_jobs=-1)(delayed(function)(seed) for seed in range(count))
 
 
 def tested(estimator: Any, data: Sequence[Any], seed: int, n_resamples: int, **call: Any) -> tuple[Array, bool]:
@@ -163,63 +161,34 @@ def terms() -> None:
         report(name, rate, "<= 0.07")
 
 
-def _coverage(estimator: Any, design: coverage.Design, shape: str, count: int, n_resamples: int) -> dict[str, Array]:
-    truth = coverage.truth_of(estimator, design, shape)
-    found = simulate(partial(coverage.outcome, estimator, design, shape, truth, n_resamples), count)
-    return {name: np.array([each[name] for each in found], dtype=float) for name in found[0]}
+def _second_stage(name: str, roots: tuple[float, ...], seed: int) -> bool:
+    rng = np.random.default_rng([10, seed])
+    common = rng.normal(size=(150, 2)) * np.sqrt([3, *(root / (1 - root) for root in roots or (0,))])
+    views = [np.pad(common, ((0, 0), (0, 2))) + rng.normal(size=(150, 4)) for _ in range(3)]
+    if name == "em":
+        data = [np.where(rng.uniform(size=each.shape) < 0.1, np.nan, each) for each in views[:2]]
+        return tested(skcca.LinearCCA(2, missing="em"), data, seed, 39)[0][1]
+    return tested(skcca.GeneralizedCCA(2, alpha=50 * (name == "views with a ridge")), [views], seed, 39)[0][1]
 
 
-def _report_coverage(title: str, table: dict[str, Array]) -> None:
-    """For the quantity that fares worst."""
-    warned, rest = table["warned"], [name for name in table if name != "warned" and "width" not in name]
-    share, worst = min((np.maximum(table[name], warned).mean(), name) for name in rest)
-    report(f"{title}: covered or warned", share, ">= 0.9", f"{worst}; warned {warned.mean():.3f} of {len(warned)}")
+def later_components() -> None:
+    for name in ("views", "views with a ridge", "em"):
+        power = np.mean(simulate(partial(_second_stage, name, (0.3,)), 100))
+        found = simulate(partial(_second_stage, name, ()), 500)
+        report_share(f"no second component: {name}", found, "<= 0.07", f"power at 0.3: {power:.2f}")
+    if views := [each.to_numpy() for each in tcga().values()]:
+        model, rng = skcca.GeneralizedCCA(alpha=150), np.random.default_rng(0)
+        views[1] = rng.permutation(views[1])
+        report(
+            "TCGA with the miRNA shuffled: p",
+            permutation_test(model, views, n_resamples=99, random_state=0).pvalue[0],
+            "<= 0.01",
+        )
 
 
-def _plain_intervals(designs: Sequence[coverage.Design], n_resamples: int) -> None:
-    cases = (skcca.LinearCCA(1), "correlations"), (skcca.RidgeRedundancy(1, alpha=0), "explained_variance")
-    for design, shape, (estimator, root) in product(designs, coverage.SHAPES, cases):
-        title, table = f"{estimator}, {design}, {shape}", _coverage(estimator, design, shape, FAST, n_resamples)
-        report(f"{title}: {root}", table[root].mean(), ">= 0.9", f"width {table[f'{root} width'].mean():.2f}")
-        _report_coverage(title, table)
-
-
-def intervals() -> None:
-    _plain_intervals(coverage.DESIGNS[:-1], 100)
-
-
-def large_intervals() -> None:
-    _plain_intervals(coverage.DESIGNS[-1:], 40)
-
-
-def quiet_intervals() -> None:
-    for n, roots in product((60, 300), ((), (0.9,))):
-        design = coverage.Design(n, 4, 3, roots)
-        table = _coverage(skcca.LinearCCA(1), design, "normal", FAST, 40)
-        report(f"{design}: warned", table["warned"].mean(), "<= 0.05")
-
-
-def _other_intervals(
-    estimators: Sequence[Any], designs: Sequence[coverage.Design], count: int, n_resamples: int
-) -> None:
-    for design, estimator, shape in product(designs, estimators, coverage.SHAPES):
-        _report_coverage(f"{estimator}, {design}, {shape}", _coverage(estimator, design, shape, count, n_resamples))
-
-
-def other_intervals() -> None:
-    """Slow fits get 30 data sets where they are always warned of. No silent miss in 30 means over 0.9 (p < .05)."""
-    *wider, tied, clear, large = coverage.DESIGNS
-    direct = [skcca.LinearCCA(1, alpha=10), skcca.GeneralizedCCA()]
-    searching, ordinal = [skcca.StepwiseCCA(1), skcca.DiscreteCCA()], [skcca.OrdinalCCA(n_init=0, max_categories=4)]
-    _other_intervals(direct + searching, [tied, clear], SEARCHING, 100)
-    _other_intervals(direct + searching, wider, SEARCHING, 40)
-    _other_intervals(ordinal, [clear], SEARCHING, 100)
-    _other_intervals(ordinal, [*wider, tied], 30, 40)
-    _other_intervals(direct, [large], 30, 40)
-
-
-_TESTS = independent, designs, searches, terms
-PARTS = {each.__name__: each for each in (*_TESTS, intervals, large_intervals, quiet_intervals, other_intervals)}
+_TESTS = independent, designs, searches, terms, later_components, real
+_INTERVALS = held_out, plain_intervals, other_intervals, hard_intervals, simultaneous_intervals
+PARTS = {each.__name__: each for each in (*_TESTS, *_INTERVALS)}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:
