@@ -23,6 +23,7 @@ from ..input.source import Source, open_rows
 from ..params import check_choice, check_count
 from ..storage import Stored
 from ..tables.labels import joined_labels
+from ..tables.report import paper_report
 from ..tables.table import Summary, Table
 from ..types import Array, TooLittleData
 from .migrations import add_new_parameters, from_format_1, from_format_2
@@ -94,6 +95,14 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
 
     def _summary_tables(self) -> dict[str, Table]:
         raise NotImplementedError
+
+    def _component_table(self) -> Table:
+        """The correlation and the redundancies of each component and pair of sets."""
+        raise NotImplementedError
+
+    def _abridged(self, tables: dict[str, Table]) -> dict[str, Table]:
+        """A method that selects variables may leave the others out."""
+        return tables
 
     def _variable_labels(self) -> list[str]:
         """The variables of all sets, in the order of the tables."""
@@ -252,19 +261,27 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
 
     # The common public face.
 
-    def summary(self) -> Summary:
-        """Labelled tables of the fit.
+    def summary(self, test: Any = None, intervals: Any = None) -> Summary:
+        """Labelled tables of the fit. ``"report"`` is the one for a paper.
+
+        Parameters
+        ----------
+        test, intervals : results of ``permutation_test`` and ``bootstrap``, optional
+            For this estimator and its data. The report then shows the p-values and intervals.
 
         Returns
         -------
         Summary
-            A mapping of tables. It and each table print as text or HTML, and have ``to_frame()``.
+            A mapping of tables. It and each table print as text or HTML, and have ``to_frame()``,
+            ``to_latex()``, ``to_markdown()`` and ``to_html()``.
         """
         check_is_fitted(self)
         size = "" if self.n_samples_ is None else f", n = {self.n_samples_:.10g}"
         size += f", {self.n_dropped_} incomplete row(s) dropped" if self.n_dropped_ else ""
         size += ", missing values estimated by EM" if self._imputed_ else ""
-        return Summary(f"{type(self).__name__}{size}", self._summary_tables(), self.notes_)
+        tables = self._summary_tables()
+        tables["report"] = paper_report(tables["report"], self._set_labels(), self._component_table(), test, intervals)
+        return Summary(f"{type(self).__name__}{size}", self._abridged(tables), self.notes_)
 
     @property
     def _n_features_out(self) -> int:

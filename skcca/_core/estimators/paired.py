@@ -19,7 +19,8 @@ from ..input.selection import check_disjoint, select, select_covariates
 from ..input.sheet import Sheet
 from ..input.source import open_rows
 from ..tables.labels import component_labels
-from ..tables.table import Table, component_table, report_table
+from ..tables.report import report_table
+from ..tables.table import Table, component_table
 from ..types import Array
 from .adapter import PairedAdapter
 from .base import CanonicalEstimator
@@ -142,6 +143,11 @@ class PairedEstimator(CanonicalEstimator):
 
     def _variable_table(self, name: str, title: str) -> Table:
         return component_table(title, self._variable_labels(), self._both_sets(name))
+
+    def _component_table(self) -> Table:
+        columns = {"correlation": self.correlations_, "squared": self.correlations_**2}
+        shares = {"redundancy of X": self.x_redundancy_, "redundancy of y": self.y_redundancy_}
+        return Table("", component_labels(self.n_components_), columns | shares)
 
     def _summary_tables(self) -> dict[str, Table]:
         components = component_labels(self.n_components_)

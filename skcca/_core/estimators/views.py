@@ -24,7 +24,9 @@ from ..input.views import (
     locate_tables,
 )
 from ..params import is_sequence
-from ..tables.table import Table, component_table, report_table
+from ..tables.labels import component_labels
+from ..tables.report import report_table
+from ..tables.table import Table, component_table
 from ..types import Array
 from .adapter import ViewsAdapter
 from .base import CanonicalEstimator
@@ -106,6 +108,23 @@ class ViewsEstimator(CanonicalEstimator):
     def _scores(self, sheet: Sheet, sets: Sequence[int] | None = None) -> list[Array]:
         """Every view that is given helps to fill the missing values, so a row that lacks a whole view is scored too."""
         return super()._scores(self._imputed(sheet), sets)
+
+    def _explained_shares(self) -> Array:
+        """Of each view's standardised variance, by its own scores."""
+        return np.array([(each**2).sum(axis=0) / max(each.any(axis=1).sum(), 1) for each in self.loadings_])
+
+    def _component_table(self) -> Table:
+        """Redundancy is Stewart and Love's (1968) product of the own share and the squared correlation."""
+        names = self.view_names_
+        pairs = np.triu_indices(len(names), 1)
+        correlations = self.correlations_[:, *pairs]
+        columns = {"correlation": correlations, "squared": correlations**2}
+        for side, views in zip(("first", "second"), pairs):
+            columns[f"redundancy of {side}"] = self._explained_shares().T[:, views] * correlations**2
+        index = [
+            f"{each}: {names[i]} ~ {names[j]}" for each in component_labels(self.n_components_) for i, j in zip(*pairs)
+        ]
+        return Table("", index, {name: each.ravel() for name, each in columns.items()})
 
     def _summary_tables(self) -> dict[str, Table]:
         names = self.view_names_

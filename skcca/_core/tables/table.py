@@ -1,33 +1,58 @@
 """A table, a summary of several, and results that show themselves as either."""
 
-import math
-import textwrap
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from html import escape
 from typing import Any
 
 import numpy as np
 
 from ..optional import require
+from ..params import check_count
 from ..storage import Stored
 from ..types import Array
 from .labels import component_labels, distinct
+from .render import (
+    ELLIPSIS,
+    Cells,
+    as_html,
+    as_latex,
+    as_markdown,
+    as_text,
+    format_cell,
+    html_block,
+    notes_html,
+    notes_text,
+)
 
 # What a display shows: rows, columns, the characters of a cell, and the tables of a summary that are not folded.
 _MAX_ROWS = 40
 _MAX_COLUMNS = 12
 _MAX_TEXT = 160
 _MAX_OPEN = 2
-_NOTE_WIDTH = 100
-_ELLIPSIS = "..."
-# Inline, so that a saved file has them too.
-_TABLE = "border-collapse:collapse;margin:.4em 0;width:auto;font-family:sans-serif;font-size:.9em"
-_CELL = "padding:.2em .7em;border-bottom:1px solid #8884;text-align:"
+
+
+class Exported(Stored):
+    """Exports hold every row and column, with `digits` decimals."""
+
+    def _exported(self, digits: int) -> list[Cells]:
+        raise NotImplementedError
+
+    def to_latex(self, digits: int = 4) -> str:
+        """As LaTeX tables that need no package, with this many decimals."""
+        return "\n".join(map(as_latex, self._exported(digits)))
+
+    def to_markdown(self, digits: int = 4) -> str:
+        """As Markdown tables, with this many decimals."""
+        return "\n".join(map(as_markdown, self._exported(digits)))
+
+    def to_html(self, digits: int = 4) -> str:
+        """As HTML tables that paste into a word processor, with this many decimals."""
+        return html_block("".join(map(as_html, self._exported(digits))))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Table(Stored):
+class Table(Exported):
     """Named columns with labelled rows. Long and wide tables are shortened for display alone."""
 
     title: str
@@ -35,59 +60,67 @@ class Table(Stored):
     columns: Mapping[str, Any]
     note: str = ""
     displayed: Sequence[int] | None = None  # the rows to display, if the others say nothing more
+    sections: Sequence[str] | None = None  # the heading under which each row stands
+    limits: Mapping[str, Array] = field(default_factory=dict)  # of some columns, as (2, rows)
+    footer: "Table | None" = None  # shown below, under the same title and note
 
     @classmethod
     def _from_format_2(cls, state: dict[str, Any]) -> None:
-        state["displayed"] = None
+        state.update(displayed=None, sections=None, limits={}, footer=None)
 
     @classmethod
     def from_matrix(cls, title: str, index: Sequence[str], header: Sequence[str], values: Array) -> "Table":
         return cls(title, index, dict(zip(distinct(header), values.T)))
 
     def to_frame(self) -> Any:
-        """The whole table as a pandas DataFrame."""
-        return require("pandas").DataFrame(dict(self.columns), index=list(self.index))
+        """The whole table as a pandas DataFrame. Intervals get columns of their own."""
+        return require("pandas").DataFrame(self._all_columns(), index=list(self.index))
 
-    def _cells(self) -> tuple[list[list[str]], str]:
-        names = list(self.columns)
+    def _all_columns(self) -> dict[str, Any]:
+        ends = {f"{name} {end}": each for name, pair in self.limits.items() for end, each in zip(("low", "high"), pair)}
+        return {**self.columns, **ends}
+
+    def _grid(self, digits: int, *, whole: bool) -> list[list[str]]:
         offered = range(len(self.index)) if self.displayed is None else self.displayed
-        rows = [None if i is None else offered[i] for i in _shown(len(offered), _MAX_ROWS)]
-        columns = _shown(len(names), _MAX_COLUMNS)
-        cells = [["", *(_ELLIPSIS if j is None else names[j] for j in columns)]]
+        rows = offered if whole else _shortened(offered, _MAX_ROWS)
+        names = list(self.columns) if whole else _shortened(list(self.columns), _MAX_COLUMNS)
+        grid = [["", *(ELLIPSIS if name is None else name for name in names)]]
+        section = None
         for i in rows:
             if i is None:
-                cells.append([_ELLIPSIS] * len(cells[0]))
-            else:
-                entries = (_ELLIPSIS if j is None else _format(self.columns[names[j]][i], names[j]) for j in columns)
-                cells.append([self.index[i], *entries])
-        size = f"{len(self.index)} rows and {len(names)} columns in all; to_frame() has them."
-        return cells, f"{self.note} {size if None in rows + columns else ''}".strip()
+                grid.append([ELLIPSIS] * len(grid[0]))
+                continue
+            if self.sections is not None and self.sections[i] != section:
+                grid.append([section := self.sections[i]])
+            cells = [ELLIPSIS if name is None else self._cell(name, i, digits) for name in names]
+            cells = [each if whole or len(each) <= _MAX_TEXT else f"{each[:_MAX_TEXT]} {ELLIPSIS}" for each in cells]
+            grid.append([self.index[i], *cells])
+        return grid
+
+    def _cell(self, name: str, i: int, digits: int) -> str:
+        text = format_cell(self.columns[name][i], name, digits)
+        if name not in self.limits or np.isnan(self.limits[name][:, i]).any():
+            return text
+        return f"{text} [{', '.join(format_cell(each, name, digits) for each in self.limits[name][:, i])}]"
+
+    def _cells(self, digits: int = 4, *, whole: bool = False) -> Cells:
+        grids = [each._grid(digits, whole=whole) for each in (self, self.footer) if each is not None]
+        is_cut = not whole and (ELLIPSIS in grids[0][0] or [ELLIPSIS] * len(grids[0][0]) in grids[0])
+        size = f"{len(self.index)} rows and {len(self.columns)} columns in all; to_frame() has them."
+        return Cells(self.title, grids, f"{self.note} {size * is_cut}".strip())
+
+    def _exported(self, digits: int) -> list[Cells]:
+        check_count("digits", digits, low=0)
+        return [self._cells(digits, whole=True)]
 
     def __repr__(self) -> str:
-        cells, note = self._cells()
-        first, *widths = (max(map(len, column)) for column in zip(*cells))
-        lines = ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]).rstrip() for row in cells]
-        return "\n".join([self.title, *lines, note]).rstrip()
+        return as_text(self._cells())
 
     def _repr_html_(self) -> str:
-        return _block(self._html(caption=True))
-
-    def _html(self, *, caption: bool) -> str:
-        (header, *rows), note = self._cells()
-        head = "".join(_cell("th", cell, "right") for cell in header)
-        body = "".join(
-            f"<tr>{_cell('th', row[0], 'left')}{''.join(_cell('td', cell, 'right') for cell in row[1:])}</tr>"
-            for row in rows
-        )
-        title = f'<caption style="caption-side:top;text-align:left;font-weight:bold">{escape(self.title)}</caption>'
-        return (
-            f'<table class="dataframe" style="{_TABLE}">{title if caption else ""}'
-            f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-            f"{f'<p><small>{escape(note)}</small></p>' if note else ''}"
-        )
+        return html_block(as_html(self._cells()))
 
 
-class Summary(Stored, Mapping[str, Table]):
+class Summary(Exported, Mapping[str, Table]):
     """Tables by name, under a title."""
 
     def __init__(self, title: str, tables: Mapping[str, Table], notes: Sequence[str] = ()) -> None:
@@ -115,26 +148,29 @@ class Summary(Stored, Mapping[str, Table]):
         records = [
             (name, row, column, value)
             for name, table in self.items()
-            for column, values in table.columns.items()
+            for column, values in table._all_columns().items()
             for row, value in zip(table.index, values)
         ]
         return require("pandas").DataFrame(records, columns=["table", "row", "column", "value"])
 
+    def _exported(self, digits: int) -> list[Cells]:
+        return _with_notes([each for table in self.values() for each in table._exported(digits)], self.notes)
+
     def __repr__(self) -> str:
-        return "\n\n".join([self.title + _notes_text(self.notes), *map(repr, self.values())])
+        return "\n\n".join([self.title + notes_text(self.notes), *map(repr, self.values())])
 
     def _repr_html_(self) -> str:
         tables = [
-            table._html(caption=True)
+            as_html(table._cells())
             if len(self) <= _MAX_OPEN
             else f'<details{"" if i else " open"}><summary style="cursor:pointer">{escape(table.title)} '
-            f"<code>{escape(name)}</code></summary>{table._html(caption=False)}</details>"
+            f"<code>{escape(name)}</code></summary>{as_html(table._cells()._replace(title=''))}</details>"
             for i, (name, table) in enumerate(self.items())
         ]
-        return _block(f"<p><b>{escape(self.title)}</b></p>{_notes_html(self.notes)}{''.join(tables)}")
+        return html_block(f"<p><b>{escape(self.title)}</b></p>{notes_html(self.notes)}{''.join(tables)}")
 
 
-class Tabular(Stored):
+class Tabular(Exported):
     """A result that shows itself as the table that `_table` builds."""
 
     def _table(self) -> Table | Summary:
@@ -146,6 +182,10 @@ class Tabular(Stored):
     def to_frame(self) -> Any:
         """The result as a pandas DataFrame."""
         return self._table().to_frame()
+
+    def _exported(self, digits: int) -> list[Cells]:
+        table = self._table()
+        return _with_notes(table._exported(digits), getattr(self, "notes", ()) if isinstance(table, Table) else ())
 
     def __repr__(self) -> str:
         return repr(self._display())
@@ -164,79 +204,30 @@ class Result(Tabular):
         state["notes"] = ()
 
     def __repr__(self) -> str:
-        return super().__repr__() + _notes_text(self.notes)
+        return super().__repr__() + notes_text(self.notes)
 
     def _repr_html_(self) -> str:
-        return super()._repr_html_() + (_block(_notes_html(self.notes)) if self.notes else "")
+        return super()._repr_html_() + (html_block(notes_html(self.notes)) if self.notes else "")
 
 
 def component_table(title: str, index: Sequence[str], values: Array) -> Table:
     return Table.from_matrix(title, index, component_labels(values.shape[1]), values)
 
 
-def report_table(
-    index: Sequence[str], weights: Array, by_set: Sequence[Array], correlations: Sequence[Array | None]
-) -> Table:
-    """`by_set` holds each set's loadings, and `correlations` those of its scores with each other, if known."""
-    loadings = np.vstack(by_set)
-    shares = [
-        np.full(len(each), np.nan) if phi is None else np.sum(each @ np.linalg.pinv(phi, 1e-10, True) * each, axis=1)
-        for each, phi in zip(by_set, correlations)
-    ]
-    columns = {
-        f"{name} {k + 1}": values[:, k]
-        for k in range(weights.shape[1])
-        for name, values in (("weight", weights), ("loading", loadings), ("squared", loadings**2))
-    }
-    return Table(
-        "Weights, loadings and squared loadings by component, and communalities",
-        index,
-        {**columns, "communality": np.concatenate(shares)},
-        "A communality is the share of a variable that its own set's scores explain together.",
+def with_rows(table: Table, rows: Array) -> Table:
+    return replace(
+        table,
+        index=[table.index[i] for i in rows],
+        columns={name: np.asarray(each)[rows] for name, each in table.columns.items()},
+        sections=None if table.sections is None else [table.sections[i] for i in rows],
+        limits={name: each[:, rows] for name, each in table.limits.items()},
     )
 
 
-def format_pvalue(value: float) -> str:
-    return "<0.0001" if value < 1e-4 else f"{value:.4f}"
+def _with_notes(tables: list[Cells], notes: Sequence[str]) -> list[Cells]:
+    return [*tables[:-1], tables[-1]._replace(note=" ".join([tables[-1].note, *notes]).strip())]
 
 
-def _notes_text(notes: Sequence[str]) -> str:
-    return "".join("\n" + textwrap.fill(f"Note: {each}", _NOTE_WIDTH, subsequent_indent="  ") for each in notes)
-
-
-def _notes_html(notes: Sequence[str]) -> str:
-    return "".join(f"<p><small>Note: {escape(each)}</small></p>" for each in notes)
-
-
-def _cell(tag: str, text: str, side: str) -> str:
-    return f'<{tag} style="{_CELL}{side}">{escape(text)}</{tag}>'
-
-
-def _block(html: str) -> str:
-    """The classes stop notebooks from reading dollar signs as mathematics. ASCII survives any file's encoding."""
-    html = f'<div class="tex2jax_ignore mathjax_ignore" style="overflow-x:auto;font-family:sans-serif">{html}</div>'
-    return html.encode("ascii", "xmlcharrefreplace").decode()
-
-
-def _shown(count: int, limit: int) -> list[int | None]:
-    if count <= limit + 1:  # the ellipsis takes a place itself
-        return list(range(count))
-    return [*range(limit // 2), None, *range(count - limit // 2, count)]
-
-
-def _format(value: Any, column: str) -> str:
-    if isinstance(value, bool | np.bool_):
-        return "yes" if value else "no"
-    if not isinstance(value, float | np.floating):
-        text = str(value)
-        return text if len(text) <= _MAX_TEXT else f"{text[:_MAX_TEXT]} {_ELLIPSIS}"
-    value = float(value)
-    if math.isnan(value):
-        return ""
-    if column.endswith("pvalue"):
-        return format_pvalue(value)
-    if "df" in column.replace("_", " ").rstrip("12").split():
-        return f"{value:.6g}"
-    if abs(value) >= 1e7:
-        return f"{value:.1e}"
-    return f"{value:z.4f}"
+def _shortened(entries: Sequence[Any], limit: int) -> Sequence[Any]:
+    """None stands for those that are left out, and takes a place itself."""
+    return entries if len(entries) <= limit + 1 else [*entries[: limit // 2], None, *entries[-(limit // 2) :]]
