@@ -69,7 +69,9 @@ def test_resampling_and_plots_keep_to_the_contract(package):
         private = {
             node.attr
             for node in nodes(module)
-            if isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr) and ast.unparse(node.value) != "self"
+            if isinstance(node, ast.Attribute)
+            and re.match("_[a-z]", node.attr)
+            and ast.unparse(node.value) not in ("self", "super()")
         }
         assert private <= {"_table", "_surface", "_replace"}  # of results and records, not of estimators
 

@@ -80,7 +80,7 @@ def test_gaps_that_depend_on_another_column_leave_no_bias():
     )
     assert abs(found - truth) < 0.02 < 0.08 < abs(dropped - truth)
     result = permutation_test(LinearCCA(missing="em"), X[:200], gapped[:200], n_resamples=1, scheme="shuffle")
-    assert "missing values in one set depend" in result.notes[0]
+    assert "missing values in one set depend" in result.notes[1]
 
 
 def test_factors_constants_and_copies():

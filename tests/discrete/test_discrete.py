@@ -179,9 +179,9 @@ def test_local_search_ends_where_no_two_changes_gain():
             assert correlation(standardize(X) @ w[:5], standardize(y) @ w[5:]) <= model.objective_[0] + 1e-9
 
 
-def test_warns_when_no_further_factor_exists():
-    with pytest.warns(UserWarning, match="no further one exists"):
-        model = DiscreteCCA(2, values=(1, 2)).fit(*sets())
+def test_notes_when_no_further_factor_exists():
+    model = DiscreteCCA(2, values=(1, 2)).fit(*sets())
+    assert "no further one exists" in model.notes_[0]
     assert model.n_components_ == 1
 
 

@@ -4,6 +4,7 @@ from tempfile import SpooledTemporaryFile
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+from scipy.special import stdtrit
 
 from ..._core.alerts import note
 from ..._core.contract.abilities import InvertsTest, Selects
@@ -132,9 +133,9 @@ def bootstrap(
             for name, each in work.quantities.items()
         }
         if work.inversion is None:
-            _bound_by_held_out(
-                intervals, work, run, HeldOutLimits(subject, confidence_level, level.tail, work.seed, n_jobs)
-            )
+            quantile = -stdtrit(max(len(run.strengths) - 1, 1), level.tail)  # few replicates give a rough error
+            limits = HeldOutLimits(subject, confidence_level, quantile, work.seed, n_jobs)
+            _bound_by_held_out(intervals, work, run, limits)
         else:
             tied = _invert(intervals, work.inversion, run, level)
     for name, quantity in work.quantities.items():
@@ -218,6 +219,8 @@ def _check(
     check_tails(len(run.strengths), level.confidence)
     check_replicates(subject.fit.strengths(), run.strengths, run.agreement, tied, level.method)
     _note_absent(estimates, len(run.strengths))
+    if isinstance(subject.fit, Selects):
+        note("Selected weights get plain percentiles, which can miss. Judge a variable by its selection_frequency.")
 
 
 def _estimate(

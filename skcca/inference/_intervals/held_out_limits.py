@@ -8,7 +8,6 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.special import ndtri
 
 from ..._core.alerts import note
 from ..._core.algebra.linalg import reciprocal
@@ -24,9 +23,12 @@ _FOLDS = 10
 
 
 class HeldOutLimits:
-    def __init__(self, subject: Subject, confidence_level: float, tail: float, seed: int, n_jobs: int | None) -> None:
+    def __init__(
+        self, subject: Subject, confidence_level: float, quantile: float, seed: int, n_jobs: int | None
+    ) -> None:
+        """The upper limits lie `quantile` standard errors above the estimates."""
         self.fitted = subject.fit.strengths()
-        self.quantile = -ndtri(tail)
+        self.quantile = quantile
         self.confidence_level = confidence_level
         splits = RandomFolds(min(_FOLDS, subject.plan.n_units), 1, subject.plan, seed)
         folds, fit, cause = cross_validate(partial(fit_last, subject), subject.plan, splits, n_jobs, False)

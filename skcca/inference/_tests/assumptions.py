@@ -106,7 +106,7 @@ class Assumptions:
         orders = {name: row_order(self.residuals.axes(term.own, term.given), self.plan) for name, term in found.items()}
         weak = [name for name, order in orders.items() if self._could_overturn(order)]
         order = orders[weak[0]] if weak else row_order((self.residuals.x, self.residuals.y), self.plan)
-        self._report(bool(found), order, f"the effect of {', '.join(map(repr, weak))}" if weak else "")
+        self._report(bool(found), order, f"the effect of {', '.join(weak)}" if weak else "")
 
     def _could_overturn(self, order: RowOrder, component: int = 0) -> bool:
         if self.scheme.name == "permutations":  # the user has said how the rows depend on one another

@@ -150,7 +150,9 @@ def term_tests(
             AssumptionWarning,
         )
     with single_threaded():
-        assumptions.report_terms({"the model": everything[0], **tested}, pvalue)
+        assumptions.report_terms(
+            {"the model": everything[0]} | {repr(name): each for name, each in tested.items()}, pvalue
+        )
     df, variance, f, pvalue = (
         np.append(np.roll(each, -1), last)
         for each, last in (
