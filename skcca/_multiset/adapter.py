@@ -19,7 +19,7 @@ from .null import StageNull, StagesNull
 from .stage import Iteration
 
 
-class MultisetAdapter(ViewsAdapter):
+class CriterionAdapter(ViewsAdapter):
     statistic_name = "criterion, from 0 to 1"
     first_component = FIRST_ALONE
 
@@ -33,6 +33,21 @@ class MultisetAdapter(ViewsAdapter):
         fitted = self.model.correlations_[: oriented.shape[-3]]
         return held_out_strength(self.model._criterion_, oriented, fitted, self.model._links_)
 
+    def matching_signs(self, agreement: Array) -> Array:
+        if self.model._criterion_ == "sumcor" or len(agreement) == 2:
+            return super().matching_signs(agreement)
+        return np.where(agreement < 0, -1.0, 1.0)
+
+    def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
+        common = super().quantities(order, signs)
+        unrelated = float(value(self.model._criterion_, np.eye(len(signs)), self.model._links_))
+        values = Quantity(
+            self.model.criterion_values_[order], [component_labels(len(order))], "variance", scaling=(unrelated, 1)
+        )
+        return {"correlations": common["correlations"], "criterion_values": values, **common}
+
+
+class MultisetAdapter(CriterionAdapter):
     def statistic(self) -> float:
         return self.model._penalized_strength_ if self.is_penalized else super().statistic()
 
@@ -64,16 +79,3 @@ class MultisetAdapter(ViewsAdapter):
             return None
         starts = views.starts(model.n_init, np.random.default_rng(model._seed_))
         return StageNull(views, nuisance, starts, Iteration(model._criterion_, links, model.max_iter, model.tol))
-
-    def matching_signs(self, agreement: Array) -> Array:
-        if self.model._criterion_ == "sumcor" or len(agreement) == 2:
-            return super().matching_signs(agreement)
-        return np.where(agreement < 0, -1.0, 1.0)
-
-    def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
-        common = super().quantities(order, signs)
-        unrelated = float(value(self.model._criterion_, np.eye(len(signs)), self.model._links_))
-        values = Quantity(
-            self.model.criterion_values_[order], [component_labels(len(order))], "variance", scaling=(unrelated, 1)
-        )
-        return {"correlations": common["correlations"], "criterion_values": values, **common}

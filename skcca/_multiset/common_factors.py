@@ -10,23 +10,24 @@ from .._core.types import Array
 
 
 def described(fit: Mapping[str, Any]) -> dict[str, Array]:
-    """The attributes that follow from a fit's others."""
-    phi = fit["correlations_"]
-    stages = np.arange(fit["n_components_"])
+    """The attributes that follow from the others of a fit of weighted sums."""
+    is_kth = fit.get("restriction") == "factor"
+    numbers = criterion_factors(fit["eigenvalues_"], fit["criterion_values_"]) if is_kth else 0
+    axes = fit["eigenvectors_"][np.arange(fit["n_components_"]), :, numbers].T
     varies = np.array([each.any(axis=0) for each in fit["weights_"]])
-    if fit["_criterion_"] == "sumcor":
-        weights = varies * 1.0
-    else:
-        numbers = (
-            criterion_factors(fit["eigenvalues_"], fit["criterion_values_"]) if fit["restriction"] == "factor" else 0
-        )
-        weights = fit["eigenvectors_"][stages, :, numbers].T * varies
-    variances = np.einsum("vk,kvw,wk->k", weights, phi, weights)
     shares = [(each**2).sum(axis=0) / max(np.count_nonzero(sd), 1) for each, sd in zip(fit["loadings_"], fit["_sds_"])]
     return {
-        "factor_weights_": weights * reciprocal(np.sqrt(np.where(variances > 1e-14, variances, 0))),
+        "factor_weights_": unit_factors(
+            varies * (1.0 if fit["_criterion_"] == "sumcor" else axes), fit["correlations_"]
+        ),
         "explained_variance_ratio_": np.array(shares),
     }
+
+
+def unit_factors(weights: Array, phi: Array) -> Array:
+    """The weights of the views' scores, scaled so that each factor has unit variance."""
+    variances = np.einsum("vk,kvw,wk->k", weights, phi, weights)
+    return weights * reciprocal(np.sqrt(np.where(variances > 1e-14, variances, 0)))
 
 
 def criterion_factors(eigenvalues: Array, values: Array) -> Array:

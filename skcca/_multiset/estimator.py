@@ -11,7 +11,6 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._core.alerts import warn
 from .._core.algebra.constraints import admissible_basis
-from .._core.algebra.linalg import leading_signs, residual
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import unpenalized_dimensions, warn_if_forced
 from .._core.estimators.attributes import EVERY_FIT, with_attributes
@@ -22,8 +21,9 @@ from .._core.params import check_choice, check_count, check_number, seed_from
 from .._core.tables.table import Table
 from .._core.types import Array, TooLittleData
 from .adapter import MultisetAdapter
+from .base import COMMON_FACTORS, CriterionEstimator
 from .common_factors import described
-from .criteria import CRITERIA, strength, value
+from .criteria import CRITERIA, strength
 from .options import (
     read_connections,
     read_designs,
@@ -35,8 +35,8 @@ from .summary import summary_tables
 from .whitened import WhitenedViews
 
 
-@with_attributes(EVERY_FIT)
-class GeneralizedCCA(WeightedViewsEstimator):
+@with_attributes(COMMON_FACTORS, EVERY_FIT)
+class GeneralizedCCA(CriterionEstimator, WeightedViewsEstimator):
     """Canonical analysis of several sets of variables, or views (Kettenring, 1969).
 
     Each stage takes one score of unit variance from every view, so as to optimise a function of their
@@ -89,26 +89,12 @@ class GeneralizedCCA(WeightedViewsEstimator):
 
     Attributes
     ----------
-    view_names_ : list of str
-        The views.
     weights_, raw_weights_, loadings_ : list of ndarray of shape (width, n_components)
         By view: weights on standardised variables and on original units, and correlations with its scores.
     means_ : list of ndarray
         The means, by view.
-    correlations_ : ndarray of shape (n_components, n_views, n_views)
-        The matrices Φ.
-    eigenvalues_ : ndarray of shape (n_components, n_views)
-        Their eigenvalues, largest first.
-    eigenvectors_ : ndarray of shape (n_components, n_views, n_views)
-        Their eigenvectors, as columns.
-    factor_weights_ : ndarray of shape (n_views, n_components)
-        The weights of the views' scores in each common factor.
     factor_loadings_ : list of ndarray of shape (width, n_components)
         By view: the variables' correlations with the common factors. None for a fit of storage format 1.
-    explained_variance_ratio_ : ndarray of shape (n_views, n_components)
-        The share of each view's standardised variance that its own score explains.
-    criterion_values_ : ndarray of shape (n_components,)
-        The criterion of each Φ, diagonal included.
     is_optimal_ : ndarray of bool of shape (n_components,)
         Whether the stage is a proved global optimum: always for MAXVAR, MINVAR and two views, and for SUMCOR
         when its certificate holds.
@@ -128,8 +114,6 @@ class GeneralizedCCA(WeightedViewsEstimator):
     """
 
     _adapter = MultisetAdapter
-    factor_weights_: Array
-    explained_variance_ratio_: Array
 
     def __init__(
         self,
@@ -170,20 +154,6 @@ class GeneralizedCCA(WeightedViewsEstimator):
         self.output = output
         self.missing = missing
 
-    def transform(self, X: Any) -> Any:
-        """All components of the first view, then those of the second, and so on; or with ``output``, the factors."""
-        return self.transform_factors(X) if self.output == "factors" else self._joined_scores(X)
-
-    def transform_factors(self, X: Any) -> Any:
-        """The common factor of each stage, with unit variance, of shape (n_samples, n_components).
-
-        It is the sum of the views' scores for SUMCOR (3.4), and otherwise their first principal component (3.5).
-        Under ``restriction="factor"`` it is the principal component that the stage's criterion belongs to.
-        """
-        return self._map(
-            lambda fitted, sheet: [np.einsum("vrk,vk->rk", fitted._scores(sheet), fitted.factor_weights_)], X
-        )[0]
-
     def inverse_transform(self, X: Any) -> Any:
         """The least-squares reconstruction of each view from its own scores in `X`, in the order of the input."""
         check_is_fitted(self)
@@ -191,18 +161,10 @@ class GeneralizedCCA(WeightedViewsEstimator):
             raise ValueError('inverse_transform needs the scores of every view. Use output="scores".')
         return super().inverse_transform(X)
 
-    def get_feature_names_out(self, input_features: Any = None) -> Array:
-        """Names such as ``view0_0``: the view, then the component; or ``factor0`` and so on."""
-        names = super().get_feature_names_out(input_features)
-        if self.output == "factors":
-            return np.array([f"factor{k}" for k in range(self.n_components_)], dtype=object)
-        return names
-
     def _configure(self, headers: list[Any]) -> None:
         self._criterion_ = self.criterion.lower() if isinstance(self.criterion, str) else self.criterion
         check_choice("criterion", self._criterion_, CRITERIA)
         check_choice("restriction", self.restriction, ("within", "all", "factor"))
-        check_choice("output", self.output, ("scores", "factors"))
         check_count("n_init", self.n_init, low=0)
         check_count("max_iter", self.max_iter)
         check_number("tol", self.tol)
@@ -255,8 +217,6 @@ class GeneralizedCCA(WeightedViewsEstimator):
         self._decompose_correlations()
         if self.restriction == "factor":
             self.criterion_values_ = views.factor_variances(vectors)
-        else:
-            self.criterion_values_ = value(self._criterion_, self.correlations_, self._links_)
         self._penalized_strength_ = self._first_penalized_strength(views, vectors)
         self.is_optimal_ = np.array([stage.is_optimal for stage in stages])
         self.n_iter_ = max(stage.n_iter for stage in stages)
@@ -273,14 +233,7 @@ class GeneralizedCCA(WeightedViewsEstimator):
         return float(strength(self._criterion_, phi, self._links_))
 
     def _describe(self, moments: Moments) -> None:
-        self.__dict__.update(described(self.__dict__))
-        roots = [moments.columns(view) for view in self._views]
-        covariates = self._columns_.covariate_variables
-        factors = sum(
-            root @ weights * share for root, weights, share in zip(roots, self.weights_, self.factor_weights_)
-        )
-        factors = residual(np.asarray(factors), moments.whiten(covariates).basis)
-        self.factor_loadings_: list[Array] | None = [root.T @ factors for root in roots]
+        self._describe_sums(moments)
 
     def _stages(self, views: WhitenedViews) -> Iterator[Stage]:
         if self.restriction == "factor":
@@ -291,11 +244,6 @@ class GeneralizedCCA(WeightedViewsEstimator):
         starts = partial(views.starts, self.n_init, np.random.default_rng(self._seed_))
         iteration = Iteration(self._criterion_, links, self.max_iter, self.tol)
         return confined_stages(views.space, restricted, self.restriction == "all", starts, iteration)
-
-    def _decompose_correlations(self) -> None:
-        eigenvalues, axes = np.linalg.eigh(self.correlations_)
-        self.eigenvalues_ = eigenvalues[:, ::-1].clip(0)
-        self.eigenvectors_ = np.array([each * leading_signs(each) for each in axes[:, :, ::-1]])
 
     def _summary_tables(self) -> dict[str, Table]:
         return summary_tables(self, super()._summary_tables())

@@ -9,8 +9,6 @@ from .common_factors import criterion_factors, factor_loadings
 
 def summary_tables(model: Any, common: dict[str, Table]) -> dict[str, Table]:
     """`common` holds the tables of any fit to several views."""
-    components = component_labels(model.n_components_)
-    views = model.view_names_
     lower, upper = model.max_correlation_bounds_
     note = f"The largest correlation of two views lies in [{lower:.4f}, {upper:.4f}]."
     if any(model._alphas_):
@@ -18,9 +16,15 @@ def summary_tables(model: Any, common: dict[str, Table]) -> dict[str, Table]:
             "With a ridge, the proof and these bounds concern the penalised problem, and the value the scores "
             f"themselves. The largest penalised correlation of two views lies in [{lower:.4f}, {upper:.4f}]."
         )
+    return criterion_tables(model, common, f"{model._criterion_.upper()}, restriction {model.restriction}", note)
+
+
+def criterion_tables(model: Any, common: dict[str, Table], title: str, note: str = "") -> dict[str, Table]:
+    components = component_labels(model.n_components_)
+    views = model.view_names_
     return {
         "criterion": Table(
-            f"{model._criterion_.upper()}, restriction {model.restriction}",
+            title,
             components,
             {"value": model.criterion_values_, "proved optimal": model.is_optimal_},
             note,

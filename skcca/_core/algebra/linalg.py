@@ -101,8 +101,11 @@ def dependent_columns(matrix: Array, order: Array, tolerance: float) -> list[int
     return dependent
 
 
-def block_diagonal(first: Array, second: Array) -> Array:
+def block_diagonal(*blocks: Array) -> Array:
     """SciPy's function costs more than the small solves that it serves."""
-    joined = np.zeros(np.add(first.shape, second.shape))
-    joined[: len(first), : first.shape[1]], joined[len(first) :, first.shape[1] :] = first, second
+    joined = np.zeros((sum(map(len, blocks)), sum(each.shape[1] for each in blocks)))
+    row = column = 0
+    for block in blocks:
+        joined[row : row + len(block), column : column + block.shape[1]] = block
+        row, column = row + len(block), column + block.shape[1]
     return joined

@@ -109,6 +109,10 @@ class ViewsEstimator(CanonicalEstimator):
         """Every view that is given helps to fill the missing values, so a row that lacks a whole view is scored too."""
         return super()._scores(self._imputed(sheet), sets)
 
+    def _score_correlations(self) -> list[Array | None]:
+        """Of each view's scores with each other."""
+        return [weights.T @ loadings for weights, loadings in zip(self.weights_, self.loadings_)]
+
     def _explained_shares(self) -> Array:
         """Of each view's standardised variance, by its own scores."""
         return np.array([(each**2).sum(axis=0) / max(each.any(axis=1).sum(), 1) for each in self.loadings_])
@@ -141,9 +145,7 @@ class ViewsEstimator(CanonicalEstimator):
             "loadings": component_table(
                 "Loadings: correlations with the own view's scores", variables, np.vstack(self.loadings_)
             ),
-            "report": report_table(
-                variables, weights, self.loadings_, [w.T @ each for w, each in zip(self.weights_, self.loadings_)]
-            ),
+            "report": report_table(variables, weights, self.loadings_, self._score_correlations()),
         }
 
     def _warn_of_y(self, X: Any, y: Any) -> None:

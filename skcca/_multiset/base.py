@@ -1,0 +1,83 @@
+"""The base of the estimators that optimise one of Kettenring's criteria, and so have a common factor."""
+
+from typing import Any
+
+import numpy as np
+
+from .._core.algebra.linalg import leading_signs, residual
+from .._core.algebra.moments import Moments
+from .._core.estimators.views import ViewsEstimator
+from .._core.params import check_choice
+from .._core.types import Array
+from .common_factors import described
+from .criteria import value
+
+COMMON_FACTORS = """\
+view_names_ : list of str
+    The views.
+correlations_ : ndarray of shape (n_components, n_views, n_views)
+    The matrices Φ: the correlations of the views' scores.
+eigenvalues_ : ndarray of shape (n_components, n_views)
+    Their eigenvalues, largest first.
+eigenvectors_ : ndarray of shape (n_components, n_views, n_views)
+    Their eigenvectors, as columns.
+criterion_values_ : ndarray of shape (n_components,)
+    The criterion of each Φ, diagonal included.
+factor_weights_ : ndarray of shape (n_views, n_components)
+    The weights of the views' scores in each common factor.
+factor_loadings_ : list of ndarray of shape (width, n_components)
+    By view: the variables' correlations with the common factors.
+explained_variance_ratio_ : ndarray of shape (n_views, n_components)
+    The share of each view's standardised variance that its own score explains.
+"""
+
+
+class CriterionEstimator(ViewsEstimator):
+    output: str
+    _criterion_: str
+    _links_: Array
+    factor_weights_: Array
+    factor_loadings_: list[Array] | None
+    explained_variance_ratio_: Array
+
+    def transform(self, X: Any) -> Any:
+        """All components of the first view, then those of the second, and so on; or with ``output``, the factors."""
+        return self.transform_factors(X) if self.output == "factors" else self._joined_scores(X)
+
+    def transform_factors(self, X: Any) -> Any:
+        """The common factor of each stage, with unit variance, of shape (n_samples, n_components).
+
+        It is the sum of the views' scores for SUMCOR (3.4), and otherwise their first principal component (3.5).
+        Under ``restriction="factor"`` it is the principal component that the stage's criterion belongs to.
+        """
+        return self._map(
+            lambda fitted, sheet: [np.einsum("vrk,vk->rk", fitted._scores(sheet), fitted.factor_weights_)], X
+        )[0]
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """Names such as ``view0_0``: the view, then the component; or ``factor0`` and so on."""
+        names = super().get_feature_names_out(input_features)
+        if self.output == "factors":
+            return np.array([f"factor{k}" for k in range(self.n_components_)], dtype=object)
+        return names
+
+    def _configure(self, headers: list[Any]) -> None:
+        check_choice("output", self.output, ("scores", "factors"))
+        super()._configure(headers)
+
+    def _decompose_correlations(self) -> None:
+        eigenvalues, axes = np.linalg.eigh(self.correlations_)
+        self.eigenvalues_ = eigenvalues[:, ::-1].clip(0)
+        self.eigenvectors_ = np.array([each * leading_signs(each) for each in axes[:, :, ::-1]])
+        self.criterion_values_ = value(self._criterion_, self.correlations_, self._links_)
+
+    def _explained_shares(self) -> Array:
+        return self.explained_variance_ratio_
+
+    def _describe_sums(self, moments: Moments) -> None:
+        """For scores that are weighted sums of the columns."""
+        self.__dict__.update(described(self.__dict__))
+        roots = [moments.columns(view) for view in self._views]
+        parts = [root @ weights * share for root, weights, share in zip(roots, self.weights_, self.factor_weights_)]
+        factors = residual(np.sum(parts, axis=0), moments.whiten(self._columns_.covariate_variables).basis)
+        self.factor_loadings_ = [root.T @ factors for root in roots]
