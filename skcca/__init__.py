@@ -8,6 +8,7 @@ from ._linear.cv import LinearCCACV
 from ._linear.estimator import LinearCCA
 from ._multiset.estimator import GeneralizedCCA
 from ._ordinal.estimator import OrdinalCCA
+from ._ordinal.generalized import GeneralizedOrdinalCCA
 from ._redundancy.classifier import RedundancyClassifier
 from ._redundancy.cv import RedundancyCV
 from ._redundancy.estimators import PartialConstrainedRA, RidgeRedundancy
@@ -19,6 +20,7 @@ __version__ = "0.1.0"
 __all__ = [
     "DiscreteCCA",
     "GeneralizedCCA",
+    "GeneralizedOrdinalCCA",
     "LinearCCA",
     "LinearCCACV",
     "OrdinalCCA",

@@ -31,10 +31,11 @@ def note(message: str) -> None:
             notes.append(message)
 
 
-def warn(message: str, category: type[Warning]) -> None:
-    """Warn at the caller's own line, once in a call."""
-    if is_quiet() or any(message in notes for notes in _notebooks.get()):
-        return note(message)
+def warn(message: str, category: type[Warning], topic: str = "") -> None:
+    """Warn at the caller's own line, once in a call. Of the messages that end in one `topic`, the first will do."""
+    earlier = (each for notes in _notebooks.get() for each in notes if each.endswith(topic or message))
+    if (said := next(earlier, None)) or is_quiet():
+        return note(said or message)
     note(message)
     frame = inspect.currentframe()
     for level in count(1):

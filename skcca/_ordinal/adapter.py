@@ -1,5 +1,6 @@
-"""OrdinalCCA's side of the contract with resampling and plots."""
+"""The ordinal estimators' side of the contract with resampling and plots."""
 
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
@@ -7,19 +8,18 @@ import numpy as np
 from .._core.alerts import quietly
 from .._core.algebra.moments import Moments
 from .._core.contract.abilities import Item
-from .._core.contract.adapter import FIRST_ALONE, Quantity
+from .._core.contract.adapter import FIRST_ALONE, Adapter, Quantity
 from .._core.contract.null_model import NullModel, ReducedModel
 from .._core.estimators.adapter import PairedAdapter
 from .._core.tables.labels import component_labels
 from .._core.types import Array
-from .null import LightNull
-from .quantify import ItemSet
-from .scales import category_labels
+from .._multiset.adapter import CriterionAdapter
+from .joined import JoinedViews
+from .null import FactorNull, PairNull
 from .steps import Steps
 
 
-class OrdinalAdapter(PairedAdapter):
-    correlation_kind = "signed strength"
+class ItemsAdapter(Adapter):
     first_component = FIRST_ALONE
 
     def null_model(self, reduced: ReducedModel, statistic: str | None) -> NullModel | None:
@@ -27,9 +27,12 @@ class OrdinalAdapter(PairedAdapter):
         if model.solver == "slp":
             return None
         steps = Steps(model._scales_)
-        moments = reduced.moments.given(self.reader.layout.covariates).first(steps.width)
-        x, y = (ItemSet(moments, steps, items).cone for items in model._by_set(range(len(steps.scales))))
-        return LightNull(x, y, reduced.nuisance, model._seed_)
+        given = reduced.moments.given(self.reader.layout.covariates)
+        sets = model._item_sets(reduced.moments.first(steps.width), given.first(steps.width), steps)
+        name = "penalised " * self.is_penalized + self.statistic_name
+        if len(sets) > 2:
+            return FactorNull(name, JoinedViews(sets), reduced.nuisance, model._seed_)
+        return PairNull(name, sets[0].cone, sets[1].cone, reduced.nuisance, model._seed_)
 
     def refit(self, moments: Moments, *, afresh: bool = False) -> Self:
         """A resample starts from the fit's optimum, and keeps the free answers that it lacks."""
@@ -44,21 +47,35 @@ class OrdinalAdapter(PairedAdapter):
         signs[:, 0] = signs[:, 0] if self.model._signs_are_free_ else 1
         return signs
 
-    def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
-        quantities = super().quantities(order, signs)
-        model = self.model
-        for j, (side, labels) in enumerate(zip("xy", model._category_labels())):
-            scores = np.vstack(getattr(model, f"{side}_category_scores_"))[:, order] * signs[0]
-            quantities[f"{side}_category_scores"] = Quantity(
-                scores,
-                [labels, component_labels(len(order))],
-                "constrained",
-                absent=np.concatenate(model._by_set(model._unseen_categories())[j])[:, None],
-            )
-        return quantities
-
     def items(self) -> list[Item]:
+        model = self.model
         return [
-            Item(category_labels(scale, listed), scores, 0 if scale["level"] == "nominal" else len(scale["categories"]))
-            for scale, listed, scores in zip(self.model._scales_, self.model._listed_, self.model._category_scores())
+            Item(answers, scores, 0 if scale["level"] == "nominal" else len(scale["categories"]))
+            for scale, answers, scores in zip(model._scales_, model._answers(), model._category_scores())
         ]
+
+    def _category_quantity(self, sets: Sequence[int], order: Array, signs: Array) -> Quantity:
+        """The category scores of some sets, item by item."""
+        model = self.model
+        scores, unseen = model._by_set(model._category_scores()), model._by_set(model._unseen_categories())
+        labels = model._category_labels()
+        return Quantity(
+            np.vstack([np.vstack(scores[j])[:, order] * signs[j] for j in sets]),
+            [[label for j in sets for label in labels[j]], component_labels(len(order))],
+            "constrained",
+            absent=np.concatenate([each for j in sets for each in unseen[j]])[:, None],
+        )
+
+
+class OrdinalAdapter(ItemsAdapter, PairedAdapter):
+    correlation_kind = "signed strength"
+
+    def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
+        own = {f"{side}_category_scores": self._category_quantity([j], order, signs) for j, side in enumerate("xy")}
+        return super().quantities(order, signs) | own
+
+
+class OrdinalViewsAdapter(ItemsAdapter, CriterionAdapter):
+    def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
+        own = {"category_scores": self._category_quantity(range(len(signs)), order, signs)}
+        return super().quantities(order, signs) | own

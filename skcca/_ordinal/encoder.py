@@ -25,7 +25,11 @@ class ItemEncoder(Encoder):
         self.allow_unknown = allow_unknown
         self.scales = dict(zip(np.concatenate(list(columns.sets.values())).tolist(), scales))
         self.items = columns.owners.searchsorted(list(self.scales))
-        self.flags = np.setdiff1d(np.concatenate(columns.set_variables), self.items)
+        variables = np.concatenate(columns.set_variables)
+        self.flags = variables[~np.isin(variables, self.items)]
+
+    def where(self, position: int) -> str:
+        return self.scales[position]["where"] if position in self.scales else super().where(position)
 
     def encode(self, table: Any, positions: Array) -> list[Array]:
         parts = []

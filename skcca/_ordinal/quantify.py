@@ -17,8 +17,11 @@ _REQUIRED = {"increasing": 1, "decreasing": -1, "monotone": 0}
 class ItemSet:
     """Weights here are on the standardised columns of the moments, and are zero outside this set."""
 
-    def __init__(self, moments: Moments, steps: Steps, items: range) -> None:
-        self.root = moments.root
+    def __init__(self, moments: Moments, steps: Steps, items: range, penalty: Array | None = None) -> None:
+        """With the rows of a `penalty`, the cone lies in the penalised metric."""
+        self.root = self.metric = moments.root
+        if penalty is not None and len(penalty):
+            self.metric = np.vstack([self.root, penalty * self.root.any(axis=0)])
         self.items = items
         self.levels = [steps.scales[j]["level"] for j in items]
         self.nominal = np.array([level == "nominal" for level in self.levels])
@@ -52,7 +55,16 @@ class ItemSet:
     def cone(self) -> Cone:
         owner = np.repeat(np.arange(len(self.ordered)), [len(self.columns[i]) for i in self.ordered])
         required = np.array([_REQUIRED[self.levels[i]] for i in self.ordered], dtype=int)
-        return Cone(self.root @ self.free, self.root[:, self.step_columns], owner, required, self.tolerance)
+        return Cone(self.metric @ self.free, self.metric[:, self.step_columns], owner, required, self.tolerance)
+
+    @cached_property
+    def numbers(self) -> Whitener:
+        """The scores that are linear in the items' plain numbers."""
+        return whiten(self.metric @ self.linear, self.tolerance)
+
+    @property
+    def varies(self) -> bool:
+        return bool(self.cone.free.rank or self.cone.cholesky.any())
 
     def unit(self, weights: Array) -> Array:
         return weights * reciprocal(np.linalg.norm(self.root @ weights, axis=0))
@@ -82,7 +94,7 @@ class ItemSet:
         """The point of the cone that is nearest to hand, for weights on the columns of the moments."""
         ordered = np.asarray(self.member[:, self.ordered].any(axis=1))
         ordered[self.answers] = False
-        free = self.cone.free.basis.T @ (self.root @ (weights * (self.member.any(axis=1) & ~ordered)))
+        free = self.cone.free.basis.T @ (self.metric @ (weights * (self.member.any(axis=1) & ~ordered)))
         return clipped(self.cone, np.concatenate([free, weights[self.step_columns]]))
 
     def weights(self, point: Point) -> Array:
@@ -115,6 +127,6 @@ class ItemSet:
     def later_space(self, weights: Array) -> tuple[Array, Whitener]:
         """A basis of the weights open to later components, and a whitener of the scores that they give."""
         basis = np.hstack([self._nominal_steps(), self.quantified(weights, weights)[:, ~self.nominal]])
-        matrix = self.root @ basis
-        uncorrelated = complement((matrix.T @ (self.root @ weights))[:, None])
+        matrix = self.metric @ basis
+        uncorrelated = complement((matrix.T @ (self.metric @ weights))[:, None])
         return basis @ uncorrelated, whiten(matrix @ uncorrelated, max(self.tolerance, 1e-10))

@@ -1,18 +1,21 @@
 """From answers to categories: what the user declares, what the rows hold, and the scale that results."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, TypedDict
 
 import numpy as np
 
+from .._core.alerts import note, warn
 from .._core.input.categories import as_categories, check_distinct, check_size
-from .._core.input.frames import columns_of, is_missing, labels_of, subtable
+from .._core.input.frames import Column, columns_of, is_missing, labels_of
 from .._core.input.labelled import by_name
 from .._core.input.numbers import column_numbers, diagnose_text, first_text
 from .._core.input.selection import check_disjoint, select
 from .._core.params import check_choice, is_sequence
 from .._core.types import Array
+from ..exceptions import DataWarning
 from .free import free_flags
+from .wording import SURVEY_FILES, is_alphabetical
 
 LEVELS = ("increasing", "decreasing", "monotone", "nominal", "numeric")
 # Merged tallies of a continuous column are thinned to this many quantiles, so that they never gather the rows.
@@ -53,28 +56,37 @@ def by_column(setting: Any, default: Any, header: Any, members: Array, argument:
     return list(setting) if len(setting) == len(members) else [list(setting)[j] for j in members]
 
 
-def declared_scales(
-    levels: Any, categories: Any, header: Any, members: Array, label: str, names: Sequence[str]
-) -> list[Scale]:
-    """Scales whose categories are empty wherever the rows have yet to supply them."""
-    side = label.lower()
-    levels = by_column(levels, "monotone", header, members, f"{side}_levels", shared=not is_sequence(levels))
-    shared = not (is_sequence(categories) and any(map(is_sequence, categories)))
-    categories = by_column(categories, "auto", header, members, f"{side}_categories", shared=shared)
-    scales = []
-    for level, declared, column, name in zip(levels, categories, columns_of(subtable(header, members)), names):
-        check_choice(f"{side}_levels", level, LEVELS)
-        where = f"{label} column {name!r}"
-        if isinstance(declared, str) and declared == "auto":
-            declared = column.categories if column.categories and (column.ordered or level == "nominal") else []
-            check_distinct(declared, where)
-        elif not is_sequence(declared) or not len(declared) or len(set(declared)) < len(declared):
-            raise ValueError(
-                f'{side}_categories must be "auto" or a list without repeats for {where}; got {declared!r}.'
+def is_shared(categories: Any) -> bool:
+    """Whether one declaration serves every column."""
+    return not (is_sequence(categories) and any(map(is_sequence, categories)))
+
+
+def declared_scale(level: Any, declared: Any, column: Column, where: str) -> Scale:
+    """Its categories are empty if the rows have yet to supply them."""
+    check_choice(_argument("levels", where), level, LEVELS)
+    if isinstance(declared, str) and declared == "auto":
+        declared = column.categories if column.categories and (column.ordered or level == "nominal") else []
+        check_distinct(declared, where)
+        if level != "nominal" and is_alphabetical(declared):
+            warn(
+                f"{where} has its answers in alphabetical order, {declared[:7]}, which is seldom that of a scale. "
+                f"List them in their true order in {_argument('categories', where)}, and check any like columns. "
+                f"{SURVEY_FILES}",
+                DataWarning,
+                topic=SURVEY_FILES,
             )
-        check_size(len(declared), where)
-        scales.append(Scale(where=where, level=level, kind="codes", categories=as_categories(list(declared)), free=[]))
-    return scales
+    elif not is_sequence(declared) or not len(declared) or len(set(declared)) < len(declared):
+        raise ValueError(
+            f'{_argument("categories", where)} must be "auto" or a list without repeats for {where}; got {declared!r}.'
+        )
+    elif level != "nominal" and is_alphabetical(list(declared)):
+        note(f"The answers {list(declared)[:7]} are declared in alphabetical order. Check that this is the scale's.")
+    check_size(len(declared), where)
+    return Scale(where=where, level=level, kind="codes", categories=as_categories(list(declared)), free=[])
+
+
+def _argument(name: str, where: str) -> str:
+    return {"X": f"x_{name}", "y": f"y_{name}"}.get(where.split()[0], name)
 
 
 def with_free_answers(scale: Scale, free: list[Any]) -> Scale:
@@ -94,11 +106,11 @@ def tally(values: Array, scale: Scale, weights: Array | None) -> Tally:
         weights = None if weights is None else weights[known]
     if first_text(values) is not None:
         if scale["level"] != "nominal":
-            side = scale["where"][0].lower()
             text, cure = diagnose_text(values)
             raise ValueError(
                 f"{scale['where']} holds text such as {text!r} with no declared order. List its categories in "
-                f'{side}_categories, make it an ordered categorical, or give it the level "nominal". {cure}'.strip()
+                f"{_argument('categories', scale['where'])}, make it an ordered categorical in the order of the scale, "
+                f'or give it the level "nominal". {cure or SURVEY_FILES}'
             )
         distinct = set(values.tolist())
         check_size(len(distinct), scale["where"])
@@ -186,12 +198,16 @@ def listed_categories(scale: Scale, listed: Array) -> Array:
     return as_categories(scale["categories"].tolist() + free) if free else scale["categories"]
 
 
-def category_labels(scale: Scale, listed: Array) -> list[str]:
-    """`listed` says which free answers to add."""
-    free = ["(missing)" if answer is None else str(answer) for answer, flag in zip(scale["free"], listed) if flag]
+def category_labels(scale: Scale, listed: Array, words: Mapping[Any, Any]) -> list[str]:
+    """`listed` says which free answers to add, and `words` names any codes."""
+
+    def label(answer: Any) -> str:
+        return str(words.get(answer, f"{answer:.10g}" if isinstance(answer, float) else answer))
+
+    free = ["(missing)" if answer is None else label(answer) for answer, flag in zip(scale["free"], listed) if flag]
     if scale["kind"] == "bins":
-        return [f"≤ {edge:.6g}" for edge in scale["categories"]] + free
-    return [f"{each:.10g}" if isinstance(each, float) else str(each) for each in scale["categories"].tolist()] + free
+        return [f"≤ {words.get(edge, f'{edge:.6g}')}" for edge in scale["categories"].tolist()] + free
+    return [*map(label, scale["categories"].tolist()), *free]
 
 
 def _look_up(answers: Array, scale: Scale, allow_unknown: bool) -> Array:

@@ -12,7 +12,7 @@ from .scales import UNKNOWN, Scale
 
 
 class Steps:
-    """Where the items of both sets lie among the columns of the moments.
+    """Where the items of all sets lie among the columns of the moments.
 
     All the steps come first. A binned column of level "numeric" has its own numbers after them, and the
     indicators of free answers come last.
@@ -41,9 +41,12 @@ class Steps:
         """As `linear`, with the free answers at the mean of the others."""
         columns, increments = self.linear(item)
         free = self.free_of[item]
-        origin = _encoded(self.scales[item])[0] if item in self.unbinned else 0
-        middle = (moments.mean[columns] - origin) @ increments / max(1 - moments.mean[free].sum(), 1e-12)
+        middle = (moments.mean[columns] - self.origin(item)) @ increments / max(1 - moments.mean[free].sum(), 1e-12)
         return np.concatenate([columns, free]), np.concatenate([increments, np.full(len(free), middle)])
+
+    def origin(self, item: int) -> float:
+        """What the columns of `linear` hold for the lowest category, and for a free answer."""
+        return _encoded(self.scales[item])[0] if item in self.unbinned else 0
 
     def linear(self, item: int) -> tuple[Array, Array]:
         """The columns, and the raw weights on them, that give an item's plain numbers."""

@@ -1,5 +1,6 @@
 """What the weights of the steps say of the items."""
 
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ class Structure(NamedTuple):
 def set_structure(
     moments: Moments, steps: Steps, members: ItemSet, weights: Array, own: Array, other: Array
 ) -> Structure:
-    """`own` and `other` are the two sets' scores."""
+    """`own` holds the set's scores, and `other` the other set's or the common factors."""
     root = moments.root
     items = np.array([root @ members.quantified(weights[:, 0], column) for column in weights.T])
     shares = np.array([root @ (members.member * column[:, None]) for column in weights.T])
@@ -56,3 +57,12 @@ def partial_correlations(x: Array, y: Array) -> Array:
     inverse = np.linalg.inv(items.T @ items + 1e-13 * np.eye(items.shape[1]))
     unit = 1 / np.sqrt(np.abs(inverse.diagonal()))
     return (-inverse * unit * unit[:, None])[: x.shape[1], x.shape[1] :].clip(-1, 1) + 0.0
+
+
+def gain_over_numbers(sets: list[ItemSet], weights: list[Array]) -> tuple[float, float]:
+    """The weakest correlation of two sets' scores, and their mean lead over the best sums of the plain numbers."""
+    pairs = list(combinations(range(len(sets)), 2))
+    scores = [each.root @ w[:, 0] for each, w in zip(sets, weights)]
+    found = np.array([scores[i] @ scores[j] for i, j in pairs])
+    plain = [sets[i].numbers.basis.T @ sets[j].numbers.basis for i, j in pairs]
+    return found.min(), float(np.mean(found - [np.linalg.norm(each, 2) if each.size else 0 for each in plain]))

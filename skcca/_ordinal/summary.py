@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 
 from .._core.tables.table import Table, component_table
+from .._core.types import Array
 
 
-def summary_tables(model: Any, tables: dict[str, Table]) -> dict[str, Table]:
-    """`tables` are those that all two-set fits have."""
+def with_item_tables(model: Any, tables: dict[str, Table], directions: Array) -> dict[str, Table]:
+    """`tables` are those that a linear fit has too."""
     items = {
         "level": [scale["level"] for scale in model._scales_],
         "categories": [len(each) for each in model._category_scores()],
-        "direction": np.concatenate([model.x_directions_, model.y_directions_]),
+        "direction": directions,
     }
-    x_labels, y_labels = model._category_labels()
+    labels = [label for each in model._category_labels() for label in each]
     if model.n_components_ > 1:  # a nominal item is another variable in each component
         tables["report"].columns["communality"][[scale["level"] == "nominal" for scale in model._scales_]] = np.nan
     if model.n_starts_ is not None:
@@ -24,7 +25,12 @@ def summary_tables(model: Any, tables: dict[str, Table]) -> dict[str, Table]:
     return {
         **tables,
         "items": Table("Items", model._variable_labels(), items),
-        "category_scores": component_table("Category scores", x_labels + y_labels, np.vstack(model._category_scores())),
+        "category_scores": component_table("Category scores", labels, np.vstack(model._category_scores())),
+    }
+
+
+def paired_tables(model: Any) -> dict[str, Table]:
+    return {
         "partial_correlations": Table.from_matrix(
             "Partial correlations of the scored items",
             model.x_names_,

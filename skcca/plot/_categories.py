@@ -11,7 +11,7 @@ from .._core.input.selection import select_among
 from .._core.types import Array
 from ..inference import BootstrapResult
 from ..inference._study.pipelines import fitted_adapter
-from ._canvas import AS_TYPED, COLORS, MARKERS, Display, check_component, limits_of, names_of_sets, own_ticks, set_ticks
+from ._canvas import AS_TYPED, Display, check_component, limits_of, names_of_sets, own_ticks, set_ticks, style_of
 
 MAX_PANELS = 60
 
@@ -27,20 +27,22 @@ class CategoryScoresDisplay(Display):
     scores : list of ndarray of shape (n_categories,)
     categories : list of list of str
     names : list of str
-    in_y, ordered : list of bool
-        Whether each item is in the second set, and whether its categories are joined by a line.
+    in_y : list of bool or int
+        Whether each item is in the second set; or the position of its view.
+    ordered : list of bool
+        Whether its categories are joined by a line.
     n_free : list of int, optional
         How many of each item's last categories stand outside that line.
     limits : list of ndarray of shape (2, n_categories), optional
         The lower and upper ends of the intervals.
-    set_names : pair of str, default=("X", "y")
+    set_names : list of str, default=("X", "y")
         For the titles.
     """
 
     scores: Sequence[Array]
     categories: Sequence[Sequence[str]]
     names: Sequence[str]
-    in_y: Sequence[bool]
+    in_y: Sequence[int]
     ordered: Sequence[bool]
     n_free: Sequence[int] | None = None
     limits: Sequence[Array] | None = None
@@ -57,13 +59,15 @@ class CategoryScoresDisplay(Display):
         set_names: Sequence[str] | None = None,
         ax: Any = None,
     ) -> Self:
-        """Plot a fitted ``OrdinalCCA``. `items` selects up to 60 among X's columns and then y's.
+        """Plot an ordinal fit. `items` selects up to 60 among the items of all sets.
 
         `intervals` is the result of :func:`skcca.inference.bootstrap` for the same estimator and data.
         """
         fit = fitted_adapter(estimator)
         if not isinstance(fit, HasItems):
-            raise TypeError(f"This display needs an OrdinalCCA; got {type(fit.model).__name__}.")
+            raise TypeError(
+                f"This display needs an OrdinalCCA or GeneralizedOrdinalCCA; got {type(fit.model).__name__}."
+            )
         model = fit.model
         names = fit.reader.variable_labels()
         found = fit.items()
@@ -71,10 +75,14 @@ class CategoryScoresDisplay(Display):
         chosen = select_among(slice(None) if items is None else items, names, "items").tolist()
         if not 0 < len(chosen) <= MAX_PANELS:
             raise ValueError(f"The figure has room for 1 to {MAX_PANELS} items; got {len(chosen)}. Choose with items=.")
+        sets = fit.reader.columns.sets
+        owners = [i for i, each in enumerate(sets.values()) for _ in each]
         limits = None
         if intervals is not None:
             scores = [each.scores[:, component] for each in found]
-            keys = ["x_category_scores", "y_category_scores"]
+            keys = (
+                ["x_category_scores", "y_category_scores"] if "y" in fit.reader.columns.tables else ["category_scores"]
+            )
             ends = np.array(limits_of(intervals, keys, component, np.concatenate(scores)))
             by_item = np.hsplit(ends, np.cumsum([len(each) for each in scores]))
             limits = [by_item[j] for j in chosen]
@@ -82,23 +90,23 @@ class CategoryScoresDisplay(Display):
             [found[j].scores[:, component] for j in chosen],
             [found[j].categories for j in chosen],
             [names[j] for j in chosen],
-            [j >= len(model.x_names_) for j in chosen],
+            [owners[j] for j in chosen],
             [bool(found[j].ordered) for j in chosen],
             [len(found[j].categories) - found[j].ordered for j in chosen],
             limits,
-            names_of_sets(set_names, "Xy"),
+            names_of_sets(set_names, list(sets)),
         ).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
         """Draw in the space of `ax`, on an array of axes, or on a new figure."""
         count = len(self.names)
-        leaders: dict[bool, Any] = {}
+        leaders: dict[int, Any] = {}
         panels = self._panels(ax, count, (2.3, 2.1), count if count <= 5 else 4 if count <= 16 else 6)
         for panel, scores, labels, name, in_y, ordered, n_free in zip(
             panels, self.scores, self.categories, self.names, self.in_y, self.ordered, self.n_free or [0] * count
         ):
             joined = len(scores) - n_free if ordered else 0
-            style = {"color": COLORS[in_y], "marker": MARKERS[in_y], "markersize": 4}
+            style = dict(zip(("color", "marker"), style_of(in_y)), markersize=4)
             for part, line in ((np.s_[:joined], "-"), (np.s_[joined:], "none")):
                 if len(scores[part]):
                     panel.plot(np.arange(len(scores))[part], scores[part], linestyle=line, **style)
@@ -113,7 +121,7 @@ class CategoryScoresDisplay(Display):
             if leaders.setdefault(in_y, panel) is not panel and len(panel.get_shared_y_axes().get_siblings(panel)) == 1:
                 panel.sharey(leaders[in_y])
         for panel, in_y, ends in zip(panels, self.in_y, self.limits or ()):
-            panel.vlines(np.arange(ends.shape[1]), *ends, color=COLORS[in_y], linewidth=3, alpha=0.35)
+            panel.vlines(np.arange(ends.shape[1]), *ends, color=style_of(in_y)[0], linewidth=3, alpha=0.35)
         for leader in leaders.values():
             leader.autoscale(axis="y")
             leader.set_ylabel("Category score", fontsize=8)

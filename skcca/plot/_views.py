@@ -29,8 +29,8 @@ class ViewCorrelationsDisplay(Display):
 
     @classmethod
     def from_estimator(cls, estimator: Any, *, components: Sequence[int] | None = None, ax: Any = None) -> Self:
-        """Plot the given stages of a fitted ``GeneralizedCCA``; by default, up to the first six."""
-        model = fitted_model(estimator, "view_names_", "a GeneralizedCCA")
+        """Plot the given stages of a fit to several views; by default, up to the first six."""
+        model = fitted_model(estimator, "view_names_", "several views, as in a GeneralizedCCA")
         chosen = list(range(min(model.n_components_, 6)) if components is None else components)
         if not chosen:
             raise ValueError("components must hold at least one position.")

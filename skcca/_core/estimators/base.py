@@ -16,7 +16,7 @@ from ..alerts import taking_notes, warn
 from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
 from ..input.columns import Columns
-from ..input.factors import factor_positions, find_levels
+from ..input.factors import factor_positions, find_levels, note_dummies
 from ..input.numbers import check_separator
 from ..input.rows import LocalRows, Rows
 from ..input.source import Source, open_rows
@@ -76,6 +76,10 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
                 "it one, convert it to numbers, or use LinearCCA or OrdinalCCA."
             )
         return factors
+
+    def _possible_scales(self) -> Array:
+        """The positions at which a categorical column may be a rating scale: by default, all in the sets."""
+        return np.concatenate(list(self._columns_.sets.values()))
 
     def _configure(self, headers: list[Any]) -> None:
         """Check the parameters and resolve the column selections."""
@@ -138,6 +142,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
             if source is None:
                 raise ValueError("A matrix has no levels to read. Leave categorical_features at its default.")
             self._columns_ = replace(self._columns_, levels=find_levels(factors, self._columns_, tables, source))
+            if isinstance(self.categorical_features, str) and self.categorical_features == "from_dtype":
+                note_dummies(self._possible_scales(), self._columns_, tables)
         self._configure(tables)
         return source
 

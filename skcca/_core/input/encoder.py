@@ -51,6 +51,9 @@ class Encoder:
                 parts.append(read_numbers(some, lambda j: where(own[j])))  # noqa: B023
         return parts
 
+    def where(self, position: int) -> str:
+        return self.columns.where(position)
+
     def layout(self) -> Layout:
         return Layout(self.columns.covariate_variables, self.columns.set_variables)
 
@@ -83,7 +86,7 @@ class Encoder:
             if self.missing not in ("drop", "em"):
                 is_wide = len(sheet) <= sheet.width + 1 and not self.scores_missing
                 cure = other_cures(columns, owners) if is_wide else self._missing_cure()
-            check_finite(part, lambda j: columns.where(owners[j]), cure)  # noqa: B023
+            check_finite(part, lambda j: self.where(owners[j]), cure)  # noqa: B023
 
     def _missing_cure(self) -> str:
         if self.missing == "category":

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..alerts import note
 from ..types import Array
 from .categories import as_categories, check_distinct, check_size
 from .columns import Columns
@@ -56,6 +57,21 @@ def find_levels(positions: Array, columns: Columns, headers: list[Any], source: 
         if any(isinstance(level, float) and np.isinf(level) for level in each):
             raise ValueError(f"{columns.where(position)} contains infinity. Correct or remove those rows.")
     return {position: as_categories([_tidy(level) for level in each]) for position, each in levels.items()}
+
+
+def note_dummies(members: Array, columns: Columns, headers: list[Any]) -> None:
+    """Of those among these columns that look like rating scales: ordered ones, and words as a survey file gives."""
+    found = []
+    for header, places in zip(headers, columns.places):
+        chosen = np.flatnonzero(np.isin(places, np.intersect1d(members, list(columns.levels))))
+        for position, column in zip(places[chosen].tolist(), columns_of(subtable(header, chosen))):
+            if len(levels := columns.levels[position]) > 2 and (column.ordered or levels.dtype.kind == "O"):
+                found.append(repr(columns.names[position]))
+    if found:
+        note(
+            f"Each category of {', '.join(found[:5])}{', ...' * (len(found) > 5)} became a dummy variable, without any "
+            "order. For a rating scale, pass its numeric codes instead, or use OrdinalCCA."
+        )
 
 
 def indicators(column: Column, levels: Array, where: str, shares: Array | None) -> Array:

@@ -1,0 +1,222 @@
+"""GeneralizedOrdinalCCA."""
+
+from collections.abc import Mapping
+from functools import partial
+from itertools import islice
+from typing import Any, Self
+
+import numpy as np
+from sklearn.utils.metaestimators import available_if
+
+from .._core.alerts import warn
+from .._core.algebra.linalg import residual
+from .._core.algebra.moments import Moments
+from .._core.algebra.pooling import correlation_matrices
+from .._core.algebra.whitening import Whitener
+from .._core.estimators.attributes import EVERY_FIT, with_attributes
+from .._core.input.frames import columns_of
+from .._core.params import is_sequence
+from .._core.tables.table import Table
+from .._core.types import Array
+from .._multiset.base import COMMON_FACTORS, CriterionEstimator
+from .._multiset.common_factors import unit_factors
+from .._multiset.restrictions import confined_stages
+from .._multiset.stage import Iteration
+from .._multiset.summary import criterion_tables
+from .._multiset.whitened import WhitenedViews
+from ..exceptions import DataWarning
+from .adapter import OrdinalViewsAdapter
+from .base import ItemsEstimator
+from .quantify import ItemSet
+from .scales import Scale, by_column, declared_scale, is_shared
+from .steps import Steps
+from .structure import Structure, set_structure
+from .summary import with_item_tables
+
+
+def _declares_categories(estimator: "GeneralizedOrdinalCCA") -> bool:
+    if isinstance(estimator.categories, str):
+        raise AttributeError("partial_fit needs categories to be declared.")
+    return True
+
+
+@with_attributes(COMMON_FACTORS, EVERY_FIT)
+class GeneralizedOrdinalCCA(ItemsEstimator, CriterionEstimator):
+    """Canonical analysis of several sets of rating scales, with optimal scaling: the job of SPSS OVERALS.
+
+    Maximises the largest eigenvalue of the correlations Φ of the views' scores (MAXVAR; Kettenring, 1969), where a
+    score is a sum of category scores that keep their order (Itakura and Nishikawa, 1981). Two views give
+    :class:`OrdinalCCA`, and numeric levels give :class:`GeneralizedCCA`. The search starts from several points.
+
+    Parameters
+    ----------
+    n_components : int or None, default=1
+        The number of stages. In later ones, ordered items keep their quantification and are reweighted, and
+        nominal items are scored afresh.
+    views : list of int, list of column selections or dict of them, optional
+        As in :class:`GeneralizedCCA`. By default each column is a view, or each table if X is a list or dict of them.
+    levels : str, list or dict, default="monotone"
+        "increasing", "decreasing", "monotone", "nominal" or "numeric": for all items, as a list by item, or as a dict
+        by column or view. Items that a dict leaves out are "monotone".
+    categories : "auto", list or dict, default="auto"
+        The categories in order: one list for all items, a list of lists by item, or a dict by column or view.
+    alpha : float or one float for each view, default=0.0
+        The ridge on the steps, as in :class:`OrdinalCCA`. A dict gives it by view.
+    value_labels, max_categories, handle_unknown, solver, n_init, max_iter, tol, random_state, free_answers
+        As in :class:`OrdinalCCA`.
+    covariates : column selection, optional
+        Columns of X that are partialled out of every view. A table of a dict may be selected by its key.
+    categorical_features : "from_dtype", column selection or None, default="from_dtype"
+        The covariates that are factors.
+    output : {"scores", "factors"}, default="scores"
+        Whether ``transform`` gives every view's scores, or the common factor of each stage.
+    missing : {"raise", "drop", "category"}, default="raise"
+        Whether a missing value is an error, leaves its row out, or is scored as a free answer of its item.
+
+    Attributes
+    ----------
+    categories_ : list of list of ndarray
+        By view and item: the categories, and then any free answers that were given.
+    category_scores_ : list of list of ndarray of shape (n_categories, n_components)
+        By view and item: what each category adds to the view's score. The first category adds 0.
+    directions_ : list of ndarray of shape (width,)
+        By view: 1 if an item's scores rise in the first component, -1 if they fall, and 0 if it is nominal.
+    weights_, loadings_ : list of ndarray of shape (width, n_components)
+        By view, of the quantified items, standardised and turned to rise with their categories.
+    is_optimal_ : ndarray of bool of shape (n_components,)
+        Whether the stage is a proved optimum, given the earlier ones. The first is if no item is ordered.
+    n_iter_ : int
+        The iterations from the best start.
+    n_starts_, n_starts_at_best_ : int
+        The starts of the search, and how many of them reached the best.
+
+    Examples
+    --------
+    >>> from skcca import GeneralizedOrdinalCCA
+    >>> answers = [[1, 1, 3], [1, 2, 3], [2, 2, 2], [2, 1, 2], [3, 3, 1], [3, 3, 2]] * 10
+    >>> GeneralizedOrdinalCCA().fit(answers).directions_
+    [array([1]), array([1]), array([-1])]
+    """
+
+    _adapter = OrdinalViewsAdapter
+
+    def __init__(
+        self,
+        n_components: int | None = 1,
+        *,
+        views: Any = None,
+        levels: Any = "monotone",
+        categories: Any = "auto",
+        alpha: Any = 0.0,
+        value_labels: Any = None,
+        max_categories: int = 20,
+        handle_unknown: str = "error",
+        solver: str = "nnls",
+        n_init: int = 30,
+        max_iter: int = 1000,
+        tol: float = 1e-12,
+        random_state: Any = 0,
+        covariates: Any = None,
+        categorical_features: Any = "from_dtype",
+        free_answers: Any = None,
+        output: str = "scores",
+        missing: str = "raise",
+    ) -> None:
+        self.n_components = n_components
+        self.views = views
+        self.levels = levels
+        self.categories = categories
+        self.alpha = alpha
+        self.value_labels = value_labels
+        self.max_categories = max_categories
+        self.handle_unknown = handle_unknown
+        self.solver = solver
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.tol = tol
+        self.random_state = random_state
+        self.covariates = covariates
+        self.categorical_features = categorical_features
+        self.free_answers = free_answers
+        self.output = output
+        self.missing = missing
+
+    @available_if(_declares_categories)
+    def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Add a batch of rows. The categories of every item must be declared."""
+        return self._add_batch(X, y, sample_weight)
+
+    def _configure(self, headers: list[Any]) -> None:
+        super()._configure(headers)
+        self._criterion_ = "maxvar"
+        self._links_ = 1 - np.eye(len(self.view_names_))
+
+    def _declared_scales(self, headers: list[Any]) -> list[Scale]:
+        header, names = self._x_header(headers), self._columns_.names
+        columns = [column for table in headers for column in columns_of(table)]
+        return list(
+            map(
+                declared_scale,
+                self._by_item("levels", "monotone", header, shared=not is_sequence(self.levels)),
+                self._by_item("categories", "auto", header, shared=is_shared(self.categories)),
+                [columns[j] for j in self._item_positions],
+                [f"view {view!r}, column {names[j]!r}" for view, each in self._columns_.sets.items() for j in each],
+            )
+        )
+
+    def _by_item(self, argument: str, default: Any, header: Any, *, shared: bool) -> list[Any]:
+        """In a dict, the entry of a column goes before that of its view."""
+        setting, views, of_views = getattr(self, argument), self._columns_.sets, {}
+        if isinstance(setting, Mapping):
+            of_views = {key: each for key, each in setting.items() if key in views and key not in self._columns_.names}
+            setting = {key: each for key, each in setting.items() if key not in of_views}
+        entries = by_column(setting, ..., header, np.array(self._item_positions), argument, shared=shared)
+        defaults = [of_views.get(view, default) for view, each in views.items() for _ in each]
+        return [own if entry is ... else entry for entry, own in zip(entries, defaults)]
+
+    def _later_weights(self, spaces: list[Whitener]) -> list[Array]:
+        views = WhitenedViews(spaces, [0.0] * len(spaces), [None] * len(spaces))
+        starts = partial(views.starts, 0, np.random.default_rng(self._seed_))
+        iteration = Iteration(self._criterion_, self._links_, self.max_iter, self.tol)
+        stages = confined_stages(views.space, np.ones(len(spaces), dtype=bool), False, starts, iteration)
+        vectors = np.column_stack([each.vector for each in islice(stages, self.n_components and self.n_components - 1)])
+        return views.weights(views.coordinates(vectors, spaces[0].matrix, signs_matter=False))
+
+    def _set_scores(
+        self, moments: Moments, steps: Steps, sets: list[ItemSet], weights: list[Array], covariates: Whitener
+    ) -> list[Structure]:
+        scores = [residual(moments.root @ w, covariates.basis) for w in weights]
+        self.correlations_ = correlation_matrices(scores)
+        self._decompose_correlations()
+        varies = np.array([each.any(axis=0) for each in scores])
+        self.factor_weights_ = unit_factors(self.eigenvectors_[:, :, 0].T * varies, self.correlations_)
+        factors = np.einsum("vrk,vk->rk", scores, self.factor_weights_)
+        found = [set_structure(moments, steps, *each, factors) for each in zip(sets, weights, scores)]
+        self.weights_, self.loadings_, self.factor_loadings_, self.directions_ = (
+            [each.attributes[name] for each in found]
+            for name in ("weights", "loadings", "cross_loadings", "directions")
+        )
+        self.explained_variance_ratio_ = np.array(
+            [(each**2).sum(axis=0) / max(own.linear.any(axis=0).sum(), 1) for each, own in zip(self.loadings_, sets)]
+        )
+        self._own_correlations_ = [each.T @ each for each in scores]
+        self.is_optimal_ = (np.arange(self.n_components_) > 0) | (not any(each.ordered for each in sets))
+        for name, row in zip(self.view_names_, self.correlations_[0]):
+            if row.sum() < 1 + 1e-12 and not self._signs_are_free_:
+                warn(
+                    f"In the directions that levels requires, the view {name!r} cannot rise with the others. "
+                    'Use "monotone".',
+                    DataWarning,
+                )
+        return found
+
+    def _set_categories(self, categories: list[list[Array]], scores: list[list[Array]]) -> None:
+        self.categories_ = categories
+        self.category_scores_ = scores
+
+    def _score_correlations(self) -> list[Array | None]:
+        return list(self._own_correlations_)
+
+    def _summary_tables(self) -> dict[str, Table]:
+        tables = criterion_tables(self, super()._summary_tables(), "MAXVAR")
+        return with_item_tables(self, tables, np.concatenate(self.directions_))

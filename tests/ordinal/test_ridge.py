@@ -1,0 +1,90 @@
+"""The ridge on the steps, against its definition on the rows."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy.optimize import minimize
+
+from skcca import LinearCCA, OrdinalCCA
+from skcca.inference import bootstrap, permutation_test
+from tests.helpers import frames, residuals, sets
+
+X, Y = frames(80)
+
+
+def penalised(parts, alpha, covariate=None):
+    """`parts` holds each set's scores and the squares that it is charged for."""
+    (x, x_charge), (y, y_charge) = parts
+    x, y = (each - each.mean() if covariate is None else residuals(each, covariate) for each in (x, y))
+    return x @ y / np.sqrt((x @ x + alpha[0] * x_charge) * (y @ y + alpha[1] * y_charge))
+
+
+def scored(table, scores, levels):
+    total, charge = 0, 0
+    for codes, own, level in zip(table.to_numpy().T, scores, levels):
+        values = own[np.nan_to_num(codes, nan=5).astype(int)]
+        total += values
+        charge += ((own[5:] - values.mean()) ** 2).sum()
+        charge += ((own[:5] - values.mean() if level == "nominal" else np.diff(own[:5])) ** 2).sum()
+    return total, charge
+
+
+@pytest.mark.parametrize("covariate", [None, "d"])
+def test_the_fit_is_the_optimum_of_the_penalised_correlation(covariate):
+    x, y, alpha = X[["b", "c"]].assign(b=X.b.mask(X.index % 7 == 0)), Y[["u"]], (20, 5)
+    levels, given = ["increasing", "nominal"], None if covariate is None else X[covariate]
+
+    def objective(scores):
+        return penalised([scored(x, scores[:2], levels), scored(y, scores[2:], levels[:1])], alpha, given)
+
+    def negative(v):
+        return -objective([np.r_[0, v[:4].cumsum(), v[8]], v[9:], np.r_[0, v[4:8].cumsum()]])
+
+    bounds = [(0, None)] * 8 + [(None, None)] * 6
+    starts = np.random.default_rng(0).uniform(size=(3, 14))
+    best = -min(minimize(negative, start, bounds=bounds, tol=1e-13).fun for start in starts)
+    model = OrdinalCCA(
+        x_levels=dict(zip("bc", levels)), y_levels="increasing", alpha=alpha, missing="category", covariates=covariate
+    )
+    data = x if covariate is None else x.join(given), y
+    model.fit(*data)
+    assert_allclose(objective([each[:, 0] for each in model.x_category_scores_ + model.y_category_scores_]), best, 1e-6)
+    assert_allclose(model.correlations_, np.corrcoef(np.hstack(model.transform(*data)).T)[0, 1])
+    assert_allclose(permutation_test(model, *data, n_resamples=1).statistic, best, 1e-4)
+
+
+@pytest.mark.parametrize("data", [(X, Y), sets(80)], ids=["answers", "binned"])
+def test_numeric_items_shrink_as_in_linear_cca(data):
+    options = {"n_components": 3, "alpha": (30, 4), "covariates": [0]}
+    weights = 1 + np.arange(80) % 3
+    found = OrdinalCCA(x_levels="numeric", y_levels="numeric", **options).fit(*data, weights)
+    expected = LinearCCA(**options).fit(*data, weights)
+    assert_allclose(found.transform(*data), expected.transform(*data), atol=1e-7)
+    communalities = (each.summary()["report"].columns["communality"] for each in (found, expected))
+    assert_allclose(*communalities, atol=1e-7)
+
+
+def test_the_names_of_nominal_categories_make_no_difference():
+    model = OrdinalCCA(x_levels="nominal", alpha=30)
+    assert_allclose(model.fit((X * 2) % 5, Y).correlations_, model.fit(X, Y).correlations_)
+
+
+def test_batches_and_replicates_keep_the_ridge():
+    model = OrdinalCCA(alpha=30, x_categories=range(5), y_categories=range(5))
+    batched = model.partial_fit(X[:30], Y[:30]).partial_fit(X[30:], Y[30:]).correlations_
+    assert_allclose(batched, model.fit(X, Y).correlations_)
+    found = bootstrap(model, X, Y, n_resamples=39, random_state=0)["correlations"]
+    assert found.bias < bootstrap(OrdinalCCA(), X, Y, n_resamples=39, random_state=0)["correlations"].bias
+
+
+def test_the_ridge_mends_a_small_survey_with_missing_answers():
+    rng = np.random.default_rng(0)
+    x, y = (pd.DataFrame(np.digitize(each, [-1, -0.5, 0, 0.5, 1])) for each in sets(1100, (8, 8), signal=0.4))
+    x, y = (each.mask(rng.uniform(size=each.shape) < 0.03) for each in (x, y))
+    with pytest.warns(UserWarning, match="free category scores for 100 rows.*alpha"):
+        plain = OrdinalCCA(missing="category").fit(x[:100], y[:100])
+    ridged = OrdinalCCA(missing="category", alpha=30).fit(x[:100], y[:100])
+    assert not ridged.notes_
+    assert ridged.score(x[100:], y[100:]) > plain.score(x[100:], y[100:]) + 0.15
+    assert "alpha" in OrdinalCCA(missing="category").fit(x[:600], y[:600]).notes_[0]
