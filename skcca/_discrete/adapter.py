@@ -16,6 +16,14 @@ class DiscreteAdapter(PairedAdapter):
     weight_kind = "constrained"
     first_component: ClassVar[Mapping[str, Any]] = {"n_components": 1, "n_solutions": 1}
 
+    def __init__(self, model: Any) -> None:
+        super().__init__(model)
+        self.statistic_name = "penalised " * self.is_penalized + "correlation"
+
+    def statistic(self) -> float:
+        """Among many columns, the scores' own correlation is high for any rows."""
+        return float(self.model.objective_[0]) if self.is_penalized else super().statistic()
+
     def matching_signs(self, agreement: Array) -> Array:
         symmetric = np.array_equal(self.model._values_, -self.model._values_[::-1])
         return super().matching_signs(agreement) if symmetric else np.ones(agreement.shape)
@@ -25,6 +33,8 @@ class DiscreteAdapter(PairedAdapter):
 
     def response_surface(self) -> tuple[Array, Array]:
         """Discrete weights are no stationary point, so the surface is that of the continuous optimum."""
+        if self.is_penalized:
+            raise ValueError("sensitivity needs a free maximum of the correlation. Fit with alpha=0.")
         moments = self.model._adjusted(self.model._kept_moments())
         x, y = (moments.whiten(each) for each in self.reader.columns.set_variables)
         pairs = canonical_pairs(x, y, self.model.n_components_)

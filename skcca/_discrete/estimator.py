@@ -11,16 +11,16 @@ from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import whiten
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
 from .._core.estimators.paired import MomentEstimator
-from .._core.input.labelled import for_each_set
+from .._core.input.labelled import for_each_set, ridges
 from .._core.params import check_choice, check_count, check_flag, check_jobs, check_number, seed_from
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table
 from .._core.types import Array, TooLittleData
-from ..exceptions import DataWarning
+from ..exceptions import DataWarning, OverfitWarning
 from .adapter import DiscreteAdapter
 from .budget import Budget
 from .incumbents import MARGIN, Solution
-from .problem import Problem, make_side
+from .problem import ColumnSet, Problem, make_side
 from .screening import MAX_VARIABLES, check_size, screen
 from .search import SOLVERS, Outcome, Settings, search
 from .ties import tied_exchange
@@ -50,6 +50,9 @@ class DiscreteCCA(MomentEstimator):
         the partial correlation given the earlier scores, or both.
     max_nonzero : int or pair, optional
         The most variables that a sum may use, in both sets or in each.
+    alpha : float or pair of float, default=0.0
+        The ridge, as in :class:`LinearCCA`. The search, its proof and its bounds then concern the penalised
+        correlation. Wide data need one, and the number of rows is a good value.
     n_solutions : int, default=1
         How many of the best solutions to list. Sign flips and multiples count as one.
     scale : bool, default=True
@@ -77,7 +80,7 @@ class DiscreteCCA(MomentEstimator):
     x_weights_, y_weights_ : ndarray of shape (n_variables, n_components)
         The discrete values. The raw weights are scaled so that the scores have unit variance.
     objective_ : ndarray of shape (n_components,)
-        What was maximised: the correlation, or the partial correlation.
+        What was maximised: the correlation or the partial correlation, penalised if there is a ridge.
     is_optimal_ : ndarray of bool of shape (n_components,)
         Whether it is proved that no other solution beats the listed ones by more than 1e-10.
     upper_bound_ : ndarray of shape (n_components,)
@@ -108,6 +111,7 @@ class DiscreteCCA(MomentEstimator):
         solver: str = "auto",
         deflation: str = "orthogonal",
         max_nonzero: Any = None,
+        alpha: Any = 0.0,
         n_solutions: int = 1,
         scale: bool = True,
         time_limit: float | None = None,
@@ -124,6 +128,7 @@ class DiscreteCCA(MomentEstimator):
         self.solver = solver
         self.deflation = deflation
         self.max_nonzero = max_nonzero
+        self.alpha = alpha
         self.n_solutions = n_solutions
         self.scale = scale
         self.time_limit = time_limit
@@ -143,6 +148,7 @@ class DiscreteCCA(MomentEstimator):
         check_count("max_nodes", self.max_nodes, optional=True)
         check_flag("scale", self.scale)
         check_jobs(self.n_jobs)
+        ridges(self.alpha)
         if self.time_limit is not None:
             check_number("time_limit", self.time_limit)
         self._values_ = read_values(self.values)
@@ -164,7 +170,9 @@ class DiscreteCCA(MomentEstimator):
             np.where(root.any(axis=0), 1.0 if self.scale else moments.sd[each], 0) for root, each in zip(roots, columns)
         ]
         tolerances = [moments.tolerance(each) for each in columns]
+        penalties = self._penalties(moments)
         count = self._count_components(min(moments.whiten(each).rank for each in columns))
+        self._check_room(moments, [int(np.count_nonzero(each)) for each in scales])
         settings = Settings(self.solver, self.n_solutions, self.n_init, self.n_jobs, self._seed_)
         weights = [np.zeros((len(each), 0)) for each in columns]
         scores = [np.zeros((len(moments.root), 0))] * 2
@@ -172,8 +180,8 @@ class DiscreteCCA(MomentEstimator):
         outcomes, n_nodes = [], []
         for k in range(count):
             budget = Budget(self.max_nodes, self.time_limit)
-            deflated = self._deflated(roots, scores, max(tolerances))
-            outcome, searched = self._search_component(deflated, scales, tolerances, weights, budget, settings)
+            sets = list(map(ColumnSet, self._deflated(roots, scores, max(tolerances)), scales, tolerances, penalties))
+            outcome, searched = self._search_component(sets, weights, budget, settings)
             if not outcome.solutions:
                 self._report_none(k, count, outcome.finished)
                 break
@@ -181,7 +189,7 @@ class DiscreteCCA(MomentEstimator):
             self.solutions_.append([self._present(each, roots[0], searched) for each in outcome.solutions])
             best = self.solutions_[k][0]
             if not is_quiet():
-                self._report_tie(k, [root * scale for root, scale in zip(deflated, scales)], weights)
+                self._report_tie(k, sets, weights)
             for earlier, side in zip(weights, "xy") if "orthogonal" in self.deflation else ():
                 check_orthogonal(best[f"{side}_weights"], earlier)
             weights = [np.column_stack([old, best[f"{side}_weights"]]) for old, side in zip(weights, "xy")]
@@ -196,6 +204,18 @@ class DiscreteCCA(MomentEstimator):
         self.upper_bound_ = np.minimum([outcome.upper_bound for outcome in outcomes], 1)
         self.n_nodes_ = np.array(n_nodes)
 
+    def _penalties(self, moments: Moments) -> list[float]:
+        return list(map(moments.ridge, ridges(self.alpha)))
+
+    def _check_room(self, moments: Moments, widths: list[int]) -> None:
+        free = sum(width for width, alpha in zip(widths, ridges(self.alpha)) if not alpha)
+        if free >= moments.rows - moments.covariate_rank:
+            warn(
+                f"Without a ridge, a choice among {free} columns on {moments.rows:g} rows fits noise, and would change "
+                f"with the sample. Set alpha to the number of rows, {moments.n:g}.{self._dropped_rows(moments)}",
+                OverfitWarning,
+            )
+
     @property
     def _screens(self) -> bool:
         return len(self._predictors) + len(self._targets) > MAX_VARIABLES
@@ -207,35 +227,29 @@ class DiscreteCCA(MomentEstimator):
         return [residual(root, earlier) for root in roots]  # equation 51
 
     def _search_component(
-        self,
-        roots: list[Array],
-        scales: list[Array],
-        tolerances: list[float],
-        weights: list[Array],
-        budget: Budget,
-        settings: Settings,
+        self, sets: list[ColumnSet], weights: list[Array], budget: Budget, settings: Settings
     ) -> tuple[Outcome, list[Array]]:
         """The outcome, and the scales with 0 for the columns that took no part."""
         starts = None
         if self._screens:
             earlier = [np.count_nonzero(each, axis=1) * ("orthogonal" in self.deflation) > 0 for each in weights]
-            kept, starts = screen(roots, scales, self._values_ / np.abs(self._values_).max(), self._limits_, earlier)
-            scales = [scale * mask for scale, mask in zip(scales, kept)]
+            kept, starts = screen(sets, self._values_ / np.abs(self._values_).max(), self._limits_, earlier)
+            sets = [each._replace(scale=each.scale * mask) for each, mask in zip(sets, kept)]
             settings = settings._replace(solver="local")
-        problem = self._component_problem(roots, scales, tolerances, weights)
+        problem = self._component_problem(sets, weights)
         outcome = search(problem, budget, settings, starts) if problem else Outcome([], True, -np.inf)
-        return outcome._replace(finished=False, upper_bound=1.0) if self._screens else outcome, scales
+        outcome = outcome._replace(finished=False, upper_bound=1.0) if self._screens else outcome
+        return outcome, [each.scale for each in sets]
 
-    def _component_problem(
-        self, roots: list[Array], scales: list[Array], tolerances: list[float], weights: list[Array]
-    ) -> Problem | None:
+    def _component_problem(self, sets: list[ColumnSet], weights: list[Array]) -> Problem | None:
         """The next component's problem, without the constant columns; None if no admissible sum varies."""
         size = np.abs(self._values_).max()
         sides, maps = [], []
-        for root, scale, tolerance, limit, earlier in zip(roots, scales, tolerances, self._limits_, weights):
-            varies = scale > 0
+        for each, limit, earlier in zip(sets, self._limits_, weights):
+            varies = each.scale > 0
             earlier = earlier[varies, : 0 if self.deflation == "partial" else None].T / size
-            side, to_root = make_side(root[:, varies], scale[varies], tolerance, self._values_ / size, limit, earlier)
+            own = each._replace(root=each.root[:, varies], scale=each.scale[varies])
+            side, to_root = make_side(own, self._values_ / size, limit, earlier)
             if not to_root.any():
                 return None
             sides.append(side)
@@ -278,11 +292,12 @@ class DiscreteCCA(MomentEstimator):
         elif not outcome.finished and self.solver != "local":
             warn(
                 f"Component {k + 1} is not proved optimal: the best found is {outcome.solutions[0].correlation:.6f} "
-                f"and the upper bound {outcome.upper_bound:.6f}. Raise max_nodes or time_limit, or use fewer columns.",
+                f"and the upper bound {outcome.upper_bound:.6f}. Raise max_nodes or time_limit, set alpha, or use "
+                'fewer columns. solver="local" attempts no proof.',
                 ConvergenceWarning,
             )
 
-    def _report_tie(self, k: int, columns: list[Array], earlier: list[Array]) -> None:
+    def _report_tie(self, k: int, sets: list[ColumnSet], earlier: list[Array]) -> None:
         best, *others = self.solutions_[k]
         if others:
             if others[0]["objective"] > best["objective"] - MARGIN:
@@ -291,9 +306,8 @@ class DiscreteCCA(MomentEstimator):
         weights = best["x_weights"], best["y_weights"]
         for j, names in enumerate((self.x_names_, self.y_names_)):
             orthogonal_to = earlier[j] if "orthogonal" in self.deflation else earlier[j][:, :0]
-            if pair := tied_exchange(
-                columns[j], weights[j], columns[1 - j] @ weights[1 - j], self._values_, orthogonal_to
-            ):
+            target = sets[1 - j].root @ (sets[1 - j].scale * weights[1 - j])
+            if pair := tied_exchange(sets[j], weights[j], target, self._values_, orthogonal_to):
                 return warn(
                     f"Another solution ties with component {k + 1}: {names[pair[0]]!r} and {names[pair[1]]!r} can "
                     "change places, so the choice between them is arbitrary. Drop one if they are copies, or raise "
@@ -314,7 +328,11 @@ class DiscreteCCA(MomentEstimator):
         best = formulas([solutions[0] for solutions in self.solutions_])
         proof = {"upper bound": self.upper_bound_, "proved optimal": self.is_optimal_}
         title = f"Sums of the {'standardised' if self.scale else 'centred'} variables"
-        tables = {"formulas": Table(title, components, {**best, **proof})}
+        about = ""
+        if any(ridges(self.alpha)):
+            proof["correlation"] = self.correlations_
+            about = "The objective, its bound and the proof concern the penalised correlation."
+        tables = {"formulas": Table(title, components, {**best, **proof}, about)}
         if self.n_solutions > 1:
             labels = [
                 f"{name}, rank {i + 1}" for name, each in zip(components, self.solutions_) for i in range(len(each))

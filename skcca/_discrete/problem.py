@@ -4,6 +4,7 @@ import itertools
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,15 @@ from .._core.types import Array
 # Orthogonality enters the bounds as extra rows of this weight. They leave a feasible vector's variance
 # alone and swell any other's, so relaxed bounds obey the constraint almost exactly and stay valid.
 _ORTHOGONALITY_WEIGHT = 30.0
+
+
+class ColumnSet(NamedTuple):
+    """One set of variables, as the rows give it."""
+
+    root: Array  # standardised columns
+    scale: Array  # what a weight of 1 is on those; 0 for a column that takes no part
+    tolerance: float = 0
+    ridge: float = 0  # on the diagonal of their correlations
 
 
 @dataclass(frozen=True)
@@ -131,11 +141,12 @@ def _vectors(values: tuple[float, ...], width: int, max_nonzero: int, symmetric:
 _cached_vectors = lru_cache(maxsize=8)(_vectors)
 
 
-def make_side(
-    root: Array, scale: Array, tolerance: float, values: Array, max_nonzero: int, earlier: Array
-) -> tuple[Side, Array]:
-    """A side, and the map from its coordinates to those of `root`, which holds standardised columns."""
+def make_side(columns: ColumnSet, values: Array, max_nonzero: int, earlier: Array) -> tuple[Side, Array]:
+    """A side, and the map from its coordinates to those of the columns' root."""
+    root, scale, tolerance, ridge = columns
     width = root.shape[1]
+    if ridge:  # as rows that the other set lacks
+        root = np.vstack([root, math.sqrt(ridge) * np.eye(width)])
     scale = scale / scale.max()
     allowed = root @ np.linalg.qr(complement(earlier.T) * scale[:, None])[0] if len(earlier) else root
     span = whiten(allowed, tolerance).basis if allowed.shape[1] else allowed
@@ -143,7 +154,7 @@ def make_side(
     basis, cholesky = np.linalg.qr(np.vstack([root * scale, _ORTHOGONALITY_WEIGHT * earlier, padding]))
     side = Side(cholesky, tuple(values.tolist()), min(max_nonzero, width), earlier, max(tolerance, 1e-10) * scale)
     # Projecting on the span of the feasible sums changes none of them, and tightens every bound.
-    return side, span @ (span.T @ basis[: len(root)])
+    return side, span[: len(columns.root)] @ (span.T @ basis[: len(root)])
 
 
 class Problem:

@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.algebra.linalg import column_lengths, reciprocal, unit_columns
+from .._core.algebra.linalg import unit_columns
 from .._core.types import Array
+from .greedy import greedy_sums
+from .problem import ColumnSet
 
 MAX_VARIABLES = 1000  # in all, for a search of every column
 MAX_SCREENED = 50_000  # in a set
@@ -42,16 +44,15 @@ def check_size(widths: Sequence[int], limits: Sequence[int], solver: str) -> Non
         raise ValueError(f'solver="{solver}" cannot prove anything on over {MAX_VARIABLES:,} variables. Use "auto".')
 
 
-def screen(
-    roots: Sequence[Array], scales: Sequence[Array], values: Array, limits: Sequence[int], earlier: Sequence[Array]
-) -> Screened:
+def screen(sets: Sequence[ColumnSet], values: Array, limits: Sequence[int], earlier: Sequence[Array]) -> Screened:
     """Build each set's sum against the other's in turn. The starts avoid the `earlier` columns, which are kept too."""
+    roots, scales = [each.root for each in sets], [each.scale for each in sets]
     narrow = int(roots[1].shape[1] <= roots[0].shape[1])
     targets = _first_targets(roots[narrow], roots[1 - narrow], values)
     weights = [np.empty(0)] * 2
-    free = [scale * ~used for scale, used in zip(scales, earlier)]
+    free = [each._replace(scale=each.scale * ~used) for each, used in zip(sets, earlier)]
     for j in (1 - narrow, narrow) * _ROUNDS:
-        weights[j], scores = _build(roots[j], free[j], values, limits[j], targets)
+        weights[j], scores = greedy_sums(free[j], values, limits[j], targets)
         correlations = np.einsum("ij,ij->j", scores, targets)
         targets = scores
     order = np.argsort(-correlations, kind="stable")
@@ -80,31 +81,3 @@ def _first_targets(narrow: Array, wide: Array, values: Array) -> Array:
         leading = np.hstack([leading, -leading])
     single = narrow[:, np.argsort(-peaks, kind="stable")[: _STARTS - leading.shape[1]]]
     return unit_columns(np.hstack([leading, single * values[np.abs(values).argmax()]]))
-
-
-def _build(root: Array, scale: Array, values: Array, limit: int, targets: Array) -> tuple[Array, Array]:
-    """For each target, add the variable and value that raise the correlation most. Returns weights and unit scores."""
-    starts = np.arange(targets.shape[1])
-    weights = np.zeros((len(starts), len(scale)))
-    scores = np.zeros_like(targets)
-    reach = targets.T @ root * scale
-    variances = (column_lengths(root) * scale) ** 2
-    barred = np.tile(variances <= 0, (len(starts), 1))
-    reached = np.full(len(starts), -np.inf)
-    for _ in range(limit):
-        overlap = scores.T @ root * (2 * scale)
-        covariance, variance = (np.einsum("ij,ij->j", scores, each)[:, None] for each in (targets, scores))
-        column, chosen = np.zeros(len(starts), dtype=int), np.zeros(len(starts))
-        for value in values[values != 0]:
-            variance_after = np.maximum(variance + value * overlap + value**2 * variances, 1e-9 * variance + 1e-300)
-            trial = (covariance + value * reach) / np.sqrt(variance_after, out=variance_after)
-            trial[barred] = -np.inf
-            best = trial.argmax(axis=1)
-            better = trial[starts, best] > reached
-            reached[better], column[better], chosen[better] = trial[starts, best][better], best[better], value
-        if not chosen.any():
-            break
-        weights[starts, column] += chosen
-        barred[starts, column] |= chosen != 0
-        scores += root[:, column] * (chosen * scale[column])
-    return weights, scores * reciprocal(column_lengths(scores))

@@ -32,7 +32,7 @@ class Quantity(NamedTuple):
 class Adapter:
     """One estimator, as resampling sees it."""
 
-    statistic_name: ClassVar[str] = "correlation"
+    statistic_name = "correlation"
     first_component: ClassVar[Mapping[str, Any]] = {}  # parameters that skip the work on later components
 
     def __init__(self, model: Any) -> None:
