@@ -72,7 +72,7 @@ def outcome(
     with warnings.catch_warnings(record=True, action="always") as caught:
         result = bootstrap(estimator, *([[X, y]] if several else [X, y]), n_resamples=n_resamples, random_state=seed)
     found = {
-        "warned": float(bool(caught)),
+        "warned": float(any("Raise n_resamples" not in str(each.message) for each in caught)),
         "noted": float(any("weights and loadings" in each for each in result.notes)),
     }
     for name in ("correlations", "explained_variance"):

@@ -13,6 +13,7 @@ from ._redundancy.classifier import RedundancyClassifier
 from ._redundancy.cv import RedundancyCV
 from ._redundancy.estimators import PartialConstrainedRA, RidgeRedundancy
 from ._selector import RedundancySelector
+from ._sparse.estimator import SparseCCA
 from ._stepwise.estimator import StepwiseCCA
 
 __version__ = "0.1.0"
@@ -29,6 +30,7 @@ __all__ = [
     "RedundancyClassifier",
     "RedundancySelector",
     "RidgeRedundancy",
+    "SparseCCA",
     "StepwiseCCA",
     "datasets",
     "exceptions",

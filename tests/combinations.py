@@ -25,6 +25,8 @@ ESTIMATORS = {
     "stepwise": skcca.StepwiseCCA(2),
     "views": skcca.GeneralizedCCA(2),
     "iterated views": skcca.GeneralizedCCA(2, criterion="genvar", n_init=0, tol=1e-3),
+    "ordinal views": skcca.GeneralizedOrdinalCCA(2, n_init=0, handle_unknown="ignore"),
+    "sparse views": skcca.SparseCCA(2, max_nonzero=2, n_init=2),
     "redundancy": skcca.RidgeRedundancy(2, alpha=0),
     "partial": skcca.PartialConstrainedRA(2),
     "tuned redundancy": skcca.RedundancyCV([1.0, 30.0], ranks=[2], cv=2),
@@ -91,7 +93,7 @@ SERVES = {
     "normal theory": {"linear"},
     "sensitivity": {"linear", "discrete", "stepwise"},
     "scores": {name for name in ESTIMATORS if "views" not in name},
-    "categories": {"ordinal"},
+    "categories": {"ordinal", "ordinal views"},
     "path": {"stepwise"},
     "grid": {"tuned linear", "tuned redundancy"},
     "view correlations": {name for name in ESTIMATORS if "views" in name},
@@ -146,17 +148,17 @@ class Study:
             X.loc[::11, "b"] = y.loc[5::13, "w"] = np.nan
             if row["call"] in RESAMPLING and "display" not in row["call"]:  # scikit-learn stratifies no missing label
                 y.loc[7::29, "u"] = np.nan
-            if row["factor"] or (row["covariates"] == "factor" and name != "ordinal"):
+            if row["factor"] or (row["covariates"] == "factor" and "ordinal" not in name):
                 X.loc[3::17, "kind" if row["factor"] else "z"] = np.nan
         options = {"covariates": [X.shape[1] - 1]} if "z" in X else {}
-        options["missing"] = {"model": "category" if name == "ordinal" else "em"}.get(row["missing"], row["missing"])
+        options["missing"] = {"model": "category" if "ordinal" in name else "em"}.get(row["missing"], row["missing"])
         options |= {"alpha": 7.0} if row["ridge"] else {}
         options |= {"pca_components": 2} if row["axes"] else {}
         if row["container"] == "numpy":
             factors = [j for j, column in enumerate(X) if X[column].dtype == "category"]
-            options["categorical_features"] = [j for j in factors if name != "ordinal" or j not in members]
-        if name == "ordinal" and row["factor"] and row["container"] == "polars":  # which drops the order
-            options["x_levels"] = {"kind": "nominal"}
+            options["categorical_features"] = [j for j in factors if "ordinal" not in name or j not in members]
+        if "ordinal" in name and row["factor"] and row["container"] == "polars":  # which drops the order
+            options["levels" if "views" in name else "x_levels"] = {"kind": "nominal"}
         if "views" in name:
             options["views"] = [members[:2], members[2:], [-3, -2, -1]]
             X, y = X.join(y), None

@@ -7,9 +7,10 @@ import numpy as np
 from .._core.algebra.linalg import leading_signs, residual
 from .._core.algebra.moments import Moments
 from .._core.estimators.views import ViewsEstimator
+from .._core.input.sheet import Sheet
 from .._core.params import check_choice
 from .._core.types import Array
-from .common_factors import described
+from .common_factors import described, unit_factors
 from .criteria import value
 
 COMMON_FACTORS = """\
@@ -36,6 +37,7 @@ class CriterionEstimator(ViewsEstimator):
     output: str
     _criterion_: str
     _links_: Array
+    raw_weights_: list[Array]  # if the scores are weighted sums
     factor_weights_: Array
     factor_loadings_: list[Array] | None
     explained_variance_ratio_: Array
@@ -50,9 +52,12 @@ class CriterionEstimator(ViewsEstimator):
         It is the sum of the views' scores for SUMCOR (3.4), and otherwise their first principal component (3.5).
         Under ``restriction="factor"`` it is the principal component that the stage's criterion belongs to.
         """
-        return self._map(
-            lambda fitted, sheet: [np.einsum("vrk,vk->rk", fitted._scores(sheet), fitted.factor_weights_)], X
-        )[0]
+        return self._map(type(self)._factor_scores, X)[0]
+
+    def _factor_scores(self, sheet: Sheet) -> list[Array]:
+        """Of X's views, without a y."""
+        m = len(scores := self._scores(sheet))
+        return [np.einsum("vrk,vk->rk", scores, unit_factors(self.factor_weights_[:m], self.correlations_[:, :m, :m]))]
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """Names such as ``view0_0``: the view, then the component; or ``factor0`` and so on."""
@@ -78,6 +83,9 @@ class CriterionEstimator(ViewsEstimator):
         """For scores that are weighted sums of the columns."""
         self.__dict__.update(described(self.__dict__))
         roots = [moments.columns(view) for view in self._views]
-        parts = [root @ weights * share for root, weights, share in zip(roots, self.weights_, self.factor_weights_)]
+        parts = [
+            root @ (raw * moments.sd[view, None]) * share
+            for root, view, raw, share in zip(roots, self._views, self.raw_weights_, self.factor_weights_)
+        ]
         factors = residual(np.sum(parts, axis=0), moments.whiten(self._columns_.covariate_variables).basis)
         self.factor_loadings_ = [root.T @ factors for root in roots]

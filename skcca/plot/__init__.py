@@ -9,6 +9,7 @@ from ._path import EliminationPathDisplay
 from ._permutation import PermutationDisplay
 from ._samples import SamplesDisplay
 from ._scores import ScoresDisplay
+from ._selection import SelectionDisplay
 from ._triplot import TriplotDisplay
 from ._views import ViewCorrelationsDisplay
 
@@ -22,6 +23,7 @@ __all__ = [
     "PermutationDisplay",
     "SamplesDisplay",
     "ScoresDisplay",
+    "SelectionDisplay",
     "TriplotDisplay",
     "ViewCorrelationsDisplay",
 ]

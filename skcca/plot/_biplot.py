@@ -79,6 +79,10 @@ class BiplotDisplay(Display):
                 raise ValueError("This stored fit lacks the correlations with the common factors. Fit it again.")
             titles = names_of_sets(set_names, model.view_names_)
             loadings = model.factor_loadings_
+            if hasattr(model, "selected_"):
+                used = [np.flatnonzero(each[:, pair].any(axis=1)) for each in model.weights_]
+                loadings = [each[rows] for each, rows in zip(loadings, used)]
+                names = [[each[j] for j in rows] for each, rows in zip(names, used)]
             labels = [f"Common factor {k + 1}" for k in pair]
         else:
             titles = names_of_sets(set_names, "Xy")

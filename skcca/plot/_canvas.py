@@ -1,6 +1,7 @@
 """What the displays share: axes, colours, and labels that stay as typed."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -57,6 +58,11 @@ class Display(Stored):
 def style_of(i: int) -> tuple[str, str]:
     """A colour and a marker. No pair recurs before all have been used."""
     return COLORS[i % len(COLORS)], MARKERS[(i + i // len(COLORS)) % len(MARKERS)]
+
+
+def wrapped(text: str, width: int) -> str:
+    """A title in lines that fit its panel. One of over four lines is cut short."""
+    return text if len(text) <= width else textwrap.fill(text, width, max_lines=4, placeholder=" ...")
 
 
 def fitted_model(estimator: Any, attribute: str, needed: str) -> Any:

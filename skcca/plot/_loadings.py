@@ -64,7 +64,7 @@ class LoadingsDisplay(Display):
         set_names: Sequence[str] | None = None,
         ax: Any = None,
     ) -> Self:
-        """Plot the "loadings", "weights" or "cross_loadings" of a fit.
+        """Plot the "loadings", "weights" or "cross_loadings" of a fit; of a ``SparseCCA``, its selected variables'.
 
         `intervals` is the result of :func:`skcca.inference.bootstrap` for the same estimator and data.
         """
@@ -86,7 +86,12 @@ class LoadingsDisplay(Display):
             low, high = limits_of(intervals, keys, component, values)
             together = intervals.simultaneous and not (kind == "weights" and intervals.selection_frequency is not None)
             label += f", with {100 * intervals.confidence_level:g}% {'simultaneous ' * together}intervals"
-        return cls(values, adapt(model).reader.variable_labels(), sets, low, high, label, max_variables).plot(ax)
+        names = adapt(model).reader.variable_labels()
+        if hasattr(model, "selected_"):
+            rows = np.flatnonzero(np.vstack(model.weights_)[:, component])
+            names, sets, values = [names[j] for j in rows], [sets[j] for j in rows], values[rows]
+            low, high = (None if each is None else each[rows] for each in (low, high))
+        return cls(values, names, sets, low, high, label, max_variables).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure."""

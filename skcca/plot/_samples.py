@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import is_classifier
 
+from .._core.contract.adapter import adapt
 from .._core.input.groups import check_beside
 from .._core.params import check_choice
 from .._core.types import Array
@@ -60,7 +61,7 @@ class SamplesDisplay(Display):
         estimator : estimator or Pipeline
             The fit.
         X, y : as for ``transform``
-            The rows. For a classifier, `y` gives the default `groups`.
+            The rows. A `y` of classes gives the default `groups`.
         components : pair of int, optional
             Counted from 0. By default the first two, or the one that there is.
         groups : array-like of shape (n_samples,), optional
@@ -80,12 +81,17 @@ class SamplesDisplay(Display):
         chosen = list(range(min(count, 2))) if components is None else check_pair(components, count)
         titles = names_of_sets(set_names, model.view_names_ if has_views else "Xy")
         label = "Component"
+        columns = adapt(model).reader.columns
+        has_target = has_views and y is not None and "y" in columns.tables
+        has_classes = is_classifier(model) or (
+            has_target and columns.sets["y"].tolist() in [[j] for j in columns.levels]
+        )
         if has_views and space == "auto":
             scores = [model.transform_factors(rows)]
             titles = [""]
             label = "Common factor"
         elif has_views:
-            scores = model.transform_views(rows)
+            scores = model.transform_views(rows, y) if has_target and not has_classes else model.transform_views(rows)
             if isinstance(scores, dict):
                 titles = [titles[model.view_names_.index(name)] for name in scores]
                 scores = list(scores.values())
@@ -98,7 +104,7 @@ class SamplesDisplay(Display):
             scores = model.transform(rows, y)
         if len(scores) > MAX_PANELS:
             raise ValueError(f"The figure has room for {MAX_PANELS} views; got {len(scores)}. Pass a dict of fewer.")
-        groups = y if groups is None and is_classifier(model) else groups
+        groups = y if groups is None and has_classes else groups
         check_beside(X, "groups", groups)
         labels = [f"{label} {k + 1}" for k in chosen]
         return cls([np.asarray(each)[:, chosen] for each in scores], titles, labels, groups).plot(ax)

@@ -95,12 +95,7 @@ class PairedEstimator(CanonicalEstimator):
         return [places for label, places in zip("Xy", self._columns_.places) if label in headers]
 
     def _check_y(self, header: Any) -> None:
-        fitted = self._columns_.names[self.n_features_in_ :]
-        names = column_names(header)
-        if header.shape[1] != len(fitted):
-            raise ValueError(f"y has {header.shape[1]} columns, but the fit had {len(fitted)}.")
-        if self._columns_.named[1] and names not in (None, fitted) and ["y0"] not in (names, fitted):
-            raise ValueError(f"y has the columns {names}, but the fit had {fitted}. Pass those, in order.")
+        self._columns_.check_y(header)
 
     def _finish(self, moments: Moments) -> None:
         self.x_names_, self.y_names_ = self._set_labels().values()

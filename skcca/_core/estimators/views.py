@@ -18,6 +18,7 @@ from ..input.sheet import Sheet
 from ..input.source import Source, open_rows
 from ..input.views import (
     assign_views,
+    beside_y,
     covariates_among,
     joined_header,
     locate_by_key,
@@ -89,18 +90,19 @@ class ViewsEstimator(CanonicalEstimator):
 
     def correlate(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
         """The matrices Φ on the given rows, of shape (n_components, n_views, n_views)."""
-        root = self._score_root(X, None, sample_weight)
+        root = self._score_root(X, y, sample_weight)
         return correlation_matrices(np.hsplit(root, len(self._views)))
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """The mean criterion on the given rows, with the fit's signs: unrelated views give 0 and identical ones 1."""
         fit = self._adapter(self)
-        return float(fit.held_out_strengths(fit.orientation() * self.correlate(X, None, sample_weight)).mean())
+        return float(fit.held_out_strengths(fit.orientation() * self.correlate(X, y, sample_weight)).mean())
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """Names such as ``view0_0``: the view, then the component."""
         super().get_feature_names_out(input_features)
-        return np.array([f"{view}_{k}" for view in self.view_names_ for k in range(self.n_components_)], dtype=object)
+        views = self._columns_.without_y().sets
+        return np.array([f"{view}_{k}" for view in views for k in range(self.n_components_)], dtype=object)
 
     def _configure(self, headers: list[Any]) -> None:
         self.view_names_ = list(self._columns_.sets)
@@ -169,12 +171,15 @@ class ViewsEstimator(CanonicalEstimator):
         return {f"X[{j}]": table for j, table in enumerate(X)} if is_list_of_tables(X) else {"X": X}
 
     def _x_header(self, headers: list[Any]) -> Any:
-        return joined_header(self._columns_, headers)
+        return joined_header(self._columns_.without_y(), headers)
 
     def _assign(self, columns: Columns, headers: list[Any]) -> Columns:
-        header = joined_header(columns, headers)
-        covariates = covariates_among(self.covariates, columns, header)
-        views = assign_views(self.views, columns, header, covariates)
+        of_x = columns.without_y()
+        header = joined_header(of_x, headers)
+        covariates = covariates_among(self.covariates, of_x, header)
+        views = assign_views(self.views, of_x, header, covariates)
+        if "y" in columns.tables:
+            views = beside_y(views, columns, is_one_view=self.views is None and "X" in columns.tables)
         if not 2 <= len(views) <= MAX_VIEWS:
             raise ValueError(
                 f"views must give 2 to {MAX_VIEWS} views; got {len(views)}, from n_features={self.n_features_in_}."
@@ -182,15 +187,14 @@ class ViewsEstimator(CanonicalEstimator):
         return replace(columns, sets=views, covariates=covariates)
 
     def _locate(self, headers: dict[str, Any]) -> list[Array]:
+        columns = self._columns_.without_y()
         if "X" in headers:
             validate_data(self, headers["X"], reset=False, skip_check_array=True)
         if not next(iter(headers)).startswith("X['"):
-            return locate_tables(self._columns_, list(headers.values()))
-        places = locate_by_key(self._columns_, headers)
-        for position in np.setdiff1d(np.flatnonzero(self._columns_.used), np.concatenate(places)):
-            raise ValueError(
-                f"X lacks {self._columns_.where(position)}. To score some of the views, use transform_views."
-            )
+            return locate_tables(columns, list(headers.values()))
+        places = locate_by_key(columns, headers)
+        for position in np.setdiff1d(np.flatnonzero(columns.used), np.concatenate(places)):
+            raise ValueError(f"X lacks {columns.where(position)}. To score some of the views, use transform_views.")
         return places
 
     @property

@@ -35,12 +35,13 @@ class WeightedViewsEstimator(ViewsEstimator):
         """The least-squares reconstruction of each view from its own scores in `X`, in the order of the input."""
         check_is_fitted(self)
         k = self.n_components_
-        positions = np.concatenate(list(self._columns_.sets.values()))
-        scores = read_scores(X, k * len(self._views), self._columns_, positions)
+        views = self._columns_.without_y().sets
+        positions = np.concatenate(list(views.values()))
+        scores = read_scores(X, k * len(views), self._columns_, positions)
         parts = [
             reconstruct(scores[:, j * k : (j + 1) * k], mean, sd, loadings, raw.T * sd @ loadings)
             for j, (mean, sd, loadings, raw) in enumerate(
-                zip(self.means_, self._sds_, self.loadings_, self.raw_weights_)
+                zip(self.means_[: len(views)], self._sds_, self.loadings_, self.raw_weights_)
             )
         ]
         return np.concatenate(parts, axis=1)[:, np.argsort(positions)]

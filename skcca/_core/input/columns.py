@@ -52,6 +52,29 @@ class Columns(Stored):
             types[positions] = np.maximum(types[positions], types_of(header))
         return replace(self, types=types)
 
+    def without_y(self) -> Self:
+        """The columns of X's tables, which come first."""
+        if "y" not in self.tables:
+            return self
+        count = len(self.names) - self.tables["y"]
+        return replace(
+            self,
+            tables={label: width for label, width in self.tables.items() if label != "y"},
+            named=self.named[:-1],
+            names=self.names[:count],
+            types=self.types[:count],
+            sets={name: each for name, each in self.sets.items() if name != "y"},
+            levels={j: each for j, each in self.levels.items() if j < count},
+        )
+
+    def check_y(self, header: Any) -> None:
+        fitted = self.names[-self.tables["y"] :]
+        names = column_names(header)
+        if header.shape[1] != len(fitted):
+            raise ValueError(f"y has {header.shape[1]} columns, but the fit had {len(fitted)}.")
+        if self.named[-1] and names not in (None, fitted) and ["y0"] not in (names, fitted):
+            raise ValueError(f"y has the columns {names}, but the fit had {fitted}. Pass those, in order.")
+
     @cached_property
     def places(self) -> list[Array]:
         """The positions of each table's columns."""

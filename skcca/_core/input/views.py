@@ -19,7 +19,7 @@ def split_by_width(widths: list[int]) -> dict[str, Array]:
 
 
 def joined_header(columns: Columns, headers: list[Any]) -> Any:
-    return headers[0] if len(headers) == len(columns.tables) == 1 else columns.header()
+    return headers[0] if len(columns.tables) == 1 else columns.header()
 
 
 def covariates_among(covariates: Any, columns: Columns, header: Any) -> Array:
@@ -52,6 +52,15 @@ def assign_views(views: Any, columns: Columns, header: Any, covariates: Array) -
     else:
         found = split_by_width(list(views))
     return {name: kept for name, each in found.items() if len(kept := np.setdiff1d(each, covariates))}
+
+
+def beside_y(views: dict[str, Array], columns: Columns, *, is_one_view: bool) -> dict[str, Array]:
+    """y is one more view, the last."""
+    if is_one_view and views:
+        views = {"X": np.concatenate(list(views.values()))}
+    if "y" in views:
+        raise ValueError("A view of X is named 'y', which is the name that the argument y takes. Rename that view.")
+    return {**views, "y": columns.places[-1]}
 
 
 def _selected_views(views: Any, header: Any, covariates: Array) -> dict[str, Array]:

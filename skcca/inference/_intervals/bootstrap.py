@@ -149,8 +149,19 @@ def bootstrap(
     count = len(run.strengths)
     frequency = run.selected / count if isinstance(subject.fit, Selects) else None
     labels = subject.fit.reader.variable_labels()
+    columns = subject.fit.reader.columns
+    sizes = {name: len(columns.labels(each)) for name, each in columns.sets.items()}
     return BootstrapResult(
-        estimates, n_resamples, n_resamples - count, confidence_level, frequency, labels, method, simultaneous
+        estimates,
+        n_resamples,
+        n_resamples - count,
+        confidence_level,
+        frequency,
+        labels,
+        method,
+        simultaneous,
+        (),
+        sizes,
     )
 
 

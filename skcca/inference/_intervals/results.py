@@ -1,7 +1,7 @@
 """What the bootstrap returns."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
@@ -80,8 +80,10 @@ class BootstrapResult(Result, Mapping[str, BootstrapEstimate]):
     confidence_level : float
         Of the intervals.
     selection_frequency : ndarray or None
-        How often each variable, X's and then y's, is used: of shape (n_variables,) for a stepwise fit, and
-        (n_variables, n_components) for a discrete one.
+        How often each variable, set by set, is used: of shape (n_variables,) for a stepwise fit, and
+        (n_variables, n_components) for a discrete or sparse one.
+    set_sizes : dict
+        The number of variables in each set or view; empty for several views in storage formats 1 and 2.
     method : str
         "calibrated" or "percentile".
     simultaneous : bool
@@ -99,6 +101,7 @@ class BootstrapResult(Result, Mapping[str, BootstrapEstimate]):
     method: str = "percentile"
     simultaneous: bool = False
     notes: tuple[str, ...] = ()
+    set_sizes: Mapping[str, int] = field(default_factory=dict)
 
     @classmethod
     def _from_format_1(cls, state: dict[str, Any]) -> None:
@@ -108,6 +111,10 @@ class BootstrapResult(Result, Mapping[str, BootstrapEstimate]):
     def _from_format_2(cls, state: dict[str, Any]) -> None:
         super()._from_format_2(state)
         state["simultaneous"] = False
+        found = state["_estimates"]
+        state["set_sizes"] = {
+            name: len(found[key].estimate) for name in "Xy" if (key := f"{name.lower()}_weights") in found
+        }
 
     def __getitem__(self, name: str) -> BootstrapEstimate:
         if name not in self._estimates:
@@ -140,6 +147,11 @@ class BootstrapResult(Result, Mapping[str, BootstrapEstimate]):
                 if frequency.ndim == 2
                 else Table("selection_frequency", self._variables, {"frequency": frequency})
             )
+            if "weights" in tables:  # of several views, which may have thousands of variables that no fit uses
+                used = frequency.any(axis=1) | self["weights"].estimate.any(axis=1)
+                for name in ("selection_frequency", "weights", "loadings"):
+                    rows = np.flatnonzero(used.repeat(len(tables[name].index) // len(frequency)))
+                    tables[name] = replace(tables[name], displayed=rows.tolist())
         together = ", simultaneous for weights and loadings" * self.simultaneous
         counts = f"{self.n_resamples} replicates, {self.n_failed} failed"
         return Summary(

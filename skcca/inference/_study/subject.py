@@ -29,7 +29,9 @@ class Subject:
         features = head.fit_transform(X, y, plan)
         sheet = fit_model(self.fit, features, y, plan.weights_for(self.fit), plan.groups).reader.read(features, y)
         self.header = (
-            take_rows(as_table(features, "X"), np.arange(0)) if "y" in self.fit.reader.columns.tables else None
+            take_rows(as_table(features, "X"), np.arange(0))
+            if list(self.fit.reader.columns.tables) == ["X", "y"]
+            else None
         )
         self.has_head = bool(head.steps)
         self.steps_use_y = self.has_head and y is not None and not head.ignores_y(X, features, plan)

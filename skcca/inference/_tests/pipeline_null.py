@@ -30,7 +30,7 @@ def pipeline_null(subject: Subject, rows: RowsUnderTest, *, flips: bool) -> Null
             "Labels and categories have no residuals that a search or a step which uses y could read. Test without "
             'covariates and with scheme="shuffle", or test the final estimator alone.'
         )
-    permuters = permuted_values(reader, rows) if needs_residuals else []
+    permuters = permuted_values(reader, rows)[-len(sets) :] if needs_residuals else []
 
     def order_of(draw: Draw) -> Array:
         return identity if draw.order is None else draw.order

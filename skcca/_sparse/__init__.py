@@ -1,0 +1,1 @@
+"""A few variables from each of several views."""

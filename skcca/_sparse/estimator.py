@@ -1,0 +1,293 @@
+"""SparseCCA."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+import numpy as np
+from sklearn.exceptions import ConvergenceWarning
+
+from .._core.alerts import warn
+from .._core.algebra.moments import Moments
+from .._core.estimators.attributes import EVERY_FIT, with_attributes
+from .._core.estimators.weighted_views import WeightedViewsEstimator
+from .._core.input.labelled import for_each_set
+from .._core.params import check_count, check_flag, check_number, check_ridge, is_sequence, seed_from
+from .._core.tables.labels import component_labels
+from .._core.tables.table import Table, with_rows
+from .._core.threads import single_threaded
+from .._core.types import Array, TooLittleData
+from .._multiset.base import COMMON_FACTORS, CriterionEstimator
+from .._multiset.options import read_connections
+from .._multiset.summary import criterion_tables
+from ..exceptions import OverfitWarning
+from .adapter import SparseAdapter
+from .choosers import Chooser, View, chooser_for
+from .search import Solution, improve, leaders, settle
+from .starts import starting_targets
+from .target import ViewsWithTarget
+
+MAX_NONZERO = 500
+_DEFAULT_COUNT = 10
+# The weights of the overlap with earlier components in a view's metric. A greedy choice needs a gentle one. The firm
+# one leaves overlaps of about a millionth.
+_GENTLE = 3.0
+_FIRM = 1000.0
+
+
+@with_attributes(COMMON_FACTORS, EVERY_FIT)
+class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
+    """Sparse canonical correlation: a short list of variables, or signature, from each of two or more views.
+
+    Maximises the sum of the correlations of the views' scores (SUMCOR; Kettenring, 1969) with a ridge, using at most
+    `max_nonzero` variables of each view. A `y` is one more view, the last, and may be a class. The search starts
+    from several points, and proves nothing.
+
+    Parameters
+    ----------
+    n_components : int or None, default=1
+        The number of components. Each has variables of its own. None keeps as many as a view has in its list.
+    views : list of int, list of column selections or dict of them, optional
+        As in :class:`GeneralizedCCA`. By default each table of a list or dict is a view. A single table is one view
+        if there is a `y`, and otherwise each of its columns is.
+    max_nonzero : int, None, or a list or dict of them by view, default=10
+        The most variables of a view in each component, up to 500. None, or a count above the view's width, keeps
+        all. A factor counts as one, and a class is never thinned. A list or dict may leave out `y`.
+    unit_weights : bool, default=False
+        Whether the standardised variables get weights of ±1 alone, after DeSarbo, Hausman, Lin and Thompson (1982).
+        A class keeps free weights, and other factors cannot take part.
+    alpha : "auto", float, or a list or dict of them by view, default="auto"
+        The ridge, as in :class:`LinearCCA`. "auto" is the number of rows.
+    connections : array of shape (n_views, n_views), optional
+        Symmetric weights of the pairs of views, `y` included. A data frame is matched to the views by name.
+    n_init : int, default=30
+        The starts. A resample takes at most 5.
+    max_iter : int, default=5000
+        The most sweeps over the views, once the variables are chosen.
+    tol : float, default=1e-8
+        The change of the scores in a sweep at which they stop.
+    random_state : int, Generator, RandomState or None, default=0
+        Seeds the starts.
+    covariates : column selection, optional
+        Columns of X that are partialled out of every view. A table of a dict may be selected by its key.
+    categorical_features : "from_dtype", column selection or None, default="from_dtype"
+        The columns of X that are factors: those of a categorical type, or those selected.
+    output : {"scores", "factors"}, default="scores"
+        Whether ``transform`` gives the scores of X's views, or their sum for each component.
+    missing : {"raise", "drop", "em"}, default="raise"
+        Whether incomplete rows are an error, are left out, or give maximum-likelihood moments.
+
+    Attributes
+    ----------
+    selected_ : list of list of str
+        By view: the columns that any component uses.
+    weights_ : list of ndarray of shape (width, n_components)
+        By view, on the standardised variables: for scores of unit variance, or with `unit_weights` -1, 0 and 1.
+    raw_weights_, loadings_ : list of ndarray of shape (width, n_components)
+        By view: the weights on the original units for scores of unit variance, and the correlations with those.
+    means_ : list of ndarray
+        The means, by view.
+    objective_ : ndarray of shape (n_components,)
+        What was maximised: the mean penalised correlation of the views.
+    is_optimal_ : ndarray of bool of shape (n_components,)
+        Whether that is a proved optimum, as it is for two views that keep all their variables.
+    n_iter_ : int
+        The most sweeps that a component took.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_wine
+    >>> from skcca import SparseCCA
+    >>> SparseCCA(max_nonzero=2).fit(*load_wine(return_X_y=True, as_frame=True)).selected_
+    [['flavanoids', 'proline'], ['target']]
+    """
+
+    _adapter = SparseAdapter
+    _is_resample = False  # whether a rough search will do
+
+    def __init__(
+        self,
+        n_components: int | None = 1,
+        *,
+        views: Any = None,
+        max_nonzero: Any = _DEFAULT_COUNT,
+        unit_weights: bool = False,
+        alpha: Any = "auto",
+        connections: Any = None,
+        n_init: int = 30,
+        max_iter: int = 5000,
+        tol: float = 1e-8,
+        random_state: Any = 0,
+        covariates: Any = None,
+        categorical_features: Any = "from_dtype",
+        output: str = "scores",
+        missing: str = "raise",
+    ) -> None:
+        self.n_components = n_components
+        self.views = views
+        self.max_nonzero = max_nonzero
+        self.unit_weights = unit_weights
+        self.alpha = alpha
+        self.connections = connections
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.tol = tol
+        self.random_state = random_state
+        self.covariates = covariates
+        self.categorical_features = categorical_features
+        self.output = output
+        self.missing = missing
+
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Fit to one table, or to a list or dict of tables with the same rows.
+
+        A `y` is one more view. One column of text, categories, flags or up to 20 different integers is a class.
+        """
+        return self._fit(X, y, sample_weight)
+
+    def _by_view(self, argument: str, setting: Any, of_y: Any) -> list[Any]:
+        names = self.view_names_
+        if self._has_y and isinstance(setting, Mapping):
+            setting = {"y": of_y, **setting}
+        elif self._has_y and is_sequence(setting) and len(setting) == len(names) - 1:
+            setting = [*setting, of_y]
+        return for_each_set(argument, setting, names)
+
+    def _configure(self, headers: list[Any]) -> None:
+        super()._configure(headers)
+        check_flag("unit_weights", self.unit_weights)
+        check_count("n_init", self.n_init)
+        check_count("max_iter", self.max_iter)
+        check_number("tol", self.tol)
+        self._criterion_ = "sumcor"
+        self._links_ = read_connections(self.connections, self.view_names_)
+        self._seed_ = seed_from(self.random_state)
+        self._alphas_ = self._by_view("alpha", self.alpha, "auto")
+        for alpha in self._alphas_:
+            if not (isinstance(alpha, str) and alpha == "auto"):
+                check_ridge("alpha", alpha)
+        self._counts_ = []
+        columns = self._columns_
+        counts = self._by_view("max_nonzero", self.max_nonzero, None)
+        for (name, positions), count, is_class in zip(columns.sets.items(), counts, self._classes):
+            check_count("max_nonzero", count, optional=True)
+            self._counts_.append(count := min(count or len(positions), len(positions)))
+            if count > MAX_NONZERO and (count < len(positions) or self.unit_weights):
+                raise ValueError(
+                    f"The view {name!r} would select {count:,} variables, past the limit of {MAX_NONZERO}. Lower "
+                    "max_nonzero, or keep them all with None and without unit_weights."
+                )
+            for j in np.intersect1d(positions, list(columns.levels)) if self.unit_weights and not is_class else ():
+                raise ValueError(
+                    f"{columns.where(int(j))} is a factor, whose levels cannot have unit weights. Make it a covariate "
+                    "or a view of its own, or leave unit_weights off."
+                )
+
+    def _solve(self, moments: Moments) -> None:
+        self._check_classes(moments)
+        views = self._open_views(moments)
+        self._check_room(moments, views)
+        is_unit = np.logical_and(self.unit_weights, ~self._classes)
+        # A class, or a y of one column, would be used up at once.
+        is_restricted = ~self._classes
+        is_restricted[-1] &= not (self._has_y and len(self._views[-1]) == 1)
+        is_restricted |= not is_restricted.any()
+        rng = np.random.default_rng(self._seed_)
+        solutions = []
+        for _ in range(self._count(moments, is_restricted)):
+            solutions.append(self._component(views, is_unit, rng))
+            views = [
+                _barred(view, weights) if restricted else view
+                for view, weights, restricted in zip(views, solutions[-1].weights, is_restricted)
+            ]
+        self._set_components(moments, [np.column_stack(each) for each in zip(*(each.weights for each in solutions))])
+        self._decompose_correlations()
+        self._own_correlations_ = [
+            (scores := moments.columns(view) @ each).T @ scores for view, each in zip(self._views, self.weights_)
+        ]
+        self.weights_ = [np.sign(each) if unit else each for each, unit in zip(self.weights_, is_unit)]
+        self.objective_ = np.array([each.value for each in solutions])
+        keeps_all = not is_unit.any() and all(view.count > view.owners[-1] for view in views)
+        self.is_optimal_ = np.array([len(views) == 2 and keeps_all and each.converged for each in solutions])
+        self.n_iter_ = max(each.n_iter for each in solutions)
+        if not all(each.converged for each in solutions):
+            warn(f"The weights had not converged after max_iter={self.max_iter} sweeps. Raise it.", ConvergenceWarning)
+
+    def _open_views(self, moments: Moments) -> list[View]:
+        views = []
+        for name, variables, alpha, count in zip(self.view_names_, self._views, self._alphas_, self._counts_):
+            if not (root := moments.columns(variables)).any():
+                raise TooLittleData(
+                    f"The view {name!r} has no variance, at least once covariates are removed. "
+                    "Check for constant columns."
+                )
+            owners = np.cumsum(np.diff(self._columns_.owners[variables], prepend=-1) != 0) - 1
+            ridge = 1.0 if isinstance(alpha, str) else moments.ridge(alpha)
+            views.append(View(root, root[:0], ridge, owners, count, moments.tolerance(variables)))
+        return views
+
+    def _check_room(self, moments: Moments, views: list[View]) -> None:
+        if (free := sum(len(view.owners) for view in views if not view.ridge)) >= moments.rows:
+            warn(
+                f"Without a ridge, a choice among {free} columns on {moments.rows:g} rows fits noise, and would change "
+                'with the sample. Use alpha="auto".',
+                OverfitWarning,
+            )
+
+    def _count(self, moments: Moments, is_restricted: Array) -> int:
+        if self.n_components == 1:
+            return 1
+        restricted = np.flatnonzero(is_restricted).tolist()
+        most = self._count_components(min(moments.whiten(self._views[j]).rank for j in restricted))
+        lists = [self._counts_[j] for j in restricted if not self._classes[j]]
+        return min([most, *lists]) if self.n_components is None else most
+
+    def _component(self, views: list[View], is_unit: Array, rng: np.random.Generator) -> Solution:
+        def choosers(weights: list[float]) -> list[Chooser]:
+            return [
+                chooser_for(view._replace(barriers=weight * view.barriers), unit_weights=unit)
+                for view, weight, unit in zip(views, weights, is_unit)
+            ]
+
+        gentle = choosers([_GENTLE] * len(views))
+        starts = starting_targets([each.view for each in gentle], self._links_, self.n_init, rng)
+        # A sum can avoid the earlier ones exactly if it has more free weights than there are of them.
+        can_avoid = [not unit and view.count > len(view.barriers) > 0 for view, unit in zip(views, is_unit)]
+        firm = choosers([_FIRM if each else _GENTLE for each in can_avoid]) if any(can_avoid) else gentle
+        with single_threaded():
+            found = [
+                improve(firm, self._links_, each, thorough=not self._is_resample)
+                for each in leaders(gentle, self._links_, starts)
+            ]
+            best = max(found, key=lambda each: round(each.value, 9))
+            return settle(firm, self._links_, best.weights, self.max_iter, max(self.tol, 1e-5 * self._is_resample))
+
+    def _describe(self, moments: Moments) -> None:
+        self._describe_sums(moments)
+        columns = self._columns_
+        self.selected_ = [
+            [columns.names[j] for j in dict.fromkeys(columns.owners[view[each.any(axis=1)]].tolist())]
+            for view, each in zip(self._views, self.weights_)
+        ]
+
+    def _score_correlations(self) -> list[Array | None]:
+        return list(self._own_correlations_)
+
+    def _summary_tables(self) -> dict[str, Table]:
+        lists = {
+            name: [", ".join(label for label, weight in zip(labels, column) if weight) for column in weights.T]
+            for (name, labels), weights in zip(self._set_labels().items(), self.weights_)
+        }
+        index = [f"{name}, {each}" for name in lists for each in component_labels(self.n_components_)]
+        selected = Table("Selected variables", index, {"variables": [text for each in lists.values() for text in each]})
+        about = "The search maximised the penalised criterion. The value is that of the scores themselves."
+        return {"selected": selected, **criterion_tables(self, super()._summary_tables(), "SUMCOR", about)}
+
+    def _abridged(self, tables: dict[str, Table]) -> dict[str, Table]:
+        rows = np.flatnonzero(np.vstack(self.weights_).any(axis=1))
+        return tables | {name: with_rows(tables[name], rows) for name in ("weights", "loadings", "report")}
+
+
+def _barred(view: View, weights: Array) -> View:
+    """With a row that measures the penalised covariance of any sum with this one."""
+    products = (view.root @ weights) @ view.root + view.ridge * weights
+    return view._replace(barriers=np.vstack([view.barriers, products / np.sqrt(max(products @ weights, 1e-300))]))

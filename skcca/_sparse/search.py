@@ -1,0 +1,100 @@
+"""The search for one component of SUMCOR: the views choose in turn from many starts, and the leaders try swaps."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._core.algebra.linalg import reciprocal
+from .._core.types import Array
+from .choosers import Chooser
+
+# These trade time for the chance of the optimum, which benchmarks/signatures.py measures.
+_ROUNDS = 4  # in which every view chooses afresh
+_STARTS_EACH = 5  # for each finalist
+_ROUGH = 40, 1e-4  # the sweeps and the tolerance of the weights between swaps
+_NEAR_MISSES = 2  # swaps that lose a little, and are tried in case the other views make up for it
+
+
+class Solution(NamedTuple):
+    weights: list[Array]
+    value: float  # the mean penalised correlation
+    n_iter: int = 0
+    converged: bool = True
+
+
+def leaders(choosers: Sequence[Chooser], links: Array, starts: Array) -> list[list[Array]]:
+    """The weights that the best starts reach, with different variables."""
+    count = -(-starts.shape[1] // _STARTS_EACH)
+    scores = np.array([starts] * len(choosers))
+    weights = [np.empty(0)] * len(choosers)
+    for round_ in range(_ROUNDS):
+        for j, chooser in enumerate(choosers):
+            weights[j] = chooser.build(np.tensordot(links[j], scores, 1) if round_ else starts)
+            scores[j] = chooser.view.root @ weights[j].T
+        values = np.einsum("irs,irs->s", scores, np.tensordot(links, scores, 1))
+        used = np.packbits(np.hstack([each != 0 for each in weights]), axis=1)
+        distinct = {used[i].tobytes(): i for i in np.argsort(values, kind="stable").tolist()}
+        kept = sorted(distinct.values(), key=lambda i: -values[i])
+        if round_ < _ROUNDS - 1:
+            scores = scores[..., kept if len(kept) > 1 else np.s_[:]]
+    return [[each[i] for each in weights] for i in kept[:count]]
+
+
+def settle(choosers: Sequence[Chooser], links: Array, weights: Sequence[Array], max_iter: int, tol: float) -> Solution:
+    """The best weights of the chosen variables, by Horst's (1961) iteration."""
+    followers = [chooser.follower(each) for chooser, each in zip(choosers, weights)]
+    roots = [chooser.view.root[:, each.variables] for chooser, each in zip(choosers, followers)]
+    own = [each[follower.variables] for each, follower in zip(weights, followers)]
+    scores = np.array([root @ each for root, each in zip(roots, own)])
+    n_iter, change = 0, np.inf
+    while n_iter < max_iter and change > tol:
+        n_iter += 1
+        before = scores.copy()
+        for j, (follower, root) in enumerate(zip(followers, roots)):
+            target = links[j] @ scores
+            found = follower.solver @ target
+            score = root @ found
+            if (square := score @ target) > 1e-24:
+                own[j], scores[j] = found * square**-0.5, score * square**-0.5
+        change = float(np.linalg.norm(scores - before))
+    settled = [np.zeros(len(each)) for each in weights]
+    for whole, follower, each in zip(settled, followers, own):
+        whole[follower.variables] = each
+    return Solution(settled, float((links * (scores @ scores.T)).sum() / links.sum()), n_iter, change <= tol)
+
+
+def improve(choosers: Sequence[Chooser], links: Array, weights: Sequence[Array], *, thorough: bool) -> Solution:
+    """Swap variables while that gains. If `thorough`, also follow up the swaps that lose least."""
+    best = settle(choosers, links, weights, *_ROUGH)
+    while True:
+        swapped, misses = _swapped(choosers, links, best.weights)
+        trials = [swapped] if swapped is not None else misses * thorough
+        for trial in trials:
+            if (found := settle(choosers, links, trial, *_ROUGH)).value > best.value + 1e-7:
+                best = found
+                break
+        else:
+            return best
+
+
+def _swapped(
+    choosers: Sequence[Chooser], links: Array, weights: Sequence[Array]
+) -> tuple[list[Array] | None, list[list[Array]]]:
+    """The weights after each view's best swap, or None if none gains; and those after each near miss."""
+    weights = list(weights)
+    scores = np.array([chooser.view.root @ each for chooser, each in zip(choosers, weights)])
+    misses, gained = [], False
+    for j, chooser in enumerate(choosers):
+        target = links[j] @ scores
+        if not weights[j].any():
+            continue
+        options = chooser.swaps(weights[j], target)
+        options = options[(np.sign(options) != np.sign(weights[j])).any(axis=1) & options.any(axis=1)]
+        merits = options @ (target @ chooser.view.root) * reciprocal(np.abs(scores[j] @ target))
+        order = np.argsort(-merits, kind="stable")
+        if len(order) and merits[order[0]] > 1 + 1e-7:
+            weights[j], gained = options[order[0]], True
+            scores[j] = chooser.view.root @ weights[j]
+        misses += [[*weights[:j], options[i], *weights[j + 1 :]] for i in order[:_NEAR_MISSES]]
+    return weights if gained else None, misses
