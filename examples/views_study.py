@@ -1,69 +1,78 @@
 """
-Several views, from the table to the report
-===========================================
+A signature, from the table to the classifier
+=============================================
 
-What do the four quarters of a handwritten digit have in common? Each quarter is a *view*: a set of columns about the
-same cases, as genes, proteins and metabolites are about the same patients. As in such a study, we allow ourselves few
-cases: 80 images of the digits 0 to 3, for 64 pixels.
+Which few measures of cell nuclei go together, and with the diagnosis? Each measure comes in three *views*: its mean in
+an image, its standard error, and its worst value. Read genes, miRNAs and proteins for these, if you like. As in such a
+study, we allow ourselves few samples: 120 of the 569 biopsies of the Wisconsin breast cancer data.
 
-``GeneralizedCCA`` gives each view one weighted sum, its *score*, so that the scores agree as well as they can.
+``SparseCCA`` picks a short list from each view, so that their weighted sums agree with each other and with the class.
 """
 
 # %%
 # The table
 # ---------
-# The other images are set aside. They take no part in any choice, so they can judge the result.
+# The other biopsies are set aside. They take no part in any choice, so they can judge the result.
 
 import matplotlib.pyplot as plt
-import numpy as np
-from sklearn.datasets import load_digits
+from sklearn.datasets import load_breast_cancer
+from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV, train_test_split
+from sklearn.pipeline import make_pipeline
 
-from skcca import GeneralizedCCA, plot
+from skcca import SparseCCA, plot
+from skcca.inference import bootstrap, permutation_test, shrinkage
 
-pixels, digit = load_digits(n_class=4, return_X_y=True, as_frame=True)
-pixels.columns = [f"r{row}c{column}" for row in range(8) for column in range(8)]
-views = {
-    f"{height} {side}": [f"r{row}c{column}" for row in rows for column in columns]
-    for height, rows in (("top", range(4)), ("bottom", range(4, 8)))
-    for side, columns in (("left", range(4)), ("right", range(4, 8)))
-}
-train, test, _, test_digit = train_test_split(pixels, digit, train_size=80, random_state=0)
+cells, benign = load_breast_cancer(return_X_y=True, as_frame=True)
+diagnosis = benign.map({0: "malignant", 1: "benign"})
+views = {name: list(cells.filter(like=name)) for name in ("mean", "error", "worst")}
+X, X_new, y, y_new = train_test_split(cells, diagnosis, train_size=120, random_state=0)
 
 # %%
-# Tuning the ridge
-# ----------------
-# With so few cases, free weights fit noise. A *ridge*, ``alpha``, pulls them towards zero. Cross-validation picks the
-# ridge under which the scores agree best on cases left out of the fit.
+# Tuning
+# ------
+# Cross-validation picks the length of the lists, and the ridge that steadies them.
 
-search = GridSearchCV(GeneralizedCCA(2, views=views), {"alpha": [0.1, 1, 10, 100, 1000]}).fit(train)
+grid = {"max_nonzero": [2, 4], "alpha": [120, 1200]}
+search = GridSearchCV(SparseCCA(views=views, n_init=5), grid, cv=3).fit(X, y)
 model = search.best_estimator_
-model.summary()["correlations"]
+model.summary()["selected"]
 
 # %%
-# The common factor
-# -----------------
-# The *common factor* sums up the four scores in one number for each image. The model never saw which digit is which,
-# yet in the new images two factors set the zeros and some of the ones apart.
+# Does it hold?
+# -------------
+# The correlations on the fitted rows are too high. ``shrinkage`` repeats the tuning and the selection in every fold,
+# and gives the mean correlation of the views on held-out rows.
 
-plot.SamplesDisplay.from_estimator(model, test, groups=test_digit)
-
-# %%
-# The *correlation circle* shows which pixels, named by row and column, carry the factors. Those near the circle are
-# well described by them.
-
-plot.BiplotDisplay.from_estimator(model, max_labels=6)
+held_out = shrinkage(search, X, y, cv=5, random_state=0)
+held_out
 
 # %%
-# The report
-# ----------
-# Correlations on the fitted cases are too high, so report those on the new ones.
+# How stable are the lists?
+# -------------------------
+# The bootstrap selects again in every replicate. Measures of size are near copies, so they take each other's places.
 
-pairs = np.triu_indices(len(views), 1)
-fitted, held_out = model.correlations_[0][pairs], model.correlate(test)[0][pairs]
+stability = bootstrap(model, X, y, n_resamples=200, random_state=0)
+plot.SelectionDisplay.from_result(stability)
+
+# %%
+# Classifying new samples
+# -----------------------
+# ``transform`` needs no class, so any classifier can follow. A second component gives the figure its second axis.
+
+two = SparseCCA(2, views=views, **search.best_params_).fit(X, y)
+plot.SamplesDisplay.from_estimator(two, X_new, y_new)
+accuracy = make_pipeline(model, LogisticRegression()).fit(X, y).score(X_new, y_new)
+
+# %%
+# The sentence
+# ------------
+
+test = permutation_test(model, X, y, n_resamples=99, random_state=0)
 print(
-    f"The four views shared a common factor (MAXVAR, ridge {model.alpha:g} by five-fold cross-validation,\n"
-    f"n = {len(train)}). Their scores correlated {held_out.mean():.2f} on average in {len(test)} new images "
-    f"({held_out.min():.2f} to {held_out.max():.2f}),\nagainst {fitted.mean():.2f} in the fitted ones."
+    f"A signature of {model.max_nonzero} measures from each view (sparse CCA, ridge {model.alpha}, n = {len(X)}) had a "
+    f"mean\ncorrelation of {held_out.pooled[0]:.2f} in nested cross-validation (95% CI {held_out.low[0]:.2f} to "
+    f"{held_out.high[0]:.2f}; permutation p = {test.pvalue[0]:.2f}),\nand classified {accuracy:.0%} of {len(X_new)} "
+    "new biopsies correctly."
 )
 plt.show()
