@@ -8,8 +8,10 @@ from .._core.algebra.constraints import admissible_basis
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener, unpenalized_dimensions, warn_if_forced
 from .._core.estimators.paired import WeightedSumEstimator
+from .._core.estimators.principal_axes import axes_tables, kept_by_axes
 from .._core.input.designs import Members, read_design
 from .._core.input.labelled import principal_amounts
+from .._core.tables.table import Table
 from .._core.types import Array
 from .solver import canonical_pairs
 
@@ -53,3 +55,13 @@ class LinearModel(WeightedSumEstimator):
         self._spectrum_ = pairs.singular_values
         self._ranks_ = (x.rank, y.rank, moments.covariate_rank)
         self._rows_ = moments.rows
+        self._kept_by_axes_ = kept_by_axes((x, y), self._axes_)
+
+    def _summary_tables(self) -> dict[str, Table]:
+        return super()._summary_tables() | axes_tables(self._kept_by_axes_, ["X", "y"])
+
+    @classmethod
+    def _from_format_2(cls, state: dict[str, Any]) -> None:
+        super()._from_format_2(state)
+        if "n_components_" in state:
+            state["_kept_by_axes_"] = []

@@ -14,6 +14,7 @@ from .._core.algebra.constraints import admissible_basis
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import unpenalized_dimensions, warn_if_forced
 from .._core.estimators.attributes import EVERY_FIT, with_attributes
+from .._core.estimators.principal_axes import axes_tables, kept_by_axes
 from .._core.estimators.reconstruction import stored_spread
 from .._core.estimators.weighted_views import WeightedViewsEstimator
 from .._core.input.labelled import principal_amounts, ridges
@@ -197,6 +198,7 @@ class GeneralizedCCA(CriterionEstimator, WeightedViewsEstimator):
     def _solve(self, moments: Moments) -> None:
         views = self._whiten(moments)
         whiteners = views.whiteners
+        self._kept_by_axes_ = kept_by_axes(whiteners, self._axes_)
         warn_if_forced(
             unpenalized_dimensions(whiteners, self._alphas_),
             moments.rows - 1 - moments.covariate_rank,
@@ -246,7 +248,7 @@ class GeneralizedCCA(CriterionEstimator, WeightedViewsEstimator):
         return confined_stages(views.space, restricted, self.restriction == "all", starts, iteration)
 
     def _summary_tables(self) -> dict[str, Table]:
-        return summary_tables(self, super()._summary_tables())
+        return summary_tables(self, super()._summary_tables()) | axes_tables(self._kept_by_axes_, self.view_names_)
 
     @classmethod
     def _from_format_1(cls, state: dict[str, Any]) -> None:
@@ -264,3 +266,4 @@ class GeneralizedCCA(CriterionEstimator, WeightedViewsEstimator):
         super()._from_format_2(state)
         if "weights_" in state:
             state["_penalized_strength_"] = np.nan  # which refits alone are asked for
+            state["_kept_by_axes_"] = []

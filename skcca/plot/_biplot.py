@@ -115,7 +115,7 @@ class BiplotDisplay(Display):
         ax.add_patch(require("matplotlib.patches").Circle((0, 0), 1, fill=False, color=GREY, linewidth=0.8))
         frame_points(ax, np.vstack([*points, (-1, -1), (1, 1)]), self.axis_labels)
         add_legend(ax, handles, captions, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False)
-        placed = label_points(ax, np.vstack(points), labels, colors, 28 if is_crowded else 120)
+        placed = len(label_points(ax, np.vstack(points), labels, colors, 28 if is_crowded else 120))
         if placed < len(labels):
             note = f"{placed} of {len(labels)} labelled"
             ax.text(0.99, 0.01, note, transform=ax.transAxes, ha="right", color=GREY, fontsize=8, **AS_TYPED)

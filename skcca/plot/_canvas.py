@@ -114,8 +114,8 @@ def frame_points(ax: Any, points: Array, labels: Sequence[str]) -> None:
     ax.axvline(0, color=GREY, linewidth=0.5, zorder=0)
     xlim, ylim = zip(points.min(axis=0) - margin, points.max(axis=0) + margin)
     ax.set(xlim=xlim, ylim=ylim, aspect="equal")
-    ax.set_xlabel(labels[0], **AS_TYPED)
-    ax.set_ylabel(labels[1], **AS_TYPED)
+    ax.set_xlabel(wrapped(labels[0], 60), **AS_TYPED)
+    ax.set_ylabel(wrapped(labels[1], 60), **AS_TYPED)
 
 
 def set_ticks(axis: Any, labels: Sequence[str], positions: Any = None, **style: Any) -> None:
@@ -123,7 +123,9 @@ def set_ticks(axis: Any, labels: Sequence[str], positions: Any = None, **style: 
     positions = np.arange(len(labels)) if positions is None else positions
     step = math.ceil(len(labels) / 60) or 1
     size = 9 if len(labels) <= 20 else 7.5
-    axis.set_ticks(positions[::step], list(labels)[::step], **{"fontsize": size, **AS_TYPED, **style})
+    axis.set_ticks(
+        positions[::step], [wrapped(each, 45) for each in labels[::step]], **{"fontsize": size, **AS_TYPED, **style}
+    )
     name = "x" if axis is axis.axes.xaxis else "y"
     for sibling in getattr(axis.axes, f"get_shared_{name}_axes")().get_siblings(axis.axes):
         for tick in getattr(sibling, f"{name}axis").get_major_ticks():  # which show the same labels
@@ -144,19 +146,24 @@ def add_legend(ax: Any, handles: Sequence[Any], labels: Sequence[str], **style: 
     # Matplotlib hides labels that start with an underscore, so they are set afterwards.
     legend = ax.legend(handles, ["x"] * len(labels), fontsize=8, **style)
     for text, label in zip(legend.get_texts(), labels):
-        text.set(text=label, **AS_TYPED)
+        text.set(text=label if "\n" in label else wrapped(label, 35), **AS_TYPED)
 
 
-def label_points(ax: Any, points: Array, labels: Sequence[str], colors: Sequence[str], reach: int = 120) -> int:
+def label_points(
+    ax: Any, points: Array, labels: Sequence[str], colors: Sequence[str], reach: int = 120, earlier: Sequence[Any] = ()
+) -> list[Any]:
     """Put each label at the nearest free spot, outermost points first, with a line back if it had to move.
 
-    A label with no free spot within `reach` typographic points is left out. Returns how many were placed.
+    A label with no free spot within `reach` typographic points is left out. Returns the texts that were placed,
+    which a later call avoids if it gets them as `earlier`.
     """
     ax.figure.canvas.figure.draw_without_rendering()  # the whole figure, even from a SubFigure
     frame = ax.get_window_extent()
     scale = ax.figure.dpi / 72
     anchors, origin = ax.transData.transform(points), ax.transData.transform((0, 0))
     taken = [(*each, 2.0, 2.0) for each in anchors]
+    taken += [(*(box := each.get_window_extent()).get_points().mean(axis=0), *box.size / 2) for each in earlier]
+    placed = []
     turns = np.array([0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6]) * np.pi / 6
     for i in np.argsort(-np.linalg.norm(anchors - origin, axis=1)):
         text = ax.text(*points[i], labels[i], color=colors[i], fontsize=8, ha="center", va="center", **AS_TYPED)
@@ -174,9 +181,10 @@ def label_points(ax: Any, points: Array, labels: Sequence[str], colors: Sequence
             text.remove()
             continue
         taken.append((*spots[best], *half))
+        placed.append(text)
         to_data = ax.transData.inverted().transform
         text.set_position(to_data(spots[best]))
         if best >= len(turns):
             end = to_data(spots[best] + (anchors[i] - spots[best]).clip(-half, half))
             ax.plot(*np.transpose([points[i], end]), color=colors[i], linewidth=0.5, linestyle=":")
-    return len(taken) - len(anchors)
+    return placed

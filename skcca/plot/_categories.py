@@ -11,7 +11,17 @@ from .._core.input.selection import select_among
 from .._core.types import Array
 from ..inference import BootstrapResult
 from ..inference._study.pipelines import fitted_adapter
-from ._canvas import AS_TYPED, Display, check_component, limits_of, names_of_sets, own_ticks, set_ticks, style_of
+from ._canvas import (
+    AS_TYPED,
+    Display,
+    check_component,
+    limits_of,
+    names_of_sets,
+    own_ticks,
+    set_ticks,
+    style_of,
+    wrapped,
+)
 
 MAX_PANELS = 60
 
@@ -110,7 +120,7 @@ class CategoryScoresDisplay(Display):
             for part, line in ((np.s_[:joined], "-"), (np.s_[joined:], "none")):
                 if len(scores[part]):
                     panel.plot(np.arange(len(scores))[part], scores[part], linestyle=line, **style)
-            panel.set_title(f"{self.set_names[in_y]}: {name}", fontsize=9, **AS_TYPED)
+            panel.set_title(wrapped(f"{self.set_names[in_y]}: {name}", 28), fontsize=9, **AS_TYPED)
             step = -(-len(labels) // 10)
             slanted: dict[str, Any] = (
                 {"rotation": 45, "ha": "right"} if max(map(len, labels)) * len(labels[::step]) > 28 else {}

@@ -5,15 +5,17 @@ from typing import Any, Self
 
 import numpy as np
 
+from .._core.optional import require
+from .._core.params import check_choice
 from .._core.types import Array
-from ._canvas import COLORS, GREY, MARKERS, Display, fitted_model
+from ._canvas import COLORS, GREY, MARKERS, Display, fitted_model, set_ticks
 
 
 @dataclass(eq=False, repr=False)
 class CrossValidationDisplay(Display):
-    """Curves of the held-out error or correlation against alpha, with the best setting marked.
+    """The held-out error or correlation over a grid, with the best setting marked.
 
-    There is a curve for each rank of a ``RedundancyCV``, or for each ridge of y of a ``LinearCCACV``. Of curves that
+    A ``RedundancyCV`` gets a curve for each rank, and a ``LinearCCACV`` a heat map of its two ridges. Of curves that
     would cover each other one is drawn, and seven at most.
 
     Parameters
@@ -24,24 +26,66 @@ class CrossValidationDisplay(Display):
         The values along its two axes.
     null_error : float or None
         The error of rank 0. None marks correlations, and makes `ranks` the ridges of y.
+    kind : {"curves", "heatmap"}, default="curves"
+        How they are drawn.
     """
 
     errors: Array
     alphas: Array
     ranks: Array
     null_error: float | None
+    kind: str = "curves"
 
     @classmethod
-    def from_estimator(cls, estimator: Any, *, ax: Any = None) -> Self:
-        """Plot a fitted ``RedundancyCV`` or ``LinearCCACV``."""
+    def from_estimator(cls, estimator: Any, *, kind: str = "auto", ax: Any = None) -> Self:
+        """Plot a fitted ``RedundancyCV`` or ``LinearCCACV``. `kind` may ask for "curves" or a "heatmap" of either."""
+        check_choice("kind", kind, ("auto", "curves", "heatmap"))
         model = fitted_model(estimator, "alphas_", "a RedundancyCV or a LinearCCACV")
         if hasattr(model, "errors_"):
-            return cls(model.errors_, model.alphas_, model.ranks_, model.null_error_).plot(ax)
-        return cls(model.cv_correlations_.mean(axis=2), model.alphas_[0], model.alphas_[1], None).plot(ax)
+            return cls(
+                model.errors_, model.alphas_, model.ranks_, model.null_error_, kind.replace("auto", "curves")
+            ).plot(ax)
+        return cls(
+            model.cv_correlations_.mean(axis=2),
+            model.alphas_[0],
+            model.alphas_[1],
+            None,
+            kind.replace("auto", "heatmap"),
+        ).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
         """Draw on `ax`, or on a new figure."""
-        ax = self._axes(ax, (6.8, 4.2))
+        return (
+            self._heat_map(self._axes(ax, (6, 4.6)))
+            if self.kind == "heatmap"
+            else self._curves(self._axes(ax, (6.8, 4.2)))
+        )
+
+    def _heat_map(self, ax: Any) -> Self:
+        across, up = np.argsort(self.alphas), np.argsort(self.ranks)
+        values = self.errors[np.ix_(across, up)].T
+        if (null := self.null_error) is None:
+            names, measure, merits = ("alpha of X", "alpha of y"), "Held-out correlation", self.errors
+            image = ax.imshow(values, origin="lower", aspect="auto")
+        else:
+            names, measure, merits = ("alpha", "rank"), "Normalised prediction error", -self.errors
+            ceiling = min(values.max(), 1.5 * max(null, values.min()))
+            image = ax.imshow(values, "viridis_r", vmax=ceiling, origin="lower", aspect="auto")
+        i, j = np.argwhere(merits >= merits.max() - 1e-12)[0]
+        corner = across.tolist().index(i) - 0.5, up.tolist().index(j) - 0.5
+        ax.add_patch(require("matplotlib.patches").Rectangle(corner, 1, 1, fill=False, color=COLORS[1], linewidth=2.5))
+        for (row, column), value in np.ndenumerate(values) if max(values.shape) <= 10 else ():
+            color = "black" if image.to_rgba(value)[1] > 0.55 else "white"
+            ax.text(column, row, f"{value:z.2f}", ha="center", va="center", fontsize=8, color=color)
+        set_ticks(ax.xaxis, [f"{each:.6g}" for each in self.alphas[across]], rotation=45 * (len(across) > 7))
+        set_ticks(ax.yaxis, [f"{each:.6g}" for each in self.ranks[up]])
+        ax.set(
+            xlabel=names[0], ylabel=names[1], title=f"Best: {names[0]} {self.alphas[i]:g}, {names[1]} {self.ranks[j]:g}"
+        )
+        self.figure_.colorbar(image, ax=ax, label=measure)
+        return self
+
+    def _curves(self, ax: Any) -> Self:
         order = np.argsort(self.alphas)
         null = self.null_error
         losses, name = (-self.errors, "alpha of y") if null is None else (self.errors, "rank")

@@ -10,7 +10,7 @@ from .._core.input.selection import select_among
 from .._core.optional import require
 from .._core.types import Array
 from ..inference import SensitivityResult, sensitivity
-from ._canvas import AS_TYPED, COLORS, Display, add_legend
+from ._canvas import AS_TYPED, COLORS, Display, add_legend, wrapped
 
 
 @dataclass(eq=False, repr=False)
@@ -79,7 +79,7 @@ class IndifferenceRegionDisplay(Display):
             *ax.plot(*self.optimum, "k+", markersize=10),
         ]
         add_legend(ax, handles, ["exact", "quadratic", "optimum"])
-        ax.set_xlabel(f"Weight of {self.names[0]}", **AS_TYPED)
-        ax.set_ylabel(f"Weight of {self.names[1]}", **AS_TYPED)
+        ax.set_xlabel(wrapped(f"Weight of {self.names[0]}", 45), **AS_TYPED)
+        ax.set_ylabel(wrapped(f"Weight of {self.names[1]}", 45), **AS_TYPED)
         ax.set_title(f"Weights that lose at most {self.epsilon:g}")
         return self

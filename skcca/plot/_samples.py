@@ -12,7 +12,7 @@ from .._core.input.groups import check_beside
 from .._core.params import check_choice
 from .._core.types import Array
 from ..inference._study.pipelines import split_pipeline
-from ._canvas import AS_TYPED, GREY, Display, check_pair, fitted_model, names_of_sets
+from ._canvas import AS_TYPED, GREY, Display, check_pair, fitted_model, names_of_sets, wrapped
 from ._points import legend_beside, scatter_groups
 
 MAX_PANELS = 24
@@ -123,7 +123,7 @@ class SamplesDisplay(Display):
                 panel.set_ylabel(self.axis_labels[1], **AS_TYPED)
             panel.axvline(0, color=GREY, linewidth=0.5, zorder=0)
             panel.set_xlabel(self.axis_labels[0], **AS_TYPED)
-            panel.set_title(title, **AS_TYPED)
+            panel.set_title(wrapped(title, 36 if count > 1 else 60), **AS_TYPED)
             entries = scatter_groups(panel, scores, self.groups)
         legend_beside(panels[min(count, 3) - 1], *entries)
         return self

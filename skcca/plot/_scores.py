@@ -9,7 +9,7 @@ import numpy as np
 from .._core.input.groups import check_beside
 from .._core.types import Array
 from ..inference._study.pipelines import split_pipeline
-from ._canvas import AS_TYPED, GREY, Display, check_component, fitted_model, names_of_sets
+from ._canvas import AS_TYPED, GREY, Display, check_component, fitted_model, names_of_sets, wrapped
 from ._points import legend_beside, scatter_groups
 
 
@@ -63,7 +63,7 @@ class ScoresDisplay(Display):
         complete = np.isfinite(self.x_scores + self.y_scores)
         r = np.corrcoef(self.x_scores[complete], self.y_scores[complete])[0, 1]
         ax.axline((0, 0), slope=r, color=GREY, linewidth=1)
-        ax.set_xlabel(f"{self.set_names[0]} score", **AS_TYPED)
-        ax.set_ylabel(f"{self.set_names[1]} score", **AS_TYPED)
+        ax.set_xlabel(wrapped(f"{self.set_names[0]} score", 45), **AS_TYPED)
+        ax.set_ylabel(wrapped(f"{self.set_names[1]} score", 45), **AS_TYPED)
         ax.set_title(f"Component {self.component + 1}: r = {r:.3f}")
         return self

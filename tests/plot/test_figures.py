@@ -97,5 +97,5 @@ def test_curves_that_would_overprint_are_left_out():
 
 def test_the_best_ridges_of_cca_are_marked():
     model = LinearCCACV().fit(*sets(40, (30, 5)))
-    star = plot.CrossValidationDisplay.from_estimator(model).ax_.lines[-1]
+    star = plot.CrossValidationDisplay.from_estimator(model, kind="curves").ax_.lines[-1]
     assert_allclose(star.get_xydata(), [[model.alpha_[0], model.cv_correlations_.max()]])

@@ -88,4 +88,4 @@ def test_the_triplot_draws_each_kind():
     assert sum(isinstance(each, Annotation) for each in ax.texts) == 3
     assert {text.get_text() for text in ax.texts} == {"", "a", "b", "c", "y0", "y1", "y2", "d=$wet$", "d=dry"}
     lone = TriplotDisplay.from_estimator(RidgeRedundancy(alpha=0).fit(X[["a"]], y), X[["a"]], y)
-    assert lone.ax_.get_ylabel().startswith("Residual 1")
+    assert lone.ax_.get_ylabel().startswith("PC 1")

@@ -1,0 +1,27 @@
+"""What a reduction to principal axes keeps."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..algebra.whitening import Whitener
+from ..tables.table import Table
+
+
+def kept_by_axes(sets: Sequence[Whitener], amounts: Sequence[Any]) -> list[tuple[int, float]]:
+    """For each set its axes and their share of its variance; nothing if no set is reduced."""
+    if all(amount is None for amount in amounts):
+        return []
+    return [
+        (each.rank, float(each.lengths @ each.lengths / max(np.vdot(each.matrix, each.matrix), 1e-300)))
+        for each in sets
+    ]
+
+
+def axes_tables(kept: Sequence[tuple[int, float]], names: Sequence[str]) -> dict[str, Table]:
+    if not kept:
+        return {}
+    columns = dict(zip(("axes", "share of variance"), map(list, zip(*kept))))
+    about = "Of the standardised variables, once any covariates are removed."
+    return {"principal_axes": Table("Principal axes kept", names, columns, about)}
