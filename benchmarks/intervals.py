@@ -25,6 +25,7 @@ OTHERS = {
     "tuned": skcca.LinearCCACV([1, 100], cv=2),
     "stepwise": skcca.StepwiseCCA(1),
     "discrete": skcca.DiscreteCCA(max_nonzero=2),
+    "sparse": skcca.SparseCCA(max_nonzero=2, n_init=5),
     "ordinal": skcca.OrdinalCCA(n_init=0, max_categories=4),
 }
 
@@ -55,9 +56,12 @@ def other_intervals(count: int = 60) -> None:
     """Their limits need few replicates. The large design has normal and skewed rows, and a third of the sets."""
     for (name, estimator), design in product(OTHERS.items(), DESIGNS):
         is_large = design.p >= 100
+        if is_large and name == "ordinal":  # its 600 steps take too long
+            continue
+        sets = 3 * count if name == "discrete" else count  # whose coverage lies nearest the target
         truths = [truth_of(estimator, design, shape) for shape in SHAPES[: 2 if is_large else 3]]
         run = partial(_mixed, estimator, design, truths, 6 if is_large else 20)
-        _report(f"{name}, {design}", simulate(run, count // 3 if is_large else count))
+        _report(f"{name}, {design}", simulate(run, sets // 3 if is_large else sets))
 
 
 @cache

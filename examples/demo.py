@@ -6,7 +6,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import StandardScaler
 from statsmodels.datasets import anes96
 
-from skcca import DiscreteCCA, GeneralizedCCA, OrdinalCCA, PartialConstrainedRA, RidgeRedundancy, StepwiseCCA
+from skcca import DiscreteCCA, GeneralizedCCA, OrdinalCCA, PartialConstrainedRA, RidgeRedundancy, SparseCCA, StepwiseCCA
 
 
 def show(title: str, model: object, *tables: str) -> None:
@@ -24,12 +24,13 @@ survey = anes96.load_pandas().data
 
 show("exercise and body measures", DiscreteCCA().fit(exercise, body), "formulas")
 opinions = survey[["selfLR", "ClinLR", "DoleLR", "educ"]]
-show("opinions and party", OrdinalCCA().fit(opinions, survey["PID"]), "correlations", "items")
+show("opinions and party", OrdinalCCA(alpha=30).fit(opinions, survey["PID"]), "correlations", "items")
 show("wine colour from chemistry", RidgeRedundancy(2).fit(chemistry, colour), "explained_variance", "loadings")
 partial = PartialConstrainedRA(covariates=["alcohol"], design={"phenols": ["total_phenols", "flavanoids"]})
 show("the same, given alcohol", partial.fit(chemistry, colour), "variance_partition")
 show("the core wine variables", StepwiseCCA().fit(chemistry, colour), "path")
 show("three views of wine", GeneralizedCCA(2, views=views, criterion="ssqcor").fit(wine), "criterion", "correlations")
+show("a signature of the cultivar", SparseCCA(views=views, max_nonzero=2).fit(wine, load_wine().target), "selected")
 
 pipeline = Pipeline([("scale", StandardScaler()), ("model", RidgeRedundancy())])
 grid = {"model__alpha": [0.1, 1, 10, 100], "model__n_components": [1, 2, 3]}

@@ -12,7 +12,7 @@ from skcca import OrdinalCCA
 from skcca.plot import CategoryScoresDisplay
 
 survey = anes96.load_pandas().data
-model = OrdinalCCA().fit(survey[["selfLR", "ClinLR", "DoleLR", "educ"]], survey["PID"])
+model = OrdinalCCA(alpha=30).fit(survey[["selfLR", "ClinLR", "DoleLR", "educ"]], survey["PID"])
 for name in ("correlations", "items", "kendall_tau", "partial_correlations"):
     print(model.summary()[name], end="\n\n")
 CategoryScoresDisplay.from_estimator(model)

@@ -20,10 +20,10 @@ from sklearn.datasets import load_wine
 from skcca import PartialConstrainedRA, plot
 from skcca.inference import partition_variance, term_tests
 
-wine = load_wine(as_frame=True)
+wine = load_wine(as_frame=True).frame.sample(frac=1, random_state=0)
 chemistry = ["alcohol", "malic_acid", "ash", "magnesium"]
-X = wine.data[chemistry].assign(cultivar=wine.target.map({0: "A", 1: "B", 2: "C"}).astype("category"))
-y = wine.data.loc[:, "total_phenols":"hue"]
+X = wine[chemistry].assign(cultivar=wine.target.map({0: "A", 1: "B", 2: "C"}).astype("category"))
+y = wine.loc[:, "total_phenols":"hue"]
 
 model = PartialConstrainedRA().fit(X, y)
 model.summary()["explained_variance"]
@@ -31,11 +31,10 @@ model.summary()["explained_variance"]
 # %%
 # Which predictors matter?
 # ------------------------
-# Each *term*, here a column of X, is tested for what it adds to all the others. Neighbouring rows of this file
-# resemble each other, as the plots of one field do, and the default test warns of it. So we declare each run of six
-# rows a *cluster*. The test then flips the signs of whole clusters' residuals, where it would have shuffled rows.
+# Each *term*, here a column of X, is tested for what it adds to all the others. The wines are independent
+# samples that the file sorts by cultivar, which is why we shuffled them: in that order the test would suspect a series.
 
-tests = term_tests(model, X, y, clusters=X.index // 6, random_state=0)
+tests = term_tests(model, X, y, random_state=0)
 tests
 
 # %%
@@ -53,7 +52,7 @@ partition
 # A *triplot* shows the wines, the responses and the predictors together. Those that point the same way go together,
 # and each cultivar's name stands at the centre of its wines.
 
-plot.TriplotDisplay.from_estimator(model, X, y, groups=X["cultivar"])
+plot.TriplotDisplay.from_estimator(model, X, y, groups=X["cultivar"], ellipses=True)
 
 # %%
 # The report
@@ -62,7 +61,7 @@ plot.TriplotDisplay.from_estimator(model, X, y, groups=X["cultivar"])
 whole, shares = tests.to_frame().loc["model"], partition.to_frame()["adjusted_r2"]
 print(
     f"Cultivar and chemistry explained {model.adjusted_r2_:.0%} of the variance of phenols and colour (adjusted R2;\n"
-    f"F = {whole['f']:.1f}, p = {whole['pvalue']:.3f}, 999 flips of 30 clusters):\n"
+    f"F = {whole['f']:.1f}, p = {whole['pvalue']:.3f}, 999 {tests.scheme}s):\n"
     f"{shares['cultivar alone']:.0%} by cultivar alone, {shares['chemistry alone']:.0%} by chemistry alone, "
     f"and {shares['cultivar & chemistry']:.0%} jointly."
 )
