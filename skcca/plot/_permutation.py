@@ -11,7 +11,7 @@ from ._canvas import COLORS, Display, check_component
 
 @dataclass(eq=False, repr=False)
 class PermutationDisplay(Display):
-    """A histogram of the statistics of the rearranged rows, with the observed one.
+    """A histogram of the statistics of the permuted rows, with the observed one.
 
     Parameters
     ----------
@@ -42,6 +42,6 @@ class PermutationDisplay(Display):
         ax.axvline(
             self.statistic, color=COLORS[1], linewidth=2, label=f"observed; p-value {format_pvalue(self.pvalue)}"
         )
-        ax.set(xlabel=self.label, ylabel="Rearrangements")
+        ax.set(xlabel=self.label, ylabel="Resamples")
         ax.legend(fontsize=8)
         return self

@@ -65,6 +65,9 @@ class SelectionDisplay(Display):
         """Draw in the space of `ax`, on an array of axes, or on a new figure."""
         titles = list(dict.fromkeys(self.sets))
         members = [np.flatnonzero(np.array(self.sets) == title) for title in titles]
+        if len(titles) > 2 and titles[-1] == "y" and (self.frequency[members[-1]] == 1).all():  # a class
+            titles.pop()
+            members.pop()
         shown = [self._shown(each) for each in members]
         height = max(*map(len, shown), 1)
         names = [self.names[j] for rows in shown for j in rows]
