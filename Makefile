@@ -1,14 +1,20 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+OLDEST := $(VENV)-oldest
+QUICK_TESTS := tests/linear tests/sparse tests/stepwise tests/plot tests/release tests/ordinal/test_views.py \
+	tests/discrete/test_penalised.py tests/redundancy/test_cv.py tests/inference/test_answers.py
 
-.PHONY: demo test lint docs bench clean
+.PHONY: demo test oldest lint docs bench clean
 
 demo: $(VENV)/.examples
 	$(BIN)/python examples/demo.py
 
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest -n 2 --dist loadgroup
+
+oldest: $(OLDEST)/.installed
+	$(OLDEST)/bin/python -m pytest -q -n 2 $(QUICK_TESTS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -24,7 +30,7 @@ bench: $(VENV)/.dev $(VENV)/.tables
 	done
 
 clean:
-	rm -rf $(VENV) docs/gallery docs/generated build dist *.egg-info
+	rm -rf $(VENV) $(OLDEST) docs/gallery docs/generated build dist *.egg-info
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -32,4 +38,10 @@ $(BIN)/python:
 # One marker file for each extra that has been installed.
 $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -e ".[$*]"
+	touch $@
+
+$(OLDEST)/.installed: pyproject.toml .ci/oldest.py
+	$(PYTHON) -m venv $(OLDEST)
+	$(PYTHON) .ci/oldest.py > $(OLDEST)/requirements.txt
+	$(OLDEST)/bin/python -m pip install --quiet -r $(OLDEST)/requirements.txt hypothesis pytest pytest-xdist statsmodels
 	touch $@

@@ -16,7 +16,7 @@ from ._selector import RedundancySelector
 from ._sparse.estimator import SparseCCA
 from ._stepwise.estimator import StepwiseCCA
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "DiscreteCCA",

@@ -64,6 +64,18 @@ def test_examples(script, monkeypatch, capsys):
     assert re.search(r"\d\.\d", capsys.readouterr().out)
 
 
+def test_the_front_pages_share_their_code_and_the_release_has_one_version():
+    readme, index = ((ROOT / page).read_text("utf-8") for page in ("README.md", "docs/index.md"))
+    assert re.search(r"```python.*?```", index, re.DOTALL)[0] in readme
+    assert f"version: {skcca.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+    assert f"## {skcca.__version__}\n" in (ROOT / "CHANGELOG.md").read_text("utf-8")
+
+
+def test_every_display_is_shown_with_its_code():
+    code = (ROOT / "examples" / "displays.py").read_text("utf-8")
+    assert [name for name in skcca.plot.__all__ if f"plot.{name}.from_" not in code] == []
+
+
 def test_the_notebook():
     notebook = nbformat.read(ROOT / "examples" / "tour.ipynb", 4)
     nbclient.NotebookClient(notebook, resources={"metadata": {"path": ROOT}}).execute()
