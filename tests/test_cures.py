@@ -21,6 +21,7 @@ from skcca import (
     RedundancyClassifier,
     RedundancyCV,
     RedundancySelector,
+    SparseCCA,
     StepwiseCCA,
 )
 from skcca.exceptions import AssumptionWarning, DataWarning, OverfitWarning
@@ -174,6 +175,18 @@ CHAINS = {
     "many categories": [
         (O, "max_categories", lambda: OrdinalCCA().fit(*sets(40, (2, 2), signal=2))),
         lambda: OrdinalCCA(max_categories=3).fit(*sets(40, (2, 2), signal=2)),
+    ],
+    "a choice among many columns": [
+        (O, "alpha to the number of rows", lambda: DiscreteCCA(max_nonzero=1).fit(*WIDE)),
+        lambda: DiscreteCCA(max_nonzero=1, alpha=30).fit(*WIDE),
+    ],
+    "a signature without a ridge": [
+        (O, 'alpha="auto"', lambda: SparseCCA(alpha=0).fit(*WIDE)),
+        lambda: SparseCCA(alpha="auto").fit(*WIDE),
+    ],
+    "many categories, with a ridge": [
+        (O, "alpha to about 30", lambda: OrdinalCCA().fit(*sets(40, (2, 2), signal=2))),
+        lambda: OrdinalCCA(alpha=30).fit(*sets(40, (2, 2), signal=2)),
     ],
     "a first batch": [
         (O, "no fit yet", lambda: LinearCCA().partial_fit(X[:1], Y[:1])),

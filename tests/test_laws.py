@@ -67,6 +67,7 @@ def test_covariates_removed_by_hand(name):
     study = study_of(name, covariates="numeric")
     unscaled = {key: False for key in ("scale", "scale_y") if key in study.model.get_params()}
     unscaled |= {"tol": 1e-10, "n_init": 10} if name == "iterated views" else {}
+    unscaled |= {"alpha": 0} if name == "sparse views" else {}  # a ridge acts on the variables as given
     expected = study.model.set_params(**unscaled).fit(study.X, study.y).correlations_
     X = residuals(study.X.drop(columns="z"), study.X.z)
     y = None if study.y is None else residuals(study.y, study.X.z)

@@ -98,7 +98,7 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
     >>> from sklearn.datasets import load_wine
     >>> from skcca import SparseCCA
     >>> SparseCCA(max_nonzero=2).fit(*load_wine(return_X_y=True, as_frame=True)).selected_
-    [['flavanoids', 'proline'], ['target']]
+    [['flavanoids', 'od280/od315_of_diluted_wines'], ['target']]
     """
 
     _adapter = SparseAdapter

@@ -27,7 +27,8 @@ class ForwardSelection:
         for size in np.unique(self.sizes[self.sizes > 1]).tolist():
             members = self.firsts[self.sizes == size, None] + np.arange(size)
             own = columns.T[members]
-            self.factors.append((self.sizes == size, members, own @ own.mT + (ridge + 1e-10) * np.eye(size)))
+            jitter = 100 * self.floor[members].max(axis=1)[:, None, None]  # for a group that is already explained
+            self.factors.append((self.sizes == size, members, own @ own.mT + (ridge + jitter) * np.eye(size)))
 
     def __call__(self, reach: Array, kept: Array, barred: Array | None = None) -> Array:
         """Weights of unit length. For each target: its products with the columns, the groups that enter first, and

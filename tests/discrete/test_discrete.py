@@ -14,7 +14,7 @@ from skcca import DiscreteCCA, LinearCCA
 from skcca._discrete import branch_and_bound, search
 from skcca._discrete.budget import Budget
 from skcca._discrete.incumbents import Incumbents
-from skcca._discrete.problem import Problem, make_side
+from skcca._discrete.problem import ColumnSet, Problem, make_side
 from skcca._discrete.reach import reach
 from skcca.datasets import load_wharton
 from tests.helpers import correlation, fit_mmreg, fit_wharton, residuals, seeded, seeds, sets, standardize
@@ -217,7 +217,9 @@ def test_a_tightened_bound_still_covers_the_optimum():
     X, y = sets(100, (7, 7), signal=0)
     sides, maps = zip(
         *(
-            make_side(standardize(each) / 99**0.5, np.ones(7), 1e-12, np.arange(-1.0, 2), 7, np.zeros((0, 7)))
+            make_side(
+                ColumnSet(standardize(each) / 99**0.5, np.ones(7), 1e-12), np.arange(-1.0, 2), 7, np.zeros((0, 7))
+            )
             for each in (X, y)
         )
     )
@@ -267,7 +269,10 @@ def test_no_sum_passes_its_reach(seed, values, limit):
     rng = np.random.default_rng(seed)
     root = standardize(sets(40, (6,), seed, rng.choice([0, 1]))[0]) / 39**0.5
     side = make_side(
-        root, rng.uniform(0.5, 2, 6), 1e-12, np.array(values) / 3, limit if 0 in values else 6, np.zeros((0, 6))
+        ColumnSet(root, rng.uniform(0.5, 2, 6), 1e-12),
+        np.array(values) / 3,
+        limit if 0 in values else 6,
+        np.zeros((0, 6)),
     )[0]
     scores, targets = side.unit_scores(side.vectors())[1], rng.normal(size=(50, 6))
     shorter, bounds = reach(side, targets)

@@ -126,7 +126,7 @@ def test_every_estimator_gets_a_held_out_interval(case):
         LinearCCA(1, alpha=50),
         LinearCCA(1, pca_components=(8, 3)),
         LinearCCACV([100], cv=2),
-        DiscreteCCA(max_nonzero=1),
+        DiscreteCCA(max_nonzero=1, alpha=50),
         GridSearchCV(LinearCCA(1), {"alpha": [50, 500]}, cv=2),
     ],
     ids=name_of,

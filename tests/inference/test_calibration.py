@@ -113,7 +113,7 @@ def test_standard_errors_of_a_design_equal_the_sandwich():
 
 def test_tied_roots_get_a_note():
     data = Design(300, 4, 3, (0.6, 0.6)).draw(np.random.default_rng(0))
-    assert "direction of component" in bootstrap(LinearCCA(2), *data, n_resamples=40, random_state=0).notes[0]
+    assert "direction of component" in bootstrap(LinearCCA(2), *data, n_resamples=40, random_state=0).notes[-1]
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from ..input.views import (
     assign_views,
     beside_y,
     covariates_among,
-    joined_header,
+    header_of_x,
     locate_by_key,
     locate_tables,
 )
@@ -171,11 +171,11 @@ class ViewsEstimator(CanonicalEstimator):
         return {f"X[{j}]": table for j, table in enumerate(X)} if is_list_of_tables(X) else {"X": X}
 
     def _x_header(self, headers: list[Any]) -> Any:
-        return joined_header(self._columns_.without_y(), headers)
+        return header_of_x(self._columns_, headers)
 
     def _assign(self, columns: Columns, headers: list[Any]) -> Columns:
         of_x = columns.without_y()
-        header = joined_header(of_x, headers)
+        header = header_of_x(columns, headers)
         covariates = covariates_among(self.covariates, of_x, header)
         views = assign_views(self.views, of_x, header, covariates)
         if "y" in columns.tables:

@@ -18,8 +18,10 @@ def split_by_width(widths: list[int]) -> dict[str, Array]:
     return {f"view{j}": columns for j, columns in enumerate(parts)}
 
 
-def joined_header(columns: Columns, headers: list[Any]) -> Any:
-    return headers[0] if len(columns.tables) == 1 else columns.header()
+def header_of_x(columns: Columns, headers: list[Any]) -> Any:
+    """X's tables as one, in which parameters select columns."""
+    is_one_table = len(headers) == len(columns.tables) == 1 + ("y" in columns.tables)
+    return headers[0] if is_one_table else columns.without_y().header()
 
 
 def covariates_among(covariates: Any, columns: Columns, header: Any) -> Array:

@@ -15,7 +15,7 @@ from .sampling import SamplingPlan
 LEVEL = 0.05  # at which a result counts as a finding
 # Of the design effect. At 1.25 a test at 5% rejects 8%. benchmarks/validity.py measures what the checks leave.
 MATERIAL = 1.25
-_NOISE = 3  # over √n: the design effect of independent rows has a standard deviation of about 1.15 / √n
+_NOISE = 3  # over √n: the design effect of independent rows has a standard deviation of about 1.4 / √n
 SORTED = "Independent rows that were merely sorted by a variable may be shuffled beforehand."
 TREND = "If the rows are a series, analyse its differences; if they are sorted by a group, name that in covariates."
 
