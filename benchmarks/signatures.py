@@ -29,16 +29,16 @@ def planted(n: int, widths: list[int], seed: int = 0) -> list[Array]:
     return found
 
 
-def _models(counts: list[int]) -> dict[str, Any]:
+def _models(counts: list[int], n: int) -> dict[str, Any]:
     from cca_zoo.sparse import OrthogonalMatchingPursuitCCA, SpanCCA
 
-    models = {
+    return {
         "SparseCCA": skcca.SparseCCA(max_nonzero=counts),
         "unit weights": skcca.SparseCCA(max_nonzero=counts, unit_weights=True),
+        "alpha 10 n": skcca.SparseCCA(max_nonzero=counts, alpha=10 * n),
         "SpanCCA": SpanCCA(span=counts, random_state=0),
         "matching pursuit": OrthogonalMatchingPursuitCCA(n_nonzero_coefs=counts, random_state=0),
     }
-    return models
 
 
 def _fold(model: Any, data: list[Array], splits: list[tuple[Array, Array]], i: int) -> tuple[float, Array]:
@@ -52,7 +52,10 @@ def _fold(model: Any, data: list[Array], splits: list[tuple[Array, Array]], i: i
 
 
 def held_out() -> None:
-    cases = {"planted, 100 x (500 + 500 + 500)": (planted(100, [500] * 3), [10] * 3)}
+    cases = {f"planted, {n} x (300 + 300)": (planted(n, [300] * 2), [10] * 2) for n in (100, 300)}
+    shared = [each + views(100, [300], 1 + j)[0] for j, each in enumerate(planted(100, [300] * 2))]
+    cases["planted, 100 x (300 + 300), correlated noise"] = shared, [10] * 2
+    cases["planted, 100 x (500 + 500 + 500)"] = planted(100, [500] * 3), [10] * 3
     if real := {name: each.to_numpy() for name, each in tcga().items()}:
         for names in (*combinations(real, 2), tuple(real)):
             cases[f"TCGA {' + '.join(names)}"] = [real[name] for name in names], [10] * len(names)
@@ -60,12 +63,12 @@ def held_out() -> None:
         cases["nutrimouse"] = mice, [10, 5]
     for title, (data, counts) in cases.items():
         splits, means = list(RepeatedKFold(n_splits=5, n_repeats=2, random_state=0).split(data[0])), {}
-        for name, model in _models(counts).items():
+        for name, model in _models(counts, len(splits[0][0])).items():
             scores, used = zip(*simulate(partial(_fold, model, data, splits), len(splits)))
             overlap = np.mean([(a & b).sum() / (a | b).sum() for a, b in combinations(used, 2)])
             means[name] = np.mean(scores)
             report(f"{title}: {name}", means[name], "", f"Jaccard {overlap:.2f}")
-        report("  lead over the better peer", means["SparseCCA"] - max(list(means.values())[2:]), ">= 0")
+        report("  lead over the better peer", means["SparseCCA"] - max(list(means.values())[-2:]), ">= 0")
 
 
 def brute_force(data: list[Array], count: int, *, unit_weights: bool = False) -> float:

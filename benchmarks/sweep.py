@@ -39,14 +39,14 @@ def studies(table: RealTable, number: int) -> Iterator[tuple[Any, Any, Any]]:
     yield skcca.RedundancyClassifier(**options), with_factor, classes
     yield skcca.DiscreteCCA(**options), X, y
     yield skcca.StepwiseCCA(**options), X, y
-    yield (
-        skcca.OrdinalCCA(n_init=1, max_categories=6, **options | {"missing": "category" if number % 3 else "drop"}),
-        X,
-        y,
-    )
+    yield skcca.SparseCCA(max_nonzero=2, n_init=2, **options), with_factor, y
+    scaling = options | {"missing": "category" if number % 3 else "drop", "n_init": 1, "max_categories": 6}
+    scaling["alpha"] = 30 * (number % 4 > 1)
+    yield skcca.OrdinalCCA(**scaling), X, y
     columns = list(table.numbers)
     views = [columns[0::3], columns[1::3], columns[2::3]]
     yield skcca.GeneralizedCCA(views=views, criterion=["maxvar", "sumcor"][number % 2], **options), X.join(y), None
+    yield skcca.GeneralizedOrdinalCCA(views=views, **scaling), X.join(y), None
 
 
 def calls(model: Any, X: pd.DataFrame, y: Any) -> Iterator[tuple[str, Callable[[], Any]]]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._core.alerts import warn
+from ..._core.alerts import note, warn
 from ..._core.contract.abilities import ChoosesStatistic, HasFastNull, TunesItself
 from ..._core.contract.null_model import NullModel
 from ..._core.params import check_choice
@@ -150,6 +150,8 @@ def permutation_test(
         permuter = assumptions.scheme
         rows = rows_to_test(subject, permuter, has_covariates=subject.fit.reader.has_covariates)
         null = _null_model(subject, rows, permuter, statistic)
+        if null.n_permuted > 1 and "y" in subject.fit.reader.columns.tables:
+            note("The test is of all views together, so those of X alone can make it significant, without y.")
         check_block_means(subject)
         if confounded_with_clusters(subject, subject.fit.reader.columns.set_variables[0], np.arange(0)):
             warn(
