@@ -51,7 +51,8 @@ html_theme_options = {
     "show_toc_level": 2,
     "footer_start": ["copyright"],
     "footer_end": [],
-    "secondary_sidebar_items": {pages: ["page-toc"] for pages in ("*", "methods/*", "generated/*")},
+    "secondary_sidebar_items": {pages: ["page-toc"] for pages in ("*", "methods/*", "generated/*")}
+    | {"terms": [], "coming-from": []},  # whose tables need the width
 }
 html_sidebars = {"index": []}
 html_static_path, html_css_files = ["static"], ["manual.css"]

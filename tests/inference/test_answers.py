@@ -98,15 +98,17 @@ def test_the_held_out_interval_allows_for_shared_training_rows():
 
 
 def test_pooling_matches_the_signs_of_the_folds():
-    X, y = sets(widths=(2, 1), signal=0)
-    X[:, 1] = np.roll(X[:, 0], 60) * 0.3 - X[:, 0] + 3 * (ROWS >= 60)
-    X[:, 0] -= 3 * (ROWS >= 60)
-    y = y + X[:, :1] - X[:, 1:]
-    splits, scores = list(KFold(6).split(X)), []
+    """The two X loadings are opposite and about as large, so the sign rule differs among the folds."""
+    noise = sets(widths=(3,), signal=0, seed=1)[0]
+    X, y = np.hsplit(noise + np.outer(ROWS / 60, [1, -1, 1]), [2])
+    splits, scores, signs = list(KFold(6).split(X)), [], []
     for train, test in splits:
         fit = LinearCCA().fit(X[train], y[train])
-        scores.append(np.hstack(fit.transform(X[test], y[test])) * np.sign(fit.y_weights_[0, 0]))
-    assert_allclose(shrinkage(LinearCCA(), X, y, cv=splits).pooled, np.corrcoef(np.vstack(scores).T)[0, 1])
+        signs.append(np.sign(fit.y_weights_[0, 0]))
+        scores.append(np.hstack(fit.transform(X[test], y[test])) * signs[-1])
+    assert len(set(signs)) == 2
+    with warnings.catch_warnings(action="ignore"):
+        assert_allclose(shrinkage(LinearCCA(), X, y, cv=splits).pooled, np.corrcoef(np.vstack(scores).T)[0, 1])
 
 
 @each_estimator
