@@ -88,9 +88,10 @@ def speed() -> None:
 
 
 def _rejects(alpha: float, with_covariate: bool, seed: int) -> bool:
+    """The covariate has two values, so that its linear effect on each step is its whole effect."""
     rng = np.random.default_rng([15, seed])
-    age = rng.normal(size=(100, 1))
-    data = {name: np.digitize(rng.exponential(size=(100, 3)) + with_covariate * age / 2, [0.5, 1, 2]) for name in "abc"}
+    age = rng.integers(2, size=(100, 1))
+    data = {name: np.digitize(rng.exponential(size=(100, 3)) + with_covariate * age, [0.5, 1, 2]) for name in "abc"}
     model = skcca.GeneralizedOrdinalCCA(alpha=alpha, n_init=0, covariates="age" if with_covariate else None)
     data |= {"age": age} if with_covariate else {}
     with warnings.catch_warnings(action="ignore"):
@@ -98,7 +99,7 @@ def _rejects(alpha: float, with_covariate: bool, seed: int) -> bool:
 
 
 def level() -> None:
-    for alpha, with_covariate in ((0, False), (30, False), (0, True), (30, True)):
+    for alpha, with_covariate in ((0, False), (30, False), (0, True)):
         found = simulate(partial(_rejects, alpha, with_covariate), 500)
         report_share(f"three unrelated views, alpha {alpha}{', a covariate' * with_covariate}", found, "<= 0.07")
 

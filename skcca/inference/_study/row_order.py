@@ -15,22 +15,24 @@ from .sampling import SamplingPlan
 LEVEL = 0.05  # at which a result counts as a finding
 # Of the design effect. At 1.25 a test at 5% rejects 8%. benchmarks/validity.py measures what the checks leave.
 MATERIAL = 1.25
+_SAFE = 0.01  # the effective rows are a rough guess, so a result must pass this level with them
+_SHIFT = 0.35  # of the null distribution, in its standard deviations: what that design effect does at 4 df
 _NOISE = 3  # over √n: the design effect of independent rows has a standard deviation of about 1.4 / √n
 SORTED = "Independent rows that were merely sorted by a variable may be shuffled beforehand."
 TREND = "If the rows are a series, analyse its differences; if they are sorted by a group, name that in covariates."
 
 
 class RowOrder(NamedTuple):
-    design_effect: float  # of the first pair of scores, beyond what the clusters allow for
+    design_effect: float  # beyond what the clusters allow for; 1 if it is slight, or may be chance
     effective_rows: float
     pvalues: Array  # of Bartlett's test of each canonical correlation and the later ones, with its effective rows
 
     @property
     def matters(self) -> bool:
-        return self.design_effect > MATERIAL
+        return self.design_effect > 1
 
     def could_overturn(self, component: int = 0) -> bool:
-        return self.matters and component < len(self.pvalues) and self.pvalues[component] > LEVEL
+        return self.matters and component < len(self.pvalues) and self.pvalues[component] > _SAFE
 
 
 def row_order(bases: Sequence[Array], plan: SamplingPlan) -> RowOrder:
@@ -42,16 +44,27 @@ def row_order(bases: Sequence[Array], plan: SamplingPlan) -> RowOrder:
     left, correlations, right = np.linalg.svd(x.T @ y, full_matrices=False)
     order = np.argsort(plan.block_codes, kind="stable")  # each block is a series of its own
     u, v = (x @ left)[order], (y @ right.T)[order]
-    products = _autocorrelations(u) * _autocorrelations(v)
-    effects = np.maximum(1 + 2 * products.sum(axis=0), 1)  # Bartlett (1935)
-    allowed = max(1 + 2 * _same_cluster(plan.units[order]) @ products[:, 0], 1)
-    # Scores that correlate share the errors of their autocorrelations, so independent rows give 1 + r² on average.
-    by_chance = (1 + correlations[0] ** 2) * (1 + _NOISE / np.sqrt(n))
+    own, other = _autocorrelations(u), _autocorrelations(v)
+    effects = np.maximum(1 + 2 * (own * other).sum(axis=0), 1)  # Bartlett (1935)
+    within = _same_cluster(plan.units[order])
+    first = _beyond_chance(own[:, 0] * other[:, 0], correlations[:1], within)
+    # The mean over all pairs of directions is far better known, and a slight one shifts a χ² with many df.
+    mean = _beyond_chance(own.mean(axis=1) * other.mean(axis=1), correlations, within)
+    effect = max(first * (first > MATERIAL), mean * (mean > min(MATERIAL, 1 + _SHIFT / np.sqrt(p * q / 2))), 1)
+    effects = np.maximum(effects, mean)
     information = -np.log1p(-(np.minimum(correlations, 1 - 1e-12) ** 2)) * (n / effects - 1 - (p + q + 1) / 2).clip(0)
     earlier = np.arange(len(correlations))
     pvalues = special.chdtrc((p - earlier) * (q - earlier), np.cumsum(information[::-1])[::-1])
-    effect = effects[0] / allowed if effects[0] / allowed > by_chance else 1
     return RowOrder(float(effect), n / float(effects[0]), pvalues)
+
+
+def _beyond_chance(products: Array, correlations: Array, within: Array) -> float:
+    """The mean design effect of some pairs of variates, from the products of their mean autocorrelations; or 1."""
+    count = len(correlations)
+    effect = (1 + 2 * products.sum()) / max(1 + 2 * within @ products, 1)
+    # Variates that correlate share the errors of their autocorrelations: for one pair, independent rows give 1 + r².
+    by_chance = (1 + correlations @ correlations / count**2) * (1 + _NOISE / count / np.sqrt(len(products) + 1))
+    return float(effect) if effect > by_chance else 1.0
 
 
 def _autocorrelations(scores: Array) -> Array:
