@@ -48,20 +48,20 @@ def plain_intervals(count: int = 300) -> None:
     cases = (skcca.LinearCCA(1), "correlations"), (skcca.RidgeRedundancy(1, alpha=0), "explained_variance")
     for design, (estimator, name) in product(DESIGNS, cases):
         truths = [truth_of(estimator, design, shape) for shape in SHAPES]
-        sets, n_resamples = (count, 100) if design.p < 100 else (count // 4, 40)
-        _report(f"{name}, {design}", simulate(partial(_mixed, estimator, design, truths, n_resamples), sets), name)
+        n_resamples = 100 if design.p < 100 else 40
+        _report(f"{name}, {design}", simulate(partial(_mixed, estimator, design, truths, n_resamples), count), name)
 
 
 def other_intervals(count: int = 60) -> None:
-    """Their limits need few replicates. The large design has normal and skewed rows, and a third of the sets."""
+    """Their limits need few replicates. The large design has normal and skewed rows, and fewer sets."""
     for (name, estimator), design in product(OTHERS.items(), DESIGNS):
         is_large = design.p >= 100
-        if is_large and name == "ordinal":  # its 600 steps take too long
+        if is_large and name in ("ordinal", "sparse"):  # which take too long
             continue
         sets = 3 * count if name == "discrete" else count  # whose coverage lies nearest the target
         truths = [truth_of(estimator, design, shape) for shape in SHAPES[: 2 if is_large else 3]]
         run = partial(_mixed, estimator, design, truths, 6 if is_large else 20)
-        _report(f"{name}, {design}", simulate(run, sets // 3 if is_large else sets))
+        _report(f"{name}, {design}", simulate(run, count // 3 if is_large else sets))
 
 
 @cache

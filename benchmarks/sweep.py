@@ -1,4 +1,4 @@
-"""Every estimator and resampling function on real tables. Give a count of tables, or none for 250."""
+"""Every estimator and resampling function on real tables. Give a count of tables, or none for 80."""
 
 import sys
 import traceback
@@ -104,4 +104,4 @@ def main(count: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 250)
+    main(int(sys.argv[1]) if sys.argv[1:] else 80)

@@ -20,7 +20,7 @@ from .measure import report, report_share, simulate
 from .nulls import NULLS, driven, given, related, strong_first
 from .real_studies import real
 
-FAST, SEARCHING = 500, 200  # data sets
+FAST, SEARCHING = 500, 300  # data sets
 TERM_CASES = [
     ("normal", 0, "margin"),
     ("normal", 0, "sequential"),
