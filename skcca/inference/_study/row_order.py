@@ -50,7 +50,9 @@ def row_order(bases: Sequence[Array], plan: SamplingPlan) -> RowOrder:
     first = _beyond_chance(own[:, 0] * other[:, 0], correlations[:1], within)
     # The mean over all pairs of directions is far better known, and a slight one shifts a χ² with many df.
     mean = _beyond_chance(own.mean(axis=1) * other.mean(axis=1), correlations, within)
-    effect = max(first * (first > MATERIAL), mean * (mean > min(MATERIAL, 1 + _SHIFT / np.sqrt(p * q / 2))), 1)
+    # What is left beyond declared clusters is less sure, so there it must be material in itself.
+    least = MATERIAL if plan.clusters is not None else min(MATERIAL, 1 + _SHIFT / np.sqrt(p * q / 2))
+    effect = max(first * (first > MATERIAL), mean * (mean > least), 1)
     effects = np.maximum(effects, mean)
     information = -np.log1p(-(np.minimum(correlations, 1 - 1e-12) ** 2)) * (n / effects - 1 - (p + q + 1) / 2).clip(0)
     earlier = np.arange(len(correlations))
