@@ -107,7 +107,7 @@ def level() -> None:
 def warned() -> None:
     def warns(table: Any, alpha: float) -> bool:
         with warnings.catch_warnings(record=True, action="always") as caught:
-            skcca.OrdinalCCA(alpha=alpha, missing="category").fit(*table.halves())
+            skcca.OrdinalCCA(alpha=alpha, n_init=3).fit(*table._replace(numbers=table.numbers.dropna()).halves())
         return bool(caught)
 
     found = tables()[::2]
