@@ -6,6 +6,7 @@ import warnings
 import joblib
 import numpy as np
 import pandas as pd
+from sklearn.base import clone
 
 import skcca
 from skcca import inference, plot
@@ -15,6 +16,7 @@ from tests.release.surface import DATA
 
 ROWS = np.arange(120)
 VIEWS = {"p": ["a", "b", "site"], "q": ["c", "d"], "r": ["u", "v", "w"]}
+WORDS = {"a": {0: "never", 4: "always"}}
 
 
 def tables():
@@ -33,6 +35,12 @@ def tables():
         "tuned redundancy": (study, y),
         "classifier": (study, np.where(y.u > 2, "high", "low")),
         "selector": (study, y),
+        "ridge discrete": (study, y),
+        "ridge ordinal": (study, y.rename(columns={"w": "trust_pvalue"})),
+        "ordinal views": (incomplete.join(y), None),
+        "sparse": ({"p": X, "q": y[["v", "w"]], "age": study[["age"]]}, np.where(y.u > 2, "high", "low")),
+        "unit sparse": (incomplete[list(X)], y),
+        "sparse views": (study.join(y), None),
     }
 
 
@@ -52,13 +60,38 @@ def fits():
         "tuned redundancy": skcca.RedundancyCV(**given),
         "classifier": skcca.RedundancyClassifier(**given),
         "selector": skcca.RedundancySelector(n_resamples=99, scheme="flip"),
+        "ridge discrete": skcca.DiscreteCCA(2, alpha=(50.0, 0), n_solutions=2, **given),
+        "ridge ordinal": skcca.OrdinalCCA(
+            2, alpha=30.0, n_init=2, x_levels={"b": "nominal", "c": "numeric"}, value_labels=WORDS, **given
+        ),
+        "ordinal views": skcca.GeneralizedOrdinalCCA(
+            2, views=VIEWS, covariates=["age"], levels={"site": "nominal"}, alpha=5.0, n_init=2, missing="category"
+        ),
+        "sparse": skcca.SparseCCA(2, max_nonzero={"p": 2, "q": None}, n_init=3, covariates="age"),
+        "unit sparse": skcca.SparseCCA(2, max_nonzero=2, unit_weights=True, n_init=3, missing="em"),
+        "sparse views": skcca.SparseCCA(2, views=VIEWS, max_nonzero=2, alpha=9.0, n_init=3, output="factors"),
     }
     return {name: models[name].fit(*data) for name, data in tables().items()}
 
 
-def results():
+def begun():
+    """Fits that have had their first batch, of one row and of sixty. The rest of `frames` completes each."""
+    X, y = frames()
+    models = {
+        "sparse": skcca.SparseCCA(2, max_nonzero=2, n_init=3),
+        "ordinal": skcca.OrdinalCCA(n_init=2, x_categories=range(5), y_categories=range(5)),
+        "discrete": skcca.DiscreteCCA(alpha=9.0),
+        "redundancy": skcca.PartialConstrainedRA(alpha=9.0, covariates=["a"]),
+    }
+    return {(name, n): clone(model).partial_fit(X[:n], y[:n]) for name, model in models.items() for n in (1, 60)}
+
+
+def results(models):
     (X, y), model = frames(), skcca.PartialConstrainedRA()
     options = {"n_resamples": 40, "random_state": 0}
+    plain = skcca.LinearCCA(2).fit(X, y)
+    test = inference.permutation_test(plain, X, y, blocks=ROWS % 2, **options)
+    intervals = inference.bootstrap(plain, X, y, simultaneous=True, **options)
     return {
         "flips": inference.permutation_test(skcca.LinearCCA(), X, y, scheme="flip", **options),
         "bootstrap": inference.bootstrap(skcca.LinearCCA(2), X, y, **options),
@@ -68,10 +101,23 @@ def results():
         "partition": inference.partition_variance(model, X, y, {"first": ["a", "b"], "second": ["c"]}),
         "influence": inference.influence(skcca.LinearCCA(), X, y),
         "ordination": model.fit(X, y).ordination_scores(X, y),
+        "blocks": test,
+        "simultaneous": intervals,
+        "estimate": intervals["x_loadings"],
+        "report": plain.summary(test, intervals),
+        "normal theory": inference.canonical_tests(plain),
+        "sensitivity": inference.sensitivity(plain),
+        "signature": inference.bootstrap(models["sparse"], *tables()["sparse"], n_resamples=5, random_state=0),
+        "items": inference.bootstrap(
+            models["ordinal views"], *tables()["ordinal views"], n_resamples=5, random_state=0
+        ),
+        **{
+            f"summary of {name}": models[name].summary() for name in ("stepwise", "selector", "ridge ordinal", "sparse")
+        },
     }
 
 
-def displays(models):
+def displays(models, found):
     """Without their figures, which belong to a version of matplotlib."""
     data = tables()
     drawn = [
@@ -81,6 +127,8 @@ def displays(models):
         plot.EliminationPathDisplay.from_estimator(models["stepwise"]),
         plot.IndifferenceRegionDisplay.from_estimator(models["discrete"]),
         plot.LoadingsDisplay.from_estimator(models["views"]),
+        plot.PermutationDisplay.from_result(found["flips"]),
+        plot.SelectionDisplay.from_result(found["signature"]),
         plot.SamplesDisplay.from_estimator(models["linear"], *data["linear"]),
         plot.ScoresDisplay.from_estimator(models["linear"], *data["linear"]),
         plot.TriplotDisplay.from_estimator(models["partial"], *data["partial"]),
@@ -95,9 +143,18 @@ def displays(models):
 def snapshot():
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         models = fits()
-        objects = {"fits": models, "results": results(), "displays": displays(models)}
+        found = results(models)
+        objects = {"fits": models, "results": found, "displays": displays(models, found), "begun": begun()}
         scores = {name: np.asarray(model.transform(tables()[name][0]), dtype=object) for name, model in models.items()}
-    return {"objects": objects, "contents": contents(objects), "scores": scores}
+        summaries = {name: model.summary().to_frame().to_numpy().tolist() for name, model in models.items()}
+    printed = {name: repr(result) for name, result in found.items()}
+    return {
+        "objects": objects,
+        "contents": contents(objects),
+        "scores": scores,
+        "summaries": summaries,
+        "printed": printed,
+    }
 
 
 if __name__ == "__main__":

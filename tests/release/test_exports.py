@@ -1,12 +1,16 @@
 """Every public class of a release opens whole."""
 
 import pickle
+import re
 
 import joblib
 import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
+from sklearn.base import clone
 
 from skcca._core import storage
+from tests.helpers import frames
 from tests.release.exports import snapshot, tables
 from tests.release.results import contents
 from tests.release.surface import DATA
@@ -48,3 +52,31 @@ def test_the_objects_still_work(stored):
         assert not hasattr(model, "summary") or len(model.summary().to_frame())
     assert all(len(result.to_frame()) and repr(result) for result in stored["objects"]["results"].values())
     assert all(display.plot().figure_.axes for display in stored["objects"]["displays"].values())
+
+
+@pytest.fixture(scope="module")
+def format_3():
+    """The file of this release records what its objects print, too."""
+    return joblib.load(DATA / "exports_22e69aa.joblib")
+
+
+def test_stored_fits_give_the_numbers_of_their_summaries(format_3):
+    for name, recorded in format_3["summaries"].items():
+        found = format_3["objects"]["fits"][name].summary().to_frame().to_numpy().tolist()
+        assert [row[:3] for row in found] == [row[:3] for row in recorded], name
+        assert [row[3] for row in found] == pytest.approx([row[3] for row in recorded], nan_ok=True), name
+
+
+def test_stored_results_print_their_numbers_as_they_did(format_3):
+    def numbers(text):
+        return re.findall(r"<?-?\d[\d.]*\b", text)
+
+    for name, printed in format_3["printed"].items():
+        assert numbers(repr(format_3["objects"]["results"][name])) == numbers(printed), name
+
+
+def test_stored_batches_are_continued(format_3):
+    X, y = frames()
+    for (name, n), model in format_3["objects"]["begun"].items():
+        expected = clone(model).fit(X, y).transform(X)
+        assert_allclose(model.partial_fit(X[n:], y[n:]).transform(X), expected, atol=1e-5, err_msg=name)
