@@ -1,15 +1,12 @@
-"""Data and estimators that several test files use."""
+"""Data, and independent computations, that several test files use."""
 
-from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
-from sklearn.base import clone
 
 import skcca
 
@@ -49,46 +46,6 @@ def qr_correlations(X, y):
     return np.linalg.svd(x_basis.T @ y_basis, compute_uv=False)
 
 
-@dataclass
-class Case:
-    estimator: object
-
-    def make(self, **options):
-        return clone(self.estimator).set_params(**options)
-
-    def data(self, X, y):
-        if isinstance(self.estimator, skcca.RedundancyClassifier):
-            return X, y.iloc[:, 0] if hasattr(y, "iloc") else y[:, 0]
-        return X, y
-
-    def fit(self, X, y, sample_weight=None, **options):
-        return self.make(**options).fit(*self.data(X, y), sample_weight=sample_weight)
-
-
-# Stored fits follow this order, so new cases go last.
-CASES = {
-    "linear": Case(skcca.LinearCCA(2)),
-    "ridge": Case(skcca.LinearCCA(2, alpha=5.0)),
-    "discrete": Case(skcca.DiscreteCCA(2)),
-    "ordinal": Case(skcca.OrdinalCCA(n_init=5)),
-    "redundancy": Case(skcca.RidgeRedundancy(2)),
-    "partial": Case(skcca.PartialConstrainedRA(2, covariates=[0])),
-    "cv": Case(skcca.RedundancyCV([2.0], ranks=[2])),
-    "classifier": Case(skcca.RedundancyClassifier(2)),
-    "stepwise": Case(skcca.StepwiseCCA(1)),
-    "multiset": Case(skcca.GeneralizedCCA(criterion="ssqcor")),
-    "tuned": Case(skcca.LinearCCACV([3.0], n_components=2)),
-}
-
-
-def each_but(*names):
-    kept = {name: case for name, case in CASES.items() if name not in names}
-    return pytest.mark.parametrize("case", kept.values(), ids=kept.keys())
-
-
-each_estimator = each_but()
-
-
 def published(name):
     return pd.read_csv(Path(__file__).parent / "data" / f"{name}_correlations.csv", index_col=0)
 
@@ -115,6 +72,11 @@ def discrete_optimum(covariance, p, values=(-1, 0, 1)):
         for each, own in ((x, covariance[:p, :p]), (y, covariance[p:, p:]))
     )
     return (x @ covariance[:p, p:] @ y.T).max()
+
+
+def take(rows, *tables):
+    """The same rows of each table, or None where there is no table."""
+    return [None if each is None else getattr(each, "iloc", each)[rows] for each in tables]
 
 
 def name_of(estimator):

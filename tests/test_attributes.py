@@ -7,14 +7,13 @@ from numpydoc.docscrape import ClassDoc
 
 import skcca
 from skcca import inference
-from tests.helpers import CASES, frames
+from tests.cases import CASES
+from tests.helpers import frames
 
 X, y = frames(80)
 LINEAR, REDUNDANCY = skcca.LinearCCA(), skcca.PartialConstrainedRA()
 MAKERS = {
     **{type(case.estimator): lambda case=case: case.fit(X, y) for case in CASES.values()},
-    skcca.GeneralizedOrdinalCCA: lambda: skcca.GeneralizedOrdinalCCA().fit(X),
-    skcca.SparseCCA: lambda: skcca.SparseCCA().fit(X, y),
     skcca.RedundancySelector: lambda: skcca.RedundancySelector(n_resamples=99).fit(X, y),
     inference.BootstrapResult: lambda: inference.bootstrap(LINEAR, X, y, n_resamples=20),
     inference.BootstrapEstimate: lambda: MAKERS[inference.BootstrapResult]()["correlations"],

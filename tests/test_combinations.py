@@ -5,7 +5,9 @@ import re
 import numpy as np
 import pytest
 
-from tests.combinations import CALLS, Study, covering_array
+from tests.calls import CALLS
+from tests.covering import covering_array, each_row
+from tests.studies import OPTIONS, Study, is_possible
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 REFUSALS = [
@@ -24,10 +26,13 @@ WITH_BLANKS = {"terms", "influence", "summary", "selector"}
 
 def check(row):
     try:
-        outcome = CALLS[row["call"]](Study(row))
+        outcome = CALLS[row["call"]].run(Study(row))
     except (TypeError, ValueError) as error:
         if not any(re.search(pattern, str(error)) for pattern in REFUSALS):
             raise
+        return
+    if isinstance(outcome, float):
+        assert -1.5 < outcome < 0
         return
     if hasattr(outcome, "figure_"):
         assert np.isfinite([axes.viewLim.bounds for axes in outcome.figure_.axes]).all()
@@ -37,12 +42,10 @@ def check(row):
     values = table["value"] if "table" in table else table.stack()
     numbers = np.array([each for each in values if isinstance(each, float)])
     known = numbers[~np.isnan(numbers)] if row["call"] in WITH_BLANKS else numbers
-    assert np.isfinite(known).all()
+    assert np.isfinite(known).all() or (row["call"] == "sensitivity" and not np.isnan(known).any())  # no limit is ±inf
     assert len(known) >= 0.6 * len(numbers)
 
 
-@pytest.mark.parametrize(
-    "row", covering_array(), ids=lambda row: "-".join(str(k if v is True else v) for k, v in row.items() if v)
-)
+@each_row(covering_array(OPTIONS, is_possible))
 def test_every_pair_of_options(row):
     check(row)

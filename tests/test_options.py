@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from skcca import GeneralizedCCA, inference, plot
-from tests.helpers import CASES, frames
+from skcca import inference, plot
+from tests.cases import CASES, names_but
+from tests.helpers import frames
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -28,16 +29,16 @@ OPTIONS = {
 GAPS = {"drop", "em", "category"}
 # Which estimators refuse an option, and what they say.
 REFUSALS = {
-    "factor": ({"discrete", "stepwise"}, "as a covariate alone"),
-    "em": ({"ordinal"}, "missing must be"),
-    "category": (set(CASES) - {"ordinal"}, "missing must be"),
+    "factor": (lambda case: "no_factors" in case, "as a covariate alone"),
+    "em": (lambda case: "items" in case, "missing must be"),
+    "category": (lambda case: "items" not in case, "missing must be"),
 }
 PAIRS = [
     pytest.param(name, chosen, id=f"{name}: {' + '.join(chosen)}")
-    for name, case in CASES.items()
+    for name in names_but(ridge="it is the linear case with an option", iterated="it reads its rows as MAXVAR does")
     for chosen in combinations(OPTIONS, 2)
-    if name != "ridge" and len(GAPS & set(chosen)) < 2
-    if {key for each in chosen for key in OPTIONS[each]} <= case.estimator.get_params().keys()
+    if len(GAPS & set(chosen)) < 2
+    if {key for each in chosen for key in OPTIONS[each]} <= CASES[name].estimator.get_params().keys()
 ]
 
 
@@ -61,12 +62,12 @@ def strongest(model, X):
 def test_two_options_together(name, chosen):
     case, (X, y, weights) = CASES[name], study(chosen)
     model = case.make(**{key: value for each in chosen for key, value in OPTIONS[each].items()})
-    if name == "multiset":
+    if "no_y" in case:
         X, y = X.join(y), None
         model.set_params(views=[[each for each in X if each in ("a", "b", "kind")], ["c", "d"], list("uvw")], n_init=1)
     else:
         X, y = case.data(X, y)
-    if messages := [message for each, (names, message) in REFUSALS.items() if each in chosen and name in names]:
+    if messages := [message for each, (refuses, message) in REFUSALS.items() if each in chosen and refuses(case)]:
         with pytest.raises(ValueError, match="|".join(messages)):
             model.fit(X, y, weights)
         return
@@ -87,12 +88,7 @@ def test_two_options_together(name, chosen):
             [None if each is None else each[part] for each in (X, y, weights)] for part in (slice(50), slice(50, None))
         ]
         agrees(lambda fresh: fresh.partial_fit(*halves[0]).partial_fit(*halves[1]), "em" in chosen)
-    if "covariates" in chosen and name not in (
-        "cv",
-        "classifier",
-        "partial",
-        "redundancy",
-    ):  # whose ridge shrinks the covariates
+    if "covariates" in chosen and "redundancy" not in case:  # whose ridge shrinks the covariates
         complete = X.dropna()
         fit = case.make(**model.get_params()).fit(complete, None if y is None else y.loc[complete.index])
         assert GAPS & set(chosen) or abs(np.corrcoef(fit.transform(complete)[:, 0], complete.age)[0, 1]) < 1e-9
@@ -100,8 +96,10 @@ def test_two_options_together(name, chosen):
     assert inference.permutation_test(model, X, y, n_resamples=2, **options).n_failed == 0
     intervals = inference.bootstrap(model, X, y, n_resamples=3, **options)
     assert np.isfinite(inference.shrinkage(model, X, y, cv=3, **options).pooled).all()
-    labels = list(model.summary()["loadings"].index)
-    assert labels == (
-        intervals["loadings"].labels[0] if isinstance(model, GeneralizedCCA) else model.x_names_ + model.y_names_
-    )
-    assert "covariates" not in chosen or plot.LoadingsDisplay.from_estimator(model).names == labels
+    labels = intervals["loadings"].labels[0] if "views" in case else model.x_names_ + model.y_names_
+    if hasattr(model, "selected_"):  # a signature shows the variables that it selected
+        labels = [label for label, weights in zip(labels, np.vstack(model.weights_)) if weights.any()]
+    assert list(model.summary()["loadings"].index) == labels
+    if "covariates" in chosen:
+        drawn = plot.LoadingsDisplay.from_estimator(model).names
+        assert drawn == labels or (hasattr(model, "selected_") and set(drawn) < set(labels))  # of one component

@@ -14,7 +14,8 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_dataframe_column_names_consistency, parametrize_with_checks
 
 import skcca
-from tests.helpers import each_estimator, frames, name_of
+from tests.cases import each_estimator
+from tests.helpers import frames, name_of, take
 
 DEFAULTS = [getattr(skcca, name)() for name in skcca.__all__ if name[0].isupper()]
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -35,8 +36,9 @@ def test_column_names_are_checked(estimator):
 @each_estimator
 def test_middle_of_a_pipeline(case):
     X, y = case.data(*frames())
+    target = X.a if y is None else y  # for the last step
     pipeline = make_pipeline(StandardScaler(), case.make(), LinearRegression()).set_output(transform="pandas")
-    scores = pipeline.fit(X, y)[:-1].transform(X)
+    scores = pipeline.fit(X, target)[:-1].transform(X)
     assert list(scores.columns) == list(pipeline[1].get_feature_names_out())
     assert_allclose(scores, case.make().fit(X, y).transform(X), atol=1e-6)
 
@@ -44,10 +46,7 @@ def test_middle_of_a_pipeline(case):
 @each_estimator
 def test_search_and_cross_validation_in_parallel(case):
     X, y = case.data(*frames())
-    by_hand = [
-        case.make().fit(X.iloc[train], y.iloc[train]).score(X.iloc[test], y.iloc[test])
-        for train, test in KFold(3).split(X)
-    ]
+    by_hand = [case.make().fit(*take(train, X, y)).score(*take(test, X, y)) for train, test in KFold(3).split(X)]
     assert_allclose(cross_val_score(case.make(), X, y, cv=KFold(3), n_jobs=2), by_hand)
     search = GridSearchCV(case.make(), {"missing": ["raise", "drop"]}, cv=KFold(3), n_jobs=2).fit(X, y)
     assert_allclose(search.cv_results_["mean_test_score"], np.mean(by_hand))

@@ -12,7 +12,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from skcca import GeneralizedCCA, LinearCCA, OrdinalCCA, RedundancyClassifier, RedundancyCV, RidgeRedundancy
 from skcca.inference import bootstrap, canonical_tests, shrinkage
-from tests.helpers import each_estimator, frames, seeded, seeds, sets
+from tests.cases import each_estimator
+from tests.helpers import frames, seeded, seeds, sets
 
 CONTAINERS = {
     "array": lambda frame: frame.to_numpy(),
@@ -34,7 +35,7 @@ TYPES = ["int8", "int16", "int64", "float32", "float64"]
 def test_the_container_and_the_types_do_not_matter(case, seed, container, types):
     X, y = (50 * each - 100 for each in frames(seed=seed))  # differences overflow int8
     held = [CONTAINERS[container](each.astype(dict(zip(each, kinds)))) for each, kinds in ((X, types), (y, types[4:]))]
-    model = case.make().fit(held[0], y.u.astype(types[4]) if case.data(X, y)[1].ndim == 1 else held[1])
+    model = case.make().fit(held[0], case.data(X, y)[1] if "classes" in case or "no_y" in case else held[1])
     assert_allclose(model.transform(held[0]), case.fit(X, y).transform(X), atol=1e-6)
 
 

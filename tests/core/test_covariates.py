@@ -7,7 +7,8 @@ from scipy.optimize import minimize
 
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, StepwiseCCA
 from skcca.inference import sensitivity
-from tests.helpers import correlation, discrete_optimum, each_but, frames, residuals, sets, standardize
+from tests.cases import each_but, each_estimator
+from tests.helpers import correlation, discrete_optimum, frames, residuals, sets, standardize
 
 
 def driven(seed=0):
@@ -18,12 +19,20 @@ def driven(seed=0):
     return np.insert(X, [1, 3], z, axis=1), y, X, z
 
 
-@each_but("redundancy", "partial", "cv", "classifier")
+def partialling(case):
+    """The ridge of a redundancy analysis shrinks the covariates too, unless it is told not to."""
+    if case.takes("penalize_covariates"):
+        return {"penalize_covariates": False}
+    return {"alpha": 0} if "redundancy" in case else {}
+
+
+@each_estimator
 def test_scores_are_free_of_the_covariates(case):
     X, y = frames()
     X.insert(1, "age", X.a + y.u + np.random.default_rng(0).normal(size=120))
-    model = case.fit(X, y, covariates=["age"])
-    scores = model.transform(X) if isinstance(model, GeneralizedCCA) else np.hstack(model.transform(X, y))
+    X, y = case.data(X, y)
+    model = case.make(covariates=["age"], **partialling(case)).fit(X, y)
+    scores = np.hstack(case.scores(model, X, y))
     assert_allclose(correlation(X.age, scores), 0, atol=1e-10)
     assert_allclose(scores.std(axis=0, ddof=1), 1)
     assert_allclose(model.correlate(X, y), model.correlations_, atol=1e-10)
@@ -90,13 +99,15 @@ def test_numeric_items_equal_the_linear_fit():
         assert_allclose(getattr(ordinal, name), getattr(linear, name), atol=1e-6)
 
 
-@each_but("redundancy", "partial", "cv", "classifier", "ridge", "multiset")
+@each_but(ordinal_views="it refuses a view without variance, as this column is")
 def test_a_column_that_the_covariates_explain_gets_no_weight(case):
     X, y = frames()
     X["z"] = X.d > 2
-    model = case.fit(X.assign(e=X.z * 3.0), y, covariates=["z"])
-    assert_allclose(model.x_weights_[-1], 0, atol=1e-9)
-    assert_allclose(model.correlations_, case.fit(X, y, covariates=["z"]).correlations_)
+    model, plain = (case.fit(each, y, covariates=["z"], **partialling(case)) for each in (X.assign(e=X.z * 3.0), X))
+    weights = case.by_set(model, "weights")[-1 if "no_y" in case else 0]
+    assert_allclose(weights[-1], 0, atol=1e-9)
+    expected = plain.transform(X)
+    assert_allclose(model.transform(X.assign(e=X.z * 3.0))[:, : expected.shape[1]], expected, atol=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,8 @@ from sklearn.model_selection import GridSearchCV
 
 from skcca import GeneralizedCCA, LinearCCA, OrdinalCCA, RedundancyClassifier, RedundancyCV, RidgeRedundancy
 from skcca.inference import bootstrap, permutation_test, shrinkage
-from tests.helpers import each_estimator, frames, name_of, sets
+from tests.cases import each_estimator
+from tests.helpers import frames, name_of, sets
 
 pytestmark = [pytest.mark.xdist_group("cluster"), pytest.mark.usefixtures("client")]
 
@@ -32,14 +33,14 @@ def client():
 @each_estimator
 @pytest.mark.parametrize("kind", ["arrays", "frames", "mixed"])
 def test_equals_a_local_fit_however_the_inputs_are_chunked(case, kind):
-    X, y = case.data(*frames())
-    weights = np.arange(len(X)) % 3
+    X, y = case.data(*(each.to_numpy() if kind == "arrays" else each for each in frames()))
+    weights = None if kind == "frames" else np.arange(len(X)) % 3
     if kind == "arrays":
-        X, y = X.to_numpy(), y.to_numpy()
-        lazy = da.from_array(X, chunks=(11, 3)), da.from_array(y, chunks=50), da.from_array(weights, chunks=70)
+        lazy_y = None if y is None else da.from_array(y, chunks=50)
+        lazy = da.from_array(X, chunks=(11, 3)), lazy_y, da.from_array(weights, chunks=70)
     elif kind == "frames":
-        weights = None
-        lazy = dd.from_pandas(X, 3).clear_divisions(), dd.from_pandas(y, chunksize=50).clear_divisions(), None
+        lazy_y = None if y is None else dd.from_pandas(y, chunksize=50).clear_divisions()
+        lazy = dd.from_pandas(X, 3).clear_divisions(), lazy_y, None
     else:
         lazy = dd.from_pandas(X, 4), y, weights
     model, expected = case.make().fit(*lazy), case.make().fit(X, y, weights)

@@ -13,7 +13,8 @@ from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, PartialCon
 from skcca._core.algebra.gram import Reader
 from skcca.inference import bootstrap, canonical_tests
 from skcca.plot import LoadingsDisplay
-from tests.helpers import each_but, frames, name_of, sets
+from tests.cases import each_but, each_estimator
+from tests.helpers import frames, name_of, sets
 
 LEVELS = ["NM", "BF", "HF"]
 
@@ -42,7 +43,11 @@ CONTAINERS = {
 }
 
 
-@each_but("discrete", "ordinal", "stepwise", "multiset")
+@each_but(
+    no_factors="it refuses a factor in a set",
+    items="a factor is an item to it",
+    views="a factor is one view, or counts as one variable",
+)
 @pytest.mark.parametrize("container", CONTAINERS)
 def test_a_member_equals_its_dummies(case, container):
     (X, y), (convert, options) = with_factor(), CONTAINERS[container]
@@ -50,7 +55,7 @@ def test_a_member_equals_its_dummies(case, container):
     assert_allclose(scores, case.fit(dummies(X), y).transform(dummies(X)), atol=1e-8)
 
 
-@each_but("redundancy")
+@each_estimator
 @pytest.mark.parametrize("container", ["pandas", "text", "Dask"])
 def test_a_covariate_equals_its_dummies(case, container):
     (X, y), (convert, options) = with_factor(), CONTAINERS[container]
@@ -79,7 +84,7 @@ def test_levels_are_labelled_everywhere():
     assert [each.get_text() for each in LoadingsDisplay.from_estimator(model).ax_.get_yticklabels()][:7] == labels
 
 
-@each_but("discrete", "ordinal", "stepwise")
+@each_but(no_factors="it refuses a factor in a set", items="a factor is an item to it")
 def test_a_gap_is_no_level(case):
     X, y = with_factor()
     X.loc[[3, 9], "Use"] = np.nan

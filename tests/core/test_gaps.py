@@ -14,7 +14,8 @@ from sklearn.model_selection import KFold, cross_val_score
 
 from skcca import GeneralizedCCA, LinearCCA, OrdinalCCA, PartialConstrainedRA, RedundancyCV, RidgeRedundancy
 from skcca.inference import bootstrap, canonical_tests, influence, permutation_test, shrinkage
-from tests.helpers import each_but, frames, sets
+from tests.cases import each_but
+from tests.helpers import frames, sets
 
 
 def holed(tables, share=0.15, seed=0):
@@ -58,7 +59,7 @@ def test_equals_the_maximum_of_the_likelihood_and_scores_conditional_expectation
     )
 
 
-@each_but("ordinal")
+@each_but(items="it scores a missing answer as a category")
 def test_every_numeric_estimator(case):
     X, y = case.data(*holed(frames()))
     model = case.make(missing="em").fit(X, y)

@@ -12,7 +12,8 @@ import skcca
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, PartialConstrainedRA, RidgeRedundancy, StepwiseCCA
 from skcca.datasets import load_wharton, make_canonical
 from skcca.inference import canonical_tests
-from tests.helpers import each_but, each_estimator, fit_wharton, frames, name_of, qr_correlations, sets
+from tests.cases import each_but, each_estimator
+from tests.helpers import fit_wharton, frames, name_of, qr_correlations, sets
 
 
 def scores(case, X, y, sample_weight=None, **options):
@@ -41,7 +42,7 @@ def test_components_come_strongest_first(model):
     )
 
 
-@each_but("classifier")
+@each_estimator
 @pytest.mark.parametrize(("shift", "factor"), [(1e9, 1), (0, 1e-8), (0, 1e8)])
 def test_units_do_not_matter(case, shift, factor):
     X, y = frames()
@@ -98,13 +99,12 @@ def test_a_copied_column_offers_discrete_weights_one_more_value():
     assert plain - 1e-12 <= copied <= DiscreteCCA(values=range(-2, 3)).fit(X, y).correlations_
 
 
-@each_but("classifier", "multiset")
+@each_but(no_y="it takes no y", classes="its y is one column")
 @pytest.mark.parametrize("value", [0.0, 0.1, 1e9])
 def test_a_constant_column_gets_weight_0(case, value):
     X, y = frames()
     model = case.fit(X.assign(e=value), y.assign(z=value))
-    assert not model.x_weights_[-1].any()
-    assert not model.y_weights_[-1].any()
+    assert not any(weights[-1].any() for weights in case.by_set(model, "weights"))
     assert all(np.isfinite(each).all() for each in numbers_of(model))
     same_scores(model.transform(X.assign(e=value)), scores(case, X, y))
 
@@ -138,15 +138,15 @@ def test_y_equal_to_x(model):
     assert all(np.isfinite(each).all() for each in numbers_of(model))
 
 
-@each_but("multiset", "classifier", "cv")
+@each_but(no_y="it takes no y", classes="its y is always one column")
 def test_one_column(case):
     X, y = frames()
-    expected = scores(case, X, y[["u"]], n_components=1)
+    one = {"n_components": 1} if case.takes("n_components") else {"ranks": [1]}
+    expected = scores(case, X, y[["u"]], **one)
     for single in (y.u, y.u.to_numpy(), y.u.tolist(), pl.Series(y.u.to_numpy())):
-        same_scores(scores(case, X, single, n_components=1), expected)
-    assert case.fit(
-        X[["a", "b"]] if isinstance(case.estimator, PartialConstrainedRA) else X[["a"]], y, n_components=1
-    ).x_weights_.shape == (1, 1)
+        same_scores(scores(case, X, single, **one), expected)
+    narrow = X[["a", "b"]] if case.estimator.covariates else X[["a"]]
+    assert case.by_set(case.fit(narrow, y, **one), "weights")[0].shape == (1, 1)
 
 
 def test_a_series_is_a_set_of_one_column():
@@ -222,20 +222,20 @@ def test_array_types(case, convert, tmp_path):
 )
 def test_frame_types(case, convert):
     X, y = frames()
-    second = y.u if isinstance(case.estimator, skcca.RedundancyClassifier) else convert(y)
+    second = case.data(X, y)[1] if "classes" in case or "no_y" in case else convert(y)
     model = case.make().fit(convert(X), second)
     same_scores(model.transform(convert(X)), scores(case, X, y), 1e-8)
     assert repr(model.summary()["loadings"]) == repr(case.fit(X, y).summary()["loadings"])
 
 
-@each_but("multiset")
+@each_but(no_y="it takes no y")
 def test_reordered_indexes_give_a_warning(case):
     X, y = frames()
     with pytest.warns(UserWarning, match="paired by position"):
         case.fit(X, y[::-1])
 
 
-@each_but("ridge", "redundancy", "cv", "classifier", "stepwise", "tuned")
+@each_but(penalised="a ridge is measured against their sum", stepwise="its tests count the weights as rows")
 def test_weights_that_sum_to_1(case):
     X, y = frames()
     weights = np.random.default_rng(0).dirichlet(np.ones(len(X)))
@@ -244,7 +244,7 @@ def test_weights_that_sum_to_1(case):
     assert np.isfinite(small.transform(X)).all()
 
 
-@each_but("cv")
+@each_but(tuned="rows of weight 0 keep their places in its folds")
 def test_zero_weights_remove_rows(case):
     X, y = frames()
     kept = np.arange(len(X)) >= 70
@@ -268,7 +268,7 @@ def test_missing_values(case, dtype, value):
     assert_allclose(model.score(*case.data(holed, y)), expected.score(*case.data(X.drop([5, 17]), y.drop([5, 17]))))
 
 
-@each_but("multiset")
+@each_but(no_y="it takes no y")
 def test_missing_values_in_y(case):
     X, y = frames()
     y.loc[3, "u"] = np.nan

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from numpy.testing import assert_allclose
-from sklearn.base import clone, is_classifier
 from sklearn.compose import make_column_selector
 
 from skcca import GeneralizedCCA, LinearCCA, OrdinalCCA, RidgeRedundancy
-from tests.helpers import CASES, Case, each_but, each_estimator, frames, name_of, seeded, seeds, sets
+from tests.cases import CASES, Case, each_but, each_estimator
+from tests.helpers import frames, seeded, seeds, sets
 
 
 def same_fit(actual, expected, X):
@@ -29,7 +29,7 @@ def test_row_order_and_units(case, seed):
     assert_allclose(model.transform(changed), case.fit(X, y).transform(X), atol=1e-6)
 
 
-@each_but("multiset")
+@each_but(no_y="its columns are its views, whose order the laws change")
 @seeded(4)
 @given(seed=seeds)
 def test_column_order(case, seed):
@@ -61,16 +61,20 @@ def test_weights_are_repeated_rows(case, seed):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@each_but("ordinal", "cv", "classifier", "tuned")
+@each_but(tuned="it has no partial_fit", classifier="it has no partial_fit")
 @seeded(4)
 @given(seed=seeds)
 def test_batches_equal_one_fit(case, seed):
+    names = [name for name in ("x_categories", "y_categories", "categories") if case.takes(name)]
+    declared = dict.fromkeys(names, range(5))
+    model = case.make(**declared)
     X, y = frames(seed=seed)
-    model = case.make()
+    if "classes" in case:
+        y = y.astype(pd.CategoricalDtype(range(5)))
     for rows in np.split(np.arange(len(X)), [1, 2, *np.sort(np.random.default_rng(seed).integers(20, 120, 3))]):
-        model.partial_fit(X.iloc[rows], y.iloc[rows])
+        model.partial_fit(*case.data(X.iloc[rows], y.iloc[rows]))
     same_fit(model, case.fit(X, y), X)
-    same_fit(case.fit(X[:50], y[:50]).partial_fit(X[50:], y[50:]), model, X)
+    same_fit(case.fit(X[:50], y[:50], **declared).partial_fit(*case.data(X[50:], y[50:])), model, X)
 
 
 def test_chunks_of_a_csv_file_and_of_wide_data():
@@ -86,13 +90,17 @@ def test_chunks_of_a_csv_file_and_of_wide_data():
         whole.partial_fit(X, y)
 
 
-@each_but("ordinal", "cv", "classifier", "tuned")
+@each_but(tuned="a matrix has no folds", classes="a matrix has no classes", items="a matrix has no categories")
 @seeded(4)
 @given(seed=seeds)
 def test_rows_equal_their_covariance_matrix(case, seed):
     X, y = (each - each.mean() for each in frames(seed=seed))
-    if isinstance(case.estimator, GeneralizedCCA):
+    if "no_y" in case:
         model = case.make().fit_covariance(X.cov(), len(X))
+    elif "views" in case:
+        model = case.make(views=[4, 3]).fit_covariance(X.join(y).cov(), len(X))
+        assert_allclose(model.transform_views([X, y])[0], case.fit(X, y).transform(X), atol=1e-6)
+        return
     else:
         model = case.make().fit_covariance(y.join(X).cov(), x=list(X), y=list(y), n_samples=len(X))
     same_fit(model, case.fit(X, y), X)
@@ -112,25 +120,24 @@ def awkward_column(rng, base):
     return kinds[rng.integers(len(kinds))]()
 
 
-MODELS = [
-    *(case.estimator for case in CASES.values()),
-    OrdinalCCA(2, x_levels="numeric", y_levels="increasing", max_categories=4, n_init=0),
-    OrdinalCCA(2, x_levels="nominal", y_levels="numeric", max_categories=3, n_init=0),
-    LinearCCA(covariates=[1], alpha=(3, 0)),
-    GeneralizedCCA(2, views=[[3, 0], [1, 2]], alpha=9),
-]
+WITH_RARER_OPTIONS = CASES | {
+    "numeric items": Case(OrdinalCCA(2, x_levels="numeric", y_levels="increasing", max_categories=4, n_init=0)),
+    "nominal items": Case(OrdinalCCA(2, x_levels="nominal", y_levels="numeric", max_categories=3, n_init=0)),
+    "one ridge": Case(LinearCCA(covariates=[1], alpha=(3, 0))),
+    "chosen views": Case(GeneralizedCCA(2, views=[[3, 0], [1, 2]], alpha=9), ("views", "no_y")),
+}
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("model", MODELS, ids=name_of)
+@pytest.mark.parametrize("case", WITH_RARER_OPTIONS.values(), ids=WITH_RARER_OPTIONS)
 @seeded(12)
 @given(seed=seeds)
-def test_correlate_on_the_training_rows_gives_the_fitted_correlations(model, seed):
+def test_correlate_on_the_training_rows_gives_the_fitted_correlations(case, seed):
     rng = np.random.default_rng(seed)
     X, y = (
         pd.DataFrame(dict(enumerate(awkward_column(rng, column) for column in each.T))) for each in sets(151, seed=seed)
     )
-    X, y = Case(model).data(X, y.rank(method="first") // 51 if is_classifier(model) else y)
+    X, y = case.data(X, y.rank(method="first") // 51 if "classes" in case else y)
     weights = rng.integers(3, size=151) if seed % 2 else None
-    model = clone(model).fit(X, y, weights)
+    model = case.make().fit(X, y, weights)
     assert_allclose(model.correlate(X, y, weights), model.correlations_, atol=1e-6)

@@ -12,7 +12,8 @@ from sklearn.model_selection import GroupKFold, train_test_split
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, RedundancyCV, StepwiseCCA
 from skcca.inference import bootstrap, permutation_test, shrinkage
 from skcca.plot import ScoresDisplay
-from tests.helpers import each_but, frames
+from tests.cases import each_but
+from tests.helpers import frames
 
 IDS = {
     "text": pd.Index([f"s{i:03}" for i in range(120)]),
@@ -34,7 +35,7 @@ def lazy(frame, n=4):
     return dd.from_pandas(frame, n, sort=False)
 
 
-@each_but("multiset")
+@each_but(no_y="it takes no y")
 @pytest.mark.parametrize("kind", IDS)
 @pytest.mark.parametrize("lacking", [(5, 90), (5, 6)])
 def test_each_lacks_a_different_sample(case, kind, lacking):

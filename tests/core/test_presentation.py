@@ -5,7 +5,8 @@ from skcca import DiscreteCCA, LinearCCA, StepwiseCCA
 from skcca._core.tables.table import Table
 from skcca.datasets import make_canonical
 from skcca.inference import bootstrap
-from tests.helpers import each_but, frames, sets
+from tests.cases import each_but
+from tests.helpers import frames, sets
 
 
 def test_a_long_summary_folds_with_its_main_table_open():
@@ -48,13 +49,16 @@ def test_the_bootstrap_prints_an_overview_and_keeps_the_rest():
     assert set(result.summary()) == set(result.to_frame()["table"]) == set(result)
 
 
-@each_but("ordinal", "multiset", "classifier")
+@each_but(no_y="it takes no y", classes="its y is no table of numbers", items="its variables are the scored items")
 def test_communalities_hold_for_correlated_scores(case):
     X, y = frames()
     model = case.fit(X, y)
-    scores = model.transform(X, y)[1]
+    scores = case.scores(model, X, y)[1]
     fitted = scores @ np.linalg.lstsq(scores, y)[0]
-    assert_allclose(model.summary()["report"].columns["communality"][-3:], fitted.var(axis=0) / y.var(ddof=0))
+    report = model.summary()["report"].to_frame()
+    shown = report.index.intersection(y.columns)  # a signature lists the variables that it selected
+    assert len(shown) >= 2
+    assert_allclose(report.loc[shown, "communality"], (fitted.var(axis=0) / y.var(ddof=0))[shown])
 
 
 def test_the_report_of_four_components_is_shown_whole():

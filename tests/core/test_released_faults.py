@@ -18,7 +18,8 @@ from sklearn.pipeline import make_pipeline
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, LinearCCACV, OrdinalCCA, RedundancyCV, RidgeRedundancy, plot
 from skcca._linear import grid
 from skcca.inference import bootstrap
-from tests.helpers import correlation, each_estimator, frames, name_of, sets
+from tests.cases import each_estimator
+from tests.helpers import correlation, frames, name_of, sets
 
 
 def test_a_polars_categorical_through_parquet_and_dask(tmp_path):

@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose
 
 from skcca import GeneralizedCCA, LinearCCA
 from skcca.inference import bootstrap, permutation_test, shrinkage
-from tests.helpers import correlation, each_estimator, frames, sets
+from tests.cases import each_estimator
+from tests.helpers import correlation, frames, sets
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 NAMES = ["a_b & 5%", r"[x] \input{no} $^~#", "<b>α|β</b> ≤ 2 µg", "*q*--`r`", "é_1_", "\\", "-3"]

@@ -7,7 +7,8 @@ from numpy.testing import assert_allclose
 
 from skcca import GeneralizedCCA, LinearCCA, RidgeRedundancy
 from skcca.inference import bootstrap, permutation_test, shrinkage
-from tests.helpers import each_but, each_estimator, frames, residuals
+from tests.cases import each_but, each_estimator
+from tests.helpers import frames, residuals
 
 
 def three_views():
@@ -52,7 +53,7 @@ def test_some_views_need_their_covariates():
             call(data)
 
 
-@each_but("multiset")
+@each_but(views="it has transform_views for that")
 def test_y_is_scored_alone(case):
     X, y = case.data(*frames())
     model = case.make().fit(X, y)
@@ -69,11 +70,11 @@ def test_y_is_scored_alone(case):
             model.transform_y(y)
 
 
-@each_but("ordinal", "multiset")
+@each_but(items="it has no inverse_transform", no_y="each of its views is one column")
 def test_the_way_back_is_least_squares(case):
     X, y = frames()
     model = case.fit(X, y, **({"alpha": 30} if case.estimator.covariates else {}))
-    scores, own = model.transform(X), X[model.x_names_].to_numpy()
+    scores, own = model.transform(X), X[getattr(model, "x_names_", X.columns)].to_numpy()
     assert_allclose(model.inverse_transform(scores), own - residuals(own, scores))
 
 

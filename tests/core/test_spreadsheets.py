@@ -11,9 +11,8 @@ from sklearn.datasets import load_breast_cancer, load_diabetes, load_digits, loa
 
 from skcca import GeneralizedCCA, LinearCCA, PartialConstrainedRA
 from skcca.inference import permutation_test
-from tests.helpers import each_but, each_estimator, frames, sets
-
-pytestmark = pytest.mark.filterwarnings("ignore:y is ignored")
+from tests.cases import each_estimator
+from tests.helpers import frames, sets
 
 
 def with_totals(table, first=False):
@@ -25,7 +24,7 @@ def with_totals(table, first=False):
 @pytest.mark.parametrize("place", [lambda each: each, lambda each: dd.from_pandas(each, 4)])
 def test_a_row_of_totals(case, place):
     with pytest.warns(UserWarning, match="last row is the sum of the others"):
-        case.make().fit(*map(place, case.data(*map(with_totals, frames()))))
+        case.make().fit(*(place(each) for each in case.data(*map(with_totals, frames())) if each is not None))
 
 
 def test_totals_that_lead_are_rounded_skip_gaps_or_come_in_a_later_batch():
@@ -80,7 +79,7 @@ def test_text_among_numbers_names_the_reader_option(case, column, message):
         case.fit(X.assign(c=column), y)
 
 
-@each_but("redundancy")
+@each_estimator
 @pytest.mark.parametrize("given", [lambda y: y[["u"]], lambda y: y.u, lambda y: y.u.to_numpy(dtype=int)])
 def test_covariates_given_as_data(case, given):
     X, y = frames()

@@ -3,13 +3,15 @@ import pandas as pd
 from numpy.testing import assert_allclose
 
 from skcca import DiscreteCCA, LinearCCA, RidgeRedundancy, inference
-from tests.helpers import each_estimator, fit_mmreg, frames, sets
+from tests.cases import each_estimator
+from tests.helpers import fit_mmreg, frames, sets
 
 
 @each_estimator
 def test_names_stay_text(case):
     X, y = frames()
-    summary = case.fit(X.set_axis(["a", "<b>x</b>", "$a_b^$", "_hidden"], axis=1), y).summary()
+    keep_all = {"max_nonzero": None} if case.takes("max_nonzero") else {}
+    summary = case.fit(X.set_axis(["a", "<b>x</b>", "$a_b^$", "_hidden"], axis=1), y, **keep_all).summary()
     assert {"<b>x</b>", "$a_b^$", "_hidden"} <= set(summary["loadings"].to_frame().index)
     assert "<b>x</b>" in str(summary)
     assert "<b>x</b>" not in summary._repr_html_()

@@ -15,7 +15,8 @@ from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, LinearCCACV, PartialCo
 from skcca.inference import bootstrap, permutation_test, shrinkage, term_tests
 from skcca.inference._study.row_order import row_order
 from skcca.inference._study.sampling import SamplingPlan
-from tests.helpers import each_estimator, frames, name_of, qr_correlations, residuals, sets, standardize
+from tests.cases import each_estimator
+from tests.helpers import frames, name_of, qr_correlations, residuals, sets, standardize
 
 pytestmark = pytest.mark.filterwarnings("error")
 FEW = {"n_resamples": 39, "random_state": 0}
@@ -115,7 +116,7 @@ def test_pooling_matches_the_signs_of_the_folds():
 def test_every_estimator_gets_a_held_out_interval(case):
     X, y = frames(240)
     y["u"] = (X.b + y.u) // 3
-    data = (X.join(y), None) if isinstance(case.estimator, GeneralizedCCA) else case.data(X, y)
+    data = (X.join(y), None) if "no_y" in case else case.data(X, y)
     found = shrinkage(
         case.make(), *data, cv=5, clusters=np.arange(240) // 2, blocks=np.arange(240) // 80, random_state=0
     )

@@ -17,7 +17,8 @@ from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, Redundancy
 from skcca.datasets import make_canonical
 from skcca.inference import bootstrap
 from skcca.inference._intervals import replicates as _replicates
-from tests.helpers import correlation, each_estimator, frames, name_of, sets
+from tests.cases import each_estimator
+from tests.helpers import correlation, frames, name_of, sets
 
 
 @each_estimator

@@ -11,7 +11,8 @@ from benchmarks.coverage import Design, outcome, truth_of
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, RidgeRedundancy
 from skcca.datasets import make_canonical
 from skcca.inference import bootstrap
-from tests.helpers import each_estimator, frames, name_of, sets
+from tests.cases import each_estimator
+from tests.helpers import frames, name_of, sets
 
 ROWS = np.arange(120)
 

@@ -15,7 +15,8 @@ from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, 
 from skcca.inference import canonical_tests, permutation_test
 from skcca.inference._study.sampling import SamplingPlan
 from skcca.inference._tests.schemes import Shifts, Shuffles
-from tests.helpers import each_estimator, frames, name_of, sets
+from tests.cases import each_estimator
+from tests.helpers import frames, name_of, sets, take
 
 ROWS = np.arange(120)
 DESIGNS = {
@@ -163,10 +164,10 @@ def test_warnings_of_the_design():
 @each_estimator
 def test_weights_have_no_scale_without_a_ridge_and_zeros_remove_rows(case):
     (X, y), weights = case.data(*frames()), (ROWS % 4) * 1.0
-    scale = 1 if getattr(case.estimator, "alpha", 0) or hasattr(case.estimator, "alphas") else 1e-3
+    scale = 1 if "penalised" in case else 1e-3
     kept = weights > 0
     whole = quiet_test(case.make(), X, y, sample_weight=weights, n_resamples=3)
-    fewer = quiet_test(case.make(), X[kept], y[kept], sample_weight=scale * weights[kept], n_resamples=3)
+    fewer = quiet_test(case.make(), *take(kept, X, y), sample_weight=scale * weights[kept], n_resamples=3)
     assert_allclose(whole.null_distribution, fewer.null_distribution, atol=1e-7)
 
 

@@ -4,9 +4,11 @@ from numpy.testing import assert_allclose
 from sklearn.decomposition import PCA
 from sklearn.pipeline import make_pipeline
 
-from skcca import GeneralizedCCA, LinearCCA
+from skcca import LinearCCA
+from skcca._core.contract.adapter import adapt
 from skcca.inference import influence
-from tests.helpers import each_estimator, frames, sets
+from tests.cases import each_estimator
+from tests.helpers import frames, sets, take
 
 
 @each_estimator
@@ -16,12 +18,9 @@ def test_equals_a_fit_without_the_row(case, weights):
     result = influence(case.make(), X, y, sample_weight=weights)
     for i in (1, 31):
         kept = np.arange(60) != i
-        model = case.make().fit(X[kept], y[kept], None if weights is None else weights[kept])
-        expected = (
-            model.score(X[kept], None, None if weights is None else weights[kept])
-            if isinstance(model, GeneralizedCCA)
-            else model.correlations_
-        )
+        rest = take(kept, X, y, weights)
+        model = case.make().fit(*rest)
+        expected = adapt(model).strengths()
         assert_allclose(result.correlations[i], expected, atol=1e-7)
 
 

@@ -16,7 +16,8 @@ from benchmarks import validity
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, RedundancyCV, RidgeRedundancy
 from skcca.inference import canonical_tests, permutation_test
 from skcca.inference._study.batches import run_batches
-from tests.helpers import each_estimator, frames, name_of, qr_correlations, residuals, sets, standardize
+from tests.cases import each_estimator
+from tests.helpers import frames, name_of, qr_correlations, residuals, sets, standardize
 
 
 def shuffles(n, count=20):

@@ -10,7 +10,8 @@ from skcca import GeneralizedCCA, LinearCCA
 from skcca.inference import permutation_test, shrinkage
 from skcca.inference._held_out.folds import RandomFolds
 from skcca.inference._study.sampling import SamplingPlan
-from tests.helpers import correlation, each_estimator, frames, sets
+from tests.cases import each_estimator
+from tests.helpers import correlation, frames, sets
 
 
 def test_equals_equation_8():

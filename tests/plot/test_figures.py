@@ -7,7 +7,8 @@ from numpy.testing import assert_allclose
 
 from skcca import GeneralizedCCA, LinearCCA, LinearCCACV, OrdinalCCA, RedundancyClassifier, plot
 from skcca.inference import bootstrap
-from tests.helpers import each_but, sets
+from tests.cases import each_but
+from tests.helpers import sets
 
 
 @pytest.fixture(autouse=True)
@@ -42,12 +43,12 @@ def test_eighty_labels_never_overlap_and_those_left_out_are_counted():
     assert not any(a.overlaps(b) for a, b in combinations([text.get_window_extent() for text in labels], 2))
 
 
-@each_but("multiset", "classifier")
+@each_but(no_y="it takes no y", classes="the test gives a table as y")
 def test_samples_are_the_scores_by_group(case):
     X, y = (each.round() for each in sets(90, (4, 3)))
     model, groups = case.fit(X, y), np.array(["_a", "$b$", "c"] * 30)
     display = plot.SamplesDisplay.from_estimator(model, X, y, groups=groups, space="sets", set_names=["u", "v"])
-    for panel, scores in zip(display.axes_, model.transform(X, y), strict=True):
+    for panel, scores in zip(display.axes_, case.scores(model, X, y), strict=True):
         assert_allclose(panel.collections[1].get_offsets()[:, : scores.shape[1]], scores[groups == "_a", :2])
     assert legend_of(display.axes_[1]) == ["$b$", "_a", "c"]
     assert display.axes_[1].get_title() == "v"

@@ -11,11 +11,13 @@ import joblib
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from sklearn.base import clone
 
 import skcca
 from skcca import LinearCCA, RidgeRedundancy
 from skcca._core.storage import FORMAT_VERSION
-from tests.helpers import CASES, each_estimator, frames, sets
+from tests.cases import CASES, each_estimator
+from tests.helpers import frames, sets
 from tests.release.results import results
 from tests.release.surface import MODULES
 
@@ -31,12 +33,13 @@ def snapshot():
 @pytest.mark.parametrize("file", sorted(DATA.glob("format_?.joblib")), ids=lambda file: file.stem)
 def test_every_released_format_opens_whole(file):
     X, y, stored = joblib.load(file)
-    for (model, scores, loadings), case in zip(stored, CASES.values()):
+    for model, scores, loadings in stored:
+        data = next(case for case in CASES.values() if repr(case.estimator) == repr(model)).data(X, y)
         assert_allclose(model.transform(X), scores, atol=1e-12)
         assert_allclose(model.summary()["loadings"].to_frame(), loadings)
-        assert vars(model).keys() == vars(case.fit(X, y)).keys()
+        assert vars(model).keys() == vars(clone(model).fit(*data)).keys()
         if hasattr(model, "partial_fit"):
-            assert model.partial_fit(X, y).n_samples_ == 2 * len(X)
+            assert model.partial_fit(*data).n_samples_ == 2 * len(X)
 
 
 def test_a_new_process_opens_both_kinds_of_file(tmp_path):

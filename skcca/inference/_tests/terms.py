@@ -177,6 +177,7 @@ def _adjusted_for(name: str, parts: dict[str, Array], by: str) -> Array:
 
 def term_subject(estimator: Any, X: Any, y: Any, plan: SamplingPlan) -> Subject:
     subject = Subject(estimator, X, y, plan)
+    with_terms(subject.fit)
     if subject.refits_all:
         raise ValueError(
             "Terms that were chosen with y in view cannot be tested. Test the Pipeline with permutation_test."
