@@ -5,12 +5,18 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 
 import skcca
 
 seeds = st.integers(0, 2**31)
+
+
+def allows(*beginnings):
+    """Let a test give the warnings that begin so. Any other warning fails it."""
+    return pytest.mark.filterwarnings(*(f"ignore:{each}" for each in beginnings))
 
 
 def seeded(examples):

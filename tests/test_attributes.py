@@ -8,7 +8,7 @@ from numpydoc.docscrape import ClassDoc
 import skcca
 from skcca import inference
 from tests.cases import CASES
-from tests.helpers import frames
+from tests.helpers import allows, frames
 
 X, y = frames(80)
 LINEAR, REDUNDANCY = skcca.LinearCCA(), skcca.PartialConstrainedRA()
@@ -26,7 +26,6 @@ MAKERS = {
     inference.VariancePartition: lambda: inference.partition_variance(REDUNDANCY, X, y, {"a": [0], "b": [1]}),
 }
 CLASSES = [getattr(module, name) for module in (skcca, inference) for name in module.__all__ if name[0].isupper()]
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def documented(kind):
@@ -34,6 +33,7 @@ def documented(kind):
     return [name.strip() for entry in entries for name in entry.name.split(",")]
 
 
+@allows("Neighbouring rows are alike")
 @pytest.mark.parametrize("kind", CLASSES, ids=lambda kind: kind.__name__)
 def test_documented_attributes_exist(kind):
     instance, names = MAKERS[kind](), documented(kind)

@@ -3,13 +3,12 @@
 import re
 
 import numpy as np
-import pytest
 
 from tests.calls import CALLS
 from tests.covering import covering_array, each_row
+from tests.helpers import allows
 from tests.studies import OPTIONS, Study, is_possible
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 REFUSALS = [
     r"takes no clusters\. Pass separate series",
     r"have no residuals that a search.*Test without",
@@ -46,6 +45,7 @@ def check(row):
     assert len(known) >= 0.6 * len(numbers)
 
 
+@allows("The best alpha")
 @each_row(covering_array(OPTIONS, is_possible))
 def test_every_pair_of_options(row):
     check(row)

@@ -12,6 +12,7 @@ import nbformat
 import pytest
 
 import skcca
+from tests.helpers import allows
 
 ROOT = Path(__file__).parents[1]
 PAGES = [
@@ -23,7 +24,7 @@ EXPORTS = {
     for name in module.__all__
     if callable(getattr(module, name))
 }
-pytestmark = pytest.mark.filterwarnings("ignore:FigureCanvasAgg is non-interactive")
+pytestmark = allows("FigureCanvasAgg is non-interactive")
 
 
 @pytest.fixture(autouse=True)

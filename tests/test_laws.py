@@ -9,10 +9,8 @@ from sklearn.preprocessing import FunctionTransformer
 from skcca import inference
 from tests.calls import RESAMPLING
 from tests.cases import names_but
-from tests.helpers import residuals
+from tests.helpers import allows, residuals
 from tests.studies import Study
-
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def study_of(name, **options):
@@ -41,6 +39,7 @@ def test_equal_weights_change_nothing_without_a_ridge(name):
     assert_allclose(answers(weighted), answers(plain), atol=1e-9)
 
 
+@allows("The best alpha")
 @each_name(items="it has no EM")
 def test_em_of_complete_rows_is_the_plain_fit(name):
     plain, modelled = study_of(name), study_of(name)
@@ -48,6 +47,7 @@ def test_em_of_complete_rows_is_the_plain_fit(name):
     assert_allclose(answers(modelled), answers(plain), atol=1e-9)
 
 
+@allows("The best alpha")
 @each_name()
 def test_an_identity_step_changes_nothing(name):
     plain, piped = (study_of(name, weights="unequal", clusters=True, missing="drop") for _ in range(2))
@@ -73,6 +73,7 @@ def test_covariates_removed_by_hand(name):
     assert_allclose(study.model.set_params(covariates=None).fit(X, y).correlations_, expected, atol=1e-7)
 
 
+@allows("The best alpha")
 @each_name(iterated="its criterion is not linear in the correlations")
 def test_held_out_measures_of_unrelated_sets_average_0(name):
     study, rng, found = study_of(name, covariates="numeric"), np.random.default_rng(0), []

@@ -11,9 +11,7 @@ from numpy.testing import assert_allclose
 
 from skcca import inference, plot
 from tests.cases import CASES, names_but
-from tests.helpers import frames
-
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+from tests.helpers import allows, frames
 
 OPTIONS = {
     "covariates": {"covariates": ["age", "site"]},
@@ -58,6 +56,7 @@ def strongest(model, X):
     return np.abs(np.asarray(model.transform(X)))
 
 
+@allows("The optimum is fragile")
 @pytest.mark.parametrize(("name", "chosen"), PAIRS)
 def test_two_options_together(name, chosen):
     case, (X, y, weights) = CASES[name], study(chosen)

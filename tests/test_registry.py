@@ -6,6 +6,7 @@ import skcca
 from skcca import inference, plot
 from tests.calls import CALLS
 from tests.cases import CASES, KINDS, names_but
+from tests.helpers import allows
 from tests.studies import Study
 
 EXPORTS = {
@@ -41,6 +42,7 @@ def test_a_case_is_set_aside_with_a_reason_or_not_at_all():
     assert [name for name, call in CALLS.items() if call.serves and not call.since] == []
 
 
+@allows("The best alpha")
 @pytest.mark.parametrize(("call", "name"), UNSERVED)
 def test_a_call_that_does_not_apply_is_refused(call, name):
     """So no estimator can be left out of a call that it would in fact take."""

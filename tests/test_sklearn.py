@@ -15,12 +15,23 @@ from sklearn.utils.estimator_checks import check_dataframe_column_names_consiste
 
 import skcca
 from tests.cases import each_estimator
-from tests.helpers import frames, name_of, take
+from tests.helpers import allows, frames, name_of, take
 
 DEFAULTS = [getattr(skcca, name)() for name in skcca.__all__ if name[0].isupper()]
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
+@allows(
+    r"Component \d is not proved",
+    "Every permutation gives",
+    "Neighbouring rows are alike",
+    "No term was selected",
+    "Nothing is selected",
+    "Nothing was deleted",
+    "The best alpha",
+    "The sets span",
+    r"There are \d+ free category scores",
+    "Without a ridge, a choice",
+)
 @parametrize_with_checks(DEFAULTS)
 def test_scikit_learn_checks(estimator, check):
     if isinstance(estimator, skcca.RedundancySelector) and "sample_weight_equivalence" in repr(check):
@@ -28,6 +39,7 @@ def test_scikit_learn_checks(estimator, check):
     check(estimator)
 
 
+@allows("No term was selected", "The best alpha", r"There are \d+ free category scores")
 @pytest.mark.parametrize("estimator", DEFAULTS, ids=name_of)
 def test_column_names_are_checked(estimator):
     check_dataframe_column_names_consistency(type(estimator).__name__, estimator)

@@ -20,7 +20,7 @@ CONTAINERS = {
     "list": lambda frame: frame.to_numpy().tolist(),
     "xarray": lambda frame: xr.DataArray(frame.to_numpy()),
     "pandas": lambda frame: frame,
-    "nullable": lambda frame: frame.convert_dtypes(convert_integer=False),
+    "nullable": lambda frame: frame.astype({name: str(kind).title() for name, kind in frame.dtypes.items()}),
     "pandas on Arrow": lambda frame: pa.Table.from_pandas(frame).to_pandas(types_mapper=pd.ArrowDtype),
     "Polars": pl.from_pandas,
     "Arrow": pa.Table.from_pandas,

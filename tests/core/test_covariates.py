@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, StepwiseCCA
 from skcca.inference import sensitivity
 from tests.cases import each_but, each_estimator
-from tests.helpers import correlation, discrete_optimum, frames, residuals, sets, standardize
+from tests.helpers import allows, correlation, discrete_optimum, frames, residuals, sets, standardize
 
 
 def driven(seed=0):
@@ -110,6 +110,7 @@ def test_a_column_that_the_covariates_explain_gets_no_weight(case):
     assert_allclose(model.transform(X.assign(e=X.z * 3.0))[:, : expected.shape[1]], expected, atol=1e-6)
 
 
+@allows("y is ignored")
 @pytest.mark.parametrize(
     "model",
     [

@@ -18,7 +18,7 @@ from sklearn.model_selection import GridSearchCV
 from skcca import GeneralizedCCA, LinearCCA, OrdinalCCA, RedundancyClassifier, RedundancyCV, RidgeRedundancy
 from skcca.inference import bootstrap, permutation_test, shrinkage
 from tests.cases import each_estimator
-from tests.helpers import frames, name_of, sets
+from tests.helpers import allows, frames, name_of, sets
 
 pytestmark = [pytest.mark.xdist_group("cluster"), pytest.mark.usefixtures("client")]
 
@@ -129,6 +129,7 @@ def test_a_slice_of_a_frame_and_one_weight_for_all():
     )
 
 
+@allows("y is ignored")
 @pytest.mark.parametrize("model", [LinearCCA(), GeneralizedCCA()], ids=name_of)
 def test_pandas_output_stays_lazy(model):
     X, y = (each.set_axis(range(500, 620)) for each in frames())

@@ -13,7 +13,7 @@ from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, PartialCon
 from skcca.datasets import load_wharton, make_canonical
 from skcca.inference import canonical_tests
 from tests.cases import each_but, each_estimator
-from tests.helpers import fit_wharton, frames, name_of, qr_correlations, sets
+from tests.helpers import allows, fit_wharton, frames, name_of, qr_correlations, sets
 
 
 def scores(case, X, y, sample_weight=None, **options):
@@ -49,6 +49,7 @@ def test_units_do_not_matter(case, shift, factor):
     same_scores(scores(case, X.assign(b=X.b * factor + shift), y.assign(w=y.w * factor + shift)), scores(case, X, y))
 
 
+@allows("y is ignored")
 @pytest.mark.parametrize(
     "model",
     [LinearCCA(), PartialConstrainedRA(), StepwiseCCA(), OrdinalCCA(n_init=0), GeneralizedCCA(views=[10, 5])],
@@ -117,7 +118,8 @@ def test_a_constant_view_or_class_predictor_gets_weight_0():
     assert not skcca.RedundancyClassifier().fit(X.assign(e=0.1), y.u).coef_[:, -1].any()
 
 
-@pytest.mark.filterwarnings("ignore:Nothing was deleted")
+@allows("y is ignored")
+@allows("Nothing was deleted")
 @pytest.mark.parametrize(
     "model",
     [
@@ -341,6 +343,7 @@ def test_a_rounded_singular_matrix_is_accepted():
     assert_allclose(model.correlations_[:2], LinearCCA(2).fit(X, y).correlations_, atol=0.005)
 
 
+@allows("y is ignored")
 @pytest.mark.parametrize(
     ("model", "message"),
     [

@@ -8,7 +8,7 @@ from sklearn.impute import KNNImputer
 
 from skcca import LinearCCA, LinearCCACV, OrdinalCCA, RedundancyCV, RidgeRedundancy, StepwiseCCA
 from skcca.inference import bootstrap, permutation_test, shrinkage
-from tests.helpers import frames, name_of, sets
+from tests.helpers import allows, frames, name_of, sets
 
 ROWS = np.arange(120)
 
@@ -51,7 +51,6 @@ def test_a_column_that_is_never_seen_at_one_level(coding):
     assert LinearCCA(missing="drop").fit(X, y).n_dropped_ == 40
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("seed", range(4))
 def test_an_incomplete_factor_is_resampled(seed):
     X, y = (pd.DataFrame(holed(each, 0.02, seed)).add_prefix(name) for each, name in zip(sets(300), "xy"))
@@ -84,6 +83,7 @@ def test_a_wide_x_with_missing_y_gets_a_cure_that_reaches_y(missing):
     assert model.set_params(missing="drop").fit(X, y).n_samples_ == 25
 
 
+@allows(r"There are \d+ free category scores")
 @pytest.mark.parametrize("kind", [LinearCCA, RidgeRedundancy, StepwiseCCA, OrdinalCCA])
 def test_rows_that_deletion_takes_are_named_as_the_cause(kind):
     X, y = frames(30)

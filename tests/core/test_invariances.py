@@ -9,7 +9,7 @@ from sklearn.compose import make_column_selector
 
 from skcca import GeneralizedCCA, LinearCCA, OrdinalCCA, RidgeRedundancy
 from tests.cases import CASES, Case, each_but, each_estimator
-from tests.helpers import frames, seeded, seeds, sets
+from tests.helpers import allows, frames, seeded, seeds, sets
 
 
 def same_fit(actual, expected, X):
@@ -60,7 +60,14 @@ def test_weights_are_repeated_rows(case, seed):
     assert_allclose(weighted.score(*case.data(X, y), counts), weighted.score(*case.data(X.iloc[rows], y.iloc[rows])))
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
+@allows(
+    "Nothing was deleted",
+    "The (first|last) row is the sum",
+    "The batch was added",
+    "The optimum is fragile",
+    "The sets span",
+    r"There are \d+ free category scores",
+)
 @each_but(tuned="it has no partial_fit", classifier="it has no partial_fit")
 @seeded(4)
 @given(seed=seeds)
@@ -128,7 +135,7 @@ WITH_RARER_OPTIONS = CASES | {
 }
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
+@allows(r"There are \d+ free category scores")
 @pytest.mark.parametrize("case", WITH_RARER_OPTIONS.values(), ids=WITH_RARER_OPTIONS)
 @seeded(12)
 @given(seed=seeds)

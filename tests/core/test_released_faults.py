@@ -19,7 +19,7 @@ from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, LinearCCACV, OrdinalCC
 from skcca._linear import grid
 from skcca.inference import bootstrap
 from tests.cases import each_estimator
-from tests.helpers import correlation, frames, name_of, sets
+from tests.helpers import allows, correlation, frames, name_of, sets
 
 
 def test_a_polars_categorical_through_parquet_and_dask(tmp_path):
@@ -75,7 +75,6 @@ def test_a_tie_between_identical_columns(sign):
         DiscreteCCA(max_nonzero=1).fit(X, y)
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("seed", range(6))
 def test_an_item_that_is_the_difference_of_two_others(seed):
     X, y = frames(200, seed)
@@ -111,7 +110,6 @@ def test_names_stay_as_typed_on_shared_axes(display, position):
     assert "$a_b^$" in [label.get_text() for label in axes[0].get_yticklabels()]
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_variable_that_is_never_selected_is_not_drawn_as_certainly_0():
     X, y = sets(widths=(12, 2), signal=0)
     y[:, 0] += 2 * X[:, 0]
@@ -132,6 +130,7 @@ def test_text_in_y_names_a_cure_that_reaches_y():
     assert "kind=high" in LinearCCA().fit(X, y.astype({"kind": "category"})).y_names_
 
 
+@allows("y is ignored")
 @each_estimator
 @pytest.mark.parametrize("separator", [";", "\t"])
 def test_a_file_that_was_read_as_one_column(case, separator):

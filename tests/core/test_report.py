@@ -14,7 +14,6 @@ from skcca.inference import bootstrap, permutation_test, shrinkage
 from tests.cases import each_estimator
 from tests.helpers import correlation, frames, sets
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 NAMES = ["a_b & 5%", r"[x] \input{no} $^~#", "<b>α|β</b> ≤ 2 µg", "*q*--`r`", "é_1_", "\\", "-3"]
 FEW = {"n_resamples": 19, "random_state": 0}
 

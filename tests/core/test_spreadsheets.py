@@ -12,7 +12,7 @@ from sklearn.datasets import load_breast_cancer, load_diabetes, load_digits, loa
 from skcca import GeneralizedCCA, LinearCCA, PartialConstrainedRA
 from skcca.inference import permutation_test
 from tests.cases import each_estimator
-from tests.helpers import frames, sets
+from tests.helpers import allows, frames, sets
 
 
 def with_totals(table, first=False):
@@ -27,6 +27,7 @@ def test_a_row_of_totals(case, place):
         case.make().fit(*(place(each) for each in case.data(*map(with_totals, frames())) if each is not None))
 
 
+@allows("The (first|last) row is the sum")
 def test_totals_that_lead_are_rounded_skip_gaps_or_come_in_a_later_batch():
     X, y = (pd.DataFrame(each + 3) for each in sets())
     with pytest.warns(UserWarning, match="first row is the sum"):

@@ -17,7 +17,7 @@ from skcca._discrete.incumbents import Incumbents
 from skcca._discrete.problem import ColumnSet, Problem, make_side
 from skcca._discrete.reach import reach
 from skcca.datasets import load_wharton
-from tests.helpers import correlation, fit_mmreg, fit_wharton, residuals, seeded, seeds, sets, standardize
+from tests.helpers import allows, correlation, fit_mmreg, fit_wharton, residuals, seeded, seeds, sets, standardize
 
 EXACT = ["auto", "enumerate", "branch_and_bound"]
 
@@ -75,6 +75,7 @@ def brute_force(blocks, values, limits, earlier):
     return -np.sort(-best.ravel())
 
 
+@allows("Another solution ties", "Without a ridge, a choice")
 @pytest.mark.parametrize("solver", EXACT)
 @seeded(120)
 @given(

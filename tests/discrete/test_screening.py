@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.exceptions import ConvergenceWarning
 
 from skcca import DiscreteCCA
+from tests.helpers import allows
 
 
 def planted(signs=(1, -1, 1, 1, -1), widths=(3000, 30)):
@@ -16,6 +17,7 @@ def planted(signs=(1, -1, 1, 1, -1), widths=(3000, 30)):
     return X, y, weights
 
 
+@allows("Without a ridge, a choice")
 @pytest.mark.parametrize(("values", "signs"), [((-1, 0, 1), (1, -1, 1, 1, -1)), ((0, 1), (1, 1, 1, 1, 1))])
 def test_a_planted_signature_is_found_and_no_proof_claimed(values, signs):
     X, y, weights = planted(signs)
@@ -27,6 +29,7 @@ def test_a_planted_signature_is_found_and_no_proof_claimed(values, signs):
     assert_allclose(model.objective_, np.corrcoef(*(each[:, 0] for each in model.transform(X, y)))[0, 1])
 
 
+@allows("Without a ridge, a choice")
 @pytest.mark.parametrize("deflation", ["orthogonal", "partial"])
 def test_two_wide_sets_give_a_second_factor(deflation):
     X, y, weights = planted(widths=(1100, 600))

@@ -18,7 +18,6 @@ from skcca.inference._study.sampling import SamplingPlan
 from tests.cases import each_estimator
 from tests.helpers import frames, name_of, qr_correlations, residuals, sets, standardize
 
-pytestmark = pytest.mark.filterwarnings("error")
 FEW = {"n_resamples": 39, "random_state": 0}
 ROWS = np.arange(120)
 

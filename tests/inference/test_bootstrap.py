@@ -18,7 +18,7 @@ from skcca.datasets import make_canonical
 from skcca.inference import bootstrap
 from skcca.inference._intervals import replicates as _replicates
 from tests.cases import each_estimator
-from tests.helpers import correlation, frames, name_of, sets
+from tests.helpers import allows, correlation, frames, name_of, sets
 
 
 @each_estimator
@@ -136,7 +136,7 @@ def test_bad_requests():
         bootstrap(LinearCCA(), X, y, confidence_level=95)
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
+@allows("One extreme row")
 def test_a_replicate_without_a_level_says_nothing_of_it():
     X, y = (pd.DataFrame(each).add_prefix(name) for each, name in zip(sets(60, (2, 2), signal=0), "xy"))
     X["kind"] = pd.Categorical(["rare"] * 2 + ["a", "b"] * 29)
@@ -150,7 +150,6 @@ def test_a_replicate_without_a_level_says_nothing_of_it():
     assert f"{coef.n_absent.max()} of 200 replicates have no row that tells of 'kind=rare'" in " ".join(result.notes)
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("model", [LinearCCA(), RidgeRedundancy(alpha=0), DiscreteCCA(2)], ids=name_of)
 def test_corrected_values_are_in_order_and_never_above_the_estimate(model):
     name = "explained_variance" if isinstance(model, RidgeRedundancy) else "correlations"
@@ -164,7 +163,6 @@ def test_corrected_values_are_in_order_and_never_above_the_estimate(model):
             assert_array_equal(result["x_weights"].corrected, result["x_weights"].estimate)
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_stepwise_replicates_with_covariates_may_lack_a_component():
     patients = load_diabetes(as_frame=True).data
     model, (X, y) = StepwiseCCA(covariates=["age"]), (patients.iloc[:, :4], patients.iloc[:, 4:])
@@ -173,7 +171,6 @@ def test_stepwise_replicates_with_covariates_may_lack_a_component():
     assert found["correlations"].sign_crossing[-1] > 0
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_five_views_print_each_pair_once():
     result = bootstrap(GeneralizedCCA(), sets(widths=[2] * 5), n_resamples=3, random_state=0)
     for shown in (result, result["correlations"], result.summary()["correlations"]):

@@ -11,13 +11,12 @@ from statsmodels.stats.anova import anova_lm
 
 from skcca import LinearCCA, PartialConstrainedRA, RedundancySelector, RidgeRedundancy
 from skcca.inference import bootstrap, partition_variance, permutation_test, shrinkage, term_tests
-from tests.helpers import sets
+from tests.helpers import allows, sets
 
 ROWS = np.arange(120)
 HALVES = {"first": slice(4), "second": slice(4, 8)}
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("shift", [0, 5])
 def test_marginal_tests_are_of_type_2(shift):
     X, y = sets(widths=(3, 1))
@@ -54,7 +53,8 @@ def test_sites_whose_means_make_the_relation(function):
     assert function is not shrinkage or cured.pooled < 0.25
 
 
-@pytest.mark.filterwarnings("ignore:Rows that|A few rows")
+@allows("Neighbouring rows are alike")
+@allows("Rows that|A few rows")
 def test_a_term_that_labels_the_clusters_has_no_pvalue():
     (X, y), plot = sets(widths=(1, 3), signal=2), ROWS // 6
     table = pd.DataFrame({"x": X[:, 0], "plot": pd.Categorical(plot)})
@@ -70,7 +70,7 @@ def test_a_term_that_labels_the_clusters_has_no_pvalue():
         RedundancySelector().fit(table, y, clusters=plot)
 
 
-@pytest.mark.filterwarnings("ignore:Rows that|Neighbouring")
+@allows("Rows that|Neighbouring")
 def test_the_ceiling_says_when_it_refuses_a_real_first_term():
     refused = 0
     for seed in range(8):
@@ -85,7 +85,6 @@ def test_the_ceiling_says_when_it_refuses_a_real_first_term():
     assert refused
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_the_selector_takes_weights():
     X, y = sets(widths=(3, 2), signal=0)
     y += np.where(ROWS[:, None] % 2, X[:, :1], X[:, 1:2])

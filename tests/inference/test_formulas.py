@@ -18,9 +18,8 @@ from skcca.inference._study.sampling import SamplingPlan
 from skcca.inference._study.subject import Subject
 from skcca.inference._tests.monte_carlo import _fast_double_bootstrap
 from skcca.inference._tests.reduced_model import RowsUnderTest, permuted_values
-from tests.helpers import sets
+from tests.helpers import allows, sets
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 ROWS = np.arange(120)
 
 
@@ -46,6 +45,7 @@ def test_pvalues_never_fall_from_one_component_to_the_next():
     assert_allclose(result.pvalue, [own[: k + 1].max() for k in range(4)])
 
 
+@allows(r"There are \d+ clusters")
 def test_few_clusters_get_students_quantile_of_their_number():
     X, y = sets(600, (3, 3), signal=2)
     found = bootstrap(LinearCCA(1), X, y, clusters=np.arange(600) // 200, n_resamples=50, random_state=0)["x_weights"]
@@ -74,6 +74,7 @@ class Fragile(PartialConstrainedRA):
         super()._solve(moments)
 
 
+@allows(r"\d+ of \d+ replicates failed")
 def test_failed_draws_count_as_exceedances():
     X, y = sets()
     y[:, 0] += 3 * X[:, 0]
@@ -112,6 +113,7 @@ def test_the_double_bootstrap_only_raises_the_null_and_leaves_free_permutations(
     assert_allclose(_fast_double_bootstrap(draws, draws - 0.1 + noise, if_clear=True), 10)
 
 
+@allows("The best alpha")
 def test_a_tuned_model_keeps_its_weights_and_splits_by_cluster_in_the_test():
     (X, y), weights = sets(), 0.5 + ROWS % 3
     model = LinearCCACV([1, 50], cv=GroupKFold(3))
@@ -142,6 +144,7 @@ def test_a_correlation_too_small_even_for_noise_gets_an_upper_limit():
     assert found.high > 1.9 / np.sqrt(120)
 
 
+@allows("One extreme row")
 def test_weights_reach_the_replicates_the_folds_and_the_leverages():
     (X, y), weights = sets(widths=(1, 1), signal=0), np.where(ROWS % 2, 1.0, 1e-9)
     y[1::2] = X[1::2] + 0.1 * y[1::2]

@@ -17,7 +17,7 @@ from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, 
 from skcca.inference import canonical_tests, permutation_test
 from skcca.inference._study.batches import run_batches
 from tests.cases import each_estimator
-from tests.helpers import frames, name_of, qr_correlations, residuals, sets, standardize
+from tests.helpers import allows, frames, name_of, qr_correlations, residuals, sets, standardize
 
 
 def shuffles(n, count=20):
@@ -160,7 +160,7 @@ def test_progress_bar(capsys):
     assert "30/30" in capsys.readouterr().err
 
 
-@pytest.mark.filterwarnings("ignore:The sets span")
+@allows("The sets span")
 def test_bad_requests():
     X, y = sets()
     for options, message in [

@@ -21,9 +21,9 @@ from skcca import LinearCCA, RedundancyCV, RidgeRedundancy
 from skcca._core.alerts import all_quietly
 from skcca.inference import permutation_test, prediction_error_scorer, shrinkage
 from skcca.plot import ScoresDisplay
-from tests.helpers import frames, sets
+from tests.helpers import allows, frames, sets
 
-pytestmark = pytest.mark.filterwarnings("ignore:The best alpha")
+pytestmark = allows("The best alpha")
 
 
 class Cube(TransformerMixin, BaseEstimator):

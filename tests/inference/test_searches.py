@@ -13,11 +13,11 @@ from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from skcca import LinearCCA, LinearCCACV, RedundancyCV, RidgeRedundancy
 from skcca.inference import bootstrap, influence, permutation_test, prediction_error_scorer, shrinkage, term_tests
 from skcca.plot import LoadingsDisplay
-from tests.helpers import sets
+from tests.helpers import allows, sets
 
 ROWS = np.arange(120)
 GROUPS, WEIGHTS = ROWS // 4, np.where(ROWS % 2, 1.9, 0.1)
-pytestmark = pytest.mark.filterwarnings("ignore:Neighbouring|Rows that")
+pytestmark = allows("Neighbouring|Rows that")
 
 
 @pytest.mark.parametrize("routing", [False, True])

@@ -11,7 +11,7 @@ from skcca.inference import permutation_test, shrinkage
 from skcca.inference._held_out.folds import RandomFolds
 from skcca.inference._study.sampling import SamplingPlan
 from tests.cases import each_estimator
-from tests.helpers import correlation, frames, sets
+from tests.helpers import allows, correlation, frames, sets
 
 
 def test_equals_equation_8():
@@ -38,6 +38,7 @@ def test_same_for_any_jobs(case):
     assert len(serial.split_test) == 4
 
 
+@allows("Neighbouring rows are alike")
 def test_noise_shrinks_to_nothing_if_clusters_stay_whole():
     X, y = (each.repeat(4, axis=0) for each in sets(60, (8, 8), signal=0))
     options = {"n_repeats": 20, "random_state": 0}
@@ -62,6 +63,7 @@ def test_small_folds_pool_their_scores(cv):
     assert "pooled" in repr(result)
 
 
+@allows("Neighbouring rows are alike")
 @each_estimator
 def test_every_estimator_leaves_one_out(case):
     X, y = frames(24)

@@ -14,10 +14,10 @@ from skcca import LinearCCA, PartialConstrainedRA, RedundancyCV, RedundancySelec
 from skcca._core.algebra.nuisance import Draw, Nuisance
 from skcca._redundancy.null import project_permuted
 from skcca.inference import partition_variance, permutation_test, term_tests
-from tests.helpers import frames, residuals, sets
+from tests.helpers import allows, frames, residuals, sets
 from tests.inference.test_designs import DESIGNS
 
-pytestmark = pytest.mark.filterwarnings("ignore:No term was selected", "ignore:Rows that are extreme")
+pytestmark = allows("No term was selected", "Rows that are extreme")
 
 
 def with_factor():

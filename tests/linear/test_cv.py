@@ -7,10 +7,9 @@ from sklearn.model_selection import GroupKFold, KFold, LeaveOneOut
 
 from skcca import LinearCCA, LinearCCACV
 from skcca.inference import bootstrap, permutation_test, shrinkage
-from tests.helpers import sets
+from tests.helpers import allows, sets
 
 ALPHAS = [1, 30, 1e5], [0.5, 50]
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
 def by_refits(X, y, splits, weights, **options):
@@ -24,6 +23,7 @@ def by_refits(X, y, splits, weights, **options):
     return found
 
 
+@allows("The best alpha")
 @pytest.mark.parametrize(
     ("widths", "cv", "options"),
     [
@@ -48,6 +48,7 @@ def test_it_equals_plain_refits(widths, cv, options):
     assert_allclose(model.x_weights_, LinearCCA(2, alpha=model.alpha_, **options).fit(X, y, weights).x_weights_)
 
 
+@allows("The best alpha")
 def test_resampling_repeats_the_choice_or_keeps_it():
     X, y = sets(60, (8, 4))
     model = LinearCCACV(ALPHAS).fit(X, y)

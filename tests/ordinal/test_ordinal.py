@@ -13,7 +13,7 @@ from statsmodels.datasets import anes96
 
 from skcca import LinearCCA, OrdinalCCA
 from skcca.inference import bootstrap, permutation_test
-from tests.helpers import correlation, frames, residuals, seeded, seeds, sets
+from tests.helpers import allows, correlation, frames, residuals, seeded, seeds, sets
 
 ANSWERS = ["never", "rarely", "sometimes", "often", "always"]
 
@@ -244,6 +244,7 @@ def test_small_integers_do_not_overflow():
     assert_allclose(small.transform(X), double.transform(X))
 
 
+@allows("The optimum is fragile")
 @pytest.mark.parametrize("seed", [31, 44, 48])
 def test_reversing_items_reaches_the_best_directions_without_random_starts(seed):
     X, y = np.hsplit(np.random.default_rng(seed).integers(4, size=(60, 6)), [3])
@@ -266,7 +267,7 @@ def test_a_nominal_category_that_nobody_chose_scores_the_mean():
     assert_allclose(model.transform(pd.DataFrame({"a": [9]})), 0, atol=1e-12)
 
 
-@pytest.mark.filterwarnings("ignore:The optimum is fragile")
+@allows("The optimum is fragile")
 @pytest.mark.parametrize("seed", range(6))
 def test_the_default_finds_what_many_more_starts_do_on_noise(seed):
     X, y = np.random.default_rng(seed).integers(5, size=(2, 200, 10))
@@ -285,7 +286,6 @@ def test_a_fragile_optimum_gets_a_note_and_a_firm_one_none():
     assert "fragile: quite different scores" in OrdinalCCA().fit(*data).notes_[0]
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("levels", ["monotone", "increasing", ["nominal", "numeric", "decreasing"]])
 def test_the_tests_light_search_equals_refits_of_small_tables(levels):
     (X, y), orders = small_table(1), np.random.default_rng(0).permuted(np.tile(np.arange(60), (12, 1)), axis=1)

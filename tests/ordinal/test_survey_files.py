@@ -9,7 +9,6 @@ from skcca import LinearCCA, OrdinalCCA, RedundancyClassifier, plot
 from skcca.exceptions import DataWarning
 from tests.helpers import frames
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 WORDS = dict(enumerate(["Strongly disagree", "Disagree", "Neutral", "Agree", "Strongly agree"]))
 X, Y = frames(400)
 TABLE = X.join(Y).astype(int)

@@ -9,12 +9,11 @@ from sklearn.model_selection import GridSearchCV
 
 from skcca import GeneralizedCCA, GeneralizedOrdinalCCA, OrdinalCCA, plot
 from skcca.inference import bootstrap, influence, permutation_test, shrinkage
-from tests.helpers import correlation, frames
+from tests.helpers import allows, correlation, frames
 
 X, Y = frames(200)
 TABLE = X.join(Y)
 VIEWS = {"first": ["v", "a"], "second": ["c", "w"], "third": ["u", "b"]}
-pytestmark = pytest.mark.filterwarnings("ignore::skcca.exceptions.AssumptionWarning")
 
 
 def backfitted(views, rng):
@@ -70,6 +69,7 @@ def test_category_scores_add_up_to_the_scores_whatever_the_order_of_the_columns(
     assert_allclose(model.correlate(table), model.correlations_)
 
 
+@allows("The optimum is fragile")
 @pytest.mark.parametrize("options", [{}, {"covariates": ["d"]}])
 def test_the_light_search_of_the_test_equals_refits(options):
     model = GeneralizedOrdinalCCA(views=VIEWS, n_init=4, **options)

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from skcca import GeneralizedCCA, LinearCCA, LinearCCACV, OrdinalCCA, RedundancyClassifier, plot
 from skcca.inference import bootstrap
 from tests.cases import each_but
-from tests.helpers import sets
+from tests.helpers import allows, sets
 
 
 @pytest.fixture(autouse=True)
@@ -43,6 +43,7 @@ def test_eighty_labels_never_overlap_and_those_left_out_are_counted():
     assert not any(a.overlaps(b) for a, b in combinations([text.get_window_extent() for text in labels], 2))
 
 
+@allows("The optimum is fragile")
 @each_but(no_y="it takes no y", classes="the test gives a table as y")
 def test_samples_are_the_scores_by_group(case):
     X, y = (each.round() for each in sets(90, (4, 3)))

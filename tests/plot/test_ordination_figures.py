@@ -8,9 +8,7 @@ from sklearn.decomposition import PCA
 
 from skcca import GeneralizedCCA, LinearCCA, LinearCCACV, OrdinalCCA, PartialConstrainedRA, RedundancyCV
 from skcca.plot import CategoryScoresDisplay, CrossValidationDisplay, TriplotDisplay
-from tests.helpers import frames, sets, standardize
-
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+from tests.helpers import allows, frames, sets, standardize
 
 
 def texts(ax):
@@ -44,6 +42,7 @@ def test_an_ellipse_holds_its_share_of_a_group():
     assert_allclose(shares, [0.8, 0.8], atol=0.02)
 
 
+@allows("The best alpha")
 def test_the_heat_map_is_in_the_order_of_its_ridges():
     model = LinearCCACV(([100, 0, 10], [1000, 1])).fit(*frames())
     ax = CrossValidationDisplay.from_estimator(model).ax_

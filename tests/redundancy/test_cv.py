@@ -5,9 +5,9 @@ from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, LeaveOneOut
 
 from skcca import PartialConstrainedRA, RedundancyCV, RidgeRedundancy
 from skcca.inference import prediction_error_scorer
-from tests.helpers import sets
+from tests.helpers import allows, sets
 
-pytestmark = pytest.mark.filterwarnings("ignore:The best alpha", "ignore:The sets span")
+pytestmark = allows("The best alpha", "The sets span")
 ALPHAS = [0, 3, 40]
 
 

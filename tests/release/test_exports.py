@@ -16,8 +16,6 @@ from tests.release.results import contents
 from tests.release.surface import DATA
 from tests.release.test_results import assert_holds
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
 
 @pytest.fixture(scope="module")
 def fresh():

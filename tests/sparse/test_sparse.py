@@ -17,7 +17,6 @@ from skcca import DiscreteCCA, GeneralizedCCA, SparseCCA, StepwiseCCA, plot
 from skcca.inference import bootstrap, permutation_test, shrinkage
 from tests.helpers import correlation, frames, residuals, sets, standardize
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 WINE, CULTIVAR = load_wine(return_X_y=True, as_frame=True)
 WINE = WINE.sample(frac=1, random_state=0)
 CULTIVAR = CULTIVAR[WINE.index]
