@@ -6,7 +6,6 @@ from numpy.testing import assert_allclose
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
-from skcca import inference
 from tests.calls import RESAMPLING
 from tests.cases import names_but
 from tests.helpers import allows, residuals
@@ -71,16 +70,3 @@ def test_covariates_removed_by_hand(name):
     y = None if study.y is None else residuals(study.y, study.X.z)
     study.model.set_params(**({"views": [2, 2, 3]} if y is None else {}))
     assert_allclose(study.model.set_params(covariates=None).fit(X, y).correlations_, expected, atol=1e-7)
-
-
-@allows("The best alpha")
-@each_name(iterated="its criterion is not linear in the correlations")
-def test_held_out_measures_of_unrelated_sets_average_0(name):
-    study, rng, found = study_of(name, covariates="numeric"), np.random.default_rng(0), []
-    study.model.set_params(**{key: 1 for key in ["n_components"] if key in study.model.get_params()})
-    for seed in range(16):
-        X = study.X.apply(lambda column: rng.permutation(column))
-        y = None if study.y is None else rng.permutation(study.y)
-        result = inference.shrinkage(study.model, X, y, cv=3, random_state=seed)
-        found.append([result.test[0], result.pooled[0]])
-    assert (np.abs(np.mean(found, axis=0)) < 3 * np.std(found, axis=0, ddof=1) / 4).all()

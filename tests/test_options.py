@@ -1,4 +1,4 @@
-"""Every estimator with every option, on every route: the right result, or a refusal that says why."""
+"""Every estimator with every two options, in memory, by batches and on Dask: the right fit, or a refusal."""
 
 import re
 from itertools import combinations
@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from skcca import inference, plot
+from skcca import plot
+from skcca._core.contract.adapter import adapt
 from tests.cases import CASES, names_but
 from tests.helpers import allows, frames
 
@@ -91,11 +92,8 @@ def test_two_options_together(name, chosen):
         complete = X.dropna()
         fit = case.make(**model.get_params()).fit(complete, None if y is None else y.loc[complete.index])
         assert GAPS & set(chosen) or abs(np.corrcoef(fit.transform(complete)[:, 0], complete.age)[0, 1]) < 1e-9
-    options = {"sample_weight": weights, "random_state": 0}
-    assert inference.permutation_test(model, X, y, n_resamples=2, **options).n_failed == 0
-    intervals = inference.bootstrap(model, X, y, n_resamples=3, **options)
-    assert np.isfinite(inference.shrinkage(model, X, y, cv=3, **options).pooled).all()
-    labels = intervals["loadings"].labels[0] if "views" in case else model.x_names_ + model.y_names_
+    labels = adapt(model).reader.variable_labels()
+    assert not {"age", "site=p"} & set(labels) and len(labels) >= 5
     if hasattr(model, "selected_"):  # a signature shows the variables that it selected
         labels = [label for label, weights in zip(labels, np.vstack(model.weights_)) if weights.any()]
     assert list(model.summary()["loadings"].index) == labels

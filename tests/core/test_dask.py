@@ -1,6 +1,7 @@
 """Fits on a real cluster of processes on loopback."""
 
 import os
+from contextlib import nullcontext
 
 import dask
 import dask.array as da
@@ -33,6 +34,12 @@ def client():
 @each_estimator
 @pytest.mark.parametrize("kind", ["arrays", "frames", "mixed"])
 def test_equals_a_local_fit_however_the_inputs_are_chunked(case, kind):
+    """One kind shows that each estimator travels to a worker. Chunks are matched alike under any scheduler."""
+    with nullcontext() if kind == "mixed" else dask.config.set(scheduler="synchronous"):
+        check_chunked(case, kind)
+
+
+def check_chunked(case, kind):
     X, y = case.data(*(each.to_numpy() if kind == "arrays" else each for each in frames()))
     weights = None if kind == "frames" else np.arange(len(X)) % 3
     if kind == "arrays":

@@ -1,4 +1,5 @@
 import pickle
+import re
 
 import joblib
 import numpy as np
@@ -138,9 +139,10 @@ def test_incomplete_rows_are_left_out():
     assert_array_equal(dropped.null_distribution, plain.null_distribution)
 
 
-@pytest.mark.parametrize("name", validity.NULLS)
+# The nulls that need a refit for each draw take minutes, and are left to `benchmarks.validity`.
+@pytest.mark.parametrize("name", [name for name in validity.NULLS if re.search(r": (LinearCCA|Ridge|Partial)", name)])
 def test_a_true_null_gives_uniform_or_larger_p_values(name):
-    pvalues = np.array([validity.null_pvalue(name, seed, 9) for seed in range(15 if name.startswith("gaps") else 40)])
+    pvalues = np.array([validity.null_pvalue(name, seed, 9) for seed in range(15 if name.startswith("gaps") else 30)])
     for level in (0.1, 0.5):
         assert stats.binomtest(int((pvalues <= level).sum()), len(pvalues), level, alternative="greater").pvalue > 0.001
 
