@@ -3,7 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 OLDEST := $(VENV)-oldest
 QUICK_TESTS := tests/linear tests/sparse tests/stepwise tests/plot tests/release tests/ordinal/test_views.py \
-	tests/discrete/test_penalised.py tests/redundancy/test_cv.py tests/inference/test_answers.py
+	tests/discrete/test_penalised.py tests/redundancy/test_cv.py tests/inference/test_schemes.py \
+	tests/inference/test_held_out_interval.py tests/inference/test_held_out_limits.py tests/multiset/test_null.py
 
 .PHONY: demo test oldest lint docs bench clean
 

@@ -1,5 +1,6 @@
 """The same values in any container or type give the same fit."""
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -10,7 +11,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from skcca import GeneralizedCCA, LinearCCA, OrdinalCCA, RedundancyClassifier, RedundancyCV, RidgeRedundancy
+from skcca import (
+    GeneralizedCCA,
+    LinearCCA,
+    OrdinalCCA,
+    RedundancyClassifier,
+    RedundancyCV,
+    RidgeRedundancy,
+)
 from skcca.inference import bootstrap, canonical_tests, shrinkage
 from tests.cases import each_estimator
 from tests.helpers import frames, seeded, seeds, sets
@@ -150,3 +158,35 @@ def test_whole_labels_stay_whole(container, gap):
 def test_three_dimensions():
     with pytest.raises(ValueError, match=r"X.reshape\(len\(X\), -1\)"):
         LinearCCA().fit(np.ones((9, 2, 2)), np.arange(9))
+
+
+def test_a_polars_categorical_through_parquet_and_dask(tmp_path):
+    X, y = frames()
+    labels = list("pqr") * 40
+    pl.from_pandas(X).with_columns(site=pl.Series(labels, dtype=pl.Categorical)).write_parquet(tmp_path / "X.parquet")
+    expected = LinearCCA().fit(X.assign(site=pd.Categorical(labels)), y).correlations_
+    assert_allclose(LinearCCA().fit(dd.read_parquet(tmp_path / "X.parquet"), y).correlations_, expected)
+
+
+@pytest.mark.parametrize(
+    ("second", "expected"), [(["low", "mid", "high"], True), (["mid", "high"], False), (["high", "mid", "low"], False)]
+)
+def test_ordered_arrow_chunks_take_the_order_that_all_allow(second, expected):
+    chunks = [
+        pa.DictionaryArray.from_arrays(np.arange(60) % len(order), order, ordered=True)
+        for order in (["low", "high"], second)
+    ]
+    X, y = pa.table({"answer": pa.chunked_array(chunks)}), frames()[1]
+    if expected:
+        assert OrdinalCCA().fit(X, y).x_categories_[0].tolist() == second
+    else:
+        with pytest.raises(ValueError, match=r"no declared order.*x_categories"):
+            OrdinalCCA().fit(X, y)
+    assert_allclose(LinearCCA().fit(X, y).correlations_, LinearCCA().fit(X.to_pandas(), y).correlations_)
+
+
+@pytest.mark.parametrize("form", [list, lambda tables: dict(zip("pq", tables))], ids=["list", "dict"])
+def test_several_frames_keep_their_index(form):
+    tables = [each.set_axis(range(500, 620)) for each in frames()]
+    model = GeneralizedCCA().set_output(transform="pandas")
+    assert model.fit_transform(form(tables)).index[0] == model.transform(form(tables)).index[0] == 500

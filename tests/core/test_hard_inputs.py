@@ -7,13 +7,14 @@ import pyarrow as pa
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
+from sklearn.cross_decomposition import PLSSVD
 
 import skcca
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, PartialConstrainedRA, RidgeRedundancy, StepwiseCCA
 from skcca.datasets import load_wharton, make_canonical
 from skcca.inference import canonical_tests
 from tests.cases import each_but, each_estimator
-from tests.helpers import allows, fit_wharton, frames, name_of, qr_correlations, sets
+from tests.helpers import allows, correlation, fit_wharton, frames, name_of, qr_correlations, sets
 
 
 def scores(case, X, y, sample_weight=None, **options):
@@ -419,3 +420,12 @@ def test_a_failed_fit_leaves_the_old_state(case, error, monkeypatch):
         model.fit(*case.data(X.assign(e=X.a * X.b), y))
     assert vars(model).keys() == before.keys()
     assert all(vars(model)[name] is value for name, value in before.items())
+
+
+@pytest.mark.parametrize("model", [LinearCCA(1), RidgeRedundancy(1)], ids=name_of)
+def test_an_infinite_ridge_names_partial_least_squares(model):
+    X, y = sets()
+    with pytest.raises(ValueError, match=r"partial least squares.*1e12"):
+        model.set_params(alpha=np.inf).fit(X, y)
+    scores = model.set_params(alpha=1e12).fit_transform(X, y)
+    assert_allclose(np.abs(correlation(scores, PLSSVD(1).fit(X, y).transform(X))), 1)

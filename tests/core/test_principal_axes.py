@@ -1,12 +1,14 @@
 """pca_components, against scikit-learn's PCA."""
 
+import warnings
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from sklearn.decomposition import PCA
 
 from skcca import GeneralizedCCA, LinearCCA
-from skcca.inference import canonical_tests, permutation_test
+from skcca.inference import bootstrap, canonical_tests, permutation_test
 from tests.helpers import correlation, residuals, sets, standardize
 
 
@@ -40,3 +42,15 @@ def test_views():
 def test_refusals(options):
     with pytest.raises(ValueError, match="pca_components"):
         LinearCCA(**options).fit(*sets())
+
+
+@pytest.mark.parametrize("options", [{}, {"covariates": [0], "alpha": 9.0}], ids=str)
+def test_the_fast_bootstrap_of_principal_axes_is_close_to_refits(options, monkeypatch):
+    (X, y), model = sets(60, (90, 6), signal=1), LinearCCA(2, pca_components=(4, 3), **options)
+    call = {"method": "percentile", "sample_weight": 0.5 + np.arange(60) % 2, "n_resamples": 8, "confidence_level": 0.5}
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        fast = bootstrap(model, X, y, random_state=0, **call)
+        monkeypatch.setattr(type(model)._adapter, "refitter", lambda *_: None)
+        slow = bootstrap(model, X, y, random_state=0, **call)
+    for name, found in fast.items():
+        assert np.abs(found.bias - slow[name].bias).mean() < 0.15 * slow[name].standard_error.mean(), name

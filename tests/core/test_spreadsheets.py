@@ -101,3 +101,21 @@ def test_messages_name_the_true_cause():
     assert (whole.null_distribution == floats.null_distribution).all()
     with pytest.raises(ValueError, match="whole numbers; got the type"):
         permutation_test(LinearCCA(), X, y, permutations=np.array(shuffles, str))
+
+
+def test_text_in_y_names_a_cure_that_reaches_y():
+    X, y = frames()
+    y["kind"] = np.where(y.pop("u") > 2, "high", "low")
+    with pytest.raises(ValueError, match=r'astype\("category"\)\. Otherwise'):
+        LinearCCA().fit(X, y)
+    assert "kind=high" in LinearCCA().fit(X, y.astype({"kind": "category"})).y_names_
+
+
+@allows("y is ignored")
+@each_estimator
+@pytest.mark.parametrize("separator", [";", "\t"])
+def test_a_file_that_was_read_as_one_column(case, separator):
+    table = pd.read_csv(io.StringIO(pd.concat(frames(), axis=1).to_csv(sep=separator, index=False)))
+    with pytest.raises(ValueError) as caught:
+        case.make().fit(table.iloc[:, :4], table.iloc[:, 4:])
+    assert f"sep={separator!r}" in str(caught.value)

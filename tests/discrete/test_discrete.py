@@ -17,7 +17,18 @@ from skcca._discrete.incumbents import Incumbents
 from skcca._discrete.problem import ColumnSet, Problem, make_side
 from skcca._discrete.reach import reach
 from skcca.datasets import load_wharton
-from tests.helpers import allows, correlation, fit_mmreg, fit_wharton, residuals, seeded, seeds, sets, standardize
+from tests.helpers import (
+    allows,
+    correlation,
+    fit_mmreg,
+    fit_wharton,
+    frames,
+    residuals,
+    seeded,
+    seeds,
+    sets,
+    standardize,
+)
 
 EXACT = ["auto", "enumerate", "branch_and_bound"]
 
@@ -286,3 +297,14 @@ def test_auto_never_ends_below_local(seed):
     X, y = (each.cumsum(axis=1) for each in sets(80, (30, 30), seed, 0.3))
     auto, local = (DiscreteCCA(solver=each, max_nonzero=6, max_nodes=10**6).fit(X, y) for each in ("auto", "local"))
     assert auto.objective_ >= local.objective_
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_tie_between_identical_columns(sign):
+    X, y = frames()
+    with warnings.catch_warnings(action="error"):
+        best = X.columns[DiscreteCCA(max_nonzero=1).fit(X, y).x_weights_[:, 0] != 0][0]
+        listing = DiscreteCCA(max_nonzero=1, n_solutions=2).fit(X := X.assign(copy=sign * X[best]), y)
+    assert "Another solution ties" in repr(listing.summary())
+    with pytest.warns(UserWarning, match=f"ties.*('{best}' and 'copy'|'copy' and '{best}')"):
+        DiscreteCCA(max_nonzero=1).fit(X, y)

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from benchmarks.coverage import Design, outcome, truth_of
-from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, RidgeRedundancy
+from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, RidgeRedundancy, plot
 from skcca.datasets import make_canonical
 from skcca.inference import bootstrap
 from tests.cases import each_estimator
@@ -167,3 +167,17 @@ def test_one_extreme_row_that_makes_a_component(model):
     y[0, 1] = 12
     with pytest.warns(UserWarning, match="One extreme row.*influence"):
         bootstrap(model, X, y, n_resamples=40, random_state=0)
+
+
+def test_simultaneous_intervals_of_independent_weights_follow_sidak():
+    X, y = sets(3000, (20, 1), signal=0)
+    y += 0.5 * X[:, :1]
+    own, together = (bootstrap(LinearCCA(), X, y, simultaneous=each, random_state=0) for each in (False, True))
+    found = together["x_weights"]
+    reach = np.median((found.high - found.low) / 2 / found.standard_error)
+    assert stats.norm.isf(0.025 / 20) - 0.1 < reach < stats.norm.isf(0.025 / 60) + 0.1
+    assert all((together[name].low <= own[name].low).all() for name in own)
+    assert_allclose(together["correlations"].low, own["correlations"].low)
+    display = plot.LoadingsDisplay.from_estimator(LinearCCA().fit(X, y), kind="weights", intervals=together)
+    assert "simultaneous" in display.label
+    assert_allclose(display.low[:20], found.low[:, 0])

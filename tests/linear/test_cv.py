@@ -1,3 +1,4 @@
+import warnings
 from itertools import product
 
 import numpy as np
@@ -5,7 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 from sklearn.model_selection import GroupKFold, KFold, LeaveOneOut
 
-from skcca import LinearCCA, LinearCCACV
+from skcca import LinearCCA, LinearCCACV, RedundancyCV
+from skcca._linear import grid
 from skcca.inference import bootstrap, permutation_test, shrinkage
 from tests.helpers import allows, sets
 
@@ -77,3 +79,19 @@ def test_a_curve_that_still_rises_is_reported():
 def test_bad_alphas_are_named(alphas):
     with pytest.raises((ValueError, TypeError), match="alphas"):
         LinearCCACV(alphas).fit(*sets(30, (3, 3)))
+
+
+@pytest.mark.parametrize("kind", [LinearCCACV, RedundancyCV])
+def test_the_smallest_ridge_wins(kind):
+    X, y = sets(signal=3)
+    X[:, 1] = X[:, 0] + 0.1 * y[:, 0]
+    with pytest.warns(UserWarning, match="smallest tried. Add smaller alphas, or 0"):
+        kind([10, 100]).fit(X, y)
+    with warnings.catch_warnings(action="error"):
+        kind([0, 10, 100]).fit(X, y)
+
+
+def test_the_grid_survives_an_eigensolver_that_finds_nothing(monkeypatch):
+    expected = LinearCCACV([0, 10]).fit(*sets()).cv_correlations_
+    monkeypatch.setattr(grid, "dsyevr", lambda matrix, **_: (None, np.zeros(matrix.shape), 0, None, 0))
+    assert_allclose(LinearCCACV([0, 10]).fit(*sets()).cv_correlations_, expected)

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 
 from skcca import GeneralizedCCA, LinearCCA
@@ -275,3 +276,13 @@ def test_stacked_shuffles_equal_plain_refits(criterion, alpha):
     found = permutation_test(model, views, permutations=orders).null_distribution[:6, 0]
     shuffled = ([views[0], *(view[order] for view, order in zip(views[1:], each))] for each in orders[:6])
     assert_allclose(found, [penalised_strength(model.fit(each), each) for each in shuffled], atol=1e-7)
+
+
+def test_an_ignored_y_is_warned_of_unless_a_pipeline_passed_it():
+    X, classes = frames()[0], np.arange(120) % 2
+    for call in (GeneralizedCCA().fit, GeneralizedCCA().fit_transform):
+        with pytest.warns(UserWarning, match="y is ignored"):
+            call([X[["a", "b"]], X[["c", "d"]]], classes)
+    with warnings.catch_warnings(action="error"):
+        make_pipeline(GeneralizedCCA(views=[2, 2]), LogisticRegression()).fit(X, classes)
+        assert len(GeneralizedCCA().fit([X, pd.DataFrame({"class": pd.Categorical(classes)})]).view_names_) == 2

@@ -304,3 +304,12 @@ def test_a_replicate_from_the_fits_optimum_equals_a_fresh_fit():
         np.mean([OrdinalCCA().fit(X[rows], y[rows]).correlations_ for rows in draws]),
         atol=1e-3,
     )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_an_item_that_is_the_difference_of_two_others(seed):
+    X, y = frames(200, seed)
+    y = y.assign(w=y.u - y.v)
+    model = OrdinalCCA(y_levels={"u": "decreasing", "v": "increasing", "w": "increasing"}).fit(X, y)
+    assert_allclose(model.correlate(X, y), model.correlations_, atol=1e-9)
+    assert np.abs(model.y_weights_).max() < 100

@@ -1,12 +1,21 @@
+import io
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib import pyplot
 from matplotlib.text import Text
 from numpy.testing import assert_allclose
 
 import skcca
-from skcca import inference, plot
+from skcca import (
+    DiscreteCCA,
+    GeneralizedCCA,
+    inference,
+    plot,
+)
+from skcca.inference import bootstrap
 from tests.helpers import frames, sets
 
 NAMES = ["<b>x</b>", "$a_b^$", "_hidden", "plain"]
@@ -116,3 +125,25 @@ def test_category_scores_on_shared_axes(sharing):
     plot.CategoryScoresDisplay.from_estimator(model, ax=axes)
     figure.canvas.draw()
     assert [ax.get_xticklabels()[0].get_text() for ax in axes.flat] == ["0", "10", "21", "31"]
+
+
+@pytest.mark.parametrize("display", [plot.LoadingsDisplay, plot.ViewCorrelationsDisplay])
+@pytest.mark.parametrize("position", [0, 1])
+def test_names_stay_as_typed_on_shared_axes(display, position):
+    model = GeneralizedCCA().fit(frames()[0].rename(columns={"b": "$a_b^$"}))
+    figure, axes = pyplot.subplots(1, 2, sharex=True, sharey=True)
+    display.from_estimator(model, ax=axes[position])
+    figure.savefig(io.BytesIO())
+    assert "$a_b^$" in [label.get_text() for label in axes[0].get_yticklabels()]
+
+
+def test_a_variable_that_is_never_selected_is_not_drawn_as_certainly_0():
+    X, y = sets(widths=(12, 2), signal=0)
+    y[:, 0] += 2 * X[:, 0]
+    model = DiscreteCCA(max_nonzero=1).fit(X, y)
+    options = {"kind": "weights", "intervals": bootstrap(model, X, y, n_resamples=5, random_state=0)}
+    legend = plot.LoadingsDisplay.from_estimator(model, **options).ax_.get_legend()
+    assert legend.get_texts()[-1].get_text() == "seldom or never selected"
+    ax = plot.LoadingsDisplay.from_estimator(model, max_variables=6, **options).ax_
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["x0", "y0"]
+    assert "2 of 14 variables: the largest of each set" in ax.get_xlabel()

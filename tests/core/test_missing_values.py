@@ -15,7 +15,7 @@ from sklearn.model_selection import KFold, cross_val_score
 from skcca import GeneralizedCCA, LinearCCA, OrdinalCCA, PartialConstrainedRA, RedundancyCV, RidgeRedundancy
 from skcca.inference import bootstrap, canonical_tests, influence, permutation_test, shrinkage
 from tests.cases import each_but
-from tests.helpers import frames, sets
+from tests.helpers import frames, qr_correlations, sets
 
 
 def holed(tables, share=0.15, seed=0):
@@ -144,3 +144,21 @@ def test_refusals():
     ]:
         with pytest.raises(ValueError, match=message):
             call()
+
+
+FEW = {"n_resamples": 39, "random_state": 0}
+
+
+def test_em_tests_every_component_of_sets_completed_from_themselves():
+    X, y = sets(300, signal=1)
+    X[::5, 0] = y[1::4, 2] = np.nan
+    model = LinearCCA(missing="em")
+    result = permutation_test(model, X, y, statistic="roy", **FEW)
+    moments = model.fit(X, y)._moments_
+    covariance = moments["root"].T @ moments["root"] * np.outer(moments["spread"], moments["spread"])
+    whole = np.hstack([X, y]) - moments["mean"]
+    for j, others in ((0, [1, 2, 3]), (6, [4, 5])):
+        predicted = whole[:, others] @ np.linalg.solve(covariance[np.ix_(others, others)], covariance[others, j])
+        whole[:, j] = np.where(np.isnan(whole[:, j]), predicted, whole[:, j])
+    assert_allclose(result.statistic, qr_correlations(whole[:, :4], whole[:, 4:]) ** 2)
+    assert (result.scheme, *(result.pvalue < 0.05)) == ("flip", True, True, False)

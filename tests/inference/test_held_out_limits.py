@@ -1,0 +1,34 @@
+"""Bootstrap intervals that reach down to a held-out limit."""
+
+import pytest
+from sklearn.model_selection import GridSearchCV
+
+from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, LinearCCACV
+from skcca.inference import bootstrap
+from tests.helpers import name_of, sets
+
+FEW = {"n_resamples": 39, "random_state": 0}
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        LinearCCA(1, alpha=50),
+        LinearCCA(1, pca_components=(8, 3)),
+        LinearCCACV([100], cv=2),
+        DiscreteCCA(max_nonzero=1, alpha=50),
+        GridSearchCV(LinearCCA(1), {"alpha": [50, 500]}, cv=2),
+    ],
+    ids=name_of,
+)
+def test_an_overfitted_correlation_of_noise_has_0_in_its_interval(model):
+    found = bootstrap(model, *sets(50, (80, 5), signal=0), **FEW)["correlations"]
+    assert found.low[0] <= 0 <= found.corrected[0] < 0.7 * found.estimate[0] < found.estimate[0] < found.high[0]
+
+
+def test_a_strong_relation_keeps_a_narrow_interval_under_a_ridge():
+    X, y = sets(300, (60, 40), signal=1)
+    result = bootstrap(GeneralizedCCA(alpha=300), [X[:, :30], X[:, 30:], y], **FEW)
+    found, criterion = result["correlations"], result["criterion_values"]
+    assert (found.low > 0.9).all() and (found.low <= found.estimate).all() and (found.estimate <= found.high).all()
+    assert 2.8 < criterion.low[0] < criterion.corrected[0] < criterion.estimate[0] < criterion.high[0]
