@@ -110,13 +110,19 @@ CHAINS = {
         (A, 'scheme="flip"', lambda: permuted(TAILS.X, TAILS.y, scheme="shuffle")),
         lambda: permuted(TAILS.X, TAILS.y, scheme="flip"),
     ],
+    "clusters whose rows nothing pairs": [
+        (A, "occasion in covariates", lambda: permuted(X, Y, clusters=FAMILY, scheme="shuffle")),
+        lambda: permuted(
+            X.assign(time=ROWS % 4), Y, model=LinearCCA(1, covariates="time"), clusters=FAMILY, scheme="shuffle"
+        ),
+    ],
     "tanks as blocks": [
         (A, "blocks as clusters|blocks' means", lambda: permuted(TREATED, NOISE[1] + TREATED, blocks=TANK)),
         lambda: permuted(TREATED, NOISE[1] + TREATED, clusters=TANK),
     ],
     "tanks, bootstrapped": [
         (A, "Report permutation_test", lambda: boot(X, Y, clusters=TANK)),
-        lambda: permuted(X, Y, clusters=TANK),
+        lambda: permuted(means(X.b, TANK), means(Y.u, TANK)),
     ],
     "few uneven clusters": [
         (A, "Average the rows", lambda: permuted(X[["b"]], X.b + Y.u, clusters=UNEVEN)),

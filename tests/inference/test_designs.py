@@ -14,6 +14,7 @@ from benchmarks import studies
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, RedundancyClassifier
 from skcca.inference import canonical_tests, permutation_test
 from skcca.inference._study.sampling import SamplingPlan
+from skcca.inference._tests.cluster_rows import ClusterRows
 from skcca.inference._tests.schemes import Shifts, Shuffles
 from tests.cases import each_estimator
 from tests.helpers import frames, name_of, sets, take
@@ -90,7 +91,10 @@ def test_roy_and_pillai_of_plain_shuffles():
 def test_clusters_move_whole_and_series_turn_within_their_blocks():
     clusters = np.random.default_rng(0).permutation(np.arange(30).repeat(1 + np.arange(30) % 3))
     blocks, rng = clusters % 2, np.random.default_rng(0)
-    for (draw,) in Shuffles(SamplingPlan(60, blocks, clusters)).draws(rng, range(5), 1):
+    clusters_in_turn = SamplingPlan(60, clusters=clusters).units
+    for (draw,) in Shuffles(SamplingPlan(60, blocks, clusters), ClusterRows(np.argsort(clusters_in_turn), True)).draws(
+        rng, range(5), 1
+    ):
         assert sorted(draw.order) == list(range(60)) != list(draw.order)
         assert_array_equal(blocks[draw.order], blocks)
         assert len(set(zip(clusters, clusters[draw.order]))) == 30
@@ -153,7 +157,7 @@ def test_normal_rows_seldom_get_a_warning_even_when_sorted(signal):
 
 def test_warnings_of_the_design():
     X, y = sets()
-    assert "6 distinct" in permutation_test(LinearCCA(), X, y, clusters=ROWS // 40, n_resamples=9).notes[0]
+    assert "6 distinct" in permutation_test(LinearCCA(), X[ROWS // 40, :1], y, clusters=ROWS // 40).notes[0]
     with pytest.warns(UserWarning, match="fitted with weights.*sample_weight"):
         permutation_test(LinearCCA().fit(X, y, 1 + ROWS % 2), X, y, n_resamples=9)
     study = studies.WITH_COVARIATES["breast cancer, 10 covariates"](np.random.default_rng(0))

@@ -72,6 +72,7 @@ def test_vegans_figures_for_linnerud():
     assert_allclose([parts.fractions["rest",], 1 - parts.residual], [0.18924737, 0.16504252])
 
 
+@allows("When two clusters change places")
 @pytest.mark.parametrize("alpha", [0, 30])
 @pytest.mark.parametrize("design", DESIGNS)
 def test_a_term_of_one_column_is_the_first_axis_given_the_others(design, alpha):

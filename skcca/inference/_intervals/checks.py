@@ -34,8 +34,8 @@ def check_plan(plan: SamplingPlan) -> None:
     free = plan.n_units - plan.n_blocks + 1
     if plan.clusters is not None and free < _TOO_FEW_CLUSTERS:
         warn(
-            f"There are {plan.n_units} clusters, too few for a reliable interval. Report permutation_test, which is "
-            "exact for clusters of one size.",
+            f"There are {plan.n_units} clusters, too few for a reliable interval. Report permutation_test instead, "
+            "which is exact if you give it the average of each cluster as one row.",
             AssumptionWarning,
         )
     elif plan.clusters is not None and free < _FEW_CLUSTERS:

@@ -14,6 +14,7 @@ from ...exceptions import AssumptionWarning
 from .._study.residuals import Residuals, halves_of
 from .._study.row_order import LEVEL, SORTED, TREND, RowOrder, row_order
 from .._study.subject import Subject
+from .cluster_rows import line_up_rows
 from .monte_carlo import PermutationOptions
 from .schemes import Flips, GivenPermutations, Scheme, Shifts, Shuffles, enumerated_if_few
 
@@ -29,6 +30,11 @@ _SHORT_SERIES = 60  # effective rows; with more, shifts allow for the order by t
 
 _HETEROSCEDASTIC = "Rows that are extreme in one set tend to be so in the other (heteroscedasticity)"
 _MISSING = "The missing values in one set depend on the values of another"
+_UNPAIRED = (
+    "When two clusters change places, their rows are paired in the order of the table, since no column says which rows "
+    "correspond. If the rows are repeated measures in no fixed order, the test then rejects far too often. Name the "
+    'time or occasion in covariates, or use scheme="flip".'
+)
 
 
 class Assumptions:
@@ -48,13 +54,24 @@ class Assumptions:
         plan = self.plan
         if options.permutations is not None:
             return GivenPermutations(options.permutations, plan.n, n_permuted)
-        if options.scheme != "auto":
-            return {"shuffle": Shuffles, "flip": Flips, "shift": Shifts}[options.scheme](plan)  # type: ignore[return-value]
-        if plan.is_weighted or self.subject.is_completed_by_set:
+        if options.scheme == "shift":
+            return Shifts(plan)
+        if options.scheme == "flip" or (options.scheme == "auto" and self._needs_flips()):
             return Flips(plan)
+        cluster_rows = line_up_rows(self.subject)
+        if not cluster_rows.is_determined:
+            if options.scheme == "auto" and self.subject.can_flip:
+                return Flips(plan)
+            self.doubts.append(_UNPAIRED)
+        return Shuffles(plan, cluster_rows)
+
+    def _needs_flips(self) -> bool:
+        plan = self.plan
+        if plan.is_weighted or self.subject.is_completed_by_set:
+            return True
         # Flips need many clusters, while shuffles of clusters of one size are exact with any number.
-        is_balanced = plan.n_blocks < plan.n_units < FEW_CLUSTERS and not np.ptp(np.bincount(plan.units))
-        return Shuffles(plan) if plan.clusters is None or is_balanced else Flips(plan)
+        are_few_and_equal = plan.n_blocks < plan.n_units < FEW_CLUSTERS and not np.ptp(np.bincount(plan.units))
+        return plan.clusters is not None and not are_few_and_equal
 
     def _checked(self, scheme: Scheme, *, is_free: bool) -> Scheme:
         few_clusters = self.plan.clusters is not None and self.plan.n_units < FEW_CLUSTERS

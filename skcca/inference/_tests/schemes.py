@@ -10,9 +10,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import gammaln
 
 from ..._core.algebra.nuisance import Draw
-from ..._core.input.groups import group_codes
 from ..._core.types import Array
 from .._study.sampling import SamplingPlan
+from .cluster_rows import ClusterRows, exchangeable_kinds
 
 SCHEMES = ("auto", "shuffle", "flip", "shift")
 # Fewer of the user's permutations cannot show which rows they never mix.
@@ -38,17 +38,17 @@ class Shuffles(_Random):
 
     name = "shuffle"
 
-    def __init__(self, plan: SamplingPlan) -> None:
+    def __init__(self, plan: SamplingPlan, cluster_rows: ClusterRows) -> None:
         super().__init__(plan)
         sizes = np.bincount(plan.units)
-        self.kinds = plan.unit_blocks if plan.clusters is None else group_codes(plan.unit_blocks * (plan.n + 1) + sizes)
+        self.kinds = exchangeable_kinds(plan)
         if self.kinds.max() + 1 == len(sizes):
             raise ValueError(
                 "Every row is in a block of its own, so nothing can be shuffled. Pass larger blocks."
                 if plan.clusters is None
                 else 'No two clusters of a block have the same size, so none can be shuffled. Use scheme="flip".'
             )
-        self.rows = np.argsort(plan.units, kind="stable")
+        self.rows = cluster_rows.order
         self.starts = sizes.cumsum() - sizes
         self.offsets = np.argsort(self.rows) - self.starts[plan.units]
 
