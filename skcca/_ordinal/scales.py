@@ -13,6 +13,7 @@ from .._core.input.numbers import column_numbers, diagnose_text, first_text
 from .._core.input.selection import check_disjoint, select
 from .._core.params import check_choice, is_sequence
 from .._core.types import Array
+from .._core.wording import listed
 from ..exceptions import DataWarning
 from .free import free_flags
 from .wording import SURVEY_FILES, is_alphabetical
@@ -69,9 +70,9 @@ def declared_scale(level: Any, declared: Any, column: Column, where: str) -> Sca
         check_distinct(declared, where)
         if level != "nominal" and is_alphabetical(declared):
             warn(
-                f"{where} has its answers in alphabetical order, {declared[:7]}, which is seldom that of a scale. "
-                f"List them in their true order in {_argument('categories', where)}, and check any like columns. "
-                f"{SURVEY_FILES}",
+                f"{where} has its answers in alphabetical order, {listed(declared, 7)}, which is seldom that of a "
+                f"scale. List them in their true order in {_argument('categories', where)}, and check any like "
+                f"columns. {SURVEY_FILES}",
                 DataWarning,
                 topic=SURVEY_FILES,
             )
@@ -80,7 +81,7 @@ def declared_scale(level: Any, declared: Any, column: Column, where: str) -> Sca
             f'{_argument("categories", where)} must be "auto" or a list without repeats for {where}; got {declared!r}.'
         )
     elif level != "nominal" and is_alphabetical(list(declared)):
-        note(f"The answers {list(declared)[:7]} are declared in alphabetical order. Check that this is the scale's.")
+        note(f"The answers {listed(declared, 7)} are declared in alphabetical order. Check that this is the scale's.")
     check_size(len(declared), where)
     return Scale(where=where, level=level, kind="codes", categories=as_categories(list(declared)), free=[])
 
@@ -193,18 +194,18 @@ def encode(table: Any, scales: list[Scale], *, allow_unknown: bool) -> Array:
     return encoded
 
 
-def listed_categories(scale: Scale, listed: Array) -> Array:
-    free = [np.nan if answer is None else answer for answer, flag in zip(scale["free"], listed) if flag]
+def listed_categories(scale: Scale, is_given: Array) -> Array:
+    free = [np.nan if answer is None else answer for answer, flag in zip(scale["free"], is_given) if flag]
     return as_categories(scale["categories"].tolist() + free) if free else scale["categories"]
 
 
-def category_labels(scale: Scale, listed: Array, words: Mapping[Any, Any]) -> list[str]:
-    """`listed` says which free answers to add, and `words` names any codes."""
+def category_labels(scale: Scale, is_given: Array, words: Mapping[Any, Any]) -> list[str]:
+    """`is_given` says which free answers to add, and `words` names any codes."""
 
     def label(answer: Any) -> str:
         return str(words.get(answer, f"{answer:.10g}" if isinstance(answer, float) else answer))
 
-    free = ["(missing)" if answer is None else label(answer) for answer, flag in zip(scale["free"], listed) if flag]
+    free = ["(missing)" if answer is None else label(answer) for answer, flag in zip(scale["free"], is_given) if flag]
     if scale["kind"] == "bins":
         return [f"≤ {words.get(edge, f'{edge:.6g}')}" for edge in scale["categories"].tolist()] + free
     return [*map(label, scale["categories"].tolist()), *free]
@@ -226,7 +227,7 @@ def _look_up(answers: Array, scale: Scale, allow_unknown: bool) -> Array:
         if not allow_unknown:
             raise ValueError(
                 f"{scale['where']} holds {unknown[0]!r}, which is not among its categories "
-                f"{categories[:10].tolist()}. Declare it, or mark it as missing. In new rows, "
+                f"{listed(categories.tolist())}. Declare it, or mark it as missing. In new rows, "
                 'handle_unknown="ignore" gives it the mean score.'
             )
     encoded = np.full(len(known), np.nan)

@@ -429,3 +429,17 @@ def test_an_infinite_ridge_names_partial_least_squares(model):
         model.set_params(alpha=np.inf).fit(X, y)
     scores = model.set_params(alpha=1e12).fit_transform(X, y)
     assert_allclose(np.abs(correlation(scores, PLSSVD(1).fit(X, y).transform(X))), 1)
+
+
+def test_a_long_list_in_an_error_says_how_many_more_there_are():
+    X, y = frames()
+    site = pd.Categorical(np.arange(120) % 14)
+    wide = X.join(pd.DataFrame(np.eye(120, 10)).add_prefix("e"))
+    for call in (
+        lambda: LinearCCA().fit(X.assign(site=site), y).transform(X.assign(site=pd.Categorical([99] * 120))),
+        lambda: OrdinalCCA(x_categories=range(1, 15)).fit(X, y),
+        lambda: LinearCCA(covariates="z").fit(wide, y),
+        lambda: GeneralizedCCA(alpha={"z": 1}).fit(wide),
+    ):
+        with pytest.raises(ValueError, match=r"\] and 4 more"):
+            call()

@@ -73,7 +73,7 @@ def test_labels_that_are_meant_to_sort_pass(labels):
 def test_linear_estimators_say_that_they_made_dummies(folder):
     words = pd.read_spss(folder / "survey.sav")
     for column in (words.a, pd.Categorical(X.a, ordered=True)):
-        assert "'a' became a dummy variable" in (found := LinearCCA().fit(X.assign(a=column), Y).notes_[0])
+        assert "['a'] became a dummy variable" in (found := LinearCCA().fit(X.assign(a=column), Y).notes_[0])
         assert "numeric codes" in found and "OrdinalCCA" in found
     assert not LinearCCA(covariates=["a"]).fit(X.assign(a=words.a), Y).notes_
     assert not RedundancyClassifier().fit(X, words.u).notes_

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..alerts import note
 from ..types import Array
+from ..wording import listed
 from .categories import as_categories, check_distinct, check_size
 from .columns import Columns
 from .frames import Column, ColumnType, columns_of, is_missing, subtable
@@ -66,11 +67,11 @@ def note_dummies(members: Array, columns: Columns, headers: list[Any]) -> None:
         chosen = np.flatnonzero(np.isin(places, np.intersect1d(members, list(columns.levels))))
         for position, column in zip(places[chosen].tolist(), columns_of(subtable(header, chosen))):
             if len(levels := columns.levels[position]) > 2 and (column.ordered or levels.dtype.kind == "O"):
-                found.append(repr(columns.names[position]))
+                found.append(columns.names[position])
     if found:
         note(
-            f"Each category of {', '.join(found[:5])}{', ...' * (len(found) > 5)} became a dummy variable, without any "
-            "order. For a rating scale, pass its numeric codes instead, or use OrdinalCCA."
+            f"Each category of {listed(found, 5)} became a dummy variable, without any order. "
+            "For a rating scale, pass its numeric codes instead, or use OrdinalCCA."
         )
 
 
@@ -91,8 +92,8 @@ def indicators(column: Column, levels: Array, where: str, shares: Array | None) 
         unknown = column.values[codes == -2].tolist()[0]
         check_distinct([unknown], where, levels.tolist())
         raise ValueError(
-            f"{where} holds the level {unknown!r}, which the fit has not seen among {levels[:10].tolist()}. Give the "
-            "column a categorical type that declares every level, before splitting the rows."
+            f"{where} holds the level {unknown!r}, which the fit has not seen among {listed(levels.tolist())}. "
+            "Give the column a categorical type that declares every level, before splitting the rows."
         )
     patterns: Array = np.eye(len(levels), dtype=bool)
     if shares is not None:

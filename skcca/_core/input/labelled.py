@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..params import check_ridge, is_integer, per_set
+from ..wording import listed
 
 
 def order_of(labels: Sequence[Any], names: Sequence[str], argument: str) -> list[int]:
@@ -14,7 +15,7 @@ def order_of(labels: Sequence[Any], names: Sequence[str], argument: str) -> list
     if not set(given) & set(names):
         return list(range(len(given)))
     if sorted(given) != sorted(set(names)):
-        raise ValueError(f"{argument} is labelled {given[:10]}, but must have each of {list(names[:10])} once.")
+        raise ValueError(f"{argument} is labelled {listed(given)}, but must have each of {listed(names)} once.")
     return [given.index(name) for name in names]
 
 
@@ -22,7 +23,7 @@ def by_name(values: Any, names: Sequence[str], argument: str) -> Any:
     """A dict or a labelled Series as a list in the order of the names; anything else as it is."""
     if isinstance(values, Mapping):
         if unknown := [key for key in values if str(key) not in names]:
-            raise ValueError(f"{argument} names {unknown[0]!r}, which is not among {list(names[:10])}.")
+            raise ValueError(f"{argument} names {unknown[0]!r}, which is not among {listed(names)}.")
         labels, values = list(values), list(values.values())
     elif hasattr(values, "iloc") and values.ndim == 1:
         labels = list(values.index)

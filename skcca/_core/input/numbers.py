@@ -9,6 +9,7 @@ import narwhals.stable.v2 as nw
 import numpy as np
 
 from ..types import Array
+from ..wording import listed
 from .frames import columns_of, is_dask, is_missing, labels_of
 
 
@@ -35,7 +36,7 @@ def diagnose_text(values: Array) -> tuple[str, str]:
         return commas[0], f'If the comma separates thousands, read the file with thousands=",".{other}'
     if 2 * len(texts) > len(entries):
         return texts[0], ""
-    marks = f"read the file with na_values={list(dict.fromkeys(texts))[:3]}"
+    marks = f"read the file with na_values={listed(dict.fromkeys(texts), 3)}"
     if len(texts) == 1 and not _parses(str(entries[0])):
         return texts[
             0

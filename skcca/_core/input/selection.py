@@ -8,6 +8,7 @@ import numpy as np
 
 from ..params import is_integer
 from ..types import Array
+from ..wording import listed
 from .frames import Header, column_names
 from .labelled import by_name
 
@@ -34,8 +35,7 @@ def select(selection: Any, table: Any, argument: str) -> Array:
                 'frame (in a Pipeline, call set_output(transform="pandas")), or select by position.'
             )
         if key not in names:
-            shown = ", ".join(names[:10]) + (", ..." if width > 10 else "")
-            raise ValueError(f"{argument} names the unknown column {key!r}. The columns are: {shown}.")
+            raise ValueError(f"{argument} names the unknown column {key!r}. The columns are {listed(names)}.")
         if names.count(key) > 1:
             raise ValueError(f"{argument} names {key!r}, which several columns are called. Rename them.")
         return names.index(key)
