@@ -222,6 +222,10 @@ CHAINS = {
         (D, "align", lambda: LinearCCA().fit(X, Y[::-1])),
         lambda: LinearCCA().fit(*X.align(Y[::-1], join="inner", axis=0)),
     ],
+    "other sample names": [
+        (D, "reset_index", lambda: LinearCCA().fit(X.rename("a{}".format), Y.rename("b{}".format))),
+        lambda: LinearCCA().fit(X.rename("a{}".format).reset_index(drop=True), Y.reset_index(drop=True)),
+    ],
     "totals": [
         (D, "Remove it", lambda: LinearCCA().fit(*TOTALS)),
         lambda: LinearCCA().fit(*(each[:-1] for each in TOTALS)),

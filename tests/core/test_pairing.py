@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from sklearn.model_selection import GroupKFold, train_test_split
 
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, RedundancyCV, StepwiseCCA
+from skcca.exceptions import DataWarning
 from skcca.inference import bootstrap, permutation_test, shrinkage
 from skcca.plot import ScoresDisplay
 from tests.cases import each_but
@@ -120,3 +121,13 @@ def test_labelled_parameters_are_matched_by_name():
         ),
     ]:
         assert_allclose(given.fit_transform(X, y), plain.fit_transform(X, y))
+
+
+@each_but(no_y="it takes no y")
+@pytest.mark.parametrize("place", [lambda each: each, lazy])
+@pytest.mark.parametrize("spell", ["TCGA.{}".format, lambda i: 7 * i + 1000], ids=["text", "numbers"])
+def test_sample_names_that_share_none(case, place, spell):
+    X, y = frames()
+    X, y = case.data(X.set_axis([f"TCGA-{i}" for i in X.index]), y.set_axis(list(map(spell, y.index))))
+    with pytest.warns(DataWarning, match="name different samples.*reset_index"):
+        case.make().fit(place(X), place(y))

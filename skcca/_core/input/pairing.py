@@ -21,17 +21,20 @@ class _Labels(NamedTuple):
     counter: tuple[int, int] | None  # the first and last label, if the labels merely count rows
     displaced: Array  # hashes of the labels at the positions where the two differ
     total: int  # of all those hashes
+    are_times: bool
 
     @classmethod
     def of(cls, index: Any, hashes: Array) -> "_Labels":
-        return cls(_counter(index), np.unique(hashes), int(hashes.sum()))
+        return cls(
+            _counter(index), np.unique(hashes), int(hashes.sum()), index.dtype.kind in "mM" or hasattr(index, "freq")
+        )
 
     def followed_by(self, later: "_Labels") -> "_Labels":
         counter = None
         if self.counter and later.counter and later.counter[0] in (0, self.counter[1] + 1):
             counter = self.counter[0], later.counter[1]
         displaced = np.union1d(self.displaced, later.displaced)[:_SKETCH]
-        return _Labels(counter, displaced, (self.total + later.total) % 2**64)
+        return _Labels(counter, displaced, (self.total + later.total) % 2**64, self.are_times)
 
 
 class Pairing(NamedTuple):
@@ -65,6 +68,11 @@ class Pairing(NamedTuple):
             return False  # a default index names no samples
         return self.surplus > 0 or bool(np.isin(first.displaced, second.displaced).any())
 
+    @property
+    def names_other_samples(self) -> bool:
+        """Whether both hold names that differ. Counts of rows are no names, and times may differ by a lag."""
+        return all(len(side.displaced) and not side.counter and not side.are_times for side in self.sides)
+
 
 Pairings = dict[tuple[str, str], Pairing]
 
@@ -89,6 +97,13 @@ def report_pairings(pairings: Pairings) -> None:
             return warn(
                 f"The indexes of {label} and {other} hold the same labels at different positions, but rows are "
                 f'paired by position. To pair by label, pass {label}.align({other}, join="inner", axis=0).',
+                DataWarning,
+            )
+        if pairing.names_other_samples:
+            return warn(
+                f"The indexes of {label} and {other} name different samples, but rows are paired by position. If the "
+                f'names are merely spelt differently, correct them and pass {label}.align({other}, join="inner", '
+                "axis=0). If the rows do belong together in this order, call reset_index(drop=True) on both.",
                 DataWarning,
             )
 
