@@ -12,9 +12,15 @@ MAX_VALUES = 101
 
 def read_values(values: Any) -> Array:
     try:
-        numbers = np.unique(np.array(list(values), dtype=float))
+        numbers = np.array(list(values), dtype=float)
     except (TypeError, ValueError):
         numbers = np.empty(0)
+    if numbers.ndim > 1:
+        raise ValueError(
+            f"values must be one flat list, which serves both sets; got {values!r}. To give the variables of one set "
+            "the opposite sign, multiply its columns by -1 before the fit."
+        )
+    numbers = np.unique(numbers)
     if not 2 <= len(numbers) <= MAX_VALUES or not np.isfinite(numbers).all():
         raise ValueError(
             f"values must hold 2 to {MAX_VALUES} distinct finite numbers, such as (-1, 0, 1); got {values!r}."

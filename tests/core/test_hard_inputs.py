@@ -375,6 +375,8 @@ def test_a_rounded_singular_matrix_is_accepted():
         (GeneralizedCCA(criterion="sumcor", connections=np.eye(4)), "to no other"),
         (GeneralizedCCA(restricted_views=[7]), "restricted_views holds 7"),
         (DiscreteCCA(values=(1,)), "values must hold"),
+        (DiscreteCCA(values=((0, -1), (0, 1))), "one flat list"),
+        (DiscreteCCA(values=((0, -1), (0, 1, 2))), "values must hold"),
         (DiscreteCCA(values=(-1, 1), max_nonzero=2), "needs 0 among"),
         (DiscreteCCA(deflation="none"), "deflation must be"),
         (OrdinalCCA(x_levels={"z": "nominal"}), "unknown column 'z'"),
