@@ -226,6 +226,14 @@ CHAINS = {
         (D, "reset_index", lambda: LinearCCA().fit(X.rename("a{}".format), Y.rename("b{}".format))),
         lambda: LinearCCA().fit(X.rename("a{}".format).reset_index(drop=True), Y.reset_index(drop=True)),
     ],
+    "widths in a dict": [
+        (D, "positions.*'p': slice", lambda: SparseCCA(views={"p": 4, "q": 2}).fit(X.join(Y))),
+        lambda: SparseCCA(views={"p": slice(0, 4), "q": slice(4, 6)}).fit(X.join(Y)),
+    ],
+    "positions in a dict": [
+        (D, r"write \[1\]", lambda: GeneralizedCCA(views={"p": 1, "q": 2}).fit(X)),
+        lambda: GeneralizedCCA(views={"p": [1], "q": [2]}).fit(X),
+    ],
     "totals": [
         (D, "Remove it", lambda: LinearCCA().fit(*TOTALS)),
         lambda: LinearCCA().fit(*(each[:-1] for each in TOTALS)),

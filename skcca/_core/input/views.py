@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ...exceptions import DataWarning
+from ..alerts import warn
 from ..params import is_integer, is_sequence
 from ..tables.labels import distinct
 from ..types import Array
@@ -43,6 +45,7 @@ def assign_views(views: Any, columns: Columns, header: Any, covariates: Array) -
     elif not isinstance(views, Mapping) and not is_sequence(views):
         raise ValueError(f"views must be a list of widths, or a list or dict of column selections; got {views!r}.")
     elif isinstance(views, Mapping) or not all(map(is_integer, views)):
+        _warn_if_widths(views, header.shape[1])
         return _selected_views(views, header, covariates)
     elif min(views, default=0) < 1 or sum(views) not in (len(rest), header.shape[1]):
         raise ValueError(
@@ -63,6 +66,21 @@ def beside_y(views: dict[str, Array], columns: Columns, *, is_one_view: bool) ->
     if "y" in views:
         raise ValueError("A view of X is named 'y', which is the name that the argument y takes. Rename that view.")
     return {**views, "y": columns.places[-1]}
+
+
+def _warn_if_widths(views: Any, n_columns: int) -> None:
+    """Whole numbers are widths in a list, but positions in a dict, which is easily overlooked."""
+    if not isinstance(views, Mapping) or not views or not all(map(is_integer, views.values())):
+        return
+    if min(views.values()) < 1 or sum(views.values()) > n_columns:
+        return
+    name, number = next(iter(views.items()))
+    warn(
+        f"The numbers in the dict views are positions, so the view {name!r} is the single column at position {number}. "
+        f"If they are widths, pass them as a list, or give each view a slice, such as {{{name!r}: "
+        f"slice(0, {number})}}. If one column is what you mean, write [{number}].",
+        DataWarning,
+    )
 
 
 def _selected_views(views: Any, header: Any, covariates: Array) -> dict[str, Array]:
