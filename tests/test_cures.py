@@ -234,6 +234,10 @@ CHAINS = {
         (D, r"write \[1\]", lambda: GeneralizedCCA(views={"p": 1, "q": 2}).fit(X)),
         lambda: GeneralizedCCA(views={"p": [1], "q": [2]}).fit(X),
     ],
+    "a column in both sets": [
+        (D, "Remove the column", lambda: LinearCCA().fit(X, Y.join(X.b))),
+        lambda: LinearCCA().fit(X.drop(columns="b"), Y.join(X.b)),
+    ],
     "totals": [
         (D, "Remove it", lambda: LinearCCA().fit(*TOTALS)),
         lambda: LinearCCA().fit(*(each[:-1] for each in TOTALS)),

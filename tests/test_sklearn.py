@@ -21,6 +21,7 @@ DEFAULTS = [getattr(skcca, name)() for name in skcca.__all__ if name[0].isupper(
 
 
 @allows(
+    ".* hold the same values",
     r"Component \d is not proved",
     "Every permutation gives",
     "Neighbouring rows are alike",

@@ -53,6 +53,10 @@ class ItemEncoder(Encoder):
         covariates = self.steps.width + np.arange(len(self.columns.covariate_variables))
         return Layout(covariates, [np.flatnonzero(set_of_column == j) for j in range(len(counts))])
 
+    def owners(self) -> Array:
+        of_steps = np.array(list(self.scales))[self.steps.owners]
+        return np.concatenate([of_steps, self.columns.owners[self.columns.covariate_variables]])
+
     def categorical_positions(self) -> list[int]:
         return [*self.scales, *self.columns.levels]
 

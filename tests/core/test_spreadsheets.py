@@ -1,6 +1,7 @@
 """What spreadsheets and file readers do to a table."""
 
 import io
+import re
 import warnings
 
 import dask.dataframe as dd
@@ -10,8 +11,9 @@ import pytest
 from sklearn.datasets import load_breast_cancer, load_diabetes, load_digits, load_linnerud
 
 from skcca import GeneralizedCCA, LinearCCA, PartialConstrainedRA
+from skcca.exceptions import DataWarning
 from skcca.inference import permutation_test
-from tests.cases import each_estimator
+from tests.cases import each_but, each_estimator
 from tests.helpers import allows, frames, sets
 
 
@@ -119,3 +121,39 @@ def test_a_file_that_was_read_as_one_column(case, separator):
     with pytest.raises(ValueError) as caught:
         case.make().fit(table.iloc[:, :4], table.iloc[:, 4:])
     assert f"sep={separator!r}" in str(caught.value)
+
+
+@allows("Nothing was deleted", "The best alpha")
+@each_but(classes="its y is no amount")
+@pytest.mark.parametrize("place", [lambda each: each, lambda each: dd.from_pandas(each, 3)])
+def test_a_column_in_both_sets_is_named(case, place):
+    X, y = frames()
+    X, y = (X.assign(copy=7 - 2 * X.b), None) if "no_y" in case else (X, y.assign(copy=7 - 2 * X.b))
+    with pytest.warns(DataWarning, match="column 'b' and . column 'copy' hold the same values"):
+        case.make().fit(place(X), y)
+
+
+def test_a_copy_among_thousands_of_columns_and_a_factor_in_both_sets():
+    X, y = sets(30, (3000, 2000))
+    y[:, 1234] = X[:, 77]
+    with pytest.warns(DataWarning, match="'x77' and y column 'y1234' hold the same values, apart[^.]*[.] The fit"):
+        LinearCCA(1, alpha=30).fit(X, y)
+    X, y = frames()
+    site = pd.Categorical(np.arange(120) % 4)
+    with pytest.warns(DataWarning, match="'site' and y column 'site'"):
+        LinearCCA().fit(X.assign(site=site), y.assign(site=site))
+    coarser = pd.Categorical(np.minimum(site.codes, 1))  # which shares one level, and is another variable
+    assert not LinearCCA().fit(X.assign(site=site, again=X.a), y.assign(site=coarser)).notes_
+
+
+@each_estimator
+def test_a_mistyped_level_is_named(case):
+    X, y = frames()
+    site = np.array(["north", "south"] * 60)
+    assert not [
+        each for each in case.fit(X.assign(z=pd.Categorical(site)), y, covariates=["z"]).notes_ if "'z'" in each
+    ]
+    site[17] = "nroth"
+    for weights in (None, 0.5 + np.arange(120) % 3 / 2.5):
+        notes = case.fit(X.assign(z=pd.Categorical(site)), y, weights, covariates=["z"]).notes_
+        assert [each for each in notes if re.search(r"'z', each of the levels \['nroth'\] has .*a single row", each)]

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 from skcca import DiscreteCCA, LinearCCA, RidgeRedundancy, inference
 from tests.cases import each_estimator
-from tests.helpers import fit_mmreg, frames, sets
+from tests.helpers import allows, fit_mmreg, frames, sets
 
 
 @each_estimator
@@ -27,6 +27,7 @@ def test_tables_hold_the_attributes_and_valid_tests():
     assert "tests" not in LinearCCA(alpha=1).fit(X, y).summary()
 
 
+@allows(".* hold the same values")
 def test_shared_names_get_their_set():
     X, _ = frames()
     assert list(LinearCCA().fit(X[["a", "b"]], X[["b", "c"]]).summary()["weights"].index) == [

@@ -125,6 +125,7 @@ def test_shuffles_stay_within_blocks(model):
     assert result.pvalue == 1
 
 
+@allows(".* hold the same values")
 def test_views_are_shuffled_independently():
     first, second, _ = sets(60, (2, 2, 2))
     result = permutation_test(GeneralizedCCA(), [first, second, second + 0.01], n_resamples=19, random_state=0)

@@ -17,6 +17,7 @@ from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
 from ..input.columns import Columns
 from ..input.factors import factor_positions, find_levels, note_dummies
+from ..input.mistakes import note_lone_levels, warn_of_shared_columns
 from ..input.numbers import check_separator
 from ..input.rows import LocalRows, Rows
 from ..input.source import Source, open_rows
@@ -172,6 +173,9 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         return Source(rows, self._columns_, places)
 
     def _finish(self, moments: Moments) -> None:
+        encoder = self._new_encoder(True)
+        warn_of_shared_columns(moments, encoder)
+        note_lone_levels(moments, self._columns_, encoder.factor_columns())
         try:
             self._estimate(moments)
         except TooLittleData as error:

@@ -57,6 +57,10 @@ class Encoder:
     def layout(self) -> Layout:
         return Layout(self.columns.covariate_variables, self.columns.set_variables)
 
+    def owners(self) -> Array:
+        """The position that each column of the moments comes from."""
+        return self.columns.owners
+
     def categorical_positions(self) -> list[int]:
         """The columns that cannot hold just any number."""
         return list(self.columns.levels)
