@@ -16,7 +16,7 @@ from ._core.input.numbers import check_finite, naming
 from ._core.params import check_flag, check_number, seed_from
 from ._core.storage import Stored
 from ._core.tables.render import format_pvalue
-from ._core.tables.table import Summary, Table
+from ._core.tables.table import Summary, table_of_tests
 from ._core.threads import single_threaded
 from ._core.types import Array
 from ._redundancy.estimators import PartialConstrainedRA
@@ -137,7 +137,7 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
     def summary(self) -> Summary:
         """The steps of the selection, as a table named "path"."""
         check_is_fitted(self)
-        path = Table(
+        path = table_of_tests(
             "Forward selection",
             [f"step {i + 1}" for i in range(len(self.path_["term"]))],
             self.path_,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._core.tables.table import Result, Table
+from .._core.tables.table import Result, Table, table_of_tests
 from .._core.types import Array
 
 _ASSUMPTIONS = "The tests assume independent normal rows, and that any weights count repeated rows."
@@ -65,7 +65,7 @@ class CanonicalTests(Result):
 
     def _table(self) -> Table:
         count = len(self.wilks)
-        return Table(
+        return table_of_tests(
             "Tests that a root and all later ones are zero",
             [f"roots {k}-{count}" if k < count else f"root {k}" for k in range(1, count + 1)],
             {
@@ -80,7 +80,7 @@ class CanonicalTests(Result):
     def overall(self) -> Table:
         rows = {"Wilks": FTest(self.wilks[0], self.f[0], self.f_df1[0], self.f_df2[0]), **self._trace_tests()}
         columns = dict(zip(FTest._fields, np.array(list(rows.values())).T))
-        return Table(
+        return table_of_tests(
             "Tests that all roots are zero",
             list(rows),
             {**columns, "pvalue": np.array([each.pvalue for each in rows.values()])},

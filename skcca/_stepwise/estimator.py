@@ -12,7 +12,7 @@ from .._core.estimators.paired import MomentEstimator
 from .._core.input.labelled import by_name
 from .._core.input.selection import select
 from .._core.params import check_choice, check_count, check_number, is_sequence, per_set
-from .._core.tables.table import Table
+from .._core.tables.table import Table, table_of_tests
 from .._core.types import Array
 from .._linear.solver import canonical_pairs
 from ..exceptions import OverfitWarning
@@ -214,4 +214,4 @@ class StepwiseCCA(MomentEstimator):
         if self.redundant_:
             note += f" {len(self.redundant_)} redundant column(s) went first; see redundant_."
         path = {name: values for name, values in self.path_.items() if name != "log_wilks"}
-        return {"path": Table("Elimination path", steps, path, note), **super()._summary_tables()}
+        return {"path": table_of_tests("Elimination path", steps, path, note), **super()._summary_tables()}

@@ -2,7 +2,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 from skcca import DiscreteCCA, LinearCCA, StepwiseCCA
-from skcca._core.tables.table import Table
+from skcca._core.tables.table import table_of_tests
 from skcca.datasets import make_canonical
 from skcca.inference import bootstrap
 from tests.cases import each_but
@@ -21,7 +21,7 @@ def test_a_long_summary_folds_with_its_main_table_open():
 
 
 def test_pvalues_have_one_format():
-    table = Table("t", list("abcde"), {"f_pvalue": np.array([0, 1e-300, 9.9e-5, 0.05, np.nan])})
+    table = table_of_tests("t", list("abcde"), {"f_pvalue": np.array([0, 1e-300, 9.9e-5, 0.05, np.nan])}, "")
     assert repr(table).split()[2:] == ["a", "<0.0001", "b", "<0.0001", "c", "<0.0001", "d", "0.0500", "e"]
     assert "&lt;0.0001" in table._repr_html_()
     assert table.to_frame().iloc[1, 0] == 1e-300

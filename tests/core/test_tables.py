@@ -1,8 +1,12 @@
+import re
+
 import numpy as np
 import pandas as pd
+import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
-from skcca import DiscreteCCA, LinearCCA, RidgeRedundancy, inference
+from skcca import DiscreteCCA, LinearCCA, OrdinalCCA, RidgeRedundancy, inference
 from tests.cases import each_estimator
 from tests.helpers import allows, fit_mmreg, frames, sets
 
@@ -70,3 +74,13 @@ def test_inference_results_print_as_tables():
         assert f"\n{label} " in repr(result)
         assert f">{label}</th>" in result._repr_html_()
         assert not np.isnan(result.to_frame().loc[label]).any()
+
+
+@pytest.mark.parametrize("name", ["trust_pvalue", "pvalue", "df", "mood df2"])
+def test_a_users_name_never_decides_a_format(name):
+    X, y = frames()
+    y = pd.DataFrame({name: -X.a - (y.u > 2) / 2})
+    kendall = OrdinalCCA(n_init=0).fit(X, y).summary()["kendall_tau"]
+    assert f"a  {stats.kendalltau(X.a, y[name])[0]:.4f}" in re.sub(" +", "  ", repr(kendall))
+    model = RidgeRedundancy().fit(X, y)
+    assert f"{model.coef_[0, 0]:.4f}\n" in repr(model.summary()["coefficients"])

@@ -70,6 +70,9 @@ def test_stored_results_print_their_numbers_as_they_did(format_3):
         return re.findall(r"<?-?\d[\d.]*\b", text)
 
     for name, printed in format_3["printed"].items():
+        if name == "summary of ridge ordinal":  # whose negative correlations with "trust_pvalue" were shown as p-values
+            assert "<0.0001" in printed and "<0.0001" not in repr(format_3["objects"]["results"][name])
+            continue
         assert numbers(repr(format_3["objects"]["results"][name])) == numbers(printed), name
 
 

@@ -6,10 +6,11 @@ import textwrap
 import unicodedata
 from collections.abc import Sequence
 from html import escape
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+ColumnKind = Literal["number", "pvalue", "df"]
 ELLIPSIS = "..."
 _NOTE_WIDTH = 100
 # Inline, so that a saved file or a word processor has them too.
@@ -42,7 +43,7 @@ def format_pvalue(value: float, digits: int = 4) -> str:
     return f"<{10**-digits:.{digits}f}" if value < 10**-digits else f"{value:.{digits}f}"
 
 
-def format_cell(value: Any, column: str, digits: int = 4) -> str:
+def format_cell(value: Any, kind: ColumnKind, digits: int = 4) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if not isinstance(value, float | np.floating):
@@ -50,9 +51,9 @@ def format_cell(value: Any, column: str, digits: int = 4) -> str:
     value = float(value)
     if math.isnan(value):
         return ""
-    if column.endswith("pvalue"):
+    if kind == "pvalue":
         return format_pvalue(value, max(digits, 3))
-    if "df" in column.replace("_", " ").rstrip("12").split():
+    if kind == "df":
         return f"{value:.6g}"
     return f"{value:.1e}" if abs(value) >= 1e7 else f"{value:z.{digits}f}"
 

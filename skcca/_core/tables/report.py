@@ -54,7 +54,9 @@ def paper_report(
             raise ValueError(f"test {_OTHER_FIT}")
         pvalues = np.full((count, len(components.index) // count), np.nan)
         pvalues[: len(test.pvalue), 0] = test.pvalue
-        components = replace(components, columns={**components.columns, "pvalue": pvalues.ravel()})
+        components = replace(
+            components, columns={**components.columns, "pvalue": pvalues.ravel()}, kinds={"pvalue": "pvalue"}
+        )
         draws = f"{len(test.null_distribution)} {test.scheme.removesuffix('s')}s"
         notes.append(f"P-values are by component, from {draws}; statistic: {test.statistic_name}.")
     notes += dict.fromkeys(each for result in (test, intervals) if result is not None for each in result.notes)

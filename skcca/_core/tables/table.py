@@ -1,6 +1,6 @@
 """A table, a summary of several, and results that show themselves as either."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from html import escape
 from typing import Any
@@ -15,6 +15,7 @@ from .labels import component_labels, distinct
 from .render import (
     ELLIPSIS,
     Cells,
+    ColumnKind,
     as_html,
     as_latex,
     as_markdown,
@@ -30,6 +31,10 @@ _MAX_ROWS = 40
 _MAX_COLUMNS = 12
 _MAX_TEXT = 160
 _MAX_OPEN = 2
+_TEST_COLUMNS: dict[str, ColumnKind] = {
+    **dict.fromkeys(["pvalue", "chi2_pvalue", "f_pvalue"], "pvalue"),
+    **dict.fromkeys(["df", "df1", "df2", "chi2_df", "f_df1", "f_df2"], "df"),
+}
 
 
 class Exported(Stored):
@@ -63,10 +68,17 @@ class Table(Exported):
     sections: Sequence[str] | None = None  # the heading under which each row stands
     limits: Mapping[str, Array] = field(default_factory=dict)  # of some columns, as (2, rows)
     footer: "Table | None" = None  # shown below, under the same title and note
+    kinds: Mapping[str, ColumnKind] = field(default_factory=dict)  # of the columns that are no plain numbers
 
     @classmethod
     def _from_format_2(cls, state: dict[str, Any]) -> None:
         state.update(displayed=None, sections=None, limits={}, footer=None)
+
+    @classmethod
+    def _from_format_3(cls, state: dict[str, Any]) -> None:
+        """A column's name decided how it was printed, even in the tables whose columns the user names."""
+        is_users = state["title"].startswith(("Kendall", "Partial correlations", "Coefficients"))
+        state["kinds"] = {} if is_users else kinds_of_test_columns(state["columns"])
 
     @classmethod
     def from_matrix(cls, title: str, index: Sequence[str], header: Sequence[str], values: Array) -> "Table":
@@ -98,14 +110,16 @@ class Table(Exported):
         return grid
 
     def _cell(self, name: str, i: int, digits: int) -> str:
-        text = format_cell(self.columns[name][i], name, digits)
+        kind = self.kinds.get(name, "number")
+        text = format_cell(self.columns[name][i], kind, digits)
         if name not in self.limits or np.isnan(self.limits[name][:, i]).any():
             return text
-        return f"{text} [{', '.join(format_cell(each, name, digits) for each in self.limits[name][:, i])}]"
+        return f"{text} [{', '.join(format_cell(each, kind, digits) for each in self.limits[name][:, i])}]"
 
     def _cells(self, digits: int = 4, *, whole: bool = False) -> Cells:
         grids = [each._grid(digits, whole=whole) for each in (self, self.footer) if each is not None]
-        is_cut = not whole and (ELLIPSIS in grids[0][0] or [ELLIPSIS] * len(grids[0][0]) in grids[0])
+        n_rows = len(self.index if self.displayed is None else self.displayed)
+        is_cut = not whole and (n_rows > _MAX_ROWS + 1 or len(self.columns) > _MAX_COLUMNS + 1)
         size = f"{len(self.index)} rows and {len(self.columns)} columns in all; to_frame() has them."
         return Cells(self.title, grids, f"{self.note} {size * is_cut}".strip())
 
@@ -212,6 +226,16 @@ class Result(Tabular):
 
 def component_table(title: str, index: Sequence[str], values: Array) -> Table:
     return Table.from_matrix(title, index, component_labels(values.shape[1]), values)
+
+
+def kinds_of_test_columns(names: Iterable[str]) -> dict[str, ColumnKind]:
+    """For columns that the library itself names."""
+    return {name: _TEST_COLUMNS[name] for name in names if name in _TEST_COLUMNS}
+
+
+def table_of_tests(title: str, index: Sequence[str], columns: Mapping[str, Any], note: str) -> Table:
+    """A table with p-values or degrees of freedom, none of whose columns a user names."""
+    return Table(title, index, columns, note, kinds=kinds_of_test_columns(columns))
 
 
 def with_rows(table: Table, rows: Array) -> Table:

@@ -10,7 +10,7 @@ from ..._core.contract.abilities import ChoosesStatistic, HasFastNull, TunesItse
 from ..._core.contract.null_model import NullModel
 from ..._core.params import check_choice
 from ..._core.tables.labels import component_labels
-from ..._core.tables.table import Result, Table
+from ..._core.tables.table import Result, Table, table_of_tests
 from ..._core.threads import single_threaded
 from ..._core.types import Array
 from ...exceptions import AssumptionWarning
@@ -61,7 +61,7 @@ class PermutationResult(Result):
         state["scheme"] = "shuffle"
 
     def _table(self) -> Table:
-        return Table(
+        return table_of_tests(
             f"Permutation test of {self.statistic_name}",
             component_labels(len(self.pvalue)),
             {"statistic": self.statistic, "pvalue": self.pvalue},

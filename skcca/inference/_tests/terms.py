@@ -9,7 +9,7 @@ import numpy as np
 from ..._core.alerts import note, warn
 from ..._core.contract.null_model import Term, TermNull
 from ..._core.params import check_choice
-from ..._core.tables.table import Result, Table
+from ..._core.tables.table import Result, Table, table_of_tests
 from ..._core.threads import single_threaded
 from ..._core.types import Array
 from ...exceptions import AssumptionWarning
@@ -59,7 +59,7 @@ class TermTests(Result):
 
     def _table(self) -> Table:
         given = "all others that do not contain it" if self.by == "margin" else "the earlier terms"
-        return Table(
+        return table_of_tests(
             f"Tests of each term given {given}",
             self.names,
             {"df": self.df, "variance": self.variance, "f": self.f, "pvalue": self.pvalue},
