@@ -73,7 +73,8 @@ class CanonicalTests(Result):
                 for name, values in vars(self).items()
                 if isinstance(values, np.ndarray) and name != "correlations"
             },
-            f"Pillai {self.pillai:.4f}, Hotelling-Lawley {self.hotelling:.4f}, Roy {self.roy:.4f}. {_ASSUMPTIONS}",
+            f"Pillai {self.pillai:.4f}, Hotelling-Lawley {self.hotelling:.4f}, Roy {self.roy:.4f} (the largest root as "
+            f"a squared correlation, r²). {_ASSUMPTIONS}",
         )
 
     @property
@@ -84,7 +85,8 @@ class CanonicalTests(Result):
             "Tests that all roots are zero",
             list(rows),
             {**columns, "pvalue": np.array([each.pvalue for each in rows.values()])},
-            f"Roy's F is an upper bound, so its p-value is too small. {_ASSUMPTIONS}",
+            "Roy's value is the largest root as r² / (1 − r²), the form that SAS prints. Its F is an upper bound, so "
+            f"its p-value is too small. {_ASSUMPTIONS}",
         )
 
     def _trace_tests(self) -> dict[str, FTest]:

@@ -135,3 +135,11 @@ def test_a_score_of_two_rows_gives_a_warning():
     X, y = sets()
     with pytest.warns(UserWarning, match="two rows.*shrinkage"):
         LinearCCA().fit(X, y).score(X[:2], y[:2])
+
+
+def test_each_table_says_which_form_of_roys_root_it_shows():
+    model = LinearCCA().fit(*load_linnerud(return_X_y=True))
+    summary, squared = model.summary(), model.correlations_[0] ** 2
+    assert f"Roy {squared:.4f} (the largest root as a squared correlation" in summary["tests"].note
+    assert_allclose(summary["overall_tests"].to_frame().value["Roy"], squared / (1 - squared))
+    assert "r² / (1 − r²)" in summary["overall_tests"].note
