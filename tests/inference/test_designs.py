@@ -12,7 +12,7 @@ from sklearn.pipeline import make_pipeline
 
 from benchmarks import studies
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, RedundancyClassifier
-from skcca.inference import canonical_tests, permutation_test
+from skcca.inference import bootstrap, canonical_tests, permutation_test, shrinkage, term_tests
 from skcca.inference._study.sampling import SamplingPlan
 from skcca.inference._tests.cluster_rows import ClusterRows
 from skcca.inference._tests.schemes import Shifts, Shuffles
@@ -220,3 +220,13 @@ def test_bad_designs(model, options, message):
     X, y = frames()
     with pytest.raises(ValueError, match=message):
         quiet_test(model, X, y.u, **options)
+
+
+def test_a_result_says_what_groups_were_taken_for():
+    X, y = frames()
+    options = {"groups": ROWS % 24, "random_state": 0}
+    for function, role in ((permutation_test, "blocks"), (term_tests, "blocks"), (bootstrap, "clusters")):
+        printed = repr(function(PartialConstrainedRA(), X, y, n_resamples=5, **options))
+        assert f"groups was used as {role}" in printed
+    assert "does not compare the groups" in shrinkage(LinearCCA(), X, y, **options).notes[0]
+    assert not permutation_test(LinearCCA(), X, y, blocks=ROWS % 2, n_resamples=5, scheme="shuffle").notes

@@ -6,11 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from ..._core.alerts import note
 from ..._core.contract.adapter import Adapter
 from ..._core.input.groups import check_beside, group_codes, read_groups
 from ..._core.input.numbers import read_weights
 from ..._core.types import Array
 from .containers import count_rows
+
+_MEANINGS = {"blocks": "within which the relation is tested", "clusters": "which are kept whole"}
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,10 @@ def read_plan(X: Any, y: Any, sample_weight: Any, groups: Any, groups_are: str, 
     read = {name: read_groups(given, name, X, n) for name, given in labels.items()}
     if groups is not None:
         read[groups_are] = read_groups(groups, "groups", X, n)
+        note(
+            f"groups was used as {groups_are}, {_MEANINGS[groups_are]}. This result is for all rows together, and does "
+            f"not compare the groups. Pass {groups_are}= to say so yourself."
+        )
     check_beside(X, "sample_weight", sample_weight)
     plan = SamplingPlan(n, read["blocks"], read["clusters"], read_weights(sample_weight, n))
     if plan.weights is not None and not plan.weights.any():
