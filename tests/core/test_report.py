@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 from markdown_it import MarkdownIt
 from numpy.testing import assert_allclose
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
 from skcca import GeneralizedCCA, LinearCCA
 from skcca.inference import bootstrap, permutation_test, shrinkage
@@ -96,3 +98,18 @@ def test_exports_are_whole_and_keep_the_notes():
     for export in ("to_latex", "to_markdown", "to_html"):
         assert all(f"x{j}" in getattr(table, export)() for j in np.arange(60))
         assert "distinct shuffles" in getattr(result, export)()
+
+
+@each_estimator
+def test_the_test_of_other_data_is_refused(case):
+    data, other = case.data(*frames()), case.data(*frames(seed=1))
+    with pytest.raises(ValueError, match="test comes from another fit"):
+        case.make().fit(*data).summary(permutation_test(case.make(), *other, n_resamples=1, random_state=0))
+
+
+def test_a_test_of_fewer_components_or_of_a_pipeline_is_this_fits():
+    X, y = frames()
+    model = LinearCCA(3).fit(X, y)
+    for tested in (LinearCCA(1), make_pipeline(StandardScaler(), LinearCCA(3))):
+        test = permutation_test(tested, X, y, **FEW)
+        assert model.summary(test)["report"].footer.columns["pvalue"][0] == test.pvalue[0]

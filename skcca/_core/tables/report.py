@@ -10,6 +10,7 @@ from ..types import Array
 from .table import Table
 
 _OTHER_FIT = "comes from another fit. Pass the result for this estimator and the same data."
+_SAME = 1e-4  # estimates that differ by less print alike, and may come from one search that stopped a step later
 
 
 def report_table(
@@ -50,7 +51,7 @@ def paper_report(
     if test is not None:
         if not hasattr(test, "statistic_name"):
             raise TypeError(f"test must be the result of permutation_test; got {type(test).__name__}.")
-        if len(test.pvalue) > count:
+        if len(test.pvalue) > count or not _is_of_this_fit(test, components):
             raise ValueError(f"test {_OTHER_FIT}")
         pvalues = np.full((count, len(components.index) // count), np.nan)
         pvalues[: len(test.pvalue), 0] = test.pvalue
@@ -65,6 +66,22 @@ def paper_report(
     return replace(variables, sections=sections if is_marked else None, footer=components, note="\n".join(notes))
 
 
+def _by_pair(correlations: Array) -> Array:
+    """In the order of the table of components: for several views, each pair of them within each component."""
+    if correlations.ndim == 1:
+        return correlations
+    return correlations[:, *np.triu_indices(correlations.shape[-1], 1)].ravel()
+
+
+def _is_of_this_fit(test: Any, components: Table) -> bool:
+    """The test may have kept fewer components or more. One of storage format 3 or earlier is taken on trust."""
+    if test._correlations is None:
+        return True
+    tested, fitted = _by_pair(test._correlations), components.columns["correlation"]
+    shared = min(len(tested), len(fitted))
+    return np.allclose(tested[:shared], fitted[:shared], _SAME, _SAME)
+
+
 def _with_intervals(variables: Table, components: Table, intervals: Any, count: int) -> tuple[Table, Table]:
     def ends(names: list[str]) -> Array:
         """The estimates, and their lower and upper limits."""
@@ -72,13 +89,11 @@ def _with_intervals(variables: Table, components: Table, intervals: Any, count: 
         return np.concatenate([[each.estimate, each.low, each.high] for each in found], axis=1)
 
     def limits(values: Array, found: Array) -> Array:
-        if found[0].shape != values.shape or not np.allclose(found[0], values, 1e-4, 1e-4, equal_nan=True):
+        if found[0].shape != values.shape or not np.allclose(found[0], values, _SAME, _SAME, equal_nan=True):
             raise ValueError(f"intervals {_OTHER_FIT}")
         return found[1:]
 
-    correlations = ends(["correlations"])
-    if correlations.ndim > 2:
-        correlations = correlations[..., *np.triu_indices(correlations.shape[-1], 1)].reshape(3, -1)
+    correlations = np.array([_by_pair(each) for each in ends(["correlations"])])
     components = replace(components, limits={"correlation": limits(components.columns["correlation"], correlations)})
     found = {}
     for name in ("weight", "loading"):

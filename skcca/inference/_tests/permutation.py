@@ -55,10 +55,15 @@ class PermutationResult(Result):
     n_failed: int
     scheme: str = "shuffle"
     notes: tuple[str, ...] = ()
+    _correlations: Array | None = None  # of the fit that was tested, by which a summary knows its own test
 
     @classmethod
     def _from_format_1(cls, state: dict[str, Any]) -> None:
         state["scheme"] = "shuffle"
+
+    @classmethod
+    def _from_format_3(cls, state: dict[str, Any]) -> None:
+        state["_correlations"] = None
 
     def _table(self) -> Table:
         return table_of_tests(
@@ -163,7 +168,8 @@ def permutation_test(
     pvalue = np.maximum.accumulate(run.pvalues)  # closed testing: no component is significant after one that is not
     with single_threaded():
         assumptions.report(pvalue)
-    return PermutationResult(null.observed, pvalue, run.statistics, null.name, run.n_failed, permuter.name)
+    fitted = subject.fit.model.correlations_
+    return PermutationResult(null.observed, pvalue, run.statistics, null.name, run.n_failed, permuter.name, (), fitted)
 
 
 def _check_statistic(subject: Subject, statistic: str | None) -> None:
