@@ -173,6 +173,10 @@ CHAINS = {
         (A, "permutation_test", lambda: canonical_tests(LinearCCA().fit(X, Y, WEIGHTS))),
         lambda: permuted(X, Y, sample_weight=WEIGHTS),
     ],
+    "whole weights": [
+        (A, "repeating each row", lambda: canonical_tests(LinearCCA().fit(*NOISE, np.full(120, 50)))),
+        lambda: canonical_tests(LinearCCA().fit(*(each.repeat(50, axis=0) for each in NOISE))),
+    ],
     "forced correlations": [(O, "alpha", lambda: LinearCCA().fit(*WIDE)), lambda: LinearCCA(alpha=1).fit(*WIDE)],
     "a singular elimination": [
         (O, "fewer columns", lambda: StepwiseCCA().fit(*WIDE)),

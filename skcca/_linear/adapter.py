@@ -16,7 +16,7 @@ from ..exceptions import AssumptionWarning
 from .axes_refits import AxesRefits
 from .inversion import CorrelationInversion
 from .null import STATISTICS, WinklerNull, measure
-from .parametric import CanonicalTests, sequential_tests
+from .parametric import CanonicalTests, n_significant, sequential_tests
 from .refits import WeightedRefits
 
 # Per row. A resample holds about 63% of the rows, 1 - 1/e, and these must leave room for the sets.
@@ -99,7 +99,26 @@ class LinearAdapter(PairedAdapter):
                 "With sampling weights they reject far too often: use permutation_test(..., sample_weight=...).",
                 AssumptionWarning,
             )
-        return sequential_tests(model._spectrum_, p, q, model.n_samples_ - n_covariates)
+        tests = sequential_tests(model._spectrum_, p, q, model.n_samples_ - n_covariates)
+        if model._weighting_ == Weighting.COUNTS:
+            self._compare_readings_of_weights(tests)
+        return tests
+
+    def _compare_readings_of_weights(self, as_counts: CanonicalTests) -> None:
+        """Whole numbers may count repeated rows, or say how many people of a population each row stands for."""
+        model = self.model
+        p, q, n_covariates = model._ranks_
+        rows = model._effective_rows_ - n_covariates
+        n_if_sampled = n_significant(sequential_tests(model._spectrum_, p, q, rows)) if rows - 1 >= p + q else 0
+        if n_if_sampled != n_significant(as_counts):
+            warn(
+                f"The classical tests take sample_weight for counts of repeated rows, {model.n_samples_:,.0f} in all, "
+                f"and find {n_significant(as_counts)} significant correlation(s). If these are sampling weights, the "
+                f"rows are worth about {model._effective_rows_:,.0f}, and {n_if_sampled} would be significant: then "
+                "use permutation_test(..., sample_weight=...). If they are counts, the tests hold, and repeating each "
+                "row by its count gives the same result without this warning.",
+                AssumptionWarning,
+            )
 
     def response_surface(self) -> tuple[Array, Array]:
         if not self._is_plain:

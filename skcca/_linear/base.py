@@ -55,6 +55,7 @@ class LinearModel(WeightedSumEstimator):
         self._spectrum_ = pairs.singular_values
         self._ranks_ = (x.rank, y.rank, moments.covariate_rank)
         self._rows_ = moments.rows
+        self._effective_rows_ = moments.effective_rows
         self._kept_by_axes_ = kept_by_axes((x, y), self._axes_)
 
     def _summary_tables(self) -> dict[str, Table]:
@@ -65,3 +66,8 @@ class LinearModel(WeightedSumEstimator):
         super()._from_format_2(state)
         if "n_components_" in state:
             state["_kept_by_axes_"] = []
+
+    @classmethod
+    def _from_format_3(cls, state: dict[str, Any]) -> None:
+        if "_rows_" in state:
+            state["_effective_rows_"] = state["_rows_"]

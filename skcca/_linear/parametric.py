@@ -121,6 +121,11 @@ class CanonicalTests(Result):
         return self._trace_tests()["Roy"].pvalue
 
 
+def n_significant(tests: CanonicalTests) -> int:
+    """How many roots in a row are significant at the customary 5%."""
+    return int(np.cumprod(tests.f_pvalue <= 0.05).sum())
+
+
 def trace_tests(squared: Array, p: int, q: int, error_df: float) -> dict[str, FTest]:
     """F approximations for p <= q dimensions: Pillai's, and McKeon's or else Pillai and Samson's, and Roy's bound."""
     m, n = (q - p - 1) / 2, (error_df - p - 1) / 2

@@ -43,6 +43,12 @@ class Moments:
     imputed: bool = False  # whether they were estimated across missing values
     dropped: int = 0  # the rows left out for their missing values
     adjustment: "Adjustment | None" = None  # set once covariates are partialled out
+    square_weight: float | None = None  # the sum of the squared weights, where they may be counts
+
+    @property
+    def effective_rows(self) -> float:
+        """What the rows are worth if their weights are sampling weights: (Σw)² / Σw² (Kish, 1965)."""
+        return self.rows if self.square_weight is None else min(self.weight**2 / self.square_weight, self.rows)
 
     @property
     def n(self) -> float:
@@ -79,6 +85,7 @@ class Moments:
         plain = {name: getattr(self, name) for name in ("weight", "rows", "mean", "spread", "root", "precision")}
         plain["weighting"] = int(self.weighting)
         plain["dropped"] = self.dropped
+        plain["square_weight"] = self.square_weight
         if self.rows <= len(self.mean):
             # The root of so few rows is those rows, centred. Rotate it so that they are not stored.
             plain["root"] = triangular_root(self.root)
@@ -233,7 +240,12 @@ class Moments:
             root = triangular_root(root)
         precision = np.maximum(self.precision, other.precision)
         merged = self.from_covariance_root(weight, self.rows + other.rows, self.mean + share * offset, root, precision)
-        return replace(merged, weighting=max(self.weighting, other.weighting), dropped=self.dropped + other.dropped)
+        return replace(
+            merged,
+            weighting=max(self.weighting, other.weighting),
+            dropped=self.dropped + other.dropped,
+            square_weight=sum(each.weight**2 / each.effective_rows for each in (self, other)),
+        )
 
     def without(self, part: Self) -> Self | None:
         """The moments of the other rows, or None where the subtraction would lose digits."""

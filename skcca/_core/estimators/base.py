@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import Any, ClassVar, Self
 
@@ -12,7 +12,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ...exceptions import OverfitWarning
-from ..alerts import taking_notes, warn
+from ..alerts import quietly, taking_notes, warn
 from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
 from ..input.columns import Columns
@@ -289,9 +289,11 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         size = "" if self.n_samples_ is None else f", n = {self.n_samples_:.10g}"
         size += f", {self.n_dropped_} incomplete row(s) dropped" if self.n_dropped_ else ""
         size += ", missing values estimated by EM" if self._imputed_ else ""
-        tables = self._summary_tables()
+        # The classical tests may warn of their assumptions, and advise the very test that has been passed.
+        with taking_notes() as notes, nullcontext() if test is None else quietly():
+            tables = self._summary_tables()
         tables["report"] = paper_report(tables["report"], self._set_labels(), self._component_table(), test, intervals)
-        return Summary(f"{type(self).__name__}{size}", self._abridged(tables), self.notes_)
+        return Summary(f"{type(self).__name__}{size}", self._abridged(tables), (*self.notes_, *notes))
 
     @property
     def _n_features_out(self) -> int:

@@ -121,7 +121,8 @@ class Encoder:
         if weights is not None and not ((weights == 0) | (weights == 1)).all():
             weighting = Weighting.COUNTS if (weights == weights.round()).all() else Weighting.OTHER
         offered = len(sheet) if weights is None else np.count_nonzero(weights)
-        return replace(moments, weighting=weighting, dropped=int(offered - moments.rows))
+        square_weight = float(usable @ usable) if weighting == Weighting.COUNTS and usable is not None else None
+        return replace(moments, weighting=weighting, dropped=int(offered - moments.rows), square_weight=square_weight)
 
     def _em_moments(self, sheet: Sheet, weights: Array | None) -> Moments:
         self.check_finite(sheet)
