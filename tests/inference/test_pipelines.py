@@ -13,11 +13,11 @@ from sklearn import config_context
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.exceptions import UnsetMetadataPassedError
 from sklearn.feature_selection import SelectKBest
-from sklearn.model_selection import GridSearchCV, KFold, PredefinedSplit
+from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, PredefinedSplit
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
-from skcca import LinearCCA, RedundancyCV, RidgeRedundancy
+from skcca import LinearCCA, RedundancyCV, RedundancySelector, RidgeRedundancy
 from skcca._core.alerts import all_quietly
 from skcca.inference import permutation_test, prediction_error_scorer, shrinkage
 from skcca.plot import ScoresDisplay
@@ -137,3 +137,22 @@ def test_calls_from_several_threads_hush_their_own_refits_alone():
             assert len(caught) <= 2
             list(pool.map(lambda seed: shrinkage(pipeline, X, y, cv=10, random_state=seed), range(8)))
         assert warnings.filters == before
+
+
+def test_a_step_and_a_splitter_get_their_labels_under_an_alias():
+    X, y = frames()
+    site = np.arange(120) % 4
+    received = []
+
+    class Recorder(RedundancySelector):
+        def fit(self, X, y, *, blocks=None, clusters=None, sample_weight=None):
+            received.append(blocks)
+            return super().fit(X, y, blocks=blocks)
+
+    with config_context(enable_metadata_routing=True):
+        selector = Recorder(n_resamples=19).set_fit_request(blocks="groups")
+        permutation_test(make_pipeline(selector, RidgeRedundancy()), X, y, blocks=site, n_resamples=1, random_state=0)
+        aliased = GroupKFold(4).set_split_request(groups="site")
+    assert received and all(np.array_equal(each, site) for each in received)
+    found, expected = (shrinkage(LinearCCA(), X, y, cv=cv, clusters=site).pooled for cv in (aliased, GroupKFold(4)))
+    assert_allclose(found, expected)

@@ -4,13 +4,16 @@ import numpy as np
 import pytest
 import sklearn
 from numpy.testing import assert_allclose
+from sklearn import config_context
 from sklearn.feature_selection import SelectKBest, f_regression
 from sklearn.frozen import FrozenEstimator
+from sklearn.metrics import make_scorer, max_error, r2_score
 from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, cross_validate
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 
 from skcca import LinearCCA, LinearCCACV, RedundancyCV, RidgeRedundancy
+from skcca.exceptions import AssumptionWarning
 from skcca.inference import bootstrap, influence, permutation_test, prediction_error_scorer, shrinkage, term_tests
 from skcca.plot import LoadingsDisplay
 from tests.helpers import allows, sets
@@ -100,3 +103,43 @@ def test_a_search_gives_nested_cross_validation_and_stands_for_its_choice():
     chosen = search.fit(X, y).best_estimator_
     assert_allclose(influence(search, X, y).correlations, influence(chosen, X, y).correlations)
     assert_allclose(LoadingsDisplay.from_estimator(search).values[:30], chosen.x_loadings_[:, 0])
+
+
+def weighted_test(scoring, model=None):
+    search = GridSearchCV(model or RidgeRedundancy(), {}, cv=KFold(3), scoring=scoring)
+    X, y = sets(widths=(4, 1))
+    return permutation_test(search, X, y[:, 0], sample_weight=UNEQUAL, n_resamples=1).statistic[0]
+
+
+def unweighted_scores(metric):
+    """Of weighted fits, by hand."""
+    X, y = sets(widths=(4, 1))
+    return np.mean(
+        [
+            metric(y[test, 0], RidgeRedundancy().fit(X[train], y[train, 0], UNEQUAL[train]).predict(X[test]))
+            for train, test in KFold(3).split(X)
+        ]
+    )
+
+
+UNEQUAL = 0.2 + np.arange(120) % 5
+
+
+def test_a_metric_without_weights_warns_and_scores_without_them():
+    with pytest.warns(AssumptionWarning, match="takes no sample_weight"):
+        assert_allclose(weighted_test("neg_max_error"), -unweighted_scores(max_error))
+
+
+def test_a_scorer_that_declines_the_weights_gets_none():
+    with config_context(enable_metadata_routing=True):
+        declining = make_scorer(r2_score).set_score_request(sample_weight=False)
+        assert_allclose(weighted_test(declining), unweighted_scores(r2_score))
+        own = RidgeRedundancy().set_score_request(sample_weight=False)
+        assert_allclose(weighted_test(None, own), unweighted_scores(r2_score))
+    assert abs(weighted_test("r2") - unweighted_scores(r2_score)) > 0.005
+
+
+@allows("Scoring failed", "One or more of the test scores")
+def test_a_scorer_that_fails_says_why():
+    with pytest.raises(ValueError, match=r"In a fold of the search: .*continuous"):
+        weighted_test("accuracy")

@@ -32,5 +32,5 @@ def restricted_splits(cv: Any, rows: Array, n_rows: int) -> Any:
 
 
 def groups_for(cv: Any, groups: Array | None) -> Array | None:
-    """The groups if the splitter takes any."""
-    return groups if get_routing_for_object(check_cv(cv)).consumes("split", ["groups"]) else None
+    """The groups if the splitter takes any, under whatever alias."""
+    return groups if get_routing_for_object(check_cv(cv)).split.requests.get("groups") else None

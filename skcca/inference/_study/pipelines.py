@@ -8,7 +8,7 @@ from sklearn.base import clone
 from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import Pipeline
 from sklearn.utils import get_tags
-from sklearn.utils.metadata_routing import get_routing_for_object
+from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, get_routing_for_object
 from sklearn.utils.validation import check_is_fitted
 
 from ..._core.alerts import all_quietly, note
@@ -67,7 +67,11 @@ def _requested(step: Any, method: str, plan: SamplingPlan) -> dict[str, Array]:
         return {}
     known = {"sample_weight": plan.weights, "groups": plan.groups, "blocks": plan.blocks, "clusters": plan.clusters}
     routing = get_routing_for_object(step)
-    return {name: value for name, value in known.items() if value is not None and routing.consumes(method, [name])}
+    wanted = {name: value for name, value in known.items() if value is not None and routing.consumes(method, [name])}
+    # The router renames what the step asks for under an alias.
+    mapping = MethodMapping().add(caller="fit", callee=method)
+    router = MetadataRouter(owner="skcca").add(step=step, method_mapping=mapping)
+    return dict(router.route_params(caller="fit", params=wanted).step[method])
 
 
 def is_search(estimator: Any) -> bool:

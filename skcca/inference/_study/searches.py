@@ -1,7 +1,8 @@
 """A grid search, or a randomised one, as the estimator under study."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, Self
 
 import numpy as np
@@ -9,6 +10,7 @@ from sklearn import config_context, get_config
 from sklearn.base import BaseEstimator, clone, is_classifier
 from sklearn.metrics import get_scorer
 from sklearn.utils import Tags, get_tags
+from sklearn.utils.metadata_routing import MetadataRequest, get_routing_for_object
 
 from ..._core.alerts import all_quietly, warn
 from ..._core.contract.adapter import Adapter
@@ -50,14 +52,20 @@ def _run(search: Any, X: Any, y: Any, plan: SamplingPlan, rows: Array | None) ->
     try:
         with config_context(enable_metadata_routing=False):
             search.fit(rows[:, None], take_rows(y, rows), **({} if groups is None else {"groups": groups}))
-    except ValueError as error:
-        for failure in candidate.failures:  # every fit failed; the last says why, without a page of tracebacks
-            kind = TooLittleData if isinstance(failure, TooLittleData) else ValueError
-            raise kind(f"In a fold of the search: {failure}") from error
+    except ValueError:
+        _raise_any(candidate.failures)
         raise
     if not np.isfinite(search.best_score_):
+        _raise_any(candidate.failures)
         raise TooLittleData("The search has no finite best_score_. Give it folds large enough to be fitted and scored.")
     return search
+
+
+def _raise_any(failures: list[Exception]) -> None:
+    """No candidate could be scored. The last failure says why, without a page of tracebacks."""
+    for failure in failures:
+        kind = TooLittleData if isinstance(failure, TooLittleData) else ValueError
+        raise kind(f"In a fold of the search: {failure}") from failure
 
 
 def _scorer_of(search: Any, plan: SamplingPlan) -> Any:
@@ -68,16 +76,25 @@ def _scorer_of(search: Any, plan: SamplingPlan) -> Any:
     if isinstance(scoring, Mapping | list | tuple | set):
         scoring = scoring[search.refit] if isinstance(scoring, Mapping) else search.refit
     scorer = None if scoring is None else get_scorer(scoring)
-    if plan.is_weighted and scorer is not None and not _takes_weights(scorer):
+    if plan.is_weighted and scorer is not None and not _takes_weights(scorer) and not _declines_weights(scorer):
         warn(
-            "The search's scorer takes no sample_weight, so it judges unweighted rows. Give it that parameter.",
+            "The search's scorer takes no sample_weight, so it judges unweighted rows. Give it that parameter, or "
+            "choose a scorer that has it.",
             AssumptionWarning,
         )
     return scorer
 
 
 def _takes_weights(scorer: Any) -> bool:
-    return "sample_weight" in inspect.signature(scorer).parameters
+    """A scorer of scikit-learn's always has the parameter, and hands it to a metric that may lack it."""
+    parameters = inspect.signature(getattr(scorer, "_score_func", scorer)).parameters
+    return "sample_weight" in parameters
+
+
+def _declines_weights(scorer: Any) -> bool:
+    """Whether `set_score_request(sample_weight=False)` was called on this scorer or estimator."""
+    routing = get_routing_for_object(scorer)
+    return isinstance(routing, MetadataRequest) and routing.score.requests.get("sample_weight") is False
 
 
 class _OnRows(BaseEstimator):
@@ -108,21 +125,29 @@ class _OnRows(BaseEstimator):
         return self
 
     def fit(self, positions: Array, y: Any = None) -> Self:
-        try:
-            with config_context(**self.config):
-                fit_rows(self.estimator, self.X, self.y, self.plan, positions[:, 0])
-        except Exception as error:
-            self.failures[:] = [error]
-            raise
+        with self._keeping_failure(), config_context(**self.config):
+            fit_rows(self.estimator, self.X, self.y, self.plan, positions[:, 0])
         return self
 
     def score(self, positions: Array, y: Any = None) -> float:
-        rows = positions[:, 0]
+        with self._keeping_failure():
+            return self._score(positions[:, 0])
+
+    @contextmanager
+    def _keeping_failure(self) -> Iterator[None]:
+        """The search turns an error into a score of NaN, and would hide its cause."""
+        try:
+            yield
+        except Exception as error:
+            self.failures[:] = [error]
+            raise
+
+    def _score(self, rows: Array) -> float:
         X, y = take_rows(self.X, rows), take_rows(self.y, rows)
         weights = self.plan.of_rows(rows).weights if self.plan.is_weighted else None
         if self.scorer is None:
             head, fit = split_pipeline(self.estimator)
-            return fit.model.score(head.transform(X), y, weights)
-        if weights is None or not _takes_weights(self.scorer):
+            return fit.model.score(head.transform(X), y, None if _declines_weights(fit.model) else weights)
+        if weights is None or not _takes_weights(self.scorer) or _declines_weights(self.scorer):
             return self.scorer(self.estimator, X, y)
         return self.scorer(self.estimator, X, y, sample_weight=weights)
