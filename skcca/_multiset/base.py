@@ -42,8 +42,9 @@ class CriterionEstimator(ViewsEstimator):
     factor_loadings_: list[Array] | None
     explained_variance_ratio_: Array
 
-    def transform(self, X: Any) -> Any:
+    def transform(self, X: Any, y: None = None) -> Any:
         """All components of the first view, then those of the second, and so on; or with ``output``, the factors."""
+        self._refuse_y(y)
         return self.transform_factors(X) if self.output == "factors" else self._joined_scores(X)
 
     def transform_factors(self, X: Any) -> Any:

@@ -161,3 +161,13 @@ def test_the_selection_of_two_sets(model):
 def test_refusals(options, y, message):
     with pytest.raises(ValueError, match=message):
         SparseCCA(**options).fit(WINE, y)
+
+
+def test_transform_of_two_tables_names_the_call_that_works():
+    X, y = sets()
+    with pytest.raises(TypeError, match=r"call transform_views\(X, y\)"):
+        SparseCCA().fit(X, y).transform(X, y)
+    with pytest.raises(TypeError, match=r"call transform_views\(\[X, y\]\)"):
+        GeneralizedCCA().fit([X, y]).transform(X, y)
+    assert len(SparseCCA().fit(X, y).transform_views(X, y)) == 2
+    assert len(GeneralizedCCA().fit([X, y]).transform_views([X, y])) == 2

@@ -64,9 +64,19 @@ class ViewsEstimator(CanonicalEstimator):
         self._warn_of_y(X, y)
         return super()._resume(X, y, sample_weight)
 
-    def transform(self, X: Any) -> Any:
-        """All components of the first view, then those of the second, and so on."""
+    def transform(self, X: Any, y: None = None) -> Any:
+        """All components of the first view, then those of the second, and so on. For y's, see `transform_views`."""
+        self._refuse_y(y)
         return self._joined_scores(X)
+
+    def _refuse_y(self, y: Any) -> None:
+        if y is not None:
+            check_is_fitted(self)
+            call = "transform_views(X, y)" if "y" in self._columns_.tables else "transform_views([X, y])"
+            raise TypeError(
+                f"transform of {type(self).__name__} takes X alone, and returns one table. For the scores of each "
+                f"view, call {call}."
+            )
 
     def _joined_scores(self, X: Any) -> Any:
         return self._map(lambda fitted, sheet: [np.hstack(fitted._scores(sheet))], X)[0]
