@@ -167,7 +167,7 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
         if not isinstance(table, np.ndarray):
             return kept
         allows_nan = self.__sklearn_tags__().input_tags.allow_nan
-        check_finite(table, naming(table, "X"), None if allows_nan else 'Give the estimator missing="drop".')
+        check_finite(table, naming(table, "X"), None if allows_nan else lambda _: 'Give the estimator missing="drop".')
         return kept.copy()
 
     def _get_support_mask(self) -> Array:

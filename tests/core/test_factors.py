@@ -9,7 +9,16 @@ import pytest
 from numpy.testing import assert_allclose
 from sklearn.model_selection import KFold, cross_val_score
 
-from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, PartialConstrainedRA, RidgeRedundancy, StepwiseCCA
+from skcca import (
+    DiscreteCCA,
+    GeneralizedCCA,
+    LinearCCA,
+    OrdinalCCA,
+    PartialConstrainedRA,
+    RidgeRedundancy,
+    SparseCCA,
+    StepwiseCCA,
+)
 from skcca._core.algebra.gram import Reader
 from skcca.inference import bootstrap, canonical_tests
 from skcca.plot import LoadingsDisplay
@@ -148,3 +157,15 @@ def test_refusals(model, change, message):
     X, y = with_factor()
     with pytest.raises(ValueError, match=message):
         model.fit(X.assign(Use=change(X.Use)), y)
+
+
+@pytest.mark.parametrize("width", [3, 200])
+def test_a_missing_label_gets_no_advice_to_impute(width):
+    X = pd.DataFrame(sets(40, (width,))[0]).add_prefix("x")
+    labels = np.array(["ill", "well"] * 19 + [None, "ill"], dtype=object)
+    with pytest.raises(ValueError, match=r'1 missing value.* Pass missing="drop" to leave out the rows[^.]*\.$'):
+        SparseCCA().fit(X, labels)
+    assert SparseCCA(missing="drop").fit(X, labels).n_dropped_ == 1
+    with pytest.raises(ValueError, match="'site' has 1 missing") as caught:
+        RidgeRedundancy().fit(X.assign(site=pd.Categorical(labels)), np.arange(40.0))
+    assert "Imputer" not in str(caught.value)

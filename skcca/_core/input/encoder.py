@@ -16,6 +16,7 @@ from .numbers import check_finite, read_numbers
 from .sheet import Sheet
 
 _SAMPLE = 4096
+_DROP_LABELS = 'Pass missing="drop" to leave out the rows without a label.'
 
 
 class Layout(NamedTuple):
@@ -84,15 +85,22 @@ class Encoder:
 
     def check_finite(self, sheet: Sheet, variables: Array | None = None) -> None:
         """`variables` says which the sheet holds, if they are not the leading ones in order."""
-        columns = self.columns
+        is_wide = len(sheet) <= sheet.width + 1
         for part, owners in self._parts(sheet, variables):
-            cure = None
-            if self.missing not in ("drop", "em"):
-                is_wide = len(sheet) <= sheet.width + 1 and not self.scores_missing
-                cure = other_cures(columns, owners) if is_wide else self._missing_cure()
-            check_finite(part, lambda j: self.where(owners[j]), cure)  # noqa: B023
+            self._check_part(part, owners, is_wide=is_wide)
 
-    def _missing_cure(self) -> str:
+    def _check_part(self, part: Array, owners: Array, *, is_wide: bool) -> None:
+        def cure(j: int) -> str:
+            return self._missing_cure(owners[j], is_wide=is_wide)
+
+        check_finite(part, lambda j: self.where(owners[j]), None if self.missing in ("drop", "em") else cure)
+
+    def _missing_cure(self, position: int, *, is_wide: bool) -> str:
+        is_class = position in self.columns.levels and self.columns.tables.get("y") == 1
+        if is_class and position == self.columns.places[-1][0]:
+            return _DROP_LABELS
+        if is_wide and not self.scores_missing:
+            return other_cures(self.columns, np.array([position]))
         if self.missing == "category":
             return (
                 'missing="category" scores the answers of items alone. Impute this covariate, or pass missing="drop".'
@@ -182,6 +190,8 @@ class _Names:
 
 def other_cures(columns: Columns, incomplete: Array) -> str:
     """What serves for missing values at these positions where EM cannot. A Pipeline transforms X alone."""
+    if np.isin(incomplete, list(columns.levels)).all():  # an imputer needs numbers
+        return _DROP_LABELS
     if "y" in columns.tables and np.isin(incomplete, columns.places[-1]).any():
         return 'Pass missing="drop", or impute each table before the fit, as with KNNImputer().fit_transform(y).'
     return 'Pass missing="drop", or put an imputer such as KNNImputer before this step in a Pipeline.'

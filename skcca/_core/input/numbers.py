@@ -112,15 +112,15 @@ def read_numbers(table: Any, where: Callable[[int], str]) -> Array:
     return numbers
 
 
-def check_finite(values: Array, where: Callable[[int], str], cure: str | None = None) -> None:
-    """Missing values are an error if there is a `cure` to name."""
+def check_finite(values: Array, where: Callable[[int], str], cure: Callable[[int], str] | None = None) -> None:
+    """Missing values are an error if there is a `cure` to name for their column."""
     if values.dtype.kind != "f" or not values.size or np.isfinite([values.min(), values.max()]).all():
         return
     for j, column in enumerate(values.T):
         if np.isinf(column).any():
             raise ValueError(f"{where(j)} contains infinity. Correct or remove those rows.")
         if cure and (count := np.isnan(column).sum()):
-            raise ValueError(f"{where(j)} has {count} missing value(s) (NaN). {cure}")
+            raise ValueError(f"{where(j)} has {count} missing value(s) (NaN). {cure(j)}")
 
 
 def read_weights(sample_weight: Any, n_rows: int) -> Array | None:
