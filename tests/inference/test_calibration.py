@@ -6,13 +6,15 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
+from sklearn.datasets import load_linnerud
 
 from benchmarks.coverage import Design, outcome, truth_of
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, RidgeRedundancy, plot
 from skcca.datasets import make_canonical
 from skcca.inference import bootstrap
+from skcca.inference._intervals.limits import Interval, in_order
 from tests.cases import each_estimator
-from tests.helpers import frames, name_of, sets
+from tests.helpers import allows, frames, name_of, sets
 
 ROWS = np.arange(120)
 
@@ -181,3 +183,18 @@ def test_simultaneous_intervals_of_independent_weights_follow_sidak():
     display = plot.LoadingsDisplay.from_estimator(LinearCCA().fit(X, y), kind="weights", intervals=together)
     assert "simultaneous" in display.label
     assert_allclose(display.low[:20], found.low[:, 0])
+
+
+@allows("One extreme row", r"In \d+% of the replicates")
+@pytest.mark.parametrize("model", [LinearCCA(), LinearCCA(alpha=1), RidgeRedundancy(alpha=0)], ids=str)
+def test_the_limits_of_ordered_values_are_ordered(model):
+    result = bootstrap(model, *load_linnerud(return_X_y=True), n_resamples=200, random_state=0)
+    found = result.get("explained_variance", result["correlations"])
+    assert (np.diff([found.estimate, found.low, found.corrected, found.high]) <= 0).all()
+    assert (found.low <= found.corrected).all() and (found.corrected <= found.high).all()
+
+
+def test_a_limit_is_drawn_in_by_a_neighbour_only_if_the_truth_is_ordered():
+    interval = Interval(np.array([0.1, 0.2, 0]), np.array([0.4, 0.3, 0.1]), np.array([0.9, 0.5, 0.6]))
+    assert_allclose(in_order(interval, by_definition=True)[::2], [[0.2, 0.2, 0], [0.9, 0.5, 0.5]])
+    assert_allclose(in_order(interval, by_definition=False)[::2], [[0.1, 0.1, 0], [0.9, 0.6, 0.6]])

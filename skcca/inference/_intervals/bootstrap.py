@@ -27,6 +27,8 @@ from .limits import (
     calibrated_interval,
     expanded_tail,
     heavy_tail,
+    in_order,
+    is_falling,
     percentile_interval,
     simultaneous_interval,
     with_sound_correction,
@@ -141,10 +143,13 @@ def bootstrap(
     for name, quantity in work.quantities.items():
         if run.critical is not None and quantity.kind in _TOGETHER:
             intervals[name] = simultaneous_interval(intervals[name], quantity.kind, run.summaries[name], run.critical)
-    estimates = {
-        name: _estimate(name, each, run.summaries[name], intervals[name], method)
-        for name, each in work.quantities.items()
-    }
+    inverted = None if work.inversion is None else work.inversion.model.name
+    estimates = {}
+    for name, quantity in work.quantities.items():
+        interval = with_sound_correction(intervals[name], quantity)
+        if quantity.is_maximised and method == "calibrated":
+            interval = _of_maximised(interval, quantity, is_ordered=name == inverted)
+        estimates[name] = _estimate(name, quantity, run.summaries[name], interval)
     _check(subject, work, run, estimates, level, tied)
     count = len(run.strengths)
     frequency = run.selected / count if isinstance(subject.fit, Selects) else None
@@ -234,12 +239,15 @@ def _check(
         note("Selected weights get plain percentiles, which can miss. Judge a variable by its selection_frequency.")
 
 
-def _estimate(
-    name: str, quantity: Quantity, replicates: ReplicateSummary, interval: Interval, method: str
-) -> BootstrapEstimate:
-    low, corrected, high = with_sound_correction(interval, quantity)
-    if quantity.is_maximised and method == "calibrated":
-        low, high = np.minimum(low, corrected), np.maximum(high, corrected)
+def _of_maximised(interval: Interval, quantity: Quantity, *, is_ordered: bool) -> Interval:
+    """It holds its corrected value, and keeps the order of the components."""
+    low, corrected, high = interval
+    interval = Interval(np.minimum(low, corrected), corrected, np.maximum(high, corrected))
+    return in_order(interval, by_definition=is_ordered) if is_falling(quantity.values) else interval
+
+
+def _estimate(name: str, quantity: Quantity, replicates: ReplicateSummary, interval: Interval) -> BootstrapEstimate:
+    low, corrected, high = interval
     return BootstrapEstimate(
         replicates.estimate,
         replicates.bias,

@@ -94,10 +94,26 @@ def with_sound_correction(interval: Interval, quantity: Quantity) -> Interval:
         return interval._replace(corrected=estimate)
     if not quantity.is_maximised:
         return interval
-    if (np.diff(estimate) <= 1e-12).all():
+    if is_falling(estimate):
         estimate = np.minimum.accumulate(estimate)
         corrected = isotonic_regression(corrected, increasing=False).x
     return interval._replace(corrected=np.minimum(corrected, estimate))
+
+
+def in_order(interval: Interval, *, by_definition: bool) -> Interval:
+    """Limits that fall from each component to the next, as their estimates do.
+
+    Canonical correlations are ordered `by_definition`, so the second's upper limit bounds the third, and the third's
+    lower limit bounds the second. Other values may be ordered in this sample alone, so no limit is drawn in.
+    """
+    low, corrected, high = interval
+    if by_definition:
+        return Interval(np.maximum.accumulate(low[::-1])[::-1], corrected, np.minimum.accumulate(high))
+    return Interval(np.minimum.accumulate(low), corrected, np.maximum.accumulate(high[::-1])[::-1])
+
+
+def is_falling(values: Array) -> bool:
+    return bool((np.diff(values) <= 1e-12).all())
 
 
 def fisher(correlations: Array) -> Array:
