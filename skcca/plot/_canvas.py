@@ -149,6 +149,15 @@ def add_legend(ax: Any, handles: Sequence[Any], labels: Sequence[str], **style: 
         text.set(text=label if "\n" in label else wrapped(label, 35), **AS_TYPED)
 
 
+def add_legend_above(ax: Any, handles: Sequence[Any], labels: Sequence[str]) -> None:
+    """In as many columns as fit the width of the axes, once long tick labels have taken their share of the figure."""
+    ax.figure.canvas.figure.draw_without_rendering()
+    for n_columns in range(min(len(labels), 4), 0, -1):
+        add_legend(ax, handles, labels, loc="lower left", bbox_to_anchor=(0, 1), ncols=n_columns, frameon=False)
+        if ax.get_legend().get_window_extent().x1 <= ax.get_window_extent().x1:
+            return
+
+
 def label_points(
     ax: Any, points: Array, labels: Sequence[str], colors: Sequence[str], reach: int = 120, earlier: Sequence[Any] = ()
 ) -> list[Any]:

@@ -15,7 +15,7 @@ from ._canvas import (
     GREY,
     MARKERS,
     Display,
-    add_legend,
+    add_legend_above,
     check_component,
     fitted_model,
     limits_of,
@@ -107,7 +107,8 @@ class LoadingsDisplay(Display):
         shown = np.sort(offered[np.argsort(standing[offered], kind="stable")[: self.max_variables]])
         if len(sets) > _IN_ORDER:
             shown = shown[np.lexsort((standing[shown], np.array([names.index(name) for name in sets[shown]])))]
-        ax = self._axes(ax, (6, min(1.4 + 0.19 * len(shown), _PAGE)))
+        legend_height = 0.3 * len(names) if 2 < len(names) <= len(COLORS) else 0  # if it has to be one column
+        ax = self._axes(ax, (6, min(1.4 + 0.19 * len(shown) + legend_height, _PAGE)))
         handles = []
         for i, name in enumerate(names):
             rows = np.flatnonzero(sets[shown] == name)
@@ -128,5 +129,5 @@ class LoadingsDisplay(Display):
         if len(names) <= len(COLORS):
             if hollow is not None:
                 handles, names = [*handles, hollow], [*names, "seldom or never selected"]
-            add_legend(ax, handles, names, loc="lower left", bbox_to_anchor=(0, 1), ncols=4, frameon=False)
+            add_legend_above(ax, handles, names)
         return self

@@ -147,3 +147,14 @@ def test_a_variable_that_is_never_selected_is_not_drawn_as_certainly_0():
     ax = plot.LoadingsDisplay.from_estimator(model, max_variables=6, **options).ax_
     assert [label.get_text() for label in ax.get_yticklabels()] == ["x0", "y0"]
     assert "2 of 14 variables: the largest of each set" in ax.get_xlabel()
+
+
+@pytest.mark.parametrize("count", [2, 4, 7])
+def test_the_legend_of_many_views_lies_within_the_figure(count):
+    sets = [f"Questionnaire of the {j}th year at school" for j in range(count)]
+    names = [f"How often do you feel at ease in class? ({j})" for j in range(count)]
+    display = plot.LoadingsDisplay(np.linspace(0, 1, count), names, sets).plot()
+    display.figure_.draw_without_rendering()
+    legend, frame = display.ax_.get_legend().get_window_extent(), display.figure_.bbox
+    assert frame.x0 <= legend.x0 and legend.x1 <= frame.x1 and legend.y1 <= frame.y1
+    assert display.ax_.get_window_extent().height > 10 * count
