@@ -39,8 +39,18 @@ def _of_item(moments: Moments, steps: Steps, item: int) -> Array:
         scores = np.tri(len(own) + 1, len(own), -1) @ _picked(own, steps.width)
         ordered = scores[steps.shares(moments, item) > 0] - mean
     else:
-        ordered = _picked(own, steps.width)
+        ordered = _picked(own, steps.width) / np.sqrt(_steps_spanned(steps.shares(moments, item)))[:, None]
     return np.vstack([ordered, _picked(free[moments.mean[free] > 0], steps.width) - mean])
+
+
+def _steps_spanned(shares: Array) -> Array:
+    """For the step up from each category, how many steps lead to the next category that somebody chose.
+
+    One weight then stands for that whole rise d. Spread evenly over g steps, it costs g (d / g)² = d² / g.
+    """
+    chosen = np.append(np.flatnonzero(shares), len(shares))
+    lower = np.arange(len(shares) - 1)
+    return chosen[chosen.searchsorted(lower, side="right")] - lower
 
 
 def _picked(columns: Array, width: int) -> Array:

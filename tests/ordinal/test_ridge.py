@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 
-from skcca import LinearCCA, OrdinalCCA
+from skcca import GeneralizedOrdinalCCA, LinearCCA, OrdinalCCA
 from skcca.inference import bootstrap, permutation_test
 from tests.helpers import allows, frames, residuals, sets
 
@@ -89,3 +89,22 @@ def test_the_ridge_mends_a_small_survey_with_missing_answers():
     assert not ridged.notes_
     assert ridged.score(x[100:], y[100:]) > plain.score(x[100:], y[100:]) + 0.15
     assert "alpha" in OrdinalCCA(missing="category").fit(x[:600], y[:600]).notes_[0]
+
+
+@pytest.mark.parametrize("empty", [[2], [1, 2], [0, 2], [3, 4]])
+@pytest.mark.parametrize("kind", [OrdinalCCA, GeneralizedOrdinalCCA])
+def test_an_empty_category_is_the_limit_of_a_rare_one(kind, empty):
+    X, y = frames(300)
+    chosen = ~X.b.isin(empty)
+    declared = {"x_categories": range(5)} if kind is OrdinalCCA else {"categories": range(5), "views": [2, 2, 3]}
+    data = (X, y) if kind is OrdinalCCA else (X.join(y), None)
+    absent, rare = (kind(alpha=30, **declared).fit(*data, np.where(chosen, 1, weight)) for weight in (0, 1e-7))
+    assert_allclose(absent.transform(data[0]), rare.transform(data[0]), atol=1e-4)
+
+
+def test_an_empty_nominal_category_is_not_penalised():
+    X, y = frames(300)
+    X = X.assign(b=X.b.replace(2, 3))
+    options = {"alpha": 100, "x_levels": "nominal"}
+    declared, found = (OrdinalCCA(x_categories=each, **options).fit(X, y) for each in (range(5), "auto"))
+    assert_allclose(declared.transform(X), found.transform(X), atol=1e-6)
