@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from itertools import takewhile
+from numbers import Real
 from typing import Any
 
 SURVEY_FILES = (
@@ -12,12 +13,24 @@ SURVEY_FILES = (
 
 
 def is_alphabetical(answers: list[Any]) -> bool:
-    """Three or more words. Answers that differ in a number, a letter or a numeral are meant to sort so."""
-    if len(answers) < 3 or not all(isinstance(each, str) for each in answers):
+    """Whether three or more answers stand as a sort puts them: any numbers first, then words by the alphabet."""
+    numbers = list(takewhile(_is_number, answers))
+    words = answers[len(numbers) :]
+    if len(answers) < 3 or not words or not all(isinstance(each, str) for each in words):
         return False
-    shared = len(list(takewhile(lambda letters: len(set(letters)) == 1, zip(*answers))))
-    is_worded = any(re.match(r"[^\W\d_]{4}", each[shared:]) for each in answers)
-    return is_worded and answers in (sorted(answers), sorted(answers, key=str.casefold))
+    if len(words) == 1:  # a label in the place of the lowest number has been moved to the end
+        return float(numbers[0]) > 1 and _is_word(words[0])
+    # Answers that differ in a number, a letter or a numeral are meant to sort so.
+    shared = len(list(takewhile(lambda letters: len(set(letters)) == 1, zip(*words))))
+    return any(_is_word(each[shared:]) for each in words) and words in (sorted(words), sorted(words, key=str.casefold))
+
+
+def _is_number(answer: Any) -> bool:
+    return isinstance(answer, Real) or (isinstance(answer, str) and bool(re.fullmatch(r"-?\d+(\.\d*)?", answer)))
+
+
+def _is_word(text: str) -> bool:
+    return bool(re.match(r"[^\W\d_]{4}", text))
 
 
 def read_value_labels(setting: Any, names: list[str]) -> list[Mapping[Any, Any]]:

@@ -77,3 +77,19 @@ def test_linear_estimators_say_that_they_made_dummies(folder):
         assert "numeric codes" in found and "OrdinalCCA" in found
     assert not LinearCCA(covariates=["a"]).fit(X.assign(a=words.a), Y).notes_
     assert not RedundancyClassifier().fit(X, words.u).notes_
+
+
+@pytest.mark.parametrize("labels", [{1: "never", 5: "always"}, {1: "never"}, {1: "never", 3: "sometimes", 5: "always"}])
+def test_a_scale_that_is_labelled_in_part(labels, tmp_path):
+    X, y = frames()
+    pyreadstat.write_sav(X + 1, tmp_path / "survey.sav", variable_value_labels={"a": labels})
+    read = pd.read_spss(tmp_path / "survey.sav")
+    with pytest.warns(DataWarning, match="'a' has its answers in alphabetical order"):
+        OrdinalCCA().fit(read.assign(a=read.a.cat.as_ordered()), y)
+
+
+@pytest.mark.parametrize("order", [["never", 2, 3, 4, "always"], [1, 2, 3, 4, "always"], [2, 3, 4, 5, "6 or more"]])
+def test_numbers_and_words_in_their_true_order_are_quiet(order):
+    X, y = frames()
+    model = OrdinalCCA().fit(X.assign(a=pd.Categorical.from_codes(X.a.astype(int), order, ordered=True)), y)
+    assert_allclose(model.correlations_, OrdinalCCA().fit(X, y).correlations_)
