@@ -209,7 +209,7 @@ class ItemsEstimator(CanonicalEstimator):
         self._adjustments_ = [unit * covariates.coefficients(own.root @ w) for w in weights if len(unit)]
         self._unseen_ = [steps.unseen(own, item) for item in range(len(self._scales_))]
         self._list_categories([own.mean[columns] > 0 for columns in steps.free_of])
-        warn_of_unused_answers(self._scales_, self._listed_)
+        warn_of_unused_answers(self.free_answers, self._scales_, self._listed_)
 
     def _first_weights(self, sets: list[ItemSet], moments: Moments, steps: Steps) -> list[Array]:
         for name, each in zip(self._columns_.sets, sets):

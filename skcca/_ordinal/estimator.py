@@ -77,7 +77,8 @@ class OrdinalCCA(ItemsEstimator, PairedEstimator):
         Columns of X that are partialled out of every set. The search maximises the partial correlation.
     free_answers : list or dict of lists, optional
         Answers such as 9 or "don't know" that are scored freely, outside the order: for every item of both sets, or
-        by column name or position among X's columns and then y's.
+        by column name or position among X's columns and then y's. pyreadstat's ``missing_ranges`` may be passed
+        as it is.
     categorical_features : "from_dtype", column selection or None, default="from_dtype"
         The covariates that are factors: those of a categorical type, or those selected, which may hold text
         or codes.

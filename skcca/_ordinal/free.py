@@ -1,6 +1,12 @@
-"""Answers that stand outside an item's order. Among a scale's free answers, None is the missing value."""
+"""Answers that stand outside an item's order.
 
+Among a scale's free answers, None is the missing value. A pair (low, high) is any number in that range which no other
+free answer names.
+"""
+
+import math
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -13,6 +19,8 @@ from .._core.params import is_sequence
 from .._core.types import Array
 from ..exceptions import DataWarning
 
+_MOST_CODES = 20  # a range of more whole numbers is one answer, as SPSS's "LOWEST THRU -1" has to be
+
 
 def free_answers_of(setting: Any, columns: Columns, *, scores_missing: bool) -> list[list[Any]]:
     """For each item, X's and then y's."""
@@ -20,18 +28,44 @@ def free_answers_of(setting: Any, columns: Columns, *, scores_missing: bool) -> 
     found = {j: [] if setting is None or isinstance(setting, Mapping) else _listed(setting) for j in items}
     for key, answers in setting.items() if isinstance(setting, Mapping) else ():
         same_name = [j for j, name in enumerate(columns.names) if name == key]
-        for j in same_name or select_among(key, columns.names, "free_answers").tolist():
+        if _are_ranges(answers) and isinstance(key, str):  # a file declares them for columns that no model uses, too
+            positions = [j for j in same_name if columns.used[j] and j not in columns.levels]
+        else:
+            positions = same_name or select_among(key, columns.names, "free_answers").tolist()
+        for j in positions:
             if j not in found:
                 raise ValueError(f"free_answers names {columns.names[j]!r}, a covariate. Make it a factor instead.")
             found[j] = _listed(answers)
     return [found[j] + [None] * scores_missing for j in items]
 
 
+def _entries(answers: Any) -> list[Any]:
+    return list(answers) if is_sequence(answers) or isinstance(answers, set) else [answers]
+
+
+def _are_ranges(answers: Any) -> bool:
+    return any(isinstance(each, Mapping) for each in _entries(answers))
+
+
 def _listed(answers: Any) -> list[Any]:
-    answers = list(dict.fromkeys(answers)) if is_sequence(answers) or isinstance(answers, set) else [answers]
-    if is_missing(np.array(answers, dtype=object)).any():
+    entries = _entries(answers)
+    if is_missing(np.fromiter(entries, dtype=object, count=len(entries))).any():
         raise ValueError('free_answers holds a missing value. Pass missing="category" to score missing values.')
-    return answers
+    found = [answer for each in entries for answer in (_in_range(each) if isinstance(each, Mapping) else [each])]
+    return sorted(dict.fromkeys(found), key=lambda answer: isinstance(answer, tuple))  # the ranges take what is left
+
+
+def _in_range(ends: Mapping[str, Any]) -> list[Any]:
+    """The free answers for one of pyreadstat's ``missing_ranges``."""
+    if set(ends) != {"lo", "hi"}:
+        raise ValueError(f'A range in free_answers must look like {{"lo": 8, "hi": 9}}; got {ends!r}.')
+    low, high = ends["lo"], ends["hi"]
+    if low == high:
+        return [low]
+    if not (all(isinstance(each, Real) for each in ends.values()) and low < high):
+        raise ValueError(f"A range in free_answers must run from a lower number to a higher; got {ends!r}.")
+    codes = range(math.ceil(low), math.floor(high) + 1) if high - low < _MOST_CODES else ()
+    return [*codes, (float(low), float(high))]
 
 
 def free_flags(values: Array, answers: list[Any]) -> Array:
@@ -41,13 +75,30 @@ def free_flags(values: Array, answers: list[Any]) -> Array:
     for column, answer in zip(flags.T, answers):
         if answer is None:
             column[:] = ~known
+        elif isinstance(answer, tuple):
+            column[known] = _lie_between(values[known], *answer) & ~flags[known].any(axis=1)
         elif values.dtype.kind == "O" or (values.dtype.kind in "UST") == isinstance(answer, str):
             column[known] = values[known] == answer
     return flags
 
 
-def warn_of_unused_answers(scales: list[Any], given: list[Array]) -> None:
+def _lie_between(values: Array, low: float, high: float) -> Array:
+    if values.dtype.kind in "biuf":
+        return (low <= values) & (values <= high)
+    return np.array([isinstance(each, Real) and low <= float(each) <= high for each in values.tolist()], dtype=bool)
+
+
+def as_category(answer: Any) -> Any:
+    """A free answer as the fitted categories list it."""
+    if isinstance(answer, tuple):
+        return "{:g} to {:g}".format(*answer)
+    return np.nan if answer is None else answer
+
+
+def warn_of_unused_answers(setting: Any, scales: list[Any], given: list[Array]) -> None:
+    """Of those that the user named one by one. A range may well hold codes that nobody used."""
     used = {answer for scale, each in zip(scales, given) for answer, flag in zip(scale["free"], each) if flag}
-    for answer in dict.fromkeys(answer for scale in scales for answer in scale["free"]):
-        if answer is not None and answer not in used:
+    lists = setting.values() if isinstance(setting, Mapping) else [] if setting is None else [setting]
+    for answer in (each for answers in lists for each in _entries(answers)):
+        if not isinstance(answer, Mapping) and answer not in used:
             warn(f"free_answers holds {answer!r}, which no row gives. Check its spelling and its type.", DataWarning)

@@ -15,7 +15,7 @@ from .._core.params import check_choice, is_sequence
 from .._core.types import Array
 from .._core.wording import listed
 from ..exceptions import DataWarning
-from .free import free_flags
+from .free import as_category, free_flags
 from .wording import SURVEY_FILES, is_alphabetical
 
 LEVELS = ("increasing", "decreasing", "monotone", "nominal", "numeric")
@@ -92,7 +92,7 @@ def _argument(name: str, where: str) -> str:
 
 def with_free_answers(scale: Scale, free: list[Any]) -> Scale:
     """A declared category that is a free answer leaves the order."""
-    kept = [each for each in scale["categories"].tolist() if each not in free]
+    kept = scale["categories"][~free_flags(scale["categories"], free).any(axis=1)].tolist()
     categories = scale["categories"] if len(kept) == len(scale["categories"]) else as_categories(kept)
     return {**scale, "categories": categories, "free": free}
 
@@ -195,7 +195,7 @@ def encode(table: Any, scales: list[Scale], *, allow_unknown: bool) -> Array:
 
 
 def listed_categories(scale: Scale, is_given: Array) -> Array:
-    free = [np.nan if answer is None else answer for answer, flag in zip(scale["free"], is_given) if flag]
+    free = [as_category(answer) for answer, flag in zip(scale["free"], is_given) if flag]
     return as_categories(scale["categories"].tolist() + free) if free else scale["categories"]
 
 
@@ -205,7 +205,8 @@ def category_labels(scale: Scale, is_given: Array, words: Mapping[Any, Any]) -> 
     def label(answer: Any) -> str:
         return str(words.get(answer, f"{answer:.10g}" if isinstance(answer, float) else answer))
 
-    free = ["(missing)" if answer is None else label(answer) for answer, flag in zip(scale["free"], is_given) if flag]
+    given = [answer for answer, flag in zip(scale["free"], is_given) if flag]
+    free = ["(missing)" if answer is None else label(as_category(answer)) for answer in given]
     if scale["kind"] == "bins":
         return [f"≤ {words.get(edge, f'{edge:.6g}')}" for edge in scale["categories"].tolist()] + free
     return [*map(label, scale["categories"].tolist()), *free]

@@ -1,5 +1,8 @@
 """SPSS and Stata files, as pandas and pyreadstat read them."""
 
+import re
+
+import numpy as np
 import pandas as pd
 import pyreadstat
 import pytest
@@ -93,3 +96,18 @@ def test_numbers_and_words_in_their_true_order_are_quiet(order):
     X, y = frames()
     model = OrdinalCCA().fit(X.assign(a=pd.Categorical.from_codes(X.a.astype(int), order, ordered=True)), y)
     assert_allclose(model.correlations_, OrdinalCCA().fit(X, y).correlations_)
+
+
+def test_the_missing_ranges_of_a_file_are_free_answers(tmp_path):
+    X, y = frames()
+    X.loc[::9, "a"], X.loc[4::9, "a"], X.loc[::7, "b"], X.loc[3::7, "b"], y.loc[::8, "u"] = 8, 9, -1, -99, 99
+    ranges = {"a": [{"lo": 7, "hi": 9}], "b": [{"lo": -np.inf, "hi": -1}], "u": [99], "unused": [9]}
+    pyreadstat.write_sav(X.join(y).assign(unused=1.0), tmp_path / "survey.sav", missing_ranges=ranges)
+    read, meta = pyreadstat.read_sav(tmp_path / "survey.sav", user_missing=True)
+    model = OrdinalCCA(free_answers=meta.missing_ranges).fit(read[list(X)], read[list(y)])
+    by_hand = OrdinalCCA(free_answers={"a": [8, 9], "b": [-1], "u": [99]}).fit(X.assign(b=X.b.clip(-1)), y)
+    assert_allclose(model.transform(X), by_hand.transform(X.assign(b=X.b.clip(-1))), atol=1e-6)
+    assert model.x_categories_[0].tolist() == [0, 1, 2, 3, 4, 8, 9]
+    assert re.fullmatch(r"b: \S+ to -1", model.summary()["category_scores"].index[12])
+    with pytest.raises(ValueError, match="from a lower number to a higher"):
+        OrdinalCCA(free_answers=[{"lo": 9, "hi": 8}]).fit(X, y)
