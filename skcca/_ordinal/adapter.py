@@ -16,6 +16,7 @@ from .._core.types import Array
 from .._multiset.adapter import CriterionAdapter
 from .joined import JoinedViews
 from .null import FactorNull, PairNull
+from .scales import numbers_of
 from .steps import Steps
 
 
@@ -50,7 +51,7 @@ class ItemsAdapter(Adapter):
     def items(self) -> list[Item]:
         model = self.model
         return [
-            Item(answers, scores, 0 if scale["level"] == "nominal" else len(scale["categories"]))
+            Item(answers, scores, 0 if scale["level"] == "nominal" else len(scale["categories"]), numbers_of(scale))
             for scale, answers, scores in zip(model._scales_, model._answers(), model._category_scores())
         ]
 

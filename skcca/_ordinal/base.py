@@ -245,6 +245,11 @@ class ItemsEstimator(CanonicalEstimator):
             return warn(f"{fault}: it is {gain:.2f} above that of the plain numbers.{cure}", OverfitWarning)
         return note(f"{fault}; shrinkage tells by how much.{cure}")
 
+    @classmethod
+    def _from_format_3(cls, state: dict[str, Any]) -> None:
+        if "_scales_" in state:
+            state["_scales_"] = [{**scale, "bin_ends": None} for scale in state["_scales_"]]
+
     # Describing.
 
     def _list_categories(self, listed: list[Array]) -> None:

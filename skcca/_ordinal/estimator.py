@@ -88,8 +88,8 @@ class OrdinalCCA(ItemsEstimator, PairedEstimator):
     Attributes
     ----------
     x_categories_, y_categories_ : list of ndarray
-        Each column's categories. A bin is known by its largest number. Any free answers that were given follow,
-        with NaN for a missing value.
+        Each column's categories. A bin is known by its largest number, and a numeric item with many values by evenly
+        spaced ones. Any free answers that were given follow, with NaN for a missing value.
     x_category_scores_, y_category_scores_ : list of ndarray of shape (n_categories, n_components)
         What each category adds to the set's score. The first category adds 0.
     x_directions_, y_directions_ : ndarray of shape (n_variables,)

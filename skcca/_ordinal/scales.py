@@ -30,13 +30,15 @@ class Scale(TypedDict):
     """One column. Its `kind` says what its encoded values are.
 
     "codes": positions among the categories. "numbers": the numbers themselves, which are the categories.
-    "bins": the numbers themselves, and each category is the largest number of a bin.
+    "bins": the numbers themselves, and each category is the largest number of a bin. A numeric item
+    is scored by a line, so its categories are evenly spaced points on that, and its bins serve Kendall's tau alone.
     """
 
     where: str
     level: str
     kind: str
     categories: Array
+    bin_ends: Array | None  # where they are not the categories
     free: list[Any]  # the answers outside the order, each of which is read as an indicator
 
 
@@ -83,7 +85,9 @@ def declared_scale(level: Any, declared: Any, column: Column, where: str) -> Sca
     elif level != "nominal" and is_alphabetical(list(declared)):
         note(f"The answers {listed(declared, 7)} are declared in alphabetical order. Check that this is the scale's.")
     check_size(len(declared), where)
-    return Scale(where=where, level=level, kind="codes", categories=as_categories(list(declared)), free=[])
+    return Scale(
+        where=where, level=level, kind="codes", categories=as_categories(list(declared)), bin_ends=None, free=[]
+    )
 
 
 def _argument(name: str, where: str) -> str:
@@ -162,7 +166,11 @@ def complete_scale(scale: Scale, counted: Tally, max_categories: int) -> Scale:
         return {**scale, "categories": found}
     found, counts = found[counts > 0], counts[counts > 0]
     if len(found) > max_categories:
-        return {**scale, "kind": "bins", "categories": found[_bin_ends(found, counts, max_categories)]}
+        ends = found[_bin_ends(found, counts, max_categories)]
+        if scale["level"] == "numeric":
+            points = np.linspace(float(found[0]), float(found[-1]), len(ends))
+            return {**scale, "kind": "bins", "categories": points, "bin_ends": ends}
+        return {**scale, "kind": "bins", "categories": ends}
     return {**scale, "kind": "numbers", "categories": found}
 
 
@@ -208,8 +216,17 @@ def category_labels(scale: Scale, is_given: Array, words: Mapping[Any, Any]) -> 
     given = [answer for answer, flag in zip(scale["free"], is_given) if flag]
     free = ["(missing)" if answer is None else label(as_category(answer)) for answer in given]
     if scale["kind"] == "bins":
-        return [f"≤ {words.get(edge, f'{edge:.6g}')}" for edge in scale["categories"].tolist()] + free
+        prefix = "" if scale["level"] == "numeric" else "≤ "
+        return [f"{prefix}{words.get(edge, f'{edge:.6g}')}" for edge in scale["categories"].tolist()] + free
     return [*map(label, scale["categories"].tolist()), *free]
+
+
+def numbers_of(scale: Scale) -> Array | None:
+    """The numbers in which the scores of a numeric item are linear; None for any other item."""
+    if scale["level"] != "numeric":
+        return None
+    categories = scale["categories"]
+    return np.arange(len(categories), dtype=float) if categories.dtype.kind == "O" else categories.astype(float)
 
 
 def _look_up(answers: Array, scale: Scale, allow_unknown: bool) -> Array:

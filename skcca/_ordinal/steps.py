@@ -22,7 +22,7 @@ class Steps:
         self.scales = scales
         self.sizes = sizes = [len(scale["categories"]) - 1 for scale in scales]
         self.of_item = [np.arange(start, stop) for start, stop in pairwise(np.cumsum([0, *sizes]))]
-        self.thresholds = np.concatenate([_encoded(scale)[:-1] for scale in scales])
+        self.thresholds = np.concatenate([_upper_ends(scale)[:-1] for scale in scales])
         self.unbinned = [j for j, scale in enumerate(scales) if (scale["level"], scale["kind"]) == ("numeric", "bins")]
         free = [len(scale["free"]) for scale in scales]
         edges = sum(sizes) + len(self.unbinned) + np.cumsum([0, *free])
@@ -112,6 +112,10 @@ def item_scores(encoded: Array, scale: Scale, scores: Array, mean: Array) -> Arr
         added = np.column_stack([np.interp(values, places, each) for each in scores.T])
     added[np.isnan(values)] = np.nan
     return added - mean + encoded[:, 1:] @ free if len(free) else added - mean
+
+
+def _upper_ends(scale: Scale) -> Array:
+    return _encoded(scale) if scale["bin_ends"] is None else scale["bin_ends"].astype(float)
 
 
 def _encoded(scale: Scale) -> Array:

@@ -47,6 +47,8 @@ class CategoryScoresDisplay(Display):
         The lower and upper ends of the intervals.
     set_names : list of str, default=("X", "y")
         For the titles.
+    numbers : list of ndarray or None, optional
+        For each numeric item, the numbers at which its categories are drawn. Others are evenly spaced.
     """
 
     scores: Sequence[Array]
@@ -57,6 +59,11 @@ class CategoryScoresDisplay(Display):
     n_free: Sequence[int] | None = None
     limits: Sequence[Array] | None = None
     set_names: Sequence[str] = ("X", "y")
+    numbers: Sequence[Array | None] | None = None
+
+    @classmethod
+    def _from_format_3(cls, state: dict[str, Any]) -> None:
+        state["numbers"] = None
 
     @classmethod
     def from_estimator(
@@ -105,6 +112,7 @@ class CategoryScoresDisplay(Display):
             [len(found[j].categories) - found[j].ordered for j in chosen],
             limits,
             names_of_sets(set_names, list(sets)),
+            [found[j].numbers for j in chosen],
         ).plot(ax)
 
     def plot(self, ax: Any = None) -> Self:
@@ -112,27 +120,43 @@ class CategoryScoresDisplay(Display):
         count = len(self.names)
         leaders: dict[int, Any] = {}
         panels = self._panels(ax, count, (2.3, 2.1), count if count <= 5 else 4 if count <= 16 else 6)
-        for panel, scores, labels, name, in_y, ordered, n_free in zip(
-            panels, self.scores, self.categories, self.names, self.in_y, self.ordered, self.n_free or [0] * count
+        places = list(map(_places, self.scores, self.numbers or [None] * count))
+        for panel, place, scores, labels, name, in_y, ordered, n_free in zip(
+            panels,
+            places,
+            self.scores,
+            self.categories,
+            self.names,
+            self.in_y,
+            self.ordered,
+            self.n_free or [0] * count,
         ):
             joined = len(scores) - n_free if ordered else 0
             style = dict(zip(("color", "marker"), style_of(in_y)), markersize=4)
             for part, line in ((np.s_[:joined], "-"), (np.s_[joined:], "none")):
                 if len(scores[part]):
-                    panel.plot(np.arange(len(scores))[part], scores[part], linestyle=line, **style)
+                    panel.plot(place[part], scores[part], linestyle=line, **style)
             panel.set_title(wrapped(f"{self.set_names[in_y]}: {name}", 28), fontsize=9, **AS_TYPED)
             step = -(-len(labels) // 10)
             slanted: dict[str, Any] = (
                 {"rotation": 45, "ha": "right"} if max(map(len, labels)) * len(labels[::step]) > 28 else {}
             )
             own_ticks(panel)
-            set_ticks(panel.xaxis, labels[::step], range(0, len(labels), step), fontsize=7.5, **slanted)
+            set_ticks(panel.xaxis, labels[::step], place[::step], fontsize=7.5, **slanted)
             panel.tick_params(axis="y", labelsize=7.5)
             if leaders.setdefault(in_y, panel) is not panel and len(panel.get_shared_y_axes().get_siblings(panel)) == 1:
                 panel.sharey(leaders[in_y])
-        for panel, in_y, ends in zip(panels, self.in_y, self.limits or ()):
-            panel.vlines(np.arange(ends.shape[1]), *ends, color=style_of(in_y)[0], linewidth=3, alpha=0.35)
+        for panel, place, in_y, ends in zip(panels, places, self.in_y, self.limits or ()):
+            panel.vlines(place, *ends, color=style_of(in_y)[0], linewidth=3, alpha=0.35)
         for leader in leaders.values():
             leader.autoscale(axis="y")
             leader.set_ylabel("Category score", fontsize=8)
         return self
+
+
+def _places(scores: Array, numbers: Array | None) -> Array:
+    """Where the categories lie on the horizontal axis. They are 1 apart on average, and any free answers follow."""
+    places = np.arange(len(scores), dtype=float)
+    if numbers is not None and len(numbers) > 1:
+        places[: len(numbers)] = (numbers - numbers.min()) / np.ptp(numbers) * (len(numbers) - 1)
+    return places

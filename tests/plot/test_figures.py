@@ -101,3 +101,19 @@ def test_the_best_ridges_of_cca_are_marked():
     model = LinearCCACV().fit(*sets(40, (30, 5)))
     star = plot.CrossValidationDisplay.from_estimator(model, kind="curves").ax_.lines[-1]
     assert_allclose(star.get_xydata(), [[model.alpha_[0], model.cv_correlations_.max()]])
+
+
+@pytest.mark.parametrize("values", [np.exp, lambda each: np.array([1, 2, 5, 20])[np.digitize(each, [-1, 0, 1])]])
+def test_a_numeric_item_is_tabulated_and_drawn_as_a_straight_line(values):
+    X, y = sets(300, (2, 2))
+    X[:, 0] = values(X[:, 0])
+    model = OrdinalCCA(x_levels="numeric", y_levels="numeric").fit(X, y)
+    slope = LinearCCA(1).fit(X, y).x_raw_weights_[0, 0]
+    table = model.summary()["category_scores"].to_frame().filter(like="x0: ", axis=0)
+    numbers = np.array([float(label.removeprefix("x0: ")) for label in table.index])
+    assert_allclose(numbers[[0, -1]], [X[:, 0].min(), X[:, 0].max()], rtol=1e-5)
+    assert_allclose(table["component 1"], slope * (numbers - numbers[0]), rtol=1e-4)
+    assert len(numbers) < 20 or np.allclose(np.diff(numbers), np.diff(numbers)[0], rtol=1e-3)
+    across, up = np.diff(plot.CategoryScoresDisplay.from_estimator(model).axes_[0].lines[0].get_xydata(), axis=0).T
+    assert_allclose(up / across, up[0] / across[0])
+    assert_allclose(model.kendall_tau_, OrdinalCCA(alpha=300).fit(X, y).kendall_tau_)

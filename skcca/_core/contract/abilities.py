@@ -128,6 +128,7 @@ class Item(NamedTuple):
     categories: list[str]
     scores: Array  # (categories, components)
     ordered: int  # how many of the categories, from the first, have an order
+    numbers: Array | None  # of those, if the scores are linear in them
 
 
 @runtime_checkable
