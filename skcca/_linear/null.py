@@ -10,6 +10,7 @@ from .._core.contract.null_model import Draws
 from .._core.types import Array
 
 STATISTICS = {"wilks": "-ln Wilks' lambda", "pillai": "Pillai's trace", "roy": "Roy's largest root"}
+_TINY = 1e-6
 
 
 class WinklerNull:
@@ -52,8 +53,15 @@ def measure(statistic: str, cross: Array) -> Array:
         return np.einsum("bij,bij->b", cross, cross)
     if statistic == "roy":
         return np.linalg.eigvalsh(cross @ cross.mT)[:, -1]
+    squares = cross @ cross.mT
     # The excess over 1 keeps the logarithm finite for a perfect correlation.
-    return -np.linalg.slogdet((1 + 1e-13) * np.eye(cross.shape[1]) - cross @ cross.mT)[1]
+    wilks = -np.linalg.slogdet((1 + 1e-13) * np.eye(cross.shape[1]) - squares)[1]
+    # Under a large ridge, 1 - r² rounds to 1. There -ln(1 - r²) is r² + r⁴ / 2 to twelve digits.
+    is_tiny = wilks < _TINY
+    if is_tiny.any():
+        tiny = squares[is_tiny]
+        wilks[is_tiny] = np.einsum("bii->b", tiny) + np.einsum("bij,bij->b", tiny, tiny) / 2
+    return wilks
 
 
 class _TheilStep:

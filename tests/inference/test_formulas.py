@@ -100,7 +100,9 @@ def test_the_test_completes_with_noise_too():
     X, y = sets(2000, (2, 1), signal=0)
     y[::2] = np.nan
     reader = adapt(LinearCCA(covariates=[0], missing="em").fit(X, y)).reader
-    (values_under,) = permuted_values(reader, RowsUnderTest(reader.read(X, y), None, None, True, True))
+    (values_under,) = permuted_values(
+        reader, RowsUnderTest(reader.read(X, y), None, None, True, True, is_penalized=False)
+    )
     values = values_under(Draw(np.random.default_rng(0).permutation(2000)))
     assert_array_equal(np.isnan(values), np.isnan(y))
     assert_allclose(np.nanstd(values), 1, atol=0.08)

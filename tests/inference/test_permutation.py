@@ -18,7 +18,7 @@ from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, 
 from skcca.inference import canonical_tests, permutation_test
 from skcca.inference._study.batches import run_batches
 from tests.cases import each_estimator
-from tests.helpers import allows, frames, name_of, qr_correlations, residuals, sets, standardize
+from tests.helpers import allows, correlation, frames, name_of, qr_correlations, residuals, sets, standardize
 
 
 def shuffles(n, count=20):
@@ -180,3 +180,15 @@ def test_bad_requests():
             permutation_test(LinearCCA(), X[:rows], y[:rows])
     with pytest.raises(TypeError, match="skcca estimator"):
         permutation_test(Ridge(), X, y)
+
+
+@pytest.mark.parametrize("alpha", [1e8, 1e12, 1e20])
+@pytest.mark.parametrize("kind", [LinearCCA, RidgeRedundancy])
+def test_a_very_large_ridge_tests_the_covariances(kind, alpha):
+    X, y = sets(signal=0.25)
+    orders = np.random.default_rng(0).permuted(np.tile(np.arange(120), (39, 1)), axis=1)
+    norm = "fro" if kind is LinearCCA else 2
+    observed, *null = (np.linalg.norm(correlation(X, y[order]), norm) for order in (np.arange(120), *orders))
+    result = permutation_test(kind(1, alpha=alpha), X, y, permutations=orders)
+    assert_allclose(result.null_distribution[:, 0] / result.statistic, (null / observed) ** 2, rtol=1e-4)
+    assert result.pvalue[0] == (1 + np.sum(null >= observed)) / 40 < 1

@@ -20,6 +20,8 @@ from .schemes import SCHEMES, Enumerated, GivenPermutations, Scheme
 _CONTROLS = 200
 _CLEAR_BIAS = 3  # standard errors
 _TIE = 1e-9  # the relative rounding within which a draw equals the observed statistic
+# A statistic that is 0 but for rounding ties with others like it. A large ridge makes true ones as small.
+_LEAST_SIZE = 1e-3
 _ENOUGH_TO_SHOW_TIES = 10  # draws; fewer may all tie by chance
 
 
@@ -68,7 +70,7 @@ def run_null(null: NullModel, scheme: Scheme, rows: RowsUnderTest, options: Perm
         statistics = _fast_double_bootstrap(statistics, controls, if_clear=isinstance(scheme, GivenPermutations))
     failed = np.isnan(statistics).any(axis=1)
     report_failures(int(failed.sum()), count, 1)
-    margin = _TIE * np.maximum(np.abs(null.observed), 1e-3)
+    margin = _TIE * np.maximum(np.abs(null.observed), 0 if rows.is_penalized else _LEAST_SIZE)
     if (
         count >= _ENOUGH_TO_SHOW_TIES
         and null.observed[0]

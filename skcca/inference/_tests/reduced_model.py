@@ -25,6 +25,7 @@ class RowsUnderTest(NamedTuple):
     blocks: Array | None  # codes of the blocks whose means are to be removed
     exchangeable: bool  # whether the draws are free permutations of unweighted rows
     has_covariates: bool  # in the model or, for a term, among the other terms
+    is_penalized: bool
 
 
 def rows_to_test(subject: Subject, scheme: Scheme, *, has_covariates: bool) -> RowsUnderTest:
@@ -36,7 +37,7 @@ def rows_to_test(subject: Subject, scheme: Scheme, *, has_covariates: bool) -> R
     if subject.is_completed_by_set:
         sheet = subject.fit.reader.completed_by_set(sheet)
         note("For the test, each set's missing values are imputed from that set and the covariates alone.")
-    return RowsUnderTest(sheet, subject.weights, blocks, exchangeable, has_covariates)
+    return RowsUnderTest(sheet, subject.weights, blocks, exchangeable, has_covariates, subject.fit.is_penalized)
 
 
 def reduced_model(reader: RowReader, rows: RowsUnderTest) -> ReducedModel:
