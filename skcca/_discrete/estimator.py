@@ -205,7 +205,7 @@ class DiscreteCCA(MomentEstimator):
         self.n_nodes_ = np.array(n_nodes)
 
     def _penalties(self, moments: Moments) -> list[float]:
-        return list(map(moments.ridge, ridges(self.alpha)))
+        return list(map(moments.search_ridge, ridges(self.alpha)))
 
     def _check_room(self, moments: Moments, widths: list[int]) -> None:
         free = sum(width for width, alpha in zip(widths, ridges(self.alpha)) if not alpha)
@@ -254,7 +254,7 @@ class DiscreteCCA(MomentEstimator):
                 return None
             sides.append(side)
             maps.append(to_root)
-        return Problem((sides[0], sides[1]), maps[0].T @ maps[1])
+        return Problem((sides[0], sides[1]), maps[0].T @ maps[1], is_penalized=any(each.ridge for each in sets))
 
     def _present(self, solution: Solution, x_root: Array, scales: list[Array]) -> dict[str, Any]:
         """A solution in the user's values and columns, with the usual sign if the values allow it."""
@@ -300,7 +300,7 @@ class DiscreteCCA(MomentEstimator):
     def _report_tie(self, k: int, sets: list[ColumnSet], earlier: list[Array]) -> None:
         best, *others = self.solutions_[k]
         if others:
-            if others[0]["objective"] > best["objective"] - MARGIN:
+            if others[0]["objective"] >= best["objective"] - MARGIN * abs(best["objective"]):
                 note(f"Another solution ties with component {k + 1}; solutions_ lists it.")
             return
         weights = best["x_weights"], best["y_weights"]

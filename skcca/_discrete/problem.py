@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.algebra.linalg import complement
-from .._core.algebra.whitening import whiten
+from .._core.algebra.whitening import magnification, whiten
 from .._core.types import Array
 
 # Orthogonality enters the bounds as extra rows of this weight. They leave a feasible vector's variance
@@ -158,12 +158,17 @@ def make_side(columns: ColumnSet, values: Array, max_nonzero: int, earlier: Arra
 
 
 class Problem:
-    """Maximise x_score @ cross @ y_score over the unit scores of the two sides."""
+    """Maximise x_score @ cross @ y_score over the unit scores of the two sides.
 
-    def __init__(self, sides: tuple[Side, Side], cross: Array) -> None:
+    Under a ridge, `cross` and all correlations here are `magnification` times the true ones.
+    """
+
+    def __init__(self, sides: tuple[Side, Side], cross: Array, *, is_penalized: bool = False) -> None:
         self.sides = sides
-        self.cross = cross
-        left, self.singular_values, right = np.linalg.svd(cross, full_matrices=False)
+        left, singular_values, right = np.linalg.svd(cross, full_matrices=False)
+        self.magnification = magnification(singular_values[0]) if is_penalized else 1.0
+        self.cross = cross * self.magnification
+        self.singular_values = singular_values * self.magnification
         self.axes = left, right.T
 
     @property

@@ -65,7 +65,9 @@ def search(problem: Problem, budget: Budget, settings: Settings, starts: list[Ar
                 finished, bound = _prove(problem, incumbents, budget, settings, rng, bound)
     solutions = incumbents.best()
     best = solutions[0].correlation if solutions else -np.inf
-    return Outcome(solutions, finished, best if finished else max(best, bound))
+    upper_bound = best if finished else max(best, bound)
+    solutions = [each._replace(correlation=each.correlation / problem.magnification) for each in solutions]
+    return Outcome(solutions, finished, upper_bound / problem.magnification)
 
 
 def _search_as_local(incumbents: Incumbents, budget: Budget, settings: Settings) -> None:

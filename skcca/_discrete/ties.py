@@ -31,7 +31,7 @@ def tied_exchange(
         variance = before + own * (2 * overlaps[used] + own * squares[used])
         variance += other * (2 * overlaps + other * squares) + 2 * own * other * products
         covariance = reaches @ weights + own * reaches[used] + other * reaches
-        ties = np.abs(covariance * reciprocal(np.sqrt(variance.clip(0))) - best) < MARGIN
+        ties = np.abs(covariance * reciprocal(np.sqrt(variance.clip(0))) - best) <= MARGIN * abs(best)
         ties &= (own != 0) & (squares > 0) & (used != np.arange(len(weights)))
         for i, j in np.argwhere(ties).tolist():
             changed = weights.copy()

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from sklearn.datasets import load_linnerud
 
 from benchmarks.signatures import planted
 from skcca import DiscreteCCA
@@ -59,3 +60,15 @@ def test_wide_data_need_the_ridge_and_get_their_signature_with_it():
     ridged = DiscreteCCA(max_nonzero=10, solver="local", alpha=300).fit(X, y)
     assert not ridged.notes_
     assert np.count_nonzero(ridged.x_weights_[::200]) >= 9 > np.count_nonzero(plain.x_weights_[::200])
+
+
+@pytest.mark.parametrize("solver", ["auto", "enumerate", "branch_and_bound", "local"])
+@pytest.mark.parametrize("alpha", [1e10, 1e12, 1e30])
+def test_a_very_large_ridge_maximises_the_covariance(alpha, solver):
+    X, y = load_linnerud(return_X_y=True)
+    model = DiscreteCCA(alpha=alpha, solver=solver).fit(X, y)
+    assert model.y_weights_.ravel().tolist() == [-1, -1, 0]
+    covariances = correlation(np.hstack([X, y]), np.hstack([X, y]))
+    covariances[:3, :3] = covariances[3:, 3:] = np.eye(3)
+    assert_allclose(model.objective_ * min(alpha / 20, 1e12), discrete_optimum(covariances, 3), rtol=1e-6)
+    assert model.is_optimal_[0] == (solver != "local") and not model.notes_

@@ -14,6 +14,7 @@ from .linalg import EPSILON, column_lengths, reciprocal, residual, safe_cholesky
 from .whitening import Whitener, whiten
 
 SMALLEST = 1e-150
+_LARGEST_SEARCH_RIDGE = 1e12
 
 
 class Adjustment(NamedTuple):
@@ -175,6 +176,10 @@ class Moments:
         if alpha:
             self.known_size(f"alpha={alpha:g}")
         return alpha / self.weight
+
+    def search_ridge(self, alpha: float) -> float:
+        """The same for a search, whose weights have then reached their limit to as many digits as rounding leaves."""
+        return min(self.ridge(alpha), _LARGEST_SEARCH_RIDGE)
 
     def check_enough(self, least: int = 2) -> None:
         if self.rows < least:

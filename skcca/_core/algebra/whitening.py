@@ -10,6 +10,8 @@ from ..alerts import warn
 from ..types import Array
 from .linalg import WELL_CONDITIONED, thin_svd
 
+_ORDINARY_CORRELATION = 0.25
+
 
 @dataclass(frozen=True)
 class Whitener:
@@ -75,6 +77,14 @@ def whiten(matrix: Array, tolerance: float) -> Whitener:
     basis, lengths, directions = thin_svd(matrix)
     rank = np.count_nonzero(lengths > max(tolerance, 1e-14 * lengths.max(initial=0)))
     return Whitener(matrix, basis[:, :rank], lengths[:rank], directions[:rank].T)
+
+
+def magnification(largest: float) -> float:
+    """What brings penalised correlations up to the size for which the tolerances of the searches are set.
+
+    They fall in proportion to a large ridge, and `largest` bounds them. A common factor changes no optimum.
+    """
+    return _ORDINARY_CORRELATION / largest if 0 < largest < _ORDINARY_CORRELATION else 1.0
 
 
 def unpenalized_dimensions(sets: Sequence[Whitener], alphas: Sequence[float]) -> int:
