@@ -222,7 +222,8 @@ class GeneralizedCCA(CriterionEstimator, WeightedViewsEstimator):
         self._penalized_strength_ = self._first_penalized_strength(views, vectors)
         self.is_optimal_ = np.array([stage.is_optimal for stage in stages])
         self.n_iter_ = max(stage.n_iter for stage in stages)
-        self.max_correlation_bounds_ = largest_correlation_bounds(views.space, vectors[:, 0])
+        lower, upper = largest_correlation_bounds(views.space, vectors[:, 0])
+        self.max_correlation_bounds_ = (0.0 if views.is_stretched else lower), upper
         if not all(stage.converged for stage in stages):
             message = f"A stage had not converged after max_iter={self.max_iter} sweeps. Raise it."
             warn(message, ConvergenceWarning)

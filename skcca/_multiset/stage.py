@@ -91,7 +91,8 @@ def best_ascent(stack: Space, extremes: Array, starts: Array, iteration: Iterati
     vectors = np.concatenate([extremes, np.tile(stack.normalize(starts), (len(extremes), 1, 1))], axis=2)
     vectors, first, _ = ascend(stack, vectors, iteration._replace(tol=max(iteration.tol, 1e-3)))
     strengths = strength(iteration.criterion, stack.phi(vectors), iteration.links)
-    best = np.argmax(strengths >= strengths.max(axis=1, keepdims=True) - 1e-12, axis=1)
+    highest = strengths.max(axis=1, keepdims=True)
+    best = np.argmax(strengths >= highest - 1e-12 * np.abs(highest), axis=1)  # of ties, the earliest start
     vectors, second, converged = ascend(stack, np.take_along_axis(vectors, best[:, None, None], axis=2), iteration)
     return vectors, max(first, second), converged
 

@@ -8,6 +8,10 @@ from .._core.algebra.whitening import Whitener
 from .._core.types import Array, TooLittleData
 from .stage import Space
 
+# Penalised correlations are kept at about this size or more. Their squares, which SSQCOR and GENVAR add up, then keep
+# eight digits beside 1, and GENVAR is within this much of its limit for an infinite ridge.
+_LEAST_CORRELATION = 1e-4
+
 
 class WhitenedViews:
     """A constant view takes no part; `live` lists the others."""
@@ -19,7 +23,10 @@ class WhitenedViews:
         self.live = [j for j, whitener in enumerate(whiteners) if whitener.rank]
         if len(self.live) < 2:
             raise TooLittleData("Fewer than two views have any variance. Check for constant columns.")
-        self.shrinkages = [whiteners[j].shrinkage(ridges[j]) for j in self.live]
+        shrinkages = [whiteners[j].shrinkage(ridges[j]) for j in self.live]
+        stretches = _stretches(np.array([each.max() for each in shrinkages]))
+        self.is_stretched = bool((stretches > 1).any())
+        self.shrinkages = [each * stretch for each, stretch in zip(shrinkages, stretches)]
         self.columns = np.hstack([whiteners[j].basis * each for j, each in zip(self.live, self.shrinkages)])
         self.space = Space(self.columns.T @ self.columns, [whiteners[j].rank for j in self.live])
         np.fill_diagonal(self.space.matrix, 1)
@@ -65,3 +72,17 @@ class WhitenedViews:
             for span in self.space.slices
         ]
         return (np.sum(parts, axis=0) ** 2).sum(axis=0)
+
+
+def _stretches(lengths: Array) -> Array:
+    """A factor for each view, from the length of its longest axis in the metric of its ridge.
+
+    The views that a large ridge has made very short share one factor. Their correlations keep their proportions, and
+    stay negligible beside those of any other two views, so the solution is unchanged.
+    """
+    typical = np.sqrt(_LEAST_CORRELATION)
+    wanted = _LEAST_CORRELATION / max(lengths.max(), typical)
+    is_short = lengths < wanted
+    if not is_short.any():
+        return np.ones(len(lengths))
+    return np.where(is_short, wanted / lengths[is_short].max(), 1)

@@ -286,3 +286,13 @@ def test_an_ignored_y_is_warned_of_unless_a_pipeline_passed_it():
     with warnings.catch_warnings(action="error"):
         make_pipeline(GeneralizedCCA(views=[2, 2]), LogisticRegression()).fit(X, classes)
         assert len(GeneralizedCCA().fit([X, pd.DataFrame({"class": pd.Categorical(classes)})]).view_names_) == 2
+
+
+@pytest.mark.parametrize("alpha", [1e10, 1e20, (0, 1e16, 4e16)], ids=str)
+@pytest.mark.parametrize("criterion", ["sumcor", "maxvar", "ssqcor", "minvar", "genvar"])
+def test_a_very_large_ridge_gives_the_limit_of_a_large_one(criterion, alpha):
+    views = sets(widths=(3, 4, 3))
+    large = (0, 1e9, 4e9) if np.ndim(alpha) else 1e6  # which leave the correlations above what is stretched
+    found, expected = (GeneralizedCCA(2, criterion=criterion, alpha=each).fit(views) for each in (alpha, large))
+    assert_allclose(found.transform(views), expected.transform(views), atol=0.01)
+    assert found.max_correlation_bounds_[0] == 0 < expected.max_correlation_bounds_[0]
