@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._core.types import Array
-from .cones import Cone, Pair
+from .cones import Cone, Pair, cross_correlations
 
 SCREENING_STEPS = 50
 
@@ -12,7 +12,7 @@ class Alternation:
     def __init__(self, x: Cone, y: Cone) -> None:
         self.x = x
         self.y = y
-        self.cross = x.basis.T @ y.basis
+        self.cross = cross_correlations(x, y)
 
     def step(self, y_score: Array, x_directions: Array, y_directions: Array, *, turn: bool = True) -> Pair:
         x = self.x.project(self.cross @ y_score, x_directions, turn=turn)

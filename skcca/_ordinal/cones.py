@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._core.algebra.linalg import block_diagonal, residual, unit_columns
-from .._core.algebra.whitening import Whitener, whiten
+from .._core.algebra.whitening import Whitener, magnification, whiten
 from .._core.types import Array
 from .nnls import SignedLeastSquares
 
@@ -23,9 +23,12 @@ class Point(NamedTuple):
 class Cone:
     """Any weights on the free columns, plus weights of one sign on each ordered item's steps."""
 
-    def __init__(self, free: Array, steps: Array, owner: Array, required: Array, tolerance: float) -> None:
+    def __init__(
+        self, free: Array, steps: Array, owner: Array, required: Array, tolerance: float, *, is_penalized: bool = False
+    ) -> None:
         """`owner` gives each step's item; `required` gives each item's direction, or 0 if it is searched."""
         self.free = whiten(free, tolerance)
+        self.is_penalized = is_penalized
         self.steps = steps
         self.owner = owner
         self.required = required
@@ -111,6 +114,12 @@ class Pair(NamedTuple):
     y: Point
     n_iter: int = 1
     converged: bool = True
+
+
+def cross_correlations(x: Cone, y: Cone) -> Array:
+    """Of the two cones' coordinates, as the searches use them."""
+    cross = x.basis.T @ y.basis
+    return cross * magnification(float(np.linalg.norm(cross, 2))) if x.is_penalized or y.is_penalized else cross
 
 
 def nominal_pairs(x: Cone, y: Cone, count: int) -> list[tuple[Point, Point]]:

@@ -60,6 +60,7 @@ class FactorNull:
 
     def __init__(self, name: str, views: JoinedViews, nuisance: Nuisance, seed: int) -> None:
         self.name = name
+        self.views = views
         self.n_permuted = len(views.axes) - 1
         self.search = _LightSearch(views.cone, views.cone, seed, effort=3)  # a factor settles more slowly
         self.permuted = PermutedViews([each[: len(nuisance.basis)] for each in views.axes], nuisance)
@@ -68,4 +69,5 @@ class FactorNull:
 
     def __call__(self, draws: Draws) -> Array:
         products = np.array([self.permuted.products([Draw(), *each]) for each in draws])
-        return (self.search(self.map.T @ products @ self.map)[:, None] - 1) / self.n_permuted
+        eigenvalues = self.search(self.map.T @ self.views.magnified(products) @ self.map)
+        return (eigenvalues[:, None] - 1) / self.views.magnification / self.n_permuted

@@ -20,8 +20,8 @@ def penalty_rows(moments: Moments, steps: Steps, alphas: Sequence[float]) -> Arr
     rows = [np.zeros((0, steps.width))]
     for item, alpha in enumerate(alphas):
         if alpha:
-            rows.append(np.sqrt(moments.ridge(alpha)) * _of_item(moments, steps, item) * reciprocal(moments.spread))
-    return np.vstack(rows)
+            rows.append(np.sqrt(moments.search_ridge(alpha)) * _of_item(moments, steps, item))
+    return np.vstack(rows) * reciprocal(moments.spread)
 
 
 def _of_item(moments: Moments, steps: Steps, item: int) -> Array:

@@ -55,7 +55,12 @@ class ItemSet:
     def cone(self) -> Cone:
         owner = np.repeat(np.arange(len(self.ordered)), [len(self.columns[i]) for i in self.ordered])
         required = np.array([_REQUIRED[self.levels[i]] for i in self.ordered], dtype=int)
-        return Cone(self.metric @ self.free, self.metric[:, self.step_columns], owner, required, self.tolerance)
+        free, steps = self.metric @ self.free, self.metric[:, self.step_columns]
+        return Cone(free, steps, owner, required, self.tolerance, is_penalized=self.is_penalized)
+
+    @property
+    def is_penalized(self) -> bool:
+        return len(self.metric) > len(self.root)
 
     @cached_property
     def numbers(self) -> Whitener:

@@ -5,7 +5,7 @@ from scipy.linalg import block_diag
 from scipy.optimize import linprog
 
 from .._core.types import Array
-from .cones import Cone, Pair, Point, best_edges
+from .cones import Cone, Pair, Point, best_edges, cross_correlations
 from .search import likeness
 
 _STEP_SIZES = np.geomspace(1, 1e-3, 31)
@@ -15,7 +15,7 @@ _PATIENCE = 5  # a step may gain nothing merely because its box was too large
 
 def successive_lp(x: Cone, y: Cone, starts: list[tuple[Point, Point]], max_iter: int, tol: float) -> tuple[Pair, int]:
     """Take a few steps from each start, and follow the best to the end. Also count the starts that came near it."""
-    cross = x.basis.T @ y.basis
+    cross = cross_correlations(x, y)
     edges = best_edges(x, y, cross)
     if edges.correlation <= 1e-12:
         return edges, 1

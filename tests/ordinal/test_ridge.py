@@ -4,11 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.linalg import block_diag
 from scipy.optimize import minimize
+from statsmodels.datasets import anes96
 
 from skcca import GeneralizedOrdinalCCA, LinearCCA, OrdinalCCA
 from skcca.inference import bootstrap, permutation_test
-from tests.helpers import allows, frames, residuals, sets
+from tests.helpers import allows, correlation, frames, residuals, sets
 
 X, Y = frames(80)
 
@@ -108,3 +110,26 @@ def test_an_empty_nominal_category_is_not_penalised():
     options = {"alpha": 100, "x_levels": "nominal"}
     declared, found = (OrdinalCCA(x_categories=each, **options).fit(X, y) for each in (range(5), "auto"))
     assert_allclose(declared.transform(X), found.transform(X), atol=1e-6)
+
+
+@pytest.mark.parametrize("alpha", [1e8, 1e12, 1e30])
+@pytest.mark.parametrize("n_views", [2, 3])
+def test_a_very_large_ridge_maximises_the_covariances_of_the_steps(n_views, alpha):
+    """Without any order, its limit is an eigenvector of the covariances between views. Here that keeps the order."""
+    factor = np.random.default_rng(0).normal(size=(400, 1))
+    views = [np.digitize(factor + each, [-1, 0, 1]) for each in sets(400, (2, 3, 2)[:n_views], signal=0)]
+    steps = [(each[:, :, None] > np.arange(3)).reshape(400, -1) * 1.0 for each in views]
+    between = np.cov(np.hstack(steps).T) - block_diag(*(np.cov(each.T) for each in steps))
+    weights = np.split(np.linalg.eigh(between)[1][:, -1], np.cumsum([each.shape[1] for each in steps])[:-1])
+    model = GeneralizedOrdinalCCA(alpha=alpha).fit(views)
+    for scores, own, weight in zip(model.transform_views(views), steps, weights):
+        assert_allclose(np.abs(correlation(scores, own @ weight)), 1, atol=1e-7)
+    assert not model.notes_
+
+
+def test_three_views_of_a_survey_reach_their_optimum_without_a_warning():
+    survey = anes96.load_pandas().data
+    views = [survey[["selfLR", "ClinLR", "DoleLR"]], survey[["educ", "income", "TVnews"]], survey[["PID", "vote"]]]
+    model, longer = (GeneralizedOrdinalCCA(alpha=1e4, n_init=each).fit(views) for each in (30, 200))
+    assert_allclose(model.correlations_, longer.correlations_, atol=1e-5)
+    assert not model.notes_
