@@ -221,7 +221,7 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
                     "Check for constant columns."
                 )
             owners = np.cumsum(np.diff(self._columns_.owners[variables], prepend=-1) != 0) - 1
-            ridge = 1.0 if isinstance(alpha, str) else moments.ridge(alpha)
+            ridge = 1.0 if isinstance(alpha, str) else moments.search_ridge(alpha)
             views.append(View(root, root[:0], ridge, owners, count, moments.tolerance(variables)))
         return views
 
@@ -258,7 +258,8 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
                 improve(firm, self._links_, each, thorough=not self._is_resample)
                 for each in leaders(gentle, self._links_, starts)
             ]
-            best = max(found, key=lambda each: round(each.value, 9))
+            highest = max(each.value for each in found)
+            best = next(each for each in found if each.value >= highest - 1e-9 * abs(highest))
             return settle(firm, self._links_, best.weights, self.max_iter, max(self.tol, 1e-5 * self._is_resample))
 
     def _describe(self, moments: Moments) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.algebra.linalg import reciprocal
+from .._core.algebra.linalg import column_lengths, reciprocal
 from .._core.types import Array
 from .choosers import Chooser
 
@@ -14,6 +14,9 @@ _ROUNDS = 4  # in which every view chooses afresh
 _STARTS_EACH = 5  # for each finalist
 _ROUGH = 40, 1e-4  # the sweeps and the tolerance of the weights between swaps
 _NEAR_MISSES = 2  # swaps that lose a little, and are tried in case the other views make up for it
+# Tolerances are relative, since a large ridge makes the scores and their correlations as small as one likes.
+_GAIN = 1e-7  # that a swap must bring
+_NOTHING = 1e-24  # a squared correlation with the target that is rounding error
 
 
 class Solution(NamedTuple):
@@ -55,9 +58,9 @@ def settle(choosers: Sequence[Chooser], links: Array, weights: Sequence[Array], 
             target = links[j] @ scores
             found = follower.solver @ target
             score = root @ found
-            if (square := score @ target) > 1e-24:
+            if (square := score @ target) > _NOTHING * (scores[j] @ scores[j]) * (target @ target):
                 own[j], scores[j] = found * square**-0.5, score * square**-0.5
-        change = float(np.linalg.norm(scores - before))
+        change = float(np.linalg.norm((scores - before).T * reciprocal(column_lengths(scores.T))))
     settled = [np.zeros(len(each)) for each in weights]
     for whole, follower, each in zip(settled, followers, own):
         whole[follower.variables] = each
@@ -71,7 +74,7 @@ def improve(choosers: Sequence[Chooser], links: Array, weights: Sequence[Array],
         swapped, misses = _swapped(choosers, links, best.weights)
         trials = [swapped] if swapped is not None else misses * thorough
         for trial in trials:
-            if (found := settle(choosers, links, trial, *_ROUGH)).value > best.value + 1e-7:
+            if (found := settle(choosers, links, trial, *_ROUGH)).value > best.value + _GAIN * abs(best.value):
                 best = found
                 break
         else:
@@ -93,7 +96,7 @@ def _swapped(
         options = options[(np.sign(options) != np.sign(weights[j])).any(axis=1) & options.any(axis=1)]
         merits = options @ (target @ chooser.view.root) * reciprocal(np.abs(scores[j] @ target))
         order = np.argsort(-merits, kind="stable")
-        if len(order) and merits[order[0]] > 1 + 1e-7:
+        if len(order) and merits[order[0]] > 1 + _GAIN:
             weights[j], gained = options[order[0]], True
             scores[j] = chooser.view.root @ weights[j]
         misses += [[*weights[:j], options[i], *weights[j + 1 :]] for i in order[:_NEAR_MISSES]]

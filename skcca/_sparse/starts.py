@@ -35,10 +35,10 @@ def _common_factors(views: Sequence[View], count: int) -> Array:
         if root.shape[1] <= len(metric):
             total += root @ np.linalg.solve(metric.T @ metric + ridge * np.eye(root.shape[1]), root.T)
         else:
-            inverse = np.linalg.inv(metric @ metric.T / ridge + np.eye(len(metric)))
-            total += np.eye(len(root)) - inverse[: len(root), : len(root)]
+            products = metric @ metric.T
+            total += np.linalg.solve(products + ridge * np.eye(len(metric)), products)[: len(root), : len(root)]
     values, axes = np.linalg.eigh(total)
-    return axes[:, values > 1e-9][:, ::-1][:, :count]
+    return axes[:, values > 1e-9 * values[-1]][:, ::-1][:, :count]
 
 
 def _by_partners(views: Sequence[View], links: Array, j: int, rng: np.random.Generator) -> Array:

@@ -171,3 +171,13 @@ def test_transform_of_two_tables_names_the_call_that_works():
         GeneralizedCCA().fit([X, y]).transform(X, y)
     assert len(SparseCCA().fit(X, y).transform_views(X, y)) == 2
     assert len(GeneralizedCCA().fit([X, y]).transform_views([X, y])) == 2
+
+
+@pytest.mark.parametrize("alpha", [1e10, 1e14, 1e30])
+def test_a_very_large_ridge_picks_the_largest_covariance(alpha):
+    X, y = sets(80, (7, 6), signal=0.4)
+    cross = correlation(X, y)
+    blocks = [cross[np.ix_(i, j)] for i in combinations(range(7), 3) for j in combinations(range(6), 3)]
+    model = SparseCCA(max_nonzero=3, alpha=alpha).fit(X, y)
+    x_weights, y_weights = (each[:, 0] / np.linalg.norm(each) for each in model.weights_)
+    assert_allclose(x_weights @ cross @ y_weights, max(np.linalg.norm(each, 2) for each in blocks))
