@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core.algebra.whitening import magnification
 from .._core.types import Array
 from .criteria import pull, strength
 
@@ -29,6 +30,20 @@ class Space:
     @cached_property
     def eigen(self) -> tuple[Array, Array]:
         return np.linalg.eigh(self.matrix)
+
+    @cached_property
+    def between(self) -> Array:
+        """The matrix with 0 for each view's own block."""
+        view = np.repeat(np.arange(len(self.widths)), self.widths)
+        return self.matrix * (view != view[:, None])
+
+    def magnification(self) -> float:
+        """For the correlations between views, which a ridge makes small. It leaves no negative eigenvalue."""
+        return magnification(-np.linalg.eigvalsh(self.between)[0])
+
+    def magnified(self, factor: float) -> "Space":
+        """With the correlations between views multiplied. MAXVAR has the same solutions there."""
+        return self if factor == 1 else Space(np.eye(sum(self.widths)) + factor * self.between, self.widths)
 
     def normalize(self, vectors: Array) -> Array:
         """Scale each view's part to unit length (4.5.3); a part of length 0 is arbitrary."""

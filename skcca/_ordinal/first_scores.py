@@ -88,7 +88,7 @@ def resumed_scores(sets: list[ItemSet], optima: list[Array], settings: Settings)
 def _weights(sets: list[ItemSet], sides: tuple[Side, Side], pair: Pair) -> list[Array]:
     joined = sides[0].weights(pair.x) + sides[1].weights(pair.y)
     parts = [joined[:, None] * each.member.any(axis=1, keepdims=True) for each in sets]
-    return [each.unit(part * (np.linalg.norm(each.root @ part) > 1e-10)) for each, part in zip(sets, parts)]
+    return [each.unit(part * (np.linalg.norm(each.metric @ part) > 1e-10)) for each, part in zip(sets, parts)]
 
 
 def _search(x: Side, y: Side, settings: Settings) -> Outcome:

@@ -178,7 +178,8 @@ class GeneralizedOrdinalCCA(ItemsEstimator, CriterionEstimator):
         views = WhitenedViews(spaces, [0.0] * len(spaces), [None] * len(spaces))
         starts = partial(views.starts, 0, np.random.default_rng(self._seed_))
         iteration = Iteration(self._criterion_, self._links_, self.max_iter, self.tol)
-        stages = confined_stages(views.space, np.ones(len(spaces), dtype=bool), False, starts, iteration)
+        space = views.space.magnified(views.space.magnification()) if any(self._ridges()) else views.space
+        stages = confined_stages(space, np.ones(len(spaces), dtype=bool), False, starts, iteration)
         vectors = np.column_stack([each.vector for each in islice(stages, self.n_components and self.n_components - 1)])
         return views.weights(views.coordinates(vectors, spaces[0].matrix, signs_matter=False))
 

@@ -5,13 +5,12 @@ views' scores end to end, and the other is a free common factor, repeated m time
 This is the homogeneity analysis of Gifi (1990).
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from .._core.algebra.linalg import block_diagonal
-from .._core.algebra.whitening import magnification, whiten
+from .._core.algebra.whitening import whiten
 from .._core.types import Array
+from .._multiset.stage import Space
 from .cones import Cone, Point
 from .quantify import ItemSet
 
@@ -25,7 +24,9 @@ class JoinedViews:
         self.sets = sets
         self.axes = [each.cone.unordered.basis for each in sets]
         self.width = sum(each.shape[1] for each in self.axes)
-        self._is_own = block_diagonal(*(np.ones((each.shape[1],) * 2) for each in self.axes)) > 0
+        joined = np.hstack(self.axes)
+        self.space = Space(joined.T @ joined, [each.shape[1] for each in self.axes])
+        self.magnification = self.space.magnification() if any(each.is_penalized for each in sets) else 1.0
         cones = [each.cone for each in sets]
         offsets = np.cumsum([0, *(len(cone.required) for cone in cones)])
         self.cone = Cone(
@@ -37,25 +38,6 @@ class JoinedViews:
         )
         self.linear = np.hstack([each.linear for each in sets])
         self.numbers = whiten(self._stacked([each.numbers.matrix for each in sets]), 1e-7)
-
-    @cached_property
-    def products(self) -> Array:
-        """Of all the views' axes with one another."""
-        joined = np.hstack(self.axes)
-        return joined.T @ joined
-
-    @cached_property
-    def magnification(self) -> float:
-        """For the products of different views, which a ridge makes small. It leaves no negative eigenvalue."""
-        if not any(each.is_penalized for each in self.sets):
-            return 1.0
-        return magnification(-np.linalg.eigvalsh(self.products * ~self._is_own)[0])
-
-    def magnified(self, products: Array) -> Array:
-        """The same scores are optimal, since each view's products with itself are the identity."""
-        if self.magnification == 1:
-            return products
-        return np.where(self._is_own, np.eye(self.width), self.magnification * products)
 
     def _stacked(self, columns: list[Array]) -> Array:
         """The rows of zeros give the factor room to be orthonormal."""
@@ -82,7 +64,7 @@ class Factor:
     """The other side. It has no weights, and the search starts from the views alone."""
 
     def __init__(self, views: JoinedViews) -> None:
-        shares, axes = np.linalg.eigh(views.magnified(views.products) / len(views.axes))
+        shares, axes = np.linalg.eigh(views.space.magnified(views.magnification).matrix / len(views.axes))
         shares = shares.clip(0, 1)
         basis = np.vstack([axes * np.sqrt(shares), np.diag(np.sqrt(1 - shares))])
         self.cone = Cone(basis, basis[:, :0], _NONE, _NONE, 1e-7)

@@ -7,6 +7,7 @@ from .._core.algebra.nuisance import Draw, Nuisance, PermutedSet
 from .._core.contract.null_model import Draws
 from .._core.types import Array
 from .._multiset.null import PermutedViews
+from .._multiset.stage import Space
 from .cones import Cone, edge_merits
 from .joined import JoinedViews
 from .sweeps import Sweeper, climb
@@ -69,5 +70,6 @@ class FactorNull:
 
     def __call__(self, draws: Draws) -> Array:
         products = np.array([self.permuted.products([Draw(), *each]) for each in draws])
-        eigenvalues = self.search(self.map.T @ self.views.magnified(products) @ self.map)
+        stack = Space(products, self.views.space.widths).magnified(self.views.magnification)
+        eigenvalues = self.search(self.map.T @ stack.matrix @ self.map)
         return (eigenvalues[:, None] - 1) / self.views.magnification / self.n_permuted

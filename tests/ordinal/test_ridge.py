@@ -133,3 +133,11 @@ def test_three_views_of_a_survey_reach_their_optimum_without_a_warning():
     model, longer = (GeneralizedOrdinalCCA(alpha=1e4, n_init=each).fit(views) for each in (30, 200))
     assert_allclose(model.correlations_, longer.correlations_, atol=1e-5)
     assert not model.notes_
+
+
+@pytest.mark.parametrize("shares", [(1, 1, 1), (0, 0, 1)])
+def test_later_stages_and_a_lone_penalised_view_reach_their_limit(shares):
+    X, y = frames(200)
+    views = [X[["a", "b"]], X[["c", "d"]], y]
+    large, larger = (GeneralizedOrdinalCCA(2, alpha=np.multiply(shares, each)).fit(views) for each in (1e8, 1e16))
+    assert_allclose(larger.transform(views), large.transform(views), atol=1e-4)
