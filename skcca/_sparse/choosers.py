@@ -19,6 +19,7 @@ from .forward import ForwardSelection
 _SWAPPED = 12  # the weakest variables, for which a swap is tried
 _WIDEST = 1000  # a wider view is screened for each update
 _POOL = 100  # the columns that a target keeps then, at least
+_SAME = 0.99  # a penalised correlation of two sums
 _SIGNS = np.array([-1.0, 1.0])
 
 
@@ -35,6 +36,17 @@ class View(NamedTuple):
     @property
     def metric(self) -> Array:
         return np.vstack([self.root, self.barriers]) if len(self.barriers) else self.root
+
+    @property
+    def n_free_weights(self) -> int:
+        """The most that a sum can have. A factor counts as one column, but has a contrast for each level but one."""
+        contrasts = np.maximum(np.bincount(self.owners, self.root.any(axis=0)) - 1, 1)
+        return int(np.sort(contrasts)[::-1][: self.count].sum())
+
+    def repeats(self, weights: Array) -> bool:
+        """Whether this sum is all but the same as that of an earlier component."""
+        length = np.sqrt(np.sum((self.root @ weights) ** 2) + self.ridge * weights @ weights)
+        return bool((np.abs(self.barriers @ weights) > _SAME * length).any())
 
     def of(self, variables: Array) -> "View":
         owners = np.unique(self.owners[variables], return_inverse=True)[1]

@@ -191,9 +191,13 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
         is_restricted = ~self._classes
         is_restricted[-1] &= not (self._has_y and len(self._views[-1]) == 1)
         is_restricted |= not is_restricted.any()
+        count = self._count(moments, is_restricted)
+        if np.count_nonzero(~is_restricted) > 1:  # two free views would repeat their relation with each other
+            for j in np.flatnonzero(~is_restricted):
+                is_restricted[j] = moments.whiten(self._views[j]).rank >= count
         rng = np.random.default_rng(self._seed_)
         solutions = []
-        for _ in range(self._count(moments, is_restricted)):
+        for _ in range(count):
             solutions.append(self._component(views, is_unit, rng))
             views = [
                 _barred(view, weights) if restricted else view
@@ -242,17 +246,27 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
         return min([most, *lists]) if self.n_components is None else most
 
     def _component(self, views: list[View], is_unit: Array, rng: np.random.Generator) -> Solution:
-        def choosers(weights: list[float]) -> list[Chooser]:
+        """A view that cannot avoid its earlier scores wholly pays for the overlap, and more until it repeats none."""
+        charges = np.full(len(views), _GENTLE)
+        while True:
+            solution = self._search(views, is_unit, charges, rng)
+            repeats = np.array([view.repeats(each) for view, each in zip(views, solution.weights)])
+            if not (repeats & (charges < _FIRM)).any():
+                return solution
+            charges[repeats] *= _GENTLE
+
+    def _search(self, views: list[View], is_unit: Array, charges: Array, rng: np.random.Generator) -> Solution:
+        def choosers(weights: Array) -> list[Chooser]:
             return [
                 chooser_for(view._replace(barriers=weight * view.barriers), unit_weights=unit)
                 for view, weight, unit in zip(views, weights, is_unit)
             ]
 
-        gentle = choosers([_GENTLE] * len(views))
+        gentle = choosers(charges)
         starts = starting_targets([each.view for each in gentle], self._links_, self.n_init, rng)
         # A sum can avoid the earlier ones exactly if it has more free weights than there are of them.
-        can_avoid = [not unit and view.count > len(view.barriers) > 0 for view, unit in zip(views, is_unit)]
-        firm = choosers([_FIRM if each else _GENTLE for each in can_avoid]) if any(can_avoid) else gentle
+        can_avoid = [not unit and view.n_free_weights > len(view.barriers) > 0 for view, unit in zip(views, is_unit)]
+        firm = choosers(np.where(can_avoid, _FIRM, charges)) if any(can_avoid) else gentle
         with single_threaded():
             found = [
                 improve(firm, self._links_, each, thorough=not self._is_resample)

@@ -13,7 +13,7 @@ from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
 
 from benchmarks.signatures import brute_force, planted
-from skcca import DiscreteCCA, GeneralizedCCA, SparseCCA, StepwiseCCA, plot
+from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, SparseCCA, StepwiseCCA, plot
 from skcca.inference import bootstrap, permutation_test, shrinkage
 from tests.helpers import correlation, frames, residuals, sets, standardize
 
@@ -181,3 +181,33 @@ def test_a_very_large_ridge_picks_the_largest_covariance(alpha):
     model = SparseCCA(max_nonzero=3, alpha=alpha).fit(X, y)
     x_weights, y_weights = (each[:, 0] / np.linalg.norm(each) for each in model.weights_)
     assert_allclose(x_weights @ cross @ y_weights, max(np.linalg.norm(each, 2) for each in blocks))
+
+
+def two_factors(n=400):
+    """Nine rows in ten agree on low or high, and on nothing finer."""
+    rng = np.random.default_rng(0)
+    first = rng.integers(4, size=n)
+    second = 2 * (first // 2 ^ (rng.uniform(size=n) < 0.1)) + rng.integers(2, size=n)
+    return pd.DataFrame({"A": pd.Categorical(first)}), pd.DataFrame({"B": pd.Categorical(second)})
+
+
+def test_two_factors_give_the_canonical_correlations():
+    A, B = two_factors()
+    model = SparseCCA(3, alpha=0).fit(A, B)
+    assert_allclose(model.correlations_[:, 0, 1], LinearCCA().fit(A, B).correlations_, atol=1e-4)
+    assert model.is_optimal_.all()
+    assert SparseCCA(2).fit(A, B).correlations_[1, 0, 1] < 0.2
+
+
+def test_two_classes_beside_a_numeric_view_do_not_repeat_their_relation():
+    A, B = two_factors()
+    model = SparseCCA(2).fit([A, B, pd.DataFrame(sets(400)[0]).add_prefix("x")])
+    assert model.correlations_[0, 0, 1] > 0.7 > 0.2 > abs(model.correlations_[1, 0, 1])
+
+
+@pytest.mark.parametrize("unit_weights", [False, True])
+def test_one_variable_a_view_is_not_chosen_twice(unit_weights):
+    X, y = sets(5000, (3, 3), signal=0)
+    y[:, 0] += 5 * X[:, 0]
+    model = SparseCCA(2, max_nonzero=1, unit_weights=unit_weights).fit(X, y)
+    assert [(each[0] != 0).tolist() for each in model.weights_] == [[True, False]] * 2
