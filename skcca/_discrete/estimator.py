@@ -3,9 +3,11 @@
 from typing import Any
 
 import numpy as np
+from scipy.special import logsumexp
 from sklearn.exceptions import ConvergenceWarning
 
 from .._core.alerts import is_quiet, note, warn
+from .._core.algebra.chance import log_subsets, noise_could_reach, note_chance
 from .._core.algebra.linalg import leading_signs, residual, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import whiten
@@ -203,6 +205,16 @@ class DiscreteCCA(MomentEstimator):
         self.is_optimal_ = np.array([outcome.finished for outcome in outcomes])
         self.upper_bound_ = np.minimum([outcome.upper_bound for outcome in outcomes], 1)
         self.n_nodes_ = np.array(n_nodes)
+
+    def _describe(self, moments: Moments) -> None:
+        if len(self._predictors) + len(self._targets) < moments.rows:
+            return  # the sums are then among LinearCCA's, and are overfitted no more than it is
+        n_nonzero = np.count_nonzero(self._values_)
+        log_choices = 0.0
+        for variables, limit in zip(self._columns_.set_variables, self._limits_):
+            sizes = range(1, min(limit, len(variables)) + 1)
+            log_choices += logsumexp([log_subsets(len(variables), k) + k * np.log(n_nonzero) for k in sizes])
+        note_chance([k for k, r in enumerate(self.correlations_) if noise_could_reach(r, moments, (1, 1), log_choices)])
 
     def _penalties(self, moments: Moments) -> list[float]:
         return list(map(moments.search_ridge, ridges(self.alpha)))

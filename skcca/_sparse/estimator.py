@@ -7,6 +7,7 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
 from .._core.alerts import warn
+from .._core.algebra.chance import log_subsets, noise_could_reach, note_chance
 from .._core.algebra.moments import Moments
 from .._core.estimators.attributes import EVERY_FIT, with_attributes
 from .._core.estimators.weighted_views import WeightedViewsEstimator
@@ -278,11 +279,28 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
 
     def _describe(self, moments: Moments) -> None:
         self._describe_sums(moments)
+        self._note_chance(moments)
         columns = self._columns_
         self.selected_ = [
             [columns.names[j] for j in dict.fromkeys(columns.owners[view[each.any(axis=1)]].tolist())]
             for view, each in zip(self._views, self.weights_)
         ]
+
+    def _note_chance(self, moments: Moments) -> None:
+        """Of the components in which some view has no partner beyond what noise could give."""
+        views = self._open_views(moments)
+        log_choices = [log_subsets(view.owners[-1] + 1, view.count) for view in views]
+
+        def is_chance(phi: Array, i: int, j: int) -> bool:
+            sizes = views[i].n_free_weights, views[j].n_free_weights
+            return noise_could_reach(phi[i, j], moments, sizes, log_choices[i] + log_choices[j])
+
+        def has_lone_view(phi: Array) -> bool:
+            partners = enumerate(np.flatnonzero(each).tolist() for each in self._links_)
+            return any(all(is_chance(phi, i, j) for j in others) for i, others in partners)
+
+        if any(view.count <= view.owners[-1] or view.n_free_weights >= moments.rows for view in views):
+            note_chance([k for k, phi in enumerate(self.correlations_) if has_lone_view(phi)])
 
     def _score_correlations(self) -> list[Array | None]:
         return list(self._own_correlations_)

@@ -58,7 +58,7 @@ def test_wide_data_need_the_ridge_and_get_their_signature_with_it():
     with pytest.warns(OverfitWarning, match="Set alpha to the number of rows, 100"):
         plain = DiscreteCCA(max_nonzero=10, solver="local").fit(X, y)
     ridged = DiscreteCCA(max_nonzero=10, solver="local", alpha=300).fit(X, y)
-    assert not ridged.notes_
+    assert all("pure noise" in each for each in ridged.notes_)
     assert np.count_nonzero(ridged.x_weights_[::200]) >= 9 > np.count_nonzero(plain.x_weights_[::200])
 
 

@@ -1,0 +1,50 @@
+"""Whether a search among many sums could reach a correlation in noise.
+
+One choice of p and q columns of n independent normal rows has a largest squared correlation that is about
+Beta(d / 2, (n - 1 - d) / 2). Here d = (√p + √q - 1)², which is exact if p or q is 1, and otherwise a little high. The
+chance that any of many choices does as well is at most their number times that of one (Boole's inequality).
+"""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from ..alerts import note
+from .moments import Moments
+
+_LEVEL = 0.05
+
+
+def log_subsets(n_columns: int, count: int) -> float:
+    """The logarithm of the number of ways to choose `count` columns."""
+    return math.lgamma(n_columns + 1) - math.lgamma(count + 1) - math.lgamma(n_columns - count + 1)
+
+
+def noise_could_reach(correlation: float, moments: Moments, sizes: tuple[int, int], log_choices: float) -> bool:
+    """`sizes` are the free weights of the two sums, once their columns are chosen."""
+    df = (math.sqrt(sizes[0]) + math.sqrt(sizes[1]) - 1) ** 2
+    error_df = moments.effective_rows - 1 - moments.covariate_rank - df
+    if math.isinf(error_df):  # a matrix without a sample size
+        return False
+    if error_df <= 0:
+        return True
+    return log_choices + _log_beta_tail(correlation**2, df / 2, error_df / 2) > math.log(_LEVEL)
+
+
+def _log_beta_tail(x: float, a: float, b: float) -> float:
+    """ln P(Beta(a, b) > x). Where that underflows, it is its leading term."""
+    if (tail := special.betaincc(a, b, x)) > 0:
+        return math.log(tail)
+    with np.errstate(divide="ignore"):
+        return float(b * np.log1p(-x) + (a - 1) * np.log(x) - math.log(b) - special.betaln(a, b))
+
+
+def note_chance(components: list[int]) -> None:
+    """Of the components, counted from 0, that noise could match."""
+    if components:
+        which = f"component{'s' if len(components) > 1 else ''} {', '.join(str(k + 1) for k in components)}"
+        note(
+            f"A search among this many variables could find a correlation as high as that of {which} in pure noise. "
+            "Judge the fit by its held-out correlation, from skcca.inference.shrinkage, or by permutation_test."
+        )
