@@ -29,7 +29,7 @@ from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
 from .adapter import TunedLinearAdapter
 from .base import LinearModel
-from .grid import grid_coordinates, held_out_scores
+from .grid import grid_coordinates
 
 _VISIBLE_RISE = 0.005  # of a correlation that is printed to two decimals
 _Fold = tuple[Moments, Sheet, Array]  # of the training rows; the test rows and their weights
@@ -143,10 +143,12 @@ class LinearCCACV(LinearModel):
         shape = (*map(len, self.alphas_), count)
         products = np.zeros((np.prod(shape), 3, 3))
         held_out = 0
+        reference = None
         for train, test, weights in folds:
             if train.rows < 2:
                 raise TooLittleData(f"cv leaves a fold {train.rows} sample(s) to train on. Use more rows.")
-            products += score_products(self._fold_scores(train, test, count), weights)
+            scores, reference = self._fold_scores(train, test, count, reference)
+            products += score_products(scores, weights)
             held_out += int(np.count_nonzero(weights))
         if held_out < 3:
             raise TooLittleData(
@@ -159,7 +161,13 @@ class LinearCCACV(LinearModel):
     def _scorable(self, sheet: Sheet) -> Array:
         return np.all([~np.isnan(sheet.columns(each)).all(axis=1) for each in self._columns_.set_variables], axis=0)
 
-    def _fold_scores(self, train: Moments, test: Sheet, count: int) -> Array:
+    def _fold_scores(
+        self, train: Moments, test: Sheet, count: int, reference: list[Array] | None
+    ) -> tuple[Array, list[Array] | None]:
+        """The held-out scores as (sets, rows, grid), and the raw weights of the first fold that had any.
+
+        Each pair of scores is turned to agree with that `reference`, or pooling would mix scores of opposite meaning.
+        """
         adjusted = self._adjusted(train)
         sets, bases = self._whiten(adjusted)
         maps = []
@@ -175,10 +183,21 @@ class LinearCCACV(LinearModel):
                 own = own - rows[:, :split] @ slopes
             maps.append(whitener.coordinates(own if basis is None else own @ basis))
         if not all(each.rank for each in sets):
-            return np.zeros((2, len(test), count * len(self.alphas_[0]) * len(self.alphas_[1])))
+            return np.zeros((2, len(test), count * len(self.alphas_[0]) * len(self.alphas_[1]))), reference
         with single_threaded():
             coordinates = grid_coordinates(sets[0], sets[1], [each / train.weight for each in self.alphas_], count)
-        return held_out_scores(coordinates, maps, train.columns(self._predictors).T @ sets[0].basis)
+        coordinates = [each.reshape(len(each), -1) for each in coordinates]
+        members = self._columns_.set_variables
+        if reference is None:
+            weights = [whitener.weights(each) for whitener, each in zip(sets, coordinates)]
+            weights = [each if basis is None else basis @ each for each, basis in zip(weights, bases)]
+            reference = [each * reciprocal(train.sd[own, None]) for each, own in zip(weights, members)]
+        agreement = np.zeros(coordinates[0].shape[1])
+        for whitener, own, raw, each in zip(sets, members, reference, coordinates):
+            earlier_scores = adjusted.columns(own) @ (raw * train.sd[own, None])
+            agreement += np.einsum("ig,ig->g", whitener.basis.T @ earlier_scores, each)
+        scores = np.stack([rows @ each for rows, each in zip(maps, coordinates)])
+        return scores * np.where(agreement < 0, -1, 1), reference
 
     def _choose(self, means: Array) -> None:
         best = np.argwhere(means >= means.max() - 1e-12)[0]

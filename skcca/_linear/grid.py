@@ -1,11 +1,11 @@
-"""The held-out scores of every pair of ridges, from one decomposition of each set."""
+"""The canonical pairs for every pair of ridges, from one decomposition of each set."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from scipy.linalg.lapack import dsyevr
 
-from .._core.algebra.linalg import leading_signs, unit_columns
+from .._core.algebra.linalg import unit_columns
 from .._core.algebra.whitening import Whitener
 from .._core.types import Array
 
@@ -28,12 +28,6 @@ def grid_coordinates(x: Whitener, y: Whitener, ridges: Sequence[Array], count: i
                 unit_columns(coordinates),
             )
     return [left, right]
-
-
-def held_out_scores(coordinates: Sequence[Array], maps: Sequence[Array], loadings: Array) -> Array:
-    """As (sets, rows, grid). `maps` take coordinates to held-out scores, and `loadings` to X's, which fix the signs."""
-    flat = [each.reshape(len(each), -1) for each in coordinates]
-    return np.stack([rows @ each for rows, each in zip(maps, flat)]) * leading_signs(loadings @ flat[0])
 
 
 def _leading_eigenvectors(matrix: Array, count: int) -> Array:

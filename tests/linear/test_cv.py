@@ -4,21 +4,35 @@ from itertools import product
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from sklearn.base import clone
 from sklearn.model_selection import GroupKFold, KFold, LeaveOneOut
 
 from skcca import LinearCCA, LinearCCACV, RedundancyCV
 from skcca._linear import grid
 from skcca.inference import bootstrap, permutation_test, shrinkage
-from tests.helpers import allows, sets
+from tests.helpers import allows, sets, take
 
 ALPHAS = [1, 30, 1e5], [0.5, 50]
+
+
+def agreement(model, first, X, y, weights, rows):
+    """The sign with which each pair of scores agrees with the first fold's, on this fold's training rows."""
+    own, other = (np.array(each.transform(X[rows], y[rows])) for each in (model, first))
+    return np.sign(np.nansum(own * other * weights[rows, None], axis=(0, 1)))
 
 
 def by_refits(X, y, splits, weights, **options):
     found = np.empty((3, 2, 2))
     for (i, a), (j, b) in product(*map(enumerate, ALPHAS)):
         model = LinearCCA(2, alpha=(a, b), **options)
-        scores = np.vstack([np.hstack(model.fit(X[r], y[r], weights[r]).transform(X[t], y[t])) for r, t in splits])
+        first = clone(model).fit(*take(splits[0][0], X, y, weights))
+        folds = []
+        for train, test in splits:
+            model.fit(*take(train, X, y, weights))
+            folds.append(
+                np.hstack(model.transform(X[test], y[test])) * np.tile(agreement(model, first, X, y, weights, train), 2)
+            )
+        scores = np.vstack(folds)
         kept = ~np.isnan(scores).any(axis=1)
         C = np.cov(scores[kept].T, aweights=np.concatenate([weights[t] for _, t in splits])[kept])
         found[i, j] = C.diagonal(2) / np.sqrt(C.diagonal()[:2] * C.diagonal()[2:])
