@@ -11,13 +11,13 @@ from sklearn.model_selection import GridSearchCV, GroupKFold
 from sklearn.pipeline import make_pipeline
 
 from benchmarks import studies
-from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, RedundancyClassifier
+from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, LinearCCACV, PartialConstrainedRA, RedundancyClassifier
 from skcca.inference import bootstrap, canonical_tests, permutation_test, shrinkage, term_tests
 from skcca.inference._study.sampling import SamplingPlan
 from skcca.inference._tests.cluster_rows import ClusterRows
 from skcca.inference._tests.schemes import Shifts, Shuffles
 from tests.cases import each_estimator
-from tests.helpers import frames, name_of, sets, take
+from tests.helpers import allows, frames, name_of, sets, take
 
 ROWS = np.arange(120)
 DESIGNS = {
@@ -230,3 +230,13 @@ def test_a_result_says_what_groups_were_taken_for():
         assert f"groups was used as {role}" in printed
     assert "does not compare the groups" in shrinkage(LinearCCA(), X, y, **options).notes[0]
     assert not permutation_test(LinearCCA(), X, y, blocks=ROWS % 2, n_resamples=5, scheme="shuffle").notes
+
+
+@allows("The best alpha", "The blocks' means")
+def test_a_refit_within_blocks_can_still_remove_the_covariates():
+    """The draws lose their blocks' means, which took a part of the covariate's effect with them."""
+    X, y = sets()
+    X[:, 0] += 2 * (ROWS // 40)
+    model, options = LinearCCACV([0], covariates=[0]), {"blocks": ROWS // 40, "n_resamples": 3, "random_state": 0}
+    plain, shifted = (permutation_test(model, X, y + size * X[:, :1], **options) for size in (0, 5))
+    assert_allclose(shifted.null_distribution, plain.null_distribution)

@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from ..types import Array
-from .linalg import residual
+from .linalg import residual, unit_columns
+from .whitening import whiten
 
 
 class Draw(NamedTuple):
@@ -66,13 +67,18 @@ class Nuisance:
     def disturbs_means(self, draw: Draw) -> bool:
         return draw.signs is not None or self.scale is not None
 
-    def rebuilder(self, values: Array) -> Callable[[Draw], Array]:
-        """From a draw to values in the original units: the fit plus the permuted residuals, without block means."""
+    def rebuilder(self, values: Array, covariates: Array) -> Callable[[Draw], Array]:
+        """From a draw to values in the original units: the covariates' effects plus the permuted residuals.
+
+        The blocks' own effects are left out. Those of the covariates are kept whole, so that a refit can remove them.
+        """
         scale = 1.0 if self.scale is None else self.scale
-        mean = (values * scale**2).mean(axis=0)
+        mean, covariate_mean = ((each * scale**2).mean(axis=0) for each in (values, covariates))
         rows = (values - mean) * scale
+        design = unit_columns((covariates - covariate_mean) * scale)
+        effects = design @ whiten(self.centre(design), 1e-10).coefficients(rows)
         residuals = self.residual(rows)
-        return lambda draw: mean + self.centre(rows - residuals + self.permute(residuals, draw)) / scale
+        return lambda draw: mean + (effects + self.centre(self.permute(residuals, draw))) / scale
 
 
 class PermutedSet:

@@ -62,6 +62,7 @@ def permuted_values(reader: RowReader, rows: RowsUnderTest) -> list[Callable[[Dr
     """
     completed = reader.completed(rows.sheet, noisy=True)
     nuisance = reduced_model(reader, rows._replace(sheet=completed)).nuisance
+    covariates = completed.columns(reader.columns.covariate_variables)
 
     def values_under(values: Array, from_residuals: Callable[[Draw], Array], draw: Draw) -> Array:
         if nuisance.rank == 1 and draw.signs is None:
@@ -69,6 +70,6 @@ def permuted_values(reader: RowReader, rows: RowsUnderTest) -> list[Callable[[Dr
         return np.where(np.isnan(values), np.nan, from_residuals(draw))
 
     return [
-        partial(values_under, rows.sheet.columns(each), nuisance.rebuilder(completed.columns(each)))
+        partial(values_under, rows.sheet.columns(each), nuisance.rebuilder(completed.columns(each), covariates))
         for each in reader.columns.set_variables[1:]
     ]
