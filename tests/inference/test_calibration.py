@@ -198,3 +198,10 @@ def test_a_limit_is_drawn_in_by_a_neighbour_only_if_the_truth_is_ordered():
     interval = Interval(np.array([0.1, 0.2, 0]), np.array([0.4, 0.3, 0.1]), np.array([0.9, 0.5, 0.6]))
     assert_allclose(in_order(interval, by_definition=True)[::2], [[0.2, 0.2, 0], [0.9, 0.5, 0.5]])
     assert_allclose(in_order(interval, by_definition=False)[::2], [[0.1, 0.1, 0], [0.9, 0.6, 0.6]])
+
+
+def test_an_extreme_row_is_seen_whatever_the_order_of_the_views():
+    first, second, third = sets(widths=(2, 2, 2), signal=0)
+    first[0, 0] = third[0, 0] = 12
+    with pytest.warns(UserWarning, match="One extreme row"):
+        bootstrap(GeneralizedCCA(), [first, second, third], n_resamples=5, random_state=0)

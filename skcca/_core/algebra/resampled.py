@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from ..types import Array
-from .linalg import reciprocal
+from .linalg import reciprocal, unit_columns
 
 _PROBES = 64  # random pairs of directions, which give the standard error to about a tenth
 _LEAST_DF = 4  # Student's t has no finite kurtosis with fewer
@@ -37,6 +37,16 @@ def variance_df(x: Array, y: Array, units: Array) -> Array:
     Few rows make up that variance if the tails are heavy.
     """
     return satterthwaite_df(_unit_sums(x * y - np.einsum("ij,ij->j", x, y) * (x**2 + y**2) / 2, units))
+
+
+def each_with_its_partner(scores: list[Array]) -> list[tuple[Array, Array]]:
+    """Each set's first score, beside the sum of the others' as they correlate with it. All have unit length.
+
+    For two sets that is the pair itself. For more, it does not depend on the order of the sets.
+    """
+    first = np.column_stack([each[:, 0] for each in scores])
+    partners = unit_columns(first @ (first.T @ first * (1 - np.eye(len(scores)))))
+    return list(zip(first.T, partners.T))
 
 
 def satterthwaite_df(influences: Array) -> Array:

@@ -1,11 +1,11 @@
 """Signs in a bootstrap that its intervals cannot be trusted."""
 
 import math
-from itertools import pairwise
 
 import numpy as np
 
 from ..._core.alerts import note, warn
+from ..._core.algebra.resampled import each_with_its_partner
 from ..._core.types import Array
 from ...exceptions import AssumptionWarning, OverfitWarning
 from .._study.sampling import SamplingPlan
@@ -49,7 +49,7 @@ def check_plan(plan: SamplingPlan) -> None:
 
 def check_extremes(scores: list[Array]) -> None:
     """`scores` are those of each set, at unit length."""
-    for x, y in pairwise(each[:, 0] for each in scores):
+    for x, y in each_with_its_partner(scores):
         extreme = np.minimum(np.abs(x), np.abs(y)) * np.sqrt(len(x)) > _EXTREME
         if (np.abs(x * y)[extreme] > _ROW_SHARE * abs(x @ y)).any():
             return warn(

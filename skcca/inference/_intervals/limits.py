@@ -1,13 +1,12 @@
 """Percentile and basic bootstrap intervals, with Student's tails."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import isotonic_regression
 from scipy.special import ndtr, ndtri, stdtrit
 
-from ..._core.algebra.resampled import variance_df
+from ..._core.algebra.resampled import each_with_its_partner, variance_df
 from ..._core.contract.adapter import Kind, Quantity
 from ..._core.types import Array
 from .._study.sampling import SamplingPlan
@@ -49,7 +48,7 @@ def student_tail(confidence_level: float, df: float, stretch: float = 1) -> floa
 
 def heavy_tail(confidence_level: float, scores: list[Array], plan: SamplingPlan) -> float:
     """Student's tail with Satterthwaite's (1946) degrees of freedom, for the first component's correlations."""
-    df = np.median([variance_df(x[:, :1], y[:, :1], plan.units) for x, y in pairwise(scores)])
+    df = np.median([variance_df(x[:, None], y[:, None], plan.units) for x, y in each_with_its_partner(scores)])
     return student_tail(confidence_level, float(df))
 
 
