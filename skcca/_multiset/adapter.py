@@ -54,7 +54,8 @@ class MultisetAdapter(CriterionAdapter):
     def null_model(self, reduced: ReducedModel, statistic: str | None) -> NullModel | None:
         model = self.model
         moments, nuisance = model._adjusted(reduced.moments), reduced.nuisance
-        scores = [moments.columns(view) @ each for view, each in zip(model._views, model.weights_)]
+        # Raw weights, since rows whose missing values were filled in have other standard deviations than the fit's.
+        scores = [moments.columns(view) * moments.sd[view] @ raw for view, raw in zip(model._views, model.raw_weights_)]
         stages = []
         for k in range(model.n_components_):
             if k:

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from skcca import GeneralizedCCA
+from skcca._core.contract.adapter import adapt
 from skcca.inference import permutation_test
 from tests.helpers import residuals, sets, standardize
 
@@ -34,3 +35,14 @@ def test_a_later_stage_is_the_first_given_the_earlier_scores(criterion):
     result = permutation_test(model, views, **FEW)
     assert_allclose(result.statistic[1], model.set_params(n_components=1).fit(rest).score(rest), rtol=1e-6)
     assert_allclose(result.pvalue, 0.025)
+
+
+def test_a_later_stage_under_em_is_given_the_fits_own_earlier_scores():
+    views = sets(200, (3, 3, 3))
+    views[0][::2, 0] = np.nan
+    model = GeneralizedCCA(2, missing="em").fit(views)
+    reader = adapt(model).reader
+    completed = np.hsplit(np.hstack(reader.completed_by_set(reader.read(views, None)).parts), 3)
+    earlier = np.column_stack([each[:, 0] for each in model.transform_views(completed)])
+    rest = [residuals(each, earlier) for each in completed]
+    assert_allclose(permutation_test(model, views, **FEW).statistic[1], GeneralizedCCA().fit(rest).score(rest))
