@@ -2,13 +2,15 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from sklearn.decomposition import PCA
+from sklearn.model_selection import PredefinedSplit
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
 
-from skcca import LinearCCA
+from skcca import LinearCCA, LinearCCACV
 from skcca._core.contract.adapter import adapt
 from skcca.inference import influence
 from tests.cases import each_estimator
-from tests.helpers import frames, sets, take
+from tests.helpers import allows, frames, sets, take
 
 
 @each_estimator
@@ -49,3 +51,18 @@ def test_pipelines_and_wide_sets(model, widths):
         for i in range(20)
     ]
     assert_allclose(influence(model, X, y).correlations[:, 0], expected)
+
+
+@allows("The best alpha")
+def test_listed_splits_keep_their_rows_when_some_rows_do_not_count():
+    X, y = sets(40, (8, 3))
+    weights, fold = 1.0 * (np.arange(40) % 5 > 0), np.arange(40) // 20
+
+    def pipeline(rows):
+        return make_pipeline(FunctionTransformer(), LinearCCACV([0, 3, 30, 300], cv=PredefinedSplit(fold[rows])))
+
+    found = influence(pipeline(np.arange(40)), X, y, sample_weight=weights).correlations[:, 0]
+    for i in np.flatnonzero(weights):
+        rows = np.delete(np.arange(40), i)
+        model = pipeline(rows)[-1].fit(X[rows], y[rows], weights[rows])
+        assert_allclose(found[i], model.correlations_[0])

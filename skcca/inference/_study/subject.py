@@ -24,7 +24,7 @@ class Subject:
         check_estimator(estimator, plan)
         self.estimator = clone(estimator)
         self.is_search = is_search(estimator)
-        self.chosen = best_candidate(estimator, X, y, plan) if self.is_search else self.estimator
+        self.chosen = best_candidate(estimator, X, y, plan) if self.is_search else clone(estimator)
         head, self.fit = split_pipeline(clone(self.chosen))
         features = head.fit_transform(X, y, plan)
         sheet = fit_model(self.fit, features, y, plan.weights_for(self.fit), plan.groups).reader.read(features, y)
