@@ -157,3 +157,10 @@ def test_a_mistyped_level_is_named(case):
     for weights in (None, 0.5 + np.arange(120) % 3 / 2.5):
         notes = case.fit(X.assign(z=pd.Categorical(site)), y, weights, covariates=["z"]).notes_
         assert [each for each in notes if re.search(r"'z', each of the levels \['nroth'\] has .*a single row", each)]
+
+
+@allows("The batch was added", "The sets span")
+def test_two_like_rows_that_begin_the_batches_are_no_totals():
+    X, y = frames()
+    model = LinearCCA().partial_fit(X[:1], y[:1]).partial_fit(X[:1], y[1:2])
+    assert model.partial_fit(X[2:], y[2:]).n_samples_ == 120

@@ -14,7 +14,7 @@ from .frames import columns_of, is_dask, is_missing
 from .pairing import check_indexes
 from .rows import LocalRows, Rows
 from .sheet import Sheet
-from .totals import Ends, ends_of, merge_ends, warn_of_totals
+from .totals import LEAST_ROWS, Ends, ends_of, merge_ends, warn_of_totals
 
 _Chunk = tuple[Moments, Ends | None]
 
@@ -66,7 +66,7 @@ class Source:
         if earlier is None:
             warn_of_totals(ends)
             return moments
-        if ends and len(earlier.mean) == len(ends.sums):
+        if ends and len(earlier.mean) == len(ends.sums) and earlier.rows + moments.rows >= LEAST_ROWS:
             warn_of_totals(ends, earlier.mean * earlier.rows)
         return earlier.merge(moments)
 

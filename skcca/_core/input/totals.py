@@ -9,6 +9,7 @@ from ..alerts import warn
 from ..types import Array
 from .sheet import Sheet
 
+LEAST_ROWS = 4  # of fewer, one may well be the sum of the others by chance
 _SAMPLE = 32
 _ROUNDING = 1e-3  # totals are often printed with few digits
 
@@ -23,7 +24,7 @@ class Ends(NamedTuple):
 
 def ends_of(sheet: Sheet, weights: Array | None, *, whole: bool) -> Ends | None:
     """If these are the `whole` rows and neither end stands out, there is nothing to sum."""
-    if len(sheet) < (4 if whole else 1):
+    if len(sheet) < (LEAST_ROWS if whole else 1):
         return None
     picked = np.arange(-1, min(_SAMPLE, len(sheet) - 1) or 1)
     values = np.concatenate(
