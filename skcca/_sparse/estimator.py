@@ -33,6 +33,7 @@ _DEFAULT_COUNT = 10
 # one leaves overlaps of about a millionth.
 _GENTLE = 3.0
 _FIRM = 1000.0
+_NARROW = 50  # variables in all, up to which a second set of finalists costs some hundredths of a second
 
 
 @with_attributes(COMMON_FACTORS, EVERY_FIT)
@@ -269,10 +270,11 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
         can_avoid = [not unit and view.n_free_weights > len(view.barriers) > 0 for view, unit in zip(views, is_unit)]
         firm = choosers(np.where(can_avoid, _FIRM, charges)) if any(can_avoid) else gentle
         with single_threaded():
-            found = [
-                improve(firm, self._links_, each, thorough=not self._is_resample)
-                for each in leaders(gentle, self._links_, starts)
-            ]
+            finalists = leaders(gentle, self._links_, starts)
+            if firm is not gentle and sum(len(view.owners) for view in views) <= _NARROW:
+                # Under the gentle charge the starts crowd into a few lists, which may all be poor without any overlap.
+                finalists += leaders(firm, self._links_, starts, n_rounds=1)
+            found = [improve(firm, self._links_, each, thorough=not self._is_resample) for each in finalists]
             highest = max(each.value for each in found)
             best = next(each for each in found if each.value >= highest - 1e-9 * abs(highest))
             return settle(firm, self._links_, best.weights, self.max_iter, max(self.tol, 1e-5 * self._is_resample))

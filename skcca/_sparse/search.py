@@ -26,12 +26,12 @@ class Solution(NamedTuple):
     converged: bool = True
 
 
-def leaders(choosers: Sequence[Chooser], links: Array, starts: Array) -> list[list[Array]]:
+def leaders(choosers: Sequence[Chooser], links: Array, starts: Array, n_rounds: int = _ROUNDS) -> list[list[Array]]:
     """The weights that the best starts reach, with different variables."""
     count = -(-starts.shape[1] // _STARTS_EACH)
     scores = np.array([starts] * len(choosers))
     weights = [np.empty(0)] * len(choosers)
-    for round_ in range(_ROUNDS):
+    for round_ in range(n_rounds):
         for j, chooser in enumerate(choosers):
             weights[j] = chooser.build(np.tensordot(links[j], scores, 1) if round_ else starts)
             scores[j] = chooser.view.root @ weights[j].T
@@ -39,7 +39,7 @@ def leaders(choosers: Sequence[Chooser], links: Array, starts: Array) -> list[li
         used = np.packbits(np.hstack([each != 0 for each in weights]), axis=1)
         distinct = {used[i].tobytes(): i for i in np.argsort(values, kind="stable").tolist()}
         kept = sorted(distinct.values(), key=lambda i: -values[i])
-        if round_ < _ROUNDS - 1:
+        if round_ < n_rounds - 1:
             scores = scores[..., kept if len(kept) > 1 else np.s_[:]]
     return [[each[i] for each in weights] for i in kept[:count]]
 

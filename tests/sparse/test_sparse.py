@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.linalg import null_space
 from sklearn.datasets import load_wine
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV, cross_val_score
@@ -211,3 +212,26 @@ def test_one_variable_a_view_is_not_chosen_twice(unit_weights):
     y[:, 0] += 5 * X[:, 0]
     model = SparseCCA(2, max_nonzero=1, unit_weights=unit_weights).fit(X, y)
     assert [(each[0] != 0).tolist() for each in model.weights_] == [[True, False]] * 2
+
+
+def best_later_objective(X, y, first, count):
+    """Over every two lists, with the penalised covariance with the first scores held at 0."""
+    metric = correlation(np.hstack([X, y]), np.hstack([X, y])) + np.eye(X.shape[1] + y.shape[1])
+
+    def bases(columns):
+        overlap = metric[np.ix_(columns, columns)] @ first[columns]
+        for chosen in map(list, combinations(range(len(columns)), count)):
+            basis = np.eye(len(metric))[:, columns[chosen]] @ null_space(overlap[None, chosen])
+            yield basis @ np.linalg.inv(np.linalg.cholesky(basis.T @ metric @ basis)).T
+
+    of_x, of_y = map(list, map(bases, np.split(np.arange(len(metric)), [X.shape[1]])))
+    return max(np.linalg.norm(a.T @ metric @ b, 2) for a in of_x for b in of_y)
+
+
+def test_the_second_component_finds_its_optimum():
+    missed = 0
+    for seed in range(60):
+        X, y = sets(90, (4, 3), seed)
+        model = SparseCCA(2, max_nonzero=2).fit([X, y])
+        missed += abs(model.objective_[1] - best_later_objective(X, y, np.vstack(model.weights_)[:, 0], 2)) > 1e-5
+    assert missed <= 1
