@@ -68,7 +68,8 @@ class Rows:
     weights: np.ndarray | None
     blocks: np.ndarray | None
     clusters: np.ndarray | None
-    folds: np.ndarray | None = None  # of any tuning; without them, its folds are consecutive
+    folds: np.ndarray | None = None  # 0 to 3, which halve the rows for a tuned estimator and again for a search
+    held_out: np.ndarray | None = None  # the folds of a law's cross-validation
 
 
 def rows_for(row, n=120, seed=0):
@@ -113,7 +114,7 @@ class Study:
         self.X = convert(self.table)
         self.y = self._second_argument(convert)
         self.design = {"sample_weight": rows.weights, "blocks": rows.blocks, "clusters": rows.clusters}
-        self.cv = 2 if rows.folds is None else PredefinedSplit(rows.folds)
+        self.cv, search_cv = (2, 2) if rows.folds is None else map(PredefinedSplit, np.divmod(rows.folds, 2))
         self.model = case.make(**(case.in_studies | self._parameters() | parameters))
 
         self.unsearched = self.model
@@ -123,14 +124,16 @@ class Study:
             self.prefix = f"{self.unsearched.steps[-1][0]}__"
         self.estimator = self.unsearched
         if row["around"] in ("search", "both"):
-            self.estimator = GridSearchCV(self.unsearched, {f"{self.prefix}missing": [self.model.missing]}, cv=self.cv)
+            self.estimator = GridSearchCV(
+                self.unsearched, {f"{self.prefix}missing": [self.model.missing]}, cv=search_cv
+            )
 
     def positions(self, names):
         return [list(self.table).index(name) for name in names]
 
     def _second_argument(self, convert):
-        labels = self.rows.y[self.rows.label]
         if "classes" in self.case:
+            labels = self.rows.y[self.rows.label]
             return labels.astype("category") if "views" in self.case else labels.to_numpy()
         return None if "views" in self.case else convert(self.rows.y)
 
