@@ -22,7 +22,7 @@ def is_noted(model):
 def test_noise_is_noted_and_a_strong_signature_is_not(model):
     X, y = sets(60, (300, 300), signal=0)
     assert is_noted(model.fit(X, y))
-    assert "in pure noise" in repr(model.summary())
+    assert "in pure noise" in " ".join(repr(model.summary()).split())
     X, y = sets(150, (200, 200), signal=0)
     shared = 3 * np.random.default_rng(1).normal(size=(150, 1))
     assert not is_noted(model.fit(X + shared * (np.arange(200) < 10), y + shared * (np.arange(200) < 10)))

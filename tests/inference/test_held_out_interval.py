@@ -61,3 +61,11 @@ def test_every_estimator_gets_a_held_out_interval(case):
         case.make(), *data, cv=5, clusters=np.arange(240) // 2, blocks=np.arange(240) // 80, random_state=0
     )
     assert 0 < found.low[0] < found.pooled[0] < found.high[0] < found.low[0] + 0.45
+
+
+def test_the_upper_limit_allows_for_the_rows_that_a_fold_lacks():
+    """Fisher's interval is symmetric in z. Its upper end then gains half the shrinkage, times the share held out."""
+    found = shrinkage(LinearCCA(1), *sets(120, (20, 10), signal=0.3), cv=4, random_state=0)
+    symmetric = np.tanh(2 * np.arctanh(found.pooled) - np.arctanh(found.low))
+    assert found.train - found.pooled > 0.1
+    assert_allclose(found.high, symmetric + (found.train - found.pooled) / 2 / 4)

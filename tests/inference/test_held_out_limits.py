@@ -1,11 +1,16 @@
 """Bootstrap intervals that reach down to a held-out limit."""
 
+import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 from sklearn.model_selection import GridSearchCV
 
-from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, LinearCCACV
+from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, LinearCCACV, OrdinalCCA
 from skcca.inference import bootstrap
-from tests.helpers import name_of, sets
+from skcca.inference._held_out.cross_validation import fit_last
+from skcca.inference._study.sampling import SamplingPlan
+from skcca.inference._study.subject import Subject
+from tests.helpers import allows, name_of, sets
 
 FEW = {"n_resamples": 39, "random_state": 0}
 
@@ -32,3 +37,14 @@ def test_a_strong_relation_keeps_a_narrow_interval_under_a_ridge():
     found, criterion = result["correlations"], result["criterion_values"]
     assert (found.low > 0.9).all() and (found.low <= found.estimate).all() and (found.estimate <= found.high).all()
     assert 2.8 < criterion.low[0] < criterion.corrected[0] < criterion.estimate[0] < criterion.high[0]
+
+
+@allows("The optimum is fragile", r"There are \d+ free category scores")
+def test_a_fold_owes_nothing_to_the_fit_that_saw_its_rows():
+    """Among the many optima of noise, a search that began at the full fit's would stay near it."""
+    X, y = (np.digitize(each, [-0.8, 0, 0.8]) for each in sets(60, (5, 5), signal=0))
+    subject = Subject(OrdinalCCA(n_init=4), X, y, SamplingPlan(60))
+    for fold in range(5):
+        train = np.flatnonzero(np.arange(60) % 5 != fold)
+        found = fit_last(subject, train)[0].model.correlations_
+        assert_allclose(found, OrdinalCCA(n_init=4).fit(X[train], y[train]).correlations_, atol=1e-4)

@@ -12,6 +12,7 @@ from sklearn.exceptions import ConvergenceWarning
 from statsmodels.datasets import anes96
 
 from skcca import LinearCCA, OrdinalCCA
+from skcca._core.contract.adapter import adapt
 from skcca.inference import bootstrap, permutation_test
 from tests.helpers import allows, correlation, frames, residuals, seeded, seeds, sets
 
@@ -313,3 +314,28 @@ def test_an_item_that_is_the_difference_of_two_others(seed):
     model = OrdinalCCA(y_levels={"u": "decreasing", "v": "increasing", "w": "increasing"}).fit(X, y)
     assert_allclose(model.correlate(X, y), model.correlations_, atol=1e-9)
     assert np.abs(model.y_weights_).max() < 100
+
+
+def test_an_unknown_answer_is_ignored_in_new_rows_alone():
+    with pytest.raises(ValueError, match="not among its categories"):
+        OrdinalCCA(x_categories=[0, 1, 2, 3], handle_unknown="ignore").fit(*frames())
+
+
+def test_a_constant_item_does_not_lower_the_redundancy():
+    X, y = frames()
+    assert_allclose(OrdinalCCA().fit(X.assign(e=1), y).x_redundancy_, OrdinalCCA().fit(X, y).x_redundancy_)
+
+
+def test_a_required_direction_is_never_flipped_to_match_the_fit():
+    against = np.array([[-0.5, -0.5], [-0.5, -0.5]])
+    required, free = (adapt(OrdinalCCA(2, x_levels=each).fit(*frames())) for each in ("increasing", "monotone"))
+    assert required.matching_signs(against).tolist() == [[1, -1]] * 2
+    assert free.matching_signs(against).tolist() == [[-1, -1]] * 2
+
+
+def test_the_test_of_required_directions_keeps_a_negative_optimum():
+    X = np.digitize(sets(200, (1,), signal=0)[0] + np.linspace(-2, 2, 200)[:, None], [-1, 0, 1])
+    y = np.digitize(sets(200, (1,), seed=1, signal=0)[0] - np.linspace(-2, 2, 200)[:, None], [-1, 0, 1])
+    model = OrdinalCCA(x_levels="increasing", y_levels="increasing").fit(X, y)
+    assert model.correlations_[0] < -0.1
+    assert_allclose(permutation_test(model, X, y, n_resamples=3, random_state=0).statistic, model.correlations_)

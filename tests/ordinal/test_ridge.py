@@ -141,3 +141,10 @@ def test_later_stages_and_a_lone_penalised_view_reach_their_limit(shares):
     views = [X[["a", "b"]], X[["c", "d"]], y]
     large, larger = (GeneralizedOrdinalCCA(2, alpha=np.multiply(shares, each)).fit(views) for each in (1e8, 1e16))
     assert_allclose(larger.transform(views), large.transform(views), atol=1e-4)
+
+
+def test_the_ridge_on_a_free_answer_does_not_depend_on_where_a_numeric_item_starts():
+    X, y = sets(200, (2, 2))
+    X[::6, 0] = np.nan
+    model = OrdinalCCA(x_levels="numeric", y_levels="numeric", alpha=100, missing="category")
+    assert_allclose(model.fit(X + 50, y).transform(X + 50), model.fit(X, y).transform(X), atol=1e-6)

@@ -9,7 +9,7 @@ from sklearn.model_selection import GridSearchCV
 
 from skcca import GeneralizedCCA, GeneralizedOrdinalCCA, OrdinalCCA, plot
 from skcca.inference import bootstrap, influence, permutation_test, shrinkage
-from tests.helpers import allows, correlation, frames
+from tests.helpers import allows, correlation, frames, residuals, sets
 
 X, Y = frames(200)
 TABLE = X.join(Y)
@@ -133,3 +133,33 @@ def test_a_view_that_cannot_rise_with_the_others_is_named():
 def test_bad_input_names_the_view(table, options, message):
     with pytest.raises(ValueError, match=message):
         GeneralizedOrdinalCCA(views=VIEWS, **options).fit(table)
+
+
+def test_a_first_stage_is_proved_optimal_only_without_an_order():
+    X, y = frames(200)
+    views = [X[["a", "b"]], X[["c", "d"]], y]
+    assert GeneralizedOrdinalCCA(2).fit(views).is_optimal_.tolist() == [False, True]
+    assert GeneralizedOrdinalCCA(2, levels="nominal").fit(views).is_optimal_.tolist() == [True, True]
+
+
+@pytest.mark.parametrize("n_views", [3, 5])
+def test_the_statistic_runs_from_0_to_1_for_any_number_of_views(n_views):
+    views = [np.digitize(each, [-1, 0, 1]) for each in sets(200, (2,) * n_views, signal=1)]
+    model = GeneralizedOrdinalCCA().fit(views)
+    statistic = permutation_test(model, views, n_resamples=1, random_state=0).statistic
+    assert_allclose(statistic, (model.eigenvalues_[0, 0] - 1) / (n_views - 1), atol=1e-4)
+
+
+def test_communalities_allow_for_correlated_scores_and_leave_out_nominal_items():
+    """Under a ridge a view's scores correlate. A numeric item is the same variable in every component."""
+    X, y = frames(200)
+    views = [X[["a", "b", "c"]], y, X[["d"]].assign(e=(X.a + y.v) % 3)]
+    model = GeneralizedOrdinalCCA(2, levels={**dict.fromkeys("abcuvwd", "numeric"), "e": "nominal"}, alpha=300).fit(
+        views
+    )
+    found = model.summary()["report"].to_frame().communality
+    left = residuals(y, model.transform_views(views)[1])
+    assert_allclose(found[list(y)], 1 - left.var() / y.var())
+    beside_nominal = residuals(X.d, model.transform_views(views)[2])
+    assert_allclose(found["d"], 1 - beside_nominal.var() / X.d.var())
+    assert found.isna().tolist() == [name == "e" for name in found.index]

@@ -1,0 +1,59 @@
+"""The parts of the search, each on a table where it alone can find the optimum."""
+
+import numpy as np
+from numpy.testing import assert_allclose
+
+from skcca._sparse.choosers import AllVariables, BestVariables, Screened, View
+from skcca._sparse.search import improve
+from skcca._sparse.starts import _by_partners
+from tests.helpers import sets, standardize
+
+LINKS = 1 - np.eye(2)
+
+
+def view_of(table, count, ridge=1.0):
+    root = standardize(table) / np.sqrt(len(table) - 1)
+    return View(root, root[:0], ridge, np.arange(table.shape[1]), count, 1e-12)
+
+
+def test_swaps_lead_from_the_worst_list_to_the_best():
+    X, y = sets(200, (8, 1), signal=0)
+    y += X[:, [5]] + X[:, [6]]
+    choosers = [BestVariables(view_of(X, 2)), BestVariables(view_of(y, 1))]
+    start = [choosers[0].view.unit(1.0 * (np.arange(8) < 2)[None])[0], choosers[1].view.unit(np.ones((1, 1)))[0]]
+    assert np.flatnonzero(improve(choosers, LINKS, start, thorough=False).weights[0]).tolist() == [5, 6]
+
+
+def test_a_swap_that_loses_a_little_is_followed_up_by_the_other_view():
+    """Columns 0 correlate 0.6 and columns 1 correlate 0.7, but neither column 1 suits the other view's column 0."""
+    correlations = np.eye(4)
+    correlations[0, 2], correlations[1, 3] = 0.6, 0.7
+    noise = sets(50, (4,), signal=0)[0]
+    table = (
+        np.linalg.qr(noise - noise.mean(axis=0))[0] @ np.linalg.cholesky(correlations + np.triu(correlations, 1).T).T
+    )
+    table[:, 1] += 0.05 * table[:, 0]
+    choosers = [BestVariables(view_of(table[:, :2], 1)), AllVariables(view_of(table[:, 2:], 2))]
+    start = [each.view.unit(np.eye(1, 2))[0] for each in choosers]
+    hasty, thorough = (improve(choosers, LINKS, start, thorough=each) for each in (False, True))
+    assert_allclose([hasty.value, thorough.value], [0.6 / 2, 0.7 / 2], atol=0.002)
+
+
+def test_a_wide_view_keeps_its_chosen_columns_in_the_pool():
+    """A suppressor does not correlate with the target, so screening alone would drop it."""
+    X = sets(100, (1500,), signal=0)[0]
+    X[:, 7] = 3 * (X[:, 7] - X[:, 7].mean())
+    target = X[:, 3] - X[:, 3].mean()
+    target -= X[:, 7] * (target @ X[:, 7]) / (X[:, 7] @ X[:, 7])
+    X[:, 3] = target + X[:, 7]
+    weights = np.zeros(1500)
+    weights[[3, 7, 11]] = 1, -1, 0.01
+    options = Screened(view_of(X, 3, ridge=0.01), BestVariables).swaps(weights, target / np.linalg.norm(target))
+    assert options[0, [3, 7]].all()
+
+
+def test_the_starts_begin_with_the_columns_that_have_a_strong_partner():
+    X, y = sets(60, (300, 300), signal=0)
+    y[:, 203] += 2 * X[:, 17]
+    views = [view_of(X, 5), view_of(y, 5)]
+    assert [_by_partners(views, LINKS, j, np.random.default_rng(0))[0] for j in (0, 1)] == [17, 203]
