@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core.algebra.linalg import reciprocal
+from .._core.algebra.linalg import mean_square, reciprocal
 from .._core.types import Array
 
 
@@ -15,7 +15,7 @@ def described(fit: Mapping[str, Any]) -> dict[str, Array]:
     numbers = criterion_factors(fit["eigenvalues_"], fit["criterion_values_"]) if is_kth else 0
     axes = fit["eigenvectors_"][np.arange(fit["n_components_"]), :, numbers].T
     varies = np.array([each.any(axis=0) for each in fit["weights_"]])
-    shares = [(each**2).sum(axis=0) / max(np.count_nonzero(sd), 1) for each, sd in zip(fit["loadings_"], fit["_sds_"])]
+    shares = [mean_square(each, sd > 0) for each, sd in zip(fit["loadings_"], fit["_sds_"])]
     return {
         "factor_weights_": unit_factors(
             varies * (1.0 if fit["_criterion_"] == "sumcor" else axes), fit["correlations_"]

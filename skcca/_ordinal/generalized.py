@@ -9,7 +9,7 @@ import numpy as np
 from sklearn.utils.metaestimators import available_if
 
 from .._core.alerts import warn
-from .._core.algebra.linalg import residual
+from .._core.algebra.linalg import mean_square, residual
 from .._core.algebra.moments import Moments
 from .._core.algebra.pooling import correlation_matrices
 from .._core.algebra.whitening import Whitener
@@ -198,7 +198,7 @@ class GeneralizedOrdinalCCA(ItemsEstimator, CriterionEstimator):
             for name in ("weights", "loadings", "cross_loadings", "directions")
         )
         self.explained_variance_ratio_ = np.array(
-            [(each**2).sum(axis=0) / max(own.linear.any(axis=0).sum(), 1) for each, own in zip(self.loadings_, sets)]
+            [mean_square(each, own.linear.any(axis=0)) for each, own in zip(self.loadings_, sets)]
         )
         self._own_correlations_ = [each.T @ each for each in scores]
         self.is_optimal_ = (np.arange(self.n_components_) > 0) | (not any(each.ordered for each in sets))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._core.algebra.linalg import reciprocal, unit_columns
+from .._core.algebra.linalg import picking, reciprocal, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.types import Array
 from .steps import Steps
@@ -36,11 +36,11 @@ def _of_item(moments: Moments, steps: Steps, item: int) -> Array:
         ordered = np.zeros((1, steps.width))
         ordered[:, columns] = unit_columns(raw @ increments[:, None]).T @ raw
     elif level == "nominal":
-        scores = np.tri(len(own) + 1, len(own), -1) @ _picked(own, steps.width)
+        scores = np.tri(len(own) + 1, len(own), -1) @ picking(own, steps.width)
         ordered = scores[steps.shares(moments, item) > 0] - mean
     else:
-        ordered = _picked(own, steps.width) / np.sqrt(_steps_spanned(steps.shares(moments, item)))[:, None]
-    return np.vstack([ordered, _picked(free[moments.mean[free] > 0], steps.width) - mean])
+        ordered = picking(own, steps.width) / np.sqrt(_steps_spanned(steps.shares(moments, item)))[:, None]
+    return np.vstack([ordered, picking(free[moments.mean[free] > 0], steps.width) - mean])
 
 
 def _steps_spanned(shares: Array) -> Array:
@@ -51,7 +51,3 @@ def _steps_spanned(shares: Array) -> Array:
     chosen = np.append(np.flatnonzero(shares), len(shares))
     lower = np.arange(len(shares) - 1)
     return chosen[chosen.searchsorted(lower, side="right")] - lower
-
-
-def _picked(columns: Array, width: int) -> Array:
-    return (columns[:, None] == np.arange(width)).astype(float)

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._core.algebra.linalg import complement, reciprocal
+from .._core.algebra.linalg import complement, picking, reciprocal
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener, whiten
 from .._core.types import Array
@@ -49,7 +49,7 @@ class ItemSet:
         ]
         self.step_columns = np.concatenate([np.zeros(0, dtype=int), *(self.columns[i] for i in self.ordered)])
         numeric = [level == "numeric" for level in self.levels]
-        self.free = np.hstack([self._nominal_steps(), self.linear[:, numeric], self._picked(self.answers)])
+        self.free = np.hstack([self._nominal_steps(), self.linear[:, numeric], picking(self.answers, steps.width).T])
 
     @cached_property
     def cone(self) -> Cone:
@@ -78,10 +78,7 @@ class ItemSet:
         """With the free answers of those items."""
         columns = [j for each, level in zip(self.columns, self.levels) if level == "nominal" for j in each]
         answers = self.answers[self.member[self.answers][:, self.nominal].any(axis=1)]
-        return self._picked(np.concatenate([columns, answers]))
-
-    def _picked(self, columns: Array) -> Array:
-        return (np.arange(len(self.linear))[:, None] == columns).astype(float)
+        return picking(np.concatenate([columns, answers]), len(self.linear)).T
 
     def _copies(self) -> dict[int, int]:
         """Ordered items that repeat a monotone one. Rising in one and falling in the other would undo the order."""

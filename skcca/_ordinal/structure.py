@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.algebra.linalg import leading_signs, reciprocal
+from .._core.algebra.linalg import leading_signs, mean_square, reciprocal
 from .._core.algebra.moments import Moments
 from .._core.types import Array
 from .quantify import ItemSet
@@ -36,7 +36,7 @@ def set_structure(
         "weights": item_weights,
         "loadings": loadings,
         "cross_loadings": cross,
-        "redundancy": (cross**2).sum(axis=0) / members.linear.any(axis=0).sum(),
+        "redundancy": mean_square(cross, members.linear.any(axis=0)),
         "directions": members.directions(item_weights[:, 0]),
     }
     return Structure(attributes, category_scores, means, items[0] * np.sign(item_weights[:, 0]))

@@ -1,6 +1,7 @@
 """Small matrix helpers."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.linalg import lapack
 
 from ..types import Array
@@ -109,3 +110,17 @@ def block_diagonal(*blocks: Array) -> Array:
         joined[row : row + len(block), column : column + block.shape[1]] = block
         row, column = row + len(block), column + block.shape[1]
     return joined
+
+
+def picking(columns: Array, width: int) -> Array:
+    """Rows of the identity, whose products with any weights pick out those of these columns."""
+    return (columns[:, None] == np.arange(width)).astype(float)
+
+
+def mean_square(loadings: Array, varies: ArrayLike | None = None) -> Array:
+    """The mean squared loading: the share of a set's standardised variance that a score explains.
+
+    Constant variables have no variance to explain. Without the mask `varies`, they are known by loadings of 0.
+    """
+    n_varying = np.count_nonzero(loadings.any(axis=1) if varies is None else varies)
+    return np.square(loadings).sum(axis=0) / max(n_varying, 1)

@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..algebra.linalg import column_lengths, leading_signs, reciprocal
+from ..algebra.linalg import column_lengths, leading_signs, mean_square, reciprocal
 from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
 from ..input.columns import Columns
@@ -126,8 +126,8 @@ class PairedEstimator(CanonicalEstimator):
         self.x_cross_loadings_ = x_root.T @ y_scores
         self.y_loadings_ = y_root.T @ y_scores
         self.y_cross_loadings_ = y_root.T @ x_scores
-        self.x_redundancy_ = _mean_square(self.x_cross_loadings_, x_root)
-        self.y_redundancy_ = _mean_square(self.y_cross_loadings_, y_root)
+        self.x_redundancy_ = mean_square(self.x_cross_loadings_, x_root.any(axis=0))
+        self.y_redundancy_ = mean_square(self.y_cross_loadings_, y_root.any(axis=0))
 
     def _score_correlations(self) -> list[Array | None]:
         """Of each set's scores with each other."""
@@ -151,7 +151,7 @@ class PairedEstimator(CanonicalEstimator):
             ("X", self.x_loadings_, self.x_redundancy_),
             ("y", self.y_loadings_, self.y_redundancy_),
         ):
-            shares[f"{name} by own score"] = (loadings**2).sum(axis=0) / max(loadings.any(axis=1).sum(), 1)
+            shares[f"{name} by own score"] = mean_square(loadings)
             shares[f"{name} by other score"] = redundancy
         correlations = {"correlation": self.correlations_, "squared": self.correlations_**2}
         return {
@@ -287,8 +287,3 @@ class MomentEstimator(WeightedSumEstimator):
     def partial_fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Add a batch of rows. The result equals one :meth:`fit` to all the rows so far."""
         return self._partial_fit(X, y, sample_weight)
-
-
-def _mean_square(loadings: Array, root: Array) -> Array:
-    """The mean squared loading over the variables that are not constant."""
-    return np.square(loadings).sum(axis=0) / max(np.count_nonzero(np.logical_or.reduce(root)), 1)

@@ -10,6 +10,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ...exceptions import DataWarning
 from ..alerts import warn
+from ..algebra.linalg import mean_square
 from ..algebra.pooling import correlation_matrices
 from ..contract.adapter import Adapter
 from ..input.columns import Columns
@@ -127,7 +128,7 @@ class ViewsEstimator(CanonicalEstimator):
 
     def _explained_shares(self) -> Array:
         """Of each view's standardised variance, by its own scores."""
-        return np.array([(each**2).sum(axis=0) / max(each.any(axis=1).sum(), 1) for each in self.loadings_])
+        return np.array([mean_square(each) for each in self.loadings_])
 
     def _component_table(self) -> Table:
         """Redundancy is Stewart and Love's (1968) product of the own share and the squared correlation."""
@@ -135,8 +136,9 @@ class ViewsEstimator(CanonicalEstimator):
         pairs = np.triu_indices(len(names), 1)
         correlations = self.correlations_[:, *pairs]
         columns = {"correlation": correlations, "squared": correlations**2}
+        shares = self._explained_shares().T
         for side, views in zip(("first", "second"), pairs):
-            columns[f"redundancy of {side}"] = self._explained_shares().T[:, views] * correlations**2
+            columns[f"redundancy of {side}"] = shares[:, views] * correlations**2
         index = [
             f"{each}: {names[i]} ~ {names[j]}" for each in component_labels(self.n_components_) for i, j in zip(*pairs)
         ]
