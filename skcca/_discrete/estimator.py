@@ -7,9 +7,9 @@ from scipy.special import logsumexp
 from sklearn.exceptions import ConvergenceWarning
 
 from .._core.alerts import is_quiet, note, warn
-from .._core.algebra.chance import log_subsets, noise_could_reach, note_chance
 from .._core.algebra.linalg import leading_signs, residual, unit_columns
 from .._core.algebra.moments import Moments
+from .._core.algebra.overfitting import log_subsets, noise_could_reach, note_chance, warn_if_choice_is_free
 from .._core.algebra.whitening import whiten
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
 from .._core.estimators.paired import MomentEstimator
@@ -18,7 +18,7 @@ from .._core.params import check_choice, check_count, check_flag, check_jobs, ch
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table
 from .._core.types import Array, TooLittleData
-from ..exceptions import DataWarning, OverfitWarning
+from ..exceptions import DataWarning
 from .adapter import DiscreteAdapter
 from .budget import Budget
 from .incumbents import MARGIN, Solution
@@ -103,6 +103,7 @@ class DiscreteCCA(MomentEstimator):
     """
 
     _adapter = DiscreteAdapter
+    _ridge_parameter = "alpha"
     _takes_factors = False
 
     def __init__(
@@ -172,9 +173,11 @@ class DiscreteCCA(MomentEstimator):
             np.where(root.any(axis=0), 1.0 if self.scale else moments.sd[each], 0) for root, each in zip(roots, columns)
         ]
         tolerances = [moments.tolerance(each) for each in columns]
-        penalties = self._penalties(moments)
+        penalties = list(map(moments.search_ridge, ridges(self.alpha)))
         count = self._count_components(min(moments.whiten(each).rank for each in columns))
-        self._check_room(moments, [int(np.count_nonzero(each)) for each in scales])
+        n_unpenalized = sum(int(np.count_nonzero(each)) for each, penalty in zip(scales, penalties) if not penalty)
+        cure = f"Set alpha to the number of rows, {moments.n:g}.{self._dropped_rows(moments)}"
+        warn_if_choice_is_free(n_unpenalized, moments, cure)
         settings = Settings(self.solver, self.n_solutions, self.n_init, self.n_jobs, self._seed_)
         weights = [np.zeros((len(each), 0)) for each in columns]
         scores = [np.zeros((len(moments.root), 0))] * 2
@@ -215,18 +218,6 @@ class DiscreteCCA(MomentEstimator):
             sizes = range(1, min(limit, len(variables)) + 1)
             log_choices += logsumexp([log_subsets(len(variables), k) + k * np.log(n_nonzero) for k in sizes])
         note_chance([k for k, r in enumerate(self.correlations_) if noise_could_reach(r, moments, (1, 1), log_choices)])
-
-    def _penalties(self, moments: Moments) -> list[float]:
-        return list(map(moments.search_ridge, ridges(self.alpha)))
-
-    def _check_room(self, moments: Moments, widths: list[int]) -> None:
-        free = sum(width for width, alpha in zip(widths, ridges(self.alpha)) if not alpha)
-        if free >= moments.rows - moments.covariate_rank:
-            warn(
-                f"Without a ridge, a choice among {free} columns on {moments.rows:g} rows fits noise, and would change "
-                f"with the sample. Set alpha to the number of rows, {moments.n:g}.{self._dropped_rows(moments)}",
-                OverfitWarning,
-            )
 
     @property
     def _screens(self) -> bool:

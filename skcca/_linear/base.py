@@ -6,7 +6,8 @@ import numpy as np
 
 from .._core.algebra.constraints import admissible_basis
 from .._core.algebra.moments import Moments
-from .._core.algebra.whitening import Whitener, unpenalized_dimensions, warn_if_forced
+from .._core.algebra.overfitting import unpenalized_dimensions, warn_if_forced
+from .._core.algebra.whitening import Whitener
 from .._core.estimators.paired import WeightedSumEstimator
 from .._core.estimators.principal_axes import axes_tables, kept_by_axes
 from .._core.input.designs import Members, read_design

@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._core.alerts import warn
 from .._core.algebra.constraints import admissible_basis
 from .._core.algebra.moments import Moments
-from .._core.algebra.whitening import unpenalized_dimensions, warn_if_forced
+from .._core.algebra.overfitting import unpenalized_dimensions, warn_if_forced
 from .._core.estimators.attributes import EVERY_FIT, with_attributes
 from .._core.estimators.principal_axes import axes_tables, kept_by_axes
 from .._core.estimators.reconstruction import stored_spread
@@ -115,6 +115,7 @@ class GeneralizedCCA(CriterionEstimator, WeightedViewsEstimator):
     """
 
     _adapter = MultisetAdapter
+    _ridge_parameter = "alpha"
 
     def __init__(
         self,

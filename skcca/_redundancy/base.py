@@ -9,7 +9,7 @@ from sklearn.base import RegressorMixin
 from .._core.alerts import warn
 from .._core.algebra.linalg import column_lengths, reciprocal, unit_columns
 from .._core.algebra.moments import Moments
-from .._core.algebra.whitening import warn_if_forced
+from .._core.algebra.overfitting import warn_if_forced
 from .._core.contract.adapter import Adapter
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS
 from .._core.estimators.paired import WeightedSumEstimator
@@ -60,6 +60,7 @@ class RedundancyEstimator(WeightedSumEstimator):
     """Components of X that predict y best, with the coefficients that they imply."""
 
     _adapter: ClassVar[type[Adapter]] = FixedRidgeAdapter
+    _ridge_parameter = "alpha"
     _removes_covariates = True  # since the ridge may shrink them
     design: Any = None
     restrictions: Any = None

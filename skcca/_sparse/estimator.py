@@ -7,8 +7,8 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
 from .._core.alerts import warn
-from .._core.algebra.chance import log_subsets, noise_could_reach, note_chance
 from .._core.algebra.moments import Moments
+from .._core.algebra.overfitting import log_subsets, noise_could_reach, note_chance, warn_if_choice_is_free
 from .._core.estimators.attributes import EVERY_FIT, with_attributes
 from .._core.estimators.weighted_views import WeightedViewsEstimator
 from .._core.input.labelled import for_each_set
@@ -20,7 +20,6 @@ from .._core.types import Array, TooLittleData
 from .._multiset.base import COMMON_FACTORS, CriterionEstimator
 from .._multiset.options import read_connections
 from .._multiset.summary import criterion_tables
-from ..exceptions import OverfitWarning
 from .adapter import SparseAdapter
 from .choosers import Chooser, View, chooser_for
 from .search import Solution, improve, leaders, settle
@@ -28,7 +27,6 @@ from .starts import starting_targets
 from .target import ViewsWithTarget
 
 MAX_NONZERO = 500
-_DEFAULT_COUNT = 10
 # The weights of the overlap with earlier components in a view's metric. A greedy choice needs a gentle one. The firm
 # one leaves overlaps of about a millionth.
 _GENTLE = 3.0
@@ -104,6 +102,7 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
     """
 
     _adapter = SparseAdapter
+    _ridge_parameter = "alpha"
     _is_resample = False  # whether a rough search will do
 
     def __init__(
@@ -111,7 +110,7 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
         n_components: int | None = 1,
         *,
         views: Any = None,
-        max_nonzero: Any = _DEFAULT_COUNT,
+        max_nonzero: Any = 10,
         unit_weights: bool = False,
         alpha: Any = "auto",
         connections: Any = None,
@@ -187,7 +186,8 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
     def _solve(self, moments: Moments) -> None:
         self._check_classes(moments)
         views = self._open_views(moments)
-        self._check_room(moments, views)
+        n_unpenalized = sum(len(view.owners) for view in views if not view.ridge)
+        warn_if_choice_is_free(n_unpenalized, moments, 'Use alpha="auto".')
         is_unit = np.logical_and(self.unit_weights, ~self._classes)
         # A class, or a y of one column, would be used up at once.
         is_restricted = ~self._classes
@@ -230,14 +230,6 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
             ridge = 1.0 if isinstance(alpha, str) else moments.search_ridge(alpha)
             views.append(View(root, root[:0], ridge, owners, count, moments.tolerance(variables)))
         return views
-
-    def _check_room(self, moments: Moments, views: list[View]) -> None:
-        if (free := sum(len(view.owners) for view in views if not view.ridge)) >= moments.rows:
-            warn(
-                f"Without a ridge, a choice among {free} columns on {moments.rows:g} rows fits noise, and would change "
-                'with the sample. Use alpha="auto".',
-                OverfitWarning,
-            )
 
     def _count(self, moments: Moments, is_restricted: Array) -> int:
         if self.n_components == 1:

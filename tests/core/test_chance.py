@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from skcca import DiscreteCCA, SparseCCA
-from skcca._core.algebra.chance import _log_beta_tail
+from skcca._core.algebra.overfitting import _log_beta_tail
 from tests.helpers import sets
 
 

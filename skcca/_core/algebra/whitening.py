@@ -1,12 +1,9 @@
 """Orthonormal bases of sets of variables, cut at their rank (Kettenring, chapter II)."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...exceptions import OverfitWarning
-from ..alerts import warn
 from ..types import Array
 from .linalg import WELL_CONDITIONED, thin_svd
 
@@ -85,21 +82,3 @@ def magnification(largest: float) -> float:
     They fall in proportion to a large ridge, and `largest` bounds them. A common factor changes no optimum.
     """
     return _ORDINARY_CORRELATION / largest if 0 < largest < _ORDINARY_CORRELATION else 1.0
-
-
-def unpenalized_dimensions(sets: Sequence[Whitener], alphas: Sequence[float]) -> int:
-    """What the two largest sets are free to span. A set with a ridge still offers one score to be matched."""
-    if all(alphas):
-        return 0
-    return sum(sorted(1 if alpha else each.rank for each, alpha in zip(sets, alphas))[-2:])
-
-
-def warn_if_forced(dimensions: int, room: float, dropped_rows: str) -> None:
-    """`dropped_rows` tells of any that were left out, which is then the cure to name."""
-    cure = dropped_rows or " Set alpha above 0, or use fewer columns or more rows."
-    if dimensions > room:
-        warn(
-            f"The sets span {dimensions} dimensions but the rows have room for {room:g}, so correlations "
-            f"are forced to 1 whatever the data.{cure}",
-            OverfitWarning,
-        )
