@@ -26,7 +26,8 @@ docs: $(VENV)/.dev
 	$(BIN)/sphinx-build -W --keep-going -q -E -b html docs build/docs
 
 bench: $(VENV)/.dev $(VENV)/.tables
-	for part in scale tables methods resampling releases terms ordinal signatures discrete searches cluster sweep validity; do \
+	for part in scale tables methods resampling releases terms ordinal signatures discrete searches cluster sweep validity \
+		null_studies; do \
 		$(BIN)/python -m benchmarks.$$part || exit 1; \
 	done
 

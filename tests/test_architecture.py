@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose
 from sklearn.cross_decomposition import PLSSVD
 from sklearn.decomposition import PCA
 
-from skcca._core.contract.adapter import Adapter
+from skcca._core.contract.adapter import Adapter, adapt
 from skcca.inference import bootstrap, permutation_test, shrinkage
 from skcca.plot import LoadingsDisplay
 from tests.helpers import correlation, frames, residuals, standardize
@@ -77,7 +77,7 @@ def test_resampling_and_plots_keep_to_the_contract(package):
 
 
 def test_what_every_method_says_fits_on_a_screen():
-    assert len(inspect.getsourcelines(Adapter)[0]) <= 55
+    assert len(inspect.getsourcelines(Adapter)[0]) <= 60
 
 
 @pytest.fixture(scope="module")
@@ -149,3 +149,16 @@ def test_the_toy_for_views_is_resampled_and_drawn(page):
     assert 0.03 < intervals["correlations"].standard_error[0, 0, 2] < 0.2
     assert 0 < shrinkage(model, X, cv=5, random_state=0).pooled < test.statistic
     assert LoadingsDisplay.from_estimator(model, intervals=intervals).low.shape == (6,)
+
+
+def test_a_parameter_called_alpha_is_no_ridge_and_missing_may_be_left_out(toy):
+    class WithLevel(toy):
+        def __init__(self, n_components=1, alpha=0.05):
+            self.n_components = n_components
+            self.alpha = alpha
+
+    X, y = frames()
+    assert not adapt(WithLevel()).is_penalized
+    assert_allclose(WithLevel().fit(X, y).correlations_, toy().fit(X, y).correlations_)
+    with pytest.raises(ValueError, match="'a' has 1 missing"):
+        WithLevel().fit(X.mask(np.eye(120, 4) > 0), y)

@@ -1,7 +1,7 @@
 """Checks of scalar arguments."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from numbers import Integral, Real
 from typing import Any
 
@@ -14,6 +14,13 @@ def is_integer(value: Any) -> bool:
 
 def is_sequence(value: Any) -> bool:
     return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
+
+
+def has_any(value: Any) -> bool:
+    """Whether a value is set, or any in lists and dicts of them, however nested."""
+    if isinstance(value, Mapping):
+        value = list(value.values())
+    return any(map(has_any, value)) if is_sequence(value) else bool(value)
 
 
 def check_count(name: str, value: Any, *, low: int = 1, optional: bool = False) -> None:

@@ -18,7 +18,7 @@ class DiscreteAdapter(PairedAdapter):
 
     def __init__(self, model: Any) -> None:
         super().__init__(model)
-        self.statistic_name = "penalised " * self.is_penalized + "correlation"
+        self.statistic_name = self.penalized_statistic_name
 
     def statistic(self) -> float:
         """Among many columns, the scores' own correlation is high for any rows."""

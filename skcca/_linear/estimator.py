@@ -56,6 +56,7 @@ class LinearCCA(LinearModel, MomentEstimator):
     """
 
     _adapter = LinearAdapter
+    _ridge_parameter = "alpha"
 
     def __init__(
         self,

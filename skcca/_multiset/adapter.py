@@ -65,8 +65,7 @@ class MultisetAdapter(CriterionAdapter):
             if (stage := self._stage_null(moments, nuisance, is_first=not k)) is None:
                 break
             stages.append(stage)
-        name = "penalised " * self.is_penalized + self.statistic_name
-        return StagesNull(name, len(scores), stages) if stages else None
+        return StagesNull(self.penalized_statistic_name, len(scores), stages) if stages else None
 
     def _stage_null(self, moments: Moments, nuisance: Nuisance, *, is_first: bool) -> StageNull | None:
         """None if too few views vary. A later stage does without those that the earlier ones have used up."""

@@ -30,7 +30,7 @@ class ItemsAdapter(Adapter):
         steps = Steps(model._scales_)
         given = reduced.moments.given(self.reader.layout.covariates)
         sets = model._item_sets(reduced.moments.first(steps.width), given.first(steps.width), steps)
-        name = "penalised " * self.is_penalized + self.statistic_name
+        name = self.penalized_statistic_name
         if len(sets) > 2:
             return FactorNull(name, JoinedViews(sets), reduced.nuisance, model._seed_)
         return PairNull(name, sets[0].cone, sets[1].cone, reduced.nuisance, model._seed_)

@@ -58,6 +58,7 @@ class ItemsEstimator(CanonicalEstimator):
     """The items are counted set by set, and the steps of their scales are the columns of the moments."""
 
     _missing_method = "category"
+    _ridge_parameter = "alpha"
     _removes_covariates = True  # which follow the steps of the items in the moments
     _is_resample = False  # whether a rough search will do; it starts from any `_optima_`
     _optima_: list[Array]

@@ -68,6 +68,7 @@ class RedundancyCV(RedundancyRegressor):
     """
 
     _adapter = TunedAdapter
+    _ridge_parameter = "alphas"
     n_components = None
 
     def __init__(

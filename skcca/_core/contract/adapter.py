@@ -7,6 +7,7 @@ import numpy as np
 
 from ..alerts import quietly
 from ..algebra.moments import Moments
+from ..params import has_any
 from ..types import Array
 from .reader import RowReader
 
@@ -42,8 +43,12 @@ class Adapter:
     @property
     def is_penalized(self) -> bool:
         """Whether there is a ridge, which makes the scale of the row weights part of the model."""
-        alpha = getattr(self.model, "alpha", 0)
-        return bool(np.any(list(alpha.values()) if isinstance(alpha, Mapping) else alpha))
+        parameter = self.model._ridge_parameter
+        return parameter is not None and has_any(getattr(self.model, parameter))
+
+    @property
+    def penalized_statistic_name(self) -> str:
+        return f"penalised {self.statistic_name}" if self.is_penalized else self.statistic_name
 
     def replica(self, **attributes: Any) -> Self:
         """A copy, with some parameters or fitted attributes replaced."""

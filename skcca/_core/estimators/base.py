@@ -43,6 +43,10 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     _missing_method: ClassVar[str] = "em"
     _takes_factors: ClassVar[bool] = True  # as members of its sets
     _removes_covariates: ClassVar[bool] = False  # whether `_solve` does so itself, and so gets the moments as given
+    _ridge_parameter: ClassVar[str | None] = None  # the parameter that holds the ridge, if the method has one
+
+    # A constructor may leave out any of these parameters.
+    missing: str = "raise"
     covariates: Any = None
     categorical_features: Any = "from_dtype"
     n_components: int | None

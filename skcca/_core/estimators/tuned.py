@@ -68,10 +68,6 @@ def model_splits(model: Any, sheet: Sheet, groups: Any) -> Iterable[tuple[Array,
 
 
 class Tuned(Adapter):
-    @property
-    def is_penalized(self) -> bool:
-        return bool(np.hstack(self.model.alphas).any())
-
     def splits(self, sheet: Sheet, groups: Array | None) -> Iterable[tuple[Array, Array]]:
         return model_splits(self.model, sheet, groups_for(self.model.cv, groups))
 
