@@ -28,6 +28,7 @@ LAYERS = [
     r"_core\.algebra",
     r"_core\.tables",
     r"_core\.input",
+    r"_core\.fitted",
     r"_core\.contract",
     r"_core",
     METHODS,

@@ -8,9 +8,10 @@ from .._core.algebra.linalg import residual, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.algebra.nuisance import Nuisance
 from .._core.algebra.whitening import whiten
-from .._core.contract.adapter import FIRST_ALONE, Quantity
+from .._core.contract.adapter import FIRST_ALONE
 from .._core.contract.null_model import NullModel, ReducedModel
 from .._core.estimators.adapter import ViewsAdapter
+from .._core.fitted.quantities import Quantity
 from .._core.tables.labels import component_labels
 from .._core.types import Array, TooLittleData
 from .criteria import strength, value

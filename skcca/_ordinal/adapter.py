@@ -8,9 +8,10 @@ import numpy as np
 from .._core.alerts import quietly
 from .._core.algebra.moments import Moments
 from .._core.contract.abilities import Item
-from .._core.contract.adapter import FIRST_ALONE, Adapter, Quantity
+from .._core.contract.adapter import FIRST_ALONE, Adapter
 from .._core.contract.null_model import NullModel, ReducedModel
 from .._core.estimators.adapter import PairedAdapter
+from .._core.fitted.quantities import Quantity
 from .._core.tables.labels import component_labels
 from .._core.types import Array
 from .._multiset.adapter import CriterionAdapter

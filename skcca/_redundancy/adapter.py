@@ -8,10 +8,10 @@ import numpy as np
 from .._core.algebra.linalg import residual
 from .._core.algebra.moments import Moments
 from .._core.contract.abilities import InversionModel
-from .._core.contract.adapter import Quantity
 from .._core.contract.null_model import NullModel, ReducedModel, Term, TermNull
 from .._core.estimators.adapter import PairedAdapter
 from .._core.estimators.tuned import Tuned
+from .._core.fitted.quantities import Quantity
 from .._core.input.sheet import Sheet
 from .._core.tables.labels import component_labels
 from .._core.types import Array

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..contract.adapter import Adapter, Kind, Quantity
+from ..contract.adapter import Adapter
+from ..fitted.quantities import Kind, Quantity
 from ..tables.labels import component_labels
 from ..types import Array
 

@@ -8,7 +8,7 @@ from scipy.special import stdtrit
 
 from ..._core.alerts import note
 from ..._core.contract.abilities import InvertsTest, Selects
-from ..._core.contract.adapter import Quantity
+from ..._core.fitted.quantities import Quantity
 from ..._core.params import check_choice, check_count, check_flag, check_number, seed_from
 from ..._core.threads import single_threaded
 from ..._core.types import Array

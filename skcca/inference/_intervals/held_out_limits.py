@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._core.alerts import note
 from ..._core.algebra.linalg import reciprocal
-from ..._core.contract.adapter import Quantity
+from ..._core.fitted.quantities import Quantity
 from ..._core.types import Array
 from .._held_out.cross_validation import cross_validate, fit_last
 from .._held_out.folds import RandomFolds

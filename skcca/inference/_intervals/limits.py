@@ -7,7 +7,7 @@ from scipy.optimize import isotonic_regression
 from scipy.special import ndtr, ndtri, stdtrit
 
 from ..._core.algebra.resampled import each_with_its_partner, variance_df
-from ..._core.contract.adapter import Kind, Quantity
+from ..._core.fitted.quantities import Kind, Quantity
 from ..._core.types import Array
 from .._study.sampling import SamplingPlan
 

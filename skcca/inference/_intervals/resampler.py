@@ -8,7 +8,8 @@ from scipy.optimize import linear_sum_assignment
 
 from ..._core.algebra.linalg import unit_columns
 from ..._core.contract.abilities import HasFastRefits, Refits, Selects
-from ..._core.contract.adapter import Adapter, Quantity
+from ..._core.contract.adapter import Adapter
+from ..._core.fitted.quantities import Quantity
 from ..._core.types import Array, TooLittleData
 from .._study.batches import batch_rng
 from .._study.sampling import SamplingPlan

@@ -10,7 +10,7 @@ import numpy as np
 from ..._core.alerts import note
 from ..._core.algebra.nuisance import Draw, Nuisance
 from ..._core.contract.null_model import ReducedModel
-from ..._core.contract.reader import RowReader
+from ..._core.fitted.reader import RowReader
 from ..._core.input.sheet import Sheet
 from ..._core.types import Array
 from .._study.subject import Subject
