@@ -78,7 +78,7 @@ def test_resampling_and_plots_keep_to_the_contract(package):
 
 
 def test_what_every_method_says_fits_on_a_screen():
-    assert len(inspect.getsourcelines(Adapter)[0]) <= 60
+    assert len(inspect.getsourcelines(Adapter)[0]) <= 55
 
 
 @pytest.fixture(scope="module")

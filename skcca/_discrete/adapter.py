@@ -1,7 +1,6 @@
 """DiscreteCCA's side of the contract with resampling."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,6 @@ from .._linear.solver import canonical_pairs
 class DiscreteAdapter(PairedAdapter):
     correlation_kind = "signed strength"
     weight_kind = "constrained"
-    first_component: ClassVar[Mapping[str, Any]] = {"n_components": 1, "n_solutions": 1}
 
     def __init__(self, model: Any) -> None:
         super().__init__(model)

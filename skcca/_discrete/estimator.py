@@ -6,13 +6,14 @@ import numpy as np
 from scipy.special import logsumexp
 from sklearn.exceptions import ConvergenceWarning
 
-from .._core.alerts import is_quiet, note, warn
+from .._core.alerts import note, warn
 from .._core.algebra.linalg import leading_signs, residual, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.algebra.overfitting import log_subsets, noise_could_reach, note_chance, warn_if_choice_is_free
 from .._core.algebra.whitening import whiten
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
 from .._core.estimators.paired import MomentEstimator
+from .._core.fitted.components import Effort
 from .._core.input.labelled import for_each_set, ridges
 from .._core.params import check_choice, check_count, check_flag, check_jobs, check_number, seed_from
 from .._core.tables.labels import component_labels
@@ -165,7 +166,7 @@ class DiscreteCCA(MomentEstimator):
                 raise ValueError("max_nonzero needs 0 among the values. Add it, or drop max_nonzero.")
         check_size(widths, self._limits_, self.solver)
 
-    def _solve(self, moments: Moments) -> None:
+    def _solve(self, moments: Moments, effort: Effort) -> None:
         columns = self._predictors, self._targets
         roots = [moments.columns(each) for each in columns]
         # A column that the covariates explain counts as constant.
@@ -174,11 +175,13 @@ class DiscreteCCA(MomentEstimator):
         ]
         tolerances = [moments.tolerance(each) for each in columns]
         penalties = list(map(moments.search_ridge, ridges(self.alpha)))
-        count = self._count_components(min(moments.whiten(each).rank for each in columns))
+        count = self._count_components(min(moments.whiten(each).rank for each in columns), effort)
         n_unpenalized = sum(int(np.count_nonzero(each)) for each, penalty in zip(scales, penalties) if not penalty)
         cure = f"Set alpha to the number of rows, {moments.n:g}.{self._dropped_rows(moments)}"
         warn_if_choice_is_free(n_unpenalized, moments, cure)
-        settings = Settings(self.solver, self.n_solutions, self.n_init, self.n_jobs, self._seed_)
+        settings = Settings(
+            self.solver, 1 if effort is Effort.DRAW else self.n_solutions, self.n_init, self.n_jobs, self._seed_
+        )
         weights = [np.zeros((len(each), 0)) for each in columns]
         scores = [np.zeros((len(moments.root), 0))] * 2
         self.solutions_: list[list[dict[str, Any]]] = []
@@ -193,7 +196,7 @@ class DiscreteCCA(MomentEstimator):
             self._report_gap(k, outcome)
             self.solutions_.append([self._present(each, roots[0], searched) for each in outcome.solutions])
             best = self.solutions_[k][0]
-            if not is_quiet():
+            if effort is Effort.FULL:
                 self._report_tie(k, sets, weights)
             for earlier, side in zip(weights, "xy") if "orthogonal" in self.deflation else ():
                 check_orthogonal(best[f"{side}_weights"], earlier)

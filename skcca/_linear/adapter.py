@@ -6,7 +6,6 @@ import numpy as np
 
 from .._core.alerts import warn
 from .._core.contract.abilities import InversionModel, Refits
-from .._core.contract.adapter import FIRST_ALONE
 from .._core.contract.null_model import NullModel, ReducedModel
 from .._core.estimators.adapter import PairedAdapter
 from .._core.estimators.tuned import Tuned
@@ -25,7 +24,6 @@ _MOST_DIMENSIONS = 0.55
 
 class LinearAdapter(PairedAdapter):
     statistics: Mapping[str, str] = STATISTICS
-    first_component = FIRST_ALONE
 
     @property
     def _is_plain(self) -> bool:

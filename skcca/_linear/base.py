@@ -10,6 +10,7 @@ from .._core.algebra.overfitting import unpenalized_dimensions, warn_if_forced
 from .._core.algebra.whitening import Whitener
 from .._core.estimators.paired import WeightedSumEstimator
 from .._core.estimators.principal_axes import axes_tables, kept_by_axes
+from .._core.fitted.components import Effort
 from .._core.input.designs import Members, read_design
 from .._core.input.labelled import principal_amounts
 from .._core.tables.table import Table
@@ -41,9 +42,9 @@ class LinearModel(WeightedSumEstimator):
             bases.append(basis)
         return sets, bases
 
-    def _solve(self, moments: Moments) -> None:
+    def _solve(self, moments: Moments, effort: Effort) -> None:
         (x, y), bases = self._whiten(moments)
-        count = self._count_components(min(x.rank, y.rank))
+        count = self._count_components(min(x.rank, y.rank), effort)
         warn_if_forced(
             unpenalized_dimensions((x, y), self._alphas_),
             moments.rows - 1 - moments.covariate_rank,

@@ -8,7 +8,6 @@ from .._core.algebra.linalg import residual, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.algebra.nuisance import Nuisance
 from .._core.algebra.whitening import whiten
-from .._core.contract.adapter import FIRST_ALONE
 from .._core.contract.null_model import NullModel, ReducedModel
 from .._core.estimators.adapter import ViewsAdapter
 from .._core.fitted.quantities import Quantity
@@ -22,7 +21,6 @@ from .stage import Iteration
 
 class CriterionAdapter(ViewsAdapter):
     statistic_name = "criterion, from 0 to 1"
-    first_component = FIRST_ALONE
 
     def strengths(self) -> Array:
         return strength(self.model._criterion_, self.model.correlations_, self.model._links_)

@@ -17,6 +17,7 @@ from .._core.estimators.attributes import EVERY_FIT, with_attributes
 from .._core.estimators.principal_axes import axes_tables, kept_by_axes
 from .._core.estimators.reconstruction import stored_spread
 from .._core.estimators.weighted_views import WeightedViewsEstimator
+from .._core.fitted.components import Effort
 from .._core.input.labelled import principal_amounts, ridges
 from .._core.params import check_choice, check_count, check_number, seed_from
 from .._core.tables.table import Table
@@ -196,7 +197,7 @@ class GeneralizedCCA(CriterionEstimator, WeightedViewsEstimator):
         ]
         return WhitenedViews(whiteners, [moments.ridge(alpha) for alpha in self._alphas_], bases)
 
-    def _solve(self, moments: Moments) -> None:
+    def _solve(self, moments: Moments, effort: Effort) -> None:
         views = self._whiten(moments)
         whiteners = views.whiteners
         self._kept_by_axes_ = kept_by_axes(whiteners, self._axes_)
@@ -205,14 +206,14 @@ class GeneralizedCCA(CriterionEstimator, WeightedViewsEstimator):
             moments.rows - 1 - moments.covariate_rank,
             self._dropped_rows(moments),
         )
-        stages = list(islice(self._stages(views), self.n_components))
+        stages = list(islice(self._stages(views), effort.n_components(self.n_components)))
         reason = f"restriction={self.restriction!r} allows"
         if self.restriction == "within":
             ranks = np.where(self._restricted_, [each.rank or np.inf for each in whiteners], np.inf)
             if ranks.min() == len(stages):
                 name = self.view_names_[ranks.argmin()]
                 reason = f"unless restricted_views leaves it out, the rank of the view {name!r} allows"
-        self.n_components_ = self._count_components(len(stages), reason)
+        self.n_components_ = self._count_components(len(stages), effort, reason)
         vectors = np.column_stack([stage.vector for stage in stages])
         first_view = moments.unadjusted.columns(self._views[views.live[0]])
         coordinates = views.coordinates(vectors, first_view, signs_matter=self._criterion_ == "sumcor")

@@ -1,14 +1,11 @@
 """The ordinal estimators' side of the contract with resampling and plots."""
 
 from collections.abc import Sequence
-from typing import Self
 
 import numpy as np
 
-from .._core.alerts import quietly
-from .._core.algebra.moments import Moments
 from .._core.contract.abilities import Item
-from .._core.contract.adapter import FIRST_ALONE, Adapter
+from .._core.contract.adapter import Adapter
 from .._core.contract.null_model import NullModel, ReducedModel
 from .._core.estimators.adapter import PairedAdapter
 from .._core.fitted.quantities import Quantity
@@ -22,8 +19,6 @@ from .steps import Steps
 
 
 class ItemsAdapter(Adapter):
-    first_component = FIRST_ALONE
-
     def null_model(self, reduced: ReducedModel, statistic: str | None) -> NullModel | None:
         model = self.model
         if model.solver == "slp":
@@ -35,14 +30,6 @@ class ItemsAdapter(Adapter):
         if len(sets) > 2:
             return FactorNull(name, JoinedViews(sets), reduced.nuisance, model._seed_)
         return PairNull(name, sets[0].cone, sets[1].cone, reduced.nuisance, model._seed_)
-
-    def refit(self, moments: Moments, *, afresh: bool = False) -> Self:
-        """A resample starts from the fit's optimum, and keeps the free answers that it lacks."""
-        replica = self.replica(_is_resample=self.model.solver == "nnls", _optima_=[] if afresh else self.model._optima_)
-        with quietly():
-            replica.model._estimate(moments)
-        replica.model._list_categories(self.model._listed_)
-        return replica
 
     def matching_signs(self, agreement: Array) -> Array:
         signs = super().matching_signs(agreement)

@@ -11,6 +11,7 @@ from .._core.algebra.linalg import reciprocal
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener
 from .._core.estimators.base import CanonicalEstimator
+from .._core.fitted.components import Effort
 from .._core.input.categories import MAX_CATEGORIES
 from .._core.input.encoder import Encoder
 from .._core.input.frames import columns_of, is_missing
@@ -23,7 +24,7 @@ from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
 from ..exceptions import OverfitWarning
 from .encoder import ItemEncoder
-from .first_scores import Settings, first_scores, resumed_scores
+from .first_scores import Settings, first_scores
 from .free import free_answers_of, warn_of_unused_answers
 from .penalty import penalty_rows
 from .quantify import ItemSet
@@ -60,7 +61,6 @@ class ItemsEstimator(CanonicalEstimator):
     _missing_method = "category"
     _ridge_parameter = "alpha"
     _removes_covariates = True  # which follow the steps of the items in the moments
-    _is_resample = False  # whether a rough search will do; it starts from any `_optima_`
     _optima_: list[Array]
     alpha: Any
     max_categories: int
@@ -182,17 +182,17 @@ class ItemsEstimator(CanonicalEstimator):
         penalty = penalty_rows(own, steps, [alpha for alpha, items in zip(self._ridges(), members) for _ in items])
         return [ItemSet(given, steps, items, penalty) for items in members]
 
-    def _solve(self, moments: Moments) -> None:
+    def _solve(self, moments: Moments, effort: Effort) -> None:
         steps = Steps(self._scales_)
         given = moments.given(np.arange(steps.width, len(moments.mean)))
         covariates = given.adjustment.covariates if given.adjustment else moments.whiten(np.arange(0))
         own, given = moments.first(steps.width), given.first(steps.width)
         with single_threaded():  # thousands of small solves, which alternate between NumPy's and SciPy's BLAS
             sets = self._item_sets(own, given, steps)
-            weights = self._first_weights(sets, given, steps)
-            if not self._is_resample:
+            weights = self._first_weights(sets, given, steps, effort)
+            if not effort.is_rough:
                 self._check_room(moments, sets, weights, covariates.rank)
-        if self.n_components != 1:
+        if effort.n_components(self.n_components) != 1:
             bases, spaces = zip(*(each.later_space(w[:, 0]) for each, w in zip(sets, weights)))
             if self._count_components(1 + min(space.rank for space in spaces)) > 1:
                 later = zip(sets, weights, bases, self._later_weights(list(spaces)))
@@ -209,10 +209,11 @@ class ItemsEstimator(CanonicalEstimator):
         unit = reciprocal(moments.sd[steps.width :, None])
         self._adjustments_ = [unit * covariates.coefficients(own.root @ w) for w in weights if len(unit)]
         self._unseen_ = [steps.unseen(own, item) for item in range(len(self._scales_))]
-        self._list_categories([own.mean[columns] > 0 for columns in steps.free_of])
+        # A resample keeps the free answers that it lacks, so that its scores line up with the full fit's.
+        self._list_categories(self._listed_ if effort.is_rough else [own.mean[each] > 0 for each in steps.free_of])
         warn_of_unused_answers(self.free_answers, self._scales_, self._listed_)
 
-    def _first_weights(self, sets: list[ItemSet], moments: Moments, steps: Steps) -> list[Array]:
+    def _first_weights(self, sets: list[ItemSet], moments: Moments, steps: Steps, effort: Effort) -> list[Array]:
         for name, each in zip(self._columns_.sets, sets):
             if not each.varies:
                 raise TooLittleData(
@@ -220,10 +221,7 @@ class ItemsEstimator(CanonicalEstimator):
                     "Check for constant columns."
                 )
         settings = Settings(self.solver, self.n_init, self.max_iter, self.tol, self._seed_)
-        if self._is_resample and self._optima_:
-            first = resumed_scores(sets, self._optima_, settings.rough())
-        else:
-            first = first_scores(sets, moments, steps, settings.rough() if self._is_resample else settings)
+        first = first_scores(sets, moments, steps, settings, effort, self._optima_ if effort.may_resume else [])
         self._optima_ = first.optima
         self.n_iter_ = first.n_iter
         self.n_starts_ = first.n_starts

@@ -195,10 +195,9 @@ class OrdinalCCA(ItemsEstimator, PairedEstimator):
         for side, structure in (("x", x), ("y", y)):
             for name, value in structure.attributes.items():
                 setattr(self, f"{side}_{name}_", value)
-        if not self._is_resample:
-            self.partial_correlations_ = partial_correlations(
-                residual(x.contributions, covariates.basis), residual(y.contributions, covariates.basis)
-            )
+        self.partial_correlations_ = partial_correlations(
+            residual(x.contributions, covariates.basis), residual(y.contributions, covariates.basis)
+        )
         return [x, y]
 
     def _set_categories(self, categories: list[list[Array]], scores: list[list[Array]]) -> None:

@@ -10,6 +10,7 @@ from .._core.alerts import note, warn
 from .._core.algebra.linalg import leading_signs
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import whiten
+from .._core.fitted.components import Effort
 from .._core.types import Array
 from .._linear.solver import canonical_pairs
 from .cones import Pair, Point, nominal_pairs, random_point
@@ -20,6 +21,10 @@ from .slp import successive_lp
 from .steps import Steps
 
 _WIDEST_TIE_BREAK = 300  # steps; beyond, a second search costs more than its tidier scores are worth
+# The limits of a rough search, which leave an error far below the sampling error of a correlation.
+_ROUGH_STARTS = 4
+_ROUGH_ITERATIONS = 20
+_ROUGH_GAIN = 1e-6
 # Conventions for a rival optimum. Within `_CLOSE` of the best correlation, it prints the same to two decimals.
 _CLOSE = 0.005
 _UNLIKE = 0.8  # scores that correlate less would be read differently
@@ -34,11 +39,6 @@ class Settings(NamedTuple):
     max_iter: int
     tol: float
     seed: int
-    is_rough: bool = False
-
-    def rough(self) -> "Settings":
-        """For a resample or a fold, whose sampling error dwarfs what a longer search would gain."""
-        return Settings(self.solver, min(self.n_init, 4), min(self.max_iter, 20), max(self.tol, 1e-6), self.seed, True)
 
 
 class FirstScores(NamedTuple):
@@ -49,13 +49,25 @@ class FirstScores(NamedTuple):
     n_hits: int
 
 
-def first_scores(sets: list[ItemSet], moments: Moments, steps: Steps, settings: Settings) -> FirstScores:
+def first_scores(
+    sets: list[ItemSet], moments: Moments, steps: Steps, settings: Settings, effort: Effort, optima: list[Array]
+) -> FirstScores:
+    """The search starts from any `optima` of similar rows. The paper's solver always searches in full."""
+    is_rough = effort.is_rough and settings.solver == "nnls"
+    if is_rough:
+        settings = settings._replace(
+            n_init=min(settings.n_init, _ROUGH_STARTS),
+            max_iter=min(settings.max_iter, _ROUGH_ITERATIONS),
+            tol=max(settings.tol, _ROUGH_GAIN),
+        )
+    if optima:
+        return _resumed_scores(sets, optima, settings)
     sides = two_sides(sets)
     found = _search(*sides, settings)
     is_perfect = found.best.correlation > 1 - 1e-9
     if (
         is_perfect
-        and not settings.is_rough
+        and not is_rough
         and steps.width <= _WIDEST_TIE_BREAK
         and max(each.cone.unordered.rank for each in sets) == whiten(moments.root, 1e-7).rank
     ):
@@ -77,7 +89,7 @@ def first_scores(sets: list[ItemSet], moments: Moments, steps: Steps, settings: 
     return FirstScores(weights[0], optima, found.best.n_iter, found.n_starts, found.n_hits)
 
 
-def resumed_scores(sets: list[ItemSet], optima: list[Array], settings: Settings) -> FirstScores:
+def _resumed_scores(sets: list[ItemSet], optima: list[Array], settings: Settings) -> FirstScores:
     """For a resample, from the optimum of all the rows and its rivals."""
     x, y = sides = two_sides(sets)
     starts = [(x.point_at(each[:, 0]), y.point_at(each[:, 0])) for each in optima]

@@ -13,6 +13,7 @@ from .._core.algebra.overfitting import warn_if_forced
 from .._core.contract.adapter import Adapter
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS
 from .._core.estimators.paired import WeightedSumEstimator
+from .._core.fitted.components import Effort
 from .._core.input.designs import Members, read_constraint, read_design
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
@@ -148,7 +149,7 @@ class RedundancyEstimator(WeightedSumEstimator):
     def _problem(self, moments: Moments) -> Problem:
         return Problem(moments, self._model())
 
-    def _solve(self, moments: Moments) -> None:
+    def _solve(self, moments: Moments, effort: Effort) -> None:
         problem = self._problem(moments)
         alpha = self._alpha_
         regression = problem.regression(alpha)

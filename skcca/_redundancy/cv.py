@@ -17,6 +17,7 @@ from .._core.estimators.tuned import (
     routed_to_splitter,
     rows_in_memory,
 )
+from .._core.fitted.components import Effort
 from .._core.input.folds import Fold, local_folds
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
@@ -168,7 +169,7 @@ class RedundancyCV(RedundancyRegressor):
                 )
         self._finish(total)
 
-    def _count_components(self, most: int, reason: str = "") -> int:
+    def _count_components(self, most: int, effort: Effort = Effort.FULL, reason: str = "") -> int:
         return min(super()._count_components(most), self.n_components_)
 
     def _summary_tables(self) -> dict[str, Table]:

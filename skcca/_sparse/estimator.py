@@ -11,6 +11,7 @@ from .._core.algebra.moments import Moments
 from .._core.algebra.overfitting import log_subsets, noise_could_reach, note_chance, warn_if_choice_is_free
 from .._core.estimators.attributes import EVERY_FIT, with_attributes
 from .._core.estimators.weighted_views import WeightedViewsEstimator
+from .._core.fitted.components import Effort
 from .._core.input.labelled import for_each_set
 from .._core.params import check_count, check_flag, check_number, check_ridge, is_sequence, seed_from
 from .._core.tables.labels import component_labels
@@ -31,6 +32,7 @@ MAX_NONZERO = 500
 # one leaves overlaps of about a millionth.
 _GENTLE = 3.0
 _FIRM = 1000.0
+_RESAMPLE_STARTS = 5  # a resample searches afresh, so that it owes nothing to the fit's choice, but from fewer starts
 _NARROW = 50  # variables in all, up to which a second set of finalists costs some hundredths of a second
 
 
@@ -103,7 +105,6 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
 
     _adapter = SparseAdapter
     _ridge_parameter = "alpha"
-    _is_resample = False  # whether a rough search will do
 
     def __init__(
         self,
@@ -183,7 +184,7 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
                     "or a view of its own, or leave unit_weights off."
                 )
 
-    def _solve(self, moments: Moments) -> None:
+    def _solve(self, moments: Moments, effort: Effort) -> None:
         self._check_classes(moments)
         views = self._open_views(moments)
         n_unpenalized = sum(len(view.owners) for view in views if not view.ridge)
@@ -193,14 +194,14 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
         is_restricted = ~self._classes
         is_restricted[-1] &= not (self._has_y and len(self._views[-1]) == 1)
         is_restricted |= not is_restricted.any()
-        count = self._count(moments, is_restricted)
+        count = self._count(moments, is_restricted, effort)
         if np.count_nonzero(~is_restricted) > 1:  # two free views would repeat their relation with each other
             for j in np.flatnonzero(~is_restricted):
                 is_restricted[j] = moments.whiten(self._views[j]).rank >= count
         rng = np.random.default_rng(self._seed_)
         solutions = []
         for _ in range(count):
-            solutions.append(self._component(views, is_unit, rng))
+            solutions.append(self._component(views, is_unit, rng, effort))
             views = [
                 _barred(view, weights) if restricted else view
                 for view, weights, restricted in zip(views, solutions[-1].weights, is_restricted)
@@ -231,33 +232,37 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
             views.append(View(root, root[:0], ridge, owners, count, moments.tolerance(variables)))
         return views
 
-    def _count(self, moments: Moments, is_restricted: Array) -> int:
-        if self.n_components == 1:
+    def _count(self, moments: Moments, is_restricted: Array, effort: Effort) -> int:
+        if effort.n_components(self.n_components) == 1:
             return 1
         restricted = np.flatnonzero(is_restricted).tolist()
         most = self._count_components(min(moments.whiten(self._views[j]).rank for j in restricted))
         lists = [self._counts_[j] for j in restricted if not self._classes[j]]
         return min([most, *lists]) if self.n_components is None else most
 
-    def _component(self, views: list[View], is_unit: Array, rng: np.random.Generator) -> Solution:
+    def _component(self, views: list[View], is_unit: Array, rng: np.random.Generator, effort: Effort) -> Solution:
         """A view that cannot avoid its earlier scores wholly pays for the overlap, and more until it repeats none."""
         charges = np.full(len(views), _GENTLE)
         while True:
-            solution = self._search(views, is_unit, charges, rng)
+            solution = self._search(views, is_unit, charges, rng, effort)
             repeats = np.array([view.repeats(each) for view, each in zip(views, solution.weights)])
             if not (repeats & (charges < _FIRM)).any():
                 return solution
             charges[repeats] *= _GENTLE
 
-    def _search(self, views: list[View], is_unit: Array, charges: Array, rng: np.random.Generator) -> Solution:
+    def _search(
+        self, views: list[View], is_unit: Array, charges: Array, rng: np.random.Generator, effort: Effort
+    ) -> Solution:
         def choosers(weights: Array) -> list[Chooser]:
             return [
                 chooser_for(view._replace(barriers=weight * view.barriers), unit_weights=unit)
                 for view, weight, unit in zip(views, weights, is_unit)
             ]
 
+        n_starts = min(self.n_init, _RESAMPLE_STARTS) if effort.is_rough else self.n_init
+        tolerance = max(self.tol, 1e-5) if effort.is_rough else self.tol
         gentle = choosers(charges)
-        starts = starting_targets([each.view for each in gentle], self._links_, self.n_init, rng)
+        starts = starting_targets([each.view for each in gentle], self._links_, n_starts, rng)
         # A sum can avoid the earlier ones exactly if it has more free weights than there are of them.
         can_avoid = [not unit and view.n_free_weights > len(view.barriers) > 0 for view, unit in zip(views, is_unit)]
         firm = choosers(np.where(can_avoid, _FIRM, charges)) if any(can_avoid) else gentle
@@ -266,10 +271,10 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
             if firm is not gentle and sum(len(view.owners) for view in views) <= _NARROW:
                 # Under the gentle charge the starts crowd into a few lists, which may all be poor without any overlap.
                 finalists += leaders(firm, self._links_, starts, n_rounds=1)
-            found = [improve(firm, self._links_, each, thorough=not self._is_resample) for each in finalists]
+            found = [improve(firm, self._links_, each, thorough=not effort.is_rough) for each in finalists]
             highest = max(each.value for each in found)
             best = next(each for each in found if each.value >= highest - 1e-9 * abs(highest))
-            return settle(firm, self._links_, best.weights, self.max_iter, max(self.tol, 1e-5 * self._is_resample))
+            return settle(firm, self._links_, best.weights, self.max_iter, tolerance)
 
     def _describe(self, moments: Moments) -> None:
         self._describe_sums(moments)

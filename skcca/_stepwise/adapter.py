@@ -7,15 +7,16 @@ import numpy as np
 
 from .._core.algebra.moments import Moments
 from .._core.estimators.adapter import PairedAdapter
+from .._core.fitted.components import Effort
 from .._core.types import Array
 
 
 class StepwiseAdapter(PairedAdapter):
     weight_kind = "constrained"  # many are exactly 0
 
-    def refit(self, moments: Moments, *, afresh: bool = False) -> Self:
+    def refit(self, moments: Moments, effort: Effort) -> Self:
         """A resample may leave too few variables for a later component. That is a result, and counts as zeros."""
-        replica = super().refit(moments)
+        replica = super().refit(moments, effort)
         model = replica.model
         lacking = max(self.model.n_components_ - model.n_components_, 0)
         for side, name in product("xy", ("weights", "raw_weights", "loadings", "cross_loadings")):

@@ -9,6 +9,7 @@ from .._core.algebra.linalg import dependent_columns, take, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
 from .._core.estimators.paired import MomentEstimator
+from .._core.fitted.components import Effort
 from .._core.input.labelled import by_name
 from .._core.input.selection import select
 from .._core.params import check_choice, check_count, check_number, is_sequence, per_set
@@ -130,7 +131,7 @@ class StepwiseCCA(MomentEstimator):
             self._floors_ = list(wanted)
             self._target_ = sum(wanted)
 
-    def _solve(self, moments: Moments) -> None:
+    def _solve(self, moments: Moments, effort: Effort) -> None:
         columns = self._predictors, self._targets
         n = moments.known_size("Stepwise selection") - moments.covariate_rank
         # From here on a variable is counted among those of the two sets.

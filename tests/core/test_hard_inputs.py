@@ -413,8 +413,8 @@ def test_a_failed_fit_leaves_the_old_state(case, error, monkeypatch):
     model = case.fit(X, y)
     before, solve = dict(vars(model)), type(model)._solve
 
-    def solve_then_fail(self, moments):
-        solve(self, moments)
+    def solve_then_fail(self, *arguments):
+        solve(self, *arguments)
         raise error
 
     monkeypatch.setattr(type(model), "_solve", solve_then_fail)

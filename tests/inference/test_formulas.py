@@ -68,10 +68,10 @@ def test_a_ridge_on_a_term_acts_on_the_scale_that_was_asked_for(scale_x):
 class Fragile(PartialConstrainedRA):
     """Cannot be fitted when the first columns of the sets correlate negatively."""
 
-    def _solve(self, moments):
+    def _solve(self, moments, effort):
         if moments.root[:, 0] @ moments.root[:, self._targets[0]] < 0:
             raise TooLittleData("Negative.")
-        super()._solve(moments)
+        return super()._solve(moments, effort)
 
 
 @allows(r"\d+ of \d+ replicates failed")
@@ -129,7 +129,8 @@ def test_a_tuned_model_keeps_its_weights_and_splits_by_cluster_in_the_test():
 def test_replicates_are_matched_by_correlation_whatever_their_means():
     X, y = sets()
     study = Subject(LinearCCA(), X, y, SamplingPlan(120))
-    replica = study.fit.replica(x_mean_=study.fit.model.x_mean_ + 5)
+    replica = study.fit.replica()
+    replica.model.x_mean_ = study.fit.model.x_mean_ + 5
     assert_allclose(Resampler(study, None, 0)._match(replica)[1], 1)
 
 

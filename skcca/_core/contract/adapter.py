@@ -1,25 +1,22 @@
 """What every method says of itself. One that differs subclasses `Adapter`, and names that as its `_adapter`."""
 
-from collections.abc import Mapping
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 
 from ..alerts import quietly
 from ..algebra.moments import Moments
+from ..fitted.components import Effort
 from ..fitted.quantities import Quantity
 from ..fitted.reader import RowReader
 from ..params import has_any
 from ..types import Array
-
-FIRST_ALONE: Mapping[str, Any] = {"n_components": 1}
 
 
 class Adapter:
     """One estimator, as resampling sees it."""
 
     statistic_name = "correlation"
-    first_component: ClassVar[Mapping[str, Any]] = {}  # parameters that skip the work on later components
 
     def __init__(self, model: Any) -> None:
         self.model = model
@@ -35,17 +32,14 @@ class Adapter:
     def penalized_statistic_name(self) -> str:
         return f"penalised {self.statistic_name}" if self.is_penalized else self.statistic_name
 
-    def replica(self, **attributes: Any) -> Self:
-        """A copy, with some parameters or fitted attributes replaced."""
-        model = self.model._copy()
-        vars(model).update(attributes)
-        return type(self)(model)
+    def replica(self) -> Self:
+        return type(self)(self.model._copy())
 
-    def refit(self, moments: Moments, *, afresh: bool = False) -> Self:
-        """The same model fitted quietly to other moments. Unless `afresh`, a search may start from this fit."""
+    def refit(self, moments: Moments, effort: Effort) -> Self:
+        """The same model fitted quietly to other moments."""
         replica = self.replica()
         with quietly():
-            replica.model._estimate(moments)
+            replica.model._estimate(moments, effort)
         return replica
 
     def statistic(self) -> float:

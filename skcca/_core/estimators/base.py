@@ -15,6 +15,7 @@ from ...exceptions import OverfitWarning
 from ..alerts import quietly, taking_notes, warn
 from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
+from ..fitted.components import Effort
 from ..input.columns import Columns
 from ..input.factors import factor_positions, find_levels, note_dummies
 from ..input.mistakes import note_lone_levels, warn_of_shared_columns
@@ -92,7 +93,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _survey(self, source: Source) -> None:
         """Make any pass over the rows that must come before their moments."""
 
-    def _solve(self, moments: Moments) -> None:
+    def _solve(self, moments: Moments, effort: Effort) -> None:
         """Set the fitted attributes, from moments out of which the covariates have been partialled."""
         raise NotImplementedError
 
@@ -181,7 +182,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         warn_of_shared_columns(moments, encoder)
         note_lone_levels(moments, self._columns_, encoder.factor_columns())
         try:
-            self._estimate(moments)
+            self._estimate(moments, Effort.FULL)
         except TooLittleData as error:
             if not moments.dropped:
                 raise
@@ -199,7 +200,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
             cure = f'missing="{self._missing_method}" keeps them'
         return f' missing="drop" left out {moments.dropped} of the {total:g} rows; {cure}.'
 
-    def _estimate(self, moments: Moments) -> None:
+    def _estimate(self, moments: Moments, effort: Effort) -> None:
         moments.check_enough()
         n = moments.n
         self.n_samples_ = None if math.isinf(n) else int(n) if n == int(n) else n
@@ -211,7 +212,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         self._weighting_ = int(moments.weighting)
         factors = self._new_encoder(True).factor_columns() if self._columns_.levels else {}
         self._level_shares_ = {j: moments.mean[each] for j, each in factors.items() if not moments.mean[each].all()}
-        self._solve(moments if self._removes_covariates else self._adjusted(moments))
+        self._solve(moments if self._removes_covariates else self._adjusted(moments), effort)
 
     def _adjusted(self, moments: Moments) -> Moments:
         return moments.given(self._columns_.covariate_variables)
@@ -255,18 +256,21 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         self.__dict__ = solved.__dict__
         return self
 
-    def _count_components(self, most: int, reason: str = "the ranks of the sets allow") -> int:
+    def _count_components(
+        self, most: int, effort: Effort = Effort.FULL, reason: str = "the ranks of the sets allow"
+    ) -> int:
+        """How many to keep, if the rows allow at most so many."""
+        wanted = effort.n_components(self.n_components)
         if most < 1:
             raise TooLittleData(
                 "No component exists: a set has no variance, at least once covariates and constraints are "
                 "applied. Check for constant columns."
             )
-        if self.n_components is not None and self.n_components > most:
+        if wanted is not None and wanted > most:
             raise TooLittleData(
-                f"n_components={self.n_components} is too many: {reason} at most {most}. "
-                "Lower it, or pass None for all."
+                f"n_components={wanted} is too many: {reason} at most {most}. Lower it, or pass None for all."
             )
-        return most if self.n_components is None else int(self.n_components)
+        return most if wanted is None else int(wanted)
 
     def _kept_moments(self) -> Moments:
         if not hasattr(self, "_moments_"):

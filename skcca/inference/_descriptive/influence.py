@@ -11,6 +11,7 @@ from sklearn.base import clone
 
 from ..._core.algebra.moments import Moments
 from ..._core.contract.adapter import Adapter
+from ..._core.fitted.components import Effort
 from ..._core.input.frames import tables_in
 from ..._core.input.sheet import Sheet
 from ..._core.tables.labels import component_labels
@@ -134,7 +135,7 @@ def _downdated(fit: Adapter, sheet: Sheet, weights: Array | None, total: Moments
     row = np.array([i])
     moments = total and total.without(fit.reader.moments(sheet.rows(row), None if weights is None else weights[row]))
     kept = (np.arange(len(sheet)) != i) * (1.0 if weights is None else weights) if moments is None else None
-    return fit.refit(moments or fit.reader.moments(sheet, kept))
+    return fit.refit(moments or fit.reader.moments(sheet, kept), Effort.REPLICATE)
 
 
 def _whole(estimator: Any, X: Any, y: Any, plan: SamplingPlan, rows: Array, i: int) -> Adapter:

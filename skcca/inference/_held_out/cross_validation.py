@@ -10,6 +10,7 @@ from ..._core.alerts import all_quietly
 from ..._core.algebra.pooling import pooled_correlations, score_products
 from ..._core.contract.abilities import TunesItself
 from ..._core.contract.adapter import Adapter
+from ..._core.fitted.components import Effort
 from ..._core.types import Array, TooLittleData
 from .._study.batches import run_batches
 from .._study.containers import take_rows
@@ -57,7 +58,7 @@ def fit_last(subject: Subject, train: Array) -> tuple[Adapter, Any]:
     if isinstance(fit, TunesItself):
         refit: Any = fit.retuned(sheet, weights, fit.splits(sheet, subject.plan.groups))
     else:
-        refit = fit.refit(fit.reader.moments(sheet, weights), afresh=True)
+        refit = fit.refit(fit.reader.moments(sheet, weights), Effort.FOLD)
     return refit, lambda rows: refit.reader.scores(sheet.rows(rows))
 
 

@@ -9,6 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from ..._core.algebra.linalg import unit_columns
 from ..._core.contract.abilities import HasFastRefits, Refits, Selects
 from ..._core.contract.adapter import Adapter
+from ..._core.fitted.components import Effort
 from ..._core.fitted.quantities import Quantity
 from ..._core.types import Array, TooLittleData
 from .._study.batches import batch_rng
@@ -66,7 +67,7 @@ class Resampler:
         selects = isinstance(self.fit, Selects)
         for weights in counts:
             try:
-                replica = self.fit.refit(self.fit.reader.moments(self.sheet, weights))
+                replica = self.fit.refit(self.fit.reader.moments(self.sheet, weights), Effort.REPLICATE)
                 order, agreement = self._match(replica)
             except (TooLittleData, np.linalg.LinAlgError) as error:
                 cause = f"In one resample: {error}"

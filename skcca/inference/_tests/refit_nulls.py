@@ -9,6 +9,7 @@ from ..._core.algebra.nuisance import Draw
 from ..._core.contract.abilities import ChoosesStatistic, TunesItself
 from ..._core.contract.adapter import Adapter
 from ..._core.contract.null_model import Draws, NullModel, ReducedModel
+from ..._core.fitted.components import Effort
 from ..._core.input.sheet import Sheet
 from ..._core.types import Array, TooLittleData
 from .reduced_model import RowsUnderTest, permuted_values
@@ -36,7 +37,6 @@ class RefitNull:
 def null_from_moments(fit: Adapter, reduced: ReducedModel) -> NullModel:
     """Permute the standardised residuals, and solve again. This suits any method."""
     moments, nuisance, _ = reduced
-    template = fit.replica(**fit.first_component)
     sets = fit.reader.layout.sets
     rows = moments.root.copy()
     if nuisance.basis.size:
@@ -51,7 +51,7 @@ def null_from_moments(fit: Adapter, reduced: ReducedModel) -> NullModel:
             values = nuisance.permute(values, draw)
             needs_removal = nuisance.basis.size or nuisance.disturbs_means(draw)
             permuted[:, columns] = nuisance.residual(values) if needs_removal else values
-        return template.refit(moments.with_rows(permuted)).statistic()
+        return fit.refit(moments.with_rows(permuted), Effort.DRAW).statistic()
 
     return RefitNull(fit.statistic_name, len(residuals), refit)
 
@@ -77,10 +77,9 @@ def _row_statistic(
     if isinstance(fit, TunesItself):  # the ridge was chosen with y in view, so every draw chooses its own
         splits = list(fit.splits(rows.sheet, groups))
         return fit.statistic_name, lambda sheet: fit.retuned(sheet, rows.weights, splits).statistic()
-    template = fit.replica(**fit.first_component)
 
     def refit(sheet: Sheet) -> Any:
-        return template.refit(fit.reader.moments(sheet, rows.weights))
+        return fit.refit(fit.reader.moments(sheet, rows.weights), Effort.DRAW)
 
     if isinstance(fit, ChoosesStatistic):
         chosen = statistic or next(iter(fit.statistics))
