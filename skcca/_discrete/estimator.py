@@ -158,7 +158,7 @@ class DiscreteCCA(MomentEstimator):
         self._values_ = read_values(self.values)
         self._seed_ = seed_from(self.random_state)
         self._limits_ = []
-        widths = list(map(len, self._columns_.set_variables))
+        widths = list(map(len, self._columns.set_variables))
         for limit, width in zip(for_each_set("max_nonzero", self.max_nonzero), widths):
             check_count("max_nonzero", limit, optional=True)
             self._limits_.append(limit or width)
@@ -217,7 +217,7 @@ class DiscreteCCA(MomentEstimator):
             return  # the sums are then among LinearCCA's, and are overfitted no more than it is
         n_nonzero = np.count_nonzero(self._values_)
         log_choices = 0.0
-        for variables, limit in zip(self._columns_.set_variables, self._limits_):
+        for variables, limit in zip(self._columns.set_variables, self._limits_):
             sizes = range(1, min(limit, len(variables)) + 1)
             log_choices += logsumexp([log_subsets(len(variables), k) + k * np.log(n_nonzero) for k in sizes])
         note_chance([k for k, r in enumerate(self.correlations_) if noise_could_reach(r, moments, (1, 1), log_choices)])

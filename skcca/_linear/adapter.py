@@ -33,7 +33,7 @@ class LinearAdapter(PairedAdapter):
         model, columns = self.model, self.reader.columns
         fitted = model.x_weights_, model.y_weights_
         widths = list(map(len, columns.set_variables))
-        if model._imputed_ or any(each is not None for each in model._designs_):
+        if self.reader.sample.is_imputed or any(each is not None for each in model._designs_):
             return None
         if any(amount is not None and width > len(sheet) for amount, width in zip(model._axes_, widths)):
             sets = list(zip(columns.set_variables, fitted, model._axes_, model._alphas_))
@@ -79,7 +79,7 @@ class LinearAdapter(PairedAdapter):
         model = self.model
         if any(model._alphas_):
             raise ValueError("Normal-theory tests do not hold for a ridge fit. Use permutation_test.")
-        if model._imputed_:
+        if self.reader.sample.is_imputed:
             raise ValueError(
                 "Normal-theory tests would take the estimated missing values for data. Use permutation_test."
             )
@@ -91,14 +91,14 @@ class LinearAdapter(PairedAdapter):
                 f"Tests of {p} + {q} dimensions need more than {p + q + n_covariates} rows, and weights that "
                 "sum to as much. With few rows, set alpha above 0 and use permutation_test."
             )
-        if model._weighting_ == Weighting.OTHER:
+        if self.reader.sample.weighting == Weighting.OTHER:
             warn(
                 "The classical tests take sample_weight for counts of repeated rows, and these weights are not whole. "
                 "With sampling weights they reject far too often: use permutation_test(..., sample_weight=...).",
                 AssumptionWarning,
             )
         tests = sequential_tests(model._spectrum_, p, q, model.n_samples_ - n_covariates)
-        if model._weighting_ == Weighting.COUNTS:
+        if self.reader.sample.weighting == Weighting.COUNTS:
             self._compare_readings_of_weights(tests)
         return tests
 

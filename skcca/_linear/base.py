@@ -27,8 +27,8 @@ class LinearModel(WeightedSumEstimator):
     def _configure(self, headers: list[Any]) -> None:
         self._axes_ = principal_amounts(self.pca_components)
         self._designs_ = [
-            read_design(self.x_design, Members(self._columns_, "X", headers[0]), "x_design"),
-            read_design(self.y_design, Members(self._columns_, "y", headers[1], self.n_features_in_), "y_design"),
+            read_design(self.x_design, Members(self._columns, "X", headers[0]), "x_design"),
+            read_design(self.y_design, Members(self._columns, "y", headers[1], self.n_features_in_), "y_design"),
         ]
         if any(amount is not None and design is not None for amount, design in zip(self._axes_, self._designs_)):
             raise ValueError("pca_components and a design would both confine the weights of a set. Use one of them.")

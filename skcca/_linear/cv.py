@@ -124,10 +124,10 @@ class LinearCCACV(LinearModel):
         check_folds(self.cv)
 
     def _select_locally(self, sheet: Sheet, weights: Array | None, splits: Iterable[Any]) -> None:
-        self._select(self._encoder().moments(sheet, weights), self._local_folds(sheet, weights, splits))
+        self._select(self._reader.encoder().moments(sheet, weights), self._local_folds(sheet, weights, splits))
 
     def _local_folds(self, sheet: Sheet, weights: Array | None, splits: Iterable[Any]) -> Iterator[_Fold]:
-        encoder = self._encoder()
+        encoder = self._reader.encoder()
         positions = np.arange(len(sheet))
         complete = sheet.complete()
         for split in splits:
@@ -160,7 +160,7 @@ class LinearCCACV(LinearModel):
         self._finish(total)
 
     def _scorable(self, sheet: Sheet) -> Array:
-        return np.all([~np.isnan(sheet.columns(each)).all(axis=1) for each in self._columns_.set_variables], axis=0)
+        return np.all([~np.isnan(sheet.columns(each)).all(axis=1) for each in self._columns.set_variables], axis=0)
 
     def _fold_scores(
         self, train: Moments, test: Sheet, count: int, reference: list[Array] | None
@@ -174,7 +174,7 @@ class LinearCCACV(LinearModel):
         maps = []
         split = len(self._covariates)
         for j, (whitener, basis) in enumerate(zip(sets, bases)):
-            variables = self._informants(j)
+            variables = self._reader.informants(j)
             rows = test.columns(variables).astype(float)
             rows = impute(rows, train, variables) if np.isnan(rows).any() else rows
             rows = (rows - train.mean[variables]) * reciprocal(train.sd[variables])
@@ -188,7 +188,7 @@ class LinearCCACV(LinearModel):
         with single_threaded():
             coordinates = grid_coordinates(sets[0], sets[1], [each / train.weight for each in self.alphas_], count)
         coordinates = [each.reshape(len(each), -1) for each in coordinates]
-        members = self._columns_.set_variables
+        members = self._columns.set_variables
         if reference is None:
             weights = [whitener.weights(each) for whitener, each in zip(sets, coordinates)]
             weights = [each if basis is None else basis @ each for each, basis in zip(weights, bases)]

@@ -7,6 +7,7 @@ import numpy as np
 from .._core.algebra.linalg import leading_signs, residual
 from .._core.algebra.moments import Moments
 from .._core.estimators.views import ViewsEstimator
+from .._core.fitted.new_rows import map_rows
 from .._core.input.sheet import Sheet
 from .._core.params import check_choice
 from .._core.types import Array
@@ -53,11 +54,11 @@ class CriterionEstimator(ViewsEstimator):
         It is the sum of the views' scores for SUMCOR (3.4), and otherwise their first principal component (3.5).
         Under ``restriction="factor"`` it is the principal component that the stage's criterion belongs to.
         """
-        return self._map(type(self)._factor_scores, X)[0]
+        return map_rows(self, type(self)._factor_scores, X)[0]
 
     def _factor_scores(self, sheet: Sheet) -> list[Array]:
         """Of X's views, without a y."""
-        m = len(scores := self._scores(sheet))
+        m = len(scores := self._reader.transformed(sheet))
         return [np.einsum("vrk,vk->rk", scores, unit_factors(self.factor_weights_[:m], self.correlations_[:, :m, :m]))]
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
@@ -88,5 +89,5 @@ class CriterionEstimator(ViewsEstimator):
             root @ (raw * moments.sd[view, None]) * share
             for root, view, raw, share in zip(roots, self._views, self.raw_weights_, self.factor_weights_)
         ]
-        factors = residual(np.sum(parts, axis=0), moments.whiten(self._columns_.covariate_variables).basis)
+        factors = residual(np.sum(parts, axis=0), moments.whiten(self._columns.covariate_variables).basis)
         self.factor_loadings_ = [root.T @ factors for root in roots]

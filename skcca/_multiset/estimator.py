@@ -180,7 +180,7 @@ class GeneralizedCCA(CriterionEstimator, WeightedViewsEstimator):
         super()._configure(headers)
         self._restricted_ = read_restricted(self.restricted_views, self.view_names_)
         self._axes_ = principal_amounts(self.pca_components, self.view_names_)
-        self._designs_ = read_designs(self.designs, self._columns_, self._x_header(headers), self._axes_)
+        self._designs_ = read_designs(self.designs, self._columns, self._x_header(headers), self._axes_)
         self._links_ = read_connections(self.connections, self.view_names_)
         self._alphas_ = ridges(self.alpha, self.view_names_)
         self._seed_ = seed_from(self.random_state)

@@ -96,10 +96,10 @@ class ItemsEstimator(CanonicalEstimator):
 
     @property
     def _item_positions(self) -> list[int]:
-        return np.concatenate(list(self._columns_.sets.values())).tolist()
+        return np.concatenate(list(self._columns.sets.values())).tolist()
 
     def _by_set(self, entries: Any) -> list[Any]:
-        edges = np.cumsum([0, *map(len, self._columns_.sets.values())]).tolist()
+        edges = np.cumsum([0, *map(len, self._columns.sets.values())]).tolist()
         return [entries[start:stop] for start, stop in pairwise(edges)]
 
     def _add_batch(self, X: Any, y: Any, sample_weight: Any) -> Self:
@@ -111,7 +111,7 @@ class ItemsEstimator(CanonicalEstimator):
 
     def _factors(self, headers: list[Any]) -> Array:
         """A categorical member of a set is an item."""
-        columns = self._columns_
+        columns = self._columns
         if not (isinstance(self.categorical_features, str) and self.categorical_features == "from_dtype"):
             for j in np.setdiff1d(
                 select(self.categorical_features, self._x_header(headers), "categorical_features"), columns.covariates
@@ -134,10 +134,10 @@ class ItemsEstimator(CanonicalEstimator):
         read_value_labels(self.value_labels, [])
         self._seed_ = seed_from(self.random_state)
         if not hasattr(self, "_scales_"):
-            answers = free_answers_of(self.free_answers, self._columns_, scores_missing=self.missing == "category")
+            answers = free_answers_of(self.free_answers, self._columns, scores_missing=self.missing == "category")
             self._scales_: list[Scale] = list(map(with_free_answers, self._declared_scales(headers), answers))
         if widths := {j: 1 + len(each["free"]) for j, each in zip(self._item_positions, self._scales_) if each["free"]}:
-            self._columns_ = replace(self._columns_, widths=widths)
+            self._columns_ = replace(self._columns, widths=widths)
 
     def _survey(self, source: Source) -> None:
         undeclared = [j for j, scale in enumerate(self._scales_) if not len(scale["categories"])]
@@ -155,7 +155,7 @@ class ItemsEstimator(CanonicalEstimator):
         if undeclared:
             for j, counted in zip(undeclared, source.rows.reduce(tallies, merge_tallies)):
                 if not len(counted[0]):
-                    source.refuse_empty_columns(self._columns_)
+                    source.refuse_empty_columns(self._columns)
                 self._scales_[j] = complete_scale(self._scales_[j], counted, self.max_categories)
         self._undeclared_ = [self._scales_[j]["where"] for j in undeclared]
         categories = [scale["categories"] for scale in self._scales_]
@@ -169,12 +169,12 @@ class ItemsEstimator(CanonicalEstimator):
             raise TooLittleData(f"Every column is constant, as with 1 sample. Pass rows that differ.{dropped}")
 
     def _new_encoder(self, fitting: bool) -> Encoder:
-        return ItemEncoder(self._columns_, self.missing, self._scales_, not fitting and self.handle_unknown == "ignore")
+        return ItemEncoder(self._columns, self.missing, self._scales_, not fitting and self.handle_unknown == "ignore")
 
     # Solving.
 
     def _ridges(self) -> list[float]:
-        return ridges(self.alpha, list(self._columns_.sets))
+        return ridges(self.alpha, list(self._columns.sets))
 
     def _item_sets(self, own: Moments, given: Moments, steps: Steps) -> list[ItemSet]:
         """`given` is `own` without the covariates."""
@@ -214,7 +214,7 @@ class ItemsEstimator(CanonicalEstimator):
         warn_of_unused_answers(self.free_answers, self._scales_, self._listed_)
 
     def _first_weights(self, sets: list[ItemSet], moments: Moments, steps: Steps, effort: Effort) -> list[Array]:
-        for name, each in zip(self._columns_.sets, sets):
+        for name, each in zip(self._columns.sets, sets):
             if not each.varies:
                 raise TooLittleData(
                     f"No component exists: a set has no variance ({name!r}), at least once covariates are removed. "
@@ -259,7 +259,7 @@ class ItemsEstimator(CanonicalEstimator):
 
     def _score_set(self, sheet: Sheet, j: int) -> Array:
         items = self._by_set(list(zip(self._scales_, self._item_scores_, self._item_means_)))[j]
-        values = sheet.columns(self._columns_.set_variables[j])
+        values = sheet.columns(self._columns.set_variables[j])
         parts = np.hsplit(values, np.cumsum([1 + len(scale["free"]) for scale, _, _ in items])[:-1])
         return np.asarray(sum(item_scores(part, *item) for part, item in zip(parts, items)))
 
@@ -271,10 +271,12 @@ class ItemsEstimator(CanonicalEstimator):
 
     def _answers(self) -> list[list[str]]:
         """The labels of each item's categories."""
-        words = read_value_labels(self.value_labels, [self._columns_.names[j] for j in self._item_positions])
+        words = read_value_labels(self.value_labels, [self._columns.names[j] for j in self._item_positions])
         return list(map(category_labels, self._scales_, self._listed_, words))
 
     def _category_labels(self) -> list[list[str]]:
         """By set, with the items' names."""
-        labels = [[f"{name}: {each}" for each in item] for name, item in zip(self._variable_labels(), self._answers())]
+        labels = [
+            [f"{name}: {each}" for each in item] for name, item in zip(self._reader.variable_labels(), self._answers())
+        ]
         return [[label for item in items for label in item] for items in self._by_set(labels)]

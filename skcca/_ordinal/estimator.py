@@ -168,7 +168,7 @@ class OrdinalCCA(ItemsEstimator, PairedEstimator):
 
     def _declared_scales(self, headers: list[Any]) -> list[Scale]:
         scales: list[Scale] = []
-        members = self._columns_.sets["X"], np.arange(headers[1].shape[1])
+        members = self._columns.sets["X"], np.arange(headers[1].shape[1])
         for (label, names), header, own in zip(self._set_labels().items(), headers, members):
             side = label.lower()
             levels, categories = getattr(self, f"{side}_levels"), getattr(self, f"{side}_categories")

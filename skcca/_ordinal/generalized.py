@@ -152,7 +152,7 @@ class GeneralizedOrdinalCCA(ItemsEstimator, CriterionEstimator):
         self._links_ = 1 - np.eye(len(self.view_names_))
 
     def _declared_scales(self, headers: list[Any]) -> list[Scale]:
-        header, names = self._x_header(headers), self._columns_.names
+        header, names = self._x_header(headers), self._columns.names
         columns = [column for table in headers for column in columns_of(table)]
         return list(
             map(
@@ -160,15 +160,15 @@ class GeneralizedOrdinalCCA(ItemsEstimator, CriterionEstimator):
                 self._by_item("levels", "monotone", header, shared=not is_sequence(self.levels)),
                 self._by_item("categories", "auto", header, shared=is_shared(self.categories)),
                 [columns[j] for j in self._item_positions],
-                [f"view {view!r}, column {names[j]!r}" for view, each in self._columns_.sets.items() for j in each],
+                [f"view {view!r}, column {names[j]!r}" for view, each in self._columns.sets.items() for j in each],
             )
         )
 
     def _by_item(self, argument: str, default: Any, header: Any, *, shared: bool) -> list[Any]:
         """In a dict, the entry of a column goes before that of its view."""
-        setting, views, of_views = getattr(self, argument), self._columns_.sets, {}
+        setting, views, of_views = getattr(self, argument), self._columns.sets, {}
         if isinstance(setting, Mapping):
-            of_views = {key: each for key, each in setting.items() if key in views and key not in self._columns_.names}
+            of_views = {key: each for key, each in setting.items() if key in views and key not in self._columns.names}
             setting = {key: each for key, each in setting.items() if key not in of_views}
         entries = by_column(setting, ..., header, np.array(self._item_positions), argument, shared=shared)
         defaults = [of_views.get(view, default) for view, each in views.items() for _ in each]

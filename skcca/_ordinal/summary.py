@@ -24,7 +24,7 @@ def with_item_tables(model: Any, tables: dict[str, Table], directions: Array) ->
         tables["correlations"] = replace(tables["correlations"], note=note)
     return {
         **tables,
-        "items": Table("Items", model._variable_labels(), items),
+        "items": Table("Items", model._reader.variable_labels(), items),
         "category_scores": component_table("Category scores", labels, np.vstack(model._category_scores())),
     }
 

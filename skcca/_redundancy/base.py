@@ -14,6 +14,7 @@ from .._core.contract.adapter import Adapter
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS
 from .._core.estimators.paired import WeightedSumEstimator
 from .._core.fitted.components import Effort
+from .._core.fitted.new_rows import derived_moments, map_rows
 from .._core.input.designs import Members, read_constraint, read_design
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
@@ -93,12 +94,12 @@ class RedundancyEstimator(WeightedSumEstimator):
         if not is_integer(scaling) or scaling not in SCALINGS:
             raise ValueError(f"scaling must be 1, 2 or 3; got {scaling!r}.")
         self._require_y(y)
-        source = self._open(X, y, sample_weight)
+        source = self._reader.open(X, y, sample_weight)
         if not isinstance(source.rows, LocalRows):
             raise TypeError("ordination_scores needs the rows in memory. Call .compute() on the data.")
-        sheet = self._imputed(source.sheet(self._encoder()))
+        sheet = self._reader.completed(source.sheet(self._reader.encoder()))
         moments = self._fitted_moments(sheet, source.rows.weights)
-        x_scores, y_scores = self._scores(sheet)
+        x_scores, y_scores = self._reader.transformed(sheet)
         responses = self.y_raw_weights_ * reciprocal(self._y_scaling_[:, None])
         sites = y_scores * reciprocal(column_lengths(responses) * np.sqrt(self.explained_variance_))
         errors = (sheet.columns(self._targets) - self._predictions(sheet)[0]) * self._y_scaling_
@@ -114,8 +115,8 @@ class RedundancyEstimator(WeightedSumEstimator):
         """Those of the fit if it kept them, and otherwise those of these rows, which should be the same."""
         if hasattr(self, "_moments_"):
             return self._kept_moments()
-        moments = self._encoder().moments(sheet, weights)
-        if not self._imputed_ and not np.allclose(moments.mean[self._targets], self.y_mean_):
+        moments = self._reader.encoder().moments(sheet, weights)
+        if not self._reader.sample.is_imputed and not np.allclose(moments.mean[self._targets], self.y_mean_):
             warn(
                 "The residual axes come from these rows, which are not those of the fit. For the fit's own, pass all "
                 "its rows, and its sample_weight if it had any.",
@@ -131,9 +132,9 @@ class RedundancyEstimator(WeightedSumEstimator):
         for name in ("scale_x", "scale_y", "penalize_covariates"):
             check_flag(name, getattr(self, name))
         self._configure_ridge()
-        members = Members(self._columns_, "X", headers[0])
+        members = Members(self._columns, "X", headers[0])
         self._y_design_ = read_design(
-            self.y_design, Members(self._columns_, "y", headers[1], self.n_features_in_), "y_design"
+            self.y_design, Members(self._columns, "y", headers[1], self.n_features_in_), "y_design"
         )
         self._constraints_ = [
             read_design(self.design, members, "design"),
@@ -186,7 +187,7 @@ class RedundancyEstimator(WeightedSumEstimator):
         self._adjust_r2(problem, regression, y_residuals if rank < most else None)
 
     def _describe(self, moments: Moments) -> None:
-        self.vif_, self._aliased_ = inflation(moments, self._columns_)
+        self.vif_, self._aliased_ = inflation(moments, self._columns)
 
     def _set_variance_shares(self, problem: Problem, given_covariates: Array, errors: Array) -> None:
         total, remaining, error = (float(np.vdot(each, each)) for each in (problem.targets, given_covariates, errors))
@@ -235,7 +236,9 @@ class RedundancyEstimator(WeightedSumEstimator):
 
     def _predictions(self, sheet: Sheet) -> list[Array]:
         variables = np.arange(self._x_width)
-        return [(self._imputed(sheet, variables).columns(variables) - self._center_) @ self.coef_.T + self.y_mean_]
+        return [
+            (self._reader.completed(sheet, variables).columns(variables) - self._center_) @ self.coef_.T + self.y_mean_
+        ]
 
     def _summary_tables(self) -> dict[str, Table]:
         parts = np.array(list(self.variance_partition_.values()))
@@ -255,7 +258,7 @@ class RedundancyEstimator(WeightedSumEstimator):
             **super()._summary_tables(),
             "coefficients": Table.from_matrix(
                 "Coefficients on the original units",
-                [*self._columns_.labels(self._columns_.places[0]), "(intercept)"],
+                [*self._columns.labels(self._columns.places[0]), "(intercept)"],
                 self.y_names_,
                 np.vstack([self.coef_.T, self.intercept_]),
             ),
@@ -276,7 +279,7 @@ class RedundancyRegressor(RegressorMixin, RedundancyEstimator):
 
     def predict(self, X: Any) -> Any:
         """Predict y in its original units, with the shape that it had in the fit."""
-        predictions = self._map(type(self)._predictions, X)[0]
+        predictions = map_rows(self, type(self)._predictions, X)[0]
         return predictions[:, 0] if getattr(self, "_y_is_vector_", False) else predictions
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
@@ -292,7 +295,7 @@ class RedundancyRegressor(RegressorMixin, RedundancyEstimator):
             columns = [targets - self.y_mean_, targets - self._predictions(sheet)[0]]
             return [*np.nan_to_num(columns), ~np.isnan(targets)] if self.missing == "em" else columns
 
-        moments = self._derived_moments(derive, X, y, sample_weight, least=1)
+        moments = derived_moments(self, derive, X, y, sample_weight, least=1)
         q = len(self._targets)
         seen = moments.mean[2 * q :] if self.missing == "em" else np.ones(q)
         offset = moments.mean[:q] * reciprocal(seen)

@@ -10,6 +10,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import column_or_1d
 
 from .._core.estimators.attributes import with_attributes
+from .._core.fitted.new_rows import derived_moments, map_rows
 from .._core.input.encoder import Encoder
 from .._core.input.sheet import Sheet
 from .._core.input.source import Source
@@ -77,12 +78,12 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
 
     def decision_function(self, X: Any) -> Any:
         """The predicted indicators; for two classes, the second less the first."""
-        predicted = self._map(type(self)._predictions, X)[0]
+        predicted = map_rows(self, type(self)._predictions, X)[0]
         return predicted[:, 1] - predicted[:, 0] if len(self.classes_) == 2 else predicted
 
     def predict(self, X: Any) -> Any:
         """The class with the nearest indicator. With ``missing="drop"`` an incomplete row is an error."""
-        return self._map(type(self)._nearest_class, X)[0]
+        return map_rows(self, type(self)._nearest_class, X)[0]
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """The share of complete rows that are classified correctly."""
@@ -94,7 +95,7 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
                 )
             ]
 
-        return float(self._derived_moments(correct, X, y, sample_weight, least=1).mean[0])
+        return float(derived_moments(self, correct, X, y, sample_weight, least=1).mean[0])
 
     def _nearest_class(self, sheet: Sheet) -> list[Array]:
         if self.missing != "em" and not sheet.complete().all():
@@ -122,13 +123,13 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
     def _survey(self, source: Source) -> None:
         self.classes_ = source.rows.reduce(partial(classes_in, self.missing), np.union1d)
         if not len(self.classes_):
-            source.refuse_empty_columns(self._columns_)
+            source.refuse_empty_columns(self._columns)
         if len(self.classes_) == 1 or len(self.classes_) > MAX_CLASSES:
             raise ValueError(f"y has {len(self.classes_)} class(es), but 2 to {MAX_CLASSES:,} are needed.")
-        self._columns_ = replace(self._columns_, levels={**self._columns_.levels, self.n_features_in_: self.classes_})
+        self._columns_ = replace(self._columns, levels={**self._columns.levels, self.n_features_in_: self.classes_})
 
     def _new_encoder(self, fitting: bool) -> Encoder:
-        return ClassEncoder(self._columns_, self.missing)
+        return ClassEncoder(self._columns, self.missing)
 
     def _set_labels(self) -> dict[str, list[str]]:
         return {**super()._set_labels(), "y": [str(label) for label in self.classes_]}

@@ -127,7 +127,7 @@ class RedundancyCV(RedundancyRegressor):
         check_folds(self.cv)
 
     def _select_locally(self, sheet: Sheet, weights: Array | None, splits: Iterable[Any]) -> None:
-        encoder = self._encoder()
+        encoder = self._reader.encoder()
         total = encoder.moments(sheet, weights)
         self._select(total, local_folds(encoder, sheet, weights, total, splits))
 

@@ -45,7 +45,7 @@ def ordination_tables(model: Any, axes: Axes, n: float, labels: list[str], scali
     shares = axes.variances / total
     size = ((n - 1) * total) ** 0.25
     stretch = shares ** SCALINGS[scaling]
-    columns = model._columns_
+    columns = model._columns
     fitted = axes.fitted_sites * stretch * size / np.sqrt(n - 1)
     is_level = np.isin(columns.owners[columns.set_variables[0]], list(columns.levels))
     levels = np.flatnonzero(is_level & (model.x_mean_ > 0))

@@ -168,7 +168,7 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
             if not (isinstance(alpha, str) and alpha == "auto"):
                 check_ridge("alpha", alpha)
         self._counts_ = []
-        columns = self._columns_
+        columns = self._columns
         counts = self._by_view("max_nonzero", self.max_nonzero, None)
         for (name, positions), count, is_class in zip(columns.sets.items(), counts, self._classes):
             check_count("max_nonzero", count, optional=True)
@@ -227,7 +227,7 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
                     f"The view {name!r} has no variance, at least once covariates are removed. "
                     "Check for constant columns."
                 )
-            owners = np.cumsum(np.diff(self._columns_.owners[variables], prepend=-1) != 0) - 1
+            owners = np.cumsum(np.diff(self._columns.owners[variables], prepend=-1) != 0) - 1
             ridge = 1.0 if isinstance(alpha, str) else moments.search_ridge(alpha)
             views.append(View(root, root[:0], ridge, owners, count, moments.tolerance(variables)))
         return views
@@ -279,7 +279,7 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
     def _describe(self, moments: Moments) -> None:
         self._describe_sums(moments)
         self._note_chance(moments)
-        columns = self._columns_
+        columns = self._columns
         self.selected_ = [
             [columns.names[j] for j in dict.fromkeys(columns.owners[view[each.any(axis=1)]].tolist())]
             for view, each in zip(self._views, self.weights_)

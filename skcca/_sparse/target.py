@@ -8,6 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._core.alerts import note
 from .._core.algebra.moments import Moments
 from .._core.estimators.views import ViewsEstimator
+from .._core.fitted.new_rows import set_scores
 from .._core.input.frames import Column, columns_of, is_missing
 from .._core.input.numbers import first_text
 from .._core.types import Array, TooLittleData
@@ -36,7 +37,7 @@ class ViewsWithTarget(ViewsEstimator):
         """The scores of X's views, and with `y` those of y too: a list, or for a dict of tables a dict."""
         if y is None:
             return super().transform_views(X)
-        scores = self._map(type(self)._scores, X, y)
+        scores = set_scores(self, X, y)
         return dict(zip(self.view_names_, scores)) if isinstance(X, dict) else scores
 
     def correlate(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
@@ -46,13 +47,13 @@ class ViewsWithTarget(ViewsEstimator):
 
     @property
     def _has_y(self) -> bool:
-        return "y" in self._columns_.tables
+        return "y" in self._columns.tables
 
     @property
     def _classes(self) -> Array:
         """Which views are a single factor."""
-        levels = self._columns_.levels
-        return np.array([len(each) == 1 and each[0] in levels for each in self._columns_.sets.values()])
+        levels = self._columns.levels
+        return np.array([len(each) == 1 and each[0] in levels for each in self._columns.sets.values()])
 
     def _warn_of_y(self, X: Any, y: Any) -> None:
         """It is used."""
@@ -69,17 +70,17 @@ class ViewsWithTarget(ViewsEstimator):
         places = super()._locate({label: each for label, each in headers.items() if label != "y"})
         if "y" not in headers:
             return places
-        self._columns_.check_y(headers["y"])
-        return [*places, self._columns_.places[-1]]
+        self._columns.check_y(headers["y"])
+        return [*places, self._columns.places[-1]]
 
     def _factors(self, headers: list[Any]) -> Array:
         factors = super()._factors(headers)
         if self._has_y and headers[-1].shape[1] == 1 and is_class(next(columns_of(headers[-1], exact=True))):
-            return np.union1d(factors, self._columns_.places[-1])
+            return np.union1d(factors, self._columns.places[-1])
         return factors
 
     def _possible_scales(self) -> Array:
-        return np.setdiff1d(super()._possible_scales(), self._columns_.places[-1] if self._has_y else [])
+        return np.setdiff1d(super()._possible_scales(), self._columns.places[-1] if self._has_y else [])
 
     def _check_classes(self, moments: Moments) -> None:
         for name, view, is_factor in zip(self.view_names_, self._views, self._classes):

@@ -106,11 +106,11 @@ class StepwiseCCA(MomentEstimator):
         check_number("significance", self.significance, high=1)
         check_number("min_retained", self.min_retained, high=1)
         kept = [select(self.x_keep, headers[0], "x_keep"), select(self.y_keep, headers[1], "y_keep")]
-        for j in np.intersect1d(kept[0], self._columns_.covariates):
+        for j in np.intersect1d(kept[0], self._columns.covariates):
             raise ValueError(
-                f"x_keep holds {self._columns_.names[j]!r}, a covariate, which is always kept. Leave it out."
+                f"x_keep holds {self._columns.names[j]!r}, a covariate, which is always kept. Leave it out."
             )
-        members = self._columns_.sets["X"], np.arange(headers[1].shape[1])
+        members = self._columns.sets["X"], np.arange(headers[1].shape[1])
         widths = list(map(len, members))
         self._protected_ = np.concatenate([np.isin(own, each) for own, each in zip(members, kept)])
         self._floors_ = [max(len(each), self.n_components or 1) for each in kept]
@@ -166,7 +166,7 @@ class StepwiseCCA(MomentEstimator):
             )
         elif self.stop_reason_ == "exhausted" and target is not None:
             note("n_features_to_select was not reached: the remaining variables are protected or needed.")
-        self.redundant_ = [label for label, kept in zip(self._variable_labels(), support) if not kept]
+        self.redundant_ = [label for label, kept in zip(self._reader.variable_labels(), support) if not kept]
         support[[step.column for step in steps if step.deleted]] = False
         self._set_path(steps, side)
         self._fit_core(moments, support)

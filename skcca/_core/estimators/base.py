@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
+from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -16,31 +16,33 @@ from ..alerts import quietly, taking_notes, warn
 from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
 from ..fitted.components import Effort
+from ..fitted.reader import RowReader
 from ..input.columns import Columns
+from ..input.encoder import Encoder
 from ..input.factors import factor_positions, find_levels, note_dummies
 from ..input.mistakes import note_lone_levels, warn_of_shared_columns
 from ..input.numbers import check_separator
 from ..input.rows import LocalRows, Rows
+from ..input.sheet import Sheet
 from ..input.source import Source, open_rows
 from ..params import check_choice, check_count
 from ..storage import Stored
-from ..tables.labels import joined_labels
 from ..tables.report import paper_report
 from ..tables.table import Summary, Table
 from ..types import Array, TooLittleData
 from .migrations import add_new_parameters, from_format_1, from_format_2
 from .output import staying_lazy
-from .scoring import RowScorer
 
 # The root of wider data is as large as the rows themselves, so `fit` does not keep it.
 _WIDEST_KEPT = 500
 _ALL_ROWS = 'missing="em" reads all the rows many times, so it cannot take batches or Dask input.'
 
 
-class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, RowScorer):
+class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     """Fitted attributes, private ones too, end in an underscore and hold arrays, plain containers or `Stored`."""
 
     _adapter: ClassVar[type[Adapter]]
+    _is_paired: ClassVar[bool]  # whether the sets are X and y, or any number of views
     _missing_method: ClassVar[str] = "em"
     _takes_factors: ClassVar[bool] = True  # as members of its sets
     _removes_covariates: ClassVar[bool] = False  # whether `_solve` does so itself, and so gets the moments as given
@@ -63,6 +65,21 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
                 cls.fit_transform = staying_lazy(TransformerMixin.fit_transform)
 
     # What a method supplies.
+
+    def _inputs(self, X: Any, y: Any) -> dict[str, Any]:
+        """The tables of one call, by the labels that errors give them."""
+        raise NotImplementedError
+
+    def _locate(self, headers: dict[str, Any]) -> list[Array]:
+        """The position of each column of each new table, once they are checked against the fit's."""
+        raise NotImplementedError
+
+    def _new_encoder(self, fitting: bool) -> Encoder:
+        return Encoder(self._columns_, self.missing)
+
+    def _score_set(self, sheet: Sheet, j: int) -> Array:
+        """The scores of one set, before the covariates are taken from them."""
+        raise NotImplementedError
 
     def _assign(self, columns: Columns, headers: list[Any]) -> Columns:
         """The columns with their parts given out."""
@@ -114,9 +131,24 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         """A method that selects variables may leave the others out."""
         return tables
 
-    def _variable_labels(self) -> list[str]:
-        """The variables of all sets, in the order of the tables."""
-        return joined_labels(self._set_labels())
+    # What it gets.
+
+    @property
+    def _columns(self) -> Columns:
+        return self._columns_
+
+    @property
+    def _reader(self) -> RowReader:
+        return RowReader(self)
+
+    def _copy(self, *, fitted: bool = True) -> Self:
+        twin = object.__new__(type(self))
+        twin.__dict__ = {key: value for key, value in vars(self).items() if fitted or not key.endswith("_")}
+        return twin
+
+    def _require_y(self, y: Any) -> None:
+        if y is None and self.__sklearn_tags__().target_tags.required:
+            raise ValueError(f"{type(self).__name__} requires y to be passed, but the target y is None.")
 
     # Fitting.
 
@@ -205,13 +237,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         n = moments.n
         self.n_samples_ = None if math.isinf(n) else int(n) if n == int(n) else n
         self.n_dropped_: int | None = moments.dropped
-        self._imputed_ = moments.imputed
-        self._imputation_moments_ = None
-        if self.missing == "em" and moments.rows > len(moments.mean):
-            self._imputation_moments_ = moments.as_plain()
-        self._weighting_ = int(moments.weighting)
-        factors = self._new_encoder(True).factor_columns() if self._columns_.levels else {}
-        self._level_shares_ = {j: moments.mean[each] for j, each in factors.items() if not moments.mean[each].all()}
+        self._reader.learn(moments)
         self._solve(moments if self._removes_covariates else self._adjusted(moments), effort)
 
     def _adjusted(self, moments: Moments) -> Moments:
@@ -220,7 +246,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
         with self._fitting(X) as twin:
             source = twin._start(X, y, sample_weight)
-            moments = source.moments(twin._encoder(fitting=True))
+            moments = source.moments(twin._reader.encoder(fitting=True))
             if not moments.rows:
                 source.refuse_empty_columns(twin._columns_)
             twin._finish(moments)
@@ -229,11 +255,13 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         return self
 
     def _partial_fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
-        if self.missing == "em" or getattr(self, "_imputed_", False):
+        if self.missing == "em" or self._reader.sample.is_imputed:
             raise ValueError(f'{_ALL_ROWS} Use fit, or start again with missing="drop".')
         if hasattr(self, "_moments_") and not hasattr(self, "_from_matrix_"):
             twin = self._copy()
-            moments = twin._resume(X, y, sample_weight).moments(twin._encoder(fitting=True), Moments(**self._moments_))
+            moments = twin._resume(X, y, sample_weight).moments(
+                twin._reader.encoder(fitting=True), Moments(**self._moments_)
+            )
         elif self.__sklearn_is_fitted__():
             raise ValueError(
                 "partial_fit cannot continue this fit: neither fit_covariance nor a fit to wide data keeps "
@@ -241,7 +269,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
             )
         else:
             twin = self._copy(fitted=False)
-            moments = twin._start(X, y, sample_weight).moments(twin._encoder(fitting=True))
+            moments = twin._start(X, y, sample_weight).moments(twin._reader.encoder(fitting=True))
         twin._moments_ = moments.as_plain()
         solved = twin._copy()
         try:
@@ -296,7 +324,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         check_is_fitted(self)
         size = "" if self.n_samples_ is None else f", n = {self.n_samples_:.10g}"
         size += f", {self.n_dropped_} incomplete row(s) dropped" if self.n_dropped_ else ""
-        size += ", missing values estimated by EM" if self._imputed_ else ""
+        size += ", missing values estimated by EM" if self._reader.sample.is_imputed else ""
         # The classical tests may warn of their assumptions, and advise the very test that has been passed.
         with taking_notes() as notes, nullcontext() if test is None else quietly():
             tables = self._summary_tables()

@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from ..algebra.linalg import column_lengths, leading_signs, mean_square, reciprocal
 from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
+from ..fitted.new_rows import scores_alone, set_scores, unit_scores
 from ..input.columns import Columns
 from ..input.covariance import covariance_moments, square_table
 from ..input.frames import column_names, subtable
@@ -31,6 +32,7 @@ class PairedEstimator(CanonicalEstimator):
     """Two sets, X and y. In the moments the columns of X come first, covariates included."""
 
     _adapter: ClassVar[type[Adapter]] = PairedAdapter
+    _is_paired = True
     x_weights_: Array
     y_weights_: Array
 
@@ -50,7 +52,7 @@ class PairedEstimator(CanonicalEstimator):
 
     def transform(self, X: Any, y: Any = None) -> Any:
         """The X scores, of shape (n_samples, n_components); with `y`, the pair of X and y scores."""
-        scores = self._map(type(self)._scores, X, y)
+        scores = set_scores(self, X, y)
         return scores[0] if y is None else tuple(scores)
 
     def transform_y(self, y: Any, X: Any = None) -> Any:
@@ -66,12 +68,11 @@ class PairedEstimator(CanonicalEstimator):
             own = [columns.covariates]
             if given := column_names(headers.pop("X")):
                 own = [columns.covariates[np.argsort(order_of(given, names, "X"))]]
-        return self._score_alone(rows, own + self._locate(headers), [1])[0]
+        return scores_alone(self, rows, own + self._locate(headers), [1])[0]
 
     def correlate(self, X: Any, y: Any, sample_weight: Any = None) -> Array:
         """The signed correlation of each pair of scores on the given rows; 0 if a score is constant."""
-        root = self._score_root(X, y, sample_weight)
-        return np.einsum("ij,ij->j", *np.hsplit(root, 2)).clip(-1, 1)
+        return np.einsum("ij,ij->j", *unit_scores(self, X, y, sample_weight)).clip(-1, 1)
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """The mean of :meth:`correlate`."""
@@ -137,7 +138,7 @@ class PairedEstimator(CanonicalEstimator):
         return np.vstack([getattr(self, f"x_{name}_"), getattr(self, f"y_{name}_")])
 
     def _variable_table(self, name: str, title: str) -> Table:
-        return component_table(title, self._variable_labels(), self._both_sets(name))
+        return component_table(title, self._reader.variable_labels(), self._both_sets(name))
 
     def _component_table(self) -> Table:
         columns = {"correlation": self.correlations_, "squared": self.correlations_**2}
@@ -163,7 +164,7 @@ class PairedEstimator(CanonicalEstimator):
             ),
             "redundancy": Table("Shares of standardised variance explained", components, shares),
             "report": report_table(
-                self._variable_labels(),
+                self._reader.variable_labels(),
                 self._both_sets("weights"),
                 [self.x_loadings_, self.y_loadings_],
                 self._score_correlations(),

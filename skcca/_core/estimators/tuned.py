@@ -40,7 +40,7 @@ def check_folds(cv: Any) -> None:
 
 def rows_in_memory(model: Any, source: Source, X: Any, groups: Any) -> tuple[Sheet, Array | None]:
     """The checked rows, and their groups."""
-    sheet = source.sheet(model._encoder())
+    sheet = source.sheet(model._reader.encoder())
     if model.missing == "drop" and not sheet.complete().any():
         source.refuse_empty_columns(model._columns_)
     warn_of_totals(ends_of(sheet, cast(LocalRows, source.rows).weights, whole=True))
@@ -51,7 +51,7 @@ def consecutive_folds(model: Any, source: Source, groups: Any) -> tuple[Moments,
     """Of Dask input: the moments of all rows, and the folds."""
     if not is_integer(model.cv) or groups is not None:
         raise ValueError("Dask input is split into consecutive folds. Pass an integer cv and no groups.")
-    folds = dask_folds(source, model._encoder(), model.cv)
+    folds = dask_folds(source, model._reader.encoder(), model.cv)
     return folds[0].train.merge(folds[0].tests[0][0]), folds
 
 

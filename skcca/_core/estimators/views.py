@@ -1,7 +1,6 @@
 """The base of the estimators that relate several sets, or views, in one table or in a list or dict of them."""
 
 import inspect
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, ClassVar, Self
 
@@ -13,9 +12,9 @@ from ..alerts import warn
 from ..algebra.linalg import mean_square
 from ..algebra.pooling import correlation_matrices
 from ..contract.adapter import Adapter
+from ..fitted.new_rows import map_rows, scores_alone, set_scores, unit_scores
 from ..input.columns import Columns
 from ..input.frames import is_dict_of_tables, is_list_of_tables, tables_in
-from ..input.sheet import Sheet
 from ..input.source import Source, open_rows
 from ..input.views import (
     assign_views,
@@ -49,6 +48,7 @@ def _called_by_scikit_learn() -> bool:
 
 class ViewsEstimator(CanonicalEstimator):
     _adapter: ClassVar[type[Adapter]] = ViewsAdapter
+    _is_paired = False
     views: Any
     weights_: list[Array]
     loadings_: list[Array]
@@ -80,7 +80,7 @@ class ViewsEstimator(CanonicalEstimator):
             )
 
     def _joined_scores(self, X: Any) -> Any:
-        return self._map(lambda fitted, sheet: [np.hstack(fitted._scores(sheet))], X)[0]
+        return map_rows(self, lambda fitted, sheet: [np.hstack(fitted._reader.transformed(sheet))], X)[0]
 
     def transform_views(self, X: Any) -> Any:
         """The scores as a list, with an array of shape (n_samples, n_components) for each view.
@@ -88,7 +88,7 @@ class ViewsEstimator(CanonicalEstimator):
         A dict of any of the views, with any table of covariates, gives a dict.
         """
         if not is_dict_of_tables(X):
-            return self._map(type(self)._scores, X)
+            return set_scores(self, X)
         check_is_fitted(self)
         rows = open_rows(inputs := self._inputs(X, None))
         places = locate_by_key(self._columns_, dict(zip(inputs, rows.headers)))
@@ -97,12 +97,11 @@ class ViewsEstimator(CanonicalEstimator):
         ]
         if not given:
             raise ValueError(f"X holds no whole view. Pass some of {self.view_names_}.")
-        return dict(zip((self.view_names_[j] for j in given), self._score_alone(rows, places, given)))
+        return dict(zip((self.view_names_[j] for j in given), scores_alone(self, rows, places, given)))
 
     def correlate(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
         """The matrices Φ on the given rows, of shape (n_components, n_views, n_views)."""
-        root = self._score_root(X, y, sample_weight)
-        return correlation_matrices(np.hsplit(root, len(self._views)))
+        return correlation_matrices(unit_scores(self, X, y, sample_weight))
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """The mean criterion on the given rows, with the fit's signs: unrelated views give 0 and identical ones 1."""
@@ -117,10 +116,6 @@ class ViewsEstimator(CanonicalEstimator):
 
     def _configure(self, headers: list[Any]) -> None:
         self.view_names_ = list(self._columns_.sets)
-
-    def _scores(self, sheet: Sheet, sets: Sequence[int] | None = None) -> list[Array]:
-        """Every view that is given helps to fill the missing values, so a row that lacks a whole view is scored too."""
-        return super()._scores(self._imputed(sheet), sets)
 
     def _score_correlations(self) -> list[Array | None]:
         """Of each view's scores with each other."""
@@ -146,7 +141,7 @@ class ViewsEstimator(CanonicalEstimator):
 
     def _summary_tables(self) -> dict[str, Table]:
         names = self.view_names_
-        variables = self._variable_labels()
+        variables = self._reader.variable_labels()
         pairs = np.triu_indices(len(names), 1)
         weights = np.vstack(self.weights_)
         return {

@@ -1,14 +1,26 @@
 """Reading rows as a fit reads them."""
 
-from typing import Any, final
+from collections.abc import Sequence
+from typing import Any, NamedTuple, final
 
 import numpy as np
+from sklearn.utils.validation import check_is_fitted
 
+from ..algebra.imputation import impute
 from ..algebra.moments import Moments
 from ..input.columns import Columns
-from ..input.encoder import Layout
+from ..input.encoder import Encoder, Layout
 from ..input.sheet import Sheet
-from ..types import Array
+from ..input.source import Source, open_rows
+from ..tables.labels import joined_labels
+from ..types import Array, Weighting
+
+
+class Sample(NamedTuple):
+    """What a fit knows of the rows that it was fitted to."""
+
+    weighting: int  # a `Weighting`
+    is_imputed: bool  # whether EM estimated the moments across missing values
 
 
 @final
@@ -18,13 +30,37 @@ class RowReader:
     def __init__(self, model: Any) -> None:
         self._model = model
 
+    def learn(self, moments: Moments) -> None:
+        """Keep with the fit what it takes to read other rows, from the moments of its own."""
+        model = self._model
+        model._weighting_ = int(moments.weighting)
+        model._imputed_ = moments.imputed
+        can_impute = model.missing == "em" and moments.rows > len(moments.mean)
+        model._imputation_moments_ = moments.as_plain() if can_impute else None
+        # A declared level that these rows lack stands, in new rows, for the average of the others.
+        factors = self.encoder(fitting=True).factor_columns() if self.columns.levels else {}
+        model._level_shares_ = {j: moments.mean[each] for j, each in factors.items() if not moments.mean[each].all()}
+
+    @property
+    def sample(self) -> Sample:
+        model = self._model
+        return Sample(getattr(model, "_weighting_", Weighting.NONE), getattr(model, "_imputed_", False))
+
+    # The columns.
+
     @property
     def columns(self) -> Columns:
-        return self._model._columns_
+        return self._model._columns
+
+    def encoder(self, *, fitting: bool = False) -> Encoder:
+        encoder = self._model._new_encoder(fitting)
+        if not fitting:
+            encoder.level_shares = getattr(self._model, "_level_shares_", {})
+        return encoder
 
     @property
     def layout(self) -> Layout:
-        return self._model._encoder().layout()
+        return self.encoder().layout()
 
     @property
     def has_covariates(self) -> bool:
@@ -34,26 +70,30 @@ class RowReader:
     def later_sets_are_numeric(self) -> bool:
         """Whether any numbers would do as the values of the sets after the first, which a test permutes."""
         positions = np.concatenate(list(self.columns.sets.values())[1:])
-        return not np.isin(positions, self._model._encoder().categorical_positions()).any()
+        return not np.isin(positions, self.encoder().categorical_positions()).any()
 
-    @property
-    def was_weighted(self) -> bool:
-        return bool(getattr(self._model, "_weighting_", 0))
+    def set_labels(self) -> dict[str, list[str]]:
+        return self._model._set_labels()
 
     def variable_labels(self) -> list[str]:
         """The variables of all sets, in the order of the tables."""
-        return self._model._variable_labels()
+        return joined_labels(self.set_labels())
+
+    # The rows.
+
+    def open(self, X: Any, y: Any, sample_weight: Any = None) -> Source:
+        """The tables of one call, once they are checked against the fit's."""
+        check_is_fitted(self._model)
+        inputs = self._model._inputs(X, y)
+        rows = open_rows(inputs, sample_weight)
+        return Source(rows, self.columns, self._model._locate(dict(zip(inputs, rows.headers))))
 
     def read(self, X: Any, y: Any) -> Sheet:
         """The numbers of rows in memory."""
-        return self._model._open(X, y).sheet(self._model._encoder())
+        return self.open(X, y).sheet(self.encoder())
 
     def moments(self, sheet: Sheet, weights: Array | None = None, *, compress: bool = True) -> Moments:
-        return self._model._encoder().moments(sheet, weights, compress=compress)
-
-    def scores(self, sheet: Sheet) -> list[Array]:
-        """Of each set, as (rows, components); NaN for a row that the set cannot score by itself."""
-        return self._model._held_out_scores(sheet)
+        return self.encoder().moments(sheet, weights, compress=compress)
 
     def usable(self, sheet: Sheet) -> Array:
         """Which rows the fit uses, as far as their missing values go."""
@@ -61,14 +101,61 @@ class RowReader:
             return sheet.complete()
         return ~np.all([np.isnan(part).all(axis=1) for part in sheet.parts], axis=0)
 
-    def completed(self, sheet: Sheet, *, noisy: bool = False) -> Sheet:
-        """With any missing values at their conditional means, or at one draw from their conditional distribution."""
-        return self._model._imputed(sheet, None, np.random.default_rng(0) if noisy else None)
+    # Their scores.
+
+    def transformed(self, sheet: Sheet, sets: Sequence[int] | None = None) -> list[Array]:
+        """The scores that `transform` gives, of some sets; by default, of all that the sheet reaches."""
+        if not self._model._is_paired:  # every view helps, so that a row which lacks a whole view is scored too
+            sheet = self.completed(sheet)
+        if sets is None:
+            sets = [j for j, variables in enumerate(self.columns.set_variables) if variables[0] < sheet.width]
+        return [self._own_scores(sheet, j) for j in sets]
+
+    def scores(self, sheet: Sheet) -> list[Array]:
+        """Of each set, as (rows, components), to be correlated with one another.
+
+        No set is imputed from another, which would lend it the fit's correlation. A row that lacks a set is NaN.
+        """
+        if self._model.missing != "em":
+            return self.transformed(sheet)
+        lacks_set = [np.isnan(sheet.columns(each)).all(axis=1, keepdims=True) for each in self.columns.set_variables]
+        return [np.where(lacks, np.nan, self._own_scores(sheet, j)) for j, lacks in enumerate(lacks_set)]
+
+    def _own_scores(self, sheet: Sheet, j: int) -> Array:
+        if self._model.missing == "em":
+            sheet = self.completed(sheet, self.informants(j))
+        scores = self._model._score_set(sheet, j)
+        if not self.has_covariates:
+            return scores
+        covariates = sheet.columns(self.columns.covariate_variables) - self._model._covariate_mean_
+        return scores - covariates @ self._model._adjustments_[j]
+
+    # Their missing values.
+
+    def informants(self, j: int) -> Array:
+        """The variables from which a set's own missing values are imputed."""
+        return np.concatenate([self.columns.covariate_variables, self.columns.set_variables[j]])
+
+    def completed(self, sheet: Sheet, variables: Array | None = None, *, noisy: bool = False) -> Sheet:
+        """Under EM, with these variables, or all, imputed from one another: by conditional means, or by one draw."""
+        if self._model.missing != "em":
+            return sheet
+        variables = np.arange(sheet.width) if variables is None else variables
+        values = sheet.columns(variables)
+        if not np.isnan(values).any():
+            return sheet
+        if self._model._imputation_moments_ is None:
+            raise ValueError(
+                "This fit had too few rows to fill missing values by EM. Impute them, or fit to more rows than columns."
+            )
+        moments = Moments(**self._model._imputation_moments_)
+        rng = np.random.default_rng(0) if noisy else None
+        return sheet.replaced(variables, impute(values.astype(float), moments, variables, rng))
 
     def completed_by_set(self, sheet: Sheet) -> Sheet:
         """With each set's missing values at their means given that set and the covariates, and no other set."""
         completed = sheet
         for j, variables in enumerate(self.columns.set_variables):
-            own = self._model._imputed(sheet, self._model._informants(j))
+            own = self.completed(sheet, self.informants(j))
             completed = completed.replaced(variables, own.columns(variables))
         return completed

@@ -99,7 +99,7 @@ def check_estimator(estimator: Any, plan: SamplingPlan) -> None:
         raise TypeError(FROZEN)
     fitted = getattr(estimator, "best_estimator_", estimator.estimator) if is_search(estimator) else estimator
     check_refittable(fitted)
-    if split_pipeline(fitted)[1].reader.was_weighted and plan.weights is None:
+    if split_pipeline(fitted)[1].reader.sample.weighting and plan.weights is None:
         warn(
             "The estimator was fitted with weights, but a fit does not keep them, so these results are unweighted. "
             "Pass sample_weight here too.",
