@@ -57,7 +57,7 @@ def strongest(model, X):
     return np.abs(np.asarray(model.transform(X)))
 
 
-@allows("The optimum is fragile")
+@allows("The optimum is fragile", "The classical tests take sample_weight for counts")
 @pytest.mark.parametrize(("name", "chosen"), PAIRS)
 def test_two_options_together(name, chosen):
     case, (X, y, weights) = CASES[name], study(chosen)
