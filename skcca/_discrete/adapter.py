@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from .._core.algebra.linalg import leading_signs
-from .._core.estimators.adapter import PairedAdapter
+from .._core.contract.adapter import Adapter
 from .._core.types import Array
 from .._linear.solver import canonical_pairs
 
 
-class DiscreteAdapter(PairedAdapter):
+class DiscreteAdapter(Adapter):
     correlation_kind = "signed strength"
     weight_kind = "constrained"
 
@@ -27,7 +27,7 @@ class DiscreteAdapter(PairedAdapter):
         return super().matching_signs(agreement) if symmetric else np.ones(agreement.shape)
 
     def selection(self, order: Array) -> Array:
-        return self.model._both_sets("weights")[:, order] != 0
+        return np.vstack(self.model._sets["weights"])[:, order] != 0
 
     def response_surface(self) -> tuple[Array, Array]:
         """Discrete weights are no stationary point, so the surface is that of the continuous optimum."""

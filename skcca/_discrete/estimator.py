@@ -12,8 +12,8 @@ from .._core.algebra.moments import Moments
 from .._core.algebra.overfitting import log_subsets, noise_could_reach, note_chance, warn_if_choice_is_free
 from .._core.algebra.whitening import whiten
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
-from .._core.estimators.paired import MomentEstimator
-from .._core.fitted.components import Effort
+from .._core.estimators.paired import PairedEstimator
+from .._core.fitted.components import Components, Effort
 from .._core.input.labelled import for_each_set, ridges
 from .._core.params import check_choice, check_count, check_flag, check_jobs, check_number, seed_from
 from .._core.tables.labels import component_labels
@@ -31,7 +31,7 @@ from .values import as_values, check_orthogonal, formula, read_values
 
 
 @with_attributes(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT)
-class DiscreteCCA(MomentEstimator):
+class DiscreteCCA(PairedEstimator):
     """Canonical correlation with weights from a small set, such as -1, 0 and 1.
 
     Finds the pair of such sums with the largest correlation (DeSarbo, Hausman, Lin and Thompson, 1982) and,
@@ -107,6 +107,10 @@ class DiscreteCCA(MomentEstimator):
     _ridge_parameter = "alpha"
     _takes_factors = False
 
+    solutions_: list[list[dict[str, Any]]]
+    is_optimal_: Array
+    upper_bound_: Array
+
     def __init__(
         self,
         n_components: int | None = 1,
@@ -166,7 +170,7 @@ class DiscreteCCA(MomentEstimator):
                 raise ValueError("max_nonzero needs 0 among the values. Add it, or drop max_nonzero.")
         check_size(widths, self._limits_, self.solver)
 
-    def _solve(self, moments: Moments, effort: Effort) -> None:
+    def _solve(self, moments: Moments, effort: Effort) -> Components:
         columns = self._predictors, self._targets
         roots = [moments.columns(each) for each in columns]
         # A column that the covariates explain counts as constant.
@@ -184,7 +188,7 @@ class DiscreteCCA(MomentEstimator):
         )
         weights = [np.zeros((len(each), 0)) for each in columns]
         scores = [np.zeros((len(moments.root), 0))] * 2
-        self.solutions_: list[list[dict[str, Any]]] = []
+        listed: list[list[dict[str, Any]]] = []
         outcomes, n_nodes = [], []
         for k in range(count):
             budget = Budget(self.max_nodes, self.time_limit)
@@ -194,25 +198,28 @@ class DiscreteCCA(MomentEstimator):
                 self._report_none(k, count, outcome.finished)
                 break
             self._report_gap(k, outcome)
-            self.solutions_.append([self._present(each, roots[0], searched) for each in outcome.solutions])
-            best = self.solutions_[k][0]
+            listed.append([self._present(each, roots[0], searched) for each in outcome.solutions])
+            best = listed[k][0]
             if effort is Effort.FULL:
-                self._report_tie(k, sets, weights)
+                self._report_tie(k, listed[k], sets, weights)
             for earlier, side in zip(weights, "xy") if "orthogonal" in self.deflation else ():
                 check_orthogonal(best[f"{side}_weights"], earlier)
             weights = [np.column_stack([old, best[f"{side}_weights"]]) for old, side in zip(weights, "xy")]
             scores = [root @ (each * scale[:, None]) for root, each, scale in zip(roots, weights, scales)]
             outcomes.append(outcome)
             n_nodes.append(budget.nodes)
-        standardized = weights[0] * scales[0][:, None], weights[1] * scales[1][:, None]
-        self._set_components(moments, standardized, (scores[0], scores[1]), orient=False)
-        self.x_weights_, self.y_weights_ = weights
-        self.objective_ = np.array([solutions[0]["objective"] for solutions in self.solutions_])
-        self.is_optimal_ = np.array([outcome.finished for outcome in outcomes])
-        self.upper_bound_ = np.minimum([outcome.upper_bound for outcome in outcomes], 1)
-        self.n_nodes_ = np.array(n_nodes)
 
-    def _describe(self, moments: Moments) -> None:
+        extras = {
+            "solutions_": listed,
+            "objective_": np.array([solutions[0]["objective"] for solutions in listed]),
+            "is_optimal_": np.array([outcome.finished for outcome in outcomes]),
+            "upper_bound_": np.minimum([outcome.upper_bound for outcome in outcomes], 1),
+            "n_nodes_": np.array(n_nodes),
+        }
+        standardised = [each * scale[:, None] for each, scale in zip(weights, scales)]
+        return Components(standardised, extras, scores, is_oriented=True, shown_weights=weights)
+
+    def _describe(self, moments: Moments, components: Components) -> None:
         if len(self._predictors) + len(self._targets) < moments.rows:
             return  # the sums are then among LinearCCA's, and are overfitted no more than it is
         n_nonzero = np.count_nonzero(self._values_)
@@ -303,8 +310,8 @@ class DiscreteCCA(MomentEstimator):
                 ConvergenceWarning,
             )
 
-    def _report_tie(self, k: int, sets: list[ColumnSet], earlier: list[Array]) -> None:
-        best, *others = self.solutions_[k]
+    def _report_tie(self, k: int, listed: list[dict[str, Any]], sets: list[ColumnSet], earlier: list[Array]) -> None:
+        best, *others = listed
         if others:
             if others[0]["objective"] >= best["objective"] - MARGIN * abs(best["objective"]):
                 note(f"Another solution ties with component {k + 1}; solutions_ lists it.")

@@ -6,8 +6,8 @@ import numpy as np
 
 from .._core.alerts import warn
 from .._core.contract.abilities import InversionModel, Refits
+from .._core.contract.adapter import Adapter
 from .._core.contract.null_model import NullModel, ReducedModel
-from .._core.estimators.adapter import PairedAdapter
 from .._core.estimators.tuned import Tuned
 from .._core.input.sheet import Sheet
 from .._core.types import Array, Weighting
@@ -22,7 +22,7 @@ from .refits import WeightedRefits
 _MOST_DIMENSIONS = 0.55
 
 
-class LinearAdapter(PairedAdapter):
+class LinearAdapter(Adapter):
     statistics: Mapping[str, str] = STATISTICS
 
     @property
@@ -125,10 +125,10 @@ class LinearAdapter(PairedAdapter):
             )
         moments = self.model._adjusted(self.model._kept_moments())
         both = moments.columns(np.concatenate(self.reader.columns.set_variables))
-        return both.T @ both, self.model._both_sets("weights")
+        return both.T @ both, np.vstack(self.model._sets["weights"])
 
 
-class TunedLinearAdapter(Tuned, PairedAdapter):
+class TunedLinearAdapter(Tuned):
     """LinearCCACV. Fitted correlations under different ridges cannot be compared, but held-out ones can."""
 
     statistic_name = "best held-out correlation"

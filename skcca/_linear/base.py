@@ -8,9 +8,9 @@ from .._core.algebra.constraints import admissible_basis
 from .._core.algebra.moments import Moments
 from .._core.algebra.overfitting import unpenalized_dimensions, warn_if_forced
 from .._core.algebra.whitening import Whitener
-from .._core.estimators.paired import WeightedSumEstimator
+from .._core.estimators.paired import PairedEstimator
 from .._core.estimators.principal_axes import axes_tables, kept_by_axes
-from .._core.fitted.components import Effort
+from .._core.fitted.components import Components, Effort
 from .._core.input.designs import Members, read_design
 from .._core.input.labelled import principal_amounts
 from .._core.tables.table import Table
@@ -18,11 +18,12 @@ from .._core.types import Array
 from .solver import canonical_pairs
 
 
-class LinearModel(WeightedSumEstimator):
+class LinearModel(PairedEstimator):
     x_design: Any
     y_design: Any
     pca_components: Any
     _alphas_: list[float]
+    _kept_by_axes_: list[tuple[int, float]]
 
     def _configure(self, headers: list[Any]) -> None:
         self._axes_ = principal_amounts(self.pca_components)
@@ -42,7 +43,7 @@ class LinearModel(WeightedSumEstimator):
             bases.append(basis)
         return sets, bases
 
-    def _solve(self, moments: Moments, effort: Effort) -> None:
+    def _solve(self, moments: Moments, effort: Effort) -> Components:
         (x, y), bases = self._whiten(moments)
         count = self._count_components(min(x.rank, y.rank), effort)
         warn_if_forced(
@@ -51,14 +52,16 @@ class LinearModel(WeightedSumEstimator):
             self._dropped_rows(moments),
         )
         pairs = canonical_pairs(x, y, count, (moments.ridge(self._alphas_[0]), moments.ridge(self._alphas_[1])))
-        x_weights, y_weights = (each if basis is None else basis @ each for each, basis in zip(pairs.weights, bases))
-        self._set_components(moments, (x_weights, y_weights), pairs.scores)
-        self.singular_values_ = pairs.singular_values[:count]
-        self._spectrum_ = pairs.singular_values
-        self._ranks_ = (x.rank, y.rank, moments.covariate_rank)
-        self._rows_ = moments.rows
-        self._effective_rows_ = moments.effective_rows
-        self._kept_by_axes_ = kept_by_axes((x, y), self._axes_)
+        weights = [each if basis is None else basis @ each for each, basis in zip(pairs.weights, bases)]
+        extras = {
+            "singular_values_": pairs.singular_values[:count],
+            "_spectrum_": pairs.singular_values,
+            "_ranks_": (x.rank, y.rank, moments.covariate_rank),
+            "_rows_": moments.rows,
+            "_effective_rows_": moments.effective_rows,
+            "_kept_by_axes_": kept_by_axes((x, y), self._axes_),
+        }
+        return Components(weights, extras, pairs.scores)
 
     def _summary_tables(self) -> dict[str, Table]:
         return super()._summary_tables() | axes_tables(self._kept_by_axes_, ["X", "y"])
@@ -71,5 +74,6 @@ class LinearModel(WeightedSumEstimator):
 
     @classmethod
     def _from_format_3(cls, state: dict[str, Any]) -> None:
+        super()._from_format_3(state)
         if "_rows_" in state:
             state["_effective_rows_"] = state["_rows_"]

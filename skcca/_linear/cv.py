@@ -74,6 +74,7 @@ class LinearCCACV(LinearModel):
     """
 
     _adapter = TunedLinearAdapter
+    _needs_rows = True
     _ridge_parameter = "alphas"
 
     def __init__(

@@ -7,7 +7,6 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
-from .._core.estimators.paired import MomentEstimator
 from .._core.input.labelled import ridges
 from .._core.tables.table import Table
 from .._core.types import Array
@@ -16,7 +15,7 @@ from .base import LinearModel
 
 
 @with_attributes(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT)
-class LinearCCA(LinearModel, MomentEstimator):
+class LinearCCA(LinearModel):
     """Canonical correlation analysis, with an optional ridge, covariates and designs.
 
     Each pair of weighted sums has the largest correlation among those uncorrelated with the earlier

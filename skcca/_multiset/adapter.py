@@ -8,10 +8,9 @@ from .._core.algebra.linalg import residual, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.algebra.nuisance import Nuisance
 from .._core.algebra.whitening import whiten
+from .._core.contract.adapter import Adapter
 from .._core.contract.null_model import NullModel, ReducedModel
-from .._core.estimators.adapter import ViewsAdapter
-from .._core.fitted.quantities import Quantity
-from .._core.tables.labels import component_labels
+from .._core.fitted.quantities import Matched, Quantity
 from .._core.types import Array, TooLittleData
 from .criteria import strength, value
 from .held_out import held_out_strength, orientation
@@ -19,31 +18,33 @@ from .null import StageNull, StagesNull
 from .stage import Iteration
 
 
-class CriterionAdapter(ViewsAdapter):
+class CriterionAdapter(Adapter):
     statistic_name = "criterion, from 0 to 1"
 
     def strengths(self) -> Array:
-        return strength(self.model._criterion_, self.model.correlations_, self.model._links_)
+        name, links = self.model._criterion
+        return strength(name, self.model.correlations_, links)
 
     def orientation(self) -> Array:
-        return orientation(self.model._criterion_, self.model.correlations_, self.model._links_)
+        name, links = self.model._criterion
+        return orientation(name, self.model.correlations_, links)
 
     def held_out_strengths(self, oriented: Array) -> Array:
-        fitted = self.model.correlations_[: oriented.shape[-3]]
-        return held_out_strength(self.model._criterion_, oriented, fitted, self.model._links_)
+        name, links = self.model._criterion
+        return held_out_strength(name, oriented, self.model.correlations_[: oriented.shape[-3]], links)
 
     def matching_signs(self, agreement: Array) -> Array:
-        if self.model._criterion_ == "sumcor" or len(agreement) == 2:
+        if self.model._criterion.name == "sumcor" or len(agreement) == 2:
             return super().matching_signs(agreement)
         return np.where(agreement < 0, -1.0, 1.0)
 
-    def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
-        common = super().quantities(order, signs)
-        unrelated = float(value(self.model._criterion_, np.eye(len(signs)), self.model._links_))
-        values = Quantity(
-            self.model.criterion_values_[order], [component_labels(len(order))], "variance", scaling=(unrelated, 1)
-        )
-        return {"correlations": common["correlations"], "criterion_values": values, **common}
+    def quantities(self, matched: Matched) -> dict[str, Quantity]:
+        name, links = self.model._criterion
+        common = super().quantities(matched)
+        if_unrelated = float(value(name, np.eye(len(links)), links))
+        values = self.model.criterion_values_[matched.order]
+        criterion = Quantity(values, [matched.components], "variance", scaling=(if_unrelated, 1))
+        return {"correlations": common["correlations"], "criterion_values": criterion, **common}
 
 
 class MultisetAdapter(CriterionAdapter):

@@ -4,15 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from .._core.algebra.linalg import leading_signs, residual
+from .._core.algebra.linalg import leading_signs, mean_square
 from .._core.algebra.moments import Moments
 from .._core.estimators.views import ViewsEstimator
+from .._core.fitted.components import Components, loadings_on
 from .._core.fitted.new_rows import map_rows
 from .._core.input.sheet import Sheet
 from .._core.params import check_choice
 from .._core.types import Array
-from .common_factors import described, unit_factors
-from .criteria import value
+from .common_factors import factor_weights, unit_factors
+from .criteria import Criterion
 
 COMMON_FACTORS = """\
 view_names_ : list of str
@@ -36,12 +37,10 @@ explained_variance_ratio_ : ndarray of shape (n_views, n_components)
 
 class CriterionEstimator(ViewsEstimator):
     output: str
-    _criterion_: str
-    _links_: Array
-    raw_weights_: list[Array]  # if the scores are weighted sums
-    factor_weights_: Array
-    factor_loadings_: list[Array] | None
-    explained_variance_ratio_: Array
+
+    @property
+    def _criterion(self) -> Criterion:
+        raise NotImplementedError
 
     def transform(self, X: Any, y: None = None) -> Any:
         """All components of the first view, then those of the second, and so on; or with ``output``, the factors."""
@@ -72,22 +71,12 @@ class CriterionEstimator(ViewsEstimator):
         check_choice("output", self.output, ("scores", "factors"))
         super()._configure(headers)
 
-    def _decompose_correlations(self) -> None:
+    def _describe(self, moments: Moments, components: Components) -> None:
+        assert components.variables is not None and components.scores is not None
         eigenvalues, axes = np.linalg.eigh(self.correlations_)
         self.eigenvalues_ = eigenvalues[:, ::-1].clip(0)
         self.eigenvectors_ = np.array([each * leading_signs(each) for each in axes[:, :, ::-1]])
-        self.criterion_values_ = value(self._criterion_, self.correlations_, self._links_)
-
-    def _explained_shares(self) -> Array:
-        return self.explained_variance_ratio_
-
-    def _describe_sums(self, moments: Moments) -> None:
-        """For scores that are weighted sums of the columns."""
-        self.__dict__.update(described(self.__dict__))
-        roots = [moments.columns(view) for view in self._views]
-        parts = [
-            root @ (raw * moments.sd[view, None]) * share
-            for root, view, raw, share in zip(roots, self._views, self.raw_weights_, self.factor_weights_)
-        ]
-        factors = residual(np.sum(parts, axis=0), moments.whiten(self._columns.covariate_variables).basis)
-        self.factor_loadings_ = [root.T @ factors for root in roots]
+        self.factor_weights_ = factor_weights(vars(self), self._criterion.name)
+        factors = np.einsum("vrk,vk->rk", components.scores, self.factor_weights_)
+        self.factor_loadings_: list[Array] | None = [loadings_on(each, factors) for each in components.variables]
+        self.explained_variance_ratio_ = np.array(list(map(mean_square, self.loadings_, components.varying())))

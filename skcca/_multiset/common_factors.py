@@ -5,23 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from .._core.algebra.linalg import mean_square, reciprocal
+from .._core.algebra.linalg import reciprocal
 from .._core.types import Array
 
 
-def described(fit: Mapping[str, Any]) -> dict[str, Array]:
-    """The attributes that follow from the others of a fit of weighted sums."""
+def factor_weights(fit: Mapping[str, Any], criterion: str) -> Array:
+    """The weight of each view's score in each stage's factor, from a fit's other attributes."""
+    varies = np.array([each.any(axis=0) for each in fit["weights_"]])
+    if criterion == "sumcor":  # the plain sum (3.4)
+        return unit_factors(varies * 1.0, fit["correlations_"])
+    # A principal component: the first (3.5), or under restriction 3.9.6 the one that the criterion belongs to.
     is_kth = fit.get("restriction") == "factor"
     numbers = criterion_factors(fit["eigenvalues_"], fit["criterion_values_"]) if is_kth else 0
     axes = fit["eigenvectors_"][np.arange(fit["n_components_"]), :, numbers].T
-    varies = np.array([each.any(axis=0) for each in fit["weights_"]])
-    shares = [mean_square(each, sd > 0) for each, sd in zip(fit["loadings_"], fit["_sds_"])]
-    return {
-        "factor_weights_": unit_factors(
-            varies * (1.0 if fit["_criterion_"] == "sumcor" else axes), fit["correlations_"]
-        ),
-        "explained_variance_ratio_": np.array(shares),
-    }
+    return unit_factors(varies * axes, fit["correlations_"])
 
 
 def unit_factors(weights: Array, phi: Array) -> Array:

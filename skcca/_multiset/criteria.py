@@ -1,10 +1,25 @@
 """Kettenring's five criteria, as functions of correlation matrices Φ of shape (..., views, views)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from .._core.algebra.linalg import unit_columns
+from .._core.algebra.pooling import correlation_matrices
 from .._core.types import Array
 
 CRITERIA = ("sumcor", "maxvar", "ssqcor", "minvar", "genvar")
+
+
+class Criterion(NamedTuple):
+    """What a fit optimises."""
+
+    name: str
+    links: Array  # the weight of each pair of views, with a zero diagonal
+
+    def of_scores(self, scores: list[Array]) -> Array:
+        """Its value for each component, from each view's scores."""
+        return value(self.name, correlation_matrices(list(map(unit_columns, scores))), self.links)
 
 
 def value(criterion: str, phi: Array, links: Array) -> Array:

@@ -7,25 +7,23 @@ from typing import Any
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils.validation import check_is_fitted
 
 from .._core.alerts import warn
 from .._core.algebra.constraints import admissible_basis
+from .._core.algebra.linalg import mean_square
 from .._core.algebra.moments import Moments
 from .._core.algebra.overfitting import unpenalized_dimensions, warn_if_forced
 from .._core.estimators.attributes import EVERY_FIT, with_attributes
 from .._core.estimators.principal_axes import axes_tables, kept_by_axes
-from .._core.estimators.reconstruction import stored_spread
-from .._core.estimators.weighted_views import WeightedViewsEstimator
-from .._core.fitted.components import Effort
+from .._core.fitted.components import Components, Effort
 from .._core.input.labelled import principal_amounts, ridges
 from .._core.params import check_choice, check_count, check_number, seed_from
 from .._core.tables.table import Table
 from .._core.types import Array, TooLittleData
 from .adapter import MultisetAdapter
 from .base import COMMON_FACTORS, CriterionEstimator
-from .common_factors import described
-from .criteria import CRITERIA, strength
+from .common_factors import factor_weights
+from .criteria import CRITERIA, Criterion, strength
 from .options import (
     read_connections,
     read_designs,
@@ -38,7 +36,7 @@ from .whitened import WhitenedViews
 
 
 @with_attributes(COMMON_FACTORS, EVERY_FIT)
-class GeneralizedCCA(CriterionEstimator, WeightedViewsEstimator):
+class GeneralizedCCA(CriterionEstimator):
     """Canonical analysis of several sets of variables, or views (Kettenring, 1969).
 
     Each stage takes one score of unit variance from every view, so as to optimise a function of their
@@ -118,6 +116,8 @@ class GeneralizedCCA(CriterionEstimator, WeightedViewsEstimator):
     _adapter = MultisetAdapter
     _ridge_parameter = "alpha"
 
+    _kept_by_axes_: list[tuple[int, float]]
+
     def __init__(
         self,
         n_components: int | None = 1,
@@ -157,13 +157,6 @@ class GeneralizedCCA(CriterionEstimator, WeightedViewsEstimator):
         self.output = output
         self.missing = missing
 
-    def inverse_transform(self, X: Any) -> Any:
-        """The least-squares reconstruction of each view from its own scores in `X`, in the order of the input."""
-        check_is_fitted(self)
-        if self.output == "factors":
-            raise ValueError('inverse_transform needs the scores of every view. Use output="scores".')
-        return super().inverse_transform(X)
-
     def _configure(self, headers: list[Any]) -> None:
         self._criterion_ = self.criterion.lower() if isinstance(self.criterion, str) else self.criterion
         check_choice("criterion", self._criterion_, CRITERIA)
@@ -185,6 +178,10 @@ class GeneralizedCCA(CriterionEstimator, WeightedViewsEstimator):
         self._alphas_ = ridges(self.alpha, self.view_names_)
         self._seed_ = seed_from(self.random_state)
 
+    @property
+    def _criterion(self) -> Criterion:
+        return Criterion(self._criterion_, self._links_)
+
     def _whiten(self, moments: Moments) -> WhitenedViews:
         """The covariates are already out of `moments`."""
         bases = [
@@ -197,10 +194,9 @@ class GeneralizedCCA(CriterionEstimator, WeightedViewsEstimator):
         ]
         return WhitenedViews(whiteners, [moments.ridge(alpha) for alpha in self._alphas_], bases)
 
-    def _solve(self, moments: Moments, effort: Effort) -> None:
+    def _solve(self, moments: Moments, effort: Effort) -> Components:
         views = self._whiten(moments)
         whiteners = views.whiteners
-        self._kept_by_axes_ = kept_by_axes(whiteners, self._axes_)
         warn_if_forced(
             unpenalized_dimensions(whiteners, self._alphas_),
             moments.rows - 1 - moments.covariate_rank,
@@ -213,22 +209,25 @@ class GeneralizedCCA(CriterionEstimator, WeightedViewsEstimator):
             if ranks.min() == len(stages):
                 name = self.view_names_[ranks.argmin()]
                 reason = f"unless restricted_views leaves it out, the rank of the view {name!r} allows"
-        self.n_components_ = self._count_components(len(stages), effort, reason)
+        self._count_components(len(stages), effort, reason)
+        if not all(stage.converged for stage in stages):
+            warn(f"A stage had not converged after max_iter={self.max_iter} sweeps. Raise it.", ConvergenceWarning)
+
         vectors = np.column_stack([stage.vector for stage in stages])
         first_view = moments.unadjusted.columns(self._views[views.live[0]])
         coordinates = views.coordinates(vectors, first_view, signs_matter=self._criterion_ == "sumcor")
-        self._set_unit_components(moments, views.weights(coordinates), views.scores(coordinates))
-        self._decompose_correlations()
-        if self.restriction == "factor":
-            self.criterion_values_ = views.factor_variances(vectors)
-        self._penalized_strength_ = self._first_penalized_strength(views, vectors)
-        self.is_optimal_ = np.array([stage.is_optimal for stage in stages])
-        self.n_iter_ = max(stage.n_iter for stage in stages)
+        scores = views.scores(coordinates)
+        values = views.factor_variances(vectors) if self.restriction == "factor" else self._criterion.of_scores(scores)
         lower, upper = largest_correlation_bounds(views.space, vectors[:, 0])
-        self.max_correlation_bounds_ = (0.0 if views.is_stretched else lower), upper
-        if not all(stage.converged for stage in stages):
-            message = f"A stage had not converged after max_iter={self.max_iter} sweeps. Raise it."
-            warn(message, ConvergenceWarning)
+        extras = {
+            "criterion_values_": values,
+            "is_optimal_": np.array([stage.is_optimal for stage in stages]),
+            "n_iter_": max(stage.n_iter for stage in stages),
+            "max_correlation_bounds_": (0.0 if views.is_stretched else lower, upper),
+            "_penalized_strength_": self._first_penalized_strength(views, vectors),
+            "_kept_by_axes_": kept_by_axes(whiteners, self._axes_),
+        }
+        return Components(views.weights(coordinates), extras, scores, is_oriented=True)
 
     def _first_penalized_strength(self, views: WhitenedViews, vectors: Array) -> float:
         if not any(self._alphas_):
@@ -236,9 +235,6 @@ class GeneralizedCCA(CriterionEstimator, WeightedViewsEstimator):
         phi = np.eye(len(self._links_))
         phi[np.ix_(views.live, views.live)] = views.space.phi(views.space.normalize(vectors[:, :1]))[0]
         return float(strength(self._criterion_, phi, self._links_))
-
-    def _describe(self, moments: Moments) -> None:
-        self._describe_sums(moments)
 
     def _stages(self, views: WhitenedViews) -> Iterator[Stage]:
         if self.restriction == "factor":
@@ -260,9 +256,9 @@ class GeneralizedCCA(CriterionEstimator, WeightedViewsEstimator):
             state["_axes_"] = [None] * len(state["view_names_"])
             state["_designs_"] = [None] * len(state["view_names_"])
         if "weights_" in state:
-            views = zip(state["_columns_"].set_variables, state["weights_"], state["raw_weights_"])
-            state["_sds_"] = [stored_spread(state, *view) for view in views]
-            state.update(described(state), factor_loadings_=None)
+            state["factor_weights_"] = factor_weights(state, state["_criterion_"])
+            state["factor_loadings_"] = None
+            state["explained_variance_ratio_"] = np.array(list(map(mean_square, state["loadings_"])))
 
     @classmethod
     def _from_format_2(cls, state: dict[str, Any]) -> None:

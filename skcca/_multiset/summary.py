@@ -16,7 +16,7 @@ def summary_tables(model: Any, common: dict[str, Table]) -> dict[str, Table]:
             "With a ridge, the proof and these bounds concern the penalised problem, and the value the scores "
             f"themselves. The largest penalised correlation of two views lies in [{lower:.4f}, {upper:.4f}]."
         )
-    return criterion_tables(model, common, f"{model._criterion_.upper()}, restriction {model.restriction}", note)
+    return criterion_tables(model, common, f"{model._criterion.name.upper()}, restriction {model.restriction}", note)
 
 
 def criterion_tables(model: Any, common: dict[str, Table], title: str, note: str = "") -> dict[str, Table]:
@@ -59,11 +59,11 @@ def _fit_table(model: Any) -> Table:
     """Section 5.2: how well one factor fits each stage, and which eigenvalue the criterion belongs to."""
     m = len(model.view_names_)
     explained = (factor_loadings(model.correlations_, model.factor_weights_) ** 2).sum(axis=0)
-    if model._criterion_ == "sumcor":  # whose model has one loading for all views
+    if model._criterion.name == "sumcor":  # whose model has one loading for all views
         explained = model.correlations_.sum(axis=(1, 2)) / m
     columns = {"explained": explained, "residual": m - explained, "share": explained / m}
     note = f"Of the total variance {m} of the views' scores."
-    if model._criterion_ in ("maxvar", "minvar"):
+    if model._criterion.name in ("maxvar", "minvar"):
         columns = {"k": 1 + criterion_factors(model.eigenvalues_, model.criterion_values_), **columns}
         note += " The criterion is the k-th eigenvalue."
     return Table("Fit of the common factor", component_labels(model.n_components_), columns, note)

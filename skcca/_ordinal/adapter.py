@@ -1,15 +1,11 @@
 """The ordinal estimators' side of the contract with resampling and plots."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from .._core.contract.abilities import Item
 from .._core.contract.adapter import Adapter
 from .._core.contract.null_model import NullModel, ReducedModel
-from .._core.estimators.adapter import PairedAdapter
-from .._core.fitted.quantities import Quantity
-from .._core.tables.labels import component_labels
+from .._core.fitted.quantities import Matched, Quantity
 from .._core.types import Array
 from .._multiset.adapter import CriterionAdapter
 from .joined import JoinedViews
@@ -18,7 +14,9 @@ from .scales import numbers_of
 from .steps import Steps
 
 
-class ItemsAdapter(Adapter):
+class OrdinalAdapter(Adapter):
+    correlation_kind = "signed strength"
+
     def null_model(self, reduced: ReducedModel, statistic: str | None) -> NullModel | None:
         model = self.model
         if model.solver == "slp":
@@ -43,28 +41,13 @@ class ItemsAdapter(Adapter):
             for scale, answers, scores in zip(model._scales_, model._answers(), model._category_scores())
         ]
 
-    def _category_quantity(self, sets: Sequence[int], order: Array, signs: Array) -> Quantity:
-        """The category scores of some sets, item by item."""
+    def quantities(self, matched: Matched) -> dict[str, Quantity]:
         model = self.model
-        scores, unseen = model._by_set(model._category_scores()), model._by_set(model._unseen_categories())
-        labels = model._category_labels()
-        return Quantity(
-            np.vstack([np.vstack(scores[j])[:, order] * signs[j] for j in sets]),
-            [[label for j in sets for label in labels[j]], component_labels(len(order))],
-            "constrained",
-            absent=np.concatenate([each for j in sets for each in unseen[j]])[:, None],
-        )
+        scores = [np.vstack(list(each)) for each in matched.sets["category_scores"]]
+        unseen = list(map(np.concatenate, model._by_set(model._unseen_categories())))
+        labels = dict(zip(self.reader.columns.sets, model._category_labels()))
+        return super().quantities(matched) | matched.by_set("category_scores", scores, labels, "constrained", unseen)
 
 
-class OrdinalAdapter(ItemsAdapter, PairedAdapter):
-    correlation_kind = "signed strength"
-
-    def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
-        own = {f"{side}_category_scores": self._category_quantity([j], order, signs) for j, side in enumerate("xy")}
-        return super().quantities(order, signs) | own
-
-
-class OrdinalViewsAdapter(ItemsAdapter, CriterionAdapter):
-    def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
-        own = {"category_scores": self._category_quantity(range(len(signs)), order, signs)}
-        return super().quantities(order, signs) | own
+class OrdinalViewsAdapter(OrdinalAdapter, CriterionAdapter):
+    """GeneralizedOrdinalCCA."""

@@ -7,11 +7,11 @@ from typing import Any, Self
 import numpy as np
 
 from .._core.alerts import note, warn
-from .._core.algebra.linalg import reciprocal
+from .._core.algebra.linalg import residual
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener
 from .._core.estimators.base import CanonicalEstimator
-from .._core.fitted.components import Effort
+from .._core.fitted.components import Components, Effort
 from .._core.input.categories import MAX_CATEGORIES
 from .._core.input.encoder import Encoder
 from .._core.input.frames import columns_of, is_missing
@@ -24,7 +24,7 @@ from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
 from ..exceptions import OverfitWarning
 from .encoder import ItemEncoder
-from .first_scores import Settings, first_scores
+from .first_scores import FirstScores, Settings, first_scores
 from .free import free_answers_of, warn_of_unused_answers
 from .penalty import penalty_rows
 from .quantify import ItemSet
@@ -39,7 +39,7 @@ from .scales import (
     with_free_answers,
 )
 from .steps import Steps, item_scores
-from .structure import Structure, gain_over_numbers, orientation
+from .structure import gain_over_numbers, orientation, set_structure
 from .wording import read_value_labels
 
 MAX_STEPS = 5000
@@ -61,7 +61,12 @@ class ItemsEstimator(CanonicalEstimator):
     _missing_method = "category"
     _ridge_parameter = "alpha"
     _removes_covariates = True  # which follow the steps of the items in the moments
+    _needs_rows = True
     _optima_: list[Array]
+    _listed_: list[Array]
+    _unseen_: list[Array]
+    _item_scores_: list[Array]
+    _item_means_: list[Array]
     alpha: Any
     max_categories: int
     handle_unknown: str
@@ -78,18 +83,8 @@ class ItemsEstimator(CanonicalEstimator):
     def _declared_scales(self, headers: list[Any]) -> list[Scale]:
         raise NotImplementedError
 
-    def _later_weights(self, spaces: list[Whitener]) -> list[Array]:
-        """Of the components after the first, on each space's columns."""
-        raise NotImplementedError
-
-    def _set_scores(
-        self, moments: Moments, steps: Steps, sets: list[ItemSet], weights: list[Array], covariates: Whitener
-    ) -> list[Structure]:
-        """Set the public attributes, from each set's weights on the columns of the moments."""
-        raise NotImplementedError
-
-    def _set_categories(self, categories: list[list[Array]], scores: list[list[Array]]) -> None:
-        """By set."""
+    def _later_weights(self, spaces: list[Whitener], count: int) -> list[Array]:
+        """Of so many components after the first, on each space's columns."""
         raise NotImplementedError
 
     # Reading.
@@ -182,38 +177,60 @@ class ItemsEstimator(CanonicalEstimator):
         penalty = penalty_rows(own, steps, [alpha for alpha, items in zip(self._ridges(), members) for _ in items])
         return [ItemSet(given, steps, items, penalty) for items in members]
 
-    def _solve(self, moments: Moments, effort: Effort) -> None:
+    def _solve(self, moments: Moments, effort: Effort) -> Components:
         steps = Steps(self._scales_)
         given = moments.given(np.arange(steps.width, len(moments.mean)))
         covariates = given.adjustment.covariates if given.adjustment else moments.whiten(np.arange(0))
         own, given = moments.first(steps.width), given.first(steps.width)
         with single_threaded():  # thousands of small solves, which alternate between NumPy's and SciPy's BLAS
             sets = self._item_sets(own, given, steps)
-            weights = self._first_weights(sets, given, steps, effort)
+            first = self._first_scores(sets, given, steps, effort)
+            weights = first.weights
             if not effort.is_rough:
                 self._check_room(moments, sets, weights, covariates.rank)
         if effort.n_components(self.n_components) != 1:
             bases, spaces = zip(*(each.later_space(w[:, 0]) for each, w in zip(sets, weights)))
-            if self._count_components(1 + min(space.rank for space in spaces)) > 1:
-                later = zip(sets, weights, bases, self._later_weights(list(spaces)))
+            if n_later := self._count_components(1 + min(space.rank for space in spaces)) - 1:
+                later = zip(sets, weights, bases, self._later_weights(list(spaces), n_later))
                 weights = [np.hstack([w, each.unit(basis @ more)]) for each, w, basis, more in later]
-        self._signs_are_free_ = not any(scale["level"] in ("increasing", "decreasing") for scale in self._scales_)
+        signs_are_free = not any(scale["level"] in ("increasing", "decreasing") for scale in self._scales_)
         described = [ItemSet(own, steps, each.items) for each in sets] if covariates.rank else sets
-        signs = orientation(described[0], weights[0], given.root, first_is_free=self._signs_are_free_)
+        signs = orientation(described[0], weights[0], given.root, first_is_free=signs_are_free)
         weights = [w * signs for w in weights]
-        self.n_components_ = len(signs)
-        structures = self._set_scores(own, steps, described, weights, covariates)
-        self._item_scores_ = [scores for each in structures for scores in each.category_scores]
-        self._item_means_ = [mean for each in structures for mean in each.means]
-        self._covariate_mean_ = moments.mean[steps.width :]
-        unit = reciprocal(moments.sd[steps.width :, None])
-        self._adjustments_ = [unit * covariates.coefficients(own.root @ w) for w in weights if len(unit)]
-        self._unseen_ = [steps.unseen(own, item) for item in range(len(self._scales_))]
-        # A resample keeps the free answers that it lacks, so that its scores line up with the full fit's.
-        self._list_categories(self._listed_ if effort.is_rough else [own.mean[each] > 0 for each in steps.free_of])
-        warn_of_unused_answers(self.free_answers, self._scales_, self._listed_)
 
-    def _first_weights(self, sets: list[ItemSet], moments: Moments, steps: Steps, effort: Effort) -> list[Array]:
+        structures = [set_structure(own, steps, *each) for each in zip(described, weights)]
+        item_scores = [scores for each in structures for scores in each.category_scores]
+        # A resample keeps the free answers that it lacks, so that its scores line up with the full fit's.
+        listed = self._listed_ if effort.is_rough else [own.mean[each] > 0 for each in steps.free_of]
+        warn_of_unused_answers(self.free_answers, self._scales_, listed)
+        extras = {
+            "n_iter_": first.n_iter,
+            "n_starts_": first.n_starts,
+            "n_starts_at_best_": first.n_hits,
+            "_optima_": first.optima,
+            "_signs_are_free_": signs_are_free,
+            "_item_scores_": item_scores,
+            "_item_means_": [mean for each in structures for mean in each.means],
+            "_unseen_": [steps.unseen(own, item) for item in range(len(self._scales_))],
+            "_listed_": listed,
+        }
+        extras_by_set = {
+            "categories": self._by_set(list(map(listed_categories, self._scales_, listed))),
+            "category_scores": self._by_set(list(map(_of_listed, item_scores, listed))),
+            "directions": [each.directions for each in structures],
+        }
+        sums = [own.root @ w for w in weights]
+        return Components(
+            [each.weights for each in structures],
+            extras,
+            scores=[residual(each, covariates.basis) for each in sums],
+            is_oriented=True,
+            covariate_weights=list(map(covariates.coefficients, sums)) if len(self._columns.covariates) else (),
+            variables=[each.items for each in structures],
+            extras_by_set=extras_by_set,
+        )
+
+    def _first_scores(self, sets: list[ItemSet], moments: Moments, steps: Steps, effort: Effort) -> FirstScores:
         for name, each in zip(self._columns.sets, sets):
             if not each.varies:
                 raise TooLittleData(
@@ -221,12 +238,7 @@ class ItemsEstimator(CanonicalEstimator):
                     "Check for constant columns."
                 )
         settings = Settings(self.solver, self.n_init, self.max_iter, self.tol, self._seed_)
-        first = first_scores(sets, moments, steps, settings, effort, self._optima_ if effort.may_resume else [])
-        self._optima_ = first.optima
-        self.n_iter_ = first.n_iter
-        self.n_starts_ = first.n_starts
-        self.n_starts_at_best_ = first.n_hits
-        return first.weights
+        return first_scores(sets, moments, steps, settings, effort, self._optima_ if effort.may_resume else [])
 
     def _check_room(self, moments: Moments, sets: list[ItemSet], weights: list[Array], n_covariates: int) -> None:
         ranks = [0 if alpha else each.cone.unordered.rank for each, alpha in zip(sets, self._ridges())]
@@ -246,16 +258,13 @@ class ItemsEstimator(CanonicalEstimator):
 
     @classmethod
     def _from_format_3(cls, state: dict[str, Any]) -> None:
+        super()._from_format_3(state)
+        state.pop("_criterion_", None)
+        state.pop("_links_", None)
         if "_scales_" in state:
             state["_scales_"] = [{**scale, "bin_ends": None} for scale in state["_scales_"]]
 
     # Describing.
-
-    def _list_categories(self, listed: list[Array]) -> None:
-        """`listed` says which of each item's free answers are shown: those that somebody gave."""
-        self._listed_ = listed
-        categories = list(map(listed_categories, self._scales_, listed))
-        self._set_categories(self._by_set(categories), self._by_set(self._category_scores()))
 
     def _score_set(self, sheet: Sheet, j: int) -> Array:
         items = self._by_set(list(zip(self._scales_, self._item_scores_, self._item_means_)))[j]

@@ -10,6 +10,7 @@ from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, with_attributes
 from .._core.estimators.paired import PairedEstimator
+from .._core.fitted.components import Components
 from .._core.input.frames import columns_of, subtable
 from .._core.params import is_sequence
 from .._core.tables.table import Table
@@ -18,10 +19,9 @@ from .._linear.solver import canonical_pairs
 from .adapter import OrdinalAdapter
 from .base import ItemsEstimator
 from .kendall import kendall_tau
-from .quantify import ItemSet
 from .scales import Scale, by_column, declared_scale, is_shared, with_free_answers
 from .steps import Steps
-from .structure import Structure, partial_correlations, set_structure
+from .structure import partial_correlations
 from .summary import paired_tables, with_item_tables
 
 
@@ -181,35 +181,17 @@ class OrdinalCCA(ItemsEstimator, PairedEstimator):
             )
         return scales
 
-    def _later_weights(self, spaces: list[Whitener]) -> list[Array]:
-        x, y = spaces
-        return list(canonical_pairs(x, y, self._count_components(1 + min(x.rank, y.rank)) - 1).weights)
+    def _later_weights(self, spaces: list[Whitener], count: int) -> list[Array]:
+        return list(canonical_pairs(spaces[0], spaces[1], count).weights)
 
-    def _set_scores(
-        self, moments: Moments, steps: Steps, sets: list[ItemSet], weights: list[Array], covariates: Whitener
-    ) -> list[Structure]:
-        scores = [residual(moments.root @ w, covariates.basis) for w in weights]
-        self.correlations_ = np.einsum("ij,ij->j", *scores).clip(-1, 1)
-        self._own_correlations_ = [each.T @ each for each in scores]
-        x, y = (set_structure(moments, steps, *each) for each in zip(sets, weights, scores, scores[::-1]))
-        for side, structure in (("x", x), ("y", y)):
-            for name, value in structure.attributes.items():
-                setattr(self, f"{side}_{name}_", value)
-        self.partial_correlations_ = partial_correlations(
-            residual(x.contributions, covariates.basis), residual(y.contributions, covariates.basis)
-        )
-        return [x, y]
-
-    def _set_categories(self, categories: list[list[Array]], scores: list[list[Array]]) -> None:
-        self.x_categories_, self.y_categories_ = categories
-        self.x_category_scores_, self.y_category_scores_ = scores
-
-    def _describe(self, moments: Moments) -> None:
+    def _describe(self, moments: Moments, components: Components) -> None:
+        assert components.variables is not None
         steps = Steps(self._scales_)
         self.kendall_tau_ = kendall_tau(steps, moments.first(steps.width), len(self.x_names_))
-
-    def _score_correlations(self) -> list[Array | None]:
-        return list(self._own_correlations_)
+        # What each item adds to its set's first score, at unit length and without the covariates.
+        covariates = moments.whiten(self._reader.layout.covariates).basis
+        x, y = (items[0] * np.sign(weights[:, 0]) for items, weights in zip(components.variables, components.weights))
+        self.partial_correlations_ = partial_correlations(residual(x, covariates), residual(y, covariates))
 
     def _summary_tables(self) -> dict[str, Table]:
         directions = np.concatenate([self.x_directions_, self.y_directions_])

@@ -9,17 +9,16 @@ import numpy as np
 from sklearn.utils.metaestimators import available_if
 
 from .._core.alerts import warn
-from .._core.algebra.linalg import mean_square, residual
 from .._core.algebra.moments import Moments
-from .._core.algebra.pooling import correlation_matrices
 from .._core.algebra.whitening import Whitener
 from .._core.estimators.attributes import EVERY_FIT, with_attributes
+from .._core.fitted.components import Components, Effort
 from .._core.input.frames import columns_of
 from .._core.params import is_sequence
 from .._core.tables.table import Table
 from .._core.types import Array
 from .._multiset.base import COMMON_FACTORS, CriterionEstimator
-from .._multiset.common_factors import unit_factors
+from .._multiset.criteria import Criterion
 from .._multiset.restrictions import confined_stages
 from .._multiset.stage import Iteration
 from .._multiset.summary import criterion_tables
@@ -27,10 +26,7 @@ from .._multiset.whitened import WhitenedViews
 from ..exceptions import DataWarning
 from .adapter import OrdinalViewsAdapter
 from .base import ItemsEstimator
-from .quantify import ItemSet
 from .scales import Scale, by_column, declared_scale, is_shared
-from .steps import Steps
-from .structure import Structure, set_structure
 from .summary import with_item_tables
 
 
@@ -100,6 +96,9 @@ class GeneralizedOrdinalCCA(ItemsEstimator, CriterionEstimator):
 
     _adapter = OrdinalViewsAdapter
 
+    directions_: list[Array]
+    _signs_are_free_: bool
+
     def __init__(
         self,
         n_components: int | None = 1,
@@ -146,10 +145,9 @@ class GeneralizedOrdinalCCA(ItemsEstimator, CriterionEstimator):
         """Add a batch of rows. The categories of every item must be declared."""
         return self._add_batch(X, y, sample_weight)
 
-    def _configure(self, headers: list[Any]) -> None:
-        super()._configure(headers)
-        self._criterion_ = "maxvar"
-        self._links_ = 1 - np.eye(len(self.view_names_))
+    @property
+    def _criterion(self) -> Criterion:
+        return Criterion("maxvar", 1 - np.eye(len(self.view_names_)))
 
     def _declared_scales(self, headers: list[Any]) -> list[Scale]:
         header, names = self._x_header(headers), self._columns.names
@@ -174,34 +172,27 @@ class GeneralizedOrdinalCCA(ItemsEstimator, CriterionEstimator):
         defaults = [of_views.get(view, default) for view, each in views.items() for _ in each]
         return [own if entry is ... else entry for entry, own in zip(entries, defaults)]
 
-    def _later_weights(self, spaces: list[Whitener]) -> list[Array]:
+    def _later_weights(self, spaces: list[Whitener], count: int) -> list[Array]:
         views = WhitenedViews(spaces, [0.0] * len(spaces), [None] * len(spaces))
         starts = partial(views.starts, 0, np.random.default_rng(self._seed_))
-        iteration = Iteration(self._criterion_, self._links_, self.max_iter, self.tol)
+        iteration = Iteration(*self._criterion, self.max_iter, self.tol)
         space = views.space.magnified(views.space.magnification()) if any(self._ridges()) else views.space
         stages = confined_stages(space, np.ones(len(spaces), dtype=bool), False, starts, iteration)
-        vectors = np.column_stack([each.vector for each in islice(stages, self.n_components and self.n_components - 1)])
+        vectors = np.column_stack([each.vector for each in islice(stages, count)])
         return views.weights(views.coordinates(vectors, spaces[0].matrix, signs_matter=False))
 
-    def _set_scores(
-        self, moments: Moments, steps: Steps, sets: list[ItemSet], weights: list[Array], covariates: Whitener
-    ) -> list[Structure]:
-        scores = [residual(moments.root @ w, covariates.basis) for w in weights]
-        self.correlations_ = correlation_matrices(scores)
-        self._decompose_correlations()
-        varies = np.array([each.any(axis=0) for each in scores])
-        self.factor_weights_ = unit_factors(self.eigenvectors_[:, :, 0].T * varies, self.correlations_)
-        factors = np.einsum("vrk,vk->rk", scores, self.factor_weights_)
-        found = [set_structure(moments, steps, *each, factors) for each in zip(sets, weights, scores)]
-        self.weights_, self.loadings_, self.factor_loadings_, self.directions_ = (
-            [each.attributes[name] for each in found]
-            for name in ("weights", "loadings", "cross_loadings", "directions")
-        )
-        self.explained_variance_ratio_ = np.array(
-            [mean_square(each, own.linear.any(axis=0)) for each, own in zip(self.loadings_, sets)]
-        )
-        self._own_correlations_ = [each.T @ each for each in scores]
-        self.is_optimal_ = (np.arange(self.n_components_) > 0) | (not any(each.ordered for each in sets))
+    def _solve(self, moments: Moments, effort: Effort) -> Components:
+        found = super()._solve(moments, effort)
+        assert found.scores is not None
+        values = self._criterion.of_scores(list(found.scores))
+        return found._replace(extras={**found.extras, "criterion_values_": values})
+
+    def _describe(self, moments: Moments, components: Components) -> None:
+        super()._describe(moments, components)
+        # Later stages are eigenvectors, and so is the first unless an item that varies has an order to keep.
+        is_ordered = [scale["level"] not in ("nominal", "numeric") for scale in self._scales_]
+        self.is_optimal_ = np.ones(self.n_components_, dtype=bool)
+        self.is_optimal_[0] = not (np.concatenate(components.varying()) & is_ordered).any()
         for name, row in zip(self.view_names_, self.correlations_[0]):
             if row.sum() < 1 + 1e-12 and not self._signs_are_free_:
                 warn(
@@ -209,14 +200,6 @@ class GeneralizedOrdinalCCA(ItemsEstimator, CriterionEstimator):
                     'Use "monotone".',
                     DataWarning,
                 )
-        return found
-
-    def _set_categories(self, categories: list[list[Array]], scores: list[list[Array]]) -> None:
-        self.categories_ = categories
-        self.category_scores_ = scores
-
-    def _score_correlations(self) -> list[Array | None]:
-        return list(self._own_correlations_)
 
     def _summary_tables(self) -> dict[str, Table]:
         tables = criterion_tables(self, super()._summary_tables(), "MAXVAR")

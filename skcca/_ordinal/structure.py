@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.algebra.linalg import leading_signs, mean_square, reciprocal
+from .._core.algebra.linalg import leading_signs, reciprocal
 from .._core.algebra.moments import Moments
 from .._core.types import Array
 from .quantify import ItemSet
@@ -15,31 +15,21 @@ from .steps import Steps
 class Structure(NamedTuple):
     """Of one set."""
 
-    attributes: dict[str, Array]  # by the public names, without the set's prefix
+    items: Array  # quantified, at unit length, as (components, rows of the root, items)
+    weights: Array  # of those
+    directions: Array
     category_scores: tuple[Array, ...]
     means: tuple[Array, ...]  # of each item's scores
-    contributions: Array  # of the items to the first score, at unit length
 
 
-def set_structure(
-    moments: Moments, steps: Steps, members: ItemSet, weights: Array, own: Array, other: Array
-) -> Structure:
-    """`own` holds the set's scores, and `other` the other set's or the common factors."""
+def set_structure(moments: Moments, steps: Steps, members: ItemSet, weights: Array) -> Structure:
     root = moments.root
     items = np.array([root @ members.quantified(weights[:, 0], column) for column in weights.T])
     shares = np.array([root @ (members.member * column[:, None]) for column in weights.T])
     item_weights = np.einsum("kri,kri->ik", items, shares)
-    loadings, cross = (np.einsum("kri,rk->ik", items, target) for target in (own, other))
     raw = weights * reciprocal(moments.sd)[:, None]
     category_scores, means = zip(*(steps.category_scores(moments, j, raw) for j in members.items))
-    attributes = {
-        "weights": item_weights,
-        "loadings": loadings,
-        "cross_loadings": cross,
-        "redundancy": mean_square(cross, members.linear.any(axis=0)),
-        "directions": members.directions(item_weights[:, 0]),
-    }
-    return Structure(attributes, category_scores, means, items[0] * np.sign(item_weights[:, 0]))
+    return Structure(items, item_weights, members.directions(item_weights[:, 0]), category_scores, means)
 
 
 def orientation(x: ItemSet, weights: Array, root: Array, *, first_is_free: bool) -> Array:

@@ -8,12 +8,11 @@ import numpy as np
 from .._core.algebra.linalg import residual
 from .._core.algebra.moments import Moments
 from .._core.contract.abilities import InversionModel
+from .._core.contract.adapter import Adapter
 from .._core.contract.null_model import NullModel, ReducedModel, Term, TermNull
-from .._core.estimators.adapter import PairedAdapter
 from .._core.estimators.tuned import Tuned
-from .._core.fitted.quantities import Quantity
+from .._core.fitted.quantities import Matched, Quantity
 from .._core.input.sheet import Sheet
-from .._core.tables.labels import component_labels
 from .._core.types import Array
 from .inversion import VarianceInversion
 from .null import LegendreNull
@@ -21,21 +20,23 @@ from .solver import Problem, fitted_targets
 from .terms import FreedmanLaneNull
 
 
-class RedundancyAdapter(PairedAdapter):
+class RedundancyAdapter(Adapter):
     statistic_name = "explained over residual variance"
 
     def statistic(self) -> float:
         parts = self.model.variance_partition_
         return float(self.model.explained_variance_[0] / max(parts["residual"], 1e-12 * parts["total"]))
 
-    def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
+    def quantities(self, matched: Matched) -> dict[str, Quantity]:
         model = self.model
-        components = [component_labels(len(order))]
+        components = [matched.components]
         coef_axes = [model.y_names_, self.reader.columns.labels(self.reader.columns.places[0])]
         is_constant = ~model.coef_.any(axis=0) | ~model.coef_.any(axis=1, keepdims=True)
         return {
-            **super().quantities(order, signs),
-            "explained_variance": Quantity(model.explained_variance_[order], components, "variance", True, (0, 2)),
+            **super().quantities(matched),
+            "explained_variance": Quantity(
+                model.explained_variance_[matched.order], components, "variance", True, (0, 2)
+            ),
             "coef": Quantity(model.coef_, coef_axes, absent=is_constant),
             "intercept": Quantity(model.intercept_, [model.y_names_]),
         }

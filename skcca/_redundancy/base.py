@@ -12,8 +12,8 @@ from .._core.algebra.moments import Moments
 from .._core.algebra.overfitting import warn_if_forced
 from .._core.contract.adapter import Adapter
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS
-from .._core.estimators.paired import WeightedSumEstimator
-from .._core.fitted.components import Effort
+from .._core.estimators.paired import PairedEstimator
+from .._core.fitted.components import Components, Effort
 from .._core.fitted.new_rows import derived_moments, map_rows
 from .._core.input.designs import Members, read_constraint, read_design
 from .._core.input.rows import LocalRows
@@ -58,7 +58,7 @@ vif_ : ndarray of shape (n_variables,)
 )
 
 
-class RedundancyEstimator(WeightedSumEstimator):
+class RedundancyEstimator(PairedEstimator):
     """Components of X that predict y best, with the coefficients that they imply."""
 
     _adapter: ClassVar[type[Adapter]] = FixedRidgeAdapter
@@ -71,6 +71,17 @@ class RedundancyEstimator(WeightedSumEstimator):
     alpha: float
     scale_x: bool
     scale_y: bool
+    coef_: Array
+    intercept_: Array
+    explained_variance_: Array
+    explained_variance_ratio_: Array
+    variance_partition_: dict[str, float]
+    r2_: float
+    adjusted_r2_: float
+    rank_: int
+    condition_number_: float
+    _center_: Array
+    _y_scaling_: Array
     _whole_r2_: float | None
 
     def ordination_scores(self, X: Any, y: Any, *, scaling: int = 2, sample_weight: Any = None) -> Summary:
@@ -150,7 +161,7 @@ class RedundancyEstimator(WeightedSumEstimator):
     def _problem(self, moments: Moments) -> Problem:
         return Problem(moments, self._model())
 
-    def _solve(self, moments: Moments, effort: Effort) -> None:
+    def _solve(self, moments: Moments, effort: Effort) -> Components:
         problem = self._problem(moments)
         alpha = self._alpha_
         regression = problem.regression(alpha)
@@ -163,53 +174,53 @@ class RedundancyEstimator(WeightedSumEstimator):
         singular_values, x_weights, y_weights = reduced_rank(problem, regression, alpha, rank)
         x_adjustment, x_scores = regression.on_covariates(moments.columns(self._predictors) @ x_weights)
         covariate_coef, y_residuals = regression.on_covariates(problem.targets)
-        self._set_components(
-            moments,
-            (x_weights, y_weights * problem.scale[self._targets, None]),
-            (x_scores, y_residuals @ y_weights),
-            adjustments=(x_adjustment, covariate_coef @ y_weights),
-        )
         y_loadings = singular_values[:, None] * y_weights.T
         coef = np.empty((self._x_width, len(self._targets)))
         coef[self._predictors] = x_weights @ y_loadings
         coef[self._covariates] = covariate_coef - x_adjustment @ y_loadings  # equation 45
-        self._y_scaling_ = problem.to_analysis[self._targets]
+        y_scaling = problem.to_analysis[self._targets]
         coef *= reciprocal(moments.sd[: self._x_width, None])
-        coef *= reciprocal(self._y_scaling_)
-        self._center_ = moments.mean[: self._x_width]
-        self.coef_ = coef.T
-        self.intercept_ = self.y_mean_ - self._center_ @ coef
-        self.explained_variance_ = singular_values**2
+        coef *= reciprocal(y_scaling)
+        center = moments.mean[: self._x_width]
         lengths = problem.given_covariates.lengths
-        self.rank_ = len(lengths)
-        self.condition_number_ = float(lengths.max() / lengths.min()) if len(lengths) else math.inf
-        self._set_variance_shares(problem, y_residuals, y_residuals - x_scores @ y_loadings)
-        self._adjust_r2(problem, regression, y_residuals if rank < most else None)
-
-    def _describe(self, moments: Moments) -> None:
-        self.vif_, self._aliased_ = inflation(moments, self._columns)
-
-    def _set_variance_shares(self, problem: Problem, given_covariates: Array, errors: Array) -> None:
-        total, remaining, error = (float(np.vdot(each, each)) for each in (problem.targets, given_covariates, errors))
-        self.explained_variance_ratio_ = self.explained_variance_ / total
-        self.variance_partition_ = {
-            "covariates": total - remaining,
-            "predictors": remaining - error,
-            "residual": error,
-            "total": total,
+        extras = {
+            "coef_": coef.T,
+            "intercept_": moments.mean[self._targets] - center @ coef,
+            "explained_variance_": singular_values**2,
+            "explained_variance_ratio_": singular_values**2 / float(np.vdot(problem.targets, problem.targets)),
+            "rank_": len(lengths),
+            "condition_number_": float(lengths.max() / lengths.min()) if len(lengths) else math.inf,
+            "_center_": center,
+            "_y_scaling_": y_scaling,
         }
-        self.r2_ = (remaining - error) / total
+        errors = y_residuals - x_scores @ y_loadings
+        extras |= self._variance_shares(problem, regression, y_residuals, errors, keeps_all=rank == most)
+        return Components(
+            [x_weights, y_weights * problem.scale[self._targets, None]],
+            extras,
+            scores=[x_scores, y_residuals @ y_weights],
+            covariate_weights=[x_adjustment, covariate_coef @ y_weights],
+        )
 
-    def _adjust_r2(self, problem: Problem, regression: Regression, given_covariates: Array | None) -> None:
-        """All predictors are charged, so all components count. `given_covariates` is None if all are kept."""
-        parts = self.variance_partition_
-        remaining = parts["total"] - parts["covariates"]
-        self.adjusted_r2_ = adjusted_r2(problem, remaining, parts["residual"])
-        self._whole_r2_ = self.r2_
-        if given_covariates is not None and not math.isnan(self.adjusted_r2_):
-            error = float(np.sum((given_covariates - fitted_targets(problem, regression, self._alpha_)) ** 2))
-            self.adjusted_r2_ = adjusted_r2(problem, remaining, error)
-            self._whole_r2_ = (remaining - error) / parts["total"]
+    def _variance_shares(
+        self, problem: Problem, regression: Regression, given_covariates: Array, errors: Array, *, keeps_all: bool
+    ) -> dict[str, Any]:
+        """From the targets as the covariates leave them, and as the kept components then do."""
+        total, remaining, error = (float(np.vdot(each, each)) for each in (problem.targets, given_covariates, errors))
+        parts = {"covariates": total - remaining, "predictors": remaining - error, "residual": error, "total": total}
+        # The adjustment charges for all predictors, so all components must count.
+        whole_error = error
+        if not keeps_all and not math.isnan(adjusted_r2(problem, remaining, error)):
+            whole_error = float(np.sum((given_covariates - fitted_targets(problem, regression, self._alpha_)) ** 2))
+        return {
+            "variance_partition_": parts,
+            "r2_": (remaining - error) / total,
+            "adjusted_r2_": adjusted_r2(problem, remaining, whole_error),
+            "_whole_r2_": (remaining - whole_error) / total,
+        }
+
+    def _describe(self, moments: Moments, components: Components) -> None:
+        self.vif_, self._aliased_ = inflation(moments, self._columns)
 
     def _r2_note(self) -> str:
         note = f"R2 {self.r2_:.4f}"

@@ -51,6 +51,8 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
     array([0, 1, 2])
     """
 
+    _needs_rows = True
+
     def __init__(
         self,
         n_components: int | None = None,

@@ -69,6 +69,7 @@ class RedundancyCV(RedundancyRegressor):
     """
 
     _adapter = TunedAdapter
+    _needs_rows = True
     _ridge_parameter = "alphas"
     n_components = None
 

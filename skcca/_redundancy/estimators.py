@@ -3,12 +3,11 @@
 from typing import Any
 
 from .._core.estimators.attributes import with_attributes
-from .._core.estimators.paired import MomentEstimator
 from .base import ATTRIBUTES, RedundancyRegressor
 
 
 @with_attributes(*ATTRIBUTES)
-class RidgeRedundancy(RedundancyRegressor, MomentEstimator):
+class RidgeRedundancy(RedundancyRegressor):
     """Redundancy analysis with a ridge: the components of X that predict y best.
 
     Minimises SS(Y - XB) + alpha SS(B) over matrices B of a given rank (Takane and Jung, 2008, equation 4).
@@ -59,7 +58,7 @@ class RidgeRedundancy(RedundancyRegressor, MomentEstimator):
 
 
 @with_attributes(*ATTRIBUTES)
-class PartialConstrainedRA(RedundancyRegressor, MomentEstimator):
+class PartialConstrainedRA(RedundancyRegressor):
     """Redundancy analysis with covariates, linear constraints and a ridge.
 
     Minimises SS(Y - X1 B1 - X2 B2) + alpha SS(B), where B1 has a given rank and meets the constraints, and

@@ -50,7 +50,10 @@ def ordination_tables(model: Any, axes: Axes, n: float, labels: list[str], scali
     is_level = np.isin(columns.owners[columns.set_variables[0]], list(columns.levels))
     levels = np.flatnonzero(is_level & (model.x_mean_ > 0))
     # The mean score of a level is its covariance with the level's indicator, over the level's share.
-    centroids = axes.predictors[levels] * (model._x_sd_[levels] * (1 - 1 / n) / model.x_mean_[levels])[:, None]
+    centroids = (
+        axes.predictors[levels]
+        * (model._sets.standard_deviations[0][levels] * (1 - 1 / n) / model.x_mean_[levels])[:, None]
+    )
     header = component_labels(k) + [f"residual {j + 1}" for j in range(len(shares) - k)]
     found = {
         "sites": ("Sites, from their responses", labels, axes.sites * stretch * size / np.sqrt(n - 1)),

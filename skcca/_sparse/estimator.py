@@ -10,8 +10,7 @@ from .._core.alerts import warn
 from .._core.algebra.moments import Moments
 from .._core.algebra.overfitting import log_subsets, noise_could_reach, note_chance, warn_if_choice_is_free
 from .._core.estimators.attributes import EVERY_FIT, with_attributes
-from .._core.estimators.weighted_views import WeightedViewsEstimator
-from .._core.fitted.components import Effort
+from .._core.fitted.components import Components, Effort
 from .._core.input.labelled import for_each_set
 from .._core.params import check_count, check_flag, check_number, check_ridge, is_sequence, seed_from
 from .._core.tables.labels import component_labels
@@ -19,6 +18,7 @@ from .._core.tables.table import Table, with_rows
 from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
 from .._multiset.base import COMMON_FACTORS, CriterionEstimator
+from .._multiset.criteria import Criterion
 from .._multiset.options import read_connections
 from .._multiset.summary import criterion_tables
 from .adapter import SparseAdapter
@@ -37,7 +37,7 @@ _NARROW = 50  # variables in all, up to which a second set of finalists costs so
 
 
 @with_attributes(COMMON_FACTORS, EVERY_FIT)
-class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
+class SparseCCA(ViewsWithTarget, CriterionEstimator):
     """Sparse canonical correlation: a short list of variables, or signature, from each of two or more views.
 
     Maximises the sum of the correlations of the views' scores (SUMCOR; Kettenring, 1969) with a ridge, using at most
@@ -160,7 +160,6 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
         check_count("n_init", self.n_init)
         check_count("max_iter", self.max_iter)
         check_number("tol", self.tol)
-        self._criterion_ = "sumcor"
         self._links_ = read_connections(self.connections, self.view_names_)
         self._seed_ = seed_from(self.random_state)
         self._alphas_ = self._by_view("alpha", self.alpha, "auto")
@@ -184,7 +183,7 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
                     "or a view of its own, or leave unit_weights off."
                 )
 
-    def _solve(self, moments: Moments, effort: Effort) -> None:
+    def _solve(self, moments: Moments, effort: Effort) -> Components:
         self._check_classes(moments)
         views = self._open_views(moments)
         n_unpenalized = sum(len(view.owners) for view in views if not view.ridge)
@@ -206,18 +205,23 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
                 _barred(view, weights) if restricted else view
                 for view, weights, restricted in zip(views, solutions[-1].weights, is_restricted)
             ]
-        self._set_components(moments, [np.column_stack(each) for each in zip(*(each.weights for each in solutions))])
-        self._decompose_correlations()
-        self._own_correlations_ = [
-            (scores := moments.columns(view) @ each).T @ scores for view, each in zip(self._views, self.weights_)
-        ]
-        self.weights_ = [np.sign(each) if unit else each for each, unit in zip(self.weights_, is_unit)]
-        self.objective_ = np.array([each.value for each in solutions])
-        keeps_all = not is_unit.any() and all(view.count > view.owners[-1] for view in views)
-        self.is_optimal_ = np.array([len(views) == 2 and keeps_all and each.converged for each in solutions])
-        self.n_iter_ = max(each.n_iter for each in solutions)
         if not all(each.converged for each in solutions):
             warn(f"The weights had not converged after max_iter={self.max_iter} sweeps. Raise it.", ConvergenceWarning)
+        weights = [np.column_stack(each) for each in zip(*(each.weights for each in solutions))]
+        scores = [view.root @ each for view, each in zip(views, weights)]
+        keeps_all = not is_unit.any() and all(view.count > view.owners[-1] for view in views)
+        extras = {
+            "criterion_values_": self._criterion.of_scores(scores),
+            "objective_": np.array([each.value for each in solutions]),
+            "is_optimal_": np.array([len(views) == 2 and keeps_all and each.converged for each in solutions]),
+            "n_iter_": max(each.n_iter for each in solutions),
+        }
+        signs = [np.sign(each) if unit else None for each, unit in zip(weights, is_unit)]
+        return Components(weights, extras, scores, shown_weights=signs)
+
+    @property
+    def _criterion(self) -> Criterion:
+        return Criterion("sumcor", self._links_)
 
     def _open_views(self, moments: Moments) -> list[View]:
         views = []
@@ -276,8 +280,8 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
             best = next(each for each in found if each.value >= highest - 1e-9 * abs(highest))
             return settle(firm, self._links_, best.weights, self.max_iter, tolerance)
 
-    def _describe(self, moments: Moments) -> None:
-        self._describe_sums(moments)
+    def _describe(self, moments: Moments, components: Components) -> None:
+        super()._describe(moments, components)
         self._note_chance(moments)
         columns = self._columns
         self.selected_ = [
@@ -301,9 +305,6 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
         if any(view.count <= view.owners[-1] or view.n_free_weights >= moments.rows for view in views):
             note_chance([k for k, phi in enumerate(self.correlations_) if has_lone_view(phi)])
 
-    def _score_correlations(self) -> list[Array | None]:
-        return list(self._own_correlations_)
-
     def _summary_tables(self) -> dict[str, Table]:
         lists = {
             name: [", ".join(label for label, weight in zip(labels, column) if weight) for column in weights.T]
@@ -317,6 +318,11 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator, WeightedViewsEstimator):
     def _abridged(self, tables: dict[str, Table]) -> dict[str, Table]:
         rows = np.flatnonzero(np.vstack(self.weights_).any(axis=1))
         return tables | {name: with_rows(tables[name], rows) for name in ("weights", "loadings", "report")}
+
+    @classmethod
+    def _from_format_3(cls, state: dict[str, Any]) -> None:
+        super()._from_format_3(state)
+        state.pop("_criterion_", None)
 
 
 def _barred(view: View, weights: Array) -> View:

@@ -8,8 +8,8 @@ from .._core.alerts import note, warn
 from .._core.algebra.linalg import dependent_columns, take, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
-from .._core.estimators.paired import MomentEstimator
-from .._core.fitted.components import Effort
+from .._core.estimators.paired import PairedEstimator
+from .._core.fitted.components import Components, Effort
 from .._core.input.labelled import by_name
 from .._core.input.selection import select
 from .._core.params import check_choice, check_count, check_number, is_sequence, per_set
@@ -22,7 +22,7 @@ from .elimination import Rules, Step, eliminate
 
 
 @with_attributes(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT)
-class StepwiseCCA(MomentEstimator):
+class StepwiseCCA(PairedEstimator):
     """Canonical correlation of the core variables that backward elimination leaves (Rim, 1972).
 
     Variables are deleted one at a time, from either set, until a deletion loses too much. That one is undone.
@@ -75,6 +75,10 @@ class StepwiseCCA(MomentEstimator):
 
     _adapter = StepwiseAdapter
     _takes_factors = False
+
+    path_: dict[str, Array]
+    redundant_: list[str]
+    stop_reason_: str
 
     def __init__(
         self,
@@ -131,7 +135,7 @@ class StepwiseCCA(MomentEstimator):
             self._floors_ = list(wanted)
             self._target_ = sum(wanted)
 
-    def _solve(self, moments: Moments, effort: Effort) -> None:
+    def _solve(self, moments: Moments, effort: Effort) -> Components:
         columns = self._predictors, self._targets
         n = moments.known_size("Stepwise selection") - moments.covariate_rank
         # From here on a variable is counted among those of the two sets.
@@ -151,11 +155,11 @@ class StepwiseCCA(MomentEstimator):
         floors = [max(floor - extra, self.n_components or 1) for floor, extra in zip(self._floors_, spared)]
         target = None if self._target_ is None else self._target_ - int(spared.sum())
         rules = Rules(self.index, self.significance, self.min_retained, floors, target)
-        steps, self.stop_reason_ = eliminate(
+        steps, stop_reason = eliminate(
             take(root, independent), int(ranks[0]), n, self._protected_[independent], rules, tolerance
         )
         steps = [step._replace(column=int(independent[step.column])) for step in steps]
-        if self.stop_reason_ == "singular":
+        if stop_reason == "singular":
             support[:] = root.any(axis=0)
             support |= self._protected_
             warn(
@@ -164,12 +168,19 @@ class StepwiseCCA(MomentEstimator):
                 + (self._dropped_rows(moments) or " Use fewer columns, or LinearCCA with alpha above 0."),
                 OverfitWarning,
             )
-        elif self.stop_reason_ == "exhausted" and target is not None:
+        elif stop_reason == "exhausted" and target is not None:
             note("n_features_to_select was not reached: the remaining variables are protected or needed.")
-        self.redundant_ = [label for label, kept in zip(self._reader.variable_labels(), support) if not kept]
+        redundant_labels = [label for label, kept in zip(self._reader.variable_labels(), support) if not kept]
         support[[step.column for step in steps if step.deleted]] = False
-        self._set_path(steps, side)
-        self._fit_core(moments, support)
+        x_support, y_support = np.split(support, [len(self._predictors)])
+        extras = {
+            "x_support_": x_support,
+            "y_support_": y_support,
+            "path_": self._path(steps, side),
+            "redundant_": redundant_labels,
+            "stop_reason_": stop_reason,
+        }
+        return self._fit_core(moments, [x_support, y_support], effort)._replace(extras=extras)
 
     def _drop_redundant(self, redundant: list[int], side: Array) -> tuple[Array, Array]:
         """The support without the redundant columns, and how many of them each set has to keep."""
@@ -184,13 +195,13 @@ class StepwiseCCA(MomentEstimator):
                 sizes[side[j]] -= 1
         return support, spared
 
-    def _set_path(self, steps: list[Step], side: Array) -> None:
+    def _path(self, steps: list[Step], side: Array) -> dict[str, Array]:
         path = {
             name: np.array([step[i] for step in steps], dtype=kind)
             for i, (name, kind) in enumerate(Step.__annotations__.items())
         }
         deleted = path.pop("column")
-        self.path_ = {
+        return {
             "set": np.array(["X", "y"])[side[deleted]],
             "variable": np.array(self.x_names_ + self.y_names_)[deleted],
             "index": path.pop("value"),
@@ -198,16 +209,16 @@ class StepwiseCCA(MomentEstimator):
             **path,
         }
 
-    def _fit_core(self, moments: Moments, support: Array) -> None:
-        self.x_support_, self.y_support_ = np.split(support, [len(self._predictors)])
-        kept = self._predictors[self.x_support_], self._targets[self.y_support_]
-        x, y = map(moments.whiten, kept)
-        pairs = canonical_pairs(x, y, self._count_components(min(x.rank, y.rank)))
-        weights = np.zeros((len(support), pairs.scores[0].shape[1]))
-        weights[support] = np.vstack(pairs.weights)
-        self._set_components(
-            moments, (weights[: len(self._predictors)], weights[len(self._predictors) :]), pairs.scores
-        )
+    def _fit_core(self, moments: Moments, supports: list[Array], effort: Effort) -> Components:
+        x, y = (moments.whiten(each[kept]) for each, kept in zip(self._columns.set_variables, supports))
+        count = self._count_components(min(x.rank, y.rank))
+        pairs = canonical_pairs(x, y, count)
+        # A resample may leave too few variables for a later component. That is a result, and counts as zeros.
+        width = max(count, self.n_components_) if effort.is_rough else count
+        weights = [np.zeros((len(kept), width)) for kept in supports]
+        for whole, kept, found in zip(weights, supports, pairs.weights):
+            whole[kept, :count] = found
+        return Components(weights, scores=[np.pad(each, ((0, 0), (0, width - count))) for each in pairs.scores])
 
     def _summary_tables(self) -> dict[str, Table]:
         steps = [f"step {i + 1}" for i in range(len(self.path_["set"]))]

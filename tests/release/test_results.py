@@ -51,7 +51,7 @@ def test_fits_score_and_continue(stored):
         if scores is not None:
             assert_allclose(model.transform(X), scores, atol=1e-12)
             assert len(model.summary()["loadings"].to_frame()) > 3
-        if name == "classes" and model._x_correlations_ is None:
+        if name == "classes" and model._sets.score_correlations[0] is None:
             with pytest.raises(ValueError, match="Fit it again"):
                 model.inverse_transform(scores)
         elif scores is not None and name != "matrix" and hasattr(model, "inverse_transform"):

@@ -29,3 +29,10 @@ def correlation_matrices(scores: list[Array]) -> Array:
     phi = (stacked @ stacked.mT).clip(-1, 1)
     phi[:, *np.diag_indices(len(scores))] = 1
     return phi
+
+
+def by_pair(correlations: Array) -> Array:
+    """As (components, pairs of sets), from each component's matrix Φ, or from its one correlation of two sets."""
+    if correlations.ndim == 1:
+        return correlations[:, None]
+    return correlations[:, *np.triu_indices(correlations.shape[-1], 1)]

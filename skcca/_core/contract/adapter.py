@@ -6,8 +6,9 @@ import numpy as np
 
 from ..alerts import quietly
 from ..algebra.moments import Moments
+from ..algebra.pooling import by_pair
 from ..fitted.components import Effort
-from ..fitted.quantities import Quantity
+from ..fitted.quantities import Kind, Matched, Quantity
 from ..fitted.reader import RowReader
 from ..params import has_any
 from ..types import Array
@@ -17,6 +18,8 @@ class Adapter:
     """One estimator, as resampling sees it."""
 
     statistic_name = "correlation"
+    correlation_kind: Kind = "strength"
+    weight_kind: Kind = "weight"
 
     def __init__(self, model: Any) -> None:
         self.model = model
@@ -48,7 +51,7 @@ class Adapter:
 
     def strengths(self) -> Array:
         """One number for each component, higher for a stronger relation."""
-        return self.model.correlations_
+        return by_pair(self.model.correlations_).mean(axis=1)
 
     def orientation(self) -> Array:
         """What multiplies the correlations of the sets' scores on other rows, of shape (components, sets, sets)."""
@@ -58,9 +61,9 @@ class Adapter:
         """`strengths` on other rows, from those products: by default, their mean over the pairs of sets."""
         return oriented[..., *np.triu_indices(oriented.shape[-1], 1)].mean(axis=-1)
 
-    def quantities(self, order: Array, signs: Array) -> dict[str, Quantity]:
-        """What the bootstrap follows, with the components reordered and flipped (sets by components)."""
-        raise NotImplementedError
+    def quantities(self, matched: Matched) -> dict[str, Quantity]:
+        """What the bootstrap follows."""
+        return matched.common(self.reader.set_labels(), self.correlation_kind, self.weight_kind)
 
     def matching_signs(self, agreement: Array) -> Array:
         """The flips that best match another fit, given each set's score correlations with it."""

@@ -15,9 +15,12 @@ from ...exceptions import OverfitWarning
 from ..alerts import quietly, taking_notes, warn
 from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
-from ..fitted.components import Effort
+from ..fitted.components import Components, Effort
 from ..fitted.reader import RowReader
+from ..fitted.sets import FittedSets
+from ..fitted.tables import common_tables, components_table
 from ..input.columns import Columns
+from ..input.covariance import covariance_moments
 from ..input.encoder import Encoder
 from ..input.factors import factor_positions, find_levels, note_dummies
 from ..input.mistakes import note_lone_levels, warn_of_shared_columns
@@ -30,7 +33,7 @@ from ..storage import Stored
 from ..tables.report import paper_report
 from ..tables.table import Summary, Table
 from ..types import Array, TooLittleData
-from .migrations import add_new_parameters, from_format_1, from_format_2
+from .migrations import add_new_parameters, from_format_1, from_format_2, from_format_3
 from .output import staying_lazy
 
 # The root of wider data is as large as the rows themselves, so `fit` does not keep it.
@@ -38,14 +41,24 @@ _WIDEST_KEPT = 500
 _ALL_ROWS = 'missing="em" reads all the rows many times, so it cannot take batches or Dask input.'
 
 
+def takes_moments(estimator: Any) -> bool:
+    return not estimator._needs_rows
+
+
+def has_weighted_sums(estimator: Any) -> bool:
+    """Whether the scores are linear in the columns, as they are unless a method scores its sets in its own way."""
+    return type(estimator)._score_set is CanonicalEstimator._score_set
+
+
 class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     """Fitted attributes, private ones too, end in an underscore and hold arrays, plain containers or `Stored`."""
 
-    _adapter: ClassVar[type[Adapter]]
+    _adapter: ClassVar[type[Adapter]] = Adapter
     _is_paired: ClassVar[bool]  # whether the sets are X and y, or any number of views
     _missing_method: ClassVar[str] = "em"
     _takes_factors: ClassVar[bool] = True  # as members of its sets
     _removes_covariates: ClassVar[bool] = False  # whether `_solve` does so itself, and so gets the moments as given
+    _needs_rows: ClassVar[bool] = False  # whether it does without `fit_covariance` and `partial_fit`
     _ridge_parameter: ClassVar[str | None] = None  # the parameter that holds the ridge, if the method has one
 
     # A constructor may leave out any of these parameters.
@@ -79,7 +92,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
 
     def _score_set(self, sheet: Sheet, j: int) -> Array:
         """The scores of one set, before the covariates are taken from them."""
-        raise NotImplementedError
+        return self._sets.weighted_sums(sheet, j)
 
     def _assign(self, columns: Columns, headers: list[Any]) -> Columns:
         """The columns with their parts given out."""
@@ -110,22 +123,18 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _survey(self, source: Source) -> None:
         """Make any pass over the rows that must come before their moments."""
 
-    def _solve(self, moments: Moments, effort: Effort) -> None:
-        """Set the fitted attributes, from moments out of which the covariates have been partialled."""
+    def _solve(self, moments: Moments, effort: Effort) -> Components:
+        """Find the components, from moments out of which the covariates have been partialled."""
         raise NotImplementedError
 
-    def _describe(self, moments: Moments) -> None:
-        """Set any attributes that the refits of a resampling have no use for."""
+    def _describe(self, moments: Moments, components: Components) -> None:
+        """Set any attributes that the refits of a resampling have no use for, once the others are published."""
 
     def _set_labels(self) -> dict[str, list[str]]:
         return {name: self._columns_.labels(positions) for name, positions in self._columns_.sets.items()}
 
     def _summary_tables(self) -> dict[str, Table]:
-        raise NotImplementedError
-
-    def _component_table(self) -> Table:
-        """The correlation and the redundancies of each component and pair of sets."""
-        raise NotImplementedError
+        return common_tables(self._sets, self._reader.variable_labels(), has_raw_weights=has_weighted_sums(self))
 
     def _abridged(self, tables: dict[str, Table]) -> dict[str, Table]:
         """A method that selects variables may leave the others out."""
@@ -140,6 +149,10 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     @property
     def _reader(self) -> RowReader:
         return RowReader(self)
+
+    @property
+    def _sets(self) -> FittedSets:
+        return FittedSets(self)
 
     def _copy(self, *, fitted: bool = True) -> Self:
         twin = object.__new__(type(self))
@@ -214,12 +227,12 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         warn_of_shared_columns(moments, encoder)
         note_lone_levels(moments, self._columns_, encoder.factor_columns())
         try:
-            self._estimate(moments, Effort.FULL)
+            components = self._estimate(moments, Effort.FULL)
         except TooLittleData as error:
             if not moments.dropped:
                 raise
             raise TooLittleData(f"{error}{self._dropped_rows(moments)}") from None
-        self._describe(moments)
+        self._describe(moments, components)
 
     def _dropped_rows(self, moments: Moments) -> str:
         """For a message that the rows are too few: how listwise deletion made them so, and the cure."""
@@ -232,13 +245,14 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
             cure = f'missing="{self._missing_method}" keeps them'
         return f' missing="drop" left out {moments.dropped} of the {total:g} rows; {cure}.'
 
-    def _estimate(self, moments: Moments, effort: Effort) -> None:
+    def _estimate(self, moments: Moments, effort: Effort) -> Components:
         moments.check_enough()
         n = moments.n
         self.n_samples_ = None if math.isinf(n) else int(n) if n == int(n) else n
         self.n_dropped_: int | None = moments.dropped
         self._reader.learn(moments)
-        self._solve(moments if self._removes_covariates else self._adjusted(moments), effort)
+        moments = moments if self._removes_covariates else self._adjusted(moments)
+        return self._sets.publish(self._solve(moments, effort), moments)
 
     def _adjusted(self, moments: Moments) -> Moments:
         return moments.given(self._columns_.covariate_variables)
@@ -252,6 +266,16 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
             twin._finish(moments)
             if hasattr(twin, "partial_fit") and len(moments.mean) <= max(moments.rows, _WIDEST_KEPT):
                 twin._moments_ = moments.as_plain()
+        return self
+
+    def _fit_matrix(self, headers: dict[str, Any], table: Any, positions: Array, n_samples: float | None) -> Self:
+        """`positions` says where the columns of the `headers` lie in the `table` of covariances."""
+        with self._fitting() as twin:
+            twin._begin(headers)
+            moments = covariance_moments(table, positions[twin._columns_.used], n_samples)
+            twin._finish(moments)
+            twin._moments_ = moments.as_plain()
+            twin._from_matrix_ = True
         return self
 
     def _partial_fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
@@ -328,7 +352,9 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         # The classical tests may warn of their assumptions, and advise the very test that has been passed.
         with taking_notes() as notes, nullcontext() if test is None else quietly():
             tables = self._summary_tables()
-        tables["report"] = paper_report(tables["report"], self._set_labels(), self._component_table(), test, intervals)
+        tables["report"] = paper_report(
+            tables["report"], self._set_labels(), components_table(self._sets), test, intervals
+        )
         return Summary(f"{type(self).__name__}{size}", self._abridged(tables), (*self.notes_, *notes))
 
     @property
@@ -348,6 +374,10 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     @classmethod
     def _from_format_2(cls, state: dict[str, Any]) -> None:
         from_format_2(state)
+
+    @classmethod
+    def _from_format_3(cls, state: dict[str, Any]) -> None:
+        from_format_3(state)
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "n_components_")

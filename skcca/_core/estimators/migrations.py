@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ..algebra.linalg import column_lengths, reciprocal
+from ..algebra.moments import Moments
 from ..input.columns import Columns
 from ..input.frames import ColumnType
-from ..types import Weighting
+from ..types import Array, Weighting
 
 
 def add_new_parameters(estimator: type, state: dict[str, Any]) -> None:
@@ -33,6 +35,15 @@ def from_format_1(state: dict[str, Any]) -> None:
         state["_imputed_"], state["_gap_model_"] = False, None
         state.setdefault("_adjustments_", [])
         state["_weighting_"] = int(_weighting(state))
+    if "raw_weights_" in state:
+        views = zip(columns.set_variables, state["weights_"], state["raw_weights_"])
+        state["_sds_"] = [_stored_spread(state, *view) for view in views]
+    if "x_raw_weights_" in state:
+        for side, variables in zip("xy", columns.set_variables):
+            raw = state[f"{side}_raw_weights_"]
+            sd = _stored_spread(state, variables, state[f"{side}_weights_"], raw)
+            state[f"_{side}_correlations_"] = raw.T * sd @ state[f"{side}_loadings_"]
+            state.setdefault("_x_sd_", sd)
 
 
 def from_format_2(state: dict[str, Any]) -> None:
@@ -41,6 +52,24 @@ def from_format_2(state: dict[str, Any]) -> None:
             state[new] = state.pop(old)
     if "n_components_" in state:
         state["notes_"] = ()
+
+
+def from_format_3(state: dict[str, Any]) -> None:
+    """Two sets and several views had different names for the same things. y's standard deviations were not kept."""
+    if "_x_sd_" in state:
+        state["_sds_"] = [state.pop("_x_sd_"), None]
+        state["_score_correlations_"] = [state.pop("_x_correlations_"), state.pop("_y_correlations_")]
+    elif "_own_correlations_" in state:
+        state["_score_correlations_"] = state.pop("_own_correlations_")
+    elif "weights_" in state:
+        state["_score_correlations_"] = [each.T @ own for each, own in zip(state["weights_"], state["loadings_"])]
+
+
+def _stored_spread(state: dict[str, Any], variables: Array, weights: Array, raw_weights: Array) -> Array:
+    """The standard deviations of a set, which format 1 did not store."""
+    if "_moments_" in state:
+        return Moments(**state["_moments_"]).sd[variables]
+    return column_lengths(weights.T) * reciprocal(column_lengths(raw_weights.T))
 
 
 def _weighting(state: dict[str, Any]) -> Weighting:

@@ -2,18 +2,18 @@
 
 import inspect
 from dataclasses import replace
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
+from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ...exceptions import DataWarning
 from ..alerts import warn
-from ..algebra.linalg import mean_square
 from ..algebra.pooling import correlation_matrices
-from ..contract.adapter import Adapter
 from ..fitted.new_rows import map_rows, scores_alone, set_scores, unit_scores
 from ..input.columns import Columns
+from ..input.covariance import square_table
 from ..input.frames import is_dict_of_tables, is_list_of_tables, tables_in
 from ..input.source import Source, open_rows
 from ..input.views import (
@@ -25,12 +25,8 @@ from ..input.views import (
     locate_tables,
 )
 from ..params import is_sequence
-from ..tables.labels import component_labels
-from ..tables.report import report_table
-from ..tables.table import Table, component_table
 from ..types import Array
-from .adapter import ViewsAdapter
-from .base import CanonicalEstimator
+from .base import CanonicalEstimator, has_weighted_sums, takes_moments
 
 MAX_VIEWS = 500
 
@@ -47,7 +43,6 @@ def _called_by_scikit_learn() -> bool:
 
 
 class ViewsEstimator(CanonicalEstimator):
-    _adapter: ClassVar[type[Adapter]] = ViewsAdapter
     _is_paired = False
     views: Any
     weights_: list[Array]
@@ -56,6 +51,17 @@ class ViewsEstimator(CanonicalEstimator):
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Fit to one table, or to a list or dict of tables with the same rows. `y` is ignored."""
         return self._fit(X, y, sample_weight)
+
+    @available_if(takes_moments)
+    def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Add a batch of rows. The result equals one :meth:`fit` to all the rows so far."""
+        return self._partial_fit(X, y, sample_weight)
+
+    @available_if(takes_moments)
+    def fit_covariance(self, cov: Any, n_samples: float | None = None) -> Self:
+        """Fit from a covariance or correlation matrix, whose columns `views` selects."""
+        table = square_table(cov)
+        return self._fit_matrix({"X": table}, table, np.arange(table.shape[1]), n_samples)
 
     def _start(self, X: Any, y: Any, sample_weight: Any) -> Source:
         self._warn_of_y(X, y)
@@ -99,6 +105,14 @@ class ViewsEstimator(CanonicalEstimator):
             raise ValueError(f"X holds no whole view. Pass some of {self.view_names_}.")
         return dict(zip((self.view_names_[j] for j in given), scores_alone(self, rows, places, given)))
 
+    @available_if(has_weighted_sums)
+    def inverse_transform(self, X: Any) -> Any:
+        """The least-squares reconstruction of each view from its own scores in `X`, in the order of the input."""
+        check_is_fitted(self)
+        if getattr(self, "output", "scores") != "scores":
+            raise ValueError('inverse_transform needs the scores of every view. Use output="scores".')
+        return self._sets.reconstruct(X)
+
     def correlate(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
         """The matrices Φ on the given rows, of shape (n_components, n_views, n_views)."""
         return correlation_matrices(unit_scores(self, X, y, sample_weight))
@@ -116,46 +130,6 @@ class ViewsEstimator(CanonicalEstimator):
 
     def _configure(self, headers: list[Any]) -> None:
         self.view_names_ = list(self._columns_.sets)
-
-    def _score_correlations(self) -> list[Array | None]:
-        """Of each view's scores with each other."""
-        return [weights.T @ loadings for weights, loadings in zip(self.weights_, self.loadings_)]
-
-    def _explained_shares(self) -> Array:
-        """Of each view's standardised variance, by its own scores."""
-        return np.array([mean_square(each) for each in self.loadings_])
-
-    def _component_table(self) -> Table:
-        """Redundancy is Stewart and Love's (1968) product of the own share and the squared correlation."""
-        names = self.view_names_
-        pairs = np.triu_indices(len(names), 1)
-        correlations = self.correlations_[:, *pairs]
-        columns = {"correlation": correlations, "squared": correlations**2}
-        shares = self._explained_shares().T
-        for side, views in zip(("first", "second"), pairs):
-            columns[f"redundancy of {side}"] = shares[:, views] * correlations**2
-        index = [
-            f"{each}: {names[i]} ~ {names[j]}" for each in component_labels(self.n_components_) for i, j in zip(*pairs)
-        ]
-        return Table("", index, {name: each.ravel() for name, each in columns.items()})
-
-    def _summary_tables(self) -> dict[str, Table]:
-        names = self.view_names_
-        variables = self._reader.variable_labels()
-        pairs = np.triu_indices(len(names), 1)
-        weights = np.vstack(self.weights_)
-        return {
-            "correlations": component_table(
-                "Correlations of the views' scores",
-                [f"{names[i]} ~ {names[j]}" for i, j in zip(*pairs)],
-                self.correlations_[:, *pairs].T,
-            ),
-            "weights": component_table("Weights, view by view", variables, weights),
-            "loadings": component_table(
-                "Loadings: correlations with the own view's scores", variables, np.vstack(self.loadings_)
-            ),
-            "report": report_table(variables, weights, self.loadings_, self._score_correlations()),
-        }
 
     def _warn_of_y(self, X: Any, y: Any) -> None:
         is_table = len(y.shape) == 2 if hasattr(y, "shape") else isinstance(y, list) and any(map(is_sequence, y[:1]))

@@ -1,6 +1,12 @@
-"""What a solver is asked for."""
+"""What a solver is asked for, and what it returns."""
 
+from collections.abc import Mapping, Sequence
 from enum import Enum, auto
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..types import Array
 
 
 class Effort(Enum):
@@ -23,3 +29,28 @@ class Effort(Enum):
 
     def n_components(self, wanted: int | None) -> int | None:
         return 1 if self is Effort.DRAW else wanted
+
+
+class Components(NamedTuple):
+    """What a solver found. Each sequence has an entry for each set, and a method needs no field but the first."""
+
+    weights: Sequence[Array]  # of the standardised variables, as (variables, components), at any scale
+    extras: Mapping[str, Any] = {}  # the method's own fitted attributes, by their full names
+    scores: Sequence[Array] | None = None  # in the coordinates of the root, if the solver has them already
+    is_oriented: bool = False  # whether the signs are settled; if not, the first set's largest loading becomes positive
+    shown_weights: Sequence[Array | None] | None = None  # any that are reported unscaled, as discrete weights are
+    # From a method that removes the covariates itself: the weights of those, standardised, that the scores subtract.
+    covariate_weights: Sequence[Array] = ()
+    # From a method that transforms its variables: those, at unit length, as (components, rows of the root, variables).
+    variables: Sequence[Array] | None = None
+    extras_by_set: Mapping[str, Sequence[Any]] = {}  # further attributes that have an entry for each set
+
+    def varying(self) -> list[Array]:
+        """Which of each set's variables are not constant."""
+        assert self.variables is not None
+        return [np.asarray((each if each.ndim == 2 else each[0]).any(axis=0)) for each in self.variables]
+
+
+def loadings_on(variables: Array, scores: Array) -> Array:
+    """The correlations of one set's `variables` with scores of unit length, as (variables, components)."""
+    return variables.T @ scores if variables.ndim == 2 else np.einsum("kri,rk->ik", variables, scores)

@@ -1,9 +1,13 @@
 """The fitted numbers that the bootstrap follows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
+from ..tables.labels import component_labels, joined_labels
 from ..types import Array
+from .sets import FittedSets
 
 # How an interval is calibrated. A "strength" runs from 0 to 1, and fitting inflates it. "plain" keeps the percentiles,
 # and so does "constrained", whose bias cannot be subtracted without leaving the values or the order that are allowed.
@@ -20,3 +24,51 @@ class Quantity(NamedTuple):
     # For a value that follows the component's strength s, as a + b s^power does: a, and the power.
     scaling: tuple[float, int] | None = None
     absent: Any = False  # a mask of the values of which these rows say nothing, as for a level that they lack
+
+
+class Matched(NamedTuple):
+    """A replicate's sets, with its components reordered and flipped to match the full fit's."""
+
+    sets: FittedSets
+    order: Array
+    signs: Array  # as (sets, components)
+
+    @property
+    def components(self) -> list[str]:
+        return component_labels(len(self.order))
+
+    def common(self, labels: Mapping[str, Sequence[str]], correlation: Kind, weight: Kind) -> dict[str, Quantity]:
+        """The correlations, weights and loadings. `labels` names each set's variables."""
+        sets = self.sets
+        correlations = sets.correlations[self.order]
+        kinds: dict[str, Kind] = {"weights": weight, "loadings": "loading"}
+        if sets.is_paired:
+            found = Quantity(correlations, [self.components], correlation, is_maximised=True)
+            kinds["cross_loadings"] = "loading"
+        else:
+            flips = self.signs.T[:, :, None] * self.signs.T[:, None]
+            found = Quantity(correlations * flips, [self.components, list(labels), list(labels)], "signed strength")
+        absent = [~each.any(axis=1) for each in sets["loadings"]]
+        of_variables: dict[str, Quantity] = {}
+        for name, kind in kinds.items():
+            of_variables |= self.by_set(name, sets[name], labels, kind, absent)
+        x_before_y = sorted(of_variables, key=lambda name: name.startswith("y_"))
+        return {"correlations": found} | {name: of_variables[name] for name in x_before_y}
+
+    def by_set(
+        self,
+        name: str,
+        values: Sequence[Array],
+        labels: Mapping[str, Sequence[str]],
+        kind: Kind,
+        absent: Sequence[Any],
+    ) -> dict[str, Quantity]:
+        """One quantity for each of two sets, or one for all views together, as the fitted attributes are named."""
+        matched = [each[:, self.order] * sign for each, sign in zip(values, self.signs)]
+        if not self.sets.is_paired:
+            axes = [joined_labels(labels), self.components]
+            return {name: Quantity(np.vstack(matched), axes, kind, absent=np.concatenate(absent)[:, None])}
+        return {
+            f"{side}_{name}": Quantity(each, [names, self.components], kind, absent=lacking[:, None])
+            for side, each, names, lacking in zip("xy", matched, labels.values(), absent)
+        }

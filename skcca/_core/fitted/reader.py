@@ -125,10 +125,7 @@ class RowReader:
         if self._model.missing == "em":
             sheet = self.completed(sheet, self.informants(j))
         scores = self._model._score_set(sheet, j)
-        if not self.has_covariates:
-            return scores
-        covariates = sheet.columns(self.columns.covariate_variables) - self._model._covariate_mean_
-        return scores - covariates @ self._model._adjustments_[j]
+        return scores - self._model._sets.covariate_effects(sheet, j) if self.has_covariates else scores
 
     # Their missing values.
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..algebra.pooling import by_pair
 from ..types import Array
 from .table import Table
 
@@ -66,18 +67,11 @@ def paper_report(
     return replace(variables, sections=sections if is_marked else None, footer=components, note="\n".join(notes))
 
 
-def _by_pair(correlations: Array) -> Array:
-    """In the order of the table of components: for several views, each pair of them within each component."""
-    if correlations.ndim == 1:
-        return correlations
-    return correlations[:, *np.triu_indices(correlations.shape[-1], 1)].ravel()
-
-
 def _is_of_this_fit(test: Any, components: Table) -> bool:
     """The test may have kept fewer components or more. One of storage format 3 or earlier is taken on trust."""
     if test._correlations is None:
         return True
-    tested, fitted = _by_pair(test._correlations), components.columns["correlation"]
+    tested, fitted = by_pair(test._correlations).ravel(), components.columns["correlation"]
     shared = min(len(tested), len(fitted))
     return np.allclose(tested[:shared], fitted[:shared], _SAME, _SAME)
 
@@ -93,7 +87,7 @@ def _with_intervals(variables: Table, components: Table, intervals: Any, count: 
             raise ValueError(f"intervals {_OTHER_FIT}")
         return found[1:]
 
-    correlations = np.array([_by_pair(each) for each in ends(["correlations"])])
+    correlations = np.array([by_pair(each).ravel() for each in ends(["correlations"])])
     components = replace(components, limits={"correlation": limits(components.columns["correlation"], correlations)})
     found = {}
     for name in ("weight", "loading"):

@@ -10,7 +10,8 @@ from ..._core.algebra.linalg import unit_columns
 from ..._core.contract.abilities import HasFastRefits, Refits, Selects
 from ..._core.contract.adapter import Adapter
 from ..._core.fitted.components import Effort
-from ..._core.fitted.quantities import Quantity
+from ..._core.fitted.quantities import Matched, Quantity
+from ..._core.fitted.sets import FittedSets
 from ..._core.types import Array, TooLittleData
 from .._study.batches import batch_rng
 from .._study.sampling import SamplingPlan
@@ -41,7 +42,7 @@ class Resampler:
         self.completed = self.fit.reader.completed(self.sheet)  # on which all replicates are compared
         self.reference = [unit_columns(scores * self.scale) for scores in self.fit.reader.scores(self.completed)]
         count = self.fit.model.n_components_
-        self.quantities = self.fit.quantities(np.arange(count), np.ones((len(self.reference), count)))
+        self.quantities = _quantities(self.fit, np.arange(count), np.ones((len(self.reference), count)))
         self.absent = _absent(self.quantities)
         self.shortcut = self.fit.refitter(self.sheet, self.weights) if isinstance(self.fit, HasFastRefits) else None
 
@@ -72,7 +73,7 @@ class Resampler:
             except (TooLittleData, np.linalg.LinAlgError) as error:
                 cause = f"In one resample: {error}"
                 continue
-            rows.append(self._row(replica.quantities(order, replica.matching_signs(agreement))))
+            rows.append(self._row(_quantities(replica, order, replica.matching_signs(agreement))))
             strengths.append(replica.strengths()[order])
             agreements.append(np.abs(agreement).sum(axis=0) / len(agreement))
             if selects:
@@ -135,6 +136,10 @@ def draw_counts(plan: SamplingPlan, rng: np.random.Generator, count: int) -> Arr
         multiplier = (sizes / taken)[plan.unit_blocks]
     counts = np.array([np.bincount(each, minlength=units) for each in draws]) * multiplier
     return counts if plan.clusters is None else counts[:, plan.units]
+
+
+def _quantities(fit: Adapter, order: Array, signs: Array) -> dict[str, Quantity]:
+    return fit.quantities(Matched(FittedSets(fit.model), order, signs))
 
 
 def flatten(quantities: dict[str, Quantity]) -> Array:
