@@ -13,6 +13,7 @@ from .._core.algebra.overfitting import log_subsets, noise_could_reach, note_cha
 from .._core.algebra.whitening import whiten
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
 from .._core.estimators.paired import PairedEstimator
+from .._core.fitted.codebook import NumericCodebook
 from .._core.fitted.components import Components, Effort
 from .._core.input.labelled import for_each_set, ridges
 from .._core.params import check_choice, check_count, check_flag, check_jobs, check_number, seed_from
@@ -105,7 +106,7 @@ class DiscreteCCA(PairedEstimator):
 
     _adapter = DiscreteAdapter
     _ridge_parameter = "alpha"
-    _takes_factors = False
+    _codebook = NumericCodebook
 
     solutions_: list[list[dict[str, Any]]]
     is_optimal_: Array

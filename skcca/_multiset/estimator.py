@@ -17,6 +17,7 @@ from .._core.estimators.attributes import EVERY_FIT, with_attributes
 from .._core.estimators.principal_axes import axes_tables, kept_by_axes
 from .._core.fitted.components import Components, Effort
 from .._core.input.labelled import principal_amounts, ridges
+from .._core.input.views import header_of_x
 from .._core.params import check_choice, check_count, check_number, seed_from
 from .._core.tables.table import Table
 from .._core.types import Array, TooLittleData
@@ -173,7 +174,7 @@ class GeneralizedCCA(CriterionEstimator):
         super()._configure(headers)
         self._restricted_ = read_restricted(self.restricted_views, self.view_names_)
         self._axes_ = principal_amounts(self.pca_components, self.view_names_)
-        self._designs_ = read_designs(self.designs, self._columns, self._x_header(headers), self._axes_)
+        self._designs_ = read_designs(self.designs, self._columns, header_of_x(self._columns, headers), self._axes_)
         self._links_ = read_connections(self.connections, self.view_names_)
         self._alphas_ = ridges(self.alpha, self.view_names_)
         self._seed_ = seed_from(self.random_state)

@@ -8,6 +8,7 @@ from .._core.contract.null_model import NullModel, ReducedModel
 from .._core.fitted.quantities import Matched, Quantity
 from .._core.types import Array
 from .._multiset.adapter import CriterionAdapter
+from .codebook import ItemCodebook
 from .joined import JoinedViews
 from .null import FactorNull, PairNull
 from .scales import numbers_of
@@ -35,17 +36,17 @@ class OrdinalAdapter(Adapter):
         return signs
 
     def items(self) -> list[Item]:
-        model = self.model
+        items = ItemCodebook(self.model)
         return [
             Item(answers, scores, 0 if scale["level"] == "nominal" else len(scale["categories"]), numbers_of(scale))
-            for scale, answers, scores in zip(model._scales_, model._answers(), model._category_scores())
+            for scale, answers, scores in zip(items.scales, items.answers(), items.category_scores())
         ]
 
     def quantities(self, matched: Matched) -> dict[str, Quantity]:
-        model = self.model
+        items = ItemCodebook(self.model)
         scores = [np.vstack(list(each)) for each in matched.sets["category_scores"]]
-        unseen = list(map(np.concatenate, model._by_set(model._unseen_categories())))
-        labels = dict(zip(self.reader.columns.sets, model._category_labels()))
+        unseen = list(map(np.concatenate, items.by_set(items.unseen_categories())))
+        labels = dict(zip(self.reader.columns.sets, items.labels_by_set()))
         return super().quantities(matched) | matched.by_set("category_scores", scores, labels, "constrained", unseen)
 
 

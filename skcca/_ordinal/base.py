@@ -1,8 +1,6 @@
 """What the estimators of category scores share: their scales, the search, and the scoring of new rows."""
 
-from dataclasses import replace
-from itertools import pairwise
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -13,36 +11,25 @@ from .._core.algebra.whitening import Whitener
 from .._core.estimators.base import CanonicalEstimator
 from .._core.fitted.components import Components, Effort
 from .._core.input.categories import MAX_CATEGORIES
-from .._core.input.encoder import Encoder
-from .._core.input.frames import columns_of, is_missing
 from .._core.input.labelled import ridges
-from .._core.input.selection import select
 from .._core.input.sheet import Sheet
-from .._core.input.source import Source
 from .._core.params import check_choice, check_count, check_number, seed_from
 from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
 from ..exceptions import OverfitWarning
-from .encoder import ItemEncoder
+from .codebook import ItemCodebook, of_listed
 from .first_scores import FirstScores, Settings, first_scores
-from .free import free_answers_of, warn_of_unused_answers
+from .free import warn_of_unused_answers
 from .penalty import penalty_rows
 from .quantify import ItemSet
 from .scales import (
     Scale,
-    Tally,
-    category_labels,
-    complete_scale,
     listed_categories,
-    merge_tallies,
-    tally,
-    with_free_answers,
 )
 from .steps import Steps, item_scores
 from .structure import gain_over_numbers, orientation, set_structure
 from .wording import read_value_labels
 
-MAX_STEPS = 5000
 # Rows for each free category score. Ten is the usual rule for a regression (Harrell, 2015). The rest is empirical.
 _ENOUGH_ROWS = 10
 _TOO_FEW_ROWS = 2
@@ -50,18 +37,14 @@ _INFLATION = 0.2  # of the correlation over that of the plain numbers, at which 
 _SLIGHT = 0.05
 
 
-def _of_listed(values: Array, listed: Array) -> Array:
-    """The rows of an item's categories, and of those free answers that are shown."""
-    return values[np.concatenate([np.ones(len(values) - len(listed), dtype=bool), listed])]
-
-
 class ItemsEstimator(CanonicalEstimator):
     """The items are counted set by set, and the steps of their scales are the columns of the moments."""
 
-    _missing_method = "category"
+    _codebook = ItemCodebook
     _ridge_parameter = "alpha"
     _removes_covariates = True  # which follow the steps of the items in the moments
     _needs_rows = True
+    _scales_: list[Scale]
     _optima_: list[Array]
     _listed_: list[Array]
     _unseen_: list[Array]
@@ -80,41 +63,9 @@ class ItemsEstimator(CanonicalEstimator):
 
     # What an estimator supplies.
 
-    def _declared_scales(self, headers: list[Any]) -> list[Scale]:
-        raise NotImplementedError
-
     def _later_weights(self, spaces: list[Whitener], count: int) -> list[Array]:
         """Of so many components after the first, on each space's columns."""
         raise NotImplementedError
-
-    # Reading.
-
-    @property
-    def _item_positions(self) -> list[int]:
-        return np.concatenate(list(self._columns.sets.values())).tolist()
-
-    def _by_set(self, entries: Any) -> list[Any]:
-        edges = np.cumsum([0, *map(len, self._columns.sets.values())]).tolist()
-        return [entries[start:stop] for start, stop in pairwise(edges)]
-
-    def _add_batch(self, X: Any, y: Any, sample_weight: Any) -> Self:
-        twin = self._copy()._partial_fit(X, y, sample_weight)
-        if twin._undeclared_:
-            raise ValueError(f"partial_fit needs the categories of {twin._undeclared_[0]}. Declare them.")
-        self.__dict__ = twin.__dict__
-        return self
-
-    def _factors(self, headers: list[Any]) -> Array:
-        """A categorical member of a set is an item."""
-        columns = self._columns
-        if not (isinstance(self.categorical_features, str) and self.categorical_features == "from_dtype"):
-            for j in np.setdiff1d(
-                select(self.categorical_features, self._x_header(headers), "categorical_features"), columns.covariates
-            ):
-                raise ValueError(
-                    f'categorical_features selects the item {columns.names[j]!r}. Give it the level "nominal".'
-                )
-        return np.intersect1d(super()._factors(headers), columns.covariates)
 
     def _configure(self, headers: list[Any]) -> None:
         super()._configure(headers)
@@ -128,43 +79,6 @@ class ItemsEstimator(CanonicalEstimator):
         self._ridges()
         read_value_labels(self.value_labels, [])
         self._seed_ = seed_from(self.random_state)
-        if not hasattr(self, "_scales_"):
-            answers = free_answers_of(self.free_answers, self._columns, scores_missing=self.missing == "category")
-            self._scales_: list[Scale] = list(map(with_free_answers, self._declared_scales(headers), answers))
-        if widths := {j: 1 + len(each["free"]) for j, each in zip(self._item_positions, self._scales_) if each["free"]}:
-            self._columns_ = replace(self._columns, widths=widths)
-
-    def _survey(self, source: Source) -> None:
-        undeclared = [j for j, scale in enumerate(self._scales_) if not len(scale["categories"])]
-        read = np.concatenate(source.places).tolist()
-        positions = [read.index(each) for each in self._item_positions]
-
-        def tallies(tables: list[Any], weights: Array | None) -> list[Tally]:
-            columns = [column.values for table in tables for column in columns_of(table)]
-            if self.missing == "drop":
-                weights = ~np.any([is_missing(each) for each in columns], axis=0) * (
-                    1.0 if weights is None else weights
-                )
-            return [tally(np.ascontiguousarray(columns[positions[j]]), self._scales_[j], weights) for j in undeclared]
-
-        if undeclared:
-            for j, counted in zip(undeclared, source.rows.reduce(tallies, merge_tallies)):
-                if not len(counted[0]):
-                    source.refuse_empty_columns(self._columns)
-                self._scales_[j] = complete_scale(self._scales_[j], counted, self.max_categories)
-        self._undeclared_ = [self._scales_[j]["where"] for j in undeclared]
-        categories = [scale["categories"] for scale in self._scales_]
-        if (total := sum(map(len, categories))) > MAX_STEPS:
-            raise ValueError(
-                f"The columns have {total:,} categories in all, past the limit of {MAX_STEPS:,}. Lower "
-                "max_categories, or use fewer columns."
-            )
-        if total == len(categories) and not any(scale["free"] for scale in self._scales_):
-            dropped = ' If missing="drop" has left too few, missing="category" keeps them.' * (self.missing == "drop")
-            raise TooLittleData(f"Every column is constant, as with 1 sample. Pass rows that differ.{dropped}")
-
-    def _new_encoder(self, fitting: bool) -> Encoder:
-        return ItemEncoder(self._columns, self.missing, self._scales_, not fitting and self.handle_unknown == "ignore")
 
     # Solving.
 
@@ -173,7 +87,7 @@ class ItemsEstimator(CanonicalEstimator):
 
     def _item_sets(self, own: Moments, given: Moments, steps: Steps) -> list[ItemSet]:
         """`given` is `own` without the covariates."""
-        members = self._by_set(range(len(self._scales_)))
+        members = ItemCodebook(self).by_set(range(len(self._scales_)))
         penalty = penalty_rows(own, steps, [alpha for alpha, items in zip(self._ridges(), members) for _ in items])
         return [ItemSet(given, steps, items, penalty) for items in members]
 
@@ -215,8 +129,8 @@ class ItemsEstimator(CanonicalEstimator):
             "_listed_": listed,
         }
         extras_by_set = {
-            "categories": self._by_set(list(map(listed_categories, self._scales_, listed))),
-            "category_scores": self._by_set(list(map(_of_listed, item_scores, listed))),
+            "categories": ItemCodebook(self).by_set(list(map(listed_categories, self._scales_, listed))),
+            "category_scores": ItemCodebook(self).by_set(list(map(of_listed, item_scores, listed))),
             "directions": [each.directions for each in structures],
         }
         sums = [own.root @ w for w in weights]
@@ -267,25 +181,7 @@ class ItemsEstimator(CanonicalEstimator):
     # Describing.
 
     def _score_set(self, sheet: Sheet, j: int) -> Array:
-        items = self._by_set(list(zip(self._scales_, self._item_scores_, self._item_means_)))[j]
+        items = ItemCodebook(self).by_set(list(zip(self._scales_, self._item_scores_, self._item_means_)))[j]
         values = sheet.columns(self._columns.set_variables[j])
         parts = np.hsplit(values, np.cumsum([1 + len(scale["free"]) for scale, _, _ in items])[:-1])
         return np.asarray(sum(item_scores(part, *item) for part, item in zip(parts, items)))
-
-    def _unseen_categories(self) -> list[Array]:
-        return list(map(_of_listed, self._unseen_, self._listed_))
-
-    def _category_scores(self) -> list[Array]:
-        return list(map(_of_listed, self._item_scores_, self._listed_))
-
-    def _answers(self) -> list[list[str]]:
-        """The labels of each item's categories."""
-        words = read_value_labels(self.value_labels, [self._columns.names[j] for j in self._item_positions])
-        return list(map(category_labels, self._scales_, self._listed_, words))
-
-    def _category_labels(self) -> list[list[str]]:
-        """By set, with the items' names."""
-        labels = [
-            [f"{name}: {each}" for each in item] for name, item in zip(self._reader.variable_labels(), self._answers())
-        ]
-        return [[label for item in items for label in item] for items in self._by_set(labels)]

@@ -11,15 +11,13 @@ from .._core.algebra.whitening import Whitener
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, with_attributes
 from .._core.estimators.paired import PairedEstimator
 from .._core.fitted.components import Components
-from .._core.input.frames import columns_of, subtable
-from .._core.params import is_sequence
 from .._core.tables.table import Table
 from .._core.types import Array
 from .._linear.solver import canonical_pairs
 from .adapter import OrdinalAdapter
 from .base import ItemsEstimator
 from .kendall import kendall_tau
-from .scales import Scale, by_column, declared_scale, is_shared, with_free_answers
+from .scales import with_free_answers
 from .steps import Steps
 from .structure import partial_correlations
 from .summary import paired_tables, with_item_tables
@@ -164,22 +162,7 @@ class OrdinalCCA(ItemsEstimator, PairedEstimator):
     @available_if(_declares_categories)
     def partial_fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         """Add a batch of rows. The categories of every column must be declared."""
-        return self._add_batch(X, y, sample_weight)
-
-    def _declared_scales(self, headers: list[Any]) -> list[Scale]:
-        scales: list[Scale] = []
-        members = self._columns.sets["X"], np.arange(headers[1].shape[1])
-        for (label, names), header, own in zip(self._set_labels().items(), headers, members):
-            side = label.lower()
-            levels, categories = getattr(self, f"{side}_levels"), getattr(self, f"{side}_categories")
-            scales += map(
-                declared_scale,
-                by_column(levels, "monotone", header, own, f"{side}_levels", shared=not is_sequence(levels)),
-                by_column(categories, "auto", header, own, f"{side}_categories", shared=is_shared(categories)),
-                columns_of(subtable(header, own)),
-                [f"{label} column {name!r}" for name in names],
-            )
-        return scales
+        return self._partial_fit(X, y, sample_weight)
 
     def _later_weights(self, spaces: list[Whitener], count: int) -> list[Array]:
         return list(canonical_pairs(spaces[0], spaces[1], count).weights)

@@ -1,6 +1,5 @@
 """GeneralizedOrdinalCCA."""
 
-from collections.abc import Mapping
 from functools import partial
 from itertools import islice
 from typing import Any, Self
@@ -13,8 +12,6 @@ from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener
 from .._core.estimators.attributes import EVERY_FIT, with_attributes
 from .._core.fitted.components import Components, Effort
-from .._core.input.frames import columns_of
-from .._core.params import is_sequence
 from .._core.tables.table import Table
 from .._core.types import Array
 from .._multiset.base import COMMON_FACTORS, CriterionEstimator
@@ -26,7 +23,6 @@ from .._multiset.whitened import WhitenedViews
 from ..exceptions import DataWarning
 from .adapter import OrdinalViewsAdapter
 from .base import ItemsEstimator
-from .scales import Scale, by_column, declared_scale, is_shared
 from .summary import with_item_tables
 
 
@@ -143,34 +139,11 @@ class GeneralizedOrdinalCCA(ItemsEstimator, CriterionEstimator):
     @available_if(_declares_categories)
     def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Add a batch of rows. The categories of every item must be declared."""
-        return self._add_batch(X, y, sample_weight)
+        return self._partial_fit(X, y, sample_weight)
 
     @property
     def _criterion(self) -> Criterion:
         return Criterion("maxvar", 1 - np.eye(len(self.view_names_)))
-
-    def _declared_scales(self, headers: list[Any]) -> list[Scale]:
-        header, names = self._x_header(headers), self._columns.names
-        columns = [column for table in headers for column in columns_of(table)]
-        return list(
-            map(
-                declared_scale,
-                self._by_item("levels", "monotone", header, shared=not is_sequence(self.levels)),
-                self._by_item("categories", "auto", header, shared=is_shared(self.categories)),
-                [columns[j] for j in self._item_positions],
-                [f"view {view!r}, column {names[j]!r}" for view, each in self._columns.sets.items() for j in each],
-            )
-        )
-
-    def _by_item(self, argument: str, default: Any, header: Any, *, shared: bool) -> list[Any]:
-        """In a dict, the entry of a column goes before that of its view."""
-        setting, views, of_views = getattr(self, argument), self._columns.sets, {}
-        if isinstance(setting, Mapping):
-            of_views = {key: each for key, each in setting.items() if key in views and key not in self._columns.names}
-            setting = {key: each for key, each in setting.items() if key not in of_views}
-        entries = by_column(setting, ..., header, np.array(self._item_positions), argument, shared=shared)
-        defaults = [of_views.get(view, default) for view, each in views.items() for _ in each]
-        return [own if entry is ... else entry for entry, own in zip(entries, defaults)]
 
     def _later_weights(self, spaces: list[Whitener], count: int) -> list[Array]:
         views = WhitenedViews(spaces, [0.0] * len(spaces), [None] * len(spaces))

@@ -7,16 +7,18 @@ import numpy as np
 
 from .._core.tables.table import Table, component_table
 from .._core.types import Array
+from .codebook import ItemCodebook
 
 
 def with_item_tables(model: Any, tables: dict[str, Table], directions: Array) -> dict[str, Table]:
     """`tables` are those that a linear fit has too."""
+    codebook = ItemCodebook(model)
     items = {
         "level": [scale["level"] for scale in model._scales_],
-        "categories": [len(each) for each in model._category_scores()],
+        "categories": [len(each) for each in codebook.category_scores()],
         "direction": directions,
     }
-    labels = [label for each in model._category_labels() for label in each]
+    labels = [label for each in codebook.labels_by_set() for label in each]
     if model.n_components_ > 1:  # a nominal item is another variable in each component
         tables["report"].columns["communality"][[scale["level"] == "nominal" for scale in model._scales_]] = np.nan
     if model.n_starts_ is not None:
@@ -25,7 +27,7 @@ def with_item_tables(model: Any, tables: dict[str, Table], directions: Array) ->
     return {
         **tables,
         "items": Table("Items", model._reader.variable_labels(), items),
-        "category_scores": component_table("Category scores", labels, np.vstack(model._category_scores())),
+        "category_scores": component_table("Category scores", labels, np.vstack(codebook.category_scores())),
     }
 
 

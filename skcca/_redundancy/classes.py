@@ -1,14 +1,48 @@
 """Class labels, and their indicators."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from sklearn.utils.multiclass import check_classification_targets
 
+from .._core.fitted.codebook import Codebook
+from .._core.input.columns import Columns
 from .._core.input.encoder import Encoder
 from .._core.input.frames import columns_of, is_missing
 from .._core.input.numbers import first_text
+from .._core.input.source import Source
 from .._core.types import Array
+
+MAX_CLASSES = 1000
+
+
+class ClassCodebook(Codebook):
+    """y is one column of class labels."""
+
+    def factors(self, headers: list[Any]) -> Array:
+        """The classes are those that the rows hold, whatever the type of y declares."""
+        return np.setdiff1d(super().factors(headers), self.columns.sets["y"])
+
+    def survey(self, headers: list[Any], source: Source) -> Columns:
+        model, columns = self.model, self.columns
+        model.classes_ = source.rows.reduce(partial(_classes_in, model.missing), np.union1d)
+        if not len(model.classes_):
+            source.refuse_empty_columns(columns)
+        if len(model.classes_) == 1 or len(model.classes_) > MAX_CLASSES:
+            raise ValueError(f"y has {len(model.classes_)} class(es), but 2 to {MAX_CLASSES:,} are needed.")
+        return replace(columns, levels={**columns.levels, model.n_features_in_: model.classes_})
+
+    def check_y(self, header: Any) -> None:
+        if header.shape[1] > 1:
+            raise ValueError(f"y must be one column of class labels; got {header.shape[1]} columns.")
+
+    def encoder(self, *, fitting: bool) -> Encoder:
+        return ClassEncoder(self.columns, self.model.missing)
+
+    def set_labels(self) -> dict[str, list[str]]:
+        return {**super().set_labels(), "y": [str(label) for label in self.model.classes_]}
 
 
 class ClassEncoder(Encoder):
@@ -24,7 +58,7 @@ class ClassEncoder(Encoder):
         return [indicators]
 
 
-def classes_in(missing: str, tables: list[Any], weights: Array | None) -> Array:
+def _classes_in(missing: str, tables: list[Any], weights: Array | None) -> Array:
     labels, known = _labels(tables[1], missing)
     labels = labels[known]
     if labels.dtype.kind == "f" and np.isinf(labels).any():

@@ -1,7 +1,5 @@
 """RedundancyClassifier."""
 
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,14 +9,11 @@ from sklearn.utils.validation import column_or_1d
 
 from .._core.estimators.attributes import with_attributes
 from .._core.fitted.new_rows import derived_moments, map_rows
-from .._core.input.encoder import Encoder
 from .._core.input.sheet import Sheet
 from .._core.input.source import Source
 from .._core.types import Array
 from .base import ATTRIBUTES, RedundancyEstimator
-from .classes import ClassEncoder, classes_in
-
-MAX_CLASSES = 1000
+from .classes import ClassCodebook
 
 
 @with_attributes(*ATTRIBUTES)
@@ -51,7 +46,9 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
     array([0, 1, 2])
     """
 
+    _codebook = ClassCodebook
     _needs_rows = True
+    classes_: Array
 
     def __init__(
         self,
@@ -110,31 +107,8 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
         return super()._start(X, y, sample_weight)
 
     def _configure(self, headers: list[Any]) -> None:
-        self._check_y(headers[1])
+        ClassCodebook(self).check_y(headers[1])
         super()._configure(headers)
-
-    def _factors(self, headers: list[Any]) -> Array:
-        """The classes are those that the rows hold, whatever the type of y declares."""
-        factors = super()._factors(headers)
-        return factors[factors < self.n_features_in_]
-
-    def _check_y(self, header: Any) -> None:
-        if header.shape[1] > 1:
-            raise ValueError(f"y must be one column of class labels; got {header.shape[1]} columns.")
-
-    def _survey(self, source: Source) -> None:
-        self.classes_ = source.rows.reduce(partial(classes_in, self.missing), np.union1d)
-        if not len(self.classes_):
-            source.refuse_empty_columns(self._columns)
-        if len(self.classes_) == 1 or len(self.classes_) > MAX_CLASSES:
-            raise ValueError(f"y has {len(self.classes_)} class(es), but 2 to {MAX_CLASSES:,} are needed.")
-        self._columns_ = replace(self._columns, levels={**self._columns.levels, self.n_features_in_: self.classes_})
-
-    def _new_encoder(self, fitting: bool) -> Encoder:
-        return ClassEncoder(self._columns, self.missing)
-
-    def _set_labels(self) -> dict[str, list[str]]:
-        return {**super()._set_labels(), "y": [str(label) for label in self.classes_]}
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -308,7 +308,7 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator):
     def _summary_tables(self) -> dict[str, Table]:
         lists = {
             name: [", ".join(label for label, weight in zip(labels, column) if weight) for column in weights.T]
-            for (name, labels), weights in zip(self._set_labels().items(), self.weights_)
+            for (name, labels), weights in zip(self._reader.set_labels().items(), self.weights_)
         }
         index = [f"{name}, {each}" for name in lists for each in component_labels(self.n_components_)]
         selected = Table("Selected variables", index, {"variables": [text for each in lists.values() for text in each]})

@@ -8,6 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 from .._core.alerts import note
 from .._core.algebra.moments import Moments
 from .._core.estimators.views import ViewsEstimator
+from .._core.fitted.codebook import Codebook
 from .._core.fitted.new_rows import set_scores
 from .._core.input.frames import Column, columns_of, is_missing
 from .._core.input.numbers import first_text
@@ -30,8 +31,26 @@ def is_class(column: Column) -> bool:
     return False
 
 
+class TargetCodebook(Codebook):
+    """A y that is given to `fit` is the last view."""
+
+    y_is_a_view = True
+
+    def factors(self, headers: list[Any]) -> Array:
+        factors, last = super().factors(headers), headers[-1]
+        if "y" in self.columns.tables and last.shape[1] == 1 and is_class(next(columns_of(last, exact=True))):
+            return np.union1d(factors, self.columns.places[-1])
+        return factors
+
+    def possible_scales(self) -> Array:
+        """The classes of y have no order to lose."""
+        return np.setdiff1d(super().possible_scales(), self.columns.places[-1] if "y" in self.columns.tables else [])
+
+
 class ViewsWithTarget(ViewsEstimator):
     """A y that is given to `fit` is the last view. Scores of new rows need X alone."""
+
+    _codebook = TargetCodebook
 
     def transform_views(self, X: Any, y: Any = None) -> Any:
         """The scores of X's views, and with `y` those of y too: a list, or for a dict of tables a dict."""
@@ -72,15 +91,6 @@ class ViewsWithTarget(ViewsEstimator):
             return places
         self._columns.check_y(headers["y"])
         return [*places, self._columns.places[-1]]
-
-    def _factors(self, headers: list[Any]) -> Array:
-        factors = super()._factors(headers)
-        if self._has_y and headers[-1].shape[1] == 1 and is_class(next(columns_of(headers[-1], exact=True))):
-            return np.union1d(factors, self._columns.places[-1])
-        return factors
-
-    def _possible_scales(self) -> Array:
-        return np.setdiff1d(super()._possible_scales(), self._columns.places[-1] if self._has_y else [])
 
     def _check_classes(self, moments: Moments) -> None:
         for name, view, is_factor in zip(self.view_names_, self._views, self._classes):

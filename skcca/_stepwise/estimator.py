@@ -9,6 +9,7 @@ from .._core.algebra.linalg import dependent_columns, take, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
 from .._core.estimators.paired import PairedEstimator
+from .._core.fitted.codebook import NumericCodebook
 from .._core.fitted.components import Components, Effort
 from .._core.input.labelled import by_name
 from .._core.input.selection import select
@@ -74,7 +75,7 @@ class StepwiseCCA(PairedEstimator):
     """
 
     _adapter = StepwiseAdapter
-    _takes_factors = False
+    _codebook = NumericCodebook
 
     path_: dict[str, Array]
     redundant_: list[str]

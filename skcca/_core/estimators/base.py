@@ -15,14 +15,14 @@ from ...exceptions import OverfitWarning
 from ..alerts import quietly, taking_notes, warn
 from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
+from ..fitted.codebook import Codebook
 from ..fitted.components import Components, Effort
 from ..fitted.reader import RowReader
 from ..fitted.sets import FittedSets
 from ..fitted.tables import common_tables, components_table
 from ..input.columns import Columns
 from ..input.covariance import covariance_moments
-from ..input.encoder import Encoder
-from ..input.factors import factor_positions, find_levels, note_dummies
+from ..input.factors import find_levels, note_dummies
 from ..input.mistakes import note_lone_levels, warn_of_shared_columns
 from ..input.numbers import check_separator
 from ..input.rows import LocalRows, Rows
@@ -54,9 +54,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     """Fitted attributes, private ones too, end in an underscore and hold arrays, plain containers or `Stored`."""
 
     _adapter: ClassVar[type[Adapter]] = Adapter
+    _codebook: ClassVar[type[Codebook]] = Codebook
     _is_paired: ClassVar[bool]  # whether the sets are X and y, or any number of views
-    _missing_method: ClassVar[str] = "em"
-    _takes_factors: ClassVar[bool] = True  # as members of its sets
     _removes_covariates: ClassVar[bool] = False  # whether `_solve` does so itself, and so gets the moments as given
     _needs_rows: ClassVar[bool] = False  # whether it does without `fit_covariance` and `partial_fit`
     _ridge_parameter: ClassVar[str | None] = None  # the parameter that holds the ridge, if the method has one
@@ -87,9 +86,6 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         """The position of each column of each new table, once they are checked against the fit's."""
         raise NotImplementedError
 
-    def _new_encoder(self, fitting: bool) -> Encoder:
-        return Encoder(self._columns_, self.missing)
-
     def _score_set(self, sheet: Sheet, j: int) -> Array:
         """The scores of one set, before the covariates are taken from them."""
         return self._sets.weighted_sums(sheet, j)
@@ -98,30 +94,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         """The columns with their parts given out."""
         raise NotImplementedError
 
-    def _x_header(self, headers: list[Any]) -> Any:
-        """The table in which parameters select columns."""
-        return headers[0]
-
-    def _factors(self, headers: list[Any]) -> Array:
-        """The positions of the factors."""
-        columns = self._columns_
-        factors = factor_positions(self.categorical_features, columns, self._x_header(headers))
-        for position in () if self._takes_factors else np.setdiff1d(factors, columns.covariates):
-            raise ValueError(
-                f"{columns.where(position)} is a factor, which {type(self).__name__} takes as a covariate alone. Make "
-                "it one, convert it to numbers, or use LinearCCA or OrdinalCCA."
-            )
-        return factors
-
-    def _possible_scales(self) -> Array:
-        """The positions at which a categorical column may be a rating scale: by default, all in the sets."""
-        return np.concatenate(list(self._columns_.sets.values()))
-
     def _configure(self, headers: list[Any]) -> None:
         """Check the parameters and resolve the column selections."""
-
-    def _survey(self, source: Source) -> None:
-        """Make any pass over the rows that must come before their moments."""
 
     def _solve(self, moments: Moments, effort: Effort) -> Components:
         """Find the components, from moments out of which the covariates have been partialled."""
@@ -129,9 +103,6 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
 
     def _describe(self, moments: Moments, components: Components) -> None:
         """Set any attributes that the refits of a resampling have no use for, once the others are published."""
-
-    def _set_labels(self) -> dict[str, list[str]]:
-        return {name: self._columns_.labels(positions) for name, positions in self._columns_.sets.items()}
 
     def _summary_tables(self) -> dict[str, Table]:
         return common_tables(self._sets, self._reader.variable_labels(), has_raw_weights=has_weighted_sums(self))
@@ -181,20 +152,21 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _begin(self, headers: dict[str, Any], rows: Rows | None = None) -> Source | None:
         """Settle the columns and the parameters. A matrix has no `rows`."""
         check_count("n_components", self.n_components, optional=True)
-        check_choice("missing", self.missing, ("raise", "drop", self._missing_method))
+        check_choice("missing", self.missing, ("raise", "drop", self._codebook.missing_method))
         tables = list(headers.values())
         if "X" in headers and not isinstance(tables[0], np.ndarray):
             validate_data(self, tables[0], skip_check_array=True)
         else:  # all that validate_data would do, in a tenth of a small fit's time
             self.n_features_in_ = sum(each.shape[1] for label, each in headers.items() if label != "y")
         self._columns_ = self._assign(Columns.of(headers), tables)
+        codebook = self._codebook(self)
         source = None if rows is None else Source(rows, self._columns_, self._columns_.places)
-        if len(factors := self._factors(tables)):
+        if len(factors := codebook.factors(tables)):
             if source is None:
                 raise ValueError("A matrix has no levels to read. Leave categorical_features at its default.")
             self._columns_ = replace(self._columns_, levels=find_levels(factors, self._columns_, tables, source))
             if isinstance(self.categorical_features, str) and self.categorical_features == "from_dtype":
-                note_dummies(self._possible_scales(), self._columns_, tables)
+                note_dummies(codebook.possible_scales(), self._columns_, tables)
         self._configure(tables)
         return source
 
@@ -207,7 +179,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         rows.learn_categories()
         source = self._begin(dict(zip(inputs, rows.headers)), rows)
         assert source is not None
-        self._survey(source)
+        self._columns_ = self._codebook(self).survey(rows.headers, source)
         return source
 
     def _resume(self, X: Any, y: Any, sample_weight: Any) -> Source:
@@ -223,7 +195,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         return Source(rows, self._columns_, places)
 
     def _finish(self, moments: Moments) -> None:
-        encoder = self._new_encoder(True)
+        encoder = self._reader.encoder(fitting=True)
         warn_of_shared_columns(moments, encoder)
         note_lone_levels(moments, self._columns_, encoder.factor_columns())
         try:
@@ -239,10 +211,10 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         if not moments.dropped:
             return ""
         total = moments.rows + moments.dropped
-        if self._missing_method == "em" and total <= len(moments.mean) + 1:
+        if self._codebook.missing_method == "em" and total <= len(moments.mean) + 1:
             cure = "impute them before the fit, as with KNNImputer"
         else:
-            cure = f'missing="{self._missing_method}" keeps them'
+            cure = f'missing="{self._codebook.missing_method}" keeps them'
         return f' missing="drop" left out {moments.dropped} of the {total:g} rows; {cure}.'
 
     def _estimate(self, moments: Moments, effort: Effort) -> Components:
@@ -283,9 +255,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
             raise ValueError(f'{_ALL_ROWS} Use fit, or start again with missing="drop".')
         if hasattr(self, "_moments_") and not hasattr(self, "_from_matrix_"):
             twin = self._copy()
-            moments = twin._resume(X, y, sample_weight).moments(
-                twin._reader.encoder(fitting=True), Moments(**self._moments_)
-            )
+            source, earlier = twin._resume(X, y, sample_weight), self._kept_moments()
         elif self.__sklearn_is_fitted__():
             raise ValueError(
                 "partial_fit cannot continue this fit: neither fit_covariance nor a fit to wide data keeps "
@@ -293,7 +263,9 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
             )
         else:
             twin = self._copy(fitted=False)
-            moments = twin._start(X, y, sample_weight).moments(twin._reader.encoder(fitting=True))
+            source, earlier = twin._start(X, y, sample_weight), None
+        twin._codebook(twin).check_batch()
+        moments = source.moments(twin._reader.encoder(fitting=True), earlier)
         twin._moments_ = moments.as_plain()
         solved = twin._copy()
         try:
@@ -353,7 +325,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         with taking_notes() as notes, nullcontext() if test is None else quietly():
             tables = self._summary_tables()
         tables["report"] = paper_report(
-            tables["report"], self._set_labels(), components_table(self._sets), test, intervals
+            tables["report"], self._reader.set_labels(), components_table(self._sets), test, intervals
         )
         return Summary(f"{type(self).__name__}{size}", self._abridged(tables), (*self.notes_, *notes))
 

@@ -119,14 +119,11 @@ class PairedEstimator(CanonicalEstimator):
         if "X" in headers:
             validate_data(self, headers["X"], reset=False, skip_check_array=True)
         if "y" in headers:
-            self._check_y(headers["y"])
+            self._codebook(self).check_y(headers["y"])
         return [places for label, places in zip("Xy", self._columns_.places) if label in headers]
 
-    def _check_y(self, header: Any) -> None:
-        self._columns_.check_y(header)
-
     def _finish(self, moments: Moments) -> None:
-        self.x_names_, self.y_names_ = self._set_labels().values()
+        self.x_names_, self.y_names_ = self._reader.set_labels().values()
         super()._finish(moments)
 
     @property

@@ -151,9 +151,6 @@ class ViewsEstimator(CanonicalEstimator):
             return {f"X['{key}']": table for key, table in X.items()}
         return {f"X[{j}]": table for j, table in enumerate(X)} if is_list_of_tables(X) else {"X": X}
 
-    def _x_header(self, headers: list[Any]) -> Any:
-        return header_of_x(self._columns_, headers)
-
     def _assign(self, columns: Columns, headers: list[Any]) -> Columns:
         of_x = columns.without_y()
         header = header_of_x(columns, headers)

@@ -25,7 +25,7 @@ class Sample(NamedTuple):
 
 @final
 class RowReader:
-    """The same for every method. One whose columns are not plain numbers brings an `Encoder` of its own."""
+    """The same for every method. One whose columns are not plain numbers brings a `Codebook` of its own."""
 
     def __init__(self, model: Any) -> None:
         self._model = model
@@ -53,7 +53,7 @@ class RowReader:
         return self._model._columns
 
     def encoder(self, *, fitting: bool = False) -> Encoder:
-        encoder = self._model._new_encoder(fitting)
+        encoder = self._model._codebook(self._model).encoder(fitting=fitting)
         if not fitting:
             encoder.level_shares = getattr(self._model, "_level_shares_", {})
         return encoder
@@ -73,7 +73,7 @@ class RowReader:
         return not np.isin(positions, self.encoder().categorical_positions()).any()
 
     def set_labels(self) -> dict[str, list[str]]:
-        return self._model._set_labels()
+        return self._model._codebook(self._model).set_labels()
 
     def variable_labels(self) -> list[str]:
         """The variables of all sets, in the order of the tables."""

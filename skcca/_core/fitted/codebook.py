@@ -1,0 +1,70 @@
+"""What kind of thing each of a method's columns is, and how the method finds that out."""
+
+from typing import Any
+
+import numpy as np
+
+from ..input.columns import Columns
+from ..input.encoder import Encoder
+from ..input.factors import factor_positions
+from ..input.source import Source
+from ..input.views import header_of_x
+from ..types import Array
+
+
+class Codebook:
+    """Numbers and factors. A method that reads items or classes subclasses this, and names that as its `_codebook`.
+
+    `headers` are the tables of the fit, of which the names and types are read. A codebook keeps what it learns in
+    attributes of the model, so that it is stored with the fit.
+    """
+
+    missing_method = "em"  # the value of `missing` that keeps incomplete rows
+    takes_factors = True  # as members of the sets; every method takes them as covariates
+    y_is_a_view = False  # or else a fit to several views ignores y
+
+    def __init__(self, model: Any) -> None:
+        self.model = model
+
+    @property
+    def columns(self) -> Columns:
+        return self.model._columns
+
+    def factors(self, headers: list[Any]) -> Array:
+        """The positions of the columns that are read as an indicator for each level."""
+        columns = self.columns
+        factors = factor_positions(self.model.categorical_features, columns, header_of_x(columns, headers))
+        if not self.takes_factors and len(members := np.setdiff1d(factors, columns.covariates)):
+            raise ValueError(
+                f"{columns.where(members[0])} is a factor, which {type(self.model).__name__} takes as a covariate "
+                "alone. Make it one, convert it to numbers, or use LinearCCA or OrdinalCCA."
+            )
+        return factors
+
+    def possible_scales(self) -> Array:
+        """The positions at which a factor may be a rating scale that has lost its order."""
+        return np.concatenate(list(self.columns.sets.values()))
+
+    def survey(self, headers: list[Any], source: Source) -> Columns:
+        """Make any pass over the rows that must come before their moments. Returns the columns as they then stand."""
+        return self.columns
+
+    def check_batch(self) -> None:
+        """Refuse `partial_fit` if a later batch could not be read as the earlier ones were."""
+
+    def check_y(self, header: Any) -> None:
+        """Refuse a y of new rows that is not like the fit's."""
+        self.columns.check_y(header)
+
+    def encoder(self, *, fitting: bool) -> Encoder:
+        return Encoder(self.columns, self.model.missing)
+
+    def set_labels(self) -> dict[str, list[str]]:
+        """The variables of each set."""
+        return {name: self.columns.labels(positions) for name, positions in self.columns.sets.items()}
+
+
+class NumericCodebook(Codebook):
+    """For a method that weighs or drops one column at a time, and so could not keep a factor's levels together."""
+
+    takes_factors = False
