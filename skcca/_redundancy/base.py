@@ -18,7 +18,6 @@ from .._core.fitted.new_rows import derived_moments, map_rows
 from .._core.input.designs import Members, read_constraint, read_design
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
-from .._core.input.source import Source
 from .._core.params import check_flag, check_ridge, is_integer
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Summary, Table
@@ -124,7 +123,7 @@ class RedundancyEstimator(PairedEstimator):
 
     def _fitted_moments(self, sheet: Sheet, weights: Array | None) -> Moments:
         """Those of the fit if it kept them, and otherwise those of these rows, which should be the same."""
-        if hasattr(self, "_moments_"):
+        if self._keeps_moments:
             return self._kept_moments()
         moments = self._reader.encoder().moments(sheet, weights)
         if not self._reader.sample.is_imputed and not np.allclose(moments.mean[self._targets], self.y_mean_):
@@ -291,7 +290,7 @@ class RedundancyRegressor(RegressorMixin, RedundancyEstimator):
     def predict(self, X: Any) -> Any:
         """Predict y in its original units, with the shape that it had in the fit."""
         predictions = map_rows(self, type(self)._predictions, X)[0]
-        return predictions[:, 0] if getattr(self, "_y_is_vector_", False) else predictions
+        return predictions[:, 0] if getattr(self, "_y_is_vector_", False) and len(self._targets) == 1 else predictions
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """R² of the predictions, averaged over the columns of y as scikit-learn's regressors do."""
@@ -313,7 +312,6 @@ class RedundancyRegressor(RegressorMixin, RedundancyEstimator):
         errors = (moments.spread**2 + moments.mean**2)[q : 2 * q]
         return errors * reciprocal(seen), offset, moments.spread[:q] ** 2 * reciprocal(seen) - (1 - seen) * offset**2
 
-    def _start(self, X: Any, y: Any, sample_weight: Any) -> Source:
-        source = super()._start(X, y, sample_weight)
-        self._y_is_vector_ = len(y.shape if hasattr(y, "shape") else np.asarray(y).shape) == 1 == len(self._targets)
-        return source
+    def _check_call(self, X: Any, y: Any) -> None:
+        if not hasattr(self, "_y_is_vector_"):  # a later batch does not change the shape of the predictions
+            self._y_is_vector_ = len(y.shape if hasattr(y, "shape") else np.asarray(y).shape) == 1

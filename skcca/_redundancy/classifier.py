@@ -10,7 +10,6 @@ from sklearn.utils.validation import column_or_1d
 from .._core.estimators.attributes import with_attributes
 from .._core.fitted.new_rows import derived_moments, map_rows
 from .._core.input.sheet import Sheet
-from .._core.input.source import Source
 from .._core.types import Array
 from .base import ATTRIBUTES, RedundancyEstimator
 from .classes import ClassCodebook
@@ -101,10 +100,9 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
             raise ValueError("X has missing values (NaN), and such rows have no class. Impute or remove them.")
         return [self.classes_[self._predictions(sheet)[0].argmax(axis=1)]]
 
-    def _start(self, X: Any, y: Any, sample_weight: Any) -> Source:
+    def _check_call(self, X: Any, y: Any) -> None:
         if isinstance(y, np.ndarray) and y.shape[1:] == (1,):
-            y = column_or_1d(y, warn=True)
-        return super()._start(X, y, sample_weight)
+            column_or_1d(y, warn=True)  # as scikit-learn's classifiers do
 
     def _configure(self, headers: list[Any]) -> None:
         ClassCodebook(self).check_y(headers[1])

@@ -11,6 +11,7 @@ from .._core.algebra.moments import Moments
 from .._core.algebra.overfitting import log_subsets, noise_could_reach, note_chance, warn_if_choice_is_free
 from .._core.estimators.attributes import EVERY_FIT, with_attributes
 from .._core.fitted.components import Components, Effort
+from .._core.fitted.new_rows import set_scores
 from .._core.input.labelled import for_each_set
 from .._core.params import check_count, check_flag, check_number, check_ridge, is_sequence, seed_from
 from .._core.tables.labels import component_labels
@@ -25,7 +26,7 @@ from .adapter import SparseAdapter
 from .choosers import Chooser, View, chooser_for
 from .search import Solution, improve, leaders, settle
 from .starts import starting_targets
-from .target import ViewsWithTarget
+from .target import TargetCodebook, check_classes, class_views
 
 MAX_NONZERO = 500
 # The weights of the overlap with earlier components in a view's metric. A greedy choice needs a gentle one. The firm
@@ -37,7 +38,7 @@ _NARROW = 50  # variables in all, up to which a second set of finalists costs so
 
 
 @with_attributes(COMMON_FACTORS, EVERY_FIT)
-class SparseCCA(ViewsWithTarget, CriterionEstimator):
+class SparseCCA(CriterionEstimator):
     """Sparse canonical correlation: a short list of variables, or signature, from each of two or more views.
 
     Maximises the sum of the correlations of the views' scores (SUMCOR; Kettenring, 1969) with a ridge, using at most
@@ -104,6 +105,7 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator):
     """
 
     _adapter = SparseAdapter
+    _codebook = TargetCodebook
     _ridge_parameter = "alpha"
 
     def __init__(
@@ -146,6 +148,13 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator):
         """
         return self._fit(X, y, sample_weight)
 
+    def transform_views(self, X: Any, y: Any = None) -> Any:
+        """The scores of X's views, and with `y` those of y too: a list, or for a dict of tables a dict."""
+        if y is None:
+            return super().transform_views(X)
+        scores = set_scores(self, X, y)
+        return dict(zip(self.view_names_, scores)) if isinstance(X, dict) else scores
+
     def _by_view(self, argument: str, setting: Any, of_y: Any) -> list[Any]:
         names = self.view_names_
         if self._has_y and isinstance(setting, Mapping):
@@ -169,7 +178,7 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator):
         self._counts_ = []
         columns = self._columns
         counts = self._by_view("max_nonzero", self.max_nonzero, None)
-        for (name, positions), count, is_class in zip(columns.sets.items(), counts, self._classes):
+        for (name, positions), count, is_class in zip(columns.sets.items(), counts, class_views(self._columns)):
             check_count("max_nonzero", count, optional=True)
             self._counts_.append(count := min(count or len(positions), len(positions)))
             if count > MAX_NONZERO and (count < len(positions) or self.unit_weights):
@@ -184,13 +193,13 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator):
                 )
 
     def _solve(self, moments: Moments, effort: Effort) -> Components:
-        self._check_classes(moments)
+        check_classes(self._columns, moments)
         views = self._open_views(moments)
         n_unpenalized = sum(len(view.owners) for view in views if not view.ridge)
         warn_if_choice_is_free(n_unpenalized, moments, 'Use alpha="auto".')
-        is_unit = np.logical_and(self.unit_weights, ~self._classes)
+        is_unit = np.logical_and(self.unit_weights, ~class_views(self._columns))
         # A class, or a y of one column, would be used up at once.
-        is_restricted = ~self._classes
+        is_restricted = ~class_views(self._columns)
         is_restricted[-1] &= not (self._has_y and len(self._views[-1]) == 1)
         is_restricted |= not is_restricted.any()
         count = self._count(moments, is_restricted, effort)
@@ -241,7 +250,7 @@ class SparseCCA(ViewsWithTarget, CriterionEstimator):
             return 1
         restricted = np.flatnonzero(is_restricted).tolist()
         most = self._count_components(min(moments.whiten(self._views[j]).rank for j in restricted))
-        lists = [self._counts_[j] for j in restricted if not self._classes[j]]
+        lists = [self._counts_[j] for j in restricted if not class_views(self._columns)[j]]
         return min([most, *lists]) if self.n_components is None else most
 
     def _component(self, views: list[View], is_unit: Array, rng: np.random.Generator, effort: Effort) -> Solution:

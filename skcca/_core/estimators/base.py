@@ -94,6 +94,9 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         """The columns with their parts given out."""
         raise NotImplementedError
 
+    def _check_call(self, X: Any, y: Any) -> None:
+        """Look at the arguments of `fit` or `partial_fit` as they were passed, before they are read as tables."""
+
     def _configure(self, headers: list[Any]) -> None:
         """Check the parameters and resolve the column selections."""
 
@@ -131,8 +134,10 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         return twin
 
     def _require_y(self, y: Any) -> None:
-        if y is None and self.__sklearn_tags__().target_tags.required:
+        if y is None and self._is_paired:
             raise ValueError(f"{type(self).__name__} requires y to be passed, but the target y is None.")
+        if y is None and hasattr(self, "_columns_") and "y" in self._columns_.tables:
+            raise ValueError("This fit has y as a view. Pass y here too.")
 
     # Fitting.
 
@@ -172,6 +177,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
 
     def _start(self, X: Any, y: Any, sample_weight: Any) -> Source:
         self._require_y(y)
+        self._check_call(X, y)
         inputs = self._inputs(X, y)
         rows = open_rows(inputs, sample_weight)
         if self.missing == "em" and not isinstance(rows, LocalRows):
@@ -185,6 +191,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _resume(self, X: Any, y: Any, sample_weight: Any) -> Source:
         """Open a further batch. Parameters may have been set since the last."""
         self._require_y(y)
+        self._check_call(X, y)
         rows = open_rows(inputs := self._inputs(X, y), sample_weight)
         places = self._locate(dict(zip(inputs, rows.headers)))
         used = self._columns_.used
@@ -195,6 +202,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         return Source(rows, self._columns_, places)
 
     def _finish(self, moments: Moments) -> None:
+        if self._is_paired:
+            self._sets["names"] = list(self._reader.set_labels().values())
         encoder = self._reader.encoder(fitting=True)
         warn_of_shared_columns(moments, encoder)
         note_lone_levels(moments, self._columns_, encoder.factor_columns())
@@ -253,7 +262,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _partial_fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
         if self.missing == "em" or self._reader.sample.is_imputed:
             raise ValueError(f'{_ALL_ROWS} Use fit, or start again with missing="drop".')
-        if hasattr(self, "_moments_") and not hasattr(self, "_from_matrix_"):
+        if self._keeps_moments and not hasattr(self, "_from_matrix_"):
             twin = self._copy()
             source, earlier = twin._resume(X, y, sample_weight), self._kept_moments()
         elif self.__sklearn_is_fitted__():
@@ -296,8 +305,12 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
             )
         return most if wanted is None else int(wanted)
 
+    @property
+    def _keeps_moments(self) -> bool:
+        return hasattr(self, "_moments_")
+
     def _kept_moments(self) -> Moments:
-        if not hasattr(self, "_moments_"):
+        if not self._keeps_moments:
             raise ValueError("This needs the moments, which a fit to wide data does not keep. Use fewer columns.")
         return Moments(**self._moments_)
 

@@ -8,7 +8,6 @@ from sklearn.utils import Tags
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..algebra.moments import Moments
 from ..fitted.new_rows import scores_alone, set_scores, unit_scores
 from ..input.columns import Columns
 from ..input.covariance import square_table
@@ -24,6 +23,8 @@ class PairedEstimator(CanonicalEstimator):
     """Two sets, X and y. In the moments the columns of X come first, covariates included."""
 
     _is_paired = True
+    x_names_: list[str]
+    y_names_: list[str]
     x_weights_: Array
     y_weights_: Array
     x_loadings_: Array
@@ -121,10 +122,6 @@ class PairedEstimator(CanonicalEstimator):
         if "y" in headers:
             self._codebook(self).check_y(headers["y"])
         return [places for label, places in zip("Xy", self._columns_.places) if label in headers]
-
-    def _finish(self, moments: Moments) -> None:
-        self.x_names_, self.y_names_ = self._reader.set_labels().values()
-        super()._finish(moments)
 
     @property
     def _predictors(self) -> Array:

@@ -15,7 +15,7 @@ from ..fitted.new_rows import map_rows, scores_alone, set_scores, unit_scores
 from ..input.columns import Columns
 from ..input.covariance import square_table
 from ..input.frames import is_dict_of_tables, is_list_of_tables, tables_in
-from ..input.source import Source, open_rows
+from ..input.source import open_rows
 from ..input.views import (
     assign_views,
     beside_y,
@@ -63,14 +63,6 @@ class ViewsEstimator(CanonicalEstimator):
         table = square_table(cov)
         return self._fit_matrix({"X": table}, table, np.arange(table.shape[1]), n_samples)
 
-    def _start(self, X: Any, y: Any, sample_weight: Any) -> Source:
-        self._warn_of_y(X, y)
-        return super()._start(X, y, sample_weight)
-
-    def _resume(self, X: Any, y: Any, sample_weight: Any) -> Source:
-        self._warn_of_y(X, y)
-        return super()._resume(X, y, sample_weight)
-
     def transform(self, X: Any, y: None = None) -> Any:
         """All components of the first view, then those of the second, and so on. For y's, see `transform_views`."""
         self._refuse_y(y)
@@ -79,7 +71,7 @@ class ViewsEstimator(CanonicalEstimator):
     def _refuse_y(self, y: Any) -> None:
         if y is not None:
             check_is_fitted(self)
-            call = "transform_views(X, y)" if "y" in self._columns_.tables else "transform_views([X, y])"
+            call = "transform_views(X, y)" if self._has_y else "transform_views([X, y])"
             raise TypeError(
                 f"transform of {type(self).__name__} takes X alone, and returns one table. For the scores of each "
                 f"view, call {call}."
@@ -131,14 +123,16 @@ class ViewsEstimator(CanonicalEstimator):
     def _configure(self, headers: list[Any]) -> None:
         self.view_names_ = list(self._columns_.sets)
 
-    def _warn_of_y(self, X: Any, y: Any) -> None:
+    def _check_call(self, X: Any, y: Any) -> None:
+        if y is None or self._codebook.y_is_a_view:
+            return
         is_table = len(y.shape) == 2 if hasattr(y, "shape") else isinstance(y, list) and any(map(is_sequence, y[:1]))
         if is_table and self.views is None and len(tables_in(X)) == 1:
             warn(
                 "y is ignored, and each column of X is a view of its own. To relate two tables, call fit([X, y]).",
                 DataWarning,
             )
-        elif y is not None and not _called_by_scikit_learn():
+        elif not _called_by_scikit_learn():
             warn(
                 "y is ignored: all the views are in X. Leave y out, or make it a view, a class as a categorical.",
                 DataWarning,
@@ -148,8 +142,11 @@ class ViewsEstimator(CanonicalEstimator):
         if is_dict_of_tables(X):
             if not X:
                 raise ValueError("X is an empty dict. Give it a table for each view.")
-            return {f"X['{key}']": table for key, table in X.items()}
-        return {f"X[{j}]": table for j, table in enumerate(X)} if is_list_of_tables(X) else {"X": X}
+            inputs = {f"X['{key}']": table for key, table in X.items()}
+        else:
+            inputs = {f"X[{j}]": table for j, table in enumerate(X)} if is_list_of_tables(X) else {"X": X}
+        reads_y = self._has_y if hasattr(self, "_columns_") else self._codebook.y_is_a_view
+        return inputs | {"y": y} if reads_y and y is not None else inputs
 
     def _assign(self, columns: Columns, headers: list[Any]) -> Columns:
         of_x = columns.without_y()
@@ -165,6 +162,10 @@ class ViewsEstimator(CanonicalEstimator):
         return replace(columns, sets=views, covariates=covariates)
 
     def _locate(self, headers: dict[str, Any]) -> list[Array]:
+        if "y" in headers:
+            of_x = self._locate({label: each for label, each in headers.items() if label != "y"})
+            self._columns_.check_y(headers["y"])
+            return [*of_x, self._columns_.places[-1]]
         columns = self._columns_.without_y()
         if "X" in headers:
             validate_data(self, headers["X"], reset=False, skip_check_array=True)
@@ -174,6 +175,10 @@ class ViewsEstimator(CanonicalEstimator):
         for position in np.setdiff1d(np.flatnonzero(columns.used), np.concatenate(places)):
             raise ValueError(f"X lacks {columns.where(position)}. To score some of the views, use transform_views.")
         return places
+
+    @property
+    def _has_y(self) -> bool:
+        return "y" in self._columns_.tables
 
     @property
     def _views(self) -> list[Array]:
