@@ -12,6 +12,7 @@ from .codebook import ItemCodebook
 from .joined import JoinedViews
 from .null import FactorNull, PairNull
 from .scales import numbers_of
+from .solver import OptimalScaling
 from .steps import Steps
 
 
@@ -24,7 +25,7 @@ class OrdinalAdapter(Adapter):
             return None
         steps = Steps(model._scales_)
         given = reduced.moments.given(self.reader.layout.covariates)
-        sets = model._item_sets(reduced.moments.first(steps.width), given.first(steps.width), steps)
+        sets = OptimalScaling(model).item_sets(reduced.moments.first(steps.width), given.first(steps.width), steps)
         name = self.penalized_statistic_name
         if len(sets) > 2:
             return FactorNull(name, JoinedViews(sets), reduced.nuisance, model._seed_)

@@ -11,6 +11,7 @@ from .._core.input.columns import Columns
 from .._core.input.encoder import Encoder
 from .._core.input.frames import columns_of, is_missing
 from .._core.input.selection import select
+from .._core.input.sheet import Sheet
 from .._core.input.source import Source
 from .._core.input.views import header_of_x
 from .._core.types import Array, TooLittleData
@@ -18,6 +19,7 @@ from .declared import declared_scales
 from .encoder import ItemEncoder
 from .free import free_answers_of
 from .scales import Scale, Tally, category_labels, complete_scale, merge_tallies, tally, with_free_answers
+from .steps import item_scores
 from .wording import read_value_labels
 
 MAX_STEPS = 5000
@@ -107,6 +109,13 @@ class ItemCodebook(Codebook):
 
     def category_scores(self) -> list[Array]:
         return list(map(of_listed, self.model._item_scores_, self.model._listed_))
+
+    def set_scores(self, sheet: Sheet, j: int) -> Array:
+        """The sum of the category scores of each row's answers to one set's items."""
+        items = self.by_set(list(zip(self.scales, self.model._item_scores_, self.model._item_means_)))[j]
+        values = sheet.columns(self.columns.set_variables[j])
+        parts = np.hsplit(values, np.cumsum([1 + len(scale["free"]) for scale, _, _ in items])[:-1])
+        return np.asarray(sum(item_scores(part, *item) for part, item in zip(parts, items)))
 
     def unseen_categories(self) -> list[Array]:
         return list(map(of_listed, self.model._unseen_, self.model._listed_))

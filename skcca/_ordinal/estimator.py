@@ -7,17 +7,19 @@ from sklearn.utils.metaestimators import available_if
 
 from .._core.algebra.linalg import residual
 from .._core.algebra.moments import Moments
-from .._core.algebra.whitening import Whitener
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, with_attributes
 from .._core.estimators.paired import PairedEstimator
-from .._core.fitted.components import Components
+from .._core.fitted.components import Components, Effort
+from .._core.input.sheet import Sheet
+from .._core.params import seed_from
 from .._core.tables.table import Table
 from .._core.types import Array
 from .._linear.solver import canonical_pairs
 from .adapter import OrdinalAdapter
-from .base import ItemsEstimator
+from .codebook import ItemCodebook
 from .kendall import kendall_tau
 from .scales import with_free_answers
+from .solver import OptimalScaling, without_bin_ends
 from .steps import Steps
 from .structure import partial_correlations
 from .summary import paired_tables, with_item_tables
@@ -30,7 +32,7 @@ def _declares_categories(estimator: "OrdinalCCA") -> bool:
 
 
 @with_attributes(TWO_SETS, EVERY_FIT)
-class OrdinalCCA(ItemsEstimator, PairedEstimator):
+class OrdinalCCA(PairedEstimator):
     """Canonical correlation with optimal scaling: it scores the categories of each item, and keeps their order.
 
     Maximises the correlation of two sums of category scores, subject to each item's level (Itakura and
@@ -113,6 +115,10 @@ class OrdinalCCA(ItemsEstimator, PairedEstimator):
     """
 
     _adapter = OrdinalAdapter
+    _codebook = ItemCodebook
+    _ridge_parameter = "alpha"
+    _removes_covariates = True
+    _needs_rows = True
     x_category_scores_: list[Array]
     y_category_scores_: list[Array]
     x_directions_: Array
@@ -164,12 +170,22 @@ class OrdinalCCA(ItemsEstimator, PairedEstimator):
         """Add a batch of rows. The categories of every column must be declared."""
         return self._partial_fit(X, y, sample_weight)
 
-    def _later_weights(self, spaces: list[Whitener], count: int) -> list[Array]:
-        return list(canonical_pairs(spaces[0], spaces[1], count).weights)
+    def _configure(self, headers: list[Any]) -> None:
+        super()._configure(headers)
+        OptimalScaling(self).check_parameters()
+        self._seed_ = seed_from(self.random_state)
+
+    def _score_set(self, sheet: Sheet, j: int) -> Array:
+        return ItemCodebook(self).set_scores(sheet, j)
+
+    def _solve(self, moments: Moments, effort: Effort) -> Components:
+        return OptimalScaling(self).solve(
+            moments, effort, lambda spaces, count: list(canonical_pairs(spaces[0], spaces[1], count).weights)
+        )
 
     def _describe(self, moments: Moments, components: Components) -> None:
         assert components.variables is not None
-        steps = Steps(self._scales_)
+        steps = Steps(ItemCodebook(self).scales)
         self.kendall_tau_ = kendall_tau(steps, moments.first(steps.width), len(self.x_names_))
         # What each item adds to its set's first score, at unit length and without the covariates.
         covariates = moments.whiten(self._reader.layout.covariates).basis
@@ -198,3 +214,8 @@ class OrdinalCCA(ItemsEstimator, PairedEstimator):
         if "n_components_" in state:
             state["_unseen_"] = [np.zeros(len(each), dtype=bool) for each in state["_item_scores_"]]
             state["_own_correlations_"] = [np.eye(state["n_components_"])] * 2
+
+    @classmethod
+    def _from_format_3(cls, state: dict[str, Any]) -> None:
+        super()._from_format_3(state)
+        without_bin_ends(state)

@@ -12,6 +12,8 @@ from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener
 from .._core.estimators.attributes import EVERY_FIT, with_attributes
 from .._core.fitted.components import Components, Effort
+from .._core.input.sheet import Sheet
+from .._core.params import seed_from
 from .._core.tables.table import Table
 from .._core.types import Array
 from .._multiset.base import COMMON_FACTORS, CriterionEstimator
@@ -22,7 +24,8 @@ from .._multiset.summary import criterion_tables
 from .._multiset.whitened import WhitenedViews
 from ..exceptions import DataWarning
 from .adapter import OrdinalViewsAdapter
-from .base import ItemsEstimator
+from .codebook import ItemCodebook
+from .solver import OptimalScaling, without_bin_ends
 from .summary import with_item_tables
 
 
@@ -33,7 +36,7 @@ def _declares_categories(estimator: "GeneralizedOrdinalCCA") -> bool:
 
 
 @with_attributes(COMMON_FACTORS, EVERY_FIT)
-class GeneralizedOrdinalCCA(ItemsEstimator, CriterionEstimator):
+class GeneralizedOrdinalCCA(CriterionEstimator):
     """Canonical analysis of several sets of rating scales, with optimal scaling: the job of SPSS OVERALS.
 
     Maximises the largest eigenvalue of the correlations Φ of the views' scores (MAXVAR; Kettenring, 1969), where a
@@ -91,6 +94,10 @@ class GeneralizedOrdinalCCA(ItemsEstimator, CriterionEstimator):
     """
 
     _adapter = OrdinalViewsAdapter
+    _codebook = ItemCodebook
+    _ridge_parameter = "alpha"
+    _removes_covariates = True
+    _needs_rows = True
 
     directions_: list[Array]
     _signs_are_free_: bool
@@ -145,17 +152,25 @@ class GeneralizedOrdinalCCA(ItemsEstimator, CriterionEstimator):
     def _criterion(self) -> Criterion:
         return Criterion("maxvar", 1 - np.eye(len(self.view_names_)))
 
+    def _configure(self, headers: list[Any]) -> None:
+        super()._configure(headers)
+        OptimalScaling(self).check_parameters()
+        self._seed_ = seed_from(self.random_state)
+
+    def _score_set(self, sheet: Sheet, j: int) -> Array:
+        return ItemCodebook(self).set_scores(sheet, j)
+
     def _later_weights(self, spaces: list[Whitener], count: int) -> list[Array]:
         views = WhitenedViews(spaces, [0.0] * len(spaces), [None] * len(spaces))
         starts = partial(views.starts, 0, np.random.default_rng(self._seed_))
         iteration = Iteration(*self._criterion, self.max_iter, self.tol)
-        space = views.space.magnified(views.space.magnification()) if any(self._ridges()) else views.space
+        space = views.space.magnified(views.space.magnification()) if self._adapter(self).is_penalized else views.space
         stages = confined_stages(space, np.ones(len(spaces), dtype=bool), False, starts, iteration)
         vectors = np.column_stack([each.vector for each in islice(stages, count)])
         return views.weights(views.coordinates(vectors, spaces[0].matrix, signs_matter=False))
 
     def _solve(self, moments: Moments, effort: Effort) -> Components:
-        found = super()._solve(moments, effort)
+        found = OptimalScaling(self).solve(moments, effort, self._later_weights)
         assert found.scores is not None
         values = self._criterion.of_scores(list(found.scores))
         return found._replace(extras={**found.extras, "criterion_values_": values})
@@ -163,7 +178,7 @@ class GeneralizedOrdinalCCA(ItemsEstimator, CriterionEstimator):
     def _describe(self, moments: Moments, components: Components) -> None:
         super()._describe(moments, components)
         # Later stages are eigenvectors, and so is the first unless an item that varies has an order to keep.
-        is_ordered = [scale["level"] not in ("nominal", "numeric") for scale in self._scales_]
+        is_ordered = [scale["level"] not in ("nominal", "numeric") for scale in ItemCodebook(self).scales]
         self.is_optimal_ = np.ones(self.n_components_, dtype=bool)
         self.is_optimal_[0] = not (np.concatenate(components.varying()) & is_ordered).any()
         for name, row in zip(self.view_names_, self.correlations_[0]):
@@ -177,3 +192,10 @@ class GeneralizedOrdinalCCA(ItemsEstimator, CriterionEstimator):
     def _summary_tables(self) -> dict[str, Table]:
         tables = criterion_tables(self, super()._summary_tables(), "MAXVAR")
         return with_item_tables(self, tables, np.concatenate(self.directions_))
+
+    @classmethod
+    def _from_format_3(cls, state: dict[str, Any]) -> None:
+        super()._from_format_3(state)
+        without_bin_ends(state)
+        state.pop("_criterion_", None)
+        state.pop("_links_", None)
