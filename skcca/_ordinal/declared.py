@@ -5,10 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from .._core.input.frames import columns_of, subtable
+from .._core.alerts import note, warn
+from .._core.input.categories import as_categories, check_distinct, check_size
+from .._core.input.frames import Column, columns_of, labels_of, subtable
+from .._core.input.labelled import by_name
+from .._core.input.selection import check_disjoint, select
 from .._core.input.views import header_of_x
-from .._core.params import is_sequence
-from .scales import Scale, by_column, declared_scale, is_shared
+from .._core.params import check_choice, is_sequence
+from .._core.types import Array
+from .._core.wording import listed
+from ..exceptions import DataWarning
+from .scales import LEVELS, Scale, parameter
+from .wording import SURVEY_FILES, is_alphabetical
 
 
 def declared_scales(model: Any, headers: list[Any]) -> list[Scale]:
@@ -56,4 +64,52 @@ def _of_views(model: Any, headers: list[Any]) -> list[Scale]:
             [columns[j] for j in positions],
             [f"view {view!r}, column {names[j]!r}" for view, each in views.items() for j in each],
         )
+    )
+
+
+def by_column(setting: Any, default: Any, header: Any, members: Array, argument: str, *, shared: bool) -> list[Any]:
+    """One entry for each of the `members` columns, from a dict, a list, or one entry that all share."""
+    if not shared and hasattr(setting, "iloc"):
+        names = labels_of(header, "x")
+        setting = by_name(setting, names if len(setting) == len(names) else [names[j] for j in members], argument)
+    if isinstance(setting, Mapping):
+        chosen = {f"{argument}[{key!r}]": select(key, header, argument) for key in setting}
+        check_disjoint({**chosen, "covariates": np.setdiff1d(np.arange(header.shape[1]), members)}, header)
+        entries = {j: entry for columns, entry in zip(chosen.values(), setting.values()) for j in columns}
+        return [entries.get(j, default) for j in members]
+    if shared:
+        return [setting] * len(members)
+    if len(setting) not in (len(members), header.shape[1]):
+        raise ValueError(f"{argument} must have an entry for each of the {len(members)} columns; got {len(setting)}.")
+    return list(setting) if len(setting) == len(members) else [list(setting)[j] for j in members]
+
+
+def is_shared(categories: Any) -> bool:
+    """Whether one declaration serves every column."""
+    return not (is_sequence(categories) and any(map(is_sequence, categories)))
+
+
+def declared_scale(level: Any, declared: Any, column: Column, where: str) -> Scale:
+    """Its categories are empty if the rows have yet to supply them."""
+    check_choice(parameter("levels", where), level, LEVELS)
+    if isinstance(declared, str) and declared == "auto":
+        declared = column.categories if column.categories and (column.ordered or level == "nominal") else []
+        check_distinct(declared, where)
+        if level != "nominal" and is_alphabetical(declared):
+            warn(
+                f"{where} has its answers in alphabetical order, {listed(declared, 7)}, which is seldom that of a "
+                f"scale. List them in their true order in {parameter('categories', where)}, and check any like "
+                f"columns. {SURVEY_FILES}",
+                DataWarning,
+                topic=SURVEY_FILES,
+            )
+    elif not is_sequence(declared) or not len(declared) or len(set(declared)) < len(declared):
+        raise ValueError(
+            f'{parameter("categories", where)} must be "auto" or a list without repeats for {where}; got {declared!r}.'
+        )
+    elif level != "nominal" and is_alphabetical(list(declared)):
+        note(f"The answers {listed(declared, 7)} are declared in alphabetical order. Check that this is the scale's.")
+    check_size(len(declared), where)
+    return Scale(
+        where=where, level=level, kind="codes", categories=as_categories(list(declared)), bin_ends=None, free=[]
     )

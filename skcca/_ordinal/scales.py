@@ -1,22 +1,17 @@
-"""From answers to categories: what the user declares, what the rows hold, and the scale that results."""
+"""From answers to categories: what the rows hold, and the scale that results."""
 
 from collections.abc import Mapping
 from typing import Any, TypedDict
 
 import numpy as np
 
-from .._core.alerts import note, warn
 from .._core.input.categories import as_categories, check_distinct, check_size
-from .._core.input.frames import Column, columns_of, is_missing, labels_of
-from .._core.input.labelled import by_name
+from .._core.input.frames import columns_of, is_missing
 from .._core.input.numbers import column_numbers, diagnose_text, first_text
-from .._core.input.selection import check_disjoint, select
-from .._core.params import check_choice, is_sequence
 from .._core.types import Array
 from .._core.wording import listed
-from ..exceptions import DataWarning
 from .free import as_category, free_flags
-from .wording import SURVEY_FILES, is_alphabetical
+from .wording import SURVEY_FILES
 
 LEVELS = ("increasing", "decreasing", "monotone", "nominal", "numeric")
 # Merged tallies of a continuous column are thinned to this many quantiles, so that they never gather the rows.
@@ -42,55 +37,7 @@ class Scale(TypedDict):
     free: list[Any]  # the answers outside the order, each of which is read as an indicator
 
 
-def by_column(setting: Any, default: Any, header: Any, members: Array, argument: str, *, shared: bool) -> list[Any]:
-    """One entry for each of the `members` columns, from a dict, a list, or one entry that all share."""
-    if not shared and hasattr(setting, "iloc"):
-        names = labels_of(header, "x")
-        setting = by_name(setting, names if len(setting) == len(names) else [names[j] for j in members], argument)
-    if isinstance(setting, Mapping):
-        chosen = {f"{argument}[{key!r}]": select(key, header, argument) for key in setting}
-        check_disjoint({**chosen, "covariates": np.setdiff1d(np.arange(header.shape[1]), members)}, header)
-        entries = {j: entry for columns, entry in zip(chosen.values(), setting.values()) for j in columns}
-        return [entries.get(j, default) for j in members]
-    if shared:
-        return [setting] * len(members)
-    if len(setting) not in (len(members), header.shape[1]):
-        raise ValueError(f"{argument} must have an entry for each of the {len(members)} columns; got {len(setting)}.")
-    return list(setting) if len(setting) == len(members) else [list(setting)[j] for j in members]
-
-
-def is_shared(categories: Any) -> bool:
-    """Whether one declaration serves every column."""
-    return not (is_sequence(categories) and any(map(is_sequence, categories)))
-
-
-def declared_scale(level: Any, declared: Any, column: Column, where: str) -> Scale:
-    """Its categories are empty if the rows have yet to supply them."""
-    check_choice(_argument("levels", where), level, LEVELS)
-    if isinstance(declared, str) and declared == "auto":
-        declared = column.categories if column.categories and (column.ordered or level == "nominal") else []
-        check_distinct(declared, where)
-        if level != "nominal" and is_alphabetical(declared):
-            warn(
-                f"{where} has its answers in alphabetical order, {listed(declared, 7)}, which is seldom that of a "
-                f"scale. List them in their true order in {_argument('categories', where)}, and check any like "
-                f"columns. {SURVEY_FILES}",
-                DataWarning,
-                topic=SURVEY_FILES,
-            )
-    elif not is_sequence(declared) or not len(declared) or len(set(declared)) < len(declared):
-        raise ValueError(
-            f'{_argument("categories", where)} must be "auto" or a list without repeats for {where}; got {declared!r}.'
-        )
-    elif level != "nominal" and is_alphabetical(list(declared)):
-        note(f"The answers {listed(declared, 7)} are declared in alphabetical order. Check that this is the scale's.")
-    check_size(len(declared), where)
-    return Scale(
-        where=where, level=level, kind="codes", categories=as_categories(list(declared)), bin_ends=None, free=[]
-    )
-
-
-def _argument(name: str, where: str) -> str:
+def parameter(name: str, where: str) -> str:
     return {"X": f"x_{name}", "y": f"y_{name}"}.get(where.split()[0], name)
 
 
@@ -114,7 +61,7 @@ def tally(values: Array, scale: Scale, weights: Array | None) -> Tally:
             text, cure = diagnose_text(values)
             raise ValueError(
                 f"{scale['where']} holds text such as {text!r} with no declared order. List its categories in "
-                f"{_argument('categories', scale['where'])}, make it an ordered categorical in the order of the scale, "
+                f"{parameter('categories', scale['where'])}, make it an ordered categorical in the order of the scale, "
                 f'or give it the level "nominal". {cure or SURVEY_FILES}'
             )
         distinct = set(values.tolist())
