@@ -146,9 +146,8 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
         )
         return Summary(f"RedundancySelector, {len(self.selected_)} term(s) selected", {"path": path}, self.notes_)
 
-    @classmethod
-    def _from_format_2(cls, state: dict[str, Any]) -> None:
-        state["r2_ceiling"] = True
+    @staticmethod
+    def _from_format_2(state: dict[str, Any]) -> None:
         if "support_" in state:
             state["notes_"] = ()
 

@@ -1,6 +1,9 @@
 """How estimators and results are pickled: by a stable name and a format version, never by a private path."""
 
+import inspect
 import sys
+from dataclasses import fields, is_dataclass
+from itertools import product
 from types import ModuleType
 from typing import Any
 
@@ -32,20 +35,15 @@ _classes: dict[str, type] = {}
 class Stored:
     """A class that is stored under its bare name. It may move to any module, but must keep that name.
 
-    A class method `_from_format_N(state)` brings the attributes of format N to format N + 1, in place. A file goes
-    through the steps from its own format on, and no others.
+    An argument of the constructor that is newer than a file takes its default, which keeps the older behaviour. For any
+    other change, a static method `_from_format_N(state)` brings the attributes of format N to format N + 1, in place.
+    A file goes through the steps from its own format on. In each, a base class's method runs before its subclass's.
     """
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         if cls.__module__.startswith("skcca."):
             _classes[cls.__name__] = cls
-
-    @classmethod
-    def _migrate(cls, state: dict[str, Any], version: int) -> None:
-        for old in range(version, FORMAT_VERSION):
-            if step := getattr(cls, f"_from_format_{old}", None):
-                step(state)
 
     def __reduce_ex__(self, protocol: Any) -> Any:
         name = type(self).__name__
@@ -65,8 +63,22 @@ class Stored:
                 f"{FORMAT_VERSION}. Upgrade skcca."
             )
         if version < FORMAT_VERSION:
-            self._migrate(state, version)
+            _migrate(type(self), state, version)
         vars(self).update(state)
+        if version < FORMAT_VERSION and hasattr(self, "__post_init__"):  # which fills in the fields that are derived
+            self.__post_init__()
+
+
+def _migrate(cls: type, state: dict[str, Any], version: int) -> None:
+    defaults = {name: each.default for name, each in inspect.signature(cls).parameters.items()}
+    if is_dataclass(cls):
+        defaults |= {each.name: each.default_factory() for each in fields(cls) if callable(each.default_factory)}
+    for name, default in defaults.items():
+        if default is not inspect.Parameter.empty:
+            state.setdefault(name, default)
+    for old, ancestor in product(range(version, FORMAT_VERSION), reversed(cls.__mro__)):
+        if step := vars(ancestor).get(f"_from_format_{old}"):
+            step(state)
 
 
 def _restore(name: str) -> Any:

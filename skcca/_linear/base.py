@@ -66,14 +66,12 @@ class LinearModel(PairedEstimator):
     def _summary_tables(self) -> dict[str, Table]:
         return super()._summary_tables() | axes_tables(self._kept_by_axes_, ["X", "y"])
 
-    @classmethod
-    def _from_format_2(cls, state: dict[str, Any]) -> None:
-        super()._from_format_2(state)
+    @staticmethod
+    def _from_format_2(state: dict[str, Any]) -> None:
         if "n_components_" in state:
             state["_kept_by_axes_"] = []
 
-    @classmethod
-    def _from_format_3(cls, state: dict[str, Any]) -> None:
-        super()._from_format_3(state)
+    @staticmethod
+    def _from_format_3(state: dict[str, Any]) -> None:
         if "_rows_" in state:
             state["_effective_rows_"] = state["_rows_"]

@@ -118,8 +118,7 @@ class LinearCCA(LinearModel):
             tables["overall_tests"] = tests.overall
         return tables
 
-    @classmethod
-    def _from_format_1(cls, state: dict[str, Any]) -> None:
-        super()._from_format_1(state)
+    @staticmethod
+    def _from_format_1(state: dict[str, Any]) -> None:
         if "_alphas_" in state:
             state["_axes_"] = [None, None]

@@ -250,9 +250,8 @@ class GeneralizedCCA(CriterionEstimator):
     def _summary_tables(self) -> dict[str, Table]:
         return summary_tables(self, super()._summary_tables()) | axes_tables(self._kept_by_axes_, self.view_names_)
 
-    @classmethod
-    def _from_format_1(cls, state: dict[str, Any]) -> None:
-        super()._from_format_1(state)
+    @staticmethod
+    def _from_format_1(state: dict[str, Any]) -> None:
         if "view_names_" in state:
             state["_axes_"] = [None] * len(state["view_names_"])
             state["_designs_"] = [None] * len(state["view_names_"])
@@ -261,9 +260,8 @@ class GeneralizedCCA(CriterionEstimator):
             state["factor_loadings_"] = None
             state["explained_variance_ratio_"] = np.array(list(map(mean_square, state["loadings_"])))
 
-    @classmethod
-    def _from_format_2(cls, state: dict[str, Any]) -> None:
-        super()._from_format_2(state)
+    @staticmethod
+    def _from_format_2(state: dict[str, Any]) -> None:
         if "weights_" in state:
             state["_penalized_strength_"] = np.nan  # which refits alone are asked for
             state["_kept_by_axes_"] = []

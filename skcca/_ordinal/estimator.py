@@ -196,9 +196,8 @@ class OrdinalCCA(PairedEstimator):
         directions = np.concatenate([self.x_directions_, self.y_directions_])
         return with_item_tables(self, super()._summary_tables(), directions) | paired_tables(self)
 
-    @classmethod
-    def _from_format_1(cls, state: dict[str, Any]) -> None:
-        super()._from_format_1(state)
+    @staticmethod
+    def _from_format_1(state: dict[str, Any]) -> None:
         if "_scales_" in state:
             state["_scales_"] = [with_free_answers(scale, []) for scale in state["_scales_"]]
         if "n_components_" in state:
@@ -208,14 +207,10 @@ class OrdinalCCA(PairedEstimator):
             state["n_starts_at_best_"] = None
             state["_listed_"] = [np.zeros(0, dtype=bool)] * len(state["_scales_"])
 
-    @classmethod
-    def _from_format_2(cls, state: dict[str, Any]) -> None:
-        super()._from_format_2(state)
+    @staticmethod
+    def _from_format_2(state: dict[str, Any]) -> None:
         if "n_components_" in state:
             state["_unseen_"] = [np.zeros(len(each), dtype=bool) for each in state["_item_scores_"]]
             state["_own_correlations_"] = [np.eye(state["n_components_"])] * 2
 
-    @classmethod
-    def _from_format_3(cls, state: dict[str, Any]) -> None:
-        super()._from_format_3(state)
-        without_bin_ends(state)
+    _from_format_3 = staticmethod(without_bin_ends)

@@ -193,9 +193,8 @@ class GeneralizedOrdinalCCA(CriterionEstimator):
         tables = criterion_tables(self, super()._summary_tables(), "MAXVAR")
         return with_item_tables(self, tables, np.concatenate(self.directions_))
 
-    @classmethod
-    def _from_format_3(cls, state: dict[str, Any]) -> None:
-        super()._from_format_3(state)
+    @staticmethod
+    def _from_format_3(state: dict[str, Any]) -> None:
         without_bin_ends(state)
         state.pop("_criterion_", None)
         state.pop("_links_", None)

@@ -230,9 +230,8 @@ class RedundancyEstimator(PairedEstimator):
             note += f" for the components kept. The whole model has R2 {self._whole_r2_:.4f}"
         return f"{note}, {adjusted}"
 
-    @classmethod
-    def _from_format_1(cls, state: dict[str, Any]) -> None:
-        super()._from_format_1(state)
+    @staticmethod
+    def _from_format_1(state: dict[str, Any]) -> None:
         if "_constraints_" in state:
             state["_y_design_"] = None
         if "r2_" in state:

@@ -328,9 +328,8 @@ class SparseCCA(CriterionEstimator):
         rows = np.flatnonzero(np.vstack(self.weights_).any(axis=1))
         return tables | {name: with_rows(tables[name], rows) for name in ("weights", "loadings", "report")}
 
-    @classmethod
-    def _from_format_3(cls, state: dict[str, Any]) -> None:
-        super()._from_format_3(state)
+    @staticmethod
+    def _from_format_3(state: dict[str, Any]) -> None:
         state.pop("_criterion_", None)
 
 

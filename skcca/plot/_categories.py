@@ -62,10 +62,6 @@ class CategoryScoresDisplay(Display):
     numbers: Sequence[Array | None] | None = None
 
     @classmethod
-    def _from_format_3(cls, state: dict[str, Any]) -> None:
-        state["numbers"] = None
-
-    @classmethod
     def from_estimator(
         cls,
         estimator: Any,

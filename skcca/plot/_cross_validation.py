@@ -37,10 +37,6 @@ class CrossValidationDisplay(Display):
     kind: str = "curves"
 
     @classmethod
-    def _from_format_2(cls, state: dict[str, Any]) -> None:
-        state["kind"] = "curves"
-
-    @classmethod
     def from_estimator(cls, estimator: Any, *, kind: str = "auto", ax: Any = None) -> Self:
         """Plot a fitted ``RedundancyCV`` or ``LinearCCACV``. `kind` may ask for "curves" or a "heatmap" of either."""
         check_choice("kind", kind, ("auto", "curves", "heatmap"))

@@ -61,10 +61,6 @@ class TriplotDisplay(Display):
     ellipses: float | None = None
 
     @classmethod
-    def _from_format_2(cls, state: dict[str, Any]) -> None:
-        state.update(site_names=None, layers=LAYERS, ellipses=None)
-
-    @classmethod
     def from_estimator(
         cls,
         estimator: Any,

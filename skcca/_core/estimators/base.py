@@ -33,7 +33,7 @@ from ..storage import Stored
 from ..tables.report import paper_report
 from ..tables.table import Summary, Table
 from ..types import Array, TooLittleData
-from .migrations import add_new_parameters, from_format_1, from_format_2, from_format_3
+from .migrations import from_format_1, from_format_2, from_format_3
 from .output import staying_lazy
 
 # The root of wider data is as large as the rows themselves, so `fit` does not keep it.
@@ -346,23 +346,9 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _n_features_out(self) -> int:
         return self.n_components_
 
-    @classmethod
-    def _migrate(cls, state: dict[str, Any], version: int) -> None:
-        add_new_parameters(cls, state)
-        super()._migrate(state, version)
-
-    @classmethod
-    def _from_format_1(cls, state: dict[str, Any]) -> None:
-        if "_labels_" in state:
-            from_format_1(state)
-
-    @classmethod
-    def _from_format_2(cls, state: dict[str, Any]) -> None:
-        from_format_2(state)
-
-    @classmethod
-    def _from_format_3(cls, state: dict[str, Any]) -> None:
-        from_format_3(state)
+    _from_format_1 = staticmethod(from_format_1)
+    _from_format_2 = staticmethod(from_format_2)
+    _from_format_3 = staticmethod(from_format_3)
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "n_components_")

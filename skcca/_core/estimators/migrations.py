@@ -1,6 +1,5 @@
 """The stored state of estimators, from older formats to the current one."""
 
-import inspect
 from dataclasses import replace
 from typing import Any
 
@@ -13,14 +12,10 @@ from ..input.frames import ColumnType
 from ..types import Array, Weighting
 
 
-def add_new_parameters(estimator: type, state: dict[str, Any]) -> None:
-    """A parameter that is newer than the file takes its default, which keeps the older behaviour."""
-    for name, parameter in inspect.signature(estimator).parameters.items():
-        state.setdefault(name, parameter.default)
-
-
 def from_format_1(state: dict[str, Any]) -> None:
     """Format 1 kept the columns in loose attributes, and the moments of unused columns too."""
+    if "_labels_" not in state:  # it was never fitted
+        return
     columns = _view_columns(state) if "_views_" in state else _paired_columns(state)
     if "_moments_" in state and not columns.used.all():
         moments = state["_moments_"]

@@ -70,12 +70,8 @@ class Table(Exported):
     footer: "Table | None" = None  # shown below, under the same title and note
     kinds: Mapping[str, ColumnKind] = field(default_factory=dict)  # of the columns that are no plain numbers
 
-    @classmethod
-    def _from_format_2(cls, state: dict[str, Any]) -> None:
-        state.update(displayed=None, sections=None, limits={}, footer=None)
-
-    @classmethod
-    def _from_format_3(cls, state: dict[str, Any]) -> None:
+    @staticmethod
+    def _from_format_3(state: dict[str, Any]) -> None:
         """A column's name decided how it was printed, even in the tables whose columns the user names."""
         is_users = state["title"].startswith(("Kendall", "Partial correlations", "Coefficients"))
         state["kinds"] = {} if is_users else kinds_of_test_columns(state["columns"])
@@ -141,10 +137,6 @@ class Summary(Exported, Mapping[str, Table]):
         self.title = title
         self._tables = dict(tables)
         self.notes = tuple(notes)
-
-    @classmethod
-    def _from_format_2(cls, state: dict[str, Any]) -> None:
-        state["notes"] = ()
 
     def __getitem__(self, name: str) -> Table:
         if name not in self._tables:
@@ -212,10 +204,6 @@ class Result(Tabular):
     """The outcome of an inference, which prints its notes below its table."""
 
     notes: tuple[str, ...]
-
-    @classmethod
-    def _from_format_2(cls, state: dict[str, Any]) -> None:
-        state["notes"] = ()
 
     def __repr__(self) -> str:
         return super().__repr__() + notes_text(self.notes)

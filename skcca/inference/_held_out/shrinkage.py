@@ -66,16 +66,6 @@ class ShrinkageResult(Result):
             if getattr(self, name) is DERIVED:
                 object.__setattr__(self, name, np.full(len(self.test), np.nan))
 
-    @classmethod
-    def _from_format_1(cls, state: dict[str, Any]) -> None:
-        state["pooled"] = np.full(len(state["test"]), np.nan)
-
-    @classmethod
-    def _from_format_2(cls, state: dict[str, Any]) -> None:
-        super()._from_format_2(state)
-        state["low"], state["high"] = np.full((2, len(state["test"])), np.nan)
-        state["confidence_level"] = math.nan
-
     def _table(self) -> Table:
         level = "" if math.isnan(self.confidence_level) else f", with {100 * self.confidence_level:g}% intervals"
         tested = "is pooled too" if np.isnan(self.split_test).any() else "is their mean"

@@ -52,14 +52,6 @@ class BootstrapEstimate(Tabular):
         if self.n_absent is DERIVED:
             object.__setattr__(self, "n_absent", np.zeros(np.shape(self.estimate), dtype=int))
 
-    @classmethod
-    def _from_format_1(cls, state: dict[str, Any]) -> None:
-        state["corrected"] = state["estimate"] - state["bias"]
-
-    @classmethod
-    def _from_format_2(cls, state: dict[str, Any]) -> None:
-        state["n_absent"] = np.zeros(state["estimate"].shape, dtype=int)
-
     def _table(self) -> Table:
         names = ["estimate", "bias", "standard_error", "low", "high", "sign_crossing", "corrected"]
         columns = {name: getattr(self, name).ravel() for name in names + ["n_absent"] * bool(self.n_absent.any())}
@@ -103,14 +95,8 @@ class BootstrapResult(Result, Mapping[str, BootstrapEstimate]):
     notes: tuple[str, ...] = ()
     set_sizes: Mapping[str, int] = field(default_factory=dict)
 
-    @classmethod
-    def _from_format_1(cls, state: dict[str, Any]) -> None:
-        state["method"] = "percentile"
-
-    @classmethod
-    def _from_format_2(cls, state: dict[str, Any]) -> None:
-        super()._from_format_2(state)
-        state["simultaneous"] = False
+    @staticmethod
+    def _from_format_2(state: dict[str, Any]) -> None:
         found = state["_estimates"]
         state["set_sizes"] = {
             name: len(found[key].estimate) for name in "Xy" if (key := f"{name.lower()}_weights") in found

@@ -57,14 +57,6 @@ class PermutationResult(Result):
     notes: tuple[str, ...] = ()
     _correlations: Array | None = None  # of the fit that was tested, by which a summary knows its own test
 
-    @classmethod
-    def _from_format_1(cls, state: dict[str, Any]) -> None:
-        state["scheme"] = "shuffle"
-
-    @classmethod
-    def _from_format_3(cls, state: dict[str, Any]) -> None:
-        state["_correlations"] = None
-
     def _table(self) -> Table:
         return table_of_tests(
             f"Permutation test of {self.statistic_name}",
