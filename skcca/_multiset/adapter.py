@@ -12,8 +12,6 @@ from .._core.contract.adapter import Adapter
 from .._core.contract.null_model import NullModel, ReducedModel
 from .._core.fitted.quantities import Matched, Quantity
 from .._core.types import Array, TooLittleData
-from .criteria import strength, value
-from .held_out import held_out_strength, orientation
 from .null import StageNull, StagesNull
 from .stage import Iteration
 
@@ -22,16 +20,13 @@ class CriterionAdapter(Adapter):
     statistic_name = "criterion, from 0 to 1"
 
     def strengths(self) -> Array:
-        name, links = self.model._criterion
-        return strength(name, self.model.correlations_, links)
+        return self.model._criterion.strength(self.model.correlations_)
 
     def orientation(self) -> Array:
-        name, links = self.model._criterion
-        return orientation(name, self.model.correlations_, links)
+        return self.model._criterion.orientation(self.model.correlations_)
 
     def held_out_strengths(self, oriented: Array) -> Array:
-        name, links = self.model._criterion
-        return held_out_strength(name, oriented, self.model.correlations_[: oriented.shape[-3]], links)
+        return self.model._criterion.held_out_strength(oriented, self.model.correlations_[: oriented.shape[-3]])
 
     def matching_signs(self, agreement: Array) -> Array:
         if self.model._criterion.name == "sumcor" or len(agreement) == 2:
@@ -39,9 +34,8 @@ class CriterionAdapter(Adapter):
         return np.where(agreement < 0, -1.0, 1.0)
 
     def quantities(self, matched: Matched) -> dict[str, Quantity]:
-        name, links = self.model._criterion
         common = super().quantities(matched)
-        if_unrelated = float(value(name, np.eye(len(links)), links))
+        if_unrelated = float(self.model._criterion.value(np.eye(len(matched.signs))))
         values = self.model.criterion_values_[matched.order]
         criterion = Quantity(values, [matched.components], "variance", scaling=(if_unrelated, 1))
         return {"correlations": common["correlations"], "criterion_values": criterion, **common}
@@ -74,8 +68,8 @@ class MultisetAdapter(CriterionAdapter):
             views = model._whiten(moments)
         except TooLittleData:
             return None
-        links = model._links_[np.ix_(views.live, views.live)]
-        if not links.any() or (is_first and len(links) < len(model._links_)):
+        criterion = model._criterion.among(views.live)
+        if not criterion.links.any() or (is_first and len(views.live) < len(model.view_names_)):
             return None
         starts = views.starts(model.n_init, np.random.default_rng(model._seed_))
-        return StageNull(views, nuisance, starts, Iteration(model._criterion_, links, model.max_iter, model.tol))
+        return StageNull(views, nuisance, starts, Iteration(criterion, model.max_iter, model.tol))

@@ -24,7 +24,7 @@ from .._core.types import Array, TooLittleData
 from .adapter import MultisetAdapter
 from .base import COMMON_FACTORS, CriterionEstimator
 from .common_factors import factor_weights
-from .criteria import CRITERIA, Criterion, strength
+from .criteria import CRITERIA, Criterion
 from .options import (
     read_connections,
     read_designs,
@@ -235,16 +235,16 @@ class GeneralizedCCA(CriterionEstimator):
             return np.nan
         phi = np.eye(len(self._links_))
         phi[np.ix_(views.live, views.live)] = views.space.phi(views.space.normalize(vectors[:, :1]))[0]
-        return float(strength(self._criterion_, phi, self._links_))
+        return float(self._criterion.strength(phi))
 
     def _stages(self, views: WhitenedViews) -> Iterator[Stage]:
         if self.restriction == "factor":
             return factor_stages(views.space, self._criterion_)
-        restricted, links = self._restricted_[views.live], self._links_[np.ix_(views.live, views.live)]
+        restricted = self._restricted_[views.live]
         if not restricted.any():
             raise TooLittleData("The restricted_views have no variance. Restrict another view.")
         starts = partial(views.starts, self.n_init, np.random.default_rng(self._seed_))
-        iteration = Iteration(self._criterion_, links, self.max_iter, self.tol)
+        iteration = Iteration(self._criterion.among(views.live), self.max_iter, self.tol)
         return confined_stages(views.space, restricted, self.restriction == "all", starts, iteration)
 
     def _summary_tables(self) -> dict[str, Table]:

@@ -9,7 +9,6 @@ from .._core.algebra.linalg import block_diagonal
 from .._core.algebra.nuisance import Draw, Nuisance
 from .._core.contract.null_model import Draws
 from .._core.types import Array
-from .criteria import strength
 from .stage import Iteration, Space, best_ascent
 from .whitened import WhitenedViews
 
@@ -59,14 +58,14 @@ class StageNull:
     def __call__(self, draws: Draws) -> Array:
         products = [self.permuted.products([[Draw(), *each][j] for j in self.live]) for each in draws]
         stack = Space(np.array(products), self.space.widths)
-        criterion, links = self.iteration.criterion, self.iteration.links
+        criterion, links = self.iteration.criterion
         if criterion == "minvar":
             return 1 - np.linalg.eigvalsh(stack.matrix)[:, 0].clip(0)
         if criterion == "maxvar":
             return (np.linalg.eigvalsh(stack.matrix)[:, -1] - 1) / (len(links) - 1)
         extremes = stack.normalize(stack.eigen[1][..., [-1, 0]])
         vectors = extremes if len(links) == 2 else best_ascent(stack, extremes, self.starts, self.iteration)[0]
-        return strength(criterion, stack.phi(vectors)[:, 0], links)
+        return self.iteration.criterion.strength(stack.phi(vectors)[:, 0])
 
 
 class StagesNull:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._core.algebra.whitening import magnification
 from .._core.types import Array
-from .criteria import pull, strength
+from .criteria import Criterion, pull
 
 
 @dataclass(frozen=True)
@@ -84,18 +84,17 @@ class Stage(NamedTuple):
 
 
 class Iteration(NamedTuple):
-    criterion: str
-    links: Array
+    criterion: Criterion
     max_iter: int
     tol: float
 
 
 def solve_stage(space: Space, starts: Array, iteration: Iteration) -> Stage:
     """`starts` joins the MAXVAR and MINVAR solutions, which section 5.3 recommends as starting points."""
-    criterion, links = iteration.criterion, iteration.links
+    criterion, links = iteration.criterion
     extremes = space.normalize(space.eigen[1][:, [-1, 0]])
     if criterion in ("maxvar", "minvar") or len(links) == 2:
-        return Stage(extremes[:, int(criterion == "minvar")], True)
+        return Stage(extremes[:, 1 if criterion == "minvar" else 0], True)
     vectors, n_iter, converged = best_ascent(Space(space.matrix[None], space.widths), extremes[None], starts, iteration)
     proved = criterion == "sumcor" and converged and sumcor_is_global(space, vectors[0], links)
     return Stage(vectors[0, :, 0], proved, n_iter, converged)
@@ -105,7 +104,7 @@ def best_ascent(stack: Space, extremes: Array, starts: Array, iteration: Iterati
     """Every start gets near its optimum, and each problem's best alone is taken to full precision."""
     vectors = np.concatenate([extremes, np.tile(stack.normalize(starts), (len(extremes), 1, 1))], axis=2)
     vectors, first, _ = ascend(stack, vectors, iteration._replace(tol=max(iteration.tol, 1e-3)))
-    strengths = strength(iteration.criterion, stack.phi(vectors), iteration.links)
+    strengths = iteration.criterion.strength(stack.phi(vectors))
     highest = strengths.max(axis=1, keepdims=True)
     best = np.argmax(strengths >= highest - 1e-12 * np.abs(highest), axis=1)  # of ties, the earliest start
     vectors, second, converged = ascend(stack, np.take_along_axis(vectors, best[:, None, None], axis=2), iteration)
@@ -125,10 +124,10 @@ def ascend(stack: Space, starts: Array, iteration: Iteration) -> tuple[Array, in
         previous = vectors.copy()
         for view, span in enumerate(stack.slices):
             covariances = stack.covariances(vectors, view)
-            target = np.einsum("vbws,vbs->bws", covariances, pull(iteration.criterion, phi, iteration.links, view))
+            target = np.einsum("vbws,vbs->bws", covariances, pull(iteration.criterion, phi, view))
             length = np.sqrt(np.einsum("bws,bws->bs", target, target))[:, None]
             np.divide(target, length, out=vectors[:, span], where=length > 1e-14)
-            if iteration.criterion != "sumcor":
+            if iteration.criterion.name != "sumcor":
                 phi[view] = phi[:, view] = np.einsum("vbws,bws->vbs", covariances, vectors[:, span])
                 phi[view, view] = 1
         moving = np.abs(vectors - previous).max(axis=(1, 2)) > iteration.tol

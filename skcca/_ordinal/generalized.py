@@ -163,7 +163,7 @@ class GeneralizedOrdinalCCA(CriterionEstimator):
     def _later_weights(self, spaces: list[Whitener], count: int) -> list[Array]:
         views = WhitenedViews(spaces, [0.0] * len(spaces), [None] * len(spaces))
         starts = partial(views.starts, 0, np.random.default_rng(self._seed_))
-        iteration = Iteration(*self._criterion, self.max_iter, self.tol)
+        iteration = Iteration(self._criterion, self.max_iter, self.tol)
         space = views.space.magnified(views.space.magnification()) if self._adapter(self).is_penalized else views.space
         stages = confined_stages(space, np.ones(len(spaces), dtype=bool), False, starts, iteration)
         vectors = np.column_stack([each.vector for each in islice(stages, count)])
