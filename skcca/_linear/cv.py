@@ -12,16 +12,8 @@ from .._core.algebra.linalg import reciprocal
 from .._core.algebra.moments import Moments
 from .._core.algebra.pooling import pooled_correlations, score_products
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
-from .._core.estimators.tuned import (
-    check_folds,
-    consecutive_folds,
-    model_splits,
-    read_ridges,
-    routed_to_splitter,
-    rows_in_memory,
-)
-from .._core.input.folds import fold_moments
-from .._core.input.rows import LocalRows
+from .._core.estimators.tuned import check_folds, fit_tuned, read_ridges, routed_to_splitter
+from .._core.input.folds import Fold, fold_moments
 from .._core.input.sheet import Sheet
 from .._core.params import is_sequence
 from .._core.tables.table import Table
@@ -102,14 +94,7 @@ class LinearCCACV(LinearModel):
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
         """Choose the ridges, then fit all rows. `groups` goes to the splitter."""
-        with self._fitting(X) as twin:
-            source = twin._start(X, y, sample_weight)
-            if isinstance(source.rows, LocalRows):
-                sheet, groups = rows_in_memory(twin, source, X, groups)
-                twin._select_locally(sheet, source.rows.weights, model_splits(twin, sheet, groups))
-            else:
-                total, folds = consecutive_folds(twin, source, groups)
-                twin._select(total, [(train, *_stand_ins(tests[0][0])) for train, tests in folds])
+        fit_tuned(self, X, y, sample_weight, groups, LinearCCACV._select_from_moments)
         return self
 
     def get_metadata_routing(self) -> Any:
@@ -126,6 +111,9 @@ class LinearCCACV(LinearModel):
 
     def _select_locally(self, sheet: Sheet, weights: Array | None, splits: Iterable[Any]) -> None:
         self._select(self._reader.encoder().moments(sheet, weights), self._local_folds(sheet, weights, splits))
+
+    def _select_from_moments(self, total: Moments, folds: list[Fold]) -> None:
+        self._select(total, [(train, *_stand_ins(tests[0][0])) for train, tests in folds])
 
     def _local_folds(self, sheet: Sheet, weights: Array | None, splits: Iterable[Any]) -> Iterator[_Fold]:
         encoder = self._reader.encoder()

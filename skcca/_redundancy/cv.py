@@ -9,17 +9,9 @@ from sklearn.exceptions import ConvergenceWarning
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
 from .._core.estimators.attributes import with_attributes
-from .._core.estimators.tuned import (
-    check_folds,
-    consecutive_folds,
-    model_splits,
-    read_ridges,
-    routed_to_splitter,
-    rows_in_memory,
-)
+from .._core.estimators.tuned import check_folds, fit_tuned, read_ridges, routed_to_splitter
 from .._core.fitted.components import Effort
 from .._core.input.folds import Fold, local_folds
-from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
 from .._core.params import check_count, is_sequence
 from .._core.tables.table import Table
@@ -104,14 +96,7 @@ class RedundancyCV(RedundancyRegressor):
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None) -> Self:
         """Choose the ridge and rank, then fit all rows. `groups` goes to the splitter."""
-        with self._fitting(X) as twin:
-            source = twin._start(X, y, sample_weight)
-            rows = source.rows
-            if isinstance(rows, LocalRows):
-                sheet, groups = rows_in_memory(twin, source, X, groups)
-                twin._select_locally(sheet, rows.weights, model_splits(twin, sheet, groups))
-            else:
-                twin._select(*consecutive_folds(twin, source, groups))
+        fit_tuned(self, X, y, sample_weight, groups, RedundancyCV._select)
         return self
 
     def get_metadata_routing(self) -> Any:

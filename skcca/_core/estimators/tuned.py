@@ -3,8 +3,8 @@
 Each has `alphas`, `cv`, a `fit` that takes groups, and `_select_locally(sheet, weights, splits)`.
 """
 
-from collections.abc import Iterable
-from typing import Any, Self, cast
+from collections.abc import Callable, Iterable
+from typing import Any, Self
 
 import numpy as np
 from sklearn.model_selection import check_cv
@@ -17,7 +17,6 @@ from ..input.folds import Fold, dask_folds
 from ..input.groups import read_groups
 from ..input.rows import LocalRows
 from ..input.sheet import Sheet
-from ..input.source import Source
 from ..input.splits import groups_for, lists_rows
 from ..input.totals import ends_of, warn_of_totals
 from ..params import check_count, check_ridge, is_integer, is_sequence
@@ -38,21 +37,25 @@ def check_folds(cv: Any) -> None:
         check_count("cv", cv, low=2)
 
 
-def rows_in_memory(model: Any, source: Source, X: Any, groups: Any) -> tuple[Sheet, Array | None]:
-    """The checked rows, and their groups."""
-    sheet = source.sheet(model._reader.encoder())
-    if model.missing == "drop" and not sheet.complete().any():
-        source.refuse_empty_columns(model._columns_)
-    warn_of_totals(ends_of(sheet, cast(LocalRows, source.rows).weights, whole=True))
-    return sheet, read_groups(groups, "groups", X, len(sheet))
-
-
-def consecutive_folds(model: Any, source: Source, groups: Any) -> tuple[Moments, list[Fold]]:
-    """Of Dask input: the moments of all rows, and the folds."""
-    if not is_integer(model.cv) or groups is not None:
-        raise ValueError("Dask input is split into consecutive folds. Pass an integer cv and no groups.")
-    folds = dask_folds(source, model._reader.encoder(), model.cv)
-    return folds[0].train.merge(folds[0].tests[0][0]), folds
+def fit_tuned(
+    model: Any, X: Any, y: Any, sample_weight: Any, groups: Any, select: Callable[[Any, Moments, list[Fold]], None]
+) -> None:
+    """Dask input has no rows at hand, so for it `select(model, total, folds)` chooses from the moments of each fold."""
+    with model._fitting(X) as twin:
+        source = twin._start(X, y, sample_weight)
+        encoder = twin._reader.encoder()
+        if isinstance(source.rows, LocalRows):
+            sheet, weights = source.sheet(encoder), source.rows.weights
+            if twin.missing == "drop" and not sheet.complete().any():
+                source.refuse_empty_columns(twin._columns)
+            warn_of_totals(ends_of(sheet, weights, whole=True))
+            groups = read_groups(groups, "groups", X, len(sheet))
+            twin._select_locally(sheet, weights, model_splits(twin, sheet, groups))
+        elif is_integer(twin.cv) and groups is None:
+            folds = dask_folds(source, encoder, twin.cv)
+            select(twin, folds[0].train.merge(folds[0].tests[0][0]), folds)
+        else:
+            raise ValueError("Dask input is split into consecutive folds. Pass an integer cv and no groups.")
 
 
 def model_splits(model: Any, sheet: Sheet, groups: Any) -> Iterable[tuple[Array, Array]]:
