@@ -2,14 +2,11 @@
 
 from typing import Any
 
-import numpy as np
-
-from .._core.algebra.constraints import admissible_basis
 from .._core.algebra.moments import Moments
 from .._core.algebra.overfitting import unpenalized_dimensions, warn_if_forced
 from .._core.algebra.whitening import Whitener
 from .._core.estimators.paired import PairedEstimator
-from .._core.estimators.principal_axes import axes_tables, kept_by_axes
+from .._core.estimators.principal_axes import axes_tables, kept_by_axes, whiten_sets
 from .._core.fitted.components import Components, Effort
 from .._core.input.designs import Members, read_design
 from .._core.input.labelled import principal_amounts
@@ -36,21 +33,12 @@ class LinearModel(PairedEstimator):
 
     def _whiten(self, moments: Moments) -> tuple[list[Whitener], list[Array | None]]:
         """The two sets, and the bases of their designs. The covariates are already out of `moments`."""
-        sets, bases = [], []
-        for columns, design, amount in zip((self._predictors, self._targets), self._designs_, self._axes_):
-            basis = None if design is None else admissible_basis((design, None), np.sign(moments.spread[columns]))
-            sets.append(moments.whiten(columns, basis=basis).leading(amount))
-            bases.append(basis)
-        return sets, bases
+        return whiten_sets(moments, self._columns.set_variables, self._designs_, self._axes_)
 
     def _solve(self, moments: Moments, effort: Effort) -> Components:
         (x, y), bases = self._whiten(moments)
         count = self._count_components(min(x.rank, y.rank), effort)
-        warn_if_forced(
-            unpenalized_dimensions((x, y), self._alphas_),
-            moments.rows - 1 - moments.covariate_rank,
-            self._dropped_rows(moments),
-        )
+        warn_if_forced(unpenalized_dimensions((x, y), self._alphas_), moments, self._dropped_rows(moments))
         pairs = canonical_pairs(x, y, count, (moments.ridge(self._alphas_[0]), moments.ridge(self._alphas_[1])))
         weights = [each if basis is None else basis @ each for each, basis in zip(pairs.weights, bases)]
         extras = {

@@ -9,12 +9,11 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
 from .._core.alerts import warn
-from .._core.algebra.constraints import admissible_basis
 from .._core.algebra.linalg import mean_square
 from .._core.algebra.moments import Moments
 from .._core.algebra.overfitting import unpenalized_dimensions, warn_if_forced
 from .._core.estimators.attributes import EVERY_FIT, with_attributes
-from .._core.estimators.principal_axes import axes_tables, kept_by_axes
+from .._core.estimators.principal_axes import axes_tables, kept_by_axes, whiten_sets
 from .._core.fitted.components import Components, Effort
 from .._core.input.labelled import principal_amounts, ridges
 from .._core.input.views import header_of_x
@@ -185,24 +184,13 @@ class GeneralizedCCA(CriterionEstimator):
 
     def _whiten(self, moments: Moments) -> WhitenedViews:
         """The covariates are already out of `moments`."""
-        bases = [
-            admissible_basis((design, None), np.sign(moments.spread[view]))
-            for design, view in zip(self._designs_, self._views)
-        ]
-        whiteners = [
-            moments.whiten(view, basis=basis).leading(amount)
-            for view, basis, amount in zip(self._views, bases, self._axes_)
-        ]
+        whiteners, bases = whiten_sets(moments, self._views, self._designs_, self._axes_)
         return WhitenedViews(whiteners, [moments.ridge(alpha) for alpha in self._alphas_], bases)
 
     def _solve(self, moments: Moments, effort: Effort) -> Components:
         views = self._whiten(moments)
         whiteners = views.whiteners
-        warn_if_forced(
-            unpenalized_dimensions(whiteners, self._alphas_),
-            moments.rows - 1 - moments.covariate_rank,
-            self._dropped_rows(moments),
-        )
+        warn_if_forced(unpenalized_dimensions(whiteners, self._alphas_), moments, self._dropped_rows(moments))
         stages = list(islice(self._stages(views), effort.n_components(self.n_components)))
         reason = f"restriction={self.restriction!r} allows"
         if self.restriction == "within":

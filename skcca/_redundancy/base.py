@@ -168,7 +168,7 @@ class RedundancyEstimator(PairedEstimator):
         rank = self._count_components(most)
         if not alpha:
             warn_if_forced(
-                regression.predictors.rank + 1, moments.rows - 1 - problem.covariates.rank, self._dropped_rows(moments)
+                regression.predictors.rank + 1, moments, self._dropped_rows(moments), problem.covariates.rank
             )
         singular_values, x_weights, y_weights = reduced_rank(problem, regression, alpha, rank)
         x_adjustment, x_scores = regression.on_covariates(moments.columns(self._predictors) @ x_weights)

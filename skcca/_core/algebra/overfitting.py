@@ -60,10 +60,10 @@ def unpenalized_dimensions(sets: Sequence[Whitener], alphas: Sequence[float]) ->
     return sum(sorted(1 if alpha else each.rank for each, alpha in zip(sets, alphas))[-2:])
 
 
-def warn_if_forced(dimensions: int, room: float, dropped_rows: str) -> None:
-    """`dropped_rows` tells of any that were left out, which is then the cure to name."""
+def warn_if_forced(dimensions: int, moments: Moments, dropped_rows: str, n_covariates: int = 0) -> None:
+    """Any `dropped_rows` are the cure to name. `n_covariates` is the rank of any that are still in the moments."""
     cure = dropped_rows or " Set alpha above 0, or use fewer columns or more rows."
-    if dimensions > room:
+    if dimensions > (room := moments.rows - 1 - moments.covariate_rank - n_covariates):
         warn(
             f"The sets span {dimensions} dimensions but the rows have room for {room:g}, so correlations "
             f"are forced to 1 whatever the data.{cure}",
