@@ -32,6 +32,12 @@ class View(NamedTuple):
     owners: Array  # the input column of each variable, counted from 0; a factor has several
     count: int  # type: ignore[assignment]  # the input columns that may be used
     tolerance: float
+    has_unit_weights: bool = False
+
+    @property
+    def selects(self) -> bool:
+        """Whether some input columns must be left out."""
+        return bool(self.count <= self.owners[-1])
 
     @property
     def metric(self) -> Array:
@@ -47,6 +53,12 @@ class View(NamedTuple):
         """Whether this sum is all but the same as that of an earlier component."""
         length = np.sqrt(np.sum((self.root @ weights) ** 2) + self.ridge * weights @ weights)
         return bool((np.abs(self.barriers @ weights) > _SAME * length).any())
+
+    def barred_from(self, weights: Array) -> "View":
+        """With a further barrier: the penalised covariance of any sum with this one, at unit variance."""
+        covariances = (self.root @ weights) @ self.root + self.ridge * weights
+        barrier = covariances / np.sqrt(max(covariances @ weights, 1e-300))
+        return self._replace(barriers=np.vstack([self.barriers, barrier]))
 
     def of(self, variables: Array) -> "View":
         owners = np.unique(self.owners[variables], return_inverse=True)[1]
@@ -133,7 +145,8 @@ class UnitWeights:
     def swaps(self, weights: Array, target: Array) -> Array:
         used = np.flatnonzero(weights)
         weakest = used[np.argsort(target @ self.view.root[:, used] * weights[used], kind="stable")[:_SWAPPED]]
-        begun = np.tile(np.sign(weights), (len(weakest) + (len(used) < self.view.count), 1))
+        n_trials = len(weakest) + 1 if len(used) < self.view.count else len(weakest)  # the last adds, and drops none
+        begun = np.tile(np.sign(weights), (n_trials, 1))
         begun[np.arange(len(weakest)), weakest] = 0
         return np.vstack([self._sums(np.tile(target[:, None], len(begun)), 1, begun), self.view.unit(begun)])
 
@@ -173,8 +186,8 @@ class Screened:
         return Follower(used, self.kind(self.view.of(used)).follower(weights[used]).solver)
 
 
-def chooser_for(view: View, *, unit_weights: bool) -> Chooser:
-    if not unit_weights and view.count > view.owners[-1]:
+def chooser_for(view: View) -> Chooser:
+    if not view.has_unit_weights and not view.selects:
         return AllVariables(view)
-    kind = UnitWeights if unit_weights else BestVariables
+    kind = UnitWeights if view.has_unit_weights else BestVariables
     return Screened(view, kind) if len(view.owners) > _WIDEST else kind(view)

@@ -16,25 +16,19 @@ from .._core.input.labelled import for_each_set
 from .._core.params import check_count, check_flag, check_number, check_ridge, is_sequence, seed_from
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table, with_rows
-from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
 from .._multiset.base import COMMON_FACTORS, CriterionEstimator
 from .._multiset.criteria import Criterion
 from .._multiset.options import read_connections
 from .._multiset.summary import criterion_tables
 from .adapter import SparseAdapter
-from .choosers import Chooser, View, chooser_for
-from .search import Solution, improve, leaders, settle
-from .starts import starting_targets
+from .choosers import View
+from .search import Search, next_component
 from .target import TargetCodebook, check_classes, class_views
 
 MAX_NONZERO = 500
-# The weights of the overlap with earlier components in a view's metric. A greedy choice needs a gentle one. The firm
-# one leaves overlaps of about a millionth.
-_GENTLE = 3.0
-_FIRM = 1000.0
 _RESAMPLE_STARTS = 5  # a resample searches afresh, so that it owes nothing to the fit's choice, but from fewer starts
-_NARROW = 50  # variables in all, up to which a second set of finalists costs some hundredths of a second
+_RESAMPLE_TOLERANCE = 1e-5  # far below the sampling error of a score
 
 
 @with_attributes(COMMON_FACTORS, EVERY_FIT)
@@ -193,39 +187,34 @@ class SparseCCA(CriterionEstimator):
                 )
 
     def _solve(self, moments: Moments, effort: Effort) -> Components:
+        """Find one component at a time. A view's later scores are to be uncorrelated with its earlier ones."""
         check_classes(self._columns, moments)
         views = self._open_views(moments)
         n_unpenalized = sum(len(view.owners) for view in views if not view.ridge)
         warn_if_choice_is_free(n_unpenalized, moments, 'Use alpha="auto".')
-        is_unit = np.logical_and(self.unit_weights, ~class_views(self._columns))
-        # A class, or a y of one column, would be used up at once.
-        is_restricted = ~class_views(self._columns)
-        is_restricted[-1] &= not (self._has_y and len(self._views[-1]) == 1)
-        is_restricted |= not is_restricted.any()
-        count = self._count(moments, is_restricted, effort)
-        if np.count_nonzero(~is_restricted) > 1:  # two free views would repeat their relation with each other
-            for j in np.flatnonzero(~is_restricted):
-                is_restricted[j] = moments.whiten(self._views[j]).rank >= count
+        count, is_restricted = self._plan_components(moments, effort)
+        search = Search(self._links_, self.n_init, self.max_iter, self.tol, is_thorough=not effort.is_rough)
+        if effort.is_rough:
+            search = search._replace(n_init=min(self.n_init, _RESAMPLE_STARTS), tol=max(self.tol, _RESAMPLE_TOLERANCE))
+
         rng = np.random.default_rng(self._seed_)
         solutions = []
         for _ in range(count):
-            solutions.append(self._component(views, is_unit, rng, effort))
-            views = [
-                _barred(view, weights) if restricted else view
-                for view, weights, restricted in zip(views, solutions[-1].weights, is_restricted)
-            ]
+            solutions.append(next_component(views, search, rng))
+            for j in np.flatnonzero(is_restricted):
+                views[j] = views[j].barred_from(solutions[-1].weights[j])
         if not all(each.converged for each in solutions):
             warn(f"The weights had not converged after max_iter={self.max_iter} sweeps. Raise it.", ConvergenceWarning)
         weights = [np.column_stack(each) for each in zip(*(each.weights for each in solutions))]
         scores = [view.root @ each for view, each in zip(views, weights)]
-        keeps_all = not is_unit.any() and all(view.count > view.owners[-1] for view in views)
+        keeps_all = not any(view.has_unit_weights or view.selects for view in views)
         extras = {
             "criterion_values_": self._criterion.of_scores(scores),
             "objective_": np.array([each.value for each in solutions]),
             "is_optimal_": np.array([len(views) == 2 and keeps_all and each.converged for each in solutions]),
             "n_iter_": max(each.n_iter for each in solutions),
         }
-        signs = [np.sign(each) if unit else None for each, unit in zip(weights, is_unit)]
+        signs = [np.sign(each) if view.has_unit_weights else None for view, each in zip(views, weights)]
         return Components(weights, extras, scores, shown_weights=signs)
 
     @property
@@ -233,61 +222,39 @@ class SparseCCA(CriterionEstimator):
         return Criterion("sumcor", self._links_)
 
     def _open_views(self, moments: Moments) -> list[View]:
+        """With no earlier component to avoid."""
         views = []
-        for name, variables, alpha, count in zip(self.view_names_, self._views, self._alphas_, self._counts_):
+        settings = zip(self.view_names_, self._views, self._alphas_, self._counts_, class_views(self._columns))
+        for name, variables, alpha, count, is_class in settings:
             if not (root := moments.columns(variables)).any():
                 raise TooLittleData(
                     f"The view {name!r} has no variance, at least once covariates are removed. "
                     "Check for constant columns."
                 )
-            owners = np.cumsum(np.diff(self._columns.owners[variables], prepend=-1) != 0) - 1
-            ridge = 1.0 if isinstance(alpha, str) else moments.search_ridge(alpha)
-            views.append(View(root, root[:0], ridge, owners, count, moments.tolerance(variables)))
+            starts_column = np.diff(self._columns.owners[variables], prepend=-1) != 0
+            owners = starts_column.cumsum() - 1
+            ridge = 1.0 if isinstance(alpha, str) else moments.search_ridge(alpha)  # alpha / n, and "auto" is n
+            has_unit_weights = self.unit_weights and not is_class
+            views.append(View(root, root[:0], ridge, owners, count, moments.tolerance(variables), has_unit_weights))
         return views
 
-    def _count(self, moments: Moments, is_restricted: Array, effort: Effort) -> int:
+    def _plan_components(self, moments: Moments, effort: Effort) -> tuple[int, Array]:
+        """How many there are, and which views must give a new score in each (Kettenring's restriction 3.9.2)."""
+        is_class = class_views(self._columns)
+        # A class, or a y of one column, would be used up at once, so it may give the same score again.
+        is_free = is_class.copy()
+        is_free[-1] |= self._has_y and len(self._views[-1]) == 1
+        if is_free.all():
+            is_free[:] = False
         if effort.n_components(self.n_components) == 1:
-            return 1
-        restricted = np.flatnonzero(is_restricted).tolist()
-        most = self._count_components(min(moments.whiten(self._views[j]).rank for j in restricted))
-        lists = [self._counts_[j] for j in restricted if not class_views(self._columns)[j]]
-        return min([most, *lists]) if self.n_components is None else most
-
-    def _component(self, views: list[View], is_unit: Array, rng: np.random.Generator, effort: Effort) -> Solution:
-        """A view that cannot avoid its earlier scores wholly pays for the overlap, and more until it repeats none."""
-        charges = np.full(len(views), _GENTLE)
-        while True:
-            solution = self._search(views, is_unit, charges, rng, effort)
-            repeats = np.array([view.repeats(each) for view, each in zip(views, solution.weights)])
-            if not (repeats & (charges < _FIRM)).any():
-                return solution
-            charges[repeats] *= _GENTLE
-
-    def _search(
-        self, views: list[View], is_unit: Array, charges: Array, rng: np.random.Generator, effort: Effort
-    ) -> Solution:
-        def choosers(weights: Array) -> list[Chooser]:
-            return [
-                chooser_for(view._replace(barriers=weight * view.barriers), unit_weights=unit)
-                for view, weight, unit in zip(views, weights, is_unit)
-            ]
-
-        n_starts = min(self.n_init, _RESAMPLE_STARTS) if effort.is_rough else self.n_init
-        tolerance = max(self.tol, 1e-5) if effort.is_rough else self.tol
-        gentle = choosers(charges)
-        starts = starting_targets([each.view for each in gentle], self._links_, n_starts, rng)
-        # A sum can avoid the earlier ones exactly if it has more free weights than there are of them.
-        can_avoid = [not unit and view.n_free_weights > len(view.barriers) > 0 for view, unit in zip(views, is_unit)]
-        firm = choosers(np.where(can_avoid, _FIRM, charges)) if any(can_avoid) else gentle
-        with single_threaded():
-            finalists = leaders(gentle, self._links_, starts)
-            if firm is not gentle and sum(len(view.owners) for view in views) <= _NARROW:
-                # Under the gentle charge the starts crowd into a few lists, which may all be poor without any overlap.
-                finalists += leaders(firm, self._links_, starts, n_rounds=1)
-            found = [improve(firm, self._links_, each, thorough=not effort.is_rough) for each in finalists]
-            highest = max(each.value for each in found)
-            best = next(each for each in found if each.value >= highest - 1e-9 * abs(highest))
-            return settle(firm, self._links_, best.weights, self.max_iter, tolerance)
+            return 1, ~is_free
+        ranks = np.array([moments.whiten(view).rank for view in self._views])
+        count = self._count_components(int(ranks[~is_free].min()))
+        if self.n_components is None:  # as many as the shortest list has variables
+            count = min([count, *(self._counts_[j] for j in np.flatnonzero(~is_free & ~is_class))])
+        if is_free.sum() > 1:  # two free views would repeat their relation with each other
+            is_free &= ranks < count
+        return count, ~is_free
 
     def _describe(self, moments: Moments, components: Components) -> None:
         super()._describe(moments, components)
@@ -311,7 +278,7 @@ class SparseCCA(CriterionEstimator):
             partners = enumerate(np.flatnonzero(each).tolist() for each in self._links_)
             return any(all(is_chance(phi, i, j) for j in others) for i, others in partners)
 
-        if any(view.count <= view.owners[-1] or view.n_free_weights >= moments.rows for view in views):
+        if any(view.selects or view.n_free_weights >= moments.rows for view in views):
             note_chance([k for k, phi in enumerate(self.correlations_) if has_lone_view(phi)])
 
     def _summary_tables(self) -> dict[str, Table]:
@@ -331,9 +298,3 @@ class SparseCCA(CriterionEstimator):
     @staticmethod
     def _from_format_3(state: dict[str, Any]) -> None:
         state.pop("_criterion_", None)
-
-
-def _barred(view: View, weights: Array) -> View:
-    """With a row that measures the penalised covariance of any sum with this one."""
-    products = (view.root @ weights) @ view.root + view.ridge * weights
-    return view._replace(barriers=np.vstack([view.barriers, products / np.sqrt(max(products @ weights, 1e-300))]))

@@ -41,31 +41,41 @@ class ForwardSelection:
         return np.vstack([reach[:0], *found])
 
     def _select(self, reach: Array, kept: Array, barred: Array | None) -> Array:
-        rows = np.arange(len(reach))
-        left = np.tile(self.variances, (len(rows), 1))
-        cholesky = np.empty((len(rows), self.depth, reach.shape[1]))
-        is_open = np.ones((len(rows), len(self.sizes)), dtype=bool)
-        if barred is not None:
-            is_open[rows, barred] = False
+        """Gram-Schmidt on the columns that enter, done on their products alone (Miller, 2002, chapter 3).
+
+        For each target, `reach` holds every column's partial covariance with it, and `left` the column's partial
+        variance, given the columns that have entered.
+        """
+        targets = np.arange(len(reach))
+        left = np.tile(self.variances, (len(targets), 1))
+        cholesky = np.empty((len(targets), self.depth, reach.shape[1]))  # a row for each column that has entered
         entered: list[Array] = []
-        shares = []
+        shares = []  # the target's covariance with the new part of each of those, at unit variance
+        is_open = np.ones((len(targets), len(self.sizes)), dtype=bool)
+        if barred is not None:
+            is_open[targets, barred] = False
+
+        def enter(column: Array, is_wanted: Array) -> None:
+            """One column for each target. One that is not wanted, or is explained already, adds a row of zeros."""
+            variance, earlier = left[targets, column], cholesky[:, : len(entered)]
+            adds = is_wanted & (variance > self.floor[column])
+            inverse_sd = np.where(adds, 1 / np.sqrt(np.maximum(variance, 1e-12)), 0)
+            partial_covariances = self._products(column) - (earlier[targets, None, :, column] @ earlier)[:, 0]
+            cholesky[:, len(entered)] = row = partial_covariances * inverse_sd[:, None]
+            shares.append(reach[targets, column] * inverse_sd)
+            entered.append(column)
+            reach[:] -= row * shares[-1][:, None]
+            left[:] -= row * row
+
         for step in range(self.count):
             if step < kept.shape[1]:
                 group = kept[:, step]
             else:
                 group = np.where(is_open, self._gains(reach, left, cholesky[:, : len(entered)]), -1).argmax(axis=1)
-            is_open[rows, group] = False
+            is_open[targets, group] = False
             sizes = self.sizes[group]
-            for level in range(sizes.max()):
-                column = self.firsts[group] + np.minimum(level, sizes - 1)
-                variance, earlier = left[rows, column], cholesky[:, : len(entered)]
-                unit = ((variance > self.floor[column]) & (level < sizes)) / np.sqrt(np.maximum(variance, 1e-12))
-                row = (self._products(column) - (earlier[rows, None, :, column] @ earlier)[:, 0]) * unit[:, None]
-                cholesky[:, len(entered)] = row
-                shares.append(reach[rows, column] * unit)
-                entered.append(column)
-                reach -= row * shares[-1][:, None]
-                left -= row * row
+            for level in range(sizes.max()):  # the targets go in step, so one with a smaller group has to wait
+                enter(self.firsts[group] + np.minimum(level, sizes - 1), level < sizes)
         return self._weights(cholesky[:, : len(entered)], np.transpose(entered), np.transpose(shares))
 
     def _products(self, chosen: Array) -> Array:
@@ -76,14 +86,13 @@ class ForwardSelection:
         return products
 
     def _gains(self, reach: Array, left: Array, cholesky: Array) -> Array:
-        """What each group would add to the explained sum of squares."""
+        """What each group would add to the explained sum of squares: c'V⁻¹c, from its `reach` c and variances V."""
         gains = reach * reach / np.where(left > self.floor, left, np.inf)
         gains = gains[:, self.firsts] if self.factors else gains
         for groups, members, products in self.factors:
             explained, own = cholesky[:, :, members].transpose(0, 2, 1, 3), reach[:, members]
-            gains[:, groups] = (np.linalg.solve(products - explained.mT @ explained, own[..., None])[..., 0] * own).sum(
-                axis=2
-            )
+            slopes = np.linalg.solve(products - explained.mT @ explained, own[..., None])[..., 0]
+            gains[:, groups] = (slopes * own).sum(axis=2)
         return gains
 
     @staticmethod
