@@ -15,41 +15,49 @@ _REQUIRED = {"increasing": 1, "decreasing": -1, "monotone": 0}
 
 
 class ItemSet:
-    """Weights here are on the standardised columns of the moments, and are zero outside this set."""
+    """A set's score is a sum of steps with weights of one sign for each ordered item, and of columns with free weights.
+
+    Weights here are on the standardised columns of the moments, and are zero outside this set.
+    """
 
     def __init__(self, moments: Moments, steps: Steps, items: range, penalty: Array | None = None) -> None:
-        """With the rows of a `penalty`, the cone lies in the penalised metric."""
+        # Weights w give a score of variance |root w|². With the rows of a ridge, |metric w|² is the penalised one.
         self.root = self.metric = moments.root
         if penalty is not None and len(penalty):
             self.metric = np.vstack([self.root, penalty * self.root.any(axis=0)])
         self.items = items
         self.levels = [steps.scales[j]["level"] for j in items]
         self.nominal = np.array([level == "nominal" for level in self.levels])
-        # Each item's plain numbers, and which columns belong to it.
-        self.linear = np.zeros((steps.width, len(items)))
-        self.member = np.zeros(self.linear.shape, dtype=bool)
-        for i, item in enumerate(items):
-            columns, increments = steps.plain_numbers(moments, item)
-            self.linear[columns, i] = increments * moments.sd[columns]
-            self.member[columns, i] = True
-        lengths = np.linalg.norm(self.root @ self.linear, axis=0)  # rounding, if covariates explain the numbers
-        self.linear = self.unit(self.linear * (lengths > 1e-10 * np.linalg.norm(self.linear, axis=0)))
+
+        # Which columns belong to each item, and the weights on them that give its plain numbers.
+        numbers = [steps.plain_numbers(moments, item) for item in items]
+        self.member = np.column_stack([np.bincount(columns, minlength=steps.width) > 0 for columns, _ in numbers])
+        self.linear = self._plain_weights(moments, numbers)
         self.tolerance = moments.tolerance(np.flatnonzero(self.member.any(axis=1)))
-        # A step above a category that nobody chose repeats the step below it.
-        distinct = np.zeros(steps.width, dtype=bool)
-        for item in items:
-            distinct[steps.of_item[item]] = steps.shares(moments, item)[:-1] > 0
-        self.columns = [np.flatnonzero(each & distinct & self.root.any(axis=0)) for each in self.member.T]
+        self.columns = [self._distinct_steps(moments, steps, item) for item in items]
         self.answers = np.concatenate([steps.free_of[item] for item in items])
+
+        # The steps of the ordered items must keep one sign (equations 35-40). Everything else is weighted freely.
         self.twin_of = self._copies()
-        self.ordered = [
-            i
-            for i, level in enumerate(self.levels)
-            if level in _REQUIRED and len(self.columns[i]) and i not in self.twin_of
-        ]
+        has_order = [level in _REQUIRED and len(own) for level, own in zip(self.levels, self.columns)]
+        self.ordered = [i for i in range(len(items)) if has_order[i] and i not in self.twin_of]
         self.step_columns = np.concatenate([np.zeros(0, dtype=int), *(self.columns[i] for i in self.ordered)])
         numeric = [level == "numeric" for level in self.levels]
         self.free = np.hstack([self._nominal_steps(), self.linear[:, numeric], picking(self.answers, steps.width).T])
+
+    def _plain_weights(self, moments: Moments, numbers: list[tuple[Array, Array]]) -> Array:
+        """For scores of unit variance; or 0, if the covariates leave nothing of the numbers but rounding error."""
+        weights = np.zeros(self.member.shape)
+        for own, (columns, increments) in zip(weights.T, numbers):
+            own[columns] = increments * moments.sd[columns]
+        is_left = np.linalg.norm(self.root @ weights, axis=0) > 1e-10 * np.linalg.norm(weights, axis=0)
+        return self.unit(weights * is_left)
+
+    def _distinct_steps(self, moments: Moments, steps: Steps, item: int) -> Array:
+        """Those that vary. A step above a category that nobody chose repeats the step below it."""
+        own = steps.of_item[item]
+        is_distinct = (steps.shares(moments, item)[:-1] > 0) & self.root[:, own].any(axis=0)
+        return own[is_distinct & self.member[own].any(axis=1)]
 
     @cached_property
     def cone(self) -> Cone:
