@@ -100,7 +100,7 @@ def partition_variance(
     weights = plan.weights_for(fit)
     with_terms(fit)
     sheet = fit_model(fit, table, y, weights).reader.read(table, y)
-    rows = np.flatnonzero(fit.reader.usable(sheet) & (True if weights is None else weights > 0))
+    rows = plan.weighted(fit.reader.usable(sheet))
     adjusted_r2 = AdjustedR2(fit, sheet.rows(rows), None if weights is None else weights[rows])
     groups = [each for size in range(len(chosen)) for each in combinations(chosen, size + 1)]
     variables = {name: fit.reader.columns.variables(used.searchsorted(each)) for name, each in chosen.items()}

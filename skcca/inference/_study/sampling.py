@@ -63,6 +63,10 @@ class SamplingPlan:
         """Whether the rows differ in weight."""
         return self.weights is not None and bool((self.weights != self.weights[0]).any())
 
+    def weighted(self, is_usable: Array) -> Array:
+        """The positions of the usable rows that have any weight."""
+        return np.flatnonzero(is_usable if self.weights is None else is_usable & (self.weights > 0))
+
     def weights_for(self, fit: Adapter) -> Array | None:
         """The rows remain the units, so the weights average 1; but a ridge is measured against their sum."""
         if self.weights is None or fit.is_penalized:

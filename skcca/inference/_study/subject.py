@@ -25,42 +25,45 @@ class Subject:
         self.estimator = clone(estimator)
         self.is_search = is_search(estimator)
         self.chosen = best_candidate(estimator, X, y, plan) if self.is_search else clone(estimator)
+
+        # Fit any earlier steps of a Pipeline, and then the model to the features that they give.
         head, self.fit = split_pipeline(clone(self.chosen))
         features = head.fit_transform(X, y, plan)
-        sheet = fit_model(self.fit, features, y, plan.weights_for(self.fit), plan.groups).reader.read(features, y)
-        self.header = (
-            take_rows(as_table(features, "X"), np.arange(0))
-            if list(self.fit.reader.columns.tables) == ["X", "y"]
-            else None
-        )
+        reader = fit_model(self.fit, features, y, plan.weights_for(self.fit), plan.groups).reader
+        self.sheet = reader.read(features, y)
+        self.header = None  # X without its rows, in which `terms` selects columns
+        if list(reader.columns.tables) == ["X", "y"]:
+            self.header = take_rows(as_table(features, "X"), np.arange(0))
+
+        # A test must repeat every choice that was made with y in view, and then needs the user's own tables.
         self.has_head = bool(head.steps)
         self.steps_use_y = self.has_head and y is not None and not head.ignores_y(X, features, plan)
-        self.refits_all = self.is_search or self.steps_use_y  # whether a test must go through every step again
-        self.X: Any = X if self.refits_all else None  # otherwise workers need the sheet alone
+        self.refits_all = self.is_search or self.steps_use_y
+        self.X: Any = X if self.refits_all else None
         self.y: Any = y if self.refits_all else None
-        self.rows = rows = np.flatnonzero(
-            self.fit.reader.usable(sheet) & (True if plan.weights is None else plan.weights > 0)
-        )
-        if len(rows) < MIN_ROWS:
-            raise ValueError(
-                f"Resampling needs at least {MIN_ROWS} complete rows with a weight; {len(sheet) - len(rows)} of the "
-                f"{len(sheet)} are left out. Choose a `missing` that keeps incomplete rows, or impute them."
-            )
-        self.sheet = sheet
+
         self.plan = plan
-        if len(rows) < len(sheet):
-            self.sheet = sheet.rows(rows)
-            self.plan = plan.of_rows(rows)
-            self.X = take_rows(self.X, rows)
-            self.y = take_rows(self.y, rows)
-            restrict_cv(self.fit, rows, len(sheet))
-            if self.is_search:
-                self.estimator.cv = restricted_splits(self.estimator.cv, rows, len(sheet))
-            restrict_cv(
-                split_pipeline(self.estimator.estimator if self.is_search else self.estimator)[1], rows, len(sheet)
-            )
+        self.rows = plan.weighted(reader.usable(self.sheet))
+        if len(self.rows) < plan.n:
+            self._keep_rows(self.rows, plan.n)
         self.has_missing = not self.sheet.complete().all()
         self.weights = self.plan.weights_for(self.fit)
+
+    def _keep_rows(self, rows: Array, n_rows: int) -> None:
+        """The others play no part in resampling. Any splits that list all `n_rows` rows must then list these."""
+        if len(rows) < MIN_ROWS:
+            raise ValueError(
+                f"Resampling needs at least {MIN_ROWS} complete rows with a weight; {n_rows - len(rows)} of the "
+                f"{n_rows} are left out. Choose a `missing` that keeps incomplete rows, or impute them."
+            )
+        self.sheet, self.plan = self.sheet.rows(rows), self.plan.of_rows(rows)
+        self.X, self.y = take_rows(self.X, rows), take_rows(self.y, rows)
+        restrict_cv(self.fit, rows, n_rows)
+        candidate = self.estimator
+        if self.is_search:
+            self.estimator.cv = restricted_splits(self.estimator.cv, rows, n_rows)
+            candidate = self.estimator.estimator
+        restrict_cv(split_pipeline(candidate)[1], rows, n_rows)
 
     @property
     def is_completed_by_set(self) -> bool:
