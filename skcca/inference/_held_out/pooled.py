@@ -59,21 +59,24 @@ class PooledScores:
         self.training_share = float(np.mean([fold.n_train for fold in folds]) / plan.n)
 
     def strengths(self, confidence_level: float) -> Limits:
-        """For the fit to all rows, which the folds' fits fall short of by about half their shrinkage, pro rata."""
-        m = self.scores.shape[2]
-        between = 1 - np.eye(m)
+        """The pooled strength of each component, and limits for what the fit to all rows would reach on new ones."""
+        between = 1 - np.eye(self.scores.shape[2])
         orientations = [fold.orientation[: self.count] * between for fold in self.folds]
         oriented = self._correlations(orientations)
 
         def influence(scores: Array, orientation: Array) -> Array:
-            """Of the sum of the oriented correlations."""
+            """ψ, summed over the pairs of sets, each with its orientation."""
             return ((scores @ orientation - scores * oriented.sum(axis=2)[:, None]) * scores).sum(axis=2, keepdims=True)
 
-        errors, df = (each[:, 0] for each in self._errors(influence, orientations))
-        step = (2 * errors + 1e-9)[:, None, None] * between / between.sum()
+        errors_of_sum, df = (each[:, 0] for each in self._errors(influence, orientations))
+        # The delta method, with a secant over two standard errors each way, since a squared criterion is flat at 0.
+        reach = 2 * errors_of_sum + 1e-9
+        step = reach[:, None, None] * between / between.sum()
         above, estimate, below = self.fit.held_out_strengths(np.array([oriented + step, oriented, oriented - step]))
-        slope = np.abs(above - below) / (4 * errors + 2e-9)  # a secant, since a squared criterion is flat at 0
-        low, estimate, high = _fisher_limits(estimate, slope * errors, df, confidence_level)
+        slope = np.abs(above - below) / (2 * reach)
+        low, estimate, high = _fisher_limits(estimate, slope * errors_of_sum, df, confidence_level)
+        # The optimum lies about halfway between the held-out and the training value. The fit to all rows is nearer
+        # to it than the folds' fits, by the share of the rows that they lacked, so the upper limit is raised.
         train = np.mean([fold.train[: self.count] for fold in self.folds], axis=0)
         gain = (train - estimate).clip(0) / 2 * max(1 - self.training_share, 0)
         return Limits(low, estimate, np.minimum(high + gain, np.maximum(high, train)))
@@ -99,28 +102,32 @@ class PooledScores:
 
     def _errors(self, influence: Callable[[Array, Array], Array], multipliers: list[Array]) -> tuple[Array, Array]:
         """Standard errors and their degrees of freedom, as (components, quantities)."""
+        psi = np.concatenate(list(map(influence, np.split(self.scores, self.edges, axis=1), multipliers)), axis=1)
+        variances, df = self._variance_of_mean(psi)
+        if len(self.folds) > 1:
+            # How ψ of the same rows varies among the folds' fits, scaled up as in the delete-d jackknife.
+            probed = np.ma.masked_invalid(list(map(influence, self.probes, multipliers)))
+            among_fits = probed.var(axis=0).mean(axis=1).filled(0)
+            among_fits = among_fits * self.training_share / max(1 - self.training_share, 1e-9)
+            share_of_fits = np.minimum(among_fits * reciprocal(self.shares @ psi**2), 1)
+            variances = variances * (1 + SHARED_TRAINING * share_of_fits)
+        return np.sqrt(variances), df
+
+    def _variance_of_mean(self, psi: Array) -> tuple[Array, Array]:
+        """For a stratified sample of clusters: Σ m / (m - 1) (t - t̄)², over the totals t of a block's m units."""
         plan = self.plan
-        values = np.concatenate(list(map(influence, np.split(self.scores, self.edges, axis=1), multipliers)), axis=1)
-        totals = np.array([self.by_unit @ each for each in values]).swapaxes(0, 1)
+        totals = np.array([self.by_unit @ each for each in psi]).swapaxes(0, 1)
         sizes = np.bincount(plan.unit_blocks)[plan.unit_blocks]
         means = np.zeros((plan.n_blocks, *totals.shape[1:]))
         np.add.at(means, plan.unit_blocks, totals / sizes[:, None, None])
-        totals = np.where(sizes[:, None, None] > 1, totals - means[plan.unit_blocks], totals)
-        variances = np.tensordot(sizes / (sizes - 1).clip(1), totals**2, 1)
-        # The folds' variance of ψ, scaled up as in the delete-d jackknife, over that of the rows.
-        probed = np.ma.masked_invalid(list(map(influence, self.probes, multipliers)))
-        among_fits = (
-            probed.var(axis=0).mean(axis=1).filled(0) * self.training_share / max(1 - self.training_share, 1e-9)
-        )
-        share = np.minimum(among_fits * reciprocal(self.shares @ values**2), 1) * (len(self.folds) > 1)
-        df = np.minimum(satterthwaite_df(totals), max(plan.n_units - plan.n_blocks, 1))
-        return np.sqrt(variances * (1 + SHARED_TRAINING * share)), df
+        deviations = np.where(sizes[:, None, None] > 1, totals - means[plan.unit_blocks], totals)
+        variances = np.tensordot(sizes / (sizes - 1).clip(1), deviations**2, 1)
+        return variances, np.minimum(satterthwaite_df(deviations), max(plan.n_units - plan.n_blocks, 1))
 
 
 def _fisher_limits(estimate: Array, errors: Array, df: Array, confidence_level: float) -> Limits:
+    """Student's interval for Fisher's z = artanh r, whose standard error is that of r over 1 - r²."""
     estimate = estimate.clip(-1, 1)
     inside = estimate.clip(-1 + 1e-12, 1 - 1e-12)
-    reach = stdtrit(df, (1 + confidence_level) / 2) * errors / (1 - inside**2)
-    return Limits(
-        np.tanh(np.arctanh(inside) - reach), estimate, np.maximum(np.tanh(np.arctanh(inside) + reach), estimate)
-    )
+    z, reach = np.arctanh(inside), stdtrit(df, (1 + confidence_level) / 2) * errors / (1 - inside**2)
+    return Limits(np.tanh(z - reach), estimate, np.maximum(np.tanh(z + reach), estimate))
