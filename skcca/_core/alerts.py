@@ -76,6 +76,9 @@ def all_quietly() -> Iterator[None]:
         _others_quiet.reset(token)
 
 
+# The plain way to hush other libraries is `warnings.catch_warnings`. Before Python 3.14 it replaces the filters of
+# the whole process, so refits in one thread would hide the user's warnings in another, or restore the wrong filters.
+# A filter cannot call a function, but it does ask `issubclass(category, ...)`, which a metaclass can answer by thread.
 class _IfQuiet(type):
     def __subclasscheck__(cls, category: type) -> bool:
         return _others_quiet.get() and issubclass(category, UserWarning | FitFailedWarning)

@@ -32,7 +32,10 @@ MAX_VIEWS = 500
 
 
 def _called_by_scikit_learn() -> bool:
-    """A Pipeline or a search hands y to every step, for the sake of a later one."""
+    """A user who passes y should hear that it is ignored. A Pipeline hands y to every step for a later one's sake.
+
+    Both make the very same call, and scikit-learn has no way to tell a step who made it, so this looks at the stack.
+    """
     frame = inspect.currentframe()
     while frame is not None:
         module = frame.f_globals.get("__name__", "")
