@@ -3,6 +3,7 @@
 import sys
 import warnings
 from pathlib import Path
+from typing import Any
 
 import skcca
 
@@ -42,6 +43,20 @@ sphinx_gallery_conf = {
     "download_all_examples": False,
     "write_computation_times": False,
 }
+
+
+def setup(app: Any) -> None:
+    app.connect("autodoc-skip-member", skip_what_a_method_lacks)
+
+
+def skip_what_a_method_lacks(app: Any, _: str, name: str, *__: Any) -> bool | None:
+    """Every estimator inherits these three, but not all offer them. Items offer batches once they are declared."""
+    if name not in ("fit_covariance", "partial_fit", "inverse_transform"):
+        return None
+    estimator = getattr(skcca, app.env.docname.rpartition(".")[2])()
+    declared = {key: [1, 2] for key, value in estimator.get_params().items() if "categories" in key and value == "auto"}
+    return None if hasattr(estimator.set_params(**declared), name) else True
+
 
 html_theme = "pydata_sphinx_theme"
 html_title = "skcca"

@@ -29,6 +29,7 @@ class ItemCodebook(Codebook):
     """Every member of a set is an item. Items are counted set by set, and each has a `Scale`."""
 
     missing_method = "category"
+    has_weighted_sums = False
 
     @property
     def scales(self) -> list[Scale]:
@@ -85,6 +86,12 @@ class ItemCodebook(Codebook):
             return [tally(np.ascontiguousarray(columns[places[j]]), scale, weights) for j, scale in scales.items()]
 
         return source.rows.reduce(tallies, merge_tallies) if scales else []
+
+    def takes_batches(self) -> bool:
+        arguments = ["x_categories", "y_categories"] if self.model._is_paired else ["categories"]
+        if any(isinstance(getattr(self.model, each), str) for each in arguments):
+            raise AttributeError(f"partial_fit needs {' and '.join(arguments)} to be declared.")
+        return True
 
     def check_batch(self) -> None:
         if undeclared := self.model._undeclared_:

@@ -1,16 +1,14 @@
 """OrdinalCCA."""
 
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
-from sklearn.utils.metaestimators import available_if
 
 from .._core.algebra.linalg import residual
 from .._core.algebra.moments import Moments
 from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, with_attributes
 from .._core.estimators.paired import PairedEstimator
 from .._core.fitted.components import Components, Effort
-from .._core.input.sheet import Sheet
 from .._core.params import seed_from
 from .._core.tables.table import Table
 from .._core.types import Array
@@ -23,12 +21,6 @@ from .solver import OptimalScaling, without_bin_ends
 from .steps import Steps
 from .structure import partial_correlations
 from .summary import paired_tables, with_item_tables
-
-
-def _declares_categories(estimator: "OrdinalCCA") -> bool:
-    if any(isinstance(each, str) for each in (estimator.x_categories, estimator.y_categories)):
-        raise AttributeError("partial_fit needs x_categories and y_categories to be declared.")
-    return True
 
 
 @with_attributes(TWO_SETS, EVERY_FIT)
@@ -119,8 +111,6 @@ class OrdinalCCA(PairedEstimator):
     _ridge_parameter = "alpha"
     _removes_covariates = True
     _needs_rows = True
-    x_category_scores_: list[Array]
-    y_category_scores_: list[Array]
     x_directions_: Array
     y_directions_: Array
 
@@ -165,18 +155,10 @@ class OrdinalCCA(PairedEstimator):
         self.free_answers = free_answers
         self.missing = missing
 
-    @available_if(_declares_categories)
-    def partial_fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        """Add a batch of rows. The categories of every column must be declared."""
-        return self._partial_fit(X, y, sample_weight)
-
     def _configure(self, headers: list[Any]) -> None:
         super()._configure(headers)
         OptimalScaling(self).check_parameters()
         self._seed_ = seed_from(self.random_state)
-
-    def _score_set(self, sheet: Sheet, j: int) -> Array:
-        return ItemCodebook(self).set_scores(sheet, j)
 
     def _solve(self, moments: Moments, effort: Effort) -> Components:
         return OptimalScaling(self).solve(

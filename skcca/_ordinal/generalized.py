@@ -2,17 +2,15 @@
 
 from functools import partial
 from itertools import islice
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
-from sklearn.utils.metaestimators import available_if
 
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener
 from .._core.estimators.attributes import EVERY_FIT, with_attributes
 from .._core.fitted.components import Components, Effort
-from .._core.input.sheet import Sheet
 from .._core.params import seed_from
 from .._core.tables.table import Table
 from .._core.types import Array
@@ -27,12 +25,6 @@ from .adapter import OrdinalViewsAdapter
 from .codebook import ItemCodebook
 from .solver import OptimalScaling, without_bin_ends
 from .summary import with_item_tables
-
-
-def _declares_categories(estimator: "GeneralizedOrdinalCCA") -> bool:
-    if isinstance(estimator.categories, str):
-        raise AttributeError("partial_fit needs categories to be declared.")
-    return True
 
 
 @with_attributes(COMMON_FACTORS, EVERY_FIT)
@@ -143,11 +135,6 @@ class GeneralizedOrdinalCCA(CriterionEstimator):
         self.output = output
         self.missing = missing
 
-    @available_if(_declares_categories)
-    def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Add a batch of rows. The categories of every item must be declared."""
-        return self._partial_fit(X, y, sample_weight)
-
     @property
     def _criterion(self) -> Criterion:
         return Criterion("maxvar", 1 - np.eye(len(self.view_names_)))
@@ -156,9 +143,6 @@ class GeneralizedOrdinalCCA(CriterionEstimator):
         super()._configure(headers)
         OptimalScaling(self).check_parameters()
         self._seed_ = seed_from(self.random_state)
-
-    def _score_set(self, sheet: Sheet, j: int) -> Array:
-        return ItemCodebook(self).set_scores(sheet, j)
 
     def _later_weights(self, spaces: list[Whitener], count: int) -> list[Array]:
         views = WhitenedViews(spaces, [0.0] * len(spaces), [None] * len(spaces))

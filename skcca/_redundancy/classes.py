@@ -26,6 +26,7 @@ class ClassCodebook(Codebook):
         return np.setdiff1d(super().factors(headers), self.columns.sets["y"])
 
     def survey(self, headers: list[Any], source: Source) -> Columns:
+        self.check_y(headers[1])
         model, columns = self.model, self.columns
         model.classes_ = source.rows.reduce(partial(_classes_in, model.missing), np.union1d)
         if not len(model.classes_):

@@ -104,10 +104,6 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
         if isinstance(y, np.ndarray) and y.shape[1:] == (1,):
             column_or_1d(y, warn=True)  # as scikit-learn's classifiers do
 
-    def _configure(self, headers: list[Any]) -> None:
-        ClassCodebook(self).check_y(headers[1])
-        super()._configure(headers)
-
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.target_tags.multi_output = False

@@ -26,7 +26,6 @@ from ..input.factors import find_levels, note_dummies
 from ..input.mistakes import note_lone_levels, warn_of_shared_columns
 from ..input.numbers import check_separator
 from ..input.rows import LocalRows, Rows
-from ..input.sheet import Sheet
 from ..input.source import Source, open_rows
 from ..params import check_choice, check_count
 from ..storage import Stored
@@ -45,9 +44,12 @@ def takes_moments(estimator: Any) -> bool:
     return not estimator._needs_rows
 
 
+def takes_batches(estimator: Any) -> bool:
+    return estimator._codebook(estimator).takes_batches()
+
+
 def has_weighted_sums(estimator: Any) -> bool:
-    """Whether the scores are linear in the columns, as they are unless a method scores its sets in its own way."""
-    return type(estimator)._score_set is CanonicalEstimator._score_set
+    return estimator._codebook.has_weighted_sums
 
 
 class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
@@ -57,7 +59,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     _codebook: ClassVar[type[Codebook]] = Codebook
     _is_paired: ClassVar[bool]  # whether the sets are X and y, or any number of views
     _removes_covariates: ClassVar[bool] = False  # whether `_solve` does so itself, and so gets the moments as given
-    _needs_rows: ClassVar[bool] = False  # whether it does without `fit_covariance` and `partial_fit`
+    _needs_rows: ClassVar[bool] = False  # whether moments are not enough, as they are for `fit_covariance`
     _ridge_parameter: ClassVar[str | None] = None  # the parameter that holds the ridge, if the method has one
 
     # A constructor may leave out any of these parameters.
@@ -85,10 +87,6 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _locate(self, headers: dict[str, Any]) -> list[Array]:
         """The position of each column of each new table, once they are checked against the fit's."""
         raise NotImplementedError
-
-    def _score_set(self, sheet: Sheet, j: int) -> Array:
-        """The scores of one set, before the covariates are taken from them."""
-        return self._sets.weighted_sums(sheet, j)
 
     def _assign(self, columns: Columns, headers: list[Any]) -> Columns:
         """The columns with their parts given out."""

@@ -16,7 +16,7 @@ from ..input.labelled import order_of
 from ..input.selection import check_disjoint, select, select_covariates
 from ..input.source import open_rows
 from ..types import Array
-from .base import CanonicalEstimator, has_weighted_sums, takes_moments
+from .base import CanonicalEstimator, has_weighted_sums, takes_batches, takes_moments
 
 
 class PairedEstimator(CanonicalEstimator):
@@ -67,9 +67,9 @@ class PairedEstimator(CanonicalEstimator):
         headers = {"X": subtable(table, sets["x"]), "y": subtable(table, sets["y"])}
         return self._fit_matrix(headers, table, np.concatenate(list(sets.values())), n_samples)
 
-    @available_if(takes_moments)
+    @available_if(takes_batches)
     def partial_fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        """Add a batch of rows. The result equals one :meth:`fit` to all the rows so far."""
+        """Add a batch of rows, as if :meth:`fit` got all the rows so far. Items must have declared categories."""
         return self._partial_fit(X, y, sample_weight)
 
     def transform(self, X: Any, y: Any = None) -> Any:

@@ -26,7 +26,7 @@ from ..input.views import (
 )
 from ..params import is_sequence
 from ..types import Array
-from .base import CanonicalEstimator, has_weighted_sums, takes_moments
+from .base import CanonicalEstimator, has_weighted_sums, takes_batches, takes_moments
 
 MAX_VIEWS = 500
 
@@ -55,9 +55,9 @@ class ViewsEstimator(CanonicalEstimator):
         """Fit to one table, or to a list or dict of tables with the same rows. `y` is ignored."""
         return self._fit(X, y, sample_weight)
 
-    @available_if(takes_moments)
+    @available_if(takes_batches)
     def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Add a batch of rows. The result equals one :meth:`fit` to all the rows so far."""
+        """Add a batch of rows, as if :meth:`fit` got all the rows so far. Items must have declared categories."""
         return self._partial_fit(X, y, sample_weight)
 
     @available_if(takes_moments)

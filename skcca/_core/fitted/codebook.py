@@ -1,4 +1,4 @@
-"""What kind of thing each of a method's columns is, and how the method finds that out."""
+"""What kind of thing each of a method's columns is, how the method finds that out, and so how it scores rows."""
 
 from typing import Any
 
@@ -7,6 +7,7 @@ import numpy as np
 from ..input.columns import Columns
 from ..input.encoder import Encoder
 from ..input.factors import factor_positions
+from ..input.sheet import Sheet
 from ..input.source import Source
 from ..input.views import header_of_x
 from ..types import Array
@@ -21,6 +22,7 @@ class Codebook:
 
     missing_method = "em"  # the value of `missing` that keeps incomplete rows
     takes_factors = True  # as members of the sets; every method takes them as covariates
+    has_weighted_sums = True  # whether the scores are linear in the columns, and so can be inverted
     y_is_a_view = False  # or else a fit to several views ignores y
 
     def __init__(self, model: Any) -> None:
@@ -49,6 +51,10 @@ class Codebook:
         """Make any pass over the rows that must come before their moments. Returns the columns as they then stand."""
         return self.columns
 
+    def takes_batches(self) -> bool:
+        """Whether there is a `partial_fit`."""
+        return not self.model._needs_rows
+
     def check_batch(self) -> None:
         """Refuse `partial_fit` if a later batch could not be read as the earlier ones were."""
 
@@ -58,6 +64,11 @@ class Codebook:
 
     def encoder(self, *, fitting: bool) -> Encoder:
         return Encoder(self.columns, self.model.missing)
+
+    def set_scores(self, sheet: Sheet, j: int) -> Array:
+        """The scores of one set, before the covariates are taken from them."""
+        sets = self.model._sets
+        return (sheet.columns(self.columns.set_variables[j]) - sets["means"][j]) @ sets["raw_weights"][j]
 
     def set_labels(self) -> dict[str, list[str]]:
         """The variables of each set."""

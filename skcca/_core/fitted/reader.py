@@ -29,6 +29,7 @@ class RowReader:
 
     def __init__(self, model: Any) -> None:
         self._model = model
+        self._codebook = model._codebook(model)
 
     def learn(self, moments: Moments) -> None:
         """Keep with the fit what it takes to read other rows, from the moments of its own."""
@@ -53,7 +54,7 @@ class RowReader:
         return self._model._columns
 
     def encoder(self, *, fitting: bool = False) -> Encoder:
-        encoder = self._model._codebook(self._model).encoder(fitting=fitting)
+        encoder = self._codebook.encoder(fitting=fitting)
         if not fitting:
             encoder.level_shares = getattr(self._model, "_level_shares_", {})
         return encoder
@@ -73,7 +74,7 @@ class RowReader:
         return not np.isin(positions, self.encoder().categorical_positions()).any()
 
     def set_labels(self) -> dict[str, list[str]]:
-        return self._model._codebook(self._model).set_labels()
+        return self._codebook.set_labels()
 
     def variable_labels(self) -> list[str]:
         """The variables of all sets, in the order of the tables."""
@@ -124,7 +125,7 @@ class RowReader:
     def _own_scores(self, sheet: Sheet, j: int) -> Array:
         if self._model.missing == "em":
             sheet = self.completed(sheet, self.informants(j))
-        scores = self._model._score_set(sheet, j)
+        scores = self._codebook.set_scores(sheet, j)
         return scores - self._model._sets.covariate_effects(sheet, j) if self.has_covariates else scores
 
     # Their missing values.

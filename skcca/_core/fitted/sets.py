@@ -123,9 +123,6 @@ class FittedSets:
 
     # From rows to scores, and back.
 
-    def weighted_sums(self, sheet: Sheet, j: int) -> Array:
-        return (sheet.columns(self.columns.set_variables[j]) - self["means"][j]) @ self["raw_weights"][j]
-
     def covariate_effects(self, sheet: Sheet, j: int) -> Array:
         """What the covariates predict of a set's scores."""
         covariates = sheet.columns(self.columns.covariate_variables) - self._model._covariate_mean_
