@@ -24,7 +24,7 @@ SOURCES = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path
 METHODS = r"_(?!selector)[a-z]|datasets"
 # A module may import from its own layer and from those before it.
 LAYERS = [
-    r"exceptions|_core\.(alerts|optional|params|storage|threads|types|wording)",
+    r"exceptions|_core\.(alerts|help|optional|params|storage|threads|types|wording)",
     r"_core\.algebra",
     r"_core\.tables",
     r"_core\.input",

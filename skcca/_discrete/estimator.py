@@ -11,10 +11,10 @@ from .._core.algebra.linalg import leading_signs, residual, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.algebra.overfitting import log_subsets, noise_could_reach, note_chance, warn_if_choice_is_free
 from .._core.algebra.whitening import whiten
-from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
 from .._core.estimators.paired import PairedEstimator
 from .._core.fitted.codebook import NumericCodebook
 from .._core.fitted.components import Components, Effort
+from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
 from .._core.input.labelled import for_each_set, ridges
 from .._core.params import check_choice, check_count, check_flag, check_jobs, check_number, seed_from
 from .._core.tables.labels import component_labels

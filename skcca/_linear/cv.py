@@ -11,8 +11,8 @@ from .._core.algebra.imputation import impute
 from .._core.algebra.linalg import reciprocal
 from .._core.algebra.moments import Moments
 from .._core.algebra.pooling import pooled_correlations, score_products
-from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
 from .._core.estimators.tuned import check_folds, fit_tuned, read_ridges, routed_to_splitter
+from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
 from .._core.input.folds import Fold, fold_moments
 from .._core.input.sheet import Sheet
 from .._core.params import is_sequence

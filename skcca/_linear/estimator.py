@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
+from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
 from .._core.input.labelled import ridges
 from .._core.tables.table import Table
 from .._core.types import Array

@@ -12,9 +12,9 @@ from .._core.alerts import warn
 from .._core.algebra.linalg import mean_square
 from .._core.algebra.moments import Moments
 from .._core.algebra.overfitting import unpenalized_dimensions, warn_if_forced
-from .._core.estimators.attributes import EVERY_FIT, with_attributes
 from .._core.estimators.principal_axes import axes_tables, kept_by_axes, whiten_sets
 from .._core.fitted.components import Components, Effort
+from .._core.help import EVERY_FIT, with_attributes
 from .._core.input.labelled import principal_amounts, ridges
 from .._core.input.views import header_of_x
 from .._core.params import check_choice, check_count, check_number, seed_from

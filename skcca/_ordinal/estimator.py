@@ -6,9 +6,9 @@ import numpy as np
 
 from .._core.algebra.linalg import residual
 from .._core.algebra.moments import Moments
-from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, with_attributes
 from .._core.estimators.paired import PairedEstimator
 from .._core.fitted.components import Components, Effort
+from .._core.help import EVERY_FIT, TWO_SETS, with_attributes
 from .._core.params import seed_from
 from .._core.tables.table import Table
 from .._core.types import Array

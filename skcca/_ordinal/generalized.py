@@ -9,8 +9,8 @@ import numpy as np
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener
-from .._core.estimators.attributes import EVERY_FIT, with_attributes
 from .._core.fitted.components import Components, Effort
+from .._core.help import EVERY_FIT, with_attributes
 from .._core.params import seed_from
 from .._core.tables.table import Table
 from .._core.types import Array

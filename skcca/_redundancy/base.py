@@ -11,10 +11,10 @@ from .._core.algebra.linalg import column_lengths, reciprocal, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.algebra.overfitting import warn_if_forced
 from .._core.contract.adapter import Adapter
-from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS
 from .._core.estimators.paired import PairedEstimator
 from .._core.fitted.components import Components, Effort
 from .._core.fitted.new_rows import derived_moments, map_rows
+from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS
 from .._core.input.designs import Members, read_constraint, read_design
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet

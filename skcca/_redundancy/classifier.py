@@ -7,8 +7,8 @@ from sklearn.base import ClassifierMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import column_or_1d
 
-from .._core.estimators.attributes import with_attributes
 from .._core.fitted.new_rows import derived_moments, map_rows
+from .._core.help import with_attributes
 from .._core.input.sheet import Sheet
 from .._core.types import Array
 from .base import ATTRIBUTES, RedundancyEstimator

@@ -8,9 +8,9 @@ from sklearn.exceptions import ConvergenceWarning
 
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
-from .._core.estimators.attributes import with_attributes
 from .._core.estimators.tuned import check_folds, fit_tuned, read_ridges, routed_to_splitter
 from .._core.fitted.components import Effort
+from .._core.help import with_attributes
 from .._core.input.folds import Fold, local_folds
 from .._core.input.sheet import Sheet
 from .._core.params import check_count, is_sequence

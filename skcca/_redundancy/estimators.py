@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .._core.estimators.attributes import with_attributes
+from .._core.help import with_attributes
 from .base import ATTRIBUTES, RedundancyRegressor
 
 

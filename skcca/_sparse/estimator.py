@@ -9,9 +9,9 @@ from sklearn.exceptions import ConvergenceWarning
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
 from .._core.algebra.overfitting import log_subsets, noise_could_reach, note_chance, warn_if_choice_is_free
-from .._core.estimators.attributes import EVERY_FIT, with_attributes
 from .._core.fitted.components import Components, Effort
 from .._core.fitted.new_rows import set_scores
+from .._core.help import EVERY_FIT, with_attributes
 from .._core.input.labelled import for_each_set
 from .._core.params import check_count, check_flag, check_number, check_ridge, is_sequence, seed_from
 from .._core.tables.labels import component_labels

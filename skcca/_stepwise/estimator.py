@@ -7,10 +7,10 @@ import numpy as np
 from .._core.alerts import note, warn
 from .._core.algebra.linalg import dependent_columns, take, unit_columns
 from .._core.algebra.moments import Moments
-from .._core.estimators.attributes import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
 from .._core.estimators.paired import PairedEstimator
 from .._core.fitted.codebook import NumericCodebook
 from .._core.fitted.components import Components, Effort
+from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
 from .._core.input.labelled import by_name
 from .._core.input.selection import select
 from .._core.params import check_choice, check_count, check_number, is_sequence, per_set
