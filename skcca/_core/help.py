@@ -1,11 +1,43 @@
-"""The fitted attributes that estimators share, written once and shown in the help of each."""
+"""The parameters and attributes that many estimators, functions or results have, described once for all."""
 
 import inspect
+import re
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
-T = TypeVar("T", bound=type)
+T = TypeVar("T", bound=Callable[..., Any])
 
+_OF_ESTIMATORS = """\
+random_state : int, Generator, RandomState or None, default=0
+    Seeds the starts of the search.
+covariates : column selection, optional
+    Columns of X that are partialled out of every set. Of a dict of tables, one may be selected by its key.
+cv : int, splitter or iterable of splits, default=5
+    As in scikit-learn; an integer gives consecutive folds. Dask input takes an integer.
+categorical_features : "from_dtype", column selection or None, default="from_dtype"
+    The columns of X that are factors: those of a categorical type, or those selected, which may hold text
+    or codes. If y is one of the sets, a categorical column of y is a factor too.
+output : {"scores", "factors"}, default="scores"
+    Whether ``transform`` gives every view's scores, or the common factor of each stage.
+missing : {"raise", "drop", "em"}, default="raise"
+    Whether incomplete rows are an error, are left out, or give maximum-likelihood moments.
+"""
+_OF_FUNCTIONS = """\
+X, y : array-like
+    As for ``fit``.
+sample_weight : array-like of shape (n_samples,), optional
+    Sampling weights. The rows remain the units, so the scale of the weights matters to a ridge alone.
+n_jobs : int, optional
+    The number of joblib workers. The result does not depend on it.
+random_state : int, Generator or RandomState, optional
+    Seeds the random draws.
+progress : bool, default=False
+    Whether to show a progress bar.
+"""
+EVERY_RESULT = """\
+notes : tuple of str
+    What a reader should know of this result, its warnings included.
+"""
 EVERY_FIT = """\
 n_components_ : int
     The number of components.
@@ -42,18 +74,35 @@ x_mean_, y_mean_ : ndarray of shape (n_variables,)
 """
 
 
-def with_attributes(*groups: str) -> Callable[[T], T]:
-    """Add these entries to the end of a class's "Attributes", but for any that it describes itself."""
+def with_shared_help(*attributes: str) -> Callable[[T], T]:
+    """Add to a docstring these `attributes`, and the common parameters, but for any that it describes itself."""
 
-    def decorate(cls: T) -> T:
-        if cls.__doc__:  # which `python -OO` strips
-            before, after = inspect.cleandoc(cls.__doc__).split("\n\nExamples\n")
-            lines = "".join(groups).splitlines()
-            starts = [i for i, line in enumerate(lines) if not line.startswith(" ")]
-            entries = [lines[start:stop] for start, stop in zip(starts, [*starts[1:], len(lines)])]
-            new = [line for entry in entries if f"\n{entry[0].split(' : ')[0]} : " not in before for line in entry]
-            heading = [] if "\nAttributes\n" in before else ["", "Attributes", "----------"]
-            cls.__doc__ = "\n".join([before, *heading, *new, "", "Examples", after])
-        return cls
+    def decorate(target: T) -> T:
+        if target.__doc__:  # which `python -OO` strips
+            order = list(inspect.signature(target).parameters)
+            common = _entries(_OF_ESTIMATORS if isinstance(target, type) else _OF_FUNCTIONS)
+            taken = {name: entry for name, entry in common.items() if name in order}
+            text = _with_entries(inspect.cleandoc(target.__doc__), "Parameters", taken, order)
+            target.__doc__ = _with_entries(text, "Attributes", _entries("".join(attributes)))
+        return target
 
     return decorate
+
+
+def _entries(section: str) -> dict[str, str]:
+    """Each heading line with the indented lines below it, by the first name that it gives."""
+    return {found[1]: found[0] for found in re.finditer(r"^(\w+).*\n(?: .*\n)*", section, re.MULTILINE)}
+
+
+def _with_entries(text: str, title: str, added: dict[str, str], order: list[str] | None = None) -> str:
+    heading = f"\n\n{title}\n{'-' * len(title)}\n"
+    if not added:
+        return text
+    if heading not in text:
+        start, examples, end = text.partition("\n\nExamples\n")
+        text = start + heading + examples[1:] + end
+    before, own, after = re.split(f"{heading}((?:.+\n)*)", text + "\n")
+    described = re.findall(r"\w+", " ".join(re.findall(r"^\w[^:\n]*", own, re.MULTILINE)))
+    entries = _entries(own) | {name: entry for name, entry in added.items() if name not in described}
+    names = sorted(entries, key=order.index) if order else entries
+    return (before + heading + "".join(entries[name] for name in names) + after).rstrip()

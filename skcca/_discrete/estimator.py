@@ -14,7 +14,7 @@ from .._core.algebra.whitening import whiten
 from .._core.estimators.paired import PairedEstimator
 from .._core.fitted.codebook import NumericCodebook
 from .._core.fitted.components import Components, Effort
-from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
+from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_shared_help
 from .._core.input.labelled import for_each_set, ridges
 from .._core.params import check_choice, check_count, check_flag, check_jobs, check_number, seed_from
 from .._core.tables.labels import component_labels
@@ -31,7 +31,7 @@ from .ties import tied_exchange
 from .values import as_values, check_orthogonal, formula, read_values
 
 
-@with_attributes(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT)
+@with_shared_help(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT)
 class DiscreteCCA(PairedEstimator):
     """Canonical correlation with weights from a small set, such as -1, 0 and 1.
 
@@ -69,15 +69,11 @@ class DiscreteCCA(PairedEstimator):
         The starts of the local search. A hard proof is preceded by that search, and by more starts.
     n_jobs : int, optional
         The processes that share a long proof, up to 8. The result does not depend on it.
-    random_state : int, Generator, RandomState or None, default=0
-        Seeds the starts.
     covariates : column selection, optional
         Columns of X that are partialled out of every set. The search maximises the partial correlation.
     categorical_features : "from_dtype", column selection or None, default="from_dtype"
         The covariates that are factors: those of a categorical type, or those selected, which may hold text
         or codes.
-    missing : {"raise", "drop", "em"}, default="raise"
-        Whether incomplete rows are an error, are left out, or give maximum-likelihood moments.
 
     Attributes
     ----------

@@ -12,7 +12,7 @@ from .._core.algebra.linalg import reciprocal
 from .._core.algebra.moments import Moments
 from .._core.algebra.pooling import pooled_correlations, score_products
 from .._core.estimators.tuned import check_folds, fit_tuned, read_ridges, routed_to_splitter
-from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
+from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_shared_help
 from .._core.input.folds import Fold, fold_moments
 from .._core.input.sheet import Sheet
 from .._core.params import is_sequence
@@ -27,7 +27,7 @@ _VISIBLE_RISE = 0.005  # of a correlation that is printed to two decimals
 _Fold = tuple[Moments, Sheet, Array]  # of the training rows; the test rows and their weights
 
 
-@with_attributes(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT)
+@with_shared_help(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT)
 class LinearCCACV(LinearModel):
     """Ridge canonical correlation that chooses the ridge of each set by cross-validation.
 
@@ -40,8 +40,6 @@ class LinearCCACV(LinearModel):
         The ridges to try for both sets, or for each.
     n_components : int or None, default=1
         The number of pairs. The ridges maximise their mean held-out correlation.
-    cv : int, splitter or iterable of splits, default=5
-        As in scikit-learn; an integer gives consecutive folds. Dask input takes an integer.
     covariates, x_design, y_design, categorical_features, pca_components, missing
         As in :class:`LinearCCA`.
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
+from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_shared_help
 from .._core.input.labelled import ridges
 from .._core.tables.table import Table
 from .._core.types import Array
@@ -14,7 +14,7 @@ from .adapter import LinearAdapter
 from .base import LinearModel
 
 
-@with_attributes(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT)
+@with_shared_help(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT)
 class LinearCCA(LinearModel):
     """Canonical correlation analysis, with an optional ridge, covariates and designs.
 
@@ -35,11 +35,6 @@ class LinearCCA(LinearModel):
     pca_components : int, float or one for each set, optional
         Keep this many leading principal axes of each standardised set, after the covariates, or enough for this
         share of its variance. Weights and loadings stay on the original columns.
-    categorical_features : "from_dtype", column selection or None, default="from_dtype"
-        The columns of X that are factors: those of a categorical type, or those selected, which may hold text
-        or codes. A categorical column of y is a factor too.
-    missing : {"raise", "drop", "em"}, default="raise"
-        Whether incomplete rows are an error, are left out, or give maximum-likelihood moments.
 
     Attributes
     ----------

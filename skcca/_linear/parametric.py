@@ -45,8 +45,6 @@ class CanonicalTests(Result):
         ``pvalue`` that SAS prints. Roy's value is there r² / (1 - r²), and its F is an upper bound.
     pillai_f, pillai_pvalue, hotelling_f, hotelling_pvalue, roy_f, roy_pvalue : float
         From that table. Roy's p-value is a lower bound.
-    notes : tuple of str
-        What a reader should know of this result, its warnings included.
     """
 
     correlations: Array

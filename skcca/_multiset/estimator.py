@@ -14,7 +14,7 @@ from .._core.algebra.moments import Moments
 from .._core.algebra.overfitting import unpenalized_dimensions, warn_if_forced
 from .._core.estimators.principal_axes import axes_tables, kept_by_axes, whiten_sets
 from .._core.fitted.components import Components, Effort
-from .._core.help import EVERY_FIT, with_attributes
+from .._core.help import EVERY_FIT, with_shared_help
 from .._core.input.labelled import principal_amounts, ridges
 from .._core.input.views import header_of_x
 from .._core.params import check_choice, check_count, check_number, seed_from
@@ -35,7 +35,7 @@ from .summary import summary_tables
 from .whitened import WhitenedViews
 
 
-@with_attributes(COMMON_FACTORS, EVERY_FIT)
+@with_shared_help(COMMON_FACTORS, EVERY_FIT)
 class GeneralizedCCA(CriterionEstimator):
     """Canonical analysis of several sets of variables, or views (Kettenring, 1969).
 
@@ -68,24 +68,12 @@ class GeneralizedCCA(CriterionEstimator):
         The most sweeps over the views.
     tol : float, default=1e-8
         A stage has converged when no whitened weight moves by more than this in a sweep.
-    random_state : int, Generator, RandomState or None, default=0
-        Seeds the starts.
-    covariates : column selection, optional
-        Columns of X that are partialled out of every set. They belong to no view.
-        A table of a dict may be selected by its key.
     designs : dict, optional
         For any view, by name or position, a matrix to whose column space its standardised weights are confined, or
         a dict of groups of its columns that share one weight (2.6, 4.2.7).
-    output : {"scores", "factors"}, default="scores"
-        Whether ``transform`` gives every view's scores, or the common factor of each stage.
     pca_components : int, float or one for each view, optional
         Keep this many leading principal axes of each standardised view, after the covariates, or enough for this
         share of its variance. Weights and loadings stay on the original columns.
-    categorical_features : "from_dtype", column selection or None, default="from_dtype"
-        The columns of X that are factors: those of a categorical type, or those selected, which may hold text
-        or codes.
-    missing : {"raise", "drop", "em"}, default="raise"
-        Whether incomplete rows are an error, are left out, or give maximum-likelihood moments.
 
     Attributes
     ----------

@@ -8,7 +8,7 @@ from .._core.algebra.linalg import residual
 from .._core.algebra.moments import Moments
 from .._core.estimators.paired import PairedEstimator
 from .._core.fitted.components import Components, Effort
-from .._core.help import EVERY_FIT, TWO_SETS, with_attributes
+from .._core.help import EVERY_FIT, TWO_SETS, with_shared_help
 from .._core.params import seed_from
 from .._core.tables.table import Table
 from .._core.types import Array
@@ -23,7 +23,7 @@ from .structure import partial_correlations
 from .summary import paired_tables, with_item_tables
 
 
-@with_attributes(TWO_SETS, EVERY_FIT)
+@with_shared_help(TWO_SETS, EVERY_FIT)
 class OrdinalCCA(PairedEstimator):
     """Canonical correlation with optimal scaling: it scores the categories of each item, and keeps their order.
 
@@ -63,8 +63,6 @@ class OrdinalCCA(PairedEstimator):
         The most iterations from the best start.
     tol : float, default=1e-12
         The gain in correlation at which the iterations stop.
-    random_state : int, Generator, RandomState or None, default=0
-        Seeds the starts.
     covariates : column selection, optional
         Columns of X that are partialled out of every set. The search maximises the partial correlation.
     free_answers : list or dict of lists, optional

@@ -10,7 +10,7 @@ from .._core.alerts import warn
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener
 from .._core.fitted.components import Components, Effort
-from .._core.help import EVERY_FIT, with_attributes
+from .._core.help import EVERY_FIT, with_shared_help
 from .._core.params import seed_from
 from .._core.tables.table import Table
 from .._core.types import Array
@@ -27,7 +27,7 @@ from .solver import OptimalScaling, without_bin_ends
 from .summary import with_item_tables
 
 
-@with_attributes(COMMON_FACTORS, EVERY_FIT)
+@with_shared_help(COMMON_FACTORS, EVERY_FIT)
 class GeneralizedOrdinalCCA(CriterionEstimator):
     """Canonical analysis of several sets of rating scales, with optimal scaling: the job of SPSS OVERALS.
 
@@ -51,12 +51,8 @@ class GeneralizedOrdinalCCA(CriterionEstimator):
         The ridge on the steps, as in :class:`OrdinalCCA`. A dict gives it by view.
     value_labels, max_categories, handle_unknown, solver, n_init, max_iter, tol, random_state, free_answers
         As in :class:`OrdinalCCA`.
-    covariates : column selection, optional
-        Columns of X that are partialled out of every view. A table of a dict may be selected by its key.
     categorical_features : "from_dtype", column selection or None, default="from_dtype"
         The covariates that are factors.
-    output : {"scores", "factors"}, default="scores"
-        Whether ``transform`` gives every view's scores, or the common factor of each stage.
     missing : {"raise", "drop", "category"}, default="raise"
         Whether a missing value is an error, leaves its row out, or is scored as a free answer of its item.
 

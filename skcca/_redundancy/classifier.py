@@ -8,14 +8,14 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import column_or_1d
 
 from .._core.fitted.new_rows import derived_moments, map_rows
-from .._core.help import with_attributes
+from .._core.help import with_shared_help
 from .._core.input.sheet import Sheet
 from .._core.types import Array
 from .base import ATTRIBUTES, RedundancyEstimator
 from .classes import ClassCodebook
 
 
-@with_attributes(*ATTRIBUTES)
+@with_shared_help(*ATTRIBUTES)
 class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
     """Discriminant analysis by redundancy analysis of class indicators.
 

@@ -10,7 +10,7 @@ from .._core.alerts import warn
 from .._core.algebra.moments import Moments
 from .._core.estimators.tuned import check_folds, fit_tuned, read_ridges, routed_to_splitter
 from .._core.fitted.components import Effort
-from .._core.help import with_attributes
+from .._core.help import with_shared_help
 from .._core.input.folds import Fold, local_folds
 from .._core.input.sheet import Sheet
 from .._core.params import check_count, is_sequence
@@ -23,7 +23,7 @@ from .folds import fold_errors
 _VISIBLE_GAIN = 0.005  # of an error that is printed to two decimals
 
 
-@with_attributes(*ATTRIBUTES)
+@with_shared_help(*ATTRIBUTES)
 class RedundancyCV(RedundancyRegressor):
     """Redundancy analysis that chooses its ridge and rank by cross-validation.
 
@@ -36,8 +36,6 @@ class RedundancyCV(RedundancyRegressor):
         The ridges to try.
     ranks : array-like of int, optional
         The ranks to try. By default, all that the data allow.
-    cv : int, splitter or iterable of splits, default=5
-        As in scikit-learn; an integer gives consecutive folds. Dask input takes an integer.
     covariates, design, restrictions, y_design, penalize_covariates, scale_x, scale_y, categorical_features, missing
         As in :class:`PartialConstrainedRA`.
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from .._core.help import with_attributes
+from .._core.help import with_shared_help
 from .base import ATTRIBUTES, RedundancyRegressor
 
 
-@with_attributes(*ATTRIBUTES)
+@with_shared_help(*ATTRIBUTES)
 class RidgeRedundancy(RedundancyRegressor):
     """Redundancy analysis with a ridge: the components of X that predict y best.
 
@@ -23,11 +23,6 @@ class RidgeRedundancy(RedundancyRegressor):
     covariates : column selection, optional
         Columns of X that are partialled out of both sets. The ridge shrinks their coefficients too, as in the paper;
         :class:`PartialConstrainedRA` has a switch for that.
-    categorical_features : "from_dtype", column selection or None, default="from_dtype"
-        The columns of X that are factors: those of a categorical type, or those selected, which may hold text
-        or codes. A categorical column of y is a factor too.
-    missing : {"raise", "drop", "em"}, default="raise"
-        Whether incomplete rows are an error, are left out, or give maximum-likelihood moments.
 
     Examples
     --------
@@ -57,7 +52,7 @@ class RidgeRedundancy(RedundancyRegressor):
         self.missing = missing
 
 
-@with_attributes(*ATTRIBUTES)
+@with_shared_help(*ATTRIBUTES)
 class PartialConstrainedRA(RedundancyRegressor):
     """Redundancy analysis with covariates, linear constraints and a ridge.
 
@@ -83,11 +78,6 @@ class PartialConstrainedRA(RedundancyRegressor):
         Whether the ridge shrinks B2 too, as in the paper. False is ordinary partialling.
     scale_x, scale_y : bool, default=True
         Whether each set is standardised, or centred alone.
-    categorical_features : "from_dtype", column selection or None, default="from_dtype"
-        The columns of X that are factors: those of a categorical type, or those selected, which may hold text
-        or codes. A categorical column of y is a factor too.
-    missing : {"raise", "drop", "em"}, default="raise"
-        Whether incomplete rows are an error, are left out, or give maximum-likelihood moments.
 
     Examples
     --------

@@ -11,7 +11,7 @@ from .._core.algebra.moments import Moments
 from .._core.algebra.overfitting import log_subsets, noise_could_reach, note_chance, warn_if_choice_is_free
 from .._core.fitted.components import Components, Effort
 from .._core.fitted.new_rows import set_scores
-from .._core.help import EVERY_FIT, with_attributes
+from .._core.help import EVERY_FIT, with_shared_help
 from .._core.input.labelled import for_each_set
 from .._core.params import check_count, check_flag, check_number, check_ridge, is_sequence, seed_from
 from .._core.tables.labels import component_labels
@@ -31,7 +31,7 @@ _RESAMPLE_STARTS = 5  # a resample searches afresh, so that it owes nothing to t
 _RESAMPLE_TOLERANCE = 1e-5  # far below the sampling error of a score
 
 
-@with_attributes(COMMON_FACTORS, EVERY_FIT)
+@with_shared_help(COMMON_FACTORS, EVERY_FIT)
 class SparseCCA(CriterionEstimator):
     """Sparse canonical correlation: a short list of variables, or signature, from each of two or more views.
 
@@ -62,16 +62,8 @@ class SparseCCA(CriterionEstimator):
         The most sweeps over the views, once the variables are chosen.
     tol : float, default=1e-8
         The change of the scores in a sweep at which they stop.
-    random_state : int, Generator, RandomState or None, default=0
-        Seeds the starts.
-    covariates : column selection, optional
-        Columns of X that are partialled out of every view. A table of a dict may be selected by its key.
-    categorical_features : "from_dtype", column selection or None, default="from_dtype"
-        The columns of X that are factors: those of a categorical type, or those selected.
     output : {"scores", "factors"}, default="scores"
         Whether ``transform`` gives the scores of X's views, or their sum for each component.
-    missing : {"raise", "drop", "em"}, default="raise"
-        Whether incomplete rows are an error, are left out, or give maximum-likelihood moments.
 
     Attributes
     ----------

@@ -10,7 +10,7 @@ from .._core.algebra.moments import Moments
 from .._core.estimators.paired import PairedEstimator
 from .._core.fitted.codebook import NumericCodebook
 from .._core.fitted.components import Components, Effort
-from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_attributes
+from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_shared_help
 from .._core.input.labelled import by_name
 from .._core.input.selection import select
 from .._core.params import check_choice, check_count, check_number, is_sequence, per_set
@@ -22,7 +22,7 @@ from .adapter import StepwiseAdapter
 from .elimination import Rules, Step, eliminate
 
 
-@with_attributes(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT)
+@with_shared_help(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT)
 class StepwiseCCA(PairedEstimator):
     """Canonical correlation of the core variables that backward elimination leaves (Rim, 1972).
 
@@ -49,8 +49,6 @@ class StepwiseCCA(PairedEstimator):
     categorical_features : "from_dtype", column selection or None, default="from_dtype"
         The covariates that are factors: those of a categorical type, or those selected, which may hold text
         or codes.
-    missing : {"raise", "drop", "em"}, default="raise"
-        Whether incomplete rows are an error, are left out, or give maximum-likelihood moments.
 
     Attributes
     ----------

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..help import EVERY_RESULT, with_shared_help
 from ..optional import require
 from ..params import check_count
 from ..storage import Stored
@@ -204,6 +205,10 @@ class Result(Tabular):
     """The outcome of an inference, which prints its notes below its table."""
 
     notes: tuple[str, ...]
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        with_shared_help(EVERY_RESULT)(cls)
 
     def __repr__(self) -> str:
         return super().__repr__() + notes_text(self.notes)

@@ -41,8 +41,6 @@ class InfluenceResult(Result):
         Of the fit to all rows.
     labels : list
         The index of X, or the rows' positions.
-    notes : tuple of str
-        What a reader should know of this result, its warnings included.
     """
 
     leverage: Array
@@ -88,14 +86,6 @@ def influence(
     ----------
     estimator : skcca estimator, or a Pipeline that ends in one
         It is cloned, and left as it is.
-    X, y : array-like
-        As for ``fit``.
-    sample_weight : array-like of shape (n_samples,), optional
-        Sampling weights.
-    n_jobs : int, optional
-        The number of joblib workers.
-    progress : bool, default=False
-        Whether to show a progress bar.
 
     Returns
     -------

@@ -33,8 +33,6 @@ class VariancePartition(Result):
         What the covariates explain, and what nothing does.
     unions : dict
         For each tuple of set names, the adjusted R² of those sets together.
-    notes : tuple of str
-        What a reader should know of this result, its warnings included.
     """
 
     fractions: dict[tuple[str, ...], float]
@@ -63,12 +61,8 @@ def partition_variance(
     ----------
     estimator : redundancy estimator with a given ridge, or a Pipeline that ends in one
         It is cloned, and left as it is. All its components count, and its covariates are removed first.
-    X, y : array-like
-        As for ``fit``.
     sets : dict of column selections
         Two to four sets of the columns of X. A column in none plays no part.
-    sample_weight : array-like of shape (n_samples,), optional
-        Sampling weights. The rows remain the units, so their scale matters to a ridge alone.
 
     Returns
     -------

@@ -42,8 +42,6 @@ class SensitivityResult(Result):
         Whether the loss is in the squared correlation.
     names : list of str
         The variables.
-    notes : tuple of str
-        What a reader should know of this result, its warnings included.
     """
 
     weights: Array

@@ -45,8 +45,6 @@ class ShrinkageResult(Result):
         The same for each split; NaN where under three rows are held out.
     n_failed : int
         The splits that could not be fitted, and are left out.
-    notes : tuple of str
-        What a reader should know of this result, its warnings included.
     """
 
     train: Array
@@ -103,8 +101,6 @@ def shrinkage(
     ----------
     estimator : skcca estimator, a Pipeline that ends in one, or a search over either
         It is cloned, and left as it is. A search is rerun in each fold, which is nested cross-validation.
-    X, y : array-like
-        As for ``fit``.
     cv : int, splitter or iterable of splits, optional
         By default, Rim's double cross-validation: two random halves, each tested on the other. An integer gives
         that many random folds; 10 gives a narrower interval. Folds may have any size, as in ``LeaveOneOut``.
@@ -120,12 +116,6 @@ def shrinkage(
         Sampling weights, for the fits and the held-out correlations.
     groups : array-like of shape (n_samples,), optional
         Another name for `clusters`.
-    n_jobs : int, optional
-        The number of joblib workers. The result does not depend on it.
-    random_state : int, Generator or RandomState, optional
-        Seeds the random folds.
-    progress : bool, default=False
-        Whether to show a progress bar.
 
     Returns
     -------

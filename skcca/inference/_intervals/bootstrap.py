@@ -67,8 +67,6 @@ def bootstrap(
     ----------
     estimator : skcca estimator, a Pipeline that ends in one, or a search over either
         It is cloned, and left as it is. A Pipeline's earlier steps are fitted once, and must not use y.
-    X, y : array-like
-        As for ``fit``.
     n_resamples : int, default=1000
         The number of replicates.
     confidence_level : float, default=0.95
@@ -77,8 +75,6 @@ def bootstrap(
         Sites or strata, each of which is resampled on its own.
     clusters : array-like of shape (n_samples,), optional
         Families, plots or patients, which are resampled whole. They may nest in blocks.
-    sample_weight : array-like of shape (n_samples,), optional
-        Sampling weights. Their scale matters to a ridge alone.
     method : {"calibrated", "percentile"}, default="calibrated"
         Calibrated intervals allow for the inflation of correlations and the shrinking of loadings. Percentile
         intervals are the replicates' own quantiles, which hold in large samples.
@@ -87,12 +83,6 @@ def bootstrap(
         Discrete and selected weights keep their own.
     groups : array-like of shape (n_samples,), optional
         Another name for `clusters`.
-    n_jobs : int, optional
-        The number of joblib workers. The result does not depend on it.
-    random_state : int, Generator or RandomState, optional
-        Seeds the resampling.
-    progress : bool, default=False
-        Whether to show a progress bar.
 
     Returns
     -------

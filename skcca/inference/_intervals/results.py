@@ -80,8 +80,6 @@ class BootstrapResult(Result, Mapping[str, BootstrapEstimate]):
         "calibrated" or "percentile".
     simultaneous : bool
         Whether the intervals of a component's weights and loadings hold all together.
-    notes : tuple of str
-        What a reader should know of this result, its warnings included.
     """
 
     _estimates: Mapping[str, BootstrapEstimate]

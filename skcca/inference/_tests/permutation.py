@@ -44,8 +44,6 @@ class PermutationResult(Result):
         The draws that could not be fitted. They count as exceedances.
     scheme : str
         "shuffle", "flip", "shift", or "permutations" for your own.
-    notes : tuple of str
-        What a reader should know of this result, its warnings included.
     """
 
     statistic: Array
@@ -96,16 +94,12 @@ def permutation_test(
     ----------
     estimator : skcca estimator, a Pipeline that ends in one, or a search over either
         It is cloned, and left as it is.
-    X, y : array-like
-        As for ``fit``.
     n_resamples : int, default=999
         The number of draws. If there are no more distinct ones, each is used once, and the test is exact.
     blocks : array-like of shape (n_samples,), optional
         Sites or strata, which rows never leave. The test concerns the relation within them.
     clusters : array-like of shape (n_samples,), optional
         Families, plots or patients, which move whole. They may nest in blocks.
-    sample_weight : array-like of shape (n_samples,), optional
-        Sampling weights. Their scale matters to a ridge alone.
     scheme : {"auto", "shuffle", "flip", "shift"}, default="auto"
         "shuffle" permutes rows, or clusters of one size, and holds if the sets are independent. "flip" changes the
         signs of residuals, and holds if the sets are uncorrelated, even under heteroscedasticity. "shift" shifts a
@@ -117,12 +111,6 @@ def permutation_test(
     permutations : array of shape (n_shuffles, n_samples), optional
         Your own shuffles of y, without the identity, in place of `n_resamples` and the design. For several views,
         give shape (n_shuffles, n_views - 1, n_samples), or else successive views take successive rows.
-    n_jobs : int, optional
-        The number of joblib workers. The result does not depend on it.
-    random_state : int, Generator or RandomState, optional
-        Seeds the draws.
-    progress : bool, default=False
-        Whether to show a progress bar.
 
     Returns
     -------

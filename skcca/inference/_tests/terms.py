@@ -43,8 +43,6 @@ class TermTests(Result):
         What each term was adjusted for, and how the rows were permuted.
     n_resamples : int
         The number of draws.
-    notes : tuple of str
-        What a reader should know of this result, its warnings included.
     """
 
     names: Sequence[str]
@@ -96,8 +94,6 @@ def term_tests(
     ----------
     estimator : redundancy estimator with a given ridge, or a Pipeline that ends in one
         It is cloned, and left as it is.
-    X, y : array-like
-        As for ``fit``.
     by : {"margin", "sequential"}, default="margin"
         Whether a term is adjusted for all that do not contain it, as ``a:b`` contains ``a`` (type II), or for those
         before it (type I). It always is for the covariates.
