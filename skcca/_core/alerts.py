@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 from sklearn.exceptions import FitFailedWarning
 
+_LIBRARIES = "skcca", "sklearn", "contextlib"  # whose frames lie between a warning and the user's line
 _quiet = ContextVar("quiet", default=False)
 _others_quiet = ContextVar("others_quiet", default=False)
 _notebooks: ContextVar[tuple[list[str], ...]] = ContextVar("notebooks", default=())
@@ -39,7 +40,7 @@ def warn(message: str, category: type[Warning], topic: str = "") -> None:
     note(message)
     frame = inspect.currentframe()
     for level in count(1):
-        if frame is None or frame.f_globals.get("__name__", "").partition(".")[0] not in ("skcca", "sklearn"):
+        if frame is None or frame.f_globals.get("__name__", "").partition(".")[0] not in _LIBRARIES:
             return warnings.warn(message, category, stacklevel=level)
         frame = frame.f_back
 

@@ -68,6 +68,7 @@ class InfluenceResult(Result):
 
 
 @keeps_notes
+@single_threaded()
 def influence(
     estimator: Any,
     X: Any,
@@ -101,14 +102,13 @@ def influence(
     ((20, 3), 9)
     """
     plan = read_plan(X, y, sample_weight, None, "clusters", blocks=None, clusters=None)
-    with single_threaded():
-        subject = Subject(estimator, X, y, plan)
-        fit, rows = subject.fit, subject.rows
-        estimate = fit.strengths()
-        own = fit.reader.moments(fit.reader.completed(subject.sheet), subject.weights, compress=False)
-        leverage, correlations = np.full(plan.n, np.nan), np.full((plan.n, len(estimate)), np.nan)
-        shares = 1 / len(rows) if subject.weights is None else subject.weights / subject.weights.sum()
-        leverage[rows] = shares + (own.whiten(np.arange(len(own.mean))).basis ** 2).sum(axis=1)
+    subject = Subject(estimator, X, y, plan)
+    fit, rows = subject.fit, subject.rows
+    estimate = fit.strengths()
+    own = fit.reader.moments(fit.reader.completed(subject.sheet), subject.weights, compress=False)
+    leverage, correlations = np.full(plan.n, np.nan), np.full((plan.n, len(estimate)), np.nan)
+    shares = 1 / len(rows) if subject.weights is None else subject.weights / subject.weights.sum()
+    leverage[rows] = shares + (own.whiten(np.arange(len(own.mean))).basis ** 2).sum(axis=1)
     refit: Callable[[int], Adapter] = partial(
         _downdated, fit, subject.sheet, subject.weights, None if subject.has_missing else own.with_rows(own.root)
     )

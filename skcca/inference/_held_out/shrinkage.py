@@ -76,6 +76,7 @@ class ShrinkageResult(Result):
 
 
 @keeps_notes
+@single_threaded()
 def shrinkage(
     estimator: Any,
     X: Any,
@@ -134,9 +135,8 @@ def shrinkage(
     plan = read_plan(X, y, sample_weight, groups, "clusters", blocks=blocks, clusters=clusters)
     splits = splits_of(cv, n_repeats, plan, y, is_classifier(estimator), random_state)
     check_splits_keep_clusters(splits, plan)
-    with single_threaded():
-        subject = Subject(estimator, X, y, plan)  # the fit to all rows gives its warnings, once
-        check_block_means(subject)
+    subject = Subject(estimator, X, y, plan)  # the fit to all rows gives its warnings, once
+    check_block_means(subject)
     folds, fit, cause = cross_validate(partial(fit_whole, estimator, X, y, plan), plan, splits, n_jobs, progress)
     n_failed = len(splits) - len(folds)
     report_failures(n_failed, len(splits), 1, cause)

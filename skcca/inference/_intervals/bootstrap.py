@@ -41,6 +41,7 @@ _TOGETHER = "weight", "loading"
 
 
 @keeps_notes
+@single_threaded()
 def bootstrap(
     estimator: Any,
     X: Any,
@@ -102,18 +103,17 @@ def bootstrap(
     check_choice("method", method, ("calibrated", "percentile"))
     check_flag("simultaneous", simultaneous)
     plan = read_plan(X, y, sample_weight, groups, "clusters", blocks=blocks, clusters=clusters)
-    with single_threaded():
-        subject = Subject(estimator, X, y, plan)
-        if subject.steps_use_y:
-            raise ValueError(
-                "bootstrap cannot follow weights through steps that use y or chance, since the columns would change "
-                "between replicates. Fix their random_state, or bootstrap the final estimator on its own input."
-            )
-        check_plan(subject.plan)
-        check_block_means(subject)
-        work = Resampler(
-            subject, _inversion(subject, n_resamples) if method == "calibrated" else None, seed_from(random_state)
+    subject = Subject(estimator, X, y, plan)
+    if subject.steps_use_y:
+        raise ValueError(
+            "bootstrap cannot follow weights through steps that use y or chance, since the columns would change "
+            "between replicates. Fix their random_state, or bootstrap the final estimator on its own input."
         )
+    check_plan(subject.plan)
+    check_block_means(subject)
+    work = Resampler(
+        subject, _inversion(subject, n_resamples) if method == "calibrated" else None, seed_from(random_state)
+    )
     level = _Level.of(confidence_level, method, work)
     run = _run(work, level, n_resamples, n_jobs, progress, simultaneous=simultaneous)
     tied = None

@@ -3,7 +3,6 @@
 import math
 
 from ..._core.alerts import note, warn
-from ..._core.threads import single_threaded
 from ...exceptions import AssumptionWarning
 from .residuals import Residuals
 from .row_order import SORTED, TREND, row_order
@@ -13,9 +12,8 @@ from .subject import Subject
 def check_row_order(subject: Subject, *, is_found: bool) -> None:
     """`is_found` says whether the interval of the first correlation leaves out 0."""
     plan = subject.plan
-    with single_threaded():
-        residuals = Residuals(subject, None if plan.blocks is None else plan.block_codes)
-        order = row_order((residuals.x, residuals.y), plan)
+    residuals = Residuals(subject, None if plan.blocks is None else plan.block_codes)
+    order = row_order((residuals.x, residuals.y), plan)
     if not order.matters:
         return
     wider = (

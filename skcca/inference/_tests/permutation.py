@@ -66,6 +66,7 @@ class PermutationResult(Result):
 
 
 @keeps_notes
+@single_threaded()
 def permutation_test(
     estimator: Any,
     X: Any,
@@ -128,26 +129,24 @@ def permutation_test(
     plan = read_plan(X, y, sample_weight, groups, "blocks", blocks=blocks, clusters=clusters)
     options = PermutationOptions(n_resamples, scheme, permutations, n_jobs, random_state, progress)
     options.check(plan)
-    with single_threaded():
-        subject = Subject(estimator, X, y, plan)
-        _check_statistic(subject, statistic)
-        assumptions = Assumptions(subject, options, len(subject.fit.reader.columns.sets) - 1)
-        permuter = assumptions.scheme
-        rows = rows_to_test(subject, permuter, has_covariates=subject.fit.reader.has_covariates)
-        null = _null_model(subject, rows, permuter, statistic)
-        if null.n_permuted > 1 and "y" in subject.fit.reader.columns.tables:
-            note("The test is of all views together, so those of X alone can make it significant, without y.")
-        check_block_means(subject)
-        if confounded_with_clusters(subject, subject.fit.reader.columns.set_variables[0], np.arange(0)):
-            warn(
-                "The first set tells the clusters apart, and their own effect cannot be tested against them, so the "
-                "p-value may be far too large. Name the column that labels them in covariates.",
-                AssumptionWarning,
-            )
+    subject = Subject(estimator, X, y, plan)
+    _check_statistic(subject, statistic)
+    assumptions = Assumptions(subject, options, len(subject.fit.reader.columns.sets) - 1)
+    permuter = assumptions.scheme
+    rows = rows_to_test(subject, permuter, has_covariates=subject.fit.reader.has_covariates)
+    null = _null_model(subject, rows, permuter, statistic)
+    if null.n_permuted > 1 and "y" in subject.fit.reader.columns.tables:
+        note("The test is of all views together, so those of X alone can make it significant, without y.")
+    check_block_means(subject)
+    if confounded_with_clusters(subject, subject.fit.reader.columns.set_variables[0], np.arange(0)):
+        warn(
+            "The first set tells the clusters apart, and their own effect cannot be tested against them, so the "
+            "p-value may be far too large. Name the column that labels them in covariates.",
+            AssumptionWarning,
+        )
     run = run_null(null, permuter, rows, options)
     pvalue = np.maximum.accumulate(run.pvalues)  # closed testing: no component is significant after one that is not
-    with single_threaded():
-        assumptions.report(pvalue)
+    assumptions.report(pvalue)
     fitted = subject.fit.model.correlations_
     return PermutationResult(null.observed, pvalue, run.statistics, null.name, run.n_failed, permuter.name, (), fitted)
 

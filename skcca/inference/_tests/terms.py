@@ -66,6 +66,7 @@ class TermTests(Result):
 
 
 @keeps_notes
+@single_threaded()
 def term_tests(
     estimator: Any,
     X: Any,
@@ -119,15 +120,13 @@ def term_tests(
     plan = read_plan(X, y, sample_weight, groups, "blocks", blocks=blocks, clusters=clusters)
     options = PermutationOptions(n_resamples, scheme, permutations, n_jobs, random_state, progress)
     options.check(plan)
-    with single_threaded():
-        subject = term_subject(estimator, X, y, plan)
+    subject = term_subject(estimator, X, y, plan)
     named = read_terms(terms, subject.fit.reader.columns, subject.header)
     parts = {name: subject.fit.reader.columns.variables(positions) for name, positions in named.items()}
     model = np.concatenate(list(parts.values()))
     tested = {name: Term(own, _adjusted_for(name, parts, by), model) for name, own in parts.items()}
     everything = [Term(model, model[:0], model), *tested.values()]
-    with single_threaded():
-        assumptions = Assumptions(subject, options, 1)
+    assumptions = Assumptions(subject, options, 1)
     permuter = assumptions.scheme
     null, f, pvalue = run_terms(subject, everything, permuter, options)
     if confounded_with_clusters(subject, model, model[:0]):
@@ -145,10 +144,7 @@ def term_tests(
             f"The term {lost[0]!r} is constant within each block, so it cannot be tested. Pass the blocks as clusters.",
             AssumptionWarning,
         )
-    with single_threaded():
-        assumptions.report_terms(
-            {"the model": everything[0]} | {repr(name): each for name, each in tested.items()}, pvalue
-        )
+    assumptions.report_terms({"the model": everything[0]} | {repr(name): each for name, each in tested.items()}, pvalue)
     df, variance, f, pvalue = (
         np.append(np.roll(each, -1), last)
         for each, last in (
@@ -192,8 +188,7 @@ def run_terms(
     has_covariates = subject.fit.reader.has_covariates or any(len(term.given) for term in terms)
     f, pvalue = np.full((2, len(terms)), np.nan)
     rows = rows_to_test(subject, permuter, has_covariates=has_covariates)
-    with single_threaded():
-        null = with_terms(subject.fit).term_null(reduced_model(subject.fit.reader, rows), terms)
+    null = with_terms(subject.fit).term_null(reduced_model(subject.fit.reader, rows), terms)
     if null.df.any():
         f[null.df > 0] = null.observed
         pvalue[null.df > 0] = run_null(null, permuter, rows, options).pvalues
