@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -78,12 +79,7 @@ class Columns(Stored):
     @cached_property
     def places(self) -> list[Array]:
         """The positions of each table's columns."""
-        places = []
-        start = 0
-        for width in self.tables.values():
-            places.append(np.arange(start, start + width))
-            start += width
-        return places
+        return [np.arange(*ends) for ends in pairwise(accumulate(self.tables.values(), initial=0))]
 
     @cached_property
     def used(self) -> Array:

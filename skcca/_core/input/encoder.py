@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -86,14 +87,13 @@ class Encoder:
     def check_finite(self, sheet: Sheet, variables: Array | None = None) -> None:
         """`variables` says which the sheet holds, if they are not the leading ones in order."""
         is_wide = len(sheet) <= sheet.width + 1
-        for part, owners in self._parts(sheet, variables):
-            self._check_part(part, owners, is_wide=is_wide)
 
-    def _check_part(self, part: Array, owners: Array, *, is_wide: bool) -> None:
-        def cure(j: int) -> str:
+        def cure(owners: Array, j: int) -> str:
             return self._missing_cure(owners[j], is_wide=is_wide)
 
-        check_finite(part, lambda j: self.where(owners[j]), None if self.missing in ("drop", "em") else cure)
+        for part, owners in self._parts(sheet, variables):
+            cure_of_missing = None if self.missing in ("drop", "em") else partial(cure, owners)
+            check_finite(part, lambda j: self.where(owners[j]), cure_of_missing)  # noqa: B023
 
     def _missing_cure(self, position: int, *, is_wide: bool) -> str:
         is_class = position in self.columns.levels and self.columns.tables.get("y") == 1
@@ -162,11 +162,8 @@ class Encoder:
 
     def _parts(self, sheet: Sheet, variables: Array | None = None) -> Iterator[tuple[Array, Array]]:
         """Each array of a sheet, with the positions of its variables."""
-        start = 0
         owners = self.columns.owners if variables is None else self.columns.owners[variables]
-        for part in sheet.parts:
-            yield part, owners[start : start + part.shape[1]]
-            start += part.shape[1]
+        return ((part, owners[start : start + part.shape[1]]) for start, part in sheet.starts())
 
 
 @dataclass

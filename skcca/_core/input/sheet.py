@@ -1,6 +1,7 @@
 """The numbers of the rows in memory."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -22,17 +23,19 @@ class Sheet:
     def width(self) -> int:
         return sum(part.shape[1] for part in self.parts)
 
+    def starts(self) -> Iterator[tuple[int, Array]]:
+        """Each array, after the first variable that it holds."""
+        return zip(accumulate((part.shape[1] for part in self.parts), initial=0), self.parts)
+
     def columns(self, variables: Array) -> Array:
         """The given variables, without a copy if they are neighbours in one array. The type may be any real one."""
         pieces = []
-        start = 0
-        for part in self.parts:
+        for start, part in self.starts():
             inside = (variables >= start) & (variables < start + part.shape[1])
             if inside.all():
                 return take(part, variables - start)
             if inside.any():
                 pieces.append((np.flatnonzero(inside), take(part, variables[inside] - start)))
-            start += part.shape[1]
         joined = np.empty((len(self), len(variables)))
         for places, values in pieces:
             joined[:, places] = values
@@ -52,11 +55,9 @@ class Sheet:
     def without(self, variables: Sequence[int]) -> list[Array]:
         """The arrays, less some variables."""
         parts = []
-        start = 0
-        for part in self.parts:
+        for start, part in self.starts():
             inside = [j - start for j in variables if start <= j < start + part.shape[1]]
             parts.append(np.delete(part, inside, axis=1) if inside else part)
-            start += part.shape[1]
         return [part for part in parts if part.shape[1]]
 
     def rows(self, rows: Array) -> "Sheet":
@@ -65,14 +66,12 @@ class Sheet:
     def replaced(self, variables: Array, values: Array) -> "Sheet":
         """A sheet in which the given variables have other values."""
         parts = []
-        start = 0
-        for part in self.parts:
+        for start, part in self.starts():
             inside = (variables >= start) & (variables < start + part.shape[1])
             if inside.any():
                 part = part.astype(float)
                 part[:, variables[inside] - start] = values[:, inside]
             parts.append(part)
-            start += part.shape[1]
         return Sheet(parts)
 
     def complete(self) -> Array:
