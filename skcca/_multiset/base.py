@@ -42,10 +42,8 @@ class CriterionEstimator(ViewsEstimator):
     def _criterion(self) -> Criterion:
         raise NotImplementedError
 
-    def transform(self, X: Any, y: None = None) -> Any:
-        """All components of the first view, then those of the second, and so on; or with ``output``, the factors."""
-        self._refuse_y(y)
-        return self.transform_factors(X) if self.output == "factors" else self._joined_scores(X)
+    def _output_scores(self, sheet: Sheet) -> list[Array]:
+        return self._factor_scores(sheet) if self.output == "factors" else super()._output_scores(sheet)
 
     def transform_factors(self, X: Any) -> Any:
         """The common factor of each stage, with unit variance, of shape (n_samples, n_components).

@@ -11,7 +11,6 @@ from .._core.fitted.components import Components, Effort
 from .._core.help import EVERY_FIT, TWO_SETS, with_shared_help
 from .._core.params import seed_from
 from .._core.tables.table import Table
-from .._core.types import Array
 from .._linear.solver import canonical_pairs
 from .adapter import OrdinalAdapter
 from .codebook import ItemCodebook
@@ -20,7 +19,7 @@ from .scales import with_free_answers
 from .solver import OptimalScaling, without_bin_ends
 from .steps import Steps
 from .structure import partial_correlations
-from .summary import paired_tables, with_item_tables
+from .summary import with_item_tables
 
 
 @with_shared_help(TWO_SETS, EVERY_FIT)
@@ -109,8 +108,6 @@ class OrdinalCCA(PairedEstimator):
     _ridge_parameter = "alpha"
     _removes_covariates = True
     _needs_rows = True
-    x_directions_: Array
-    y_directions_: Array
 
     def __init__(
         self,
@@ -173,8 +170,12 @@ class OrdinalCCA(PairedEstimator):
         self.partial_correlations_ = partial_correlations(residual(x, covariates), residual(y, covariates))
 
     def _summary_tables(self) -> dict[str, Table]:
-        directions = np.concatenate([self.x_directions_, self.y_directions_])
-        return with_item_tables(self, super()._summary_tables(), directions) | paired_tables(self)
+        names = self.x_names_, self.y_names_
+        title = "Partial correlations of the scored items"
+        return with_item_tables(self, super()._summary_tables()) | {
+            "partial_correlations": Table.from_matrix(title, *names, self.partial_correlations_),
+            "kendall_tau": Table.from_matrix("Kendall's tau", *names, self.kendall_tau_),
+        }
 
     @staticmethod
     def _from_format_1(state: dict[str, Any]) -> None:

@@ -86,8 +86,6 @@ class GeneralizedOrdinalCCA(CriterionEstimator):
     _ridge_parameter = "alpha"
     _removes_covariates = True
     _needs_rows = True
-
-    directions_: list[Array]
     _signs_are_free_: bool
 
     def __init__(
@@ -170,8 +168,7 @@ class GeneralizedOrdinalCCA(CriterionEstimator):
                 )
 
     def _summary_tables(self) -> dict[str, Table]:
-        tables = criterion_tables(self, super()._summary_tables(), "MAXVAR")
-        return with_item_tables(self, tables, np.concatenate(self.directions_))
+        return with_item_tables(self, criterion_tables(self, super()._summary_tables(), "MAXVAR"))
 
     @staticmethod
     def _from_format_3(state: dict[str, Any]) -> None:

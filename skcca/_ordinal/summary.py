@@ -6,17 +6,16 @@ from typing import Any
 import numpy as np
 
 from .._core.tables.table import Table, component_table
-from .._core.types import Array
 from .codebook import ItemCodebook
 
 
-def with_item_tables(model: Any, tables: dict[str, Table], directions: Array) -> dict[str, Table]:
+def with_item_tables(model: Any, tables: dict[str, Table]) -> dict[str, Table]:
     """`tables` are those that a linear fit has too."""
     codebook = ItemCodebook(model)
     items = {
         "level": [scale["level"] for scale in model._scales_],
         "categories": [len(each) for each in codebook.category_scores()],
-        "direction": directions,
+        "direction": np.concatenate(model._sets["directions"]),
     }
     labels = [label for each in codebook.labels_by_set() for label in each]
     if model.n_components_ > 1:  # a nominal item is another variable in each component
@@ -28,16 +27,4 @@ def with_item_tables(model: Any, tables: dict[str, Table], directions: Array) ->
         **tables,
         "items": Table("Items", model._reader.variable_labels(), items),
         "category_scores": component_table("Category scores", labels, np.vstack(codebook.category_scores())),
-    }
-
-
-def paired_tables(model: Any) -> dict[str, Table]:
-    return {
-        "partial_correlations": Table.from_matrix(
-            "Partial correlations of the scored items",
-            model.x_names_,
-            model.y_names_,
-            model.partial_correlations_,
-        ),
-        "kendall_tau": Table.from_matrix("Kendall's tau", model.x_names_, model.y_names_, model.kendall_tau_),
     }

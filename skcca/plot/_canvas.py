@@ -95,8 +95,9 @@ def names_of_sets(set_names: Any, defaults: Sequence[str]) -> list[str]:
     return names
 
 
-def limits_of(intervals: Any, keys: Sequence[str], component: int, values: Array) -> tuple[Array, Array]:
-    """The stacked lower and upper limits of a bootstrap's quantities, whose estimates must be `values`."""
+def limits_of(intervals: Any, quantity: str, component: int, values: Array) -> tuple[Array, Array]:
+    """The stacked lower and upper limits of a quantity of all sets, whose estimates must be `values`."""
+    keys = [quantity] if quantity in intervals else [f"x_{quantity}", f"y_{quantity}"]
     if all(key in intervals and component < intervals[key].estimate.shape[1] for key in keys):
         estimate, low, high = (
             np.concatenate([getattr(intervals[key], name)[:, component] for key in keys])

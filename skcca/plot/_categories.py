@@ -93,10 +93,7 @@ class CategoryScoresDisplay(Display):
         limits = None
         if intervals is not None:
             scores = [each.scores[:, component] for each in found]
-            keys = (
-                ["x_category_scores", "y_category_scores"] if "y" in fit.reader.columns.tables else ["category_scores"]
-            )
-            ends = np.array(limits_of(intervals, keys, component, np.concatenate(scores)))
+            ends = np.array(limits_of(intervals, "category_scores", component, np.concatenate(scores)))
             by_item = np.hsplit(ends, np.cumsum([len(each) for each in scores]))
             limits = [by_item[j] for j in chosen]
         return cls(

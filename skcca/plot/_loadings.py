@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from .._core.contract.adapter import adapt
+from .._core.fitted.sets import FittedSets
 from .._core.params import check_choice, check_count
 from .._core.types import Array
 from ..inference import BootstrapResult
@@ -71,19 +72,15 @@ class LoadingsDisplay(Display):
         model = fitted_model(estimator, "n_components_", "a fit")
         check_component(component, model.n_components_)
         check_count("max_variables", max_variables)
-        paired = hasattr(model, "x_weights_")
-        check_choice("kind", kind, _KINDS if paired else _KINDS[:2])
-        keys = [f"x_{kind}", f"y_{kind}"] if paired else [kind]
-        parts = [getattr(model, f"{key}_") for key in keys] if paired else getattr(model, f"{kind}_")
-        values = np.vstack(parts)[:, component]
-        sets = np.repeat(
-            names_of_sets(set_names, "Xy" if paired else model.view_names_), [len(part) for part in parts]
-        ).tolist()
+        fitted = FittedSets(model)
+        check_choice("kind", kind, _KINDS if fitted.is_paired else _KINDS[:2])
+        values = np.vstack(fitted[kind])[:, component]
+        sets = np.repeat(names_of_sets(set_names, list(fitted.columns.sets)), list(map(len, fitted[kind]))).tolist()
         label = f"{kind.replace('_', ' ').capitalize()}, component {component + 1}"
         low = None
         high = None
         if intervals is not None:
-            low, high = limits_of(intervals, keys, component, values)
+            low, high = limits_of(intervals, kind, component, values)
             together = intervals.simultaneous and not (kind == "weights" and intervals.selection_frequency is not None)
             label += f", with {100 * intervals.confidence_level:g}% {'simultaneous ' * together}intervals"
         names = adapt(model).reader.variable_labels()

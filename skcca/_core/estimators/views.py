@@ -15,6 +15,7 @@ from ..fitted.new_rows import map_rows, scores_alone, set_scores, unit_scores
 from ..input.columns import Columns
 from ..input.covariance import square_table
 from ..input.frames import is_dict_of_tables, is_list_of_tables, tables_in
+from ..input.sheet import Sheet
 from ..input.source import open_rows
 from ..input.views import (
     assign_views,
@@ -67,11 +68,7 @@ class ViewsEstimator(CanonicalEstimator):
         return self._fit_matrix({"X": table}, table, np.arange(table.shape[1]), n_samples)
 
     def transform(self, X: Any, y: None = None) -> Any:
-        """All components of the first view, then those of the second, and so on. For y's, see `transform_views`."""
-        self._refuse_y(y)
-        return self._joined_scores(X)
-
-    def _refuse_y(self, y: Any) -> None:
+        """All components of the first view, then those of the second, and so on; or with ``output``, the factors."""
         if y is not None:
             check_is_fitted(self)
             call = "transform_views(X, y)" if self._has_y else "transform_views([X, y])"
@@ -79,9 +76,10 @@ class ViewsEstimator(CanonicalEstimator):
                 f"transform of {type(self).__name__} takes X alone, and returns one table. For the scores of each "
                 f"view, call {call}."
             )
+        return map_rows(self, type(self)._output_scores, X)[0]
 
-    def _joined_scores(self, X: Any) -> Any:
-        return map_rows(self, lambda fitted, sheet: [np.hstack(fitted._reader.transformed(sheet))], X)[0]
+    def _output_scores(self, sheet: Sheet) -> list[Array]:
+        return [np.hstack(self._reader.transformed(sheet))]
 
     def transform_views(self, X: Any) -> Any:
         """The scores as a list, with an array of shape (n_samples, n_components) for each view.
