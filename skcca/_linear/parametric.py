@@ -24,6 +24,10 @@ class FTest(NamedTuple):
         return float(special.fdtrc(self.df1, self.df2, self.f))
 
 
+def _of_trace_test(test: str, field: str) -> property:
+    return property(lambda tests: getattr(tests._trace_tests()[test], field))
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class CanonicalTests(Result):
     """Tests that a canonical correlation and all later ones are zero.
@@ -94,29 +98,12 @@ class CanonicalTests(Result):
         larger = int(self.chi2_df[0]) // smaller
         return trace_tests(self.correlations**2, smaller, larger, spare)
 
-    @property
-    def pillai_f(self) -> float:
-        return self._trace_tests()["Pillai"].f
-
-    @property
-    def pillai_pvalue(self) -> float:
-        return self._trace_tests()["Pillai"].pvalue
-
-    @property
-    def hotelling_f(self) -> float:
-        return self._trace_tests()["Hotelling-Lawley"].f
-
-    @property
-    def hotelling_pvalue(self) -> float:
-        return self._trace_tests()["Hotelling-Lawley"].pvalue
-
-    @property
-    def roy_f(self) -> float:
-        return self._trace_tests()["Roy"].f
-
-    @property
-    def roy_pvalue(self) -> float:
-        return self._trace_tests()["Roy"].pvalue
+    pillai_f = _of_trace_test("Pillai", "f")
+    pillai_pvalue = _of_trace_test("Pillai", "pvalue")
+    hotelling_f = _of_trace_test("Hotelling-Lawley", "f")
+    hotelling_pvalue = _of_trace_test("Hotelling-Lawley", "pvalue")
+    roy_f = _of_trace_test("Roy", "f")
+    roy_pvalue = _of_trace_test("Roy", "pvalue")
 
 
 def n_significant(tests: CanonicalTests) -> int:
