@@ -34,6 +34,10 @@ random_state : int, Generator or RandomState, optional
 progress : bool, default=False
     Whether to show a progress bar.
 """
+FACTORS_AS_COVARIATES = """\
+categorical_features : "from_dtype", column selection or None, default="from_dtype"
+    The covariates that are factors: those of a categorical type, or those selected, which may hold text or codes.
+"""
 EVERY_RESULT = """\
 notes : tuple of str
     What a reader should know of this result, its warnings included.
@@ -74,13 +78,13 @@ x_mean_, y_mean_ : ndarray of shape (n_variables,)
 """
 
 
-def with_shared_help(*attributes: str) -> Callable[[T], T]:
-    """Add to a docstring these `attributes`, and the common parameters, but for any that it describes itself."""
+def with_shared_help(*attributes: str, parameters: str = "") -> Callable[[T], T]:
+    """Add these `attributes` and `parameters`, and the common parameters, but for any that the docstring describes."""
 
     def decorate(target: T) -> T:
         if target.__doc__:  # which `python -OO` strips
             order = list(inspect.signature(target).parameters)
-            common = _entries(_OF_ESTIMATORS if isinstance(target, type) else _OF_FUNCTIONS)
+            common = _entries(_OF_ESTIMATORS if isinstance(target, type) else _OF_FUNCTIONS) | _entries(parameters)
             taken = {name: entry for name, entry in common.items() if name in order}
             text = _with_entries(inspect.cleandoc(target.__doc__), "Parameters", taken, order)
             target.__doc__ = _with_entries(text, "Attributes", _entries("".join(attributes)))

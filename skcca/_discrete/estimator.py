@@ -14,7 +14,7 @@ from .._core.algebra.whitening import whiten
 from .._core.estimators.paired import PairedEstimator
 from .._core.fitted.codebook import NumericCodebook
 from .._core.fitted.components import Components, Effort
-from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_shared_help
+from .._core.help import EVERY_FIT, FACTORS_AS_COVARIATES, TWO_SETS, WEIGHTED_SUMS, with_shared_help
 from .._core.input.labelled import for_each_set, ridges
 from .._core.params import check_choice, check_count, check_flag, check_jobs, check_number, seed_from
 from .._core.tables.labels import component_labels
@@ -31,7 +31,7 @@ from .ties import tied_exchange
 from .values import as_values, check_orthogonal, formula, read_values
 
 
-@with_shared_help(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT)
+@with_shared_help(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT, parameters=FACTORS_AS_COVARIATES)
 class DiscreteCCA(PairedEstimator):
     """Canonical correlation with weights from a small set, such as -1, 0 and 1.
 
@@ -71,9 +71,6 @@ class DiscreteCCA(PairedEstimator):
         The processes that share a long proof, up to 8. The result does not depend on it.
     covariates : column selection, optional
         Columns of X that are partialled out of every set. The search maximises the partial correlation.
-    categorical_features : "from_dtype", column selection or None, default="from_dtype"
-        The covariates that are factors: those of a categorical type, or those selected, which may hold text
-        or codes.
 
     Attributes
     ----------
@@ -242,7 +239,7 @@ class DiscreteCCA(PairedEstimator):
         """The outcome, and the scales with 0 for the columns that took no part."""
         starts = None
         if self._screens:
-            earlier = [np.count_nonzero(each, axis=1) * ("orthogonal" in self.deflation) > 0 for each in weights]
+            earlier = [np.logical_and(each.any(axis=1), "orthogonal" in self.deflation) for each in weights]
             kept, starts = screen(sets, self._values_ / np.abs(self._values_).max(), self._limits_, earlier)
             sets = [each._replace(scale=each.scale * mask) for each, mask in zip(sets, kept)]
             settings = settings._replace(solver="local")

@@ -8,8 +8,7 @@ from .._core.algebra.linalg import residual
 from .._core.algebra.moments import Moments
 from .._core.estimators.paired import PairedEstimator
 from .._core.fitted.components import Components, Effort
-from .._core.help import EVERY_FIT, TWO_SETS, with_shared_help
-from .._core.params import seed_from
+from .._core.help import EVERY_FIT, FACTORS_AS_COVARIATES, TWO_SETS, with_shared_help
 from .._core.tables.table import Table
 from .._linear.solver import canonical_pairs
 from .adapter import OrdinalAdapter
@@ -22,7 +21,7 @@ from .structure import partial_correlations
 from .summary import with_item_tables
 
 
-@with_shared_help(TWO_SETS, EVERY_FIT)
+@with_shared_help(TWO_SETS, EVERY_FIT, parameters=FACTORS_AS_COVARIATES)
 class OrdinalCCA(PairedEstimator):
     """Canonical correlation with optimal scaling: it scores the categories of each item, and keeps their order.
 
@@ -68,9 +67,6 @@ class OrdinalCCA(PairedEstimator):
         Answers such as 9 or "don't know" that are scored freely, outside the order: for every item of both sets, or
         by column name or position among X's columns and then y's. pyreadstat's ``missing_ranges`` may be passed
         as it is.
-    categorical_features : "from_dtype", column selection or None, default="from_dtype"
-        The covariates that are factors: those of a categorical type, or those selected, which may hold text
-        or codes.
     missing : {"raise", "drop", "category"}, default="raise"
         Whether a missing value is an error, leaves its row out, or is scored as a free answer of its item.
 
@@ -152,8 +148,7 @@ class OrdinalCCA(PairedEstimator):
 
     def _configure(self, headers: list[Any]) -> None:
         super()._configure(headers)
-        OptimalScaling(self).check_parameters()
-        self._seed_ = seed_from(self.random_state)
+        OptimalScaling(self).configure()
 
     def _solve(self, moments: Moments, effort: Effort) -> Components:
         return OptimalScaling(self).solve(

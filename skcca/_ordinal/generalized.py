@@ -10,8 +10,7 @@ from .._core.alerts import warn
 from .._core.algebra.moments import Moments
 from .._core.algebra.whitening import Whitener
 from .._core.fitted.components import Components, Effort
-from .._core.help import EVERY_FIT, with_shared_help
-from .._core.params import seed_from
+from .._core.help import EVERY_FIT, FACTORS_AS_COVARIATES, with_shared_help
 from .._core.tables.table import Table
 from .._core.types import Array
 from .._multiset.base import COMMON_FACTORS, CriterionEstimator
@@ -27,7 +26,7 @@ from .solver import OptimalScaling, without_bin_ends
 from .summary import with_item_tables
 
 
-@with_shared_help(COMMON_FACTORS, EVERY_FIT)
+@with_shared_help(COMMON_FACTORS, EVERY_FIT, parameters=FACTORS_AS_COVARIATES)
 class GeneralizedOrdinalCCA(CriterionEstimator):
     """Canonical analysis of several sets of rating scales, with optimal scaling: the job of SPSS OVERALS.
 
@@ -51,8 +50,6 @@ class GeneralizedOrdinalCCA(CriterionEstimator):
         The ridge on the steps, as in :class:`OrdinalCCA`. A dict gives it by view.
     value_labels, max_categories, handle_unknown, solver, n_init, max_iter, tol, random_state, free_answers
         As in :class:`OrdinalCCA`.
-    categorical_features : "from_dtype", column selection or None, default="from_dtype"
-        The covariates that are factors.
     missing : {"raise", "drop", "category"}, default="raise"
         Whether a missing value is an error, leaves its row out, or is scored as a free answer of its item.
 
@@ -86,6 +83,7 @@ class GeneralizedOrdinalCCA(CriterionEstimator):
     _ridge_parameter = "alpha"
     _removes_covariates = True
     _needs_rows = True
+    _seed_: int
     _signs_are_free_: bool
 
     def __init__(
@@ -135,8 +133,7 @@ class GeneralizedOrdinalCCA(CriterionEstimator):
 
     def _configure(self, headers: list[Any]) -> None:
         super()._configure(headers)
-        OptimalScaling(self).check_parameters()
-        self._seed_ = seed_from(self.random_state)
+        OptimalScaling(self).configure()
 
     def _later_weights(self, spaces: list[Whitener], count: int) -> list[Array]:
         views = WhitenedViews(spaces, [0.0] * len(spaces), [None] * len(spaces))

@@ -12,7 +12,7 @@ from .._core.algebra.whitening import Whitener
 from .._core.fitted.components import Components, Effort
 from .._core.input.categories import MAX_CATEGORIES
 from .._core.input.labelled import ridges
-from .._core.params import check_choice, check_count, check_number
+from .._core.params import check_choice, check_count, check_number, seed_from
 from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
 from ..exceptions import OverfitWarning
@@ -50,7 +50,7 @@ class OptimalScaling:
     def ridges(self) -> list[float]:
         return ridges(self.model.alpha, list(self.codebook.columns.sets))
 
-    def check_parameters(self) -> None:
+    def configure(self) -> None:
         model = self.model
         check_choice("handle_unknown", model.handle_unknown, ("error", "ignore"))
         check_choice("solver", model.solver, ("nnls", "slp"))
@@ -61,6 +61,7 @@ class OptimalScaling:
         check_number("tol", model.tol)
         ridges(model.alpha, list(self.codebook.columns.sets))
         read_value_labels(model.value_labels, [])
+        model._seed_ = seed_from(model.random_state)
 
     def item_sets(self, own: Moments, given: Moments, steps: Steps) -> list[ItemSet]:
         """`given` is `own` without the covariates."""

@@ -10,7 +10,7 @@ from .._core.algebra.moments import Moments
 from .._core.estimators.paired import PairedEstimator
 from .._core.fitted.codebook import NumericCodebook
 from .._core.fitted.components import Components, Effort
-from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_shared_help
+from .._core.help import EVERY_FIT, FACTORS_AS_COVARIATES, TWO_SETS, WEIGHTED_SUMS, with_shared_help
 from .._core.input.labelled import by_name
 from .._core.input.selection import select
 from .._core.params import check_choice, check_count, check_number, is_sequence, per_set
@@ -22,7 +22,7 @@ from .adapter import StepwiseAdapter
 from .elimination import Rules, Step, eliminate
 
 
-@with_shared_help(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT)
+@with_shared_help(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT, parameters=FACTORS_AS_COVARIATES)
 class StepwiseCCA(PairedEstimator):
     """Canonical correlation of the core variables that backward elimination leaves (Rim, 1972).
 
@@ -46,9 +46,6 @@ class StepwiseCCA(PairedEstimator):
         Stop at this many variables in all, or in each set, in place of both rules.
     covariates : column selection, optional
         Columns of X that are partialled out of every set. They are never deleted.
-    categorical_features : "from_dtype", column selection or None, default="from_dtype"
-        The covariates that are factors: those of a categorical type, or those selected, which may hold text
-        or codes.
 
     Attributes
     ----------
