@@ -11,7 +11,7 @@ from .._core.algebra.imputation import impute
 from .._core.algebra.linalg import reciprocal
 from .._core.algebra.moments import Moments
 from .._core.algebra.pooling import pooled_correlations, score_products
-from .._core.estimators.tuned import check_folds, fit_tuned, read_ridges, routed_to_splitter
+from .._core.estimators.tuned import fit_tuned, read_ridges, routed_to_splitter
 from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_shared_help
 from .._core.input.folds import Fold, fold_moments
 from .._core.input.sheet import Sheet
@@ -105,7 +105,6 @@ class LinearCCACV(LinearModel):
         grids = self.alphas if paired else [self.alphas] * 2
         refusal = f"alphas must be a list of ridges, or one list for each set; got {self.alphas!r}."
         self.alphas_ = tuple(read_ridges(each, refusal) for each in grids)
-        check_folds(self.cv)
 
     def _select_locally(self, sheet: Sheet, weights: Array | None, splits: Iterable[Any]) -> None:
         self._select(self._reader.encoder().moments(sheet, weights), self._local_folds(sheet, weights, splits))

@@ -8,7 +8,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
-from .._core.estimators.tuned import check_folds, fit_tuned, read_ridges, routed_to_splitter
+from .._core.estimators.tuned import fit_tuned, read_ridges, routed_to_splitter
 from .._core.fitted.components import Effort
 from .._core.help import with_shared_help
 from .._core.input.folds import Fold, local_folds
@@ -108,7 +108,6 @@ class RedundancyCV(RedundancyRegressor):
                 raise ValueError(f"ranks must be a list of at least one value; got {self.ranks!r}.")
             for rank in self.ranks:
                 check_count("Each of ranks", rank)
-        check_folds(self.cv)
 
     def _select_locally(self, sheet: Sheet, weights: Array | None, splits: Iterable[Any]) -> None:
         encoder = self._reader.encoder()

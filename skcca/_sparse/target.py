@@ -40,10 +40,6 @@ class TargetCodebook(Codebook):
             return np.union1d(factors, self.columns.places[-1])
         return factors
 
-    def possible_scales(self) -> Array:
-        """The classes of y have no order to lose."""
-        return np.setdiff1d(super().possible_scales(), self.columns.places[-1] if "y" in self.columns.tables else [])
-
 
 def class_views(columns: Columns) -> Array:
     """Which views are a single factor."""

@@ -32,15 +32,12 @@ def read_ridges(values: Any, refusal: str) -> Array:
     return np.array(values, dtype=float)
 
 
-def check_folds(cv: Any) -> None:
-    if is_integer(cv):
-        check_count("cv", cv, low=2)
-
-
 def fit_tuned(
     model: Any, X: Any, y: Any, sample_weight: Any, groups: Any, select: Callable[[Any, Moments, list[Fold]], None]
 ) -> None:
     """Dask input has no rows at hand, so for it `select(model, total, folds)` chooses from the moments of each fold."""
+    if is_integer(model.cv):
+        check_count("cv", model.cv, low=2)
     with model._fitting(X) as twin:
         source = twin._start(X, y, sample_weight)
         encoder = twin._reader.encoder()

@@ -44,8 +44,9 @@ class Codebook:
         return factors
 
     def possible_scales(self) -> Array:
-        """The positions at which a factor may be a rating scale that has lost its order."""
-        return np.concatenate(list(self.columns.sets.values()))
+        """Where a factor may be a rating scale that has lost its order. The classes of y have none."""
+        columns = self.columns.without_y() if self.y_is_a_view else self.columns
+        return np.concatenate(list(columns.sets.values()))
 
     def survey(self, headers: list[Any], source: Source) -> Columns:
         """Make any pass over the rows that must come before their moments. Returns the columns as they then stand."""
