@@ -46,7 +46,7 @@ class Incumbents:
             correlations = np.where(flip, -correlations, correlations)
         ties = 0
         for i in np.argsort(-correlations, kind="stable"):
-            ties += int(correlations[i] <= self.threshold)
+            ties += 1 if correlations[i] <= self.threshold else 0
             if not correlations[i] > self.threshold - 2 * MARGIN or ties > 64:
                 break
             self.add(Solution(float(correlations[i]), x_vectors[i].copy(), y_vectors[i].copy()))

@@ -47,7 +47,7 @@ class Side:
     @cached_property
     def sign(self) -> int:
         """That of all the values, or 0 if they have both."""
-        return int(self.values[0] >= 0) - int(self.values[-1] <= 0)
+        return 1 if self.values[0] >= 0 else -1 if self.values[-1] <= 0 else 0
 
     @cached_property
     def duals(self) -> tuple[Array, Array, float, Array] | None:

@@ -47,7 +47,7 @@ def check_size(widths: Sequence[int], limits: Sequence[int], solver: str) -> Non
 def screen(sets: Sequence[ColumnSet], values: Array, limits: Sequence[int], earlier: Sequence[Array]) -> Screened:
     """Build each set's sum against the other's in turn. The starts avoid the `earlier` columns, which are kept too."""
     roots, scales = [each.root for each in sets], [each.scale for each in sets]
-    narrow = int(roots[1].shape[1] <= roots[0].shape[1])
+    narrow = 1 if roots[1].shape[1] <= roots[0].shape[1] else 0
     targets = _first_targets(roots[narrow], roots[1 - narrow], values)
     weights = [np.empty(0)] * 2
     free = [each._replace(scale=each.scale * ~used) for each, used in zip(sets, earlier)]

@@ -36,7 +36,7 @@ def free_answers_of(setting: Any, columns: Columns, *, scores_missing: bool) -> 
             if j not in found:
                 raise ValueError(f"free_answers names {columns.names[j]!r}, a covariate. Make it a factor instead.")
             found[j] = _listed(answers)
-    return [found[j] + [None] * scores_missing for j in items]
+    return [[*found[j], None] if scores_missing else found[j] for j in items]
 
 
 def _entries(answers: Any) -> list[Any]:

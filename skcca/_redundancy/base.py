@@ -236,9 +236,8 @@ class RedundancyEstimator(PairedEstimator):
             state["_y_design_"] = None
         if "r2_" in state:
             state.update(stored_collinearity(state))
-            whole = state["n_components_"] >= min(
-                len(state["x_names_"]), len(state["y_names_"]) - ("classes_" in state)
-            )
+            y_rank = len(state["y_names_"]) - 1 if "classes_" in state else len(state["y_names_"])
+            whole = state["n_components_"] >= min(len(state["x_names_"]), y_rank)
             state["_whole_r2_"] = state["r2_"] if whole else None
             if state["_alpha_"] and len(state["_columns_"].covariates) and state.get("penalize_covariates"):
                 state["_x_correlations_"] = None  # they involve the covariates that the scores are not free of

@@ -81,10 +81,10 @@ class Problem:
 
     def families(self, alphas: Array) -> list[list[int]]:
         """The positions of the alphas, grouped by the regression that they share."""
-        groups: dict[float, list[int]] = {}
+        groups: dict[float | str, list[int]] = {}
         for i, alpha in enumerate(alphas):
-            key = alpha if self.shrinks_covariates(alpha) else -float(alpha > 0 and not self.model.scale_x)
-            groups.setdefault(key, []).append(i)
+            units = "original" if alpha and not self.model.scale_x else "standard"
+            groups.setdefault(alpha if self.shrinks_covariates(alpha) else units, []).append(i)
         return list(groups.values())
 
     def regression(self, alpha: float) -> Regression:

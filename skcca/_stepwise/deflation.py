@@ -33,7 +33,7 @@ class CanonicalState:
         self._decompose()
 
     def _decompose(self) -> None:
-        self._smaller = int(self.cross.shape[1] < self.cross.shape[0])
+        self._smaller = 1 if self.cross.shape[1] < self.cross.shape[0] else 0
         self._oriented = self.cross.T if self._smaller else self.cross
         squared, vectors = np.linalg.eigh(self._oriented @ self._oriented.T)
         self.squared_correlations = squared[::-1].clip(0, 1 - 1e-16)

@@ -57,7 +57,7 @@ def eliminate(
         index, significant = _index(state, rules, bartlett_multiplier(n, p, q), p, q)
         index = np.where(allowed, index, np.inf)
         position = int(np.flatnonzero(index <= index.min() + 1e-11)[-1])  # of ties, the last column goes
-        side = int(position >= p)
+        side = 0 if position < p else 1
         widths[side] -= 1
         if rules.criterion == "weighted":
             significant = min(significant, *widths)

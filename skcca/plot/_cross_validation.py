@@ -77,7 +77,7 @@ class CrossValidationDisplay(Display):
         for (row, column), value in np.ndenumerate(values) if max(values.shape) <= 10 else ():
             color = "black" if image.to_rgba(value)[1] > 0.55 else "white"
             ax.text(column, row, f"{value:z.2f}", ha="center", va="center", fontsize=8, color=color)
-        set_ticks(ax.xaxis, [f"{each:.6g}" for each in self.alphas[across]], rotation=45 * (len(across) > 7))
+        set_ticks(ax.xaxis, [f"{each:.6g}" for each in self.alphas[across]], rotation=45 if len(across) > 7 else 0)
         set_ticks(ax.yaxis, [f"{each:.6g}" for each in self.ranks[up]])
         ax.set(
             xlabel=names[0], ylabel=names[1], title=f"Best: {names[0]} {self.alphas[i]:g}, {names[1]} {self.ranks[j]:g}"

@@ -82,7 +82,7 @@ class LoadingsDisplay(Display):
         if intervals is not None:
             low, high = limits_of(intervals, kind, component, values)
             together = intervals.simultaneous and not (kind == "weights" and intervals.selection_frequency is not None)
-            label += f", with {100 * intervals.confidence_level:g}% {'simultaneous ' * together}intervals"
+            label += f", with {100 * intervals.confidence_level:g}% {'simultaneous ' if together else ''}intervals"
         names = adapt(model).reader.variable_labels()
         if hasattr(model, "selected_"):
             rows = np.flatnonzero(np.vstack(model.weights_)[:, component])

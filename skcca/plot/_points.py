@@ -59,7 +59,7 @@ def scatter_groups(ax: Any, points: Array, groups: Any, color: str = COLORS[0]) 
         shade = shade if i < len(masks) else GREY
         ax.scatter(*points[rows].T, color=shade, marker=marker, **style)
         handles.append(lines.Line2D([], [], color=shade, marker=marker, linestyle="none", markersize=5.5))
-    return handles, names + ["(missing)"] * (not known.all())
+    return handles, names if known.all() else [*names, "(missing)"]
 
 
 def legend_beside(ax: Any, handles: list[Any], names: list[str]) -> None:

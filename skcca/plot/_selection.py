@@ -79,7 +79,7 @@ class SelectionDisplay(Display):
             panel.barh(np.arange(len(rows)), self.frequency[rows], 0.7, color=fills, edgecolor=color)
             panel.axvline(0.5, color=GREY, linewidth=0.6, linestyle=":")
             set_ticks(panel.yaxis, [self.names[j] for j in rows])
-            cut = f" ({len(rows)} of {len(everything)})" * (len(rows) < len(everything))
+            cut = f" ({len(rows)} of {len(everything)})" if len(rows) < len(everything) else ""
             panel.set_title(wrapped(title + cut, 30), fontsize=10, **AS_TYPED)
             panel.set(xlim=(0, 1), ylim=(height - 0.4, -0.6))
             panel.set_xlabel("Selection frequency\n(filled: in the fit)", fontsize=9)

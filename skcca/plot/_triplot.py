@@ -181,7 +181,7 @@ class TriplotDisplay(Display):
 def _axis_name(k: int, n_constrained: int, share: float) -> str:
     """As vegan calls the constrained axes, and the principal axes of the residuals."""
     name = f"RDA {k + 1}" if k < n_constrained else f"PC {k + 1 - n_constrained}"
-    return f"{name} ({share:.{int(share < 0.0095)}%})"
+    return f"{name} ({share:.{1 if share < 0.0095 else 0}%})"
 
 
 def _site_names(labels: Any, index: Sequence[str]) -> list[str] | None:

@@ -72,7 +72,7 @@ def column_numbers(values: Array, where: str) -> Array:
         raise ValueError(f"Complex data not supported: {where}. Pass its real and imaginary parts apart.")
     if first_text(values) is not None:
         text, cure = diagnose_text(values)
-        in_x = ", or select it in categorical_features" * (not where.startswith("y "))
+        in_x = "" if where.startswith("y ") else ", or select it in categorical_features"
         cure = cure or (
             f'If it is a factor, convert it with astype("category"){in_x}. Otherwise convert it to numbers, drop it, '
             "or use OrdinalCCA for answers."

@@ -22,7 +22,7 @@ def split_by_width(widths: list[int]) -> dict[str, Array]:
 
 def header_of_x(columns: Columns, headers: list[Any]) -> Any:
     """X's tables as one, in which parameters select columns."""
-    is_one_table = len(headers) == len(columns.tables) == 1 + ("y" in columns.tables)
+    is_one_table = len(headers) == len(columns.tables) == (2 if "y" in columns.tables else 1)
     return headers[0] if is_one_table else columns.without_y().header()
 
 

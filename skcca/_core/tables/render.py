@@ -69,7 +69,7 @@ def as_text(cells: Cells) -> str:
 
 def as_html(cells: Cells) -> str:
     def cell(tag: str, text: str, side: str, span: int = 1) -> str:
-        return f'<{tag} {f"colspan={span} " * (span > 1)}style="{_CELL}{side}">{escape(text)}</{tag}>'
+        return f'<{tag} {f"colspan={span} " if span > 1 else ""}style="{_CELL}{side}">{escape(text)}</{tag}>'
 
     caption = f'<caption style="caption-side:top;text-align:left;font-weight:bold">{escape(cells.title)}</caption>'
     parts: list[str] = []

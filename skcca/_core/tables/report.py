@@ -46,7 +46,7 @@ def paper_report(
         if not hasattr(intervals, "n_resamples") or not isinstance(intervals, Mapping):
             raise TypeError(f"intervals must be the result of bootstrap; got {type(intervals).__name__}.")
         variables, components = _with_intervals(variables, components, intervals, count)
-        together = ", simultaneous for weights and loadings" * intervals.simultaneous  # type: ignore[attr-defined]
+        together = ", simultaneous for weights and loadings" if intervals.simultaneous else ""  # type: ignore[attr-defined]
         level, method = 100 * intervals.confidence_level, intervals.method  # type: ignore[attr-defined]
         notes.append(f"Brackets hold {level:g}% {method} bootstrap intervals{together}.")
     if test is not None:

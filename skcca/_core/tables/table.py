@@ -118,7 +118,7 @@ class Table(Exported):
         n_rows = len(self.index if self.displayed is None else self.displayed)
         is_cut = not whole and (n_rows > _MAX_ROWS + 1 or len(self.columns) > _MAX_COLUMNS + 1)
         size = f"{len(self.index)} rows and {len(self.columns)} columns in all; to_frame() has them."
-        return Cells(self.title, grids, f"{self.note} {size * is_cut}".strip())
+        return Cells(self.title, grids, (f"{self.note} {size}" if is_cut else self.note).strip())
 
     def _exported(self, digits: int) -> list[Cells]:
         check_count("digits", digits, low=0)

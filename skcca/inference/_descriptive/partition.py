@@ -42,9 +42,8 @@ class VariancePartition(Result):
     notes: tuple[str, ...] = ()
 
     def _table(self) -> Table:
-        shares = {
-            " & ".join(map(str, names)) + " alone" * (len(names) == 1): share for names, share in self.fractions.items()
-        }
+        labels = [f"{names[0]} alone" if len(names) == 1 else " & ".join(map(str, names)) for names in self.fractions]
+        shares = dict(zip(labels, self.fractions.values()))
         shares |= ({"covariates": self.covariates} if self.covariates else {}) | {"residual": self.residual}
         return Table("Partition of the variance of y", list(shares), {"adjusted_r2": np.array(list(shares.values()))})
 

@@ -95,4 +95,4 @@ def check_replicates(own: Array, strengths: Array, agreement: Array, tied: Array
 
 def _named(chosen: Array) -> str:
     numbers = [str(k + 1) for k in np.flatnonzero(chosen)]
-    return f"component{'s' * (len(numbers) > 1)} {', '.join(numbers)}"
+    return f"component{'s' if len(numbers) > 1 else ''} {', '.join(numbers)}"

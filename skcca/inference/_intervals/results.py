@@ -54,7 +54,8 @@ class BootstrapEstimate(Tabular):
 
     def _table(self) -> Table:
         names = ["estimate", "bias", "standard_error", "low", "high", "sign_crossing", "corrected"]
-        columns = {name: getattr(self, name).ravel() for name in names + ["n_absent"] * bool(self.n_absent.any())}
+        names += ["n_absent"] if self.n_absent.any() else []
+        columns = {name: getattr(self, name).ravel() for name in names}
         displayed = None
         if self.estimate.ndim == 3:  # symmetric matrices of views, of which each pair is shown once
             displayed = np.flatnonzero(np.triu(np.ones(self.estimate.shape), 1)).tolist()
@@ -136,7 +137,7 @@ class BootstrapResult(Result, Mapping[str, BootstrapEstimate]):
                 for name in ("selection_frequency", "weights", "loadings"):
                     rows = np.flatnonzero(used.repeat(len(tables[name].index) // len(frequency)))
                     tables[name] = replace(tables[name], displayed=rows.tolist())
-        together = ", simultaneous for weights and loadings" * self.simultaneous
+        together = ", simultaneous for weights and loadings" if self.simultaneous else ""
         counts = f"{self.n_resamples} replicates, {self.n_failed} failed"
         return Summary(
             f"Bootstrap of {counts}; {100 * self.confidence_level:g}% {self.method} intervals{together}",

@@ -52,7 +52,7 @@ def row_order(bases: Sequence[Array], plan: SamplingPlan) -> RowOrder:
     mean = _beyond_chance(own.mean(axis=1) * other.mean(axis=1), correlations, within)
     # What is left beyond declared clusters is less sure, so there it must be material in itself.
     least = MATERIAL if plan.clusters is not None else min(MATERIAL, 1 + _SHIFT / np.sqrt(p * q / 2))
-    effect = max(first * (first > MATERIAL), mean * (mean > least), 1)
+    effect = max(first if first > MATERIAL else 1, mean if mean > least else 1)
     effects = np.maximum(effects, mean)
     information = -np.log1p(-(np.minimum(correlations, 1 - 1e-12) ** 2)) * (n / effects - 1 - (p + q + 1) / 2).clip(0)
     earlier = np.arange(len(correlations))

@@ -53,7 +53,7 @@ def _main_effects(name: str) -> set[str]:
     """Split at the colons outside brackets. `a[T.high]` is a column of the term `a`."""
     parts, depth = [""], 0
     for character in name:
-        depth += (character in "([") - (character in ")]")
+        depth += {"(": 1, "[": 1, ")": -1, "]": -1}.get(character, 0)
         if character == ":" and not depth:
             parts.append("")
         else:

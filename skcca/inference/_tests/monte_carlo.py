@@ -63,7 +63,7 @@ def run_null(null: NullModel, scheme: Scheme, rows: RowsUnderTest, options: Perm
             f"test is exact{'' if is_exact else ' as far as residuals stand for errors'}."
         )
     controlled = count > 1 and not rows.exchangeable and (rows.has_covariates or scheme.name == "flip")
-    work = partial(_batch, null, scheme, seed_from(options.random_state), _CONTROLS * controlled)
+    work = partial(_batch, null, scheme, seed_from(options.random_state), _CONTROLS if controlled else 0)
     size = max(len(rows.sheet) * null.n_permuted, min(len(rows.sheet), rows.sheet.width) ** 2 // 4)
     statistics, controls = map(np.concatenate, zip(*run_batches(work, count, size, options.n_jobs, options.progress)))
     if controlled:
