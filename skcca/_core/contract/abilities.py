@@ -42,12 +42,6 @@ class ChoosesStatistic(Protocol):
 
 
 @runtime_checkable
-class HasNormalTheory(Protocol):
-    def canonical_tests(self) -> Any:
-        """A `CanonicalTests`."""
-
-
-@runtime_checkable
 class HasTerms(Protocol):
     def term_null(self, reduced: ReducedModel, terms: Sequence[Term]) -> TermNull: ...
 

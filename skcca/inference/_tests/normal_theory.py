@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from ..._core.contract.abilities import HasNormalTheory
 from ..._linear.parametric import CanonicalTests
 from .._study.notes import keeps_notes
 from .._study.pipelines import fitted_adapter
@@ -34,7 +33,7 @@ def canonical_tests(fitted: Any) -> CanonicalTests:
     array([0.064, 0.949, 0.775])
     """
     fit = fitted_adapter(fitted)
-    if not isinstance(fit, HasNormalTheory):
+    if not hasattr(fit, "canonical_tests"):
         raise ValueError(
             f"Normal-theory tests hold for LinearCCA without a ridge, not for {type(fit.model).__name__}. "
             "Use permutation_test."
