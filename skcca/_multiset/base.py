@@ -78,3 +78,9 @@ class CriterionEstimator(ViewsEstimator):
         factors = np.einsum("vrk,vk->rk", components.scores, self.factor_weights_)
         self.factor_loadings_: list[Array] | None = [loadings_on(each, factors) for each in components.variables]
         self.explained_variance_ratio_ = np.array(list(map(mean_square, self.loadings_, components.varying())))
+
+    @staticmethod
+    def _from_format_3(state: dict[str, Any]) -> None:
+        for attribute, parameter in (("_criterion_", "criterion"), ("_links_", "connections")):
+            if parameter not in state:  # the attribute was then a constant
+                state.pop(attribute, None)

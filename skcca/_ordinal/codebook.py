@@ -15,7 +15,7 @@ from .._core.input.sheet import Sheet
 from .._core.input.source import Source
 from .._core.input.views import header_of_x
 from .._core.types import Array, TooLittleData
-from .declared import declared_scales
+from .declared import scales_of_two_sets, scales_of_views
 from .encoder import ItemEncoder
 from .free import free_answers_of
 from .scales import Scale, Tally, category_labels, complete_scale, merge_tallies, tally, with_free_answers
@@ -59,7 +59,8 @@ class ItemCodebook(Codebook):
     def survey(self, headers: list[Any], source: Source) -> Columns:
         model = self.model
         answers = free_answers_of(model.free_answers, self.columns, scores_missing=model.missing == "category")
-        scales = list(map(with_free_answers, declared_scales(model, headers), answers))
+        declared = scales_of_two_sets(model, headers) if model._is_paired else scales_of_views(model, headers)
+        scales = list(map(with_free_answers, declared, answers))
         undeclared = [j for j, scale in enumerate(scales) if not len(scale["categories"])]
         for j, counted in zip(undeclared, self._tallies(source, {j: scales[j] for j in undeclared})):
             if not len(counted[0]):

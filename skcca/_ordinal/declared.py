@@ -19,12 +19,7 @@ from .scales import LEVELS, Scale, parameter
 from .wording import SURVEY_FILES, is_alphabetical
 
 
-def declared_scales(model: Any, headers: list[Any]) -> list[Scale]:
-    """For each item, set by set."""
-    return _of_two_sets(model, headers) if model._is_paired else _of_views(model, headers)
-
-
-def _of_two_sets(model: Any, headers: list[Any]) -> list[Scale]:
+def scales_of_two_sets(model: Any, headers: list[Any]) -> list[Scale]:
     scales: list[Scale] = []
     members = model._columns.sets["X"], np.arange(headers[1].shape[1])
     for (label, names), header, own in zip(model._reader.set_labels().items(), headers, members):
@@ -40,7 +35,7 @@ def _of_two_sets(model: Any, headers: list[Any]) -> list[Scale]:
     return scales
 
 
-def _of_views(model: Any, headers: list[Any]) -> list[Scale]:
+def scales_of_views(model: Any, headers: list[Any]) -> list[Scale]:
     views, names = model._columns.sets, model._columns.names
     header = header_of_x(model._columns, headers)
     columns = [column for table in headers for column in columns_of(table)]

@@ -48,10 +48,8 @@ class GeneralizedOrdinalCCA(CriterionEstimator):
         The categories in order: one list for all items, a list of lists by item, or a dict by column or view.
     alpha : float or one float for each view, default=0.0
         The ridge on the steps, as in :class:`OrdinalCCA`. A dict gives it by view.
-    value_labels, max_categories, handle_unknown, solver, n_init, max_iter, tol, random_state, free_answers
+    value_labels, max_categories, handle_unknown, solver, n_init, max_iter, tol, random_state, free_answers, missing
         As in :class:`OrdinalCCA`.
-    missing : {"raise", "drop", "category"}, default="raise"
-        Whether a missing value is an error, leaves its row out, or is scored as a free answer of its item.
 
     Attributes
     ----------
@@ -167,8 +165,4 @@ class GeneralizedOrdinalCCA(CriterionEstimator):
     def _summary_tables(self) -> dict[str, Table]:
         return with_item_tables(self, criterion_tables(self, super()._summary_tables(), "MAXVAR"))
 
-    @staticmethod
-    def _from_format_3(state: dict[str, Any]) -> None:
-        without_bin_ends(state)
-        state.pop("_criterion_", None)
-        state.pop("_links_", None)
+    _from_format_3 = staticmethod(without_bin_ends)

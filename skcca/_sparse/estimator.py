@@ -286,7 +286,3 @@ class SparseCCA(CriterionEstimator):
     def _abridged(self, tables: dict[str, Table]) -> dict[str, Table]:
         rows = np.flatnonzero(np.vstack(self.weights_).any(axis=1))
         return tables | {name: with_rows(tables[name], rows) for name in ("weights", "loadings", "report")}
-
-    @staticmethod
-    def _from_format_3(state: dict[str, Any]) -> None:
-        state.pop("_criterion_", None)
