@@ -1,9 +1,10 @@
-"""Each class's help names all its attributes, and no others."""
+"""Each class's help names all its attributes and parameters, and no others."""
 
+import inspect
 from dataclasses import is_dataclass
 
 import pytest
-from numpydoc.docscrape import ClassDoc
+from numpydoc.docscrape import ClassDoc, NumpyDocString
 
 import skcca
 from skcca import inference
@@ -42,3 +43,15 @@ def test_documented_attributes_exist(kind):
     fitted = [name for name in vars(instance) if name[0] != "_" and (name[-1] == "_" or is_dataclass(instance))]
     assert sorted(set(fitted) - set(names)) == []
     assert len(set(names)) == len(names)
+
+
+FUNCTIONS = [getattr(inference, name) for name in inference.__all__ if inspect.isfunction(getattr(inference, name))]
+
+
+@pytest.mark.parametrize(
+    "target", [*(each for each in CLASSES if hasattr(each, "fit")), *FUNCTIONS], ids=lambda each: each.__name__
+)
+def test_the_help_describes_each_parameter_once(target):
+    entries = NumpyDocString(inspect.getdoc(target))["Parameters"]
+    described = [name.strip() for entry in entries for name in entry.name.split(",")]
+    assert sorted(described) == sorted(inspect.signature(target).parameters)
