@@ -5,6 +5,7 @@ import graphlib
 import inspect
 import re
 from importlib.util import resolve_name
+from itertools import pairwise
 from pathlib import Path
 
 import dask.dataframe as dd
@@ -15,12 +16,16 @@ from sklearn.cross_decomposition import PLSSVD
 from sklearn.decomposition import PCA
 
 from skcca._core.contract.adapter import Adapter, adapt
+from skcca._core.fitted.components import Effort
 from skcca.inference import bootstrap, permutation_test, shrinkage
 from skcca.plot import LoadingsDisplay
-from tests.helpers import correlation, frames, residuals, standardize
+from tests.cases import CASES
+from tests.helpers import allows, correlation, frames, residuals, standardize
 
 ROOT = Path(__file__).parents[1]
 SOURCES = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in (ROOT / "skcca").rglob("*.py")}
+PAGE = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+ESTIMATORS = sorted({type(case.estimator) for case in CASES.values()}, key=lambda kind: kind.__name__)
 METHODS = r"_(?!selector)[a-z]|datasets"
 # A module may import from its own layer and from those before it.
 LAYERS = [
@@ -81,11 +86,71 @@ def test_what_every_method_says_fits_on_a_screen():
     assert len(inspect.getsourcelines(Adapter)[0]) <= 55
 
 
+def own_ancestors(kind):
+    return [each for each in kind.__mro__[1:] if each.__module__.startswith("skcca.")]
+
+
+@pytest.mark.parametrize("kind", ESTIMATORS, ids=lambda kind: kind.__name__)
+def test_an_estimator_has_one_short_line_of_ancestors(kind):
+    ancestors = own_ancestors(kind)
+    assert len(ancestors) <= 5
+    assert all(issubclass(child, parent) for child, parent in pairwise(ancestors))
+
+
+def overridden(kinds, pattern):
+    classes = {each for kind in kinds for each in (kind, *own_ancestors(kind))}
+    return {
+        name
+        for each in classes
+        for name in vars(each)
+        if re.match(pattern, name) and any(name in vars(ancestor) for ancestor in own_ancestors(each))
+    }
+
+
+def listed_hooks(heading):
+    table = PAGE.split(f"| {heading} |")[1].split("\n\n")[0]
+    return {name for row in table.splitlines()[2:] for name in re.findall(r"`(\w+)`", row.split("|")[1])}
+
+
+def test_the_page_lists_every_hook():
+    assert overridden(ESTIMATORS, "_(?!sklearn)[a-z]") == listed_hooks("Hook of the estimator")
+    assert overridden({kind._codebook for kind in ESTIMATORS}, "[a-z]") == listed_hooks("Hook of the codebook")
+
+
+def test_a_private_fitted_attribute_is_read_in_a_folder_that_sets_it():
+    """Migrations, which look an attribute up in a stored state, are no readers in this sense."""
+    set_in, read_in = set(), set()
+    for module in SOURCES:
+        folder = module.rpartition(".")[0]
+        for node in nodes(module):
+            if isinstance(node, ast.Attribute):
+                (set_in if isinstance(node.ctx, ast.Store) else read_in).add((folder, node.attr))
+            elif isinstance(node, ast.Dict):  # the extras of a solver
+                set_in |= {(folder, key.value) for key in node.keys if isinstance(key, ast.Constant)}
+            elif isinstance(node, ast.Call) and ast.unparse(node.func) in ("getattr", "hasattr"):
+                read_in.add((folder, str(getattr(node.args[1], "value", ""))))
+    private = {(folder, name) for folder, name in read_in if re.fullmatch("_(?!repr)[a-z][a-z0-9_]*_", name)}
+    assert len(private) > 40
+    assert sorted(private - set_in) == []
+
+
+@allows("The optimum is fragile")
+@pytest.mark.parametrize("name", CASES)
+def test_a_solver_sets_nothing(name):
+    X, y = CASES[name].data(*frames())
+    model = CASES[name].make().fit(X, y)
+    moments = model._reader.moments(model._reader.read(X, y))
+    before = dict(vars(model))
+    found = model._solve(moments if model._removes_covariates else model._adjusted(moments), Effort.FULL)
+    assert [key for key, value in vars(model).items() if key not in before or value is not before[key]] == []
+    assert [each.shape for each in found.weights] == [each.shape for each in model._sets["weights"]]
+
+
 @pytest.fixture(scope="module")
 def page():
     """What the architecture page builds."""
     namespace = {"__name__": "toy"}
-    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "architecture.md").read_text("utf-8"), re.DOTALL):
+    for code in re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL):
         exec(code, namespace)
     return namespace
 
