@@ -3,7 +3,6 @@
 import sys
 import warnings
 from pathlib import Path
-from typing import Any
 
 import skcca
 
@@ -45,18 +44,17 @@ sphinx_gallery_conf = {
 }
 
 
-def setup(app: Any) -> None:
-    app.connect("autodoc-skip-member", skip_what_a_method_lacks)
-
-
-def skip_what_a_method_lacks(app: Any, _: str, name: str, *__: Any) -> bool | None:
+def methods_lacking(cls: type) -> list[str]:
     """Every estimator inherits these three, but not all offer them. Items offer batches once they are declared."""
-    if name not in ("fit_covariance", "partial_fit", "inverse_transform"):
-        return None
-    estimator = getattr(skcca, app.env.docname.rpartition(".")[2])()
+    estimator = cls()
     declared = {key: [1, 2] for key, value in estimator.get_params().items() if "categories" in key and value == "auto"}
-    return None if hasattr(estimator.set_params(**declared), name) else True
+    estimator.set_params(**declared)
+    return [name for name in ("fit_covariance", "partial_fit", "inverse_transform") if not hasattr(estimator, name)]
 
+
+# The template of a class leaves these methods off its page.
+estimators = {name: cls for name, cls in vars(skcca).items() if hasattr(cls, "get_params")}
+autosummary_context = {"lacking": {name: methods_lacking(cls) for name, cls in estimators.items()}}
 
 html_theme = "pydata_sphinx_theme"
 html_title = "skcca"
