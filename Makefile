@@ -14,8 +14,9 @@ demo: $(VENV)/.examples
 test: $(VENV)/.dev
 	$(BIN)/python -m pytest -n 2 --dist loadgroup
 
+# The old libraries call their own dependencies, which are new, by names that those have since deprecated.
 oldest: $(OLDEST)/.installed
-	$(OLDEST)/bin/python -m pytest -q -n 2 $(QUICK_TESTS)
+	$(OLDEST)/bin/python -m pytest -q -n 2 -W ignore::DeprecationWarning $(QUICK_TESTS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
