@@ -50,11 +50,12 @@ def _alike(root: Array) -> list[Array]:
     """
     products = np.abs(np.cos(np.arange(len(root)) ** 2) @ root)
     order = products.argsort()
-    is_near_next = np.diff(products[order]) < 1e-9
-    if not is_near_next.any():
+    is_near_next = products[order[1:]] - products[order[:-1]] < 1e-9
+    if not np.count_nonzero(is_near_next):
         return []
-    runs = np.split(order, np.flatnonzero(~is_near_next) + 1)
-    return [run for run in runs if len(run) > 1 and root[:, run[0]].any()]
+    # Wide data have thousands of variables without a near neighbour, so the runs are found by their ends alone.
+    ends = np.flatnonzero(np.diff(is_near_next, prepend=False, append=False)).reshape(-1, 2)
+    return [order[first : last + 1] for first, last in ends if root[:, order[first]].any()]
 
 
 def _twins_in_other_sets(group: Array, root: Array, sets: list[Array]) -> Iterator[tuple[int, int]]:
