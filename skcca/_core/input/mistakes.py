@@ -49,10 +49,11 @@ def _alike(root: Array) -> list[Array]:
     Such variables have the same product, but for its sign, with any vector. So they are neighbours once sorted by it.
     """
     products = np.abs(np.cos(np.arange(len(root)) ** 2) @ root)
-    order = products.argsort()
-    is_near_next = products[order[1:]] - products[order[:-1]] < 1e-9
+    ascending = np.sort(products)
+    is_near_next = ascending[1:] - ascending[:-1] < 1e-9
     if not np.count_nonzero(is_near_next):
         return []
+    order = products.argsort()
     # Wide data have thousands of variables without a near neighbour, so the runs are found by their ends alone.
     ends = np.flatnonzero(np.diff(is_near_next, prepend=False, append=False)).reshape(-1, 2)
     return [order[first : last + 1] for first, last in ends if root[:, order[first]].any()]
