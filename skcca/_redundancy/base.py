@@ -193,7 +193,11 @@ class RedundancyEstimator(PairedEstimator):
             "_y_scaling_": y_scaling,
         }
         errors = y_residuals - x_scores @ y_loadings
-        extras |= self._variance_shares(problem, regression, y_residuals, errors, keeps_all=rank == most)
+        total, remaining, error = (float(np.vdot(each, each)) for each in (problem.targets, y_residuals, errors))
+        parts = {"covariates": total - remaining, "predictors": remaining - error, "residual": error, "total": total}
+        extras |= {"variance_partition_": parts, "r2_": (remaining - error) / total}
+        if not effort.is_rough:  # no resampling follows the adjusted R², which takes a second regression
+            extras |= self._whole_model(problem, regression, y_residuals, parts, keeps_all=rank == most)
         return Components(
             [x_weights, y_weights * problem.scale[self._targets, None]],
             extras,
@@ -201,21 +205,17 @@ class RedundancyEstimator(PairedEstimator):
             covariate_weights=[x_adjustment, covariate_coef @ y_weights],
         )
 
-    def _variance_shares(
-        self, problem: Problem, regression: Regression, given_covariates: Array, errors: Array, *, keeps_all: bool
-    ) -> dict[str, Any]:
-        """From the targets as the covariates leave them, and as the kept components then do."""
-        total, remaining, error = (float(np.vdot(each, each)) for each in (problem.targets, given_covariates, errors))
-        parts = {"covariates": total - remaining, "predictors": remaining - error, "residual": error, "total": total}
-        # The adjustment charges for all predictors, so all components must count.
-        whole_error = error
+    def _whole_model(
+        self, problem: Problem, regression: Regression, y_residuals: Array, parts: dict[str, float], *, keeps_all: bool
+    ) -> dict[str, float]:
+        """The adjusted R² charges for all predictors, so all components must count in it, and not just those kept."""
+        remaining = float(np.vdot(y_residuals, y_residuals))  # what the covariates leave of the targets
+        error = parts["residual"]
         if not keeps_all and not math.isnan(adjusted_r2(problem, remaining, error)):
-            whole_error = float(np.sum((given_covariates - fitted_targets(problem, regression, self._alpha_)) ** 2))
+            error = float(np.sum((y_residuals - fitted_targets(problem, regression, self._alpha_)) ** 2))
         return {
-            "variance_partition_": parts,
-            "r2_": (remaining - error) / total,
-            "adjusted_r2_": adjusted_r2(problem, remaining, whole_error),
-            "_whole_r2_": (remaining - whole_error) / total,
+            "adjusted_r2_": adjusted_r2(problem, remaining, error),
+            "_whole_r2_": (remaining - error) / parts["total"],
         }
 
     def _describe(self, moments: Moments, components: Components) -> None:
