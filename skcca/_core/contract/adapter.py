@@ -51,7 +51,8 @@ class Adapter:
 
     def strengths(self) -> Array:
         """One number for each component, higher for a stronger relation."""
-        return by_pair(self.model.correlations_).mean(axis=1)
+        pairs = by_pair(self.model.correlations_)
+        return pairs.sum(axis=1) / pairs.shape[1]
 
     def orientation(self) -> Array:
         """What multiplies the correlations of the sets' scores on other rows, of shape (components, sets, sets)."""

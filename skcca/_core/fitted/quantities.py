@@ -1,6 +1,8 @@
 """The fitted numbers that the bootstrap follows."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -26,14 +28,15 @@ class Quantity(NamedTuple):
     absent: Any = False  # a mask of the values of which these rows say nothing, as for a level that they lack
 
 
-class Matched(NamedTuple):
+@dataclass(frozen=True)
+class Matched:
     """A replicate's sets, with its components reordered and flipped to match the full fit's."""
 
     sets: FittedSets
     order: Array
     signs: Array  # as (sets, components)
 
-    @property
+    @cached_property
     def components(self) -> list[str]:
         return component_labels(len(self.order))
 
@@ -64,7 +67,7 @@ class Matched(NamedTuple):
         absent: Sequence[Any],
     ) -> dict[str, Quantity]:
         """One quantity for each of two sets, or one for all views together, as the fitted attributes are named."""
-        matched = [each[:, self.order] * sign for each, sign in zip(values, self.signs)]
+        matched = [each.take(self.order, axis=1) * sign for each, sign in zip(values, self.signs)]
         if not self.sets.is_paired:
             axes = [joined_labels(labels), self.components]
             return {name: Quantity(np.vstack(matched), axes, kind, absent=np.concatenate(absent)[:, None])}

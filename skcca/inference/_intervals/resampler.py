@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ..._core.algebra.linalg import unit_columns
+from ..._core.algebra.linalg import column_lengths, reciprocal, unit_columns
 from ..._core.contract.abilities import HasFastRefits, Refits, Selects
 from ..._core.contract.adapter import Adapter
 from ..._core.fitted.components import Effort
@@ -39,6 +39,7 @@ class Resampler:
         self.inversion = inversion
         self.seed = seed
         self.scale = np.ones((len(self.sheet), 1)) if self.weights is None else np.sqrt(self.weights)[:, None]
+        self.shares = self.scale[:, 0] ** 2 / np.vdot(self.scale, self.scale)  # of the total weight, row by row
         self.completed = self.fit.reader.completed(self.sheet)  # on which all replicates are compared
         self.reference = [unit_columns(scores * self.scale) for scores in self.fit.reader.scores(self.completed)]
         count = self.fit.model.n_components_
@@ -109,11 +110,11 @@ class Resampler:
             raise TooLittleData(
                 f"The rows allowed {replica.model.n_components_} of {count} components. Lower n_components."
             )
-        shares = self.scale[:, 0] ** 2 / np.vdot(self.scale, self.scale)
         agreement = []
         for own, other in zip(self.reference, replica.reader.scores(self.completed)):
-            other = other - shares @ other
-            agreement.append(own.T @ unit_columns(other if self.weights is None else other * self.scale))
+            other = other - self.shares @ other
+            other = other if self.weights is None else other * self.scale
+            agreement.append(own.T @ other * reciprocal(column_lengths(other)))
         positions, order = linear_sum_assignment(np.abs(agreement).sum(axis=0), maximize=True)
         return order, np.array(agreement)[:, positions, order]
 
