@@ -123,4 +123,4 @@ def mean_square(loadings: Array, varies: ArrayLike | None = None) -> Array:
     Constant variables have no variance to explain. Without the mask `varies`, they are known by loadings of 0.
     """
     n_varying = np.count_nonzero(loadings.any(axis=1) if varies is None else varies)
-    return np.square(loadings).sum(axis=0) / max(n_varying, 1)
+    return np.einsum("ij,ij->j", loadings, loadings) / max(n_varying, 1)

@@ -56,7 +56,7 @@ class Moments:
         """The sample size. Weights that sum to under 2 cannot be counts, so then the rows are counted."""
         return self.weight if self.weight >= 2 else self.rows
 
-    @property
+    @cached_property
     def sd(self) -> Array:
         return self.spread / math.sqrt(1 - 1 / self.n)
 

@@ -57,6 +57,7 @@ class FittedSets:
     def publish(self, found: Components, moments: Moments) -> Components:
         """Set the fitted attributes, from the `moments` that the solver got. Returns the components as published."""
         model = self._model
+        members = self.columns.set_variables
         are_weighted_sums = found.variables is None
         final = self._standardised(found, moments)
         scores, variables = final.scores, final.variables
@@ -69,7 +70,8 @@ class FittedSets:
         if self.is_paired:
             model.correlations_ = np.einsum("ij,ij->j", *scores).clip(-1, 1)
             self["cross_loadings"] = cross = list(map(loadings_on, variables, scores[::-1]))
-            self["redundancy"] = list(map(mean_square, cross, final.varying()))
+            varying = [moments.spread[each] > 0 for each in members] if are_weighted_sums else final.varying()
+            self["redundancy"] = list(map(mean_square, cross, varying))
         else:
             model.correlations_ = correlation_matrices(list(scores))
         if are_weighted_sums:
@@ -89,13 +91,14 @@ class FittedSets:
         if moments.adjustment is not None:
             covariate_weights = list(map(moments.covariate_weights, members, found.weights))
 
-        lengths = list(map(column_lengths, scores))
-        signs = np.ones(scores[0].shape[1])
-        if not found.is_oriented:
-            signs = leading_signs(loadings_on(variables[0], scores[0] * reciprocal(lengths[0])))
-        multipliers = [signs * reciprocal(each) for each in lengths]
+        scalings = [reciprocal(column_lengths(each)) for each in scores]
+        if found.is_oriented:
+            signs = np.ones(scores[0].shape[1])
+        else:
+            signs = leading_signs(loadings_on(variables[0], scores[0] * scalings[0]))
+        multipliers = [signs * each for each in scalings]
         weights = list(map(np.multiply, found.weights, multipliers))
-        if found.variables is None:  # a constant column gets no weight
+        if found.variables is None and not moments.spread.all():  # a constant column gets no weight
             weights = [each * (moments.spread[own, None] > 0) for each, own in zip(weights, members)]
         shown = found.shown_weights and [
             scaled if own is None else own * signs for own, scaled in zip(found.shown_weights, weights)
@@ -111,9 +114,10 @@ class FittedSets:
     def _publish_raw_weights(self, weights: Sequence[Array], moments: Moments) -> None:
         members = self.columns.set_variables
         sd = moments.sd
+        per_unit = reciprocal(sd)[:, None]
         self._model._sds_ = [sd[each] for each in members]
         self["means"] = [moments.mean[each] for each in members]
-        self["raw_weights"] = [each * reciprocal(sd[own, None]) for each, own in zip(weights, members)]
+        self["raw_weights"] = [each * per_unit.take(own, axis=0) for each, own in zip(weights, members)]
 
     def _publish_covariates(self, weights: Sequence[Array], moments: Moments) -> None:
         has_covariates = len(self.columns.covariates)

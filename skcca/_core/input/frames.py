@@ -109,7 +109,7 @@ def labels_of(table: Any, prefix: str, start: int = 0) -> list[str]:
 def types_of(table: Any) -> Array:
     """The `ColumnType` of each column."""
     if isinstance(table, np.ndarray):
-        return np.full(table.shape[1], _type_of(table.dtype), dtype=np.int8)
+        return np.full(table.shape[1], int(_type_of(table.dtype)), dtype=np.int8)  # NumPy is slow to read an enum
     dtypes = table.schema.types if nw.dependencies.is_pyarrow_table(table) else getattr(table, "dtypes", None)
     dtypes = nw.from_native(table).schema.dtypes() if dtypes is None else list(dtypes)
     known = {dtype: _type_of(dtype) for dtype in set(dtypes)}

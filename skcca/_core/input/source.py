@@ -38,7 +38,7 @@ class Source:
         self.rows = rows
         self.places = list(places)
         wanted = columns.used if wanted is None else wanted
-        if not wanted.all():
+        if np.count_nonzero(wanted) < len(wanted):
             used = [np.flatnonzero(wanted[positions]) for positions in places]
             self.rows = rows.keep(used)
             self.places = [positions[each] for positions, each in zip(places, used) if len(each)]
