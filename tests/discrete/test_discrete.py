@@ -11,7 +11,7 @@ from sklearn.datasets import load_linnerud
 from sklearn.exceptions import ConvergenceWarning
 
 from skcca import DiscreteCCA, LinearCCA
-from skcca._discrete import branch_and_bound, search
+from skcca._discrete import branch_and_bound, search, signed
 from skcca._discrete.budget import Budget
 from skcca._discrete.incumbents import Incumbents
 from skcca._discrete.problem import ColumnSet, Problem, make_side
@@ -140,6 +140,19 @@ def test_lanes_equal_enumeration(widths, signal, monkeypatch):
     fits = [DiscreteCCA(solver=solver, n_solutions=5, n_init=1).fit(X, y) for solver in EXACT[1:]]
     assert_allclose(*([each["objective"] for each in fit.solutions_[0]] for fit in fits), atol=1e-12)
     assert fits[1].is_optimal_.all()
+
+
+@pytest.mark.parametrize("index", [0, 1])
+@pytest.mark.parametrize("values", [(0, 1), (0, 1, 2), (-1, 0)], ids=str)
+def test_the_tree_for_values_of_one_sign_finds_the_optimum(values, index, monkeypatch):
+    """The search turns to it in large problems alone, so here it is made the only root."""
+    monkeypatch.setattr(search, "root_nodes", lambda problem, *_: [signed.SignedTree(problem, index).root()])
+    monkeypatch.setattr(signed, "_LAST_CHILDREN", 9)
+    for seed in range(4):
+        X, y = sets(60, (6, 5), seed, signal=seed / 4)
+        model = DiscreteCCA(solver="branch_and_bound", values=values, n_solutions=8, n_init=1).fit(X, y)
+        expected = brute_force([standardize(X), standardize(y)], values, (99, 99), [np.empty((6, 0)), np.empty((5, 0))])
+        assert_allclose([each["objective"] for each in model.solutions_[0]], expected[:8], atol=1e-9)
 
 
 @pytest.mark.parametrize("tilt", [0.8, 0.97, 1.03, 1.3])
