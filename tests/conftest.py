@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 
@@ -5,6 +6,11 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+
+
+def pytest_collection_finish():
+    """The libraries and the collected tests live to the end, so the garbage collector need not look at them again."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -19,6 +19,10 @@ def allows(*beginnings):
     return pytest.mark.filterwarnings(*(f"ignore:{each}" for each in beginnings))
 
 
+# Starting joblib's processes takes seconds, so the tests that use them run in one pytest worker, and share them.
+in_processes = pytest.mark.xdist_group("processes")
+
+
 def seeded(examples):
     return settings(max_examples=examples, derandomize=True, deadline=None, database=None)
 

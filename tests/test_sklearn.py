@@ -15,7 +15,7 @@ from sklearn.utils.estimator_checks import check_dataframe_column_names_consiste
 
 import skcca
 from tests.cases import each_estimator
-from tests.helpers import allows, frames, name_of, take
+from tests.helpers import allows, frames, in_processes, name_of, take
 
 DEFAULTS = [getattr(skcca, name)() for name in skcca.__all__ if name[0].isupper()]
 
@@ -57,6 +57,7 @@ def test_middle_of_a_pipeline(case):
 
 
 @each_estimator
+@in_processes
 def test_search_and_cross_validation_in_parallel(case):
     X, y = case.data(*frames())
     by_hand = [case.make().fit(*take(train, X, y)).score(*take(test, X, y)) for train, test in KFold(3).split(X)]
@@ -65,6 +66,7 @@ def test_search_and_cross_validation_in_parallel(case):
     assert_allclose(search.cv_results_["mean_test_score"], np.mean(by_hand))
 
 
+@in_processes
 def test_named_covariates_in_cross_val_predict():
     X, y = load_linnerud(return_X_y=True, as_frame=True)
     predicted = cross_val_predict(skcca.PartialConstrainedRA(covariates=["Jumps"]), X, y, n_jobs=2)

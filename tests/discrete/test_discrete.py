@@ -23,6 +23,7 @@ from tests.helpers import (
     fit_mmreg,
     fit_wharton,
     frames,
+    in_processes,
     residuals,
     seeded,
     seeds,
@@ -164,6 +165,7 @@ def test_any_tilt_finds_the_optimum(tilt, monkeypatch):
         assert_allclose(*([each["objective"] for each in fit.solutions_[0]] for fit in fits), atol=1e-12)
 
 
+@in_processes
 def test_jobs_do_not_change_the_search(monkeypatch):
     monkeypatch.setattr(search, "_FIRST_TRY", 50)
     monkeypatch.setattr(branch_and_bound, "_TURN", 20_000)

@@ -18,10 +18,11 @@ from skcca.datasets import make_canonical
 from skcca.inference import bootstrap
 from skcca.inference._intervals import replicates as _replicates
 from tests.cases import each_estimator
-from tests.helpers import allows, correlation, frames, name_of, sets
+from tests.helpers import allows, correlation, frames, in_processes, name_of, sets
 
 
 @each_estimator
+@in_processes
 def test_same_for_any_jobs_and_leaves_the_estimator_alone(case):
     X, y = case.data(*frames())
     estimator = case.make()

@@ -17,7 +17,7 @@ from skcca.inference._study.sampling import SamplingPlan
 from skcca.inference._tests.cluster_rows import ClusterRows
 from skcca.inference._tests.schemes import Shifts, Shuffles
 from tests.cases import each_estimator
-from tests.helpers import allows, frames, name_of, sets, take
+from tests.helpers import allows, frames, in_processes, name_of, sets, take
 
 ROWS = np.arange(120)
 DESIGNS = {
@@ -44,6 +44,7 @@ def test_every_design_finds_a_relation(case, design):
 
 
 @pytest.mark.parametrize("design", DESIGNS)
+@in_processes
 def test_the_jobs_do_not_matter(design):
     runs = (quiet_test(LinearCCA(covariates=[0]), *sets(), n_jobs=n, **DESIGNS[design]) for n in (1, 2))
     assert_array_equal(*(each.null_distribution for each in runs))

@@ -18,7 +18,17 @@ from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, PartialConstrainedRA, 
 from skcca.inference import canonical_tests, permutation_test
 from skcca.inference._study.batches import run_batches
 from tests.cases import each_estimator
-from tests.helpers import allows, correlation, frames, name_of, qr_correlations, residuals, sets, standardize
+from tests.helpers import (
+    allows,
+    correlation,
+    frames,
+    in_processes,
+    name_of,
+    qr_correlations,
+    residuals,
+    sets,
+    standardize,
+)
 
 
 def shuffles(n, count=20):
@@ -26,6 +36,7 @@ def shuffles(n, count=20):
 
 
 @each_estimator
+@in_processes
 def test_finds_a_relation_whatever_the_jobs_and_leaves_the_estimator_alone(case):
     X, y = case.data(*frames(300))
     estimator = case.make()

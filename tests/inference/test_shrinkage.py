@@ -11,7 +11,7 @@ from skcca.inference import permutation_test, shrinkage
 from skcca.inference._held_out.folds import RandomFolds
 from skcca.inference._study.sampling import SamplingPlan
 from tests.cases import each_estimator
-from tests.helpers import allows, correlation, frames, sets
+from tests.helpers import allows, correlation, frames, in_processes, sets
 
 
 def test_equals_equation_8():
@@ -31,6 +31,7 @@ def test_equals_equation_8():
 
 
 @each_estimator
+@in_processes
 def test_same_for_any_jobs(case):
     X, y = case.data(*frames())
     serial, parallel = (shrinkage(case.make(), X, y, n_repeats=2, random_state=0, n_jobs=n) for n in (1, 2))
