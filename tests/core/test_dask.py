@@ -1,8 +1,8 @@
 """Fits on a real cluster of processes on loopback."""
 
 import os
-from contextlib import nullcontext
 
+import cloudpickle
 import dask
 import dask.array as da
 import dask.dataframe as dd
@@ -18,7 +18,7 @@ from sklearn.model_selection import GridSearchCV
 
 from skcca import GeneralizedCCA, LinearCCA, OrdinalCCA, RedundancyClassifier, RedundancyCV, RidgeRedundancy
 from skcca.inference import bootstrap, permutation_test, shrinkage
-from tests.cases import each_estimator
+from tests.cases import CASES, each_estimator
 from tests.helpers import allows, frames, name_of, sets
 
 pytestmark = [pytest.mark.xdist_group("cluster"), pytest.mark.usefixtures("client")]
@@ -32,11 +32,27 @@ def client():
 
 
 @each_estimator
-@pytest.mark.parametrize("kind", ["arrays", "frames", "mixed"])
-def test_equals_a_local_fit_however_the_inputs_are_chunked(case, kind):
-    """One kind shows that each estimator travels to a worker. Chunks are matched alike under any scheduler."""
-    with nullcontext() if kind == "mixed" else dask.config.set(scheduler="synchronous"):
-        check_chunked(case, kind)
+def test_every_estimator_travels_to_a_worker(case):
+    """The tasks are pickled as for a cluster, which would take several times as long over each case."""
+
+    def after_a_journey(graph, keys, **_):
+        return dask.get(cloudpickle.loads(cloudpickle.dumps(graph)), keys)
+
+    with dask.config.set(scheduler=after_a_journey):
+        check_chunked(case, "mixed")
+
+
+@pytest.mark.parametrize("name", ["ordinal", "signature"])
+def test_a_cluster_equals_a_local_fit(name):
+    check_chunked(CASES[name], "mixed")
+
+
+@pytest.mark.parametrize("name", ["linear", "tuned_linear", "ordinal", "classifier", "maxvar", "signature"])
+@pytest.mark.parametrize("kind", ["arrays", "frames"])
+def test_equals_a_local_fit_however_the_inputs_are_chunked(name, kind):
+    """One case for each way of reading rows. Chunks are matched alike under any scheduler."""
+    with dask.config.set(scheduler="synchronous"):
+        check_chunked(CASES[name], kind)
 
 
 def check_chunked(case, kind):
