@@ -20,6 +20,12 @@ def one_blas_thread():
         yield
 
 
+@pytest.fixture
+def three_folds(monkeypatch):
+    """For the bootstrap's held-out limits, whose ten folds would cost more than a test's few replicates."""
+    monkeypatch.setattr("skcca.inference._intervals.held_out_limits._FOLDS", 3)
+
+
 @pytest.fixture(autouse=True)
 def close_figures():
     yield

@@ -12,7 +12,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 from tests.calls import CALLS, RESAMPLING
-from tests.cases import CASES
+from tests.cases import CASES, names_but
 from tests.helpers import frames
 
 
@@ -30,9 +30,10 @@ CONTAINERS = {
     "arrow": pa.Table.from_pandas,
     "numpy": _as_numbers,
 }
+AS_AN_OPTION = {"ridge": "it is the linear case with the option ridge, which the arrays hold"}
 # The first value of each is the plain one.
 OPTIONS = {
-    "estimator": list(CASES),
+    "estimator": names_but(**AS_AN_OPTION),
     "call": list(CALLS),
     "container": list(CONTAINERS),
     "around": ["nothing", "pipeline", "search", "both"],
@@ -42,6 +43,7 @@ OPTIONS = {
     **{name: [False, True] for name in ("factor", "ridge", "axes", "blocks", "clusters")},
 }
 PLAIN = {name: values[0] for name, values in OPTIONS.items()}
+N_FOR_INFLUENCE = 54  # it fits once for each row
 _PARAMETERS = {name: set(case.estimator.get_params()) for name, case in CASES.items()}
 _PAIRS = {(call, name) for call in CALLS for name in CASES if CALLS[call].applies_to(name)}
 

@@ -3,11 +3,13 @@
 import re
 
 import numpy as np
+import pytest
 
 from tests.calls import CALLS
+from tests.cases import CASES
 from tests.covering import covering_array, each_row
 from tests.helpers import allows
-from tests.studies import OPTIONS, Study, is_possible
+from tests.studies import N_FOR_INFLUENCE, OPTIONS, Study, is_possible, rows_for
 
 REFUSALS = [
     r"takes no clusters\. Pass separate series",
@@ -24,8 +26,10 @@ WITH_BLANKS = {"terms", "influence", "summary", "selector"}
 
 
 def check(row):
+    has_folds = "tuned" in CASES[row["estimator"]]
+    rows = rows_for(row, N_FOR_INFLUENCE) if row["call"] == "influence" and not has_folds else None
     try:
-        outcome = CALLS[row["call"]].run(Study(row))
+        outcome = CALLS[row["call"]].run(Study(row, rows))
     except (TypeError, ValueError) as error:
         if not any(re.search(pattern, str(error)) for pattern in REFUSALS):
             raise
@@ -45,7 +49,9 @@ def check(row):
     assert len(known) >= 0.6 * len(numbers)
 
 
-@allows("The best alpha")
+# A half of the rows is few for an ordinal fit, the weights are not whole, and the covariate follows the row order.
+@allows("The best alpha", r"There are \d+ free", "The classical tests take sample_weight", "Neighbouring rows")
+@pytest.mark.usefixtures("three_folds")
 @each_row(covering_array(OPTIONS, is_possible))
 def test_every_pair_of_options(row):
     check(row)

@@ -8,6 +8,7 @@ import os
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 from sklearn.base import clone
 from sklearn.model_selection import PredefinedSplit
@@ -16,7 +17,7 @@ from tests.calls import RESAMPLING
 from tests.cases import CASES, names_but
 from tests.covering import covering_array, each_row
 from tests.helpers import allows
-from tests.studies import OPTIONS, PLAIN, Study, is_possible, rows_for
+from tests.studies import AS_AN_OPTION, N_FOR_INFLUENCE, OPTIONS, PLAIN, Study, is_possible, rows_for
 
 SEED = int(os.environ.get("SKCCA_LAW_SEED", "0"))
 N = 90
@@ -73,7 +74,7 @@ def is_completed_at_random(row):
 def each_study(but=None, where=lambda row: True, **options):
     """Parametrise a law. `but` says which cases it does not apply to and why, and `options` narrows or adds any."""
     chosen = OPTIONS | {
-        "estimator": names_but(**(but or {})),
+        "estimator": names_but(**AS_AN_OPTION | (but or {})),
         "call": CALLS,
         "container": ["pandas"],
         "around": ["nothing", "pipeline", "search"],
@@ -83,12 +84,14 @@ def each_study(but=None, where=lambda row: True, **options):
     def is_wanted(row):
         return is_possible(row) and not is_refused(row) and (SEED or not is_slow(row)) and where(row)
 
-    return each_row(covering_array(chosen, is_wanted, SEED, candidates=6000))
+    parametrize = each_row(covering_array(chosen, is_wanted, SEED, candidates=6000))
+    return lambda law: pytest.mark.usefixtures("three_folds")(parametrize(law))
 
 
 def rows_of(row):
     """With folds that belong to the rows, wherever those stand."""
-    return replace(rows_for(PLAIN | row, N, SEED), folds=np.arange(N) // 2 % 4, held_out=np.arange(N) // 2 % 3)
+    n = N_FOR_INFLUENCE if row.get("call") == "influence" else N
+    return replace(rows_for(PLAIN | row, n, SEED), folds=np.arange(n) // 2 % 4, held_out=np.arange(n) // 2 % 3)
 
 
 def study_of(row, rows, **parameters):

@@ -11,7 +11,6 @@ from tests.cases import CASES, names_but
 from tests.laws.harness import (
     CALLS,
     SEED,
-    N,
     assert_same,
     assert_same_scores,
     each_study,
@@ -38,11 +37,11 @@ def random_order(rows, row):
 
     The law then holds exactly, and three draws test it better than hundreds could within Monte Carlo error.
     """
-    order = np.random.default_rng(SEED).permutation(N)
+    order = np.random.default_rng(SEED).permutation(len(rows.X))
     if rows.clusters is None:
         return order
     y = rows.y[[rows.label]] if "classes" in CASES[row["estimator"]] else rows.y
-    is_usable = np.ones(N, dtype=bool) if rows.weights is None else rows.weights > 0
+    is_usable = np.ones(len(order), dtype=bool) if rows.weights is None else rows.weights > 0
     if row["missing"] == "drop":
         is_usable &= rows.X.join(y).notna().all(axis=1).to_numpy()
     order = order[np.argsort(~is_usable[order], kind="stable")]
