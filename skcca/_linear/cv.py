@@ -158,7 +158,7 @@ class LinearCCACV(LinearModel):
         adjusted = self._adjusted(train)
         sets, bases = self._whiten(adjusted)
         maps = []
-        split = len(self._covariates)
+        split = len(self._columns.covariate_variables)
         for j, (whitener, basis) in enumerate(zip(sets, bases)):
             variables = self._reader.informants(j)
             rows = test.columns(variables).astype(float)

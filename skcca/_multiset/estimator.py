@@ -24,11 +24,7 @@ from .adapter import MultisetAdapter
 from .base import COMMON_FACTORS, CriterionEstimator
 from .common_factors import factor_weights
 from .criteria import CRITERIA, Criterion
-from .options import (
-    read_connections,
-    read_designs,
-    read_restricted,
-)
+from .options import read_connections, read_designs, read_restricted
 from .restrictions import confined_stages, factor_stages
 from .stage import Iteration, Stage, largest_correlation_bounds
 from .summary import summary_tables

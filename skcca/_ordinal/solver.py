@@ -21,9 +21,7 @@ from .first_scores import FirstScores, Settings, first_scores
 from .free import warn_of_unused_answers
 from .penalty import penalty_rows
 from .quantify import ItemSet
-from .scales import (
-    listed_categories,
-)
+from .scales import listed_categories
 from .steps import Steps
 from .structure import gain_over_numbers, orientation, set_structure
 from .wording import read_value_labels

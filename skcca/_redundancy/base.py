@@ -152,7 +152,7 @@ class RedundancyEstimator(PairedEstimator):
         ]
 
     def _model(self) -> Model:
-        columns = self._predictors, self._covariates, self._targets
+        columns = self._predictors, self._columns.covariate_variables, self._targets
         return Model(
             *columns, self._constraints_, self.scale_x, self.scale_y, self.penalize_covariates, self._y_design_
         )
@@ -176,7 +176,7 @@ class RedundancyEstimator(PairedEstimator):
         y_loadings = singular_values[:, None] * y_weights.T
         coef = np.empty((self._x_width, len(self._targets)))
         coef[self._predictors] = x_weights @ y_loadings
-        coef[self._covariates] = covariate_coef - x_adjustment @ y_loadings  # equation 45
+        coef[self._columns.covariate_variables] = covariate_coef - x_adjustment @ y_loadings  # equation 45
         y_scaling = problem.to_analysis[self._targets]
         coef *= reciprocal(moments.sd[: self._x_width, None])
         coef *= reciprocal(y_scaling)

@@ -132,10 +132,6 @@ class PairedEstimator(CanonicalEstimator):
         return self._columns_.set_variables[1]
 
     @property
-    def _covariates(self) -> Array:
-        return self._columns_.covariate_variables
-
-    @property
     def _x_width(self) -> int:
         """The number of variables that X gives, covariates included."""
         return int(self._targets[0])
