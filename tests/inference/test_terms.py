@@ -128,6 +128,7 @@ def test_selection_follows_the_adjusted_r2_and_keeps_the_covariates():
     assert selector.selected_ == chosen[:-1]
     assert selector.selected_[0] == "c"
     kept = [name for name in X if name in [*selector.selected_, "z"]]
+    assert list(X.columns[selector.get_support()]) == list(selector.get_feature_names_out()) == kept
     assert_allclose(make_pipeline(selector, model).fit(X, y).predict(X), model.fit(X[kept], y).predict(X[kept]))
 
 
