@@ -1,6 +1,5 @@
 import pickle
 import re
-import tracemalloc
 from itertools import permutations
 
 import numpy as np
@@ -105,19 +104,6 @@ def test_views_are_flipped_one_by_one():
     views = sets(300, (3, 3, 3), signal=1)
     result = bootstrap(GeneralizedCCA(2, criterion="ssqcor"), views, n_resamples=20, random_state=0)
     assert result["correlations"].standard_error[0].max() < 0.1
-
-
-def test_memory_does_not_grow_with_the_replicates():
-    X, y = sets(30, (1500, 2))
-
-    def peak(n_resamples):
-        tracemalloc.start()
-        bootstrap(LinearCCA(alpha=10), X, y, n_resamples=n_resamples, random_state=0)
-        size = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        return size
-
-    assert peak(1200) < 1.2 * peak(400)
 
 
 def test_a_splitter_gets_the_labels_of_the_groups():

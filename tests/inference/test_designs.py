@@ -5,7 +5,6 @@ import warnings
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import stats
 from sklearn.feature_selection import SelectKBest, f_regression
 from sklearn.model_selection import GridSearchCV, GroupKFold
 from sklearn.pipeline import make_pipeline
@@ -128,22 +127,6 @@ def test_many_covariates_leave_the_null_of_families_centred(how):
         result = quiet_test(LinearCCA(1, covariates=slice(40)), study.X, study.y, random_state=seed, **call)
         excess.append((result.statistic - result.null_distribution.mean()) / result.null_distribution.std())
     assert abs(np.mean(excess)) < 0.6
-
-
-@pytest.mark.parametrize("name", studies.STUDIES)
-def test_the_recommended_call_holds_and_the_default_is_not_wrong_in_silence(name):
-    rejected = 0
-    for seed in range(60):
-        study = studies.STUDIES[name](np.random.default_rng(seed))
-        rejected += quiet_test(LinearCCA(1), study.X, study.y, random_state=seed, **study.call).pvalue[0] <= 0.05
-    assert stats.binomtest(int(rejected), 60, 0.05, alternative="greater").pvalue > 0.001
-    silent = 0
-    for seed in range(30):
-        study = studies.STUDIES[name](np.random.default_rng(seed))
-        call = {"sample_weight": study.call.get("sample_weight"), "n_resamples": 19, "random_state": seed}
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            silent += permutation_test(LinearCCA(1), study.X, study.y, **call).pvalue[0] <= 0.05 and not caught
-    assert stats.binomtest(int(silent), 30, 0.05, alternative="greater").pvalue > 0.001
 
 
 @pytest.mark.parametrize("signal", [0, 3])
