@@ -61,7 +61,7 @@ def is_slow(row):
     is_searching = row["estimator"] in SEARCHES
     if row["call"] == "influence":
         return is_searching or row["around"] == "pipeline"
-    return is_searching and row["around"] == "search" and row["call"] == "bootstrap"
+    return is_searching and row["around"] == "search"
 
 
 def is_completed_at_random(row):
@@ -117,6 +117,8 @@ def result_of(study):
     call = study.row["call"]
     if call == "shrinkage" and not (study.row["blocks"] and not study.row["clusters"]):
         return RESAMPLING[call].run(study, cv=PredefinedSplit(study.rows.held_out))
+    if call == "selector":  # at 5% a small study may fail the global test, and leave no path to compare
+        return RESAMPLING[call].run(study, significance=0.5)
     return RESAMPLING[call].run(study)
 
 
@@ -126,6 +128,7 @@ def numbers_of(study, result=None):
     A resample of a search starts from fewer points. That finds a clear optimum, as the first component's is here.
     """
     numbers = _all_numbers(study, result_of(study) if result is None else result)
+    assert all(np.isfinite(each).any() for each in numbers.values())  # or two calls could agree in giving nothing
     if study.row["estimator"] not in SEARCHES or study.row["call"] == "test":
         return numbers
     return {

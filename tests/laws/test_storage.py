@@ -33,6 +33,5 @@ def test_storing_changes_nothing(row):
     assert opened.score(study.X, study.y) == model.score(study.X, study.y)
     assert opened.summary().to_markdown(12) == model.summary().to_markdown(12)
     assert opened_result.to_markdown(12) == result.to_markdown(12)
-
-    study.estimator = study.model = opened
-    assert_equal(numbers_of(study), numbers_of(study, result))
+    assert_equal(numbers_of(study, opened_result), numbers_of(study, result))
+    assert repr(opened.get_params()) == repr(model.get_params())  # from which resampling refits
