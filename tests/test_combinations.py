@@ -1,4 +1,7 @@
-"""Every pair of options gives finite numbers, or a refusal of the library's own that names a cure."""
+"""Every pair of options gives finite numbers, or a refusal of the library's own that names a cure.
+
+The laws hold the main resampling functions to more than that, with every estimator. Here those functions meet a few.
+"""
 
 import re
 
@@ -6,9 +9,9 @@ import numpy as np
 import pytest
 
 from tests.calls import CALLS
-from tests.cases import CASES
 from tests.covering import covering_array, each_row
 from tests.helpers import allows
+from tests.laws import harness
 from tests.studies import N_FOR_INFLUENCE, OPTIONS, Study, is_possible, rows_for
 
 REFUSALS = [
@@ -25,9 +28,13 @@ REFUSALS = [
 WITH_BLANKS = {"terms", "influence", "summary", "selector"}
 
 
+def is_wanted(row):
+    is_left_to_the_laws = row["call"] in harness.CALLS and row["estimator"] not in ("linear", "partial", "maxvar")
+    return is_possible(row) and not is_left_to_the_laws
+
+
 def check(row):
-    has_folds = "tuned" in CASES[row["estimator"]]
-    rows = rows_for(row, N_FOR_INFLUENCE) if row["call"] == "influence" and not has_folds else None
+    rows = rows_for(row, N_FOR_INFLUENCE) if row["call"] == "influence" else None
     try:
         outcome = CALLS[row["call"]].run(Study(row, rows))
     except (TypeError, ValueError) as error:
@@ -52,6 +59,6 @@ def check(row):
 # A half of the rows is few for an ordinal fit, the weights are not whole, and the covariate follows the row order.
 @allows("The best alpha", r"There are \d+ free", "The classical tests take sample_weight", "Neighbouring rows")
 @pytest.mark.usefixtures("three_folds")
-@each_row(covering_array(OPTIONS, is_possible))
+@each_row(covering_array(OPTIONS, is_wanted))
 def test_every_pair_of_options(row):
     check(row)

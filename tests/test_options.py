@@ -82,8 +82,10 @@ def test_two_options_together(name, chosen):
             assert refusable
             assert re.search("cannot take batches or Dask", str(error))
 
-    agrees(lambda fresh: fresh.fit(dd.from_pandas(X, 2), y, weights), "em" in chosen)
-    if hasattr(model, "partial_fit"):
+    takes_routes = {"em", "free answers"} & set(chosen)  # the law of containers takes the other options along them
+    if takes_routes:
+        agrees(lambda fresh: fresh.fit(dd.from_pandas(X, 2), y, weights), "em" in chosen)
+    if takes_routes and hasattr(model, "partial_fit"):
         halves = [
             [None if each is None else each[part] for each in (X, y, weights)] for part in (slice(50), slice(50, None))
         ]

@@ -11,6 +11,8 @@ from tests.cases import names_but
 from tests.helpers import allows, residuals
 from tests.studies import Study
 
+pytestmark = pytest.mark.usefixtures("three_folds")
+
 
 def study_of(name, **options):
     return Study({"estimator": name, **options})
