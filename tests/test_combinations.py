@@ -29,6 +29,8 @@ WITH_BLANKS = {"terms", "influence", "summary", "selector"}
 
 
 def is_wanted(row):
+    if row["call"] == "influence" and row["estimator"] in harness.SEARCHES:  # which the laws run only with a seed
+        return is_possible(row)
     is_left_to_the_laws = row["call"] in harness.CALLS and row["estimator"] not in ("linear", "partial", "maxvar")
     return is_possible(row) and not is_left_to_the_laws
 
