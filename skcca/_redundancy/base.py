@@ -26,7 +26,7 @@ from ..exceptions import DataWarning
 from .adapter import FixedRegressorAdapter, FixedRidgeAdapter
 from .collinearity import inflation, stored_collinearity
 from .ordination import SCALINGS, Axes, ordination_tables, residual_axes
-from .solver import Model, Problem, Regression, adjusted_r2, fitted_targets, reduced_rank
+from .solver import Model, Problem, adjusted_r2, fitted_targets, reduced_rank
 
 ATTRIBUTES = (
     """\
@@ -182,41 +182,33 @@ class RedundancyEstimator(PairedEstimator):
         coef *= reciprocal(y_scaling)
         center = moments.mean[: self._x_width]
         lengths = problem.given_covariates.lengths
+        errors = y_residuals - x_scores @ y_loadings
+        total, remaining, error = (float(np.vdot(each, each)) for each in (problem.targets, y_residuals, errors))
+        parts = {"covariates": total - remaining, "predictors": remaining - error, "residual": error, "total": total}
         extras = {
             "coef_": coef.T,
             "intercept_": moments.mean[self._targets] - center @ coef,
             "explained_variance_": singular_values**2,
-            "explained_variance_ratio_": singular_values**2 / float(np.vdot(problem.targets, problem.targets)),
+            "explained_variance_ratio_": singular_values**2 / total,
+            "variance_partition_": parts,
+            "r2_": (remaining - error) / total,
             "rank_": len(lengths),
             "condition_number_": float(lengths.max() / lengths.min()) if len(lengths) else math.inf,
             "_center_": center,
             "_y_scaling_": y_scaling,
         }
-        errors = y_residuals - x_scores @ y_loadings
-        total, remaining, error = (float(np.vdot(each, each)) for each in (problem.targets, y_residuals, errors))
-        parts = {"covariates": total - remaining, "predictors": remaining - error, "residual": error, "total": total}
-        extras |= {"variance_partition_": parts, "r2_": (remaining - error) / total}
-        if not effort.is_rough:  # no resampling follows the adjusted R², which takes a second regression
-            extras |= self._whole_model(problem, regression, y_residuals, parts, keeps_all=rank == most)
+        # The adjusted R² charges for all predictors, so all components must count in it, and not just those kept.
+        if not effort.is_rough:  # that takes a second regression, and no resampling follows it
+            if rank < most and not math.isnan(adjusted_r2(problem, remaining, error)):
+                error = float(np.sum((y_residuals - fitted_targets(problem, regression, alpha)) ** 2))
+            whole_r2 = (remaining - error) / total
+            extras |= {"adjusted_r2_": adjusted_r2(problem, remaining, error), "_whole_r2_": whole_r2}
         return Components(
             [x_weights, y_weights * problem.scale[self._targets, None]],
             extras,
             scores=[x_scores, y_residuals @ y_weights],
             covariate_weights=[x_adjustment, covariate_coef @ y_weights],
         )
-
-    def _whole_model(
-        self, problem: Problem, regression: Regression, y_residuals: Array, parts: dict[str, float], *, keeps_all: bool
-    ) -> dict[str, float]:
-        """The adjusted R² charges for all predictors, so all components must count in it, and not just those kept."""
-        remaining = float(np.vdot(y_residuals, y_residuals))  # what the covariates leave of the targets
-        error = parts["residual"]
-        if not keeps_all and not math.isnan(adjusted_r2(problem, remaining, error)):
-            error = float(np.sum((y_residuals - fitted_targets(problem, regression, self._alpha_)) ** 2))
-        return {
-            "adjusted_r2_": adjusted_r2(problem, remaining, error),
-            "_whole_r2_": (remaining - error) / parts["total"],
-        }
 
     def _describe(self, moments: Moments, components: Components) -> None:
         self.vif_, self._aliased_ = inflation(moments, self._columns)

@@ -37,6 +37,8 @@ class Regression:
 
     def on_covariates(self, matrix: Array) -> tuple[Array, Array]:
         """The coefficients (equation 44) and residuals of columns regressed on the covariates."""
+        if not self.covariates.matrix.size:
+            return matrix[:0], matrix
         coordinates = self.covariate_shares[:, None] * (self.covariates.basis.T @ matrix)
         return self.covariates.weights(coordinates), matrix - self.covariates.basis @ coordinates
 
