@@ -77,7 +77,7 @@ class CriterionEstimator(ViewsEstimator):
         self.factor_weights_ = factor_weights(vars(self), self._criterion.name)
         factors = np.einsum("vrk,vk->rk", components.scores, self.factor_weights_)
         self.factor_loadings_: list[Array] | None = [loadings_on(each, factors) for each in components.variables]
-        self.explained_variance_ratio_ = np.array(list(map(mean_square, self.loadings_, components.varying())))
+        self.explained_variance_ratio_ = np.array(list(map(mean_square, self.loadings_, components.varies)))
 
     @staticmethod
     def _from_format_3(state: dict[str, Any]) -> None:

@@ -153,7 +153,7 @@ class GeneralizedOrdinalCCA(CriterionEstimator):
         # Later stages are eigenvectors, and so is the first unless an item that varies has an order to keep.
         is_ordered = [scale["level"] not in ("nominal", "numeric") for scale in ItemCodebook(self).scales]
         self.is_optimal_ = np.ones(self.n_components_, dtype=bool)
-        self.is_optimal_[0] = not (np.concatenate(components.varying()) & is_ordered).any()
+        self.is_optimal_[0] = not (np.concatenate(components.varies) & is_ordered).any()
         for name, row in zip(self.view_names_, self.correlations_[0]):
             if row.sum() < 1 + 1e-12 and not self._signs_are_free_:
                 warn(

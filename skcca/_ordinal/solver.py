@@ -43,10 +43,7 @@ class OptimalScaling:
     def __init__(self, model: Any) -> None:
         self.model = model
         self.codebook = ItemCodebook(model)
-
-    @property
-    def ridges(self) -> list[float]:
-        return ridges(self.model.alpha, list(self.codebook.columns.sets))
+        self.ridges = ridges(model.alpha, list(self.codebook.columns.sets))
 
     def configure(self) -> None:
         model = self.model
@@ -57,7 +54,6 @@ class OptimalScaling:
         check_count("n_init", model.n_init, low=0)
         check_count("max_iter", model.max_iter)
         check_number("tol", model.tol)
-        ridges(model.alpha, list(self.codebook.columns.sets))
         read_value_labels(model.value_labels, [])
         model._seed_ = seed_from(model.random_state)
 
@@ -121,6 +117,7 @@ class OptimalScaling:
             is_oriented=True,
             covariate_weights=list(map(covariates.coefficients, sums)) if model._reader.has_covariates else (),
             variables=[each.items for each in structures],
+            varies=[each.items[0].any(axis=0) for each in structures],
             extras_by_set=extras_by_set,
         )
 

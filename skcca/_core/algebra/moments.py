@@ -67,19 +67,15 @@ class Moments:
         """The singular value of standardised columns below which a direction is rounding error."""
         if self.adjustment is not None:  # residuals carry the covariates' rounding too
             columns = (*columns, self.adjustment.columns)
-        if self._loudest <= 1e-12:
+        if not np.count_nonzero(self._noise > 1e-12):
             return 1e-12
         return max([1e-12, *(float(self._noise[each].max()) for each in columns if len(each))])
 
     @cached_property
-    def _loudest(self) -> float:
-        return float(self._noise.max(initial=0))
-
-    @cached_property
     def _noise(self) -> Array:
         # Large numbers may well be exact, so their offset alone never raises the noise far.
-        offset = self.precision * np.abs(self.mean) * reciprocal(self.spread)
-        return 2 * self.precision + np.minimum(2 * offset, 1e-4)
+        rounding = 2 * self.precision
+        return rounding + np.minimum(rounding * np.abs(self.mean) * reciprocal(self.spread), 1e-4)
 
     def as_plain(self) -> dict[str, Any]:
         """What an estimator stores; `Moments(**plain)` restores it."""
@@ -157,11 +153,6 @@ class Moments:
         """Of the covariates that were partialled out."""
         return 0 if self.adjustment is None else self.adjustment.covariates.rank
 
-    def covariate_weights(self, columns: Array, weights: Array) -> Array:
-        """The coefficients of those covariates, standardised, in the regression of some weighted sums."""
-        assert self.adjustment is not None
-        return self.adjustment.covariates.coefficients(self.unadjusted.columns(columns) @ weights)
-
     def without_noise(self, rows: Array) -> Array:
         """Residuals of the root's columns, exactly 0 where rounding is all that is left."""
         return rows * (column_lengths(rows) > np.maximum(self._noise, 1e-10))
@@ -222,7 +213,7 @@ class Moments:
     ) -> Self:
         spread = column_lengths(root)
         raise_unless_finite(spread)
-        if spread.min() < SMALLEST and (np.maximum(spread, np.abs(mean)) < SMALLEST)[mean != 0].any():
+        if np.count_nonzero(spread < SMALLEST) and (np.maximum(spread, np.abs(mean)) < SMALLEST)[mean != 0].any():
             raise FloatingPointError  # squares that underflow would make the column look constant
         spread[spread <= rounding_of(mean)] = 0
         root *= reciprocal(spread)

@@ -43,12 +43,8 @@ class Components(NamedTuple):
     covariate_weights: Sequence[Array] = ()
     # From a method that transforms its variables: those, at unit length, as (components, rows of the root, variables).
     variables: Sequence[Array] | None = None
+    varies: Sequence[Array] = ()  # and which of them are not constant
     extras_by_set: Mapping[str, Sequence[Any]] = {}  # further attributes that have an entry for each set
-
-    def varying(self) -> list[Array]:
-        """Which of each set's variables are not constant."""
-        assert self.variables is not None
-        return [np.asarray((each if each.ndim == 2 else each[0]).any(axis=0)) for each in self.variables]
 
 
 def loadings_on(variables: Array, scores: Array) -> Array:

@@ -5,11 +5,12 @@ sets calls them `x_weights_` and `y_weights_`.
 """
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ..algebra.linalg import column_lengths, leading_signs, mean_square, reciprocal
+from ..algebra.linalg import leading_signs, mean_square, reciprocal
 from ..algebra.moments import Moments
 from ..algebra.pooling import correlation_matrices
 from ..input.columns import Columns
@@ -57,8 +58,6 @@ class FittedSets:
     def publish(self, found: Components, moments: Moments) -> Components:
         """Set the fitted attributes, from the `moments` that the solver got. Returns the components as published."""
         model = self._model
-        members = self.columns.set_variables
-        are_weighted_sums = found.variables is None
         final = self._standardised(found, moments)
         scores, variables = final.scores, final.variables
         assert scores is not None and variables is not None
@@ -68,13 +67,12 @@ class FittedSets:
         self["loadings"] = list(map(loadings_on, variables, scores))
         self["weights"] = final.weights if final.shown_weights is None else final.shown_weights
         if self.is_paired:
-            model.correlations_ = np.einsum("ij,ij->j", *scores).clip(-1, 1)
+            model.correlations_ = np.vecdot(scores[0].T, scores[1].T).clip(-1.0, 1.0)
             self["cross_loadings"] = cross = list(map(loadings_on, variables, scores[::-1]))
-            varying = [moments.spread[each] > 0 for each in members] if are_weighted_sums else final.varying()
-            self["redundancy"] = list(map(mean_square, cross, varying))
+            self["redundancy"] = list(map(mean_square, cross, final.varies))
         else:
             model.correlations_ = correlation_matrices(list(scores))
-        if are_weighted_sums:
+        if found.variables is None:  # the scores are weighted sums of the columns
             self._publish_raw_weights(final.weights, moments)
         self._publish_covariates(final.covariate_weights, moments)
         for name, by_set in final.extras_by_set.items():
@@ -86,20 +84,22 @@ class FittedSets:
         """With every field filled in, scores of unit variance, and the first set's largest loading positive."""
         members = self.columns.set_variables
         variables = found.variables or [moments.unadjusted.columns(each) for each in members]
+        varies = found.varies or [moments.spread[each] > 0 for each in members]
         scores = found.scores or [moments.columns(each) @ weights for each, weights in zip(members, found.weights)]
         covariate_weights = found.covariate_weights
         if moments.adjustment is not None:
-            covariate_weights = list(map(moments.covariate_weights, members, found.weights))
+            sums = map(np.matmul, variables, found.weights)
+            covariate_weights = list(map(moments.adjustment.covariates.coefficients, sums))
 
-        scalings = [reciprocal(column_lengths(each)) for each in scores]
+        scalings = [reciprocal(np.sqrt(np.vecdot(each.T, each.T))) for each in scores]
         if found.is_oriented:
             signs = np.ones(scores[0].shape[1])
         else:
-            signs = leading_signs(loadings_on(variables[0], scores[0] * scalings[0]))
+            signs = leading_signs(loadings_on(variables[0], scores[0]) * scalings[0])
         multipliers = [signs * each for each in scalings]
         weights = list(map(np.multiply, found.weights, multipliers))
-        if found.variables is None and not moments.spread.all():  # a constant column gets no weight
-            weights = [each * (moments.spread[own, None] > 0) for each, own in zip(weights, members)]
+        if found.variables is None and np.count_nonzero(moments.spread) < len(moments.spread):
+            weights = [each * own[:, None] for each, own in zip(weights, varies)]  # none for a constant column
         shown = found.shown_weights and [
             scaled if own is None else own * signs for own, scaled in zip(found.shown_weights, weights)
         ]
@@ -107,15 +107,15 @@ class FittedSets:
             weights=weights,
             scores=list(map(np.multiply, scores, multipliers)),
             variables=variables,
+            varies=varies,
             covariate_weights=list(map(np.multiply, covariate_weights, multipliers)),
             shown_weights=shown,
         )
 
     def _publish_raw_weights(self, weights: Sequence[Array], moments: Moments) -> None:
         members = self.columns.set_variables
-        sd = moments.sd
-        per_unit = reciprocal(sd)[:, None]
-        self._model._sds_ = [sd[each] for each in members]
+        per_unit = reciprocal(moments.sd)[:, None]
+        self._model._sds_ = [moments.sd[each] for each in members]
         self["means"] = [moments.mean[each] for each in members]
         self["raw_weights"] = [each * per_unit.take(own, axis=0) for each, own in zip(weights, members)]
 
@@ -153,6 +153,7 @@ class FittedSets:
         return joined[:, np.argsort(positions)]
 
 
+@cache
 def _paired_names(name: str) -> tuple[str, str]:
     return ("x_mean_", "y_mean_") if name == "means" else (f"x_{name}_", f"y_{name}_")
 
