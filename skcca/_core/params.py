@@ -38,7 +38,7 @@ def check_number(name: str, value: Any, *, high: float = math.inf, strict: bool 
 
 
 def check_ridge(name: str, value: Any) -> None:
-    if isinstance(value, Real) and value == math.inf:
+    if isinstance(value, float | np.floating) and value == math.inf:
         raise ValueError(f"{name} must be finite. For its limit, partial least squares, use a ridge as large as 1e12.")
     check_number(name, value)
 

@@ -99,7 +99,7 @@ class Reader:
             mean = shift + offset
             spread, correlation = _standardize(covariance, rounding_of(mean))
             far = np.abs(offset) > 10 * spread
-        root = None if (far & (spread > 0)).any() else safe_cholesky(correlation, spread > 0)
+        root = None if np.count_nonzero(spread[far]) else safe_cholesky(correlation, spread > 0)
         return self._refine(mean, spread, correlation) if root is None else Reading(mean, root * spread)
 
     def _refine(self, mean: Array, spread: Array, correlation: Array) -> Reading:
@@ -130,7 +130,7 @@ class Reader:
 
 def _standardize(covariance: Array, floor: Array) -> tuple[Array, Array]:
     """Spreads and correlations; a column whose spread does not pass `floor` counts as constant."""
-    spread = np.sqrt(np.maximum(covariance.diagonal(), 0))
+    spread = np.sqrt(np.maximum(covariance.diagonal(), 0.0))
     spread[spread <= floor] = 0
     unit = reciprocal(spread)
     return spread, covariance * unit * unit[:, None]

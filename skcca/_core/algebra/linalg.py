@@ -15,7 +15,7 @@ _TINY = 400
 
 def reciprocal(values: Array) -> Array:
     """1 / values, with 0 for 0."""
-    return 1 / (values if np.count_nonzero(values) == values.size else np.where(values == 0, np.inf, values))
+    return 1.0 / (values if np.count_nonzero(values) == values.size else np.where(values == 0, np.inf, values))
 
 
 def column_lengths(matrix: Array) -> Array:
@@ -69,8 +69,8 @@ def complement(vectors: Array, tolerance: float = 1e-9) -> Array:
 def leading_signs(loadings: Array) -> Array:
     """The sign that makes each column's largest entry positive; of tied entries the first counts."""
     size = np.abs(loadings)
-    leader = (size >= size.max(axis=0) - 1e-9).argmax(axis=0)
-    return np.where(loadings[leader, np.arange(loadings.shape[1])] < 0, -1.0, 1.0)
+    leader = (size >= np.maximum.reduce(size) - 1e-9).argmax(axis=0)
+    return np.copysign(1.0, loadings[leader, np.arange(loadings.shape[1])] + 0.0)  # adding 0 turns -0 into +0
 
 
 def take(matrix: Array, columns: Array) -> Array:
@@ -123,4 +123,4 @@ def mean_square(loadings: Array, varies: ArrayLike | None = None) -> Array:
     Constant variables have no variance to explain. Without the mask `varies`, they are known by loadings of 0.
     """
     n_varying = np.count_nonzero(loadings.any(axis=1) if varies is None else varies)
-    return np.einsum("ij,ij->j", loadings, loadings) / max(n_varying, 1)
+    return np.vecdot(loadings.T, loadings.T) / max(n_varying, 1)

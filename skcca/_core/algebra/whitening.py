@@ -72,7 +72,7 @@ def whiten(matrix: Array, tolerance: float) -> Whitener:
             lengths = np.sqrt(variances)
             return Whitener(matrix, matrix @ (directions / lengths), lengths, directions)
     basis, lengths, directions = thin_svd(matrix)
-    rank = np.count_nonzero(lengths > max(tolerance, 1e-14 * lengths.max(initial=0)))
+    rank = np.count_nonzero(lengths > max(tolerance, 1e-14 * max(lengths.tolist(), default=0)))
     return Whitener(matrix, basis[:, :rank], lengths[:rank], directions[:rank].T)
 
 

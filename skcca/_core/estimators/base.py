@@ -200,9 +200,10 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         return Source(rows, self._columns_, places)
 
     def _finish(self, moments: Moments) -> None:
+        codebook = self._codebook(self)
         if self._is_paired:
-            self._sets["names"] = list(self._reader.set_labels().values())
-        encoder = self._reader.encoder(fitting=True)
+            self._sets["names"] = list(codebook.set_labels().values())
+        encoder = codebook.encoder(fitting=True)
         warn_of_shared_columns(moments, encoder)
         note_lone_levels(moments, self._columns_, encoder.factor_columns())
         try:

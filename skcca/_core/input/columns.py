@@ -117,7 +117,7 @@ class Columns(Stored):
     @property
     def precision(self) -> Array:
         """The relative rounding error of each variable as it was stored."""
-        precision = PRECISION[self.types]
+        precision = PRECISION.take(self.types)
         if self.levels:
             precision[list(self.levels)] = PRECISION[0]
         return precision[self.owners]
