@@ -13,7 +13,7 @@ from .._core.algebra.overfitting import warn_if_forced
 from .._core.contract.adapter import Adapter
 from .._core.estimators.paired import PairedEstimator
 from .._core.fitted.components import Components, Effort
-from .._core.fitted.new_rows import derived_moments, map_rows
+from .._core.fitted.new_rows import map_rows, new_rows
 from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS
 from .._core.input.designs import Members, read_constraint, read_design
 from .._core.input.rows import LocalRows
@@ -107,7 +107,7 @@ class RedundancyEstimator(PairedEstimator):
         source = self._reader.open(X, y, sample_weight)
         if not isinstance(source.rows, LocalRows):
             raise TypeError("ordination_scores needs the rows in memory. Call .compute() on the data.")
-        sheet = self._reader.completed(source.sheet(self._reader.encoder()))
+        sheet = self._reader.completed(source.sheet(self._reader.encoder_of_single_rows()))
         moments = self._fitted_moments(sheet, source.rows.weights)
         x_scores, y_scores = self._reader.transformed(sheet)
         responses = self.y_raw_weights_ * reciprocal(self._y_scaling_[:, None])
@@ -295,7 +295,7 @@ class RedundancyRegressor(RegressorMixin, RedundancyEstimator):
             columns = [targets - self.y_mean_, targets - self._predictions(sheet)[0]]
             return [*np.nan_to_num(columns), ~np.isnan(targets)] if self.missing == "em" else columns
 
-        moments = derived_moments(self, derive, X, y, sample_weight, least=1)
+        moments = new_rows(self, X, y, sample_weight).moments(derive, least=1, is_centred=False)
         q = len(self._targets)
         seen = moments.mean[2 * q :] if self.missing == "em" else np.ones(q)
         offset = moments.mean[:q] * reciprocal(seen)

@@ -7,7 +7,7 @@ from sklearn.base import ClassifierMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import column_or_1d
 
-from .._core.fitted.new_rows import derived_moments, map_rows
+from .._core.fitted.new_rows import map_rows, mean_by_row
 from .._core.help import with_shared_help
 from .._core.input.sheet import Sheet
 from .._core.types import Array
@@ -93,7 +93,7 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
                 )
             ]
 
-        return float(derived_moments(self, correct, X, y, sample_weight, least=1).mean[0])
+        return mean_by_row(self, correct, X, y, sample_weight)
 
     def _nearest_class(self, sheet: Sheet) -> list[Array]:
         if self.missing != "em" and not sheet.complete().all():

@@ -23,7 +23,7 @@ from skcca._core.algebra.gram import Reader
 from skcca.inference import bootstrap, canonical_tests
 from skcca.plot import LoadingsDisplay
 from tests.cases import each_but, each_estimator
-from tests.helpers import frames, name_of, sets
+from tests.helpers import allows, frames, name_of, sets
 
 LEVELS = ["NM", "BF", "HF"]
 
@@ -103,6 +103,7 @@ def test_a_gap_is_no_level(case):
     assert_allclose(model.correlations_, case.fit(X.drop([3, 9]), y.drop([3, 9])).correlations_)
 
 
+@allows("X column 'Use' holds the level")
 @pytest.mark.parametrize(
     "model", [LinearCCA(), PartialConstrainedRA(covariates="Use"), OrdinalCCA(covariates="Use")], ids=name_of
 )

@@ -261,7 +261,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _partial_fit(self, X: Any, y: Any, sample_weight: Any) -> Self:
         if self.missing == "em" or self._reader.sample.is_imputed:
             raise ValueError(f'{_ALL_ROWS} Use fit, or start again with missing="drop".')
-        if self._keeps_moments and not hasattr(self, "_from_matrix_"):
+        if self._keeps_moments and not self._is_from_matrix:
             twin = self._copy()
             source, earlier = twin._resume(X, y, sample_weight), self._kept_moments()
         elif self.__sklearn_is_fitted__():
@@ -307,6 +307,10 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     @property
     def _keeps_moments(self) -> bool:
         return hasattr(self, "_moments_")
+
+    @property
+    def _is_from_matrix(self) -> bool:
+        return hasattr(self, "_from_matrix_")
 
     def _kept_moments(self) -> Moments:
         if not self._keeps_moments:

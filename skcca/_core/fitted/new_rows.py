@@ -8,12 +8,14 @@ import numpy as np
 
 from ...exceptions import OverfitWarning
 from ..alerts import warn
+from ..algebra.effects import with_constant
 from ..algebra.linalg import unit_columns
 from ..algebra.moments import Moments
 from ..input.rows import LocalRows, Rows
 from ..input.sheet import Sheet
 from ..input.source import Source
 from ..types import Array, TooLittleData
+from .new_levels import NewRows, at_fitted_means
 from .reader import RowReader
 
 
@@ -21,7 +23,7 @@ def map_rows(model: Any, method: Callable[[Any, Sheet], list[Array]], X: Any, y:
     """What `method(model, sheet)` gives for each chunk, joined."""
     reader = RowReader(model)
     # A lazy result must not change if the estimator is fitted again before it is computed.
-    return reader.open(X, y).map(reader.encoder(), partial(method, model._copy()))
+    return reader.open(X, y).map(reader.encoder_of_single_rows(), partial(method, model._copy()))
 
 
 def set_scores(model: Any, X: Any, y: Any = None) -> list[Any]:
@@ -37,23 +39,41 @@ def scores_alone(model: Any, rows: Rows, places: list[Array], sets: Sequence[int
     wanted[np.concatenate([columns.covariates, *(list(columns.sets.values())[j] for j in sets)])] = True
     for position in np.setdiff1d(columns.covariates, np.concatenate(places)):
         raise ValueError(f"These scores need the covariate {columns.names[position]!r}. Pass the table that holds it.")
-    return Source(rows, columns, places, wanted).map(reader.encoder(), partial(reader.transformed, sets=sets))
+    source = Source(rows, columns, places, wanted)
+    return source.map(reader.encoder_of_single_rows(), partial(reader.transformed, sets=sets))
 
 
-def derived_moments(
-    model: Any, derive: Callable[[Sheet], list[Array]], X: Any, y: Any, sample_weight: Any, least: int = 2
-) -> Moments:
-    """The moments of columns, such as scores or errors, that `derive` computes from at least `least` rows."""
+def mean_by_row(model: Any, derive: Callable[[Sheet], list[Array]], X: Any, y: Any, sample_weight: Any) -> float:
+    """The mean of a column that `derive` computes from each row alone, over the rows that have it."""
     model._require_y(y)
     reader = RowReader(model)
-    return reader.open(X, y, sample_weight).derived_moments(reader.encoder(), derive, least)
+    source = reader.open(X, y, sample_weight)
+    encoder = reader.encoder_of_single_rows()
+    read = source.reader(encoder)
+
+    def summarize(tables: list[Any], weights: Array | None) -> Moments:
+        sheet = read(tables)
+        derived = Sheet(derive(sheet))
+        weights = derived.complete() * (1.0 if weights is None else weights)
+        return Moments.from_rows(derived.parts, encoder.usable_weights(sheet, weights))
+
+    moments = source.rows.reduce(summarize, Moments.merge)
+    moments.check_enough(1)
+    return float(moments.mean[0])
+
+
+def new_rows(model: Any, X: Any, y: Any, sample_weight: Any) -> NewRows:
+    model._require_y(y)
+    reader = RowReader(model)
+    return NewRows(reader, reader.open(X, y, sample_weight))
 
 
 def unit_scores(model: Any, X: Any, y: Any, sample_weight: Any) -> list[Array]:
     """For each set, columns of unit length whose products are the correlations of the scores on these rows."""
-    root = _estimated_root(model, X, y, sample_weight) if model.missing == "em" else None
+    rows = new_rows(model, X, y, sample_weight)
+    root = _estimated_root(rows) if model.missing == "em" else None
     if root is None:
-        moments = derived_moments(model, RowReader(model).scores, X, y, sample_weight)
+        moments = rows.moments(rows.reader.scores, least=2, is_centred=True)
         root = moments.root
         if moments.rows == 2:
             warn(
@@ -64,21 +84,23 @@ def unit_scores(model: Any, X: Any, y: Any, sample_weight: Any) -> list[Array]:
     return np.hsplit(root, len(model._columns.sets))
 
 
-def _estimated_root(model: Any, X: Any, y: Any, sample_weight: Any) -> Array | None:
+def _estimated_root(rows: NewRows) -> Array | None:
     """The same from the rows' own maximum-likelihood moments; None if they are complete, or too few."""
-    model._require_y(y)
-    reader = RowReader(model)
-    source = reader.open(X, y, sample_weight)
-    if not isinstance(source.rows, LocalRows):
+    reader = rows.reader
+    if not isinstance(rows.source.rows, LocalRows):
         raise ValueError('With missing="em", correlations need the rows in memory. Call .compute() on the data.')
-    sheet = source.sheet(reader.encoder())
+    sheet, design = rows.in_memory()
     if sheet.complete().all():
         return None
+    weights = rows.source.rows.weights
+    if design.size:
+        weights = rows.weights(sheet)
+        sheet = at_fitted_means(reader, sheet, with_constant(design), weights)
     try:
-        moments = reader.moments(sheet, source.rows.weights)
+        moments = reader.moments(sheet, weights)
     except TooLittleData:
         return None
     # The scores are linear, so those of the root's rows, less that of the mean, are a root of their covariances.
-    rows = moments.mean + np.insert(moments.root * moments.spread, 0, 0, axis=0)
-    scores = np.hstack(reader.transformed(Sheet([rows])))
+    stand_ins = moments.mean + np.insert(moments.root * moments.spread, 0, 0, axis=0)
+    scores = np.hstack(reader.transformed(Sheet([stand_ins])))
     return unit_columns(scores[1:] - scores[0])

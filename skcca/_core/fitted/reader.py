@@ -12,6 +12,7 @@ from ..input.columns import Columns
 from ..input.encoder import Encoder, Layout
 from ..input.sheet import Sheet
 from ..input.source import Source, open_rows
+from ..input.unseen_levels import Purpose
 from ..tables.labels import joined_labels
 from ..types import Array, Weighting
 
@@ -21,6 +22,7 @@ class Sample(NamedTuple):
 
     weighting: int  # a `Weighting`
     is_imputed: bool  # whether EM estimated the moments across missing values
+    is_from_matrix: bool  # whether it saw covariances alone
 
 
 @final
@@ -45,7 +47,8 @@ class RowReader:
     @property
     def sample(self) -> Sample:
         model = self._model
-        return Sample(getattr(model, "_weighting_", Weighting.NONE), getattr(model, "_imputed_", False))
+        weighting = getattr(model, "_weighting_", Weighting.NONE)
+        return Sample(weighting, getattr(model, "_imputed_", False), model._is_from_matrix)
 
     # The columns.
 
@@ -58,6 +61,39 @@ class RowReader:
         if not fitting:
             encoder.level_shares = getattr(self._model, "_level_shares_", {})
         return encoder
+
+    def encoder_of_single_rows(self) -> Encoder:
+        encoder = self.encoder()
+        encoder.purpose = Purpose.ALONE
+        return encoder
+
+    def encoder_of_new_levels(self) -> Encoder:
+        encoder = self.encoder()
+        encoder.level_shares = self.level_shares()
+        encoder.purpose = Purpose.TOGETHER
+        return encoder
+
+    def means(self) -> Array:
+        """Of the fit's variables; NaN for items, which have none until they are scored."""
+        sets = self._model._sets
+        means = np.full(len(self.columns.owners), np.nan)
+        means[self.columns.covariate_variables] = sets.covariate_means
+        if self._codebook.has_weighted_sums:
+            means[np.concatenate(self.columns.set_variables)] = np.concatenate(sets["means"])
+        return means
+
+    def level_shares(self) -> dict[int, Array]:
+        """Of the fit's rows, for each factor by its position."""
+        means = self.means()
+        return {position: means[self.columns.owners == position] for position in self.columns.levels}
+
+    def unused_dummies(self) -> Array:
+        """The covariates that were 0 in every row of the fit, or 1, and of whose effects it therefore knows nothing."""
+        covariates = self.columns.covariate_variables
+        if self.sample.is_from_matrix or not len(covariates):
+            return covariates[:0]
+        sets = self._model._sets
+        return covariates[np.isin(sets.covariate_means, (0, 1)) & ~sets.covariates_in_use]
 
     @property
     def layout(self) -> Layout:

@@ -53,6 +53,15 @@ class FittedSets:
     def standard_deviations(self) -> list[Array]:
         return self._model._sds_
 
+    @property
+    def covariate_means(self) -> Array:
+        return self._model._covariate_mean_
+
+    @property
+    def covariates_in_use(self) -> Array:
+        """Which of the covariates' variables have an effect on any score."""
+        return np.asarray(np.hstack(self._model._adjustments_).any(axis=1))
+
     # Publishing.
 
     def publish(self, found: Components, moments: Moments) -> Components:

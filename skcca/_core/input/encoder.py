@@ -11,10 +11,11 @@ from ..algebra.em import em_moments
 from ..algebra.moments import SMALLEST, Moments
 from ..types import Array, Weighting
 from .columns import Columns
-from .factors import indicators
-from .frames import columns_of, runs_of, subtable
+from .factors import indicators, level_codes
+from .frames import Column, columns_of, runs_of, subtable
 from .numbers import check_finite, read_numbers
 from .sheet import Sheet
+from .unseen_levels import Purpose, check_levels
 
 _SAMPLE = 4096
 _DROP_LABELS = 'Pass missing="drop" to leave out the rows without a label.'
@@ -35,7 +36,8 @@ class Encoder:
     def __init__(self, columns: Columns, missing: str) -> None:
         self.columns = columns
         self.missing = missing
-        self.level_shares: dict[int, Array] = {}  # of the fitted factors that lack a declared level
+        self.level_shares: dict[int, Array] = {}  # of the fit's rows, for the factors that may meet a level without any
+        self.purpose = Purpose.FIT
 
     def encode(self, table: Any, positions: Array) -> list[Array]:
         """The variables of a table whose columns have these positions."""
@@ -48,10 +50,17 @@ class Encoder:
             own = positions[run].tolist()
             if are_factors:
                 found = zip(own, columns_of(some, exact=True))
-                parts += [indicators(column, levels[j], where(j), self.level_shares.get(j)) for j, column in found]
+                parts += [self._indicators(j, column) for j, column in found]
             else:
                 parts.append(read_numbers(some, lambda j: where(own[j])))  # noqa: B023
         return parts
+
+    def _indicators(self, position: int, column: Column) -> Array:
+        levels = self.columns.levels[position]
+        shares = self.level_shares.get(position)
+        codes = level_codes(column, levels)
+        check_levels(self.columns, position, column.values, codes, shares, self.purpose)
+        return indicators(codes, len(levels), shares)
 
     def where(self, position: int) -> str:
         return self.columns.where(position)

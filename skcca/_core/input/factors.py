@@ -1,6 +1,6 @@
 """Factors: which columns they are, their levels, and an indicator for each."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -13,6 +13,10 @@ from .categories import as_categories, check_distinct, check_size
 from .columns import Columns
 from .frames import Column, ColumnType, columns_of, is_missing, subtable
 from .selection import select
+
+# The codes of a row that has none of the levels.
+MISSING = -1
+UNKNOWN = -2
 
 
 def factor_positions(setting: Any, columns: Columns, x_header: Any) -> Array:
@@ -28,16 +32,25 @@ def declared_levels(header: Any, j: int) -> list[Any] | None:
     return next(columns_of(subtable(header, np.array([j])))).categories
 
 
+def columns_at(wanted: Collection[int], places: list[Array], tables: list[Any]) -> Iterator[tuple[int, Column]]:
+    """The columns of a chunk that have these positions, each after its position."""
+    for table, positions in zip(tables, places):
+        if len(chosen := np.flatnonzero(np.isin(positions, list(wanted)))):
+            yield from zip(positions[chosen].tolist(), columns_of(subtable(table, chosen), exact=True))
+
+
 def levels_in(wanted: Mapping[int, str], places: list[Array], tables: list[Any], _: Any) -> dict[int, set[Any]]:
     """The values in a chunk of the `wanted` columns, which are given by position with what errors call them."""
     found = {}
-    for table, positions in zip(tables, places):
-        chosen = np.flatnonzero(np.isin(positions, list(wanted)))
-        for position, column in zip(positions[chosen].tolist(), columns_of(subtable(table, chosen), exact=True)):
-            values = column.values[~is_missing(column.values)]
-            found[position] = set((values if values.dtype.kind == "O" else np.unique(values)).tolist())
-            check_size(len(found[position]), wanted[position])
+    for position, column in columns_at(wanted, places, tables):
+        values = column.values[~is_missing(column.values)]
+        found[position] = set(map(_tidy, (values if values.dtype.kind == "O" else np.unique(values)).tolist()))
+        check_size(len(found[position]), wanted[position])
     return found
+
+
+def merge_levels(first: dict[int, set[Any]], later: dict[int, set[Any]]) -> dict[int, set[Any]]:
+    return {position: each | later[position] for position, each in first.items()}
 
 
 def find_levels(positions: Array, columns: Columns, headers: list[Any], source: Any) -> dict[int, Array]:
@@ -48,7 +61,7 @@ def find_levels(positions: Array, columns: Columns, headers: list[Any], source: 
             int(places[j]): declared_levels(header, j) for j in np.flatnonzero(np.isin(places, positions)).tolist()
         }
     if wanted := {position: columns.where(position) for position, each in levels.items() if each is None}:
-        found = source.rows.reduce(partial(levels_in, wanted, source.places), lambda a, b: {j: a[j] | b[j] for j in a})
+        found = source.rows.reduce(partial(levels_in, wanted, source.places), merge_levels)
         levels |= {j: sorted(each, key=lambda level: (isinstance(level, str), level)) for j, each in found.items()}
     for position, each in levels.items():
         check_size(len(each), columns.where(position))
@@ -75,31 +88,32 @@ def note_dummies(members: Array, columns: Columns, headers: list[Any]) -> None:
         )
 
 
-def indicators(column: Column, levels: Array, where: str, shares: Array | None) -> Array:
-    """NaN where missing. A level with none of the fit's `shares` of the rows stands for the average of the others."""
+def level_codes(column: Column, levels: Array) -> Array:
+    """The position of each row's value among the levels."""
     position = {level: code for code, level in enumerate(levels.tolist())}
     if column.codes is not None and column.categories is not None:
-        codes = np.array([*(position.get(level, -2) for level in column.categories), -1])[column.codes]
-    else:
-        known = ~is_missing(column.values)
-        codes = np.full(len(column.values), -1)
-        values = column.values[known]
-        back = slice(None)
-        if values.dtype.kind != "O":
-            values, back = np.unique(values, return_inverse=True)  # type: ignore[assignment]
-        codes[known] = np.array([position.get(value, -2) for value in values.tolist()], dtype=int)[back]
-    if (codes == -2).any():
-        unknown = column.values[codes == -2].tolist()[0]
-        check_distinct([unknown], where, levels.tolist())
-        raise ValueError(
-            f"{where} holds the level {unknown!r}, which the fit has not seen among {listed(levels.tolist())}. "
-            "Give the column a categorical type that declares every level, before splitting the rows."
-        )
-    patterns: Array = np.eye(len(levels), dtype=bool)
-    if shares is not None:
+        return np.array([*(position.get(level, UNKNOWN) for level in column.categories), MISSING])[column.codes]
+    known = ~is_missing(column.values)
+    codes = np.full(len(column.values), MISSING)
+    values = column.values[known]
+    back = slice(None)
+    if values.dtype.kind != "O":
+        values, back = np.unique(values, return_inverse=True)  # type: ignore[assignment]
+    codes[known] = np.array([position.get(value, UNKNOWN) for value in values.tolist()], dtype=int)[back]
+    return codes
+
+
+def indicators(codes: Array, n_levels: int, shares: Array | None) -> Array:
+    """NaN where missing. A level with none of the fit's `shares` of the rows stands for the average of the others."""
+    patterns: Array = np.eye(n_levels, dtype=bool)
+    if shares is not None and not shares.all():
         patterns = np.where(shares[:, None] > 0, patterns, shares)
+    # The negative codes count from the end.
+    if (codes == UNKNOWN).any():
+        assert shares is not None
+        patterns = np.vstack([patterns, shares])
     if (codes < 0).any():
-        patterns = np.vstack([patterns, np.full(len(levels), np.nan, np.float32)])
+        patterns = np.vstack([patterns, np.full(n_levels, np.nan, np.float32)])
     return patterns.take(codes, axis=0)
 
 

@@ -84,21 +84,6 @@ class Source:
                 "file makes one, so no row is complete. Drop that column."
             )
 
-    def derived_moments(self, encoder: Encoder, derive: Callable[[Sheet], list[Array]], least: int = 2) -> Moments:
-        """The moments of columns, such as scores, that `derive` computes from the rows."""
-        read = self.reader(encoder)
-
-        def summarize(tables: list[Any], weights: Array | None) -> Moments:
-            sheet = read(tables)
-            derived = Sheet(derive(sheet))
-            if encoder.missing == "em":
-                weights = derived.complete() * (1.0 if weights is None else weights)
-            return Moments.from_rows(derived.parts, encoder.usable_weights(sheet, weights))
-
-        moments = self.rows.reduce(summarize, Moments.merge)
-        moments.check_enough(least)
-        return moments
-
     def map(self, encoder: Encoder, function: Callable[[Sheet], list[Array]]) -> list[Any]:
         read = self.reader(encoder)
         return self.rows.map(lambda tables: function(read(tables)))
