@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import pytest
 from numpy.testing import assert_allclose
 
 from skcca import LinearCCA
@@ -70,7 +69,6 @@ def test_effects_of_the_covariates_change_nothing(row):
 
 
 @allows("Neighbouring rows", "The blocks' means")
-@pytest.mark.xfail(reason="The effect of a level that a fold has not seen stays in both held-out scores.")
 def test_the_effects_of_levels_that_are_held_out_whole():
     X, y = sets(160, (2, 2), signal=0)
     subject = np.arange(160) // 4

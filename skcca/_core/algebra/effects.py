@@ -32,8 +32,8 @@ def without_effects(values: Array, design: Array, weights: Array | None = None) 
         scale = np.sqrt(weights[rows, None])
         known = values[:, columns][rows] * scale
         rest = values[:, columns] - design @ _coefficients(known, design[rows] * scale)
-        is_left = column_lengths(rest[rows] * scale) > _ROUNDING * column_lengths(known)
-        residuals[:, columns] = rest * is_left
+        rest[rows] *= column_lengths(rest[rows] * scale) > _ROUNDING * column_lengths(known)
+        residuals[:, columns] = rest
     return residuals
 
 

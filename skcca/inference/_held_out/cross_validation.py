@@ -6,11 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._core.alerts import all_quietly
+from ..._core.alerts import all_quietly, note
+from ..._core.algebra.effects import present
 from ..._core.algebra.pooling import pooled_correlations, score_products
 from ..._core.contract.abilities import TunesItself
 from ..._core.contract.adapter import Adapter
 from ..._core.fitted.components import Effort
+from ..._core.fitted.new_levels import NewRows, design_of_sheet, level_free_scores
+from ..._core.input.sheet import Sheet
 from ..._core.types import Array, TooLittleData
 from .._study.batches import run_batches
 from .._study.containers import take_rows
@@ -22,8 +25,10 @@ _PROBES = 200  # rows that every fold scores: enough to match their signs, and t
 _PROBE_VALUES = 20_000  # for all folds together, beyond the least
 _LEAST_PROBES = 64
 
-# From training rows to their fit, and what scores any rows with it as (sets, rows, components).
-FoldFitter = Callable[[Array], tuple[Adapter, Callable[[Array], Array]]]
+# From any rows to their sheet, and a design with a column for each level of the covariates that a fold's fit lacks.
+FoldReader = Callable[[Array], tuple[Sheet, Array]]
+# From training rows to their fit.
+FoldFitter = Callable[[Array], tuple[Adapter, FoldReader]]
 
 
 class Fold(NamedTuple):
@@ -35,6 +40,8 @@ class Fold(NamedTuple):
     probe: Array  # of the rows that every fold scores; NaN for any that this one may not
     orientation: Array
     signs: Array  # of the fit's correlations, as (components, sets, sets)
+    n_effects: int = 0  # that were estimated from the held-out rows, and removed from their scores
+    lone: Array = np.arange(0)  # the held-out rows that were left out, as the single row of a new level
 
 
 class CrossValidation(NamedTuple):
@@ -43,13 +50,18 @@ class CrossValidation(NamedTuple):
     cause: str  # of a failure
 
 
-def fit_whole(estimator: Any, X: Any, y: Any, plan: SamplingPlan, train: Array) -> tuple[Adapter, Any]:
+def fit_whole(estimator: Any, X: Any, y: Any, plan: SamplingPlan, train: Array) -> tuple[Adapter, FoldReader]:
     """A `FoldFitter` that repeats everything: a search, a Pipeline's steps and the finding of categories."""
     head, fit = refit_rows(estimator, X, y, plan, train)
-    return fit, lambda rows: fit.reader.scores(fit.reader.read(head.transform(take_rows(X, rows)), take_rows(y, rows)))
+
+    def read(rows: Array) -> tuple[Sheet, Array]:
+        source = fit.reader.open(head.transform(take_rows(X, rows)), take_rows(y, rows))
+        return NewRows(fit.reader, source).in_memory()
+
+    return fit, read
 
 
-def fit_last(subject: Subject, train: Array) -> tuple[Adapter, Any]:
+def fit_last(subject: Subject, train: Array) -> tuple[Adapter, FoldReader]:
     """A `FoldFitter` for the bootstrap, in which the steps that ignore y and the categories stay as they are."""
     if subject.is_search:
         return fit_whole(subject.estimator, subject.X, subject.y, subject.plan, train)
@@ -59,7 +71,12 @@ def fit_last(subject: Subject, train: Array) -> tuple[Adapter, Any]:
         refit: Any = fit.retuned(sheet, weights, fit.splits(sheet, subject.plan.groups))
     else:
         refit = fit.refit(fit.reader.moments(sheet, weights), Effort.FOLD)
-    return refit, lambda rows: refit.reader.scores(sheet.rows(rows))
+
+    def read(rows: Array) -> tuple[Sheet, Array]:
+        part = sheet.rows(rows)
+        return part, design_of_sheet(refit.reader, part)
+
+    return refit, read
 
 
 def cross_validate(
@@ -71,7 +88,21 @@ def cross_validate(
     for batch in run_batches(work, len(splits), plan.n, n_jobs, progress):
         folds += batch.folds
         fit, cause = fit or batch.fit, cause or batch.cause
+    _note_new_levels(folds)
     return CrossValidation(folds, fit, cause)
+
+
+def _note_new_levels(folds: list[Fold]) -> None:
+    if n_lone := len({row for fold in folds for row in fold.lone.tolist()}):
+        note(
+            f"{n_lone} held-out row(s) are left out. Each is the single row of a covariate's level that its fold's fit "
+            "never saw, and so tells nothing."
+        )
+    if any(fold.n_effects for fold in folds):
+        note(
+            "Some levels of the covariates are held out whole, so their effects are estimated from the held-out rows, "
+            "and removed. The held-out correlations are those within such levels."
+        )
 
 
 def _batch(fitter: FoldFitter, plan: SamplingPlan, splits: Any, probes: Array, batch: range) -> CrossValidation:
@@ -80,22 +111,25 @@ def _batch(fitter: FoldFitter, plan: SamplingPlan, splits: Any, probes: Array, b
         train, test = splits[i]
         try:
             with all_quietly():
-                fit, scorer = fitter(train)
-                folds.append(_fold(fit, scorer, plan, train, test, probes))
+                fit, read = fitter(train)
+                folds.append(_fold(fit, read, plan, train, test, probes))
         except (TooLittleData, np.linalg.LinAlgError) as error:
             cause = f"In a fold that trains on {len(train)} of the {plan.n} rows: {error}"
     return CrossValidation(folds, fit, cause)
 
 
-def _fold(fit: Adapter, scorer: Any, plan: SamplingPlan, train: Array, test: Array, probes: Array) -> Fold:
-    scores = np.array(scorer(test))
-    weights = np.ones(len(test)) if plan.weights is None else plan.weights[test]
-    kept = ~np.isnan(scores).any(axis=(0, 2)) & (weights > 0)
+def _fold(fit: Adapter, read: FoldReader, plan: SamplingPlan, train: Array, test: Array, probes: Array) -> Fold:
     # An answer that the fit has not seen is an error, which rows outside the split must not add to.
     is_allowed = np.isin(probes, np.concatenate([train, test]))
+    sheet, design = read(np.concatenate([test, probes[is_allowed]]))
+    weights = np.ones(len(test)) if plan.weights is None else plan.weights[test]
+    # The probes have no weight, so the held-out rows alone give the effects of the new levels.
+    found = level_free_scores(fit.reader, sheet, design, np.pad(weights, (0, len(sheet) - len(test))))
+    scores, probed = np.split(found.scores, [len(test)], axis=1)
     probe = np.full((len(scores), len(probes), scores.shape[2]), np.nan)
-    if is_allowed.any():
-        probe[:, is_allowed] = scorer(probes[is_allowed])
+    probe[:, is_allowed] = probed
+
+    kept = ~np.isnan(scores).any(axis=(0, 2)) & (weights > 0)
     orientation, fitted = fit.orientation(), fit.model.correlations_
     held_out = fit.held_out_strengths(orientation * pooled_correlations(score_products(scores[:, kept], weights[kept])))
     return Fold(
@@ -107,4 +141,6 @@ def _fold(fit: Adapter, scorer: Any, plan: SamplingPlan, train: Array, test: Arr
         probe,
         orientation,
         np.where(fitted < 0, -1.0, 1.0) if fitted.ndim == 3 else orientation,
+        present(design[: len(test)][kept]).shape[1],
+        test[found.is_lone[: len(test)] & (weights > 0)],
     )

@@ -56,6 +56,9 @@ class PooledScores:
         unit = reciprocal(np.sqrt(np.where(variance > 1e-13 * (self.shares @ scores**2), variance, 0)))[:, None]
         self.scores = (scores - mean) * unit
         self.probes = (probes * signs - mean) * unit
+        # Each effect that was removed costs a degree of freedom. The totals of clusters show that by themselves.
+        n_effects = sum(fold.n_effects for fold in folds) if plan.clusters is None else 0
+        self.inflation = len(rows) / max(len(rows) - n_effects, 1) if n_effects else 1.0
         self.training_share = float(np.mean([fold.n_train for fold in folds]) / plan.n)
 
     def strengths(self, confidence_level: float) -> Limits:
@@ -111,7 +114,7 @@ class PooledScores:
             among_fits = among_fits * self.training_share / max(1 - self.training_share, 1e-9)
             share_of_fits = np.minimum(among_fits * reciprocal(self.shares @ psi**2), 1)
             variances = variances * (1 + SHARED_TRAINING * share_of_fits)
-        return np.sqrt(variances), df
+        return np.sqrt(variances * self.inflation), df
 
     def _variance_of_mean(self, psi: Array) -> tuple[Array, Array]:
         """For a stratified sample of clusters: Σ m / (m - 1) (t - t̄)², over the totals t of a block's m units."""
