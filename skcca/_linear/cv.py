@@ -13,7 +13,7 @@ from .._core.algebra.moments import Moments
 from .._core.algebra.pooling import pooled_correlations, score_products
 from .._core.estimators.tuned import fit_tuned, read_ridges, routed_to_splitter
 from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS, with_shared_help
-from .._core.input.folds import Fold, fold_moments
+from .._core.input.folds import Fold, fold_moments, without_new_levels
 from .._core.input.sheet import Sheet
 from .._core.params import is_sequence
 from .._core.tables.table import Table
@@ -134,6 +134,7 @@ class LinearCCACV(LinearModel):
         for train, test, weights in folds:
             if train.rows < 2:
                 raise TooLittleData(f"cv leaves a fold {train.rows} sample(s) to train on. Use more rows.")
+            test = without_new_levels(test, weights, train, self._columns.covariate_variables)
             scores, reference = self._fold_scores(train, test, count, reference)
             products += score_products(scores, weights)
             held_out += int(np.count_nonzero(weights))

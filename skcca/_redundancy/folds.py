@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._core.algebra.effects import root_without_effects
 from .._core.algebra.linalg import reciprocal
 from .._core.algebra.moments import Moments
 from .._core.types import Array
@@ -16,6 +17,9 @@ def fold_errors(problem: Problem, test: Moments, alphas: Array, max_rank: int, s
     train, model = problem.moments, problem.model
     # These few rows have the sums of squares and products of the test rows about the training means.
     rows = np.sqrt(test.weight) * np.vstack([test.root * test.spread, test.mean - train.mean])
+    # The fit cannot know the effect of a level that its rows lack, so that is estimated from the test rows.
+    if (new_levels := rows[:, model.covariates[train.spread[model.covariates] == 0]]).any():
+        rows = root_without_effects(rows, new_levels)
     targets = rows[:, model.targets] * scaling
     rows *= reciprocal(train.sd)
     x, z = rows[:, model.predictors], rows[:, model.covariates]

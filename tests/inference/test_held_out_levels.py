@@ -1,12 +1,14 @@
 """Folds that hold out whole subjects, whose effects the fit removes as a covariate."""
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, LeaveOneOut
 
-from skcca import LinearCCA
+from skcca import LinearCCA, LinearCCACV, PartialConstrainedRA, RedundancyCV
 from skcca.inference import bootstrap, shrinkage
 from tests.cases import each_but
 from tests.helpers import allows, correlation, frames, residuals, sets
@@ -78,3 +80,40 @@ def test_pairs_that_are_centred_count_as_half_as_many_rows():
     halves = list(KFold(2).split(X))
     free, clustered = (shrinkage(LinearCCA(covariates="pair"), X, y, cv=halves, clusters=each) for each in (None, pair))
     assert_allclose(free.high - free.low, clustered.high - clustered.low, rtol=0.03)
+
+
+TUNED = {
+    "cv_correlations_": LinearCCACV([0], covariates="subject"),
+    "errors_": RedundancyCV([0], covariates="subject", scale_y=False),
+}
+
+
+def test_the_tuned_estimators_judge_the_rows_within_the_held_out_subjects():
+    X, y = panel(3)
+    x, targets = (residuals(each.to_numpy(), DUMMIES) for each in (X[list("abcd")], y))
+    splits = list(KFold(5).split(x))
+    scores = [LinearCCA(1).fit(x[a], targets[a]).transform(x[b], targets[b]) for a, b in splits]
+    found = TUNED["cv_correlations_"].fit(X, y).cv_correlations_
+    assert_allclose(found.item(), correlation(*np.concatenate(scores, axis=1)).item())
+    plain = PartialConstrainedRA(2, scale_y=False)
+    errors = sum(((targets[b] - plain.fit(x[a], targets[a]).predict(x[b])) ** 2).sum() for a, b in splits)
+    assert_allclose(TUNED["errors_"].fit(X, y).errors_[0, 1], errors / ((y - y.mean()) ** 2).sum().sum())
+
+
+@pytest.mark.parametrize("name", TUNED)
+def test_the_tuned_estimators_do_the_same_on_dask(name):
+    X, y = panel(3)
+    expected = getattr(TUNED[name].fit(X, y), name)
+    assert_allclose(getattr(TUNED[name].fit(dd.from_pandas(X, 3), dd.from_pandas(y, 3)), name), expected)
+
+
+@pytest.mark.parametrize("name", TUNED)
+def test_the_tuned_estimators_impute_within_the_held_out_sites(name):
+    sites = SUBJECT // 8
+    X, y = panel(0, missing=True)
+    found = []
+    for shift in (0, 3):
+        shifted = X.drop(columns="subject").add(shift * sites, axis=0).assign(subject=pd.Categorical(sites))
+        model = clone(TUNED[name]).set_params(missing="em").fit(shifted, y.add(shift * sites, axis=0))
+        found.append(getattr(model, name) / getattr(model, "null_error_", 1))
+    assert_allclose(*found, atol=1e-5)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..algebra.effects import present, recentred
 from ..algebra.imputation import impute, row_patterns
 from ..algebra.moments import Moments
 from ..types import Array, TooLittleData
@@ -56,8 +57,21 @@ def fold_moments(encoder: Encoder, sheet: Sheet, weights: Array | None, train: A
         ) from None
 
 
+def without_new_levels(test: Sheet, weights: Array | None, train: Moments, covariates: Array) -> Sheet:
+    """The held-out rows, with each level of the `covariates` that the training rows lack moved to their means.
+
+    The fold's fit cannot know the effect of such a level, which would otherwise stay in every set.
+    """
+    constant = covariates[train.spread[covariates] == 0]
+    design = present(test.columns(constant) - train.mean[constant])
+    if not design.size:
+        return test
+    return Sheet([recentred(np.hstack(test.parts, dtype=float), train.mean, design, weights)])
+
+
 def _incomplete_tests(sheet: Sheet, weights: Array | None, train: Moments, encoder: Encoder) -> list[Any]:
     """X is filled from X alone, and each target is judged on the rows that have it."""
+    sheet = without_new_levels(sheet, weights, train, encoder.columns.covariate_variables)
     targets = encoder.columns.set_variables[1]
     x, y = (sheet.columns(each).astype(float) for each in (np.arange(targets[0]), targets))
     parts = [impute(x, train, np.arange(targets[0])), np.nan_to_num(y)]

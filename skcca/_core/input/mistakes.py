@@ -73,7 +73,9 @@ def note_lone_levels(moments: Moments, columns: Columns, indicators: dict[int, A
         lone = columns.levels[position][(rows > 1e-9) & (rows < _ONE_ROW)]
         if len(lone):
             amount = "about the weight of a single row" if moments.weighting else "a single row"
+            in_folds = ", and held-out correlations and errors leave it out" if position in columns.covariates else ""
             note(
                 f"In {columns.where(position)}, each of the levels {listed(lone.tolist())} has {amount}. The fit "
-                "follows such a row exactly, and learns nothing from it. If it is a typing error, correct it."
+                f"follows such a row exactly, and learns nothing from it{in_folds}. If it is a typing error, "
+                "correct it."
             )
