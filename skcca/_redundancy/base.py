@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 from sklearn.base import RegressorMixin
+from sklearn.exceptions import UndefinedMetricWarning
 
 from .._core.alerts import warn
 from .._core.algebra.linalg import column_lengths, reciprocal, unit_columns
@@ -13,7 +14,7 @@ from .._core.algebra.overfitting import warn_if_forced
 from .._core.contract.adapter import Adapter
 from .._core.estimators.paired import PairedEstimator
 from .._core.fitted.components import Components, Effort
-from .._core.fitted.new_rows import map_rows, new_rows
+from .._core.fitted.new_rows import FOLDS_THAT_VARY, map_rows, new_rows
 from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS
 from .._core.input.designs import Members, read_constraint, read_design
 from .._core.input.rows import LocalRows
@@ -283,8 +284,15 @@ class RedundancyRegressor(RegressorMixin, RedundancyEstimator):
         return predictions[:, 0] if getattr(self, "_y_is_vector_", False) and len(self._targets) == 1 else predictions
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
-        """R² of the predictions, averaged over the columns of y as scikit-learn's regressors do."""
+        """R² of the predictions, averaged over the columns of y as scikit-learn's regressors do.
+
+        Within a level of a covariate that the fit never saw, y and the predictions are both centred first.
+        """
         errors, _, variance = self._squared_errors(X, y, sample_weight)
+        if not variance.any():
+            fault = "y is the same in all these rows, so R² is undefined."
+            warn(f"{fault} It is given as NaN. {FOLDS_THAT_VARY}", UndefinedMetricWarning)
+            return math.nan
         return float(np.where(variance > 0, 1 - errors * reciprocal(variance), errors == 0).mean())
 
     def _squared_errors(self, X: Any, y: Any, sample_weight: Any) -> tuple[Array, Array, Array]:

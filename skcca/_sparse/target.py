@@ -49,4 +49,7 @@ def class_views(columns: Columns) -> Array:
 def check_classes(columns: Columns, moments: Moments) -> None:
     for name, view, is_class in zip(columns.sets, columns.set_variables, class_views(columns)):
         if is_class and not moments.spread[view].any():
-            raise TooLittleData(f"The view {name!r} holds 1 class, a single level. Pass rows of at least two.")
+            raise TooLittleData(
+                f"The view {name!r} holds 1 class, a single level. Pass rows of at least two. If this is a fold of a "
+                "table that is sorted by class, pass cv=StratifiedKFold()."
+            )

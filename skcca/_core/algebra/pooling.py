@@ -12,12 +12,21 @@ def score_products(scores: Array, weights: Array | None) -> Array:
     return (rows if weights is None else rows * weights) @ rows.mT
 
 
+def _covariances(products: Array) -> Array:
+    sums, total = products[..., :-1, -1:], products[..., -1:, -1:]
+    return products[..., :-1, :-1] - sums * sums.mT * reciprocal(total)
+
+
+def varying_scores(products: Array) -> Array:
+    """Of shape (..., sets): whether a score varies by more than rounding."""
+    variances, squares = (np.diagonal(each, 0, -2, -1) for each in (_covariances(products), products[..., :-1, :-1]))
+    return variances > 1e-13 * squares
+
+
 def pooled_correlations(products: Array) -> Array:
     """Of shape (..., sets, sets); 0 for a constant score."""
-    sums, total = products[..., :-1, -1:], products[..., -1:, -1:]
-    covariances = products[..., :-1, :-1] - sums * sums.mT * reciprocal(total)
-    variances, squares = (np.diagonal(each, axis1=-2, axis2=-1) for each in (covariances, products[..., :-1, :-1]))
-    unit = reciprocal(np.sqrt(np.where(variances > 1e-13 * squares, variances, 0)))
+    covariances = _covariances(products)
+    unit = reciprocal(np.sqrt(np.where(varying_scores(products), np.diagonal(covariances, 0, -2, -1), 0)))
     correlations = (covariances * unit[..., None] * unit[..., None, :]).clip(-1, 1)
     correlations[..., *np.diag_indices(unit.shape[-1])] = 1
     return correlations

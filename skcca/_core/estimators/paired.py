@@ -99,7 +99,11 @@ class PairedEstimator(CanonicalEstimator):
         return self._sets.reconstruct(X)
 
     def correlate(self, X: Any, y: Any, sample_weight: Any = None) -> Array:
-        """The signed correlation of each pair of scores on the given rows; 0 if a score is constant."""
+        """The signed correlation of each pair of scores on the given rows.
+
+        If the rows hold a level of a covariate that the fit never saw, such as a new site, its effect is estimated from
+        these rows and removed. If a score is constant on these rows, its correlation is NaN, and a warning says why.
+        """
         return np.einsum("ij,ij->j", *unit_scores(self, X, y, sample_weight)).clip(-1, 1)
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:

@@ -1,6 +1,7 @@
 """The base of the estimators that relate several sets, or views, in one table or in a list or dict of them."""
 
 import inspect
+import math
 from dataclasses import replace
 from typing import Any, Self
 
@@ -107,13 +108,20 @@ class ViewsEstimator(CanonicalEstimator):
         return self._sets.reconstruct(X)
 
     def correlate(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
-        """The matrices Φ on the given rows, of shape (n_components, n_views, n_views)."""
+        """The matrices Φ on the given rows, of shape (n_components, n_views, n_views).
+
+        If the rows hold a level of a covariate that the fit never saw, such as a new site, its effect is estimated from
+        these rows and removed. If a score is constant on these rows, its correlations are NaN, and a warning says why.
+        """
         return correlation_matrices(unit_scores(self, X, y, sample_weight))
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """The mean criterion on the given rows, with the fit's signs: unrelated views give 0 and identical ones 1."""
         fit = self._adapter(self)
-        return float(fit.held_out_strengths(fit.orientation() * self.correlate(X, y, sample_weight)).mean())
+        correlations = self.correlate(X, y, sample_weight)
+        if np.isnan(correlations).any():
+            return math.nan
+        return float(fit.held_out_strengths(fit.orientation() * correlations).mean())
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """Names such as ``view0_0``: the view, then the component."""

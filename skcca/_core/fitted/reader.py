@@ -104,6 +104,10 @@ class RowReader:
         return bool(len(self.columns.covariates))
 
     @property
+    def has_classes(self) -> bool:
+        return self.columns.class_position is not None
+
+    @property
     def later_sets_are_numeric(self) -> bool:
         """Whether any numbers would do as the values of the sets after the first, which a test permutes."""
         positions = np.concatenate(list(self.columns.sets.values())[1:])

@@ -11,6 +11,7 @@ import numpy as np
 from ..storage import Stored
 from ..types import Array
 from .frames import PRECISION, Header, column_names, labels_of, types_of
+from .sheet import Sheet
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,19 @@ class Columns(Stored):
             sets={name: each for name, each in self.sets.items() if name != "y"},
             levels={j: each for j, each in self.levels.items() if j < count},
         )
+
+    @property
+    def class_position(self) -> int | None:
+        """That of y, if it is a single factor."""
+        last = len(self.names) - 1
+        return last if self.tables.get("y") == 1 and last in self.levels else None
+
+    def classes(self, sheet: Sheet) -> Array:
+        """A code for each row's class, and -1 where it is missing. If y is no class, all rows have the code 0."""
+        if self.class_position is None:
+            return np.zeros(len(sheet), dtype=int)
+        indicators = sheet.columns(self.variables(np.array([self.class_position])))
+        return np.where(indicators.max(axis=1) == 1, indicators.argmax(axis=1), -1)
 
     def check_y(self, header: Any) -> None:
         fitted = self.names[-self.tables["y"] :]

@@ -105,8 +105,7 @@ class Encoder:
             check_finite(part, lambda j: self.where(owners[j]), cure_of_missing)  # noqa: B023
 
     def _missing_cure(self, position: int, *, is_wide: bool) -> str:
-        is_class = position in self.columns.levels and self.columns.tables.get("y") == 1
-        if is_class and position == self.columns.places[-1][0]:
+        if position == self.columns.class_position:
             return _DROP_LABELS
         if is_wide and not self.scores_missing:
             return other_cures(self.columns, np.array([position]))

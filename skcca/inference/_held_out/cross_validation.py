@@ -8,11 +8,12 @@ import numpy as np
 
 from ..._core.alerts import all_quietly, note
 from ..._core.algebra.effects import present
-from ..._core.algebra.pooling import pooled_correlations, score_products
+from ..._core.algebra.pooling import pooled_correlations, score_products, varying_scores
 from ..._core.contract.abilities import TunesItself
 from ..._core.contract.adapter import Adapter
 from ..._core.fitted.components import Effort
 from ..._core.fitted.new_levels import NewRows, design_of_sheet, level_free_scores
+from ..._core.fitted.new_rows import undefined_scores, why_undefined
 from ..._core.input.sheet import Sheet
 from ..._core.types import Array, TooLittleData
 from .._study.batches import run_batches
@@ -33,7 +34,7 @@ FoldFitter = Callable[[Array], tuple[Adapter, FoldReader]]
 
 class Fold(NamedTuple):
     train: Array  # the strength of each component on the rows fitted
-    test: Array  # and on those held out; NaN if they are under three
+    test: Array  # and on those held out; NaN if they are under three, or if a score is constant on them
     n_train: int
     rows: Array  # those held out that have every set and a weight
     scores: Array  # of those rows
@@ -42,6 +43,7 @@ class Fold(NamedTuple):
     signs: Array  # of the fit's correlations, as (components, sets, sets)
     n_effects: int = 0  # that were estimated from the held-out rows, and removed from their scores
     lone: Array = np.arange(0)  # the held-out rows that were left out, as the single row of a new level
+    why_undefined: str = ""  # if a score is constant on the held-out rows
 
 
 class CrossValidation(NamedTuple):
@@ -130,11 +132,12 @@ def _fold(fit: Adapter, read: FoldReader, plan: SamplingPlan, train: Array, test
     probe[:, is_allowed] = probed
 
     kept = ~np.isnan(scores).any(axis=(0, 2)) & (weights > 0)
+    classes = fit.reader.columns.classes(sheet)[: len(test)]
     orientation, fitted = fit.orientation(), fit.model.correlations_
-    held_out = fit.held_out_strengths(orientation * pooled_correlations(score_products(scores[:, kept], weights[kept])))
+    held_out, why = _held_out_strengths(fit, scores[:, kept], weights[kept], classes[kept])
     return Fold(
         fit.strengths(),
-        held_out if kept.sum() > 2 else np.full(len(held_out), np.nan),
+        held_out,
         len(train),
         test[kept],
         scores[:, kept],
@@ -143,4 +146,18 @@ def _fold(fit: Adapter, read: FoldReader, plan: SamplingPlan, train: Array, test
         np.where(fitted < 0, -1.0, 1.0) if fitted.ndim == 3 else orientation,
         present(design[: len(test)][kept]).shape[1],
         test[found.is_lone[: len(test)] & (weights > 0)],
+        why,
     )
+
+
+def _held_out_strengths(fit: Adapter, scores: Array, weights: Array, classes: Array) -> tuple[Array, str]:
+    """NaN for a component whose correlation these rows cannot give, and the reason for that."""
+    if len(weights) < 3:
+        return np.full(scores.shape[2], np.nan), ""
+    products = score_products(scores, weights)
+    strengths = fit.held_out_strengths(fit.orientation() * pooled_correlations(products))
+    is_constant = ~varying_scores(products).T
+    is_constant[-1] |= fit.reader.has_classes and not np.ptp(classes)
+    is_undefined = undefined_scores(fit.model, is_constant)
+    why = why_undefined(fit.model, is_undefined) if is_undefined.any() else ""
+    return np.where(is_undefined.any(axis=0), np.nan, strengths), why

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from sklearn.base import is_classifier
 
+from ..._core.alerts import note
+from ..._core.fitted.new_rows import FOLDS_THAT_VARY
 from ..._core.params import check_count, check_number
 from ..._core.tables.labels import component_labels
 from ..._core.tables.table import Result, Table
@@ -19,7 +21,7 @@ from .._study.dependence import check_row_order
 from .._study.notes import keeps_notes
 from .._study.sampling import read_plan
 from .._study.subject import Subject
-from .cross_validation import cross_validate, fit_whole
+from .cross_validation import Fold, cross_validate, fit_whole
 from .folds import check_splits_keep_clusters, splits_of
 from .pooled import PooledScores
 
@@ -37,12 +39,12 @@ class ShrinkageResult(Result):
     confidence_level : float
         Of that interval. These four are NaN in a result that was stored without them.
     train, test : ndarray of shape (n_components,)
-        The mean correlation on the rows fitted, and on the rows held out. If a split holds out under three
-        rows, ``test`` is ``pooled``.
+        The mean correlation on the rows fitted, and on the rows held out. If a split has no held-out
+        correlation, ``test`` is ``pooled``.
     shrinkage : ndarray of shape (n_components,)
         Their difference.
     split_train, split_test : ndarray of shape (n_splits, n_components)
-        The same for each split; NaN where under three rows are held out.
+        The same for each split; NaN where under three rows are held out, or a score is constant on them.
     n_failed : int
         The splits that could not be fitted, and are left out.
     """
@@ -141,6 +143,7 @@ def shrinkage(
     n_failed = len(splits) - len(folds)
     report_failures(n_failed, len(splits), 1, cause)
     assert fit is not None
+    _note_undefined(folds)
     scores = PooledScores(folds, fit, plan)
     low, pooled, high = scores.strengths(confidence_level)
     check_row_order(subject, is_found=low[0] > 0)
@@ -150,3 +153,11 @@ def shrinkage(
     test = pooled if np.isnan(split_test).any() else split_test.mean(axis=0)
     mean = train.mean(axis=0)
     return ShrinkageResult(mean, test, mean - test, train, split_test, n_failed, pooled, low, high, confidence_level)
+
+
+def _note_undefined(folds: list[Fold]) -> None:
+    if reasons := [fold.why_undefined for fold in folds if fold.why_undefined]:
+        note(
+            f"{len(reasons)} of the {len(folds)} splits have NaN for a held-out correlation, though their rows still "
+            f"count in the pooled one. {reasons[0]} {FOLDS_THAT_VARY}"
+        )
