@@ -13,7 +13,7 @@ from sklearn.utils.metadata_routing import get_routing_for_object
 from ..alerts import quietly
 from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
-from ..input.folds import Fold, dask_folds
+from ..input.folds import Fold, dask_folds, stratified_splits
 from ..input.groups import read_groups
 from ..input.rows import LocalRows
 from ..input.sheet import Sheet
@@ -57,13 +57,18 @@ def fit_tuned(
 
 def model_splits(model: Any, sheet: Sheet, groups: Any) -> Iterable[tuple[Array, Array]]:
     """The splits of the complete rows, or the user's own splits of all rows."""
-    splitter = check_cv(model.cv)
-    kept = sheet.complete() if model.missing == "drop" else None
-    targets = sheet.columns(model._targets)
-    if kept is None or lists_rows(model.cv):
-        return splitter.split(sheet.parts[0], targets, groups)
-    rows = np.flatnonzero(kept)
-    splits = splitter.split(rows, targets[rows], None if groups is None else groups[rows])
+    columns = model._columns
+    has_classes = columns.class_position is not None
+    targets = columns.classes(sheet) if has_classes else sheet.columns(model._targets)
+    if lists_rows(model.cv):
+        return check_cv(model.cv).split(sheet.parts[0], targets, groups)
+    rows = np.flatnonzero(sheet.complete()) if model.missing == "drop" else np.arange(len(sheet))
+    if has_classes and is_integer(model.cv):
+        splits = stratified_splits(targets[rows], model.cv)
+    elif len(rows) == len(sheet):
+        return check_cv(model.cv).split(sheet.parts[0], targets, groups)
+    else:
+        splits = check_cv(model.cv).split(rows, targets[rows], None if groups is None else groups[rows])
     return ((rows[train], rows[test]) for train, test in splits)
 
 

@@ -1,7 +1,9 @@
 """The moments of each fold's training and test rows."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial, reduce
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,31 +84,78 @@ def _incomplete_tests(sheet: Sheet, weights: Array | None, train: Moments, encod
     return [(Moments.from_rows(parts, weights * seen[:, mask.argmax()]), mask) for mask in masks]
 
 
+def fold_edges(counts: Mapping[int, int], n_folds: int) -> dict[int, Array]:
+    """For each class, how many of its rows come before each fold, and last how many it has.
+
+    The `counts` are in the order in which the classes appear. The folds are then those of scikit-learn's
+    StratifiedKFold, and with a single class those of KFold.
+    """
+    ends = np.cumsum([0, *counts.values()])
+    # Were the rows, sorted by class, dealt out to the folds in turn, each fold would have so many by each class's end.
+    dealt = (ends[:, None] + n_folds - 1 - np.arange(n_folds)) // n_folds
+    return {code: np.cumsum([0, *sizes]) for code, sizes in zip(counts, np.diff(dealt, axis=0))}
+
+
+def fold_of_rows(classes: Array, edges: Mapping[int, Array]) -> Array:
+    folds = np.empty(len(classes), dtype=int)
+    for code, own_edges in edges.items():
+        rows = np.flatnonzero(classes == code)
+        folds[rows] = np.searchsorted(own_edges, np.arange(len(rows)), side="right") - 1
+    return folds
+
+
+def stratified_splits(classes: Array, n_folds: int) -> list[tuple[Array, Array]]:
+    """As StratifiedKFold, but a class may have fewer rows than there are folds."""
+    folds = fold_of_rows(classes, fold_edges(Counter(classes.tolist()), n_folds))
+    return [(np.flatnonzero(folds != i), np.flatnonzero(folds == i)) for i in range(n_folds)]
+
+
 def dask_folds(source: Source, encoder: Encoder, n_folds: int) -> list[Fold]:
-    """The consecutive folds that KFold makes of the complete rows. Counting those takes a pass of its own."""
+    """The folds that an integer cv makes in memory. Counting the complete rows, or classes, takes a pass of its own."""
     rows: Any = source.rows
     read = source.reader(encoder, check=False)
-    lengths = rows.lengths()
-    if encoder.missing == "drop":
-        lengths = rows.reduce(lambda tables, _: [int(read(tables).complete().sum())], list.__add__)
-        if not sum(lengths):
-            source.refuse_empty_columns(encoder.columns)
-    by_fold = partial(_by_fold, encoder, read)
-    starts = np.cumsum([0, *lengths])
-    sizes = starts[-1] // n_folds + (np.arange(n_folds) < starts[-1] % n_folds)
-    edges = np.cumsum([0, *sizes])
-    parts, ends = rows.reduce_each([partial(by_fold, edges - start) for start in starts[:-1]], _merge_each)
+    if encoder.missing == "drop" or encoder.columns.class_position is not None:
+        counts = rows.reduce(lambda tables, _: [Counter(_counted(encoder, read(tables))[1].tolist())], list.__add__)
+    else:
+        counts = [Counter({0: length}) for length in rows.lengths()]
+    *earlier, total = accumulate(counts, initial=Counter[int]())
+    if not total:
+        source.refuse_empty_columns(encoder.columns)
+    edges = fold_edges(total, n_folds)
+    splitters = [partial(fold_of_rows, edges={j: edges[j] - seen[j] for j in edges}) for seen in earlier]
+    return _moments_of_folds(source, encoder, n_folds, splitters)
+
+
+def _moments_of_folds(
+    source: Source, encoder: Encoder, n_folds: int, splitters: Sequence[Callable[[Array], Array]]
+) -> list[Fold]:
+    """There is a splitter for each chunk, which gives the fold of each row from its class."""
+    rows: Any = source.rows
+    by_fold = partial(_by_fold, encoder, source.reader(encoder, check=False), n_folds)
+    parts, ends = rows.reduce_each([partial(by_fold, each) for each in splitters], _merge_each)
     warn_of_totals(ends)
     return [Fold(reduce(Moments.merge, parts[:i] + parts[i + 1 :]), [(part, 1.0)]) for i, part in enumerate(parts)]
 
 
+def _counted(encoder: Encoder, sheet: Sheet) -> tuple[Array, Array]:
+    """A mask of the rows that are split, and their classes."""
+    is_counted = sheet.complete() if encoder.missing == "drop" else np.ones(len(sheet), dtype=bool)
+    return is_counted, encoder.columns.classes(sheet)[is_counted]
+
+
 def _by_fold(
-    encoder: Encoder, read: Callable[[list[Any]], Sheet], edges: Array, tables: list[Any], weights: Any
+    encoder: Encoder,
+    read: Callable[[list[Any]], Sheet],
+    n_folds: int,
+    splitter: Callable[[Array], Array],
+    tables: list[Any],
+    weights: Any,
 ) -> _Chunk:
     sheet = read(tables)
-    counted = sheet.complete() if encoder.missing == "drop" else np.ones(len(sheet))
-    fold = (np.searchsorted(edges, counted.cumsum() - 1, side="right") - 1).clip(0)
-    parts = [encoder.moments(sheet, (fold == i) * (1.0 if weights is None else weights)) for i in range(len(edges) - 1)]
+    is_counted, classes = _counted(encoder, sheet)
+    fold = np.zeros(len(sheet), dtype=int)  # the incomplete rows are counted as dropped in the first
+    fold[is_counted] = splitter(classes)
+    parts = [encoder.moments(sheet, (fold == i) * (1.0 if weights is None else weights)) for i in range(n_folds)]
     return parts, ends_of(sheet, weights, whole=False)
 
 

@@ -1,9 +1,11 @@
 """Splits into training and held-out rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 from sklearn.model_selection import check_cv
 
 from ..._core.alerts import warn
@@ -12,6 +14,7 @@ from ..._core.params import check_count, is_integer, seed_from
 from ..._core.types import Array
 from ...exceptions import AssumptionWarning
 from .._study.sampling import SamplingPlan
+from .._study.subject import Subject
 
 
 @dataclass
@@ -22,6 +25,7 @@ class RandomFolds:
     n_repeats: int
     plan: SamplingPlan
     seed: int
+    classes: Array | None = None  # a code from 0 for each row, if y is a class
 
     def __len__(self) -> int:
         return self.n_folds * self.n_repeats
@@ -29,12 +33,32 @@ class RandomFolds:
     def __getitem__(self, i: int) -> tuple[Array, Array]:
         repeat, fold = divmod(i, self.n_folds)
         places = np.random.default_rng([self.seed, repeat]).permutation(self.plan.n_units)
-        places = np.argsort(np.lexsort((places, self.plan.unit_blocks)))  # dealt out block by block
+        # The units are dealt out like cards, class by class, and within a class block by block.
+        places = np.argsort(np.lexsort((places, self.plan.unit_blocks, self._unit_classes)))
         held_out = places[self.plan.units] % self.n_folds == fold
         return np.flatnonzero(~held_out), np.flatnonzero(held_out)
 
+    @cached_property
+    def _unit_classes(self) -> Array:
+        """A cluster counts for its most frequent class."""
+        if self.classes is None:
+            return np.zeros(self.plan.n_units, dtype=int)
+        if self.plan.clusters is None:
+            return self.classes
+        return np.ravel(sparse.csr_array((np.ones(self.plan.n), (self.plan.units, self.classes))).argmax(axis=1))
 
-def splits_of(cv: Any, n_repeats: int, plan: SamplingPlan, y: Any, classifier: bool, random_state: Any) -> Any:
+
+def stratified(splits: Any, subject: Subject, rows: Array) -> Any:
+    """Random folds that each get their share of every class, if y is one. `rows` places the subject's among theirs."""
+    reader = subject.fit.reader
+    if not (isinstance(splits, RandomFolds) and reader.has_classes):
+        return splits
+    classes = np.zeros(splits.plan.n, dtype=int)  # the rows without a class, and those that play no part
+    classes[rows] = 1 + reader.columns.classes(subject.sheet)
+    return replace(splits, classes=classes)
+
+
+def splits_of(cv: Any, n_repeats: int, plan: SamplingPlan, y: Any, random_state: Any) -> Any:
     splits: Any
     if cv is None or is_integer(cv):
         check_count("cv", cv, low=2, optional=True)
@@ -47,7 +71,7 @@ def splits_of(cv: Any, n_repeats: int, plan: SamplingPlan, y: Any, classifier: b
         )
     else:
         rows = np.arange(plan.n)
-        splitter = check_cv(cv, y, classifier=classifier)
+        splitter = check_cv(cv)
         if plan.blocks is not None and plan.clusters is None and groups_for(cv, rows) is None:
             raise ValueError("This splitter would ignore the blocks. Pass an integer cv, or a splitter of groups.")
         splits = [tuple(rows[each] for each in split) for split in splitter.split(rows, y, groups_for(cv, plan.groups))]

@@ -6,7 +6,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from sklearn.base import is_classifier
 
 from ..._core.alerts import note
 from ..._core.fitted.new_rows import FOLDS_THAT_VARY
@@ -22,7 +21,7 @@ from .._study.notes import keeps_notes
 from .._study.sampling import read_plan
 from .._study.subject import Subject
 from .cross_validation import Fold, cross_validate, fit_whole
-from .folds import check_splits_keep_clusters, splits_of
+from .folds import check_splits_keep_clusters, splits_of, stratified
 from .pooled import PooledScores
 
 
@@ -107,6 +106,7 @@ def shrinkage(
     cv : int, splitter or iterable of splits, optional
         By default, Rim's double cross-validation: two random halves, each tested on the other. An integer gives
         that many random folds; 10 gives a narrower interval. Folds may have any size, as in ``LeaveOneOut``.
+        If y is a class, the random folds are stratified, so that each has its share of every class.
     n_repeats : int, default=1
         How often the random folds are drawn. A splitter sets its own repeats.
     confidence_level : float, default=0.95
@@ -135,9 +135,10 @@ def shrinkage(
     check_count("n_repeats", n_repeats)
     check_number("confidence_level", confidence_level, high=1, strict=True)
     plan = read_plan(X, y, sample_weight, groups, "clusters", blocks=blocks, clusters=clusters)
-    splits = splits_of(cv, n_repeats, plan, y, is_classifier(estimator), random_state)
+    splits = splits_of(cv, n_repeats, plan, y, random_state)
     check_splits_keep_clusters(splits, plan)
     subject = Subject(estimator, X, y, plan)  # the fit to all rows gives its warnings, once
+    splits = stratified(splits, subject, subject.rows)
     check_block_means(subject)
     folds, fit, cause = cross_validate(partial(fit_whole, estimator, X, y, plan), plan, splits, n_jobs, progress)
     n_failed = len(splits) - len(folds)

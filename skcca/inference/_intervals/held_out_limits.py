@@ -14,7 +14,7 @@ from ..._core.algebra.linalg import reciprocal
 from ..._core.fitted.quantities import Quantity
 from ..._core.types import Array
 from .._held_out.cross_validation import cross_validate, fit_last
-from .._held_out.folds import RandomFolds
+from .._held_out.folds import RandomFolds, stratified
 from .._held_out.pooled import Limits, PooledScores
 from .._study.subject import Subject
 from .limits import Interval, ReplicateSummary, fisher
@@ -31,6 +31,7 @@ class HeldOutLimits:
         self.quantile = quantile
         self.confidence_level = confidence_level
         splits = RandomFolds(min(_FOLDS, subject.plan.n_units), 1, subject.plan, seed)
+        splits = stratified(splits, subject, np.arange(subject.plan.n))
         folds, fit, cause = cross_validate(partial(fit_last, subject), subject.plan, splits, n_jobs, False)
         self.scores = PooledScores(folds, subject.fit, subject.plan) if fit and 2 * len(folds) > len(splits) else None
         if self.scores is None:

@@ -1,0 +1,61 @@
+"""The library's own folds, on tables that are sorted."""
+
+import dask.dataframe as dd
+import numpy as np
+import pytest
+from hypothesis import given
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
+from sklearn.datasets import load_wine
+from sklearn.model_selection import StratifiedKFold
+
+from skcca import LinearCCACV, RedundancyClassifier, RedundancyCV, SparseCCA
+from skcca._core.input.folds import stratified_splits
+from skcca.inference import bootstrap, shrinkage
+from tests.helpers import allows, seeded, seeds
+
+WINES, CULTIVARS = load_wine(return_X_y=True, as_frame=True)  # sorted by cultivar
+CLASSES = CULTIVARS.astype("category")
+TUNED = {"cv_correlations_": LinearCCACV([1, 100]), "errors_": RedundancyCV([1, 100])}
+pytestmark = allows("The best alpha", "Neighbouring rows")
+
+
+@seeded(20)
+@given(seeds)
+def test_consecutive_folds_by_class_are_scikit_learns(seed):
+    rng = np.random.default_rng(seed)
+    classes = rng.permutation(np.arange(4).repeat(rng.integers(5, 20, size=4)))
+    for found, expected in zip(stratified_splits(classes, 5), StratifiedKFold(5).split(classes, classes), strict=True):
+        assert_array_equal(found[1], expected[1])
+
+
+@pytest.mark.parametrize("missing", ["raise", "drop"])
+@pytest.mark.parametrize("name", TUNED)
+def test_a_tuned_estimator_stratifies_a_class_in_memory_and_on_dask(name, missing):
+    X = WINES.mask(np.eye(178, 13, -50) > 0) if missing == "drop" else WINES
+    model = clone(TUNED[name]).set_params(missing=missing)
+    kept = X.notna().all(axis=1)
+    listed = list(StratifiedKFold(5).split(X[kept], CLASSES[kept]))
+    expected = getattr(clone(model).set_params(cv=listed).fit(X[kept], CLASSES[kept]), name)
+    assert_allclose(getattr(model.fit(X, CLASSES), name), expected)
+    assert_allclose(getattr(model.fit(dd.from_pandas(X, 4), dd.from_pandas(CLASSES, 4)), name), expected)
+    assert_allclose(getattr(model.set_params(cv=StratifiedKFold(5)).fit(X, CLASSES), name), expected)
+
+
+@pytest.mark.parametrize("clusters", [None, np.arange(120) // 2], ids=["rows", "clusters"])
+@pytest.mark.parametrize("model", [SparseCCA(n_init=1), RedundancyClassifier(1)], ids=["sparse", "classifier"])
+def test_random_folds_each_hold_their_share_of_a_rare_class(model, clusters):
+    """Ten rows of 120 in five folds: unstratified, some fold would lack them four times in ten."""
+    y = np.where(np.arange(120) < 10, "rare", "common")
+    result = shrinkage(model, WINES[:120], y, cv=5, n_repeats=6, clusters=clusters, random_state=0)
+    assert np.isfinite(result.split_test).all()
+
+
+def test_the_bootstraps_folds_are_stratified(monkeypatch):
+    from skcca.inference._intervals import held_out_limits
+
+    seen, original = [], held_out_limits.cross_validate
+    monkeypatch.setattr(held_out_limits, "cross_validate", lambda *given: seen.append(given[2]) or original(*given))
+    bootstrap(RedundancyClassifier(1), WINES, CULTIVARS, n_resamples=3, random_state=0)
+    counts = np.array([np.bincount(CULTIVARS[seen[0][i][1]]) for i in range(10)])
+    assert np.ptp(counts, axis=0).max() == 1
