@@ -22,8 +22,12 @@ _others_quiet = ContextVar("others_quiet", default=False)
 _notebooks: ContextVar[tuple[list[str], ...]] = ContextVar("notebooks", default=())
 
 
+def is_quiet() -> bool:
+    return _quiet.get()
+
+
 def note(message: str) -> None:
-    for notes in () if _quiet.get() else _notebooks.get():
+    for notes in () if is_quiet() else _notebooks.get():
         if message not in notes:
             notes.append(message)
 
@@ -31,7 +35,7 @@ def note(message: str) -> None:
 def warn(message: str, category: type[Warning], topic: str = "") -> None:
     """Warn at the caller's own line, once in a call. Of the messages that end in one `topic`, the first will do."""
     earlier = (each for notes in _notebooks.get() for each in notes if each.endswith(topic or message))
-    if (said := next(earlier, None)) or _quiet.get():
+    if (said := next(earlier, None)) or is_quiet():
         return note(said or message)
     note(message)
     frame = inspect.currentframe()

@@ -14,7 +14,7 @@ covariates : column selection, optional
     Columns of X that are partialled out of every set. Of a dict of tables, one may be selected by its key.
 cv : int, splitter or iterable of splits, default=5
     As in scikit-learn; an integer gives consecutive folds, which are stratified if y is a class. Dask input takes
-    an integer.
+    an integer. If the rows are sorted, and shuffled folds would choose or score differently, a note says so.
 categorical_features : "from_dtype", column selection or None, default="from_dtype"
     The columns of X that are factors: those of a categorical type, or those selected, which may hold text
     or codes. If y is one of the sets, a categorical column of y is a factor too.

@@ -8,6 +8,7 @@ from .._core.alerts import warn
 from .._core.contract.abilities import InversionModel, Refits
 from .._core.contract.adapter import Adapter
 from .._core.contract.null_model import NullModel, ReducedModel
+from .._core.estimators.sorted_rows import Outcome
 from .._core.estimators.tuned import Tuned
 from .._core.input.sheet import Sheet
 from .._core.types import Array, Weighting
@@ -135,3 +136,6 @@ class TunedLinearAdapter(Tuned):
 
     def statistic(self) -> float:
         return float(self.model.cv_correlations_.mean(axis=2).max())
+
+    def outcome(self) -> Outcome:
+        return Outcome("alphas of {:g} and {:g}".format(*self.model.alpha_), "correlation", self.statistic())

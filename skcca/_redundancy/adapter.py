@@ -10,6 +10,7 @@ from .._core.algebra.moments import Moments
 from .._core.contract.abilities import InversionModel
 from .._core.contract.adapter import Adapter
 from .._core.contract.null_model import NullModel, ReducedModel, Term, TermNull
+from .._core.estimators.sorted_rows import Outcome
 from .._core.estimators.tuned import Tuned
 from .._core.fitted.quantities import Matched, Quantity
 from .._core.input.sheet import Sheet
@@ -94,3 +95,7 @@ class FixedRegressorAdapter(FixedRidgeAdapter, RegressorAdapter):
 
 class TunedAdapter(Tuned, RegressorAdapter):
     """RedundancyCV, which chose its ridge with y in view."""
+
+    def outcome(self) -> Outcome:
+        model = self.model
+        return Outcome(f"alpha {model.alpha_:g} and rank {model.n_components_}", "error", float(model.errors_.min()))

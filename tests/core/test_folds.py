@@ -7,12 +7,12 @@ from hypothesis import given
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 from sklearn.datasets import load_wine
-from sklearn.model_selection import StratifiedKFold
+from sklearn.model_selection import KFold, StratifiedKFold
 
 from skcca import LinearCCACV, RedundancyClassifier, RedundancyCV, SparseCCA
 from skcca._core.input.folds import stratified_splits
 from skcca.inference import bootstrap, shrinkage
-from tests.helpers import allows, seeded, seeds
+from tests.helpers import allows, seeded, seeds, sets
 
 WINES, CULTIVARS = load_wine(return_X_y=True, as_frame=True)  # sorted by cultivar
 CLASSES = CULTIVARS.astype("category")
@@ -59,3 +59,41 @@ def test_the_bootstraps_folds_are_stratified(monkeypatch):
     bootstrap(RedundancyClassifier(1), WINES, CULTIVARS, n_resamples=3, random_state=0)
     counts = np.array([np.bincount(CULTIVARS[seen[0][i][1]]) for i in range(10)])
     assert np.ptp(counts, axis=0).max() == 1
+
+
+def sorted_notes(model):
+    return [each for each in model.notes_ if each.startswith("The rows are sorted")]
+
+
+@pytest.mark.parametrize("missing", ["raise", "drop", "em"])
+@pytest.mark.parametrize("name", TUNED)
+def test_sorted_rows_are_noted_with_what_the_cure_gives(name, missing):
+    X, y = WINES.iloc[:, :2], WINES.iloc[:, 6:]
+    X = X if missing == "raise" else X.mask(np.eye(178, 2, -50) > 0)
+    model = clone(TUNED[name]).set_params(missing=missing)
+    (message,) = sorted_notes(model.fit(X, y))
+    assert "cv=KFold(5, shuffle=True, random_state=0)" in message
+    assert sorted_notes(clone(model).set_params(cv=KFold(5)).fit(X, y)) == [message]
+    cured = clone(model).set_params(cv=KFold(5, shuffle=True, random_state=0)).fit(X, y)
+    best = cured.errors_.min() if name == "errors_" else cured.cv_correlations_.max()
+    assert f"with {best:.2f}. If" in message
+    assert not sorted_notes(cured)
+
+
+@pytest.mark.parametrize("name", TUNED)
+def test_sorted_rows_are_noted_on_dask(name):
+    X, y = (dd.from_pandas(each, 4) for each in (WINES.iloc[:, :6], WINES.iloc[:, 6:]))
+    assert "shuffle them before the fit" in sorted_notes(clone(TUNED[name]).fit(X, y))[0]
+
+
+@pytest.mark.parametrize("name", TUNED)
+def test_rows_in_random_order_get_no_such_note(name):
+    for seed in range(20):
+        rows = WINES.sample(frac=1, random_state=seed)
+        assert not sorted_notes(clone(TUNED[name]).fit(rows.iloc[:, :6], rows.iloc[:, 6:]))
+
+
+def test_an_order_that_changes_neither_choice_nor_score_gets_no_note():
+    X, y = sets(2000)
+    X[:, 3] = np.arange(2000)
+    assert not sorted_notes(LinearCCACV([0]).fit(X, y))

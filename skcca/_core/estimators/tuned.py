@@ -7,20 +7,22 @@ from collections.abc import Callable, Iterable
 from typing import Any, Self
 
 import numpy as np
-from sklearn.model_selection import check_cv
+from sklearn.model_selection import KFold, check_cv
 from sklearn.utils.metadata_routing import get_routing_for_object
 
 from ..alerts import quietly
 from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
-from ..input.folds import Fold, dask_folds, stratified_splits
+from ..input.folds import Fold, dask_folds, shuffled_dask_folds, stratified_splits
 from ..input.groups import read_groups
 from ..input.rows import LocalRows
 from ..input.sheet import Sheet
+from ..input.source import Source
 from ..input.splits import groups_for, lists_rows
 from ..input.totals import ends_of, warn_of_totals
 from ..params import check_count, check_ridge, is_integer, is_sequence
 from ..types import Array
+from .sorted_rows import Outcome, n_consecutive_folds, note_sorted_rows, sums_in_memory, sums_of_moments
 
 
 def read_ridges(values: Any, refusal: str) -> Array:
@@ -40,19 +42,47 @@ def fit_tuned(
         check_count("cv", model.cv, low=2)
     with model._fitting(X) as twin:
         source = twin._start(X, y, sample_weight)
-        encoder = twin._reader.encoder()
         if isinstance(source.rows, LocalRows):
-            sheet, weights = source.sheet(encoder), source.rows.weights
+            sheet, weights = source.sheet(twin._reader.encoder()), source.rows.weights
             if twin.missing == "drop" and not sheet.complete().any():
                 source.refuse_empty_columns(twin._columns)
             warn_of_totals(ends_of(sheet, weights, whole=True))
             groups = read_groups(groups, "groups", X, len(sheet))
             twin._select_locally(sheet, weights, model_splits(twin, sheet, groups))
+            _check_order_in_memory(twin, sheet, weights)
         elif is_integer(twin.cv) and groups is None:
-            folds = dask_folds(source, encoder, twin.cv)
-            select(twin, folds[0].train.merge(folds[0].tests[0][0]), folds)
+            _fit_on_dask(twin, source, select)
         else:
             raise ValueError("Dask input is split into consecutive folds. Pass an integer cv and no groups.")
+
+
+def _check_order_in_memory(model: Any, sheet: Sheet, weights: Array | None) -> None:
+    if not (n_folds := n_consecutive_folds(model.cv)):
+        return
+
+    def with_shuffled_folds() -> Outcome:
+        rival = model._adapter(model).replica()
+        rival.model.cv = KFold(n_folds, shuffle=True, random_state=0)
+        return rival.retuned(sheet, weights, rival.splits(sheet, None)).outcome()
+
+    sums = sums_in_memory(model, sheet, weights, model_splits(model, sheet, None))
+    note_sorted_rows(model, sums, with_shuffled_folds, f"pass cv=KFold({n_folds}, shuffle=True, random_state=0)")
+
+
+def _fit_on_dask(model: Any, source: Source, select: Callable[[Any, Moments, list[Fold]], None]) -> None:
+    encoder = model._reader.encoder()
+    folds = dask_folds(source, encoder, model.cv)
+    total = folds[0].train.merge(folds[0].tests[0][0])
+    select(model, total, folds)
+
+    def with_shuffled_folds() -> Outcome:
+        rival = model._adapter(model).replica()
+        with quietly():
+            select(rival.model, total, shuffled_dask_folds(source, encoder, model.cv))
+        return rival.outcome()
+
+    if n_consecutive_folds(model.cv):
+        note_sorted_rows(model, sums_of_moments(model, folds), with_shuffled_folds, "shuffle them before the fit")
 
 
 def model_splits(model: Any, sheet: Sheet, groups: Any) -> Iterable[tuple[Array, Array]]:
@@ -73,6 +103,9 @@ def model_splits(model: Any, sheet: Sheet, groups: Any) -> Iterable[tuple[Array,
 
 
 class Tuned(Adapter):
+    def outcome(self) -> Outcome:
+        raise NotImplementedError
+
     def splits(self, sheet: Sheet, groups: Array | None) -> Iterable[tuple[Array, Array]]:
         return model_splits(self.model, sheet, groups_for(self.model.cv, groups))
 

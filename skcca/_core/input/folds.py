@@ -126,6 +126,16 @@ def dask_folds(source: Source, encoder: Encoder, n_folds: int) -> list[Fold]:
     return _moments_of_folds(source, encoder, n_folds, splitters)
 
 
+def shuffled_dask_folds(source: Source, encoder: Encoder, n_folds: int) -> list[Fold]:
+    rows: Any = source.rows
+    splitters = [partial(_random_folds, n_folds, seed) for seed in range(len(rows.lengths()))]
+    return _moments_of_folds(source, encoder, n_folds, splitters)
+
+
+def _random_folds(n_folds: int, seed: int, classes: Array) -> Array:
+    return (seed + np.random.default_rng(seed).permutation(len(classes))) % n_folds
+
+
 def _moments_of_folds(
     source: Source, encoder: Encoder, n_folds: int, splitters: Sequence[Callable[[Array], Array]]
 ) -> list[Fold]:
