@@ -9,7 +9,7 @@ from sklearn.base import clone
 from sklearn.datasets import load_wine
 from sklearn.model_selection import KFold, StratifiedKFold
 
-from skcca import LinearCCACV, RedundancyClassifier, RedundancyCV, SparseCCA
+from skcca import LinearCCA, LinearCCACV, RedundancyClassifier, RedundancyCV, SparseCCA
 from skcca._core.input.folds import stratified_splits
 from skcca.inference import bootstrap, shrinkage
 from tests.helpers import allows, seeded, seeds, sets
@@ -97,3 +97,11 @@ def test_an_order_that_changes_neither_choice_nor_score_gets_no_note():
     X, y = sets(2000)
     X[:, 3] = np.arange(2000)
     assert not sorted_notes(LinearCCACV([0]).fit(X, y))
+
+
+@pytest.mark.parametrize(
+    ("options", "is_noted"), [({}, True), ({"cv": 2}, True), ({"cv": 10}, False), ({"n_repeats": 5}, False)]
+)
+def test_two_halves_name_the_steadier_choice(options, is_noted):
+    result = shrinkage(LinearCCA(1), *sets(), random_state=0, **options)
+    assert any("depends on how the rows" in each and "cv=10" in each for each in result.notes) == is_noted

@@ -21,8 +21,10 @@ from .._study.notes import keeps_notes
 from .._study.sampling import read_plan
 from .._study.subject import Subject
 from .cross_validation import Fold, cross_validate, fit_whole
-from .folds import check_splits_keep_clusters, splits_of, stratified
+from .folds import RandomFolds, check_splits_keep_clusters, splits_of, stratified
 from .pooled import PooledScores
+
+_ENOUGH_SPLITS = 10  # as many as cv=10 has
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -145,6 +147,7 @@ def shrinkage(
     report_failures(n_failed, len(splits), 1, cause)
     assert fit is not None
     _note_undefined(folds)
+    _note_halves(splits)
     scores = PooledScores(folds, fit, plan)
     low, pooled, high = scores.strengths(confidence_level)
     check_row_order(subject, is_found=low[0] > 0)
@@ -161,4 +164,12 @@ def _note_undefined(folds: list[Fold]) -> None:
         note(
             f"{len(reasons)} of the {len(folds)} splits have NaN for a held-out correlation, though their rows still "
             f"count in the pooled one. {reasons[0]} {FOLDS_THAT_VARY}"
+        )
+
+
+def _note_halves(splits: Any) -> None:
+    if isinstance(splits, RandomFolds) and splits.n_folds == 2 and len(splits) < _ENOUGH_SPLITS:
+        note(
+            "The result depends on how the rows happened to be split into two halves, and another random_state gives "
+            "another. Pass cv=10 for a steadier result, from fits that see more of the rows."
         )
