@@ -10,6 +10,7 @@ import numpy as np
 
 from ..storage import Stored
 from ..types import Array
+from ..wording import listed
 from .frames import PRECISION, Header, column_names, labels_of, types_of
 from .sheet import Sheet
 
@@ -86,9 +87,19 @@ class Columns(Stored):
         fitted = self.names[-self.tables["y"] :]
         names = column_names(header)
         if header.shape[1] != len(fitted):
-            raise ValueError(f"y has {header.shape[1]} columns, but the fit had {len(fitted)}.")
+            lacking = self.lacking([header], self.places[-1])
+            raise ValueError(f"y has {header.shape[1]} columns, but the fit had {len(fitted)}.{lacking}")
         if self.named[-1] and names not in (None, fitted) and ["y0"] not in (names, fitted):
             raise ValueError(f"y has the columns {names}, but the fit had {fitted}. Pass those, in order.")
+
+    def lacking(self, headers: Sequence[Any], positions: Array) -> str:
+        """For an error: a sentence that names those of these columns that new tables lack, if names can tell."""
+        given = [column_names(header) for header in headers]
+        if None in given or not self.is_named(positions):
+            return ""
+        present = {name for names in given for name in names or ()}
+        absent = [self.names[j] for j in positions.tolist() if self.names[j] not in present]
+        return f" The new rows lack the column(s) {listed(absent)}: add them." if absent else ""
 
     @cached_property
     def places(self) -> list[Array]:

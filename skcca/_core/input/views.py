@@ -101,14 +101,16 @@ def locate_tables(columns: Columns, headers: list[Any]) -> list[Array]:
     widths = [header.shape[1] for header in headers]
     fitting = [places for places in layouts if list(map(len, places)) == widths]
     if not fitting:
+        lacking = columns.lacking(headers, np.flatnonzero(columns.used))
         raise ValueError(
             f"X holds tables of widths {widths}, but the fit had {list(columns.tables.values())}, and its views "
-            f"have {list(map(len, columns.sets.values()))}. Pass either."
+            f"have {list(map(len, columns.sets.values()))}. Pass either.{lacking}"
         )
     for places in fitting:
         if all(_matches(columns, header, positions) for header, positions in zip(headers, places)):
             return places
-    raise ValueError("The tables in X have other columns than in the fit. Pass the same, in the same order.")
+    lacking = columns.lacking(headers, np.flatnonzero(columns.used))
+    raise ValueError(f"The tables in X have other columns than in the fit. Pass the same, in the same order.{lacking}")
 
 
 def locate_by_key(columns: Columns, headers: dict[str, Any]) -> list[Array]:
@@ -125,7 +127,8 @@ def locate_by_key(columns: Columns, headers: dict[str, Any]) -> list[Array]:
                 f"X has the key {key!r}, which is not among {list(dict.fromkeys([*columns.sets, *tables]))}."
             )
         if not (fitting := [positions for positions in known if _matches(columns, header, positions)]):
-            raise ValueError(f"{label} has other columns than in the fit. Pass the same, in the same order.")
+            lacking = columns.lacking([header], known[0])
+            raise ValueError(f"{label} has other columns than in the fit. Pass the same, in the same order.{lacking}")
         places.append(fitting[0])
     return places
 
