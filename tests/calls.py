@@ -3,8 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 import skcca
 from skcca import inference, plot
+from skcca.inference._study.containers import take_rows
 from tests.cases import CASES
 
 FEW = {"n_resamples": 3, "random_state": 0}
@@ -38,6 +41,14 @@ def _shrinkage(study, **options):
     )
 
 
+def _replication(study, **options):
+    """The fit to all rows is taken to two thirds of them, which are no second cohort, but do belong to the rows."""
+    rows = np.flatnonzero(study.held_out)
+    design = {name: take_rows(each, rows) for name, each in study.design.items()}
+    X, y = take_rows(study.X, rows), take_rows(study.y, rows)
+    return inference.replication_test(study.fitted(), X, y, **design, **(FEW | options))
+
+
 def _influence(study):
     return inference.influence(study.estimator, study.X, study.y, sample_weight=study.rows.weights)
 
@@ -69,6 +80,7 @@ RESAMPLING = {
     "shifts": Call(_TEST, lambda study: _test(study, scheme="shift")),
     "bootstrap": Call((inference.bootstrap, inference.BootstrapResult, inference.BootstrapEstimate), _bootstrap),
     "shrinkage": Call((inference.shrinkage, inference.ShrinkageResult), _shrinkage),
+    "replication": Call((inference.replication_test, inference.ReplicationResult), _replication),
     "influence": Call((inference.influence, inference.InfluenceResult), _influence),
     "terms": Call((inference.term_tests, inference.TermTests), _terms, **_TERMS),
     "partition": Call((inference.partition_variance, inference.VariancePartition), _partition, **_TERMS),

@@ -88,7 +88,9 @@ def rows_for(row, n=120, seed=0):
         X["z"] = pd.Categorical(np.array(list("pqr"))[places % 3])
     if row["missing"] != "raise":
         X.loc[::11, "b"] = y.loc[5::13, "w"] = np.nan
-        if row["call"] in RESAMPLING:  # scikit-learn's own search stratifies no missing label
+        if (
+            row["call"] in RESAMPLING and row["call"] != "replication"
+        ):  # scikit-learn's own search stratifies no missing label
             y.loc[7::29, "u"] = np.nan
         if row["factor"] or (row["covariates"] == "factor" and "items" not in case):
             X.loc[3::17, "kind" if row["factor"] else "z"] = np.nan
@@ -129,6 +131,11 @@ class Study:
             self.estimator = GridSearchCV(
                 self.unsearched, {f"{self.prefix}missing": [self.model.missing]}, cv=search_cv
             )
+
+    @property
+    def held_out(self):
+        """A code from 0 to 2 for each row."""
+        return np.arange(len(self.table)) // 2 % 3 if self.rows.held_out is None else self.rows.held_out
 
     def positions(self, names):
         return [list(self.table).index(name) for name in names]

@@ -41,6 +41,7 @@ LAYERS = [
     r"inference\._held_out",
     r"inference\._tests",
     r"inference\._intervals",
+    r"inference\._other_rows",
     r"inference\._descriptive",
     r"inference",
     r"plot",

@@ -1,5 +1,6 @@
 """The items of an ordinal method: their scales, and the labels and scores of their categories."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -120,10 +121,19 @@ class ItemCodebook(Codebook):
 
     def set_scores(self, sheet: Sheet, j: int) -> Array:
         """The sum of the category scores of each row's answers to one set's items."""
+        return np.asarray(sum(self._scored_items(sheet, j)))
+
+    def set_variables(self, sheet: Sheet, j: int) -> Array:
+        """The items as they are scored, turned to rise with their categories. One without a weight has no scores."""
+        weights = self.model._sets["weights"][j]
+        directions = np.where(np.abs(weights) > 1e-9, np.sign(weights), 0)
+        return np.array(list(self._scored_items(sheet, j))).T * directions.T[:, None]
+
+    def _scored_items(self, sheet: Sheet, j: int) -> Iterator[Array]:
         items = self.by_set(list(zip(self.scales, self.model._item_scores_, self.model._item_means_)))[j]
         values = sheet.columns(self.columns.set_variables[j])
         parts = np.hsplit(values, np.cumsum([1 + len(scale["free"]) for scale, _, _ in items])[:-1])
-        return np.asarray(sum(item_scores(part, *item) for part, item in zip(parts, items)))
+        return (item_scores(part, *item) for part, item in zip(parts, items))
 
     def unseen_categories(self) -> list[Array]:
         return list(map(of_listed, self.model._unseen_, self.model._listed_))

@@ -8,6 +8,7 @@ from ._held_out.scorer import prediction_error_scorer
 from ._held_out.shrinkage import ShrinkageResult, shrinkage
 from ._intervals.bootstrap import bootstrap
 from ._intervals.results import BootstrapEstimate, BootstrapResult
+from ._other_rows.replication import ReplicationResult, replication_test
 from ._tests.normal_theory import canonical_tests
 from ._tests.permutation import PermutationResult, permutation_test
 from ._tests.terms import TermTests, term_tests
@@ -18,6 +19,7 @@ __all__ = [
     "CanonicalTests",
     "InfluenceResult",
     "PermutationResult",
+    "ReplicationResult",
     "SensitivityResult",
     "ShrinkageResult",
     "TermTests",
@@ -28,6 +30,7 @@ __all__ = [
     "partition_variance",
     "permutation_test",
     "prediction_error_scorer",
+    "replication_test",
     "sensitivity",
     "shrinkage",
     "term_tests",

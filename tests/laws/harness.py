@@ -21,7 +21,7 @@ from tests.studies import AS_AN_OPTION, N_FOR_INFLUENCE, OPTIONS, PLAIN, Study, 
 
 SEED = int(os.environ.get("SKCCA_LAW_SEED", "0"))
 N = 90
-CALLS = ["test", "bootstrap", "shrinkage", "influence", "terms", "partition", "selector"]
+CALLS = ["test", "bootstrap", "shrinkage", "replication", "influence", "terms", "partition", "selector"]
 SEARCHES = {"discrete", "ordinal", "iterated", "ordinal_views", "sparse", "signature"}
 # The warnings that small studies may rightly give. A law is about the numbers.
 small_studies = allows(
@@ -48,6 +48,8 @@ def is_refused(row):
         return is_search or (row["missing"] == "model" and row["call"] != "partition")
     if "tuned" in case and is_search and row["missing"] == "model":
         return True  # the folds within folds have too few rows for EM
+    if "tuned" in case and is_search and row["call"] == "replication":
+        return True  # it needs a fitted search, and scikit-learn's own cannot restrict the listed splits of a law
     if row["call"] in ("test", "shuffles") and is_search:
         has_labels = "items" in case or "classes" in case or ("views" in case and row["factor"])
         is_flipped = row["weights"] != "none" or row["clusters"]
@@ -132,7 +134,7 @@ def numbers_of(study, result=None):
     if study.row["estimator"] not in SEARCHES or study.row["call"] == "test":
         return numbers
     return {
-        name: each[:, :1] if name == "correlations" else each if name == "leverage" else each[:1]
+        name: each[..., :1] if name == "correlations" else each if name == "leverage" else each[:1]
         for name, each in numbers.items()
     }
 
@@ -146,6 +148,8 @@ def _all_numbers(study, result):
         return {name: getattr(found, name) for name in ("estimate", "standard_error", "low", "high")}
     if call == "shrinkage":
         return {name: getattr(result, name) for name in ("pooled", "low", "high", "train", "test")}
+    if call == "replication":
+        return {name: getattr(result, name) for name in ("correlations", "low", "high", "congruence", "pvalue")}
     if call == "influence":
         return {"estimate": result.estimate, "correlations": result.correlations, "leverage": result.leverage}
     if call == "terms":

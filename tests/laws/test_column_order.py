@@ -57,6 +57,6 @@ def test_the_order_of_the_columns_changes_nothing(row):
     if row["call"] == "bootstrap" and of_views:
         expected = {name: each[:, [1, 0, 2]][:, :, [1, 0, 2]] for name, each in expected.items()}
     # A test permutes every view but the first, and completes a missing covariate at random.
-    other_draws = row["call"] == "test" and (of_views or is_completed_at_random(row))
+    other_draws = (row["call"] in ("test", "replication") and of_views) or is_completed_at_random(row)
     without = ["null", "pvalue"] if other_draws else []
     assert_same(found, expected, tolerance(plain), without + ["statistic"] * is_completed_at_random(row))

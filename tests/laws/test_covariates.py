@@ -68,6 +68,22 @@ def test_effects_of_the_covariates_change_nothing(row):
     assert_same(numbers_of(shifted), numbers_of(plain), tolerance(plain), without)
 
 
+@each_study(
+    but={"ridge": "a ridge acts on the variables as given"},
+    covariates=["numeric", "factor"],
+    ridge=[False],
+    axes=[False],
+    around=["nothing"],
+    call=["replication"],
+    where=has_its_covariate,
+)
+def test_effects_of_the_covariates_change_nothing_in_other_rows(row):
+    rows, case = rows_of(row), CASES[row["estimator"]]
+    plain, shifted = (study_of(row, each, **free_of_units(case)) for each in (rows, with_effects(rows, case)))
+    without = ["congruence"]  # a loading belongs to the variable as given, with its covariates' effects
+    assert_same(numbers_of(shifted), numbers_of(plain), tolerance(plain), without)
+
+
 @allows("Neighbouring rows", "The blocks' means")
 def test_the_effects_of_levels_that_are_held_out_whole():
     X, y = sets(160, (2, 2), signal=0)

@@ -55,6 +55,8 @@ def depends_on_draws(row):
         return []
     if row["call"] == "shrinkage":
         return ["pooled", "low", "high", "train", "test"] if row["blocks"] and not row["clusters"] else []
+    if row["call"] in ("replication", "groups"):
+        return ["pvalue", "congruence_pvalue", "correlation_pvalue"]
     if row["call"] == "selector":
         return ["adjusted_r2", "f", "pvalue"]
     return ["null", "pvalue", "standard_error", "low", "high", *["statistic"] * is_completed_at_random(row)]

@@ -35,7 +35,7 @@ def as_two_sets(rows, *, swapped):
 
 @each_study(
     but={"redundancy": "it predicts y from X", "classes": "a class is always y"},
-    call=["test", "bootstrap", "shrinkage", "influence"],
+    call=["test", "bootstrap", "shrinkage", "replication", "influence"],
     where=lambda row: not (row["call"] == "test" and row["around"] == "search" and row["factor"]),  # y needs residuals
 )
 def test_the_two_sets_may_change_places(row):

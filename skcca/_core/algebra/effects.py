@@ -17,23 +17,29 @@ from .whitening import whiten
 _ROUNDING = 1e-7
 
 
-def without_effects(values: Array, design: Array, weights: Array | None = None) -> Array:
-    """The residuals of a weighted regression of each column on the design, fitted to the rows that have that column.
+def fitted_effects(values: Array, design: Array, weights: Array | None) -> Array:
+    """The fitted values of a weighted regression of each column on the design, from the rows that have that column.
 
-    A row of weight 0 gets a residual too. One whose design is missing gets NaN.
+    A row of weight 0 gets one too, and so does a missing value. A row whose design is missing gets NaN.
     """
     weights = np.ones(len(values)) if weights is None else weights
     is_known = ~np.isnan(values) & ~np.isnan(design).any(axis=1, keepdims=True) & (weights[:, None] > 0)
     patterns = row_patterns(is_known.T)[0]
-    residuals = np.empty(values.shape)
+    fitted = np.empty(values.shape)
     for pattern in np.unique(patterns):
         columns = np.flatnonzero(patterns == pattern)
         rows = is_known[:, columns[0]]
         scale = np.sqrt(weights[rows, None])
-        known = values[:, columns][rows] * scale
-        rest = values[:, columns] - design @ _coefficients(known, design[rows] * scale)
-        rest[rows] *= column_lengths(rest[rows] * scale) > _ROUNDING * column_lengths(known)
-        residuals[:, columns] = rest
+        fitted[:, columns] = design @ _coefficients(values[np.ix_(rows, columns)] * scale, design[rows] * scale)
+    return fitted
+
+
+def without_effects(values: Array, design: Array, weights: Array | None) -> Array:
+    """The residuals of that regression; exactly 0 in the rows with a weight, if rounding is all that is left there."""
+    residuals = values - fitted_effects(values, design, weights)
+    rows = np.s_[:] if weights is None else weights > 0
+    left, whole = (column_lengths(np.nan_to_num(each[rows])) for each in (residuals, values))
+    residuals[rows] *= left > _ROUNDING * whole
     return residuals
 
 

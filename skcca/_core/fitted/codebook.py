@@ -71,6 +71,10 @@ class Codebook:
         sets = self.model._sets
         return (sheet.columns(self.columns.set_variables[j]) - sets["means"][j]) @ sets["raw_weights"][j]
 
+    def set_variables(self, sheet: Sheet, j: int) -> Array:
+        """The variables behind a set's loadings, as (components, rows, variables). Components may share one table."""
+        return sheet.columns(self.columns.set_variables[j])[None].astype(float)
+
     def set_labels(self) -> dict[str, list[str]]:
         """The variables of each set."""
         return {name: self.columns.labels(positions) for name, positions in self.columns.sets.items()}

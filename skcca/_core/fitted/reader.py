@@ -162,10 +162,17 @@ class RowReader:
         lacks_set = [np.isnan(sheet.columns(each)).all(axis=1, keepdims=True) for each in self.columns.set_variables]
         return [np.where(lacks, np.nan, self._own_scores(sheet, j)) for j, lacks in enumerate(lacks_set)]
 
+    def unadjusted_scores(self, sheet: Sheet, j: int) -> Array:
+        """Of one set, before the effects of the covariates are taken from them."""
+        return self._codebook.set_scores(sheet, j)
+
+    def variables(self, sheet: Sheet, j: int) -> Array:
+        return self._codebook.set_variables(sheet, j)
+
     def _own_scores(self, sheet: Sheet, j: int) -> Array:
         if self._model.missing == "em":
             sheet = self.completed(sheet, self.informants(j))
-        scores = self._codebook.set_scores(sheet, j)
+        scores = self.unadjusted_scores(sheet, j)
         return scores - self._model._sets.covariate_effects(sheet, j) if self.has_covariates else scores
 
     # Their missing values.

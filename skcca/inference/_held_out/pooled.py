@@ -6,7 +6,7 @@ Grandvalet, 2004), which counts in so far as their fits differ. The allowance fo
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy import sparse
@@ -60,6 +60,14 @@ class PooledScores:
         n_effects = sum(fold.n_effects for fold in folds) if plan.clusters is None else 0
         self.inflation = len(rows) / max(len(rows) - n_effects, 1) if n_effects else 1.0
         self.training_share = float(np.mean([fold.n_train for fold in folds]) / plan.n)
+
+    @classmethod
+    def of_one_fit(cls, scores: Array, fit: Adapter, plan: SamplingPlan, n_effects: int) -> Self:
+        """From the scores of all the plan's rows, as (sets, rows, components), under a fit that saw none of them."""
+        strengths, orientation = fit.strengths(), fit.orientation()
+        rows = np.arange(plan.n)
+        fold = Fold(strengths, strengths, plan.n, rows, scores, scores[:, :1], orientation, orientation, n_effects)
+        return cls([fold], fit, plan)
 
     def strengths(self, confidence_level: float) -> Limits:
         """The pooled strength of each component, and limits for what the fit to all rows would reach on new ones."""

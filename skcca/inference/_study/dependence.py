@@ -5,7 +5,8 @@ import math
 from ..._core.alerts import note, warn
 from ...exceptions import AssumptionWarning
 from .residuals import Residuals
-from .row_order import SORTED, TREND, row_order
+from .row_order import SORTED, TREND, RowOrder, row_order
+from .sampling import SamplingPlan
 from .subject import Subject
 
 
@@ -13,7 +14,10 @@ def check_row_order(subject: Subject, *, is_found: bool) -> None:
     """`is_found` says whether the interval of the first correlation leaves out 0."""
     plan = subject.plan
     residuals = Residuals(subject, None if plan.blocks is None else plan.block_codes)
-    order = row_order((residuals.x, residuals.y), plan)
+    report_row_order(row_order((residuals.x, residuals.y), plan), plan, is_found=is_found)
+
+
+def report_row_order(order: RowOrder, plan: SamplingPlan, *, is_found: bool) -> None:
     if not order.matters:
         return
     wider = (
