@@ -20,6 +20,7 @@ _LIBRARIES = "skcca", "sklearn", "contextlib"  # whose frames lie between a warn
 _quiet = ContextVar("quiet", default=False)
 _others_quiet = ContextVar("others_quiet", default=False)
 _notebooks: ContextVar[tuple[list[str], ...]] = ContextVar("notebooks", default=())
+_held_back: ContextVar[dict[str, type[Warning]] | None] = ContextVar("held_back", default=None)
 
 
 def is_quiet() -> bool:
@@ -38,6 +39,9 @@ def warn(message: str, category: type[Warning], topic: str = "") -> None:
     if (said := next(earlier, None)) or is_quiet():
         return note(said or message)
     note(message)
+    if (held := _held_back.get()) is not None:
+        held[message] = category
+        return None
     frame = inspect.currentframe()
     for level in count(1):
         if frame is None or frame.f_globals.get("__name__", "").partition(".")[0] not in _LIBRARIES:
@@ -54,6 +58,21 @@ def taking_notes() -> Iterator[list[str]]:
         yield notes
     finally:
         _notebooks.reset(token)
+
+
+@contextmanager
+def holding_back() -> Iterator[dict[str, type[Warning]]]:
+    """Gather the warnings given meanwhile, with their classes, for a caller that will say whom they concern.
+
+    Neither they nor any notes reach an enclosing list.
+    """
+    held: dict[str, type[Warning]] = {}
+    held_token, notebooks_token = _held_back.set(held), _notebooks.set(())
+    try:
+        yield held
+    finally:
+        _held_back.reset(held_token)
+        _notebooks.reset(notebooks_token)
 
 
 @contextmanager
