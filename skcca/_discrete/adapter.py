@@ -26,6 +26,11 @@ class DiscreteAdapter(Adapter):
         symmetric = np.array_equal(self.model._values_, -self.model._values_[::-1])
         return super().matching_signs(agreement) if symmetric else np.ones(agreement.shape)
 
+    def turn(self, signs: Array) -> None:
+        for solutions, sign in zip(self.model.solutions_, signs):
+            for solution in solutions:
+                solution |= {name: sign * solution[name] + 0.0 for name in ("x_weights", "y_weights")}
+
     def selection(self, order: Array) -> Array:
         return np.vstack(self.model._sets["weights"])[:, order] != 0
 

@@ -1,6 +1,7 @@
 """LinearCCA's side of the contract with resampling."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -139,3 +140,6 @@ class TunedLinearAdapter(Tuned):
 
     def outcome(self) -> Outcome:
         return Outcome("alphas of {:g} and {:g}".format(*self.model.alpha_), "correlation", self.statistic())
+
+    def choice(self) -> dict[str, Any]:
+        return {"alphas": tuple([alpha] for alpha in self.model.alpha_)}

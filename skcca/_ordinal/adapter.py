@@ -1,15 +1,19 @@
 """The ordinal estimators' side of the contract with resampling and plots."""
 
+from typing import Self
+
 import numpy as np
 
 from .._core.contract.abilities import Item
 from .._core.contract.adapter import Adapter
 from .._core.contract.null_model import NullModel, ReducedModel
 from .._core.fitted.quantities import Matched, Quantity
+from .._core.input.sheet import Sheet
 from .._core.types import Array
 from .._multiset.adapter import CriterionAdapter
 from .codebook import ItemCodebook
 from .joined import JoinedViews
+from .linking import linked
 from .null import FactorNull, PairNull
 from .scales import numbers_of
 from .solver import OptimalScaling
@@ -42,6 +46,27 @@ class OrdinalAdapter(Adapter):
             Item(answers, scores, 0 if scale["level"] == "nominal" else len(scale["categories"]), numbers_of(scale))
             for scale, answers, scores in zip(items.scales, items.answers(), items.category_scores())
         ]
+
+    def on_common_scales(self, sheet: Sheet, groups: Array, weights: Array | None) -> tuple[Self, Sheet]:
+        replica = self.replica()
+        items = ItemCodebook(self.model)
+        weights = np.ones(len(sheet)) if weights is None else weights
+        variables = [items.columns.variables(np.array([position])) for position in items.positions]
+        scales, answers = zip(
+            *(
+                linked(scale, sheet.columns(own), groups, weights, self.model.max_categories)
+                for scale, own in zip(items.scales, variables)
+            )
+        )
+        replica.model._scales_ = list(scales)
+        return replica, sheet.replaced(np.array([own[0] for own in variables]), np.column_stack(answers))
+
+    def turn(self, signs: Array) -> None:
+        model, sets = self.model, self.model._sets
+        model._item_scores_ = [each * signs for each in model._item_scores_]
+        model._item_means_ = [each * signs for each in model._item_means_]
+        sets["category_scores"] = [[each * signs for each in items] for items in sets["category_scores"]]
+        sets["directions"] = [each * int(signs[0]) for each in sets["directions"]]
 
     def quantities(self, matched: Matched) -> dict[str, Quantity]:
         items = ItemCodebook(self.model)

@@ -99,3 +99,6 @@ class TunedAdapter(Tuned, RegressorAdapter):
     def outcome(self) -> Outcome:
         model = self.model
         return Outcome(f"alpha {model.alpha_:g} and rank {model.n_components_}", "error", float(model.errors_.min()))
+
+    def choice(self) -> dict[str, Any]:
+        return {"alphas": [self.model.alpha_], "ranks": [self.model.n_components_]}

@@ -100,6 +100,9 @@ class TunesItself(Protocol):
     def retuned(self, sheet: Sheet, weights: Array | None, splits: Iterable[tuple[Array, Array]]) -> Self:
         """A quiet refit to other rows, which makes its choices anew."""
 
+    def choice(self) -> dict[str, Any]:
+        """The parameters that leave it no choice but the one that it made."""
+
 
 @runtime_checkable
 class Predicts(Protocol):
@@ -129,3 +132,12 @@ class Item(NamedTuple):
 class HasItems(Protocol):
     def items(self) -> list[Item]:
         """One for each of the reader's `variable_labels`."""
+
+    def on_common_scales(self, sheet: Sheet, groups: Array, weights: Array | None) -> tuple[Self, Sheet]:
+        """The rows with every group's answers on one scale, and an adapter that can be refitted to those."""
+
+
+@runtime_checkable
+class HasSignedAttributes(Protocol):
+    def turn(self, signs: Array) -> None:
+        """Multiply each component by its sign, in the method's own attributes. `FittedSets.turn` does the others."""

@@ -5,6 +5,7 @@ sets calls them `x_weights_` and `y_weights_`.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -133,6 +134,15 @@ class FittedSets:
         covariates = self._model._reader.layout.covariates if has_covariates else self.columns.covariates
         self._model._covariate_mean_ = moments.mean[covariates]
         self._model._adjustments_ = [each * reciprocal(moments.sd[covariates, None]) for each in weights]
+
+    def turn(self, signs: Array) -> None:
+        """Multiply each component of every set by its sign, which changes no correlation between the sets."""
+        model = self._model
+        for name in ("weights", "raw_weights", "loadings", "cross_loadings", "factor_loadings"):
+            with suppress(AttributeError):  # not every method has all of them
+                self[name] = [each * signs + 0.0 for each in self[name]]  # adding 0 turns -0 into +0
+        model._adjustments_ = [each * signs for each in model._adjustments_]
+        model._score_correlations_ = [each * np.outer(signs, signs) for each in model._score_correlations_]
 
     # From rows to scores, and back.
 
