@@ -49,6 +49,11 @@ def _replication(study, **options):
     return inference.replication_test(study.fitted(), X, y, **design, **(FEW | options))
 
 
+def _groups(study, **options):
+    by = np.where(study.in_first_group, "first", "second")
+    return inference.compare_groups(study.estimator, study.X, study.y, by=by, **study.design, **(FEW | options))
+
+
 def _influence(study):
     return inference.influence(study.estimator, study.X, study.y, sample_weight=study.rows.weights)
 
@@ -81,6 +86,7 @@ RESAMPLING = {
     "bootstrap": Call((inference.bootstrap, inference.BootstrapResult, inference.BootstrapEstimate), _bootstrap),
     "shrinkage": Call((inference.shrinkage, inference.ShrinkageResult), _shrinkage),
     "replication": Call((inference.replication_test, inference.ReplicationResult), _replication),
+    "groups": Call((inference.compare_groups, inference.GroupComparison), _groups),
     "influence": Call((inference.influence, inference.InfluenceResult), _influence),
     "terms": Call((inference.term_tests, inference.TermTests), _terms, **_TERMS),
     "partition": Call((inference.partition_variance, inference.VariancePartition), _partition, **_TERMS),

@@ -72,6 +72,7 @@ class Rows:
     clusters: np.ndarray | None
     folds: np.ndarray | None = None  # 0 to 3, which halve the rows for a tuned estimator and again for a search
     held_out: np.ndarray | None = None  # the folds of a law's cross-validation
+    groups: np.ndarray | None = None  # a mask of the first of two groups
 
 
 def rows_for(row, n=120, seed=0):
@@ -136,6 +137,10 @@ class Study:
     def held_out(self):
         """A code from 0 to 2 for each row."""
         return np.arange(len(self.table)) // 2 % 3 if self.rows.held_out is None else self.rows.held_out
+
+    @property
+    def in_first_group(self):
+        return np.arange(len(self.table)) // 8 % 2 == 0 if self.rows.groups is None else self.rows.groups
 
     def positions(self, names):
         return [list(self.table).index(name) for name in names]

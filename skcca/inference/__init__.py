@@ -8,6 +8,8 @@ from ._held_out.scorer import prediction_error_scorer
 from ._held_out.shrinkage import ShrinkageResult, shrinkage
 from ._intervals.bootstrap import bootstrap
 from ._intervals.results import BootstrapEstimate, BootstrapResult
+from ._other_rows.comparison import GroupComparison
+from ._other_rows.groups import compare_groups
 from ._other_rows.replication import ReplicationResult, replication_test
 from ._tests.normal_theory import canonical_tests
 from ._tests.permutation import PermutationResult, permutation_test
@@ -17,6 +19,7 @@ __all__ = [
     "BootstrapEstimate",
     "BootstrapResult",
     "CanonicalTests",
+    "GroupComparison",
     "InfluenceResult",
     "PermutationResult",
     "ReplicationResult",
@@ -26,6 +29,7 @@ __all__ = [
     "VariancePartition",
     "bootstrap",
     "canonical_tests",
+    "compare_groups",
     "influence",
     "partition_variance",
     "permutation_test",

@@ -21,12 +21,12 @@ from tests.studies import AS_AN_OPTION, N_FOR_INFLUENCE, OPTIONS, PLAIN, Study, 
 
 SEED = int(os.environ.get("SKCCA_LAW_SEED", "0"))
 N = 90
-CALLS = ["test", "bootstrap", "shrinkage", "replication", "influence", "terms", "partition", "selector"]
+CALLS = ["test", "bootstrap", "shrinkage", "replication", "groups", "influence", "terms", "partition", "selector"]
 SEARCHES = {"discrete", "ordinal", "iterated", "ordinal_views", "sparse", "signature"}
 # The warnings that small studies may rightly give. A law is about the numbers.
 small_studies = allows(
     "The best alpha",
-    "The optimum is fragile",
+    "(In the group .*)?The optimum is fragile",
     "The blocks' means",
     "When two clusters change places",
     "No term was selected",
@@ -92,13 +92,17 @@ def each_study(but=None, where=lambda row: True, **options):
 
 def rows_of(row):
     """With folds that belong to the rows, wherever those stand."""
-    n = N_FOR_INFLUENCE if row.get("call") == "influence" else N
-    return replace(rows_for(PLAIN | row, n, SEED), folds=np.arange(n) // 2 % 4, held_out=np.arange(n) // 2 % 3)
+    n = {"influence": N_FOR_INFLUENCE, "groups": 2 * N}.get(row.get("call"), N)
+    places = np.arange(n)
+    parts = {"folds": places // 2 % 4, "held_out": places // 2 % 3, "groups": places // 8 % 2 == 0}
+    return replace(rows_for(PLAIN | row, n, SEED), **parts)
 
 
 def study_of(row, rows, **parameters):
     """Its searches are long enough to find the optimum, which the laws concern."""
     thorough = {"n_init": 6, "tol": 1e-8} if "views" in CASES[row["estimator"]] else {"n_init": 3}
+    if row.get("call") == "groups" and row["estimator"] == "ordinal":  # three starts missed one group's optimum
+        thorough["n_init"] = 20
     thorough = {name: value for name, value in thorough.items() if CASES[row["estimator"]].takes(name)}
     if row["estimator"] in ("sparse", "signature"):  # a later component misses its optimum once in a hundred tables
         thorough["n_components"] = 1
@@ -134,7 +138,11 @@ def numbers_of(study, result=None):
     if study.row["estimator"] not in SEARCHES or study.row["call"] == "test":
         return numbers
     return {
-        name: each[..., :1] if name == "correlations" else each if name == "leverage" else each[:1]
+        name: each[..., :1]
+        if name.startswith(("correlation", "congruence"))
+        else each
+        if name == "leverage"
+        else each[:1]
         for name, each in numbers.items()
     }
 
@@ -150,6 +158,11 @@ def _all_numbers(study, result):
         return {name: getattr(result, name) for name in ("pooled", "low", "high", "train", "test")}
     if call == "replication":
         return {name: getattr(result, name) for name in ("correlations", "low", "high", "congruence", "pvalue")}
+    if call == "groups":
+        return {
+            name: getattr(result, name)
+            for name in ("correlations", "congruence", "congruence_pvalue", "correlation_pvalue")
+        }
     if call == "influence":
         return {"estimate": result.estimate, "correlations": result.correlations, "leverage": result.leverage}
     if call == "terms":

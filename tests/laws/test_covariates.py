@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pytest
 from numpy.testing import assert_allclose
 
 from skcca import LinearCCA
@@ -21,6 +22,7 @@ from tests.laws.harness import (
     study_of,
     tolerance,
 )
+from tests.studies import PLAIN
 
 pytestmark = small_studies
 
@@ -74,7 +76,7 @@ def test_effects_of_the_covariates_change_nothing(row):
     ridge=[False],
     axes=[False],
     around=["nothing"],
-    call=["replication"],
+    call=["replication", "groups"],
     where=has_its_covariate,
 )
 def test_effects_of_the_covariates_change_nothing_in_other_rows(row):
@@ -82,6 +84,12 @@ def test_effects_of_the_covariates_change_nothing_in_other_rows(row):
     plain, shifted = (study_of(row, each, **free_of_units(case)) for each in (rows, with_effects(rows, case)))
     without = ["congruence"]  # a loading belongs to the variable as given, with its covariates' effects
     assert_same(numbers_of(shifted), numbers_of(plain), tolerance(plain), without)
+
+
+@pytest.mark.xfail(reason="An inverted limit rests on random probes, whose basis turns when the units change.")
+def test_an_inverted_limit_of_a_weak_component():
+    options = {"covariates": "numeric", "missing": "drop", "weights": "zeros", "clusters": True}
+    test_effects_of_the_covariates_change_nothing(PLAIN | {"estimator": "classifier", "call": "bootstrap"} | options)
 
 
 @allows("Neighbouring rows", "The blocks' means")

@@ -28,7 +28,7 @@ pytestmark = small_studies
 
 def shuffled(rows, order):
     tables = {name: getattr(rows, name).iloc[order].reset_index(drop=True) for name in ("X", "y")}
-    names = ("weights", "blocks", "clusters", "folds", "held_out")
+    names = ("weights", "blocks", "clusters", "folds", "held_out", "groups")
     return replace(rows, **tables, **{name: each[order] for name in names if (each := getattr(rows, name)) is not None})
 
 

@@ -11,6 +11,7 @@ from skcca.inference import bootstrap
 from tests.cases import CASES
 from tests.helpers import allows, sets
 from tests.laws.harness import (
+    SEARCHES,
     assert_same,
     assert_same_scores,
     each_study,
@@ -22,6 +23,7 @@ from tests.laws.harness import (
     study_of,
     tolerance,
 )
+from tests.studies import PLAIN
 
 pytestmark = small_studies
 
@@ -35,7 +37,7 @@ def as_two_sets(rows, *, swapped):
 
 @each_study(
     but={"redundancy": "it predicts y from X", "classes": "a class is always y"},
-    call=["test", "bootstrap", "shrinkage", "replication", "influence"],
+    call=["test", "bootstrap", "shrinkage", "influence"],
     where=lambda row: not (row["call"] == "test" and row["around"] == "search" and row["factor"]),  # y needs residuals
 )
 def test_the_two_sets_may_change_places(row):
@@ -45,9 +47,26 @@ def test_the_two_sets_may_change_places(row):
     without = ["null", "pvalue"]
     if row["around"] == "search" or "tuned" in plain.case or is_completed_at_random(row):  # where y is rebuilt
         without.append("statistic")
+    # The tests search each group roughly, and may stop at a rival optimum. A p-value then moves by a whole step.
+    if row["call"] == "groups" and row["estimator"] in SEARCHES:
+        without += ["congruence_pvalue", "correlation_pvalue"]
     if row["call"] == "bootstrap" and type(CASES[row["estimator"]].estimator) is LinearCCA:
         without += ["low", "high"]
     assert_same(numbers_of(swapped), numbers_of(plain), tolerance(plain), without)
+
+
+@each_study(
+    but={"redundancy": "it predicts y from X", "classes": "a class is always y"}, call=["replication", "groups"]
+)
+def test_the_two_sets_may_change_places_in_other_rows(row):
+    test_the_two_sets_may_change_places(row)
+
+
+@pytest.mark.usefixtures("three_folds")
+@pytest.mark.xfail(reason="One of three replicates, which are searched roughly, stops at a rival optimum.")
+def test_an_ordinal_bootstrap_with_rival_optima():
+    options = {"estimator": "ordinal", "call": "bootstrap", "covariates": "numeric", "missing": "drop", "blocks": True}
+    test_the_two_sets_may_change_places(PLAIN | options)
 
 
 def intervals_both_ways(X, y):

@@ -55,6 +55,11 @@ def recentred(values: Array, means: Array, design: Array, weights: Array | None)
     return means + without_effects(values - means, design, weights)
 
 
+def about_zero(values: Array) -> Array:
+    """Less the plain mean of each column's known values, which keeps a large offset from costing digits."""
+    return values - np.nansum(values, axis=0) * reciprocal(np.count_nonzero(~np.isnan(values), axis=0))
+
+
 def with_constant(design: Array) -> Array:
     return np.column_stack([np.ones(len(design)), design])
 

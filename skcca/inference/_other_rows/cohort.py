@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._core.alerts import note
-from ..._core.algebra.effects import fitted_effects, root_without_effects, with_constant, without_effects
+from ..._core.algebra.effects import about_zero, fitted_effects, root_without_effects, with_constant, without_effects
 from ..._core.algebra.imputation import impute
 from ..._core.algebra.linalg import column_lengths, reciprocal, unit_columns
 from ..._core.algebra.nuisance import Nuisance
@@ -82,7 +82,7 @@ class Cohort:
 
     def _standardised(self) -> Sheet:
         constant = np.ones((self.plan.n, 1))
-        centred = without_effects(np.hstack(self.sheet.parts, dtype=float), constant, self.plan.weights)
+        centred = without_effects(about_zero(np.hstack(self.sheet.parts, dtype=float)), constant, self.plan.weights)
         variances = fitted_effects(centred**2, constant, self.plan.weights)
         return Sheet([centred * reciprocal(np.sqrt(variances))])
 
@@ -94,8 +94,8 @@ class Cohort:
         reader, plan = self.fit.reader, self.plan
         if plan.blocks is not None:
             design = np.hstack([design, plan.block_codes[:, None] == np.arange(plan.n_blocks)])
-        design = with_constant(design)
-        values = np.hstack(self.sheet.parts, dtype=float)
+        design = with_constant(about_zero(design))
+        values = about_zero(np.hstack(self.sheet.parts, dtype=float))
         effects = fitted_effects(values, design, plan.weights)
         residuals = without_effects(values, design, plan.weights)
         estimated: list[Array] | None = None

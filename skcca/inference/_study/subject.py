@@ -36,6 +36,7 @@ class Subject:
             self.header = take_rows(as_table(features, "X"), np.arange(0))
 
         # A test must repeat every choice that was made with y in view, and then needs the user's own tables.
+        self.head = head
         self.has_head = bool(head.steps)
         self.steps_use_y = self.has_head and y is not None and not head.ignores_y(X, features, plan)
         self.refits_all = self.is_search or self.steps_use_y

@@ -1,0 +1,213 @@
+"""Whether the sets are related in the same way in several groups."""
+
+import math
+from contextlib import suppress
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from sklearn.pipeline import make_pipeline
+
+from ..._core.alerts import note, warn
+from ..._core.algebra.linalg import reciprocal, unit_columns
+from ..._core.algebra.resampled import each_with_its_partner
+from ..._core.params import check_count, seed_from
+from ..._core.threads import single_threaded
+from ..._core.types import Array, TooLittleData
+from ...exceptions import AssumptionWarning
+from .._study.batches import batch_rng, report_failures, run_batches
+from .._study.notes import keeps_notes
+from .._study.row_order import LEVEL, SORTED, row_order
+from .._study.sampling import read_plan
+from .comparison import GroupComparison
+from .congruence import congruence
+from .group_fits import GroupFitter, check_sizes, read_by, read_subject, turn_to_match
+from .matching import Matcher
+from .pool import Pool
+from .relabelling import Relabelling
+
+_TIE = 1e-9  # the rounding within which a draw equals the observed statistic
+
+
+@keeps_notes
+@single_threaded()
+def compare_groups(
+    estimator: Any,
+    X: Any,
+    y: Any = None,
+    *,
+    by: Any,
+    blocks: Any = None,
+    clusters: Any = None,
+    sample_weight: Any = None,
+    n_resamples: int = 999,
+    n_jobs: int | None = None,
+    random_state: Any = None,
+    progress: bool = False,
+) -> GroupComparison:
+    """Fit each group by itself, and test whether the groups' loadings and correlations differ.
+
+    Each group's components and signs are matched to those of the fit to all groups. For the tests, each group is
+    standardised by itself, and the labels of every two groups are permuted (Henseler, Ringle and Sarstedt, 2016). So
+    other means, other scales and other effects of the covariates do not count as a difference.
+
+    Parameters
+    ----------
+    estimator : skcca estimator, a Pipeline that ends in one, or a search over either
+        It is cloned, and left as it is. So that the groups can be compared, the earlier steps of a Pipeline are fitted
+        once, to all rows, and a search or a tuned estimator makes one choice for all groups.
+    by : array-like of shape (n_samples,)
+        The group of each row. There may be 2 to 50.
+    blocks : array-like of shape (n_samples,), optional
+        Sites or strata. Labels are permuted within them, so each group keeps its number of rows from each.
+    clusters : array-like of shape (n_samples,), optional
+        Families or people. A cluster that lies in one group moves whole. In one that has rows of several, as a person
+        has in the waves of a panel, the labels move among its rows.
+    n_resamples : int, default=999
+        The number of permutations. Each refits both groups of every pair.
+
+    Returns
+    -------
+    :class:`GroupComparison`
+
+    Examples
+    --------
+    >>> from skcca import LinearCCA
+    >>> from skcca.datasets import make_canonical
+    >>> from skcca.inference import compare_groups
+    >>> X, y = make_canonical(correlations=(0.8,))
+    >>> result = compare_groups(LinearCCA(1), X, y, by=["a", "b"] * (len(X) // 2), n_resamples=99, random_state=0)
+    >>> result.pairs, result.correlations.shape
+    ([('a', 'b')], (2, 1))
+    """
+    check_count("n_resamples", n_resamples)
+    plan = read_plan(X, y, sample_weight, None, "clusters", blocks=blocks, clusters=clusters)
+    groups, codes = read_by(by, X, plan.n)
+    subject, said = read_subject(estimator, X, y, plan)
+    if subject.head.found_nothing:
+        raise TooLittleData("The selector kept no term, so there is no fit to compare. Compare the model without it.")
+    sizes = np.bincount(codes[subject.rows], minlength=len(groups))
+    check_sizes(groups, sizes)
+    pool = Pool(subject, codes[subject.rows])
+
+    fitter = GroupFitter(subject, pool.fit, X, y, plan)
+    fits = [fitter(group, np.flatnonzero(codes == code), said) for code, group in enumerate(groups)]
+    count = min(each.model.n_components_ for each in (pool.fit, *fits))
+    matcher = Matcher(pool.fit, count)
+    matched = list(map(matcher.of_own_fit, fits))
+    for group, fit, match in zip(groups, fits, matched):
+        turn_to_match(fit, match)
+        if (match.order != np.arange(count)).any():
+            note(
+                f"The components of this result are, in the fit to the group {group!r}, those numbered "
+                f"{(match.order + 1).tolist()}."
+            )
+
+    pairs = list(combinations(range(len(groups)), 2))
+    tests = [_PairTest(pool, matcher, groups, *pair) for pair in pairs]
+    work = partial(_batch, tests, seed_from(random_state))
+    null = np.concatenate(list(run_batches(work, n_resamples, plan.n, n_jobs, progress)))
+    n_failed = int(np.isnan(null[..., 0]).any(axis=(1, 2)).sum())
+    report_failures(n_failed, n_resamples, 1, "Merge the smallest groups, or rare levels, or lower n_components.")
+    congruence_pvalue, correlation_pvalue = map(_holm, _pvalues(np.array([test.observed for test in tests]), null))
+    _check(pool, len(pairs), n_resamples, is_found=min(congruence_pvalue.min(), correlation_pvalue.min()) <= LEVEL)
+
+    steps = subject.head.steps
+    return GroupComparison(
+        groups,
+        [make_pipeline(*steps, fit.model) if steps else fit.model for fit in fits],
+        np.array([each.correlations for each in matched]),
+        np.array([each.loadings for each in matched]),
+        [(groups[i], groups[j]) for i, j in pairs],
+        np.array([congruence(matched[i].loadings, matched[j].loadings) for i, j in pairs]),
+        congruence_pvalue,
+        correlation_pvalue,
+        pool.fit.reader.variable_labels(),
+        [name for name, labels in matcher.labels.items() for _ in labels],
+        sizes,
+        n_resamples,
+        n_failed,
+    )
+
+
+class _PairTest:
+    """Two groups are permuted without the others, so that a third which differs cannot make them seem to."""
+
+    def __init__(self, pool: Pool, matcher: Matcher, groups: list[Any], first: int, second: int) -> None:
+        self.pool = pool
+        self.matcher = matcher
+        self.rows = np.flatnonzero(np.isin(pool.groups, (first, second)))
+        is_second = pool.groups[self.rows] == second
+        self.relabelling = Relabelling(is_second, pool.plan.of_rows(self.rows))
+        _check_labellings(self.relabelling.log_count(), f"{groups[first]!r} and {groups[second]!r}")
+        self.observed = self.statistics(is_second)
+
+    def statistics(self, is_second: Array) -> Array:
+        """The congruence of each component, and the difference of its correlations as Fisher's z; NaN if unknown."""
+        with suppress(TooLittleData, np.linalg.LinAlgError):
+            one, other = (self.matcher.of_refit(self.pool.refit(self.rows[each])) for each in (~is_second, is_second))
+            z = np.arctanh(np.clip([one.correlations, other.correlations], -1 + 1e-12, 1 - 1e-12))
+            difference = z[0] - z[1]
+            likeness = np.where(np.isnan(difference), np.nan, congruence(one.loadings, other.loadings))
+            return np.array([likeness, difference])
+        return np.full((2, self.matcher.count), np.nan)
+
+
+def _batch(tests: list[_PairTest], seed: int, batch: range) -> Array:
+    rng = batch_rng(seed, batch)
+    return np.array([[test.statistics(test.relabelling.draw(rng)) for test in tests] for _ in batch])
+
+
+def _pvalues(observed: Array, null: Array) -> tuple[Array, Array]:
+    """From statistics of shape (pairs, 2, components), and the same for each draw. One that is NaN is an exceedance."""
+    likeness, difference = np.moveaxis(np.concatenate([[observed], null]), 2, 0)
+    # A smaller group overstates its correlation more, so the differences do not centre on 0 even by chance.
+    centre = np.nansum(difference, axis=0) * reciprocal(np.count_nonzero(~np.isnan(difference), axis=0))
+    distance = np.abs(difference - centre)
+    is_more_alike = likeness > likeness[0] + _TIE
+    is_nearer = distance < distance[0] - _TIE
+    return (~is_more_alike).mean(axis=0), (~is_nearer).mean(axis=0)
+
+
+def _holm(pvalues: Array) -> Array:
+    """Holm's (1979) adjustment over the first axis: the k-th smallest of m is multiplied by m - k + 1."""
+    order = np.argsort(pvalues, axis=0, kind="stable")
+    multipliers = np.arange(len(pvalues), 0, -1)[:, None]
+    ascending = np.maximum.accumulate(multipliers * np.take_along_axis(pvalues, order, axis=0))
+    return np.take_along_axis(ascending.clip(max=1), np.argsort(order, axis=0), axis=0)
+
+
+def _check_labellings(log_count: float, pair: str) -> None:
+    if log_count < math.log(1.5):
+        raise ValueError(
+            f"No block holds both of the groups {pair}, so their labels cannot be permuted. If the groups consist of "
+            "whole sites, pass those as clusters."
+        )
+    if log_count < -math.log(LEVEL / 2):  # of two equal groups, a labelling and its reverse give the same statistic
+        warn(
+            f"The groups {pair} can be labelled in {math.exp(log_count):.0f} ways alone, which is too few for a "
+            "reliable test: even a large difference may go unseen. Collect more clusters; or if the question concerns "
+            "these very sites and their rows are independent, leave out clusters.",
+            AssumptionWarning,
+        )
+
+
+def _check(pool: Pool, n_pairs: int, n_resamples: int, *, is_found: bool) -> None:
+    if n_pairs > max(LEVEL * (n_resamples + 1), 1):
+        warn(
+            f"With {n_pairs} pairs of groups and {n_resamples} permutations, no adjusted p-value can be as small as "
+            f"{LEVEL}. Raise n_resamples to {round(5 * n_pairs / LEVEL) - 1} or more.",
+            AssumptionWarning,
+        )
+    if pool.plan.clusters is not None:
+        return
+    scores = pool.first_scores()
+    first, partner = each_with_its_partner(list(map(unit_columns, scores)))[0]
+    if first.any() and partner.any() and row_order((first[:, None], partner[:, None]), pool.plan).matters:
+        fault = "Neighbouring rows are alike in both sets, so chance may do more than the test allows for."
+        cure = f"Pass families, plots or 20 or more stretches of a series as clusters. {SORTED}"
+        if is_found:
+            warn(f"{fault} {cure}", AssumptionWarning)
+        else:
+            note(fault)

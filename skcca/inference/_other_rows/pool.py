@@ -1,0 +1,110 @@
+"""The rows of several groups, each standardised by itself, so that they can change places.
+
+Groups may differ in their means, their scales and their covariates' effects without differing in how the sets are
+related. Mixed as they are, those differences would become part of every permuted fit (Henseler, Ringle and Sarstedt,
+2016).
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ..._core.algebra.effects import about_zero, with_constant, without_effects
+from ..._core.algebra.linalg import reciprocal
+from ..._core.algebra.moments import Moments
+from ..._core.contract.abilities import HasItems, TunesItself
+from ..._core.contract.adapter import Adapter
+from ..._core.fitted.components import Effort
+from ..._core.types import Array
+from .._study.subject import Subject
+
+_SWEEPS = 50  # of backfitting. Each shrinks the error by the share of a group's difference that the blocks explain.
+
+
+class Pool:
+    """`groups` holds a code for each of the subject's rows, and `fit` is the fit to all of them once standardised."""
+
+    def __init__(self, subject: Subject, groups: Array) -> None:
+        self.groups = groups
+        self.plan = subject.plan
+        self.cells = np.unique(groups * self.plan.n_blocks + self.plan.block_codes, return_inverse=True)[1]
+        self.weights = None if subject.weights is None else _even_weights(subject.weights, groups)
+        self.sheet = subject.sheet
+        self.adjusted_steps: Array | None = None
+        fit = subject.fit
+        covariates = fit.reader.completed(self.sheet).columns(fit.reader.columns.covariate_variables).astype(float)
+        if isinstance(fit, HasItems):
+            # Answers have no scale to change, and cannot be shifted. The indicators of their categories can.
+            fit, self.sheet = fit.on_common_scales(self.sheet, groups, self.weights)
+            self.members = np.concatenate(fit.reader.layout.sets)
+            steps = np.hstack(fit.reader.encoder().expand(self.sheet.parts), dtype=float)[:, self.members]
+            self.adjusted_steps = self._standardised(steps, covariates, np.zeros(len(self.members), dtype=bool))
+        else:
+            columns = fit.reader.columns
+            self.members = np.concatenate(columns.set_variables)
+            is_numeric = ~np.isin(columns.owners[self.members], list(columns.levels))
+            values = self._standardised(self.sheet.columns(self.members).astype(float), covariates, is_numeric)
+            self.sheet = self.sheet.replaced(self.members, values)
+        # The covariates stay in every fit, which so pays for them, though they have no effect left.
+        columns = fit.reader.columns
+        numeric = columns.variables(np.setdiff1d(columns.covariates, list(columns.levels)).astype(int))
+        if len(numeric):
+            values = self.sheet.columns(numeric).astype(float)
+            self.sheet = self.sheet.replaced(numeric, self._standardised(values, values[:, :0], is_scaled=True))
+        self.fit: Adapter = fit
+        if isinstance(fit, TunesItself):
+            self.fit = fit.retuned(self.sheet, self.weights, fit.splits(subject.sheet, self.plan.groups))
+        else:
+            self.fit = fit.refit(self._moments(np.arange(len(groups))), Effort.FULL)
+
+    def refit(self, rows: Array) -> Adapter:
+        """A search starts afresh, since one that began at the pooled optimum would make the groups seem alike."""
+        return self.fit.refit(self._moments(rows), Effort.FOLD)
+
+    def first_scores(self) -> list[Array]:
+        """Of each set on the first component, centred in each group and block; 0 for a row that lacks the set."""
+        ones = np.ones(len(self.groups))
+        scores = [each[:, :1] for each in self.fit.reader.scores(self.sheet)]
+        return [np.nan_to_num(each - _means(each, self.cells, ones)) for each in scores]
+
+    def _moments(self, rows: Array) -> Moments:
+        weights = None if self.weights is None else self.weights[rows]
+        moments = self.fit.reader.moments(self.sheet.rows(rows), weights, compress=self.adjusted_steps is None)
+        if self.adjusted_steps is None:
+            return moments
+        shares = np.full(len(rows), 1 / len(rows)) if weights is None else weights / weights.sum()
+        centred = self.adjusted_steps[rows] - shares @ self.adjusted_steps[rows]
+        root = moments.root.copy()
+        root[:, self.members] = centred * np.sqrt(shares)[:, None] * reciprocal(moments.spread[self.members])
+        return moments.with_rows(root)
+
+    def _standardised(self, values: Array, covariates: Array, is_scaled: ArrayLike) -> Array:
+        """Every group gets the mean of all rows, and the pooled standard deviation, since a model may use the units."""
+        groups, plan, cells = self.groups, self.plan, self.cells
+        weights = np.ones(len(values)) if self.weights is None else self.weights
+        everyone = np.zeros(len(values), dtype=int)
+        residuals = np.empty(values.shape)
+        for group in range(groups.max() + 1):
+            rows = groups == group
+            design = with_constant(about_zero(covariates[rows]))
+            residuals[rows] = without_effects(about_zero(values[rows]), design, weights[rows])
+
+        # Groups that are spread unequally over the blocks are compared within them, if that leaves rows to do so.
+        within = residuals - _means(residuals, cells, weights) if 2 * cells.max() < len(cells) else residuals
+        variances = _means(within**2, groups, weights)
+        to_pooled_scale = np.sqrt(_means(variances, everyone, weights) * reciprocal(variances))
+        residuals *= np.where(np.logical_and(is_scaled, variances > 0), to_pooled_scale, 1)
+        for _ in range(_SWEEPS if plan.n_blocks > 1 else 0):
+            residuals -= _means(residuals - _means(residuals, plan.block_codes, weights), groups, weights)
+        return residuals + _means(values, everyone, weights)
+
+
+def _means(values: Array, codes: Array, weights: Array) -> Array:
+    """For each row, the weighted means of the known values in the rows that share its code."""
+    by_code = sparse.csr_array((weights, (codes, np.arange(len(codes)))))
+    return (by_code @ np.nan_to_num(values) * reciprocal(by_code @ ~np.isnan(values)))[codes]
+
+
+def _even_weights(weights: Array, groups: Array) -> Array:
+    """With the same mean in every group. Otherwise the rows of one would outweigh the others' wherever they mix."""
+    return weights * weights.mean() / (np.bincount(groups, weights) / np.bincount(groups))[groups]
