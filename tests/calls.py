@@ -123,6 +123,7 @@ def _display(kind, arguments=lambda study: {}, **applies):
 DISPLAYS = {
     "null display": Call((plot.PermutationDisplay,), lambda study: plot.PermutationDisplay.from_result(_test(study))),
     "intervals display": _display(plot.LoadingsDisplay, lambda study: {"intervals": _bootstrap(study)}),
+    "groups display": Call((plot.LoadingsDisplay,), lambda study: plot.LoadingsDisplay.from_result(_groups(study))),
     "selection": Call(
         (plot.SelectionDisplay,),
         lambda study: plot.SelectionDisplay.from_result(_bootstrap(study)),
