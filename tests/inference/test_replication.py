@@ -87,6 +87,15 @@ def test_the_interval_of_normal_rows_is_about_fishers():
     assert_allclose([result.low[0], result.high[0]], expected, atol=0.0015)
 
 
+def test_the_interval_of_uneven_clusters_is_about_the_jackknifes():
+    clusters = np.arange(200).clip(30) // 5  # one of them is seven times as large as the others
+    u, v = (each[:, 0] for each in MODEL.transform(NEW_X, NEW_Y))
+    z = np.arctanh([pearsonr(u[clusters != each], v[clusters != each])[0] for each in np.unique(clusters)])
+    normal, wider = (replicated(clusters=clusters, confidence_level=level) for level in (0.01, 0.02))
+    error = (np.arctanh(wider.high[0]) - np.arctanh(normal.high[0])) / (0.005 * np.sqrt(2 * np.pi))
+    assert_allclose(error, z.std() * np.sqrt(len(z) - 1), rtol=0.05)
+
+
 def studentised(u, v, clusters):
     totals = np.bincount(clusters, (u - u.mean()) * (v - v.mean()))
     return totals.sum() / np.linalg.norm(totals)

@@ -22,6 +22,7 @@ from .cross_validation import Fold
 # The variance is multiplied by 1 + this times the share of ψ's variance that the fits' differences make. It is
 # empirical: benchmarks/validity.py measures the coverage with and without it.
 SHARED_TRAINING = 2.5
+_LEAST_REMAINDER = 0.01  # of the variance without one cluster; it keeps a cluster that holds all from dividing by 0
 
 
 class Limits(NamedTuple):
@@ -59,6 +60,7 @@ class PooledScores:
         # Each effect that was removed costs a degree of freedom. The totals of clusters show that by themselves.
         n_effects = sum(fold.n_effects for fold in folds) if plan.clusters is None else 0
         self.inflation = len(rows) / max(len(rows) - n_effects, 1) if n_effects else 1.0
+        self.corrections: Array | float = 1.0  # of each unit's total of ψ
         self.training_share = float(np.mean([fold.n_train for fold in folds]) / plan.n)
 
     @classmethod
@@ -67,7 +69,12 @@ class PooledScores:
         strengths, orientation = fit.strengths(), fit.orientation()
         rows = np.arange(plan.n)
         fold = Fold(strengths, strengths, plan.n, rows, scores, scores[:, :1], orientation, orientation, n_effects)
-        return cls([fold], fit, plan)
+        pooled = cls([fold], fit, plan)
+        # No allowance for shared training widens this interval, so it needs the jackknife's correction for clusters
+        # that hold much of the scores' variance (HC3 of MacKinnon and White, 1985).
+        leverage = pooled.by_unit @ (pooled.scores**2).mean(axis=2).T
+        pooled.corrections = ((1 - 1 / plan.n_units) / (1 - leverage).clip(_LEAST_REMAINDER))[:, :, None]
+        return pooled
 
     def strengths(self, confidence_level: float) -> Limits:
         """The pooled strength of each component, and limits for what the fit to all rows would reach on new ones."""
@@ -127,7 +134,7 @@ class PooledScores:
     def _variance_of_mean(self, psi: Array) -> tuple[Array, Array]:
         """For a stratified sample of clusters: Σ m / (m - 1) (t - t̄)², over the totals t of a block's m units."""
         plan = self.plan
-        totals = np.array([self.by_unit @ each for each in psi]).swapaxes(0, 1)
+        totals = np.array([self.by_unit @ each for each in psi]).swapaxes(0, 1) * self.corrections
         sizes = np.bincount(plan.unit_blocks)[plan.unit_blocks]
         means = np.zeros((plan.n_blocks, *totals.shape[1:]))
         np.add.at(means, plan.unit_blocks, totals / sizes[:, None, None])
