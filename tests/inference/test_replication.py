@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import pearsonr
+from sklearn.datasets import load_wine
 from sklearn.exceptions import NotFittedError, UndefinedMetricWarning
 from sklearn.frozen import FrozenEstimator
 from sklearn.model_selection import GridSearchCV
@@ -211,6 +212,13 @@ def test_pipelines_searches_and_frozen_fits():
     frozen_last = make_pipeline("passthrough", FrozenEstimator(MODEL))
     for each in (pipeline.fit(OLD_X, OLD_Y), search, FrozenEstimator(pipeline), frozen_last):
         assert_allclose(numbers(replicated(each)), numbers(replicated()))
+
+
+def test_independent_rows_that_are_sorted_by_class_get_no_note():
+    wines, cultivars = load_wine(return_X_y=True)
+    wines = wines[np.lexsort((np.random.default_rng(0).random(178), cultivars))]  # the file is in order within them too
+    model = SparseCCA(n_init=1).fit(wines[::2], cultivars[::2])
+    assert replicated(model, wines[1::2], cultivars[1::2]).notes == ()
 
 
 def test_a_constant_set_gives_nan():

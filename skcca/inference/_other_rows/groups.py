@@ -11,14 +11,13 @@ from sklearn.pipeline import make_pipeline
 
 from ..._core.alerts import note, warn
 from ..._core.algebra.linalg import reciprocal, unit_columns
-from ..._core.algebra.resampled import each_with_its_partner
 from ..._core.params import check_count, seed_from
 from ..._core.threads import single_threaded
 from ..._core.types import Array, TooLittleData
 from ...exceptions import AssumptionWarning
 from .._study.batches import batch_rng, report_failures, run_batches
 from .._study.notes import keeps_notes
-from .._study.row_order import LEVEL, SORTED, row_order
+from .._study.row_order import LEVEL, order_of_scores
 from .._study.sampling import read_plan
 from .comparison import GroupComparison
 from .congruence import congruence
@@ -200,14 +199,10 @@ def _check(pool: Pool, n_pairs: int, n_resamples: int, *, is_found: bool) -> Non
             f"{LEVEL}. Raise n_resamples to {round(5 * n_pairs / LEVEL) - 1} or more.",
             AssumptionWarning,
         )
-    if pool.plan.clusters is not None:
-        return
-    scores = pool.first_scores()
-    first, partner = each_with_its_partner(list(map(unit_columns, scores)))[0]
-    if first.any() and partner.any() and row_order((first[:, None], partner[:, None]), pool.plan).matters:
-        fault = "Neighbouring rows are alike in both sets, so chance may do more than the test allows for."
-        cure = f"Pass families, plots or 20 or more stretches of a series as clusters. {SORTED}"
+    scores = list(map(unit_columns, pool.first_scores()))
+    if pool.plan.clusters is None and order_of_scores(scores, pool.plan).matters:
+        fault = "Neighbouring rows are alike in both sets, so groups differ more by chance than the test allows for."
         if is_found:
-            warn(f"{fault} {cure}", AssumptionWarning)
+            warn(f"{fault} Pass families, plots or 20 or more stretches of a series as clusters.", AssumptionWarning)
         else:
             note(fault)

@@ -13,7 +13,6 @@ from sklearn.utils.validation import check_is_fitted
 from ..._core.alerts import note, warn
 from ..._core.algebra.linalg import reciprocal, unit_columns
 from ..._core.algebra.nuisance import Draw
-from ..._core.algebra.resampled import each_with_its_partner
 from ..._core.fitted.new_rows import undefined_scores, why_undefined
 from ..._core.fitted.sets import FittedSets
 from ..._core.params import check_count, check_number, seed_from
@@ -27,7 +26,7 @@ from .._study.batches import batch_rng, run_batches
 from .._study.dependence import report_row_order
 from .._study.notes import keeps_notes
 from .._study.pipelines import split_pipeline
-from .._study.row_order import LEVEL, row_order
+from .._study.row_order import LEVEL, order_of_scores
 from .._study.sampling import read_plan
 from .._tests.assumptions import FEW_CLUSTERS
 from .._tests.cluster_rows import ClusterRows
@@ -234,6 +233,4 @@ def _check(cohort: Cohort, correlations: Array, *, is_found: bool) -> None:
         note("The correlation is that of all views together, so those of X alone can make it significant, without y.")
     if plan.clusters is not None and plan.n_units < FEW_CLUSTERS:
         note(f"The test and the interval rest on {plan.n_units} clusters, and so are rough, and have little power.")
-    first, partner = each_with_its_partner(list(cohort.scores))[0]
-    if first.any() and partner.any():
-        report_row_order(row_order((first[:, None], partner[:, None]), plan), plan, is_found=is_found)
+    report_row_order(order_of_scores(list(cohort.scores), plan), plan, is_found=is_found)

@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, special
 
+from ..._core.algebra.linalg import residual, unit_columns
+from ..._core.algebra.resampled import each_with_its_partner
 from ..._core.types import Array
 from .sampling import SamplingPlan
 
@@ -54,10 +56,29 @@ def row_order(bases: Sequence[Array], plan: SamplingPlan) -> RowOrder:
     least = MATERIAL if plan.clusters is not None else min(MATERIAL, 1 + _SHIFT / np.sqrt(p * q / 2))
     effect = max(first if first > MATERIAL else 1, mean if mean > least else 1)
     effects = np.maximum(effects, mean)
-    information = -np.log1p(-(np.minimum(correlations, 1 - 1e-12) ** 2)) * (n / effects - 1 - (p + q + 1) / 2).clip(0)
+    return RowOrder(float(effect), n / float(effects[0]), _bartlett_pvalues(correlations, n / effects, p, q))
+
+
+def order_of_scores(scores: Sequence[Array], plan: SamplingPlan) -> RowOrder:
+    """From each set's scores, as columns of unit length. It concerns the first component.
+
+    Independent rows that were sorted by one score, as by a class, make both run in order. What that score leaves of the
+    other is then in no order, and the rows are left alone.
+    """
+    own, partner = (each[:, None] for each in each_with_its_partner(list(scores))[-1])
+    rests = [(unit_columns(residual(one, other)), other) for one, other in ((own, partner), (partner, own))]
+    if not all(each.any() for pair in rests for each in pair):
+        return RowOrder(1.0, plan.n, np.empty(0))
+    order = min((row_order(pair, plan) for pair in rests), key=lambda each: each.design_effect)
+    correlations = np.abs(own.T @ partner)[0]
+    return order._replace(pvalues=_bartlett_pvalues(correlations, order.effective_rows, 1, 1))
+
+
+def _bartlett_pvalues(correlations: Array, effective_rows: Array | float, p: int, q: int) -> Array:
+    multipliers = np.maximum(effective_rows - 1 - (p + q + 1) / 2, 0)
+    information = -np.log1p(-(np.minimum(correlations, 1 - 1e-12) ** 2)) * multipliers
     earlier = np.arange(len(correlations))
-    pvalues = special.chdtrc((p - earlier) * (q - earlier), np.cumsum(information[::-1])[::-1])
-    return RowOrder(float(effect), n / float(effects[0]), pvalues)
+    return special.chdtrc((p - earlier) * (q - earlier), np.cumsum(information[::-1])[::-1])
 
 
 def _beyond_chance(products: Array, correlations: Array, within: Array) -> float:
