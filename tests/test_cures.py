@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from scipy.signal import lfilter
 from scipy.stats import rankdata
-from sklearn.exceptions import ConvergenceWarning
-from sklearn.model_selection import GridSearchCV, GroupKFold, KFold
+from sklearn.exceptions import ConvergenceWarning, UndefinedMetricWarning
+from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, StratifiedKFold, cross_val_score
 
 from benchmarks import studies
 from skcca import (
@@ -25,7 +25,15 @@ from skcca import (
     StepwiseCCA,
 )
 from skcca.exceptions import AssumptionWarning, DataWarning, OverfitWarning
-from skcca.inference import bootstrap, canonical_tests, permutation_test, shrinkage, term_tests
+from skcca.inference import (
+    bootstrap,
+    canonical_tests,
+    compare_groups,
+    permutation_test,
+    replication_test,
+    shrinkage,
+    term_tests,
+)
 from tests.helpers import frames, sets
 
 ROWS = np.arange(120)
@@ -50,6 +58,9 @@ TAILS = studies.heavy_tails(np.random.default_rng(0))
 TAILS.y[:, 0] += TAILS.X[:, 0]
 OUTLIER = [each + 12 * np.eye(120, each.shape[1]) * (ROWS == 0)[:, None] for each in NOISE]
 CLASSES = np.abs(TAILS.X).sum(axis=1) + TAILS.X[:, 0] > 6
+AT_SITES = X.assign(site=pd.Categorical(ROWS // 40))
+AT_TWO_SITES = LinearCCA(covariates="site").fit(AT_SITES[:80], Y[:80])
+LUCKY_FAMILIES = [own + 2 * shared[FAMILY] for own, shared in zip(NOISE, sets(30, signal=0, seed=13))]  # unrelated
 TOTALS = (
     pd.concat([X, X.sum().to_frame().T], ignore_index=True),
     pd.concat([Y, Y.sum().to_frame().T], ignore_index=True),
@@ -62,6 +73,14 @@ def permuted(*data, model=None, **options):
 
 def boot(*data, model=None, **options):
     return bootstrap(model or LinearCCA(1), *data, **{"n_resamples": 40, "random_state": 0, **options})
+
+
+def replicated(*data, **options):
+    return replication_test(LinearCCA(1).fit(*sets(seed=1)), *data, n_resamples=99, random_state=0, **options)
+
+
+def compared(*data, **options):
+    return compare_groups(LinearCCA(1), *data, **{"n_resamples": 99, "random_state": 0, **options})
 
 
 def means(values, labels):
@@ -160,6 +179,38 @@ CHAINS = {
     "split clusters": [
         (A, "GroupKFold", lambda: shrinkage(LinearCCA(1), X, Y, clusters=ROWS % 30, cv=KFold(3))),
         lambda: shrinkage(LinearCCA(1), X, Y, clusters=ROWS % 30, cv=GroupKFold(3)),
+    ],
+    "a new site, row by row": [
+        (D, "call its correlate", lambda: AT_TWO_SITES.transform(AT_SITES)),
+        lambda: AT_TWO_SITES.correlate(AT_SITES, Y),
+    ],
+    "a lone row of a new site": [
+        (D, "remove these rows", lambda: AT_TWO_SITES.correlate(AT_SITES[:81], Y[:81])),
+        lambda: AT_TWO_SITES.correlate(AT_SITES[:80], Y[:80]),
+    ],
+    "folds of one class": [
+        (UndefinedMetricWarning, "StratifiedKFold", lambda: cross_val_score(LinearCCA(1), X, AT_SITES.site, cv=6)),
+        lambda: cross_val_score(LinearCCA(1), X, AT_SITES.site, cv=StratifiedKFold(6)),
+    ],
+    "a replication in the same rows": [
+        (D, "use shrinkage", lambda: replication_test(LinearCCA().fit(X, Y), X, Y, n_resamples=9)),
+        lambda: shrinkage(LinearCCA(), X, Y, random_state=0),
+    ],
+    "families in a second cohort": [
+        (A, "families.*as clusters", lambda: replicated(*LUCKY_FAMILIES)),
+        lambda: replicated(*LUCKY_FAMILIES, clusters=FAMILY),
+    ],
+    "families in groups": [
+        (A, "families.*as clusters", lambda: compared(*FAMILIES, by=ROWS < 60)),
+        lambda: compared(*FAMILIES, by=ROWS < 60, clusters=FAMILY),
+    ],
+    "groups of two clusters": [
+        (A, "leave out clusters", lambda: compared(X, Y, by=ROWS < 60, clusters=ROWS // 30)),
+        lambda: compared(X, Y, by=ROWS < 60),
+    ],
+    "many pairs of groups": [
+        (A, "Raise n_resamples to 299", lambda: compared(X, Y, by=ROWS % 3, n_resamples=19)),
+        lambda: compared(X, Y, by=ROWS % 3, n_resamples=299),
     ],
     "lost weights": [
         (D, "Pass sample_weight", lambda: permuted(X, Y, model=LinearCCA().fit(X, Y, WEIGHTS))),

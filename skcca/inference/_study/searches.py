@@ -57,7 +57,10 @@ def _run(search: Any, X: Any, y: Any, plan: SamplingPlan, rows: Array | None) ->
         raise
     if not np.isfinite(search.best_score_):
         _raise_any(candidate.failures)
-        raise TooLittleData("The search has no finite best_score_. Give it folds large enough to be fitted and scored.")
+        raise TooLittleData(
+            "The search has no finite best_score_. Give it folds large enough to be fitted and scored, and if y is a "
+            "class, cv=StratifiedKFold()."
+        )
     return search
 
 
