@@ -11,7 +11,7 @@ from sklearn.utils import shuffle
 
 import skcca
 from skcca import plot
-from skcca.inference import bootstrap, permutation_test
+from skcca.inference import bootstrap, compare_groups, permutation_test
 
 wine, target = shuffle(*load_wine(return_X_y=True, as_frame=True), random_state=0)
 cultivar = target.map({0: "A", 1: "B", 2: "C"})
@@ -33,10 +33,15 @@ plot.SamplesDisplay.from_estimator(model, X, y, groups=cultivar, space="sets", s
 # %%
 # Variables
 # ---------
-# Loadings with intervals that all hold together, and the correlation circle.
+# Loadings with intervals that all hold together, the loadings within each cultivar, and the correlation circle.
 
 intervals = bootstrap(model, X, y, n_resamples=200, simultaneous=True, random_state=0)
 plot.LoadingsDisplay.from_estimator(model, intervals=intervals, set_names=names)
+
+# %%
+
+comparison = compare_groups(model, X, y, by=cultivar, n_resamples=99, random_state=0)
+plot.LoadingsDisplay.from_result(comparison, set_names=names)
 
 # %%
 

@@ -107,8 +107,8 @@ def shrinkage(
         It is cloned, and left as it is. A search is rerun in each fold, which is nested cross-validation.
     cv : int, splitter or iterable of splits, optional
         By default, Rim's double cross-validation: two random halves, each tested on the other. An integer gives
-        that many random folds; 10 gives a narrower interval. Folds may have any size, as in ``LeaveOneOut``.
-        If y is a class, the random folds are stratified, so that each has its share of every class.
+        that many random folds; 10 gives a steadier result, and a narrower interval. If y is a class, the random folds
+        are stratified, so that each has its share of every class. Folds may have any size, as in ``LeaveOneOut``.
     n_repeats : int, default=1
         How often the random folds are drawn. A splitter sets its own repeats.
     confidence_level : float, default=0.95
