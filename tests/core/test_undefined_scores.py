@@ -49,6 +49,9 @@ def test_shrinkage_gives_no_0_for_a_fold_of_one_class():
 @allows("Neighbouring rows")
 def test_a_covariate_does_not_hide_that_the_rows_hold_one_class():
     model, classes = LinearCCA(1, covariates=[0]), pd.Categorical(CULTIVARS)
+    incomplete = np.where(np.eye(40, 13), np.nan, WINES[:40])
     assert np.isnan(shrinkage(model, WINES, classes, cv=KFold(4)).split_test[0, 0])
     with pytest.warns(UndefinedMetricWarning, match="single class"):
         assert np.isnan(model.fit(WINES, classes).score(WINES[:40], classes[:40]))
+    with pytest.warns(UndefinedMetricWarning, match="single class"):
+        assert np.isnan(model.set_params(missing="em").fit(WINES, classes).score(incomplete, classes[:40]))

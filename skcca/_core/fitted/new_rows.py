@@ -126,12 +126,13 @@ def _observed_root(rows: NewRows) -> Array:
 
 
 def _estimated_root(rows: NewRows) -> Array | None:
-    """The same from the rows' own maximum-likelihood moments; None if they are complete, or too few."""
+    """The same from the rows' own maximum-likelihood moments; None if they are complete, too few, or of one class."""
     reader = rows.reader
     if not isinstance(rows.source.rows, LocalRows):
         raise ValueError('With missing="em", correlations need the rows in memory. Call .compute() on the data.')
     sheet, design = rows.in_memory()
-    if sheet.complete().all():
+    has_one_class = reader.has_classes and len(set(reader.columns.classes(sheet).tolist()) - {-1}) < 2
+    if sheet.complete().all() or has_one_class:
         return None
     weights = rows.source.rows.weights
     if design.size:
