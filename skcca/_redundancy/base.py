@@ -14,7 +14,8 @@ from .._core.algebra.overfitting import warn_if_forced
 from .._core.contract.adapter import Adapter
 from .._core.estimators.paired import PairedEstimator
 from .._core.fitted.components import Components, Effort
-from .._core.fitted.new_rows import FOLDS_THAT_VARY, map_rows, new_rows
+from .._core.fitted.correlations import FOLDS_THAT_VARY, new_rows
+from .._core.fitted.new_rows import map_rows
 from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS
 from .._core.input.designs import Members, read_constraint, read_design
 from .._core.input.rows import LocalRows

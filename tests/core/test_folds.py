@@ -10,7 +10,7 @@ from sklearn.datasets import load_wine
 from sklearn.model_selection import KFold, StratifiedKFold
 
 from skcca import LinearCCA, LinearCCACV, RedundancyClassifier, RedundancyCV, SparseCCA
-from skcca._core.input.folds import stratified_splits
+from skcca._core.input.splits import stratified_splits
 from skcca.inference import bootstrap, shrinkage
 from tests.helpers import allows, seeded, seeds, sets
 

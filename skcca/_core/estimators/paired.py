@@ -8,7 +8,8 @@ from sklearn.utils import Tags
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..fitted.new_rows import scores_alone, set_scores, unit_scores
+from ..fitted.correlations import unit_scores
+from ..fitted.new_rows import scores_alone, set_scores
 from ..input.columns import Columns
 from ..input.covariance import square_table
 from ..input.frames import column_names, subtable

@@ -13,12 +13,12 @@ from sklearn.utils.metadata_routing import get_routing_for_object
 from ..alerts import quietly
 from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
-from ..input.folds import Fold, dask_folds, shuffled_dask_folds, stratified_splits
+from ..input.folds import Fold, dask_folds, shuffled_dask_folds
 from ..input.groups import read_groups
 from ..input.rows import LocalRows
 from ..input.sheet import Sheet
 from ..input.source import Source
-from ..input.splits import groups_for, lists_rows
+from ..input.splits import groups_for, lists_rows, stratified_splits
 from ..input.totals import ends_of, warn_of_totals
 from ..params import check_count, check_ridge, is_integer, is_sequence
 from ..types import Array

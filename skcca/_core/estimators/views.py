@@ -12,7 +12,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from ...exceptions import DataWarning
 from ..alerts import warn
 from ..algebra.pooling import correlation_matrices
-from ..fitted.new_rows import map_rows, scores_alone, set_scores, unit_scores
+from ..fitted.correlations import unit_scores
+from ..fitted.new_rows import map_rows, scores_alone, set_scores
 from ..input.columns import Columns
 from ..input.covariance import square_table
 from ..input.frames import is_dict_of_tables, is_list_of_tables, tables_in

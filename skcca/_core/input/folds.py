@@ -1,7 +1,7 @@
 """The moments of each fold's training and test rows."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial, reduce
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -15,6 +15,7 @@ from ..types import Array, TooLittleData
 from .encoder import Encoder
 from .sheet import Sheet
 from .source import Source
+from .splits import fold_edges, fold_of_rows
 from .totals import Ends, ends_of, merge_ends, warn_of_totals
 
 
@@ -82,32 +83,6 @@ def _incomplete_tests(sheet: Sheet, weights: Array | None, train: Moments, encod
     weights = np.ones(len(y)) if weights is None else weights
     masks = (patterns == each for each in np.unique(patterns))
     return [(Moments.from_rows(parts, weights * seen[:, mask.argmax()]), mask) for mask in masks]
-
-
-def fold_edges(counts: Mapping[int, int], n_folds: int) -> dict[int, Array]:
-    """For each class, how many of its rows come before each fold, and last how many it has.
-
-    The `counts` are in the order in which the classes appear. The folds are then those of scikit-learn's
-    StratifiedKFold, and with a single class those of KFold.
-    """
-    ends = np.cumsum([0, *counts.values()])
-    # Were the rows, sorted by class, dealt out to the folds in turn, each fold would have so many by each class's end.
-    dealt = (ends[:, None] + n_folds - 1 - np.arange(n_folds)) // n_folds
-    return {code: np.cumsum([0, *sizes]) for code, sizes in zip(counts, np.diff(dealt, axis=0))}
-
-
-def fold_of_rows(classes: Array, edges: Mapping[int, Array]) -> Array:
-    folds = np.empty(len(classes), dtype=int)
-    for code, own_edges in edges.items():
-        rows = np.flatnonzero(classes == code)
-        folds[rows] = np.searchsorted(own_edges, np.arange(len(rows)), side="right") - 1
-    return folds
-
-
-def stratified_splits(classes: Array, n_folds: int) -> list[tuple[Array, Array]]:
-    """As StratifiedKFold, but a class may have fewer rows than there are folds."""
-    folds = fold_of_rows(classes, fold_edges(Counter(classes.tolist()), n_folds))
-    return [(np.flatnonzero(folds != i), np.flatnonzero(folds == i)) for i in range(n_folds)]
 
 
 def dask_folds(source: Source, encoder: Encoder, n_folds: int) -> list[Fold]:

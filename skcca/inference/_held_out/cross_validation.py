@@ -12,8 +12,8 @@ from ..._core.algebra.pooling import pooled_correlations, score_products, varyin
 from ..._core.contract.abilities import TunesItself
 from ..._core.contract.adapter import Adapter
 from ..._core.fitted.components import Effort
+from ..._core.fitted.correlations import undefined_scores, why_undefined
 from ..._core.fitted.new_levels import NewRows, design_of_sheet, level_free_scores
-from ..._core.fitted.new_rows import undefined_scores, why_undefined
 from ..._core.input.sheet import Sheet
 from ..._core.types import Array, TooLittleData
 from .._study.batches import run_batches

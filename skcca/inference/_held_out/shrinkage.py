@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._core.alerts import note
-from ..._core.fitted.new_rows import FOLDS_THAT_VARY
+from ..._core.fitted.correlations import FOLDS_THAT_VARY
 from ..._core.params import check_count, check_number
 from ..._core.tables.labels import component_labels
 from ..._core.tables.table import Result, Table

@@ -13,7 +13,7 @@ from ..._core.algebra.pooling import correlation_matrices
 from ..._core.algebra.whitening import whiten
 from ..._core.contract.adapter import Adapter
 from ..._core.fitted.components import loadings_on
-from ..._core.fitted.new_rows import new_rows
+from ..._core.fitted.correlations import new_rows
 from ..._core.fitted.sets import FittedSets
 from ..._core.input.sheet import Sheet
 from ..._core.types import Array, TooLittleData

@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 from ..._core.alerts import note, warn
 from ..._core.algebra.linalg import reciprocal, unit_columns
 from ..._core.algebra.nuisance import Draw
-from ..._core.fitted.new_rows import undefined_scores, why_undefined
+from ..._core.fitted.correlations import undefined_scores, why_undefined
 from ..._core.fitted.sets import FittedSets
 from ..._core.params import check_count, check_number, seed_from
 from ..._core.tables.labels import component_labels

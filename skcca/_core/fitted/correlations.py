@@ -1,0 +1,101 @@
+"""The correlations of a fit's scores on given rows, and why one may be undefined."""
+
+from typing import Any
+
+import numpy as np
+from sklearn.exceptions import UndefinedMetricWarning
+
+from ...exceptions import OverfitWarning
+from ..alerts import warn
+from ..algebra.effects import with_constant
+from ..algebra.linalg import unit_columns
+from ..input.rows import LocalRows
+from ..input.sheet import Sheet
+from ..types import Array, TooLittleData
+from .new_levels import NewRows, at_fitted_means
+from .reader import RowReader
+
+_ROUNDING = 1e-13  # of scores, which have unit variance in the fit
+FOLDS_THAT_VARY = (
+    "In cross-validation, pass cv=StratifiedKFold() if y is a class, and otherwise larger folds or "
+    "cv=KFold(shuffle=True)."
+)
+
+
+def new_rows(model: Any, X: Any, y: Any, sample_weight: Any) -> NewRows:
+    model._require_y(y)
+    reader = RowReader(model)
+    return NewRows(reader, reader.open(X, y, sample_weight))
+
+
+def unit_scores(model: Any, X: Any, y: Any, sample_weight: Any) -> list[Array]:
+    """For each set, columns of unit length whose products are the correlations of the scores on these rows."""
+    rows = new_rows(model, X, y, sample_weight)
+    root = _estimated_root(rows) if model.missing == "em" else None
+    if root is None:
+        root = _observed_root(rows)
+    scores = np.hsplit(root, len(model._columns.sets))
+    is_undefined = undefined_scores(model, ~np.any(scores, axis=1))
+    if is_undefined.any():
+        warn(f"{why_undefined(model, is_undefined)} It is given as NaN. {FOLDS_THAT_VARY}", UndefinedMetricWarning)
+    return [np.where(undefined, np.nan, each) for undefined, each in zip(is_undefined, scores)]
+
+
+def undefined_scores(model: Any, is_constant: Any) -> Array:
+    """As (sets, components). A score that the fit itself left empty has found nothing, and so correlates 0."""
+    return is_constant & [each.any(axis=0) for each in model._sets["loadings"]]
+
+
+def why_undefined(model: Any, is_undefined: Array) -> str:
+    j, component = np.argwhere(is_undefined)[0]
+    name = list(model._columns.sets)[j]
+    fault = f"The scores of {name} on component {component + 1} are the same in all these rows"
+    if name == "y" and RowReader(model).has_classes:
+        fault = "These rows hold a single class of y, as the folds of a table that is sorted by class do"
+    return f"{fault}, so their correlation is undefined."
+
+
+def _observed_root(rows: NewRows) -> Array:
+    """The scores of all sets side by side, as columns of unit length; 0 for one that is constant."""
+    reader = rows.reader
+
+    def derive(sheet: Sheet) -> list[Array]:
+        return [*reader.scores(sheet), reader.columns.classes(sheet)[:, None]]
+
+    moments = rows.moments(derive if reader.has_classes else reader.scores, least=2, is_centred=True)
+    if moments.rows == 2:
+        warn(
+            "Any correlation of two rows is 1 or -1. Use larger folds, or skcca.inference.shrinkage, which pools the "
+            "held-out scores.",
+            OverfitWarning,
+        )
+    root = moments.root * (moments.spread > _ROUNDING * (1 + np.abs(moments.mean)))
+    if not reader.has_classes:
+        return root
+    root, classes = root[:, :-1], root[:, -1]
+    if not classes.any():  # the covariates' effects may make the scores of a single class vary, but they tell nothing
+        root[:, -root.shape[1] // len(reader.columns.sets) :] = 0
+    return root
+
+
+def _estimated_root(rows: NewRows) -> Array | None:
+    """The same from the rows' own maximum-likelihood moments; None if they are complete, too few, or of one class."""
+    reader = rows.reader
+    if not isinstance(rows.source.rows, LocalRows):
+        raise ValueError('With missing="em", correlations need the rows in memory. Call .compute() on the data.')
+    sheet, design = rows.in_memory()
+    has_one_class = reader.has_classes and len(set(reader.columns.classes(sheet).tolist()) - {-1}) < 2
+    if sheet.complete().all() or has_one_class:
+        return None
+    weights = rows.source.rows.weights
+    if design.size:
+        weights = rows.weights(sheet)
+        sheet = at_fitted_means(reader, sheet, with_constant(design), weights)
+    try:
+        moments = reader.moments(sheet, weights)
+    except TooLittleData:
+        return None
+    # The scores are linear, so those of the root's rows, less that of the mean, are a root of their covariances.
+    stand_ins = moments.mean + np.insert(moments.root * moments.spread, 0, 0, axis=0)
+    scores = np.hstack(reader.transformed(Sheet([stand_ins])))
+    return unit_columns(scores[1:] - scores[0])
