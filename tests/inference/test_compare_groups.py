@@ -269,6 +269,10 @@ def test_a_design_that_can_hardly_reject_is_warned_of():
         ({"by": np.where(ROWS < 7, "tiny", BY)}, r"'tiny' is too small to fit.*correlation of 1"),
         ({"by": np.where(ROWS < 5, "tiny", BY), "model": StepwiseCCA(1)}, "'tiny'"),
         ({"X": X.mul(BY == "men", axis=0)}, r"'women', of 240 rows, cannot be fitted.*no variance"),
+        (
+            {"model": LinearCCA(covariates="id"), "X": X.assign(id=pd.Categorical(ROWS // 2)), "by": ROWS % 2},
+            r"group 0, of 180 rows, cannot be fitted.*once covariates",
+        ),
         ({"sample_weight": BY == "men"}, "'women' has 0 usable"),
         ({"by": np.where(ROWS < 3, None, BY)}, "by has missing labels"),
         ({"by": BY[:9]}, "by must have one label per row"),

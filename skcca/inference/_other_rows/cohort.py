@@ -103,8 +103,8 @@ class Cohort:
             moments = reader.moments(Sheet([residuals]), plan.weights)
         except ValueError:
             note(
-                "These rows are too few for EM, so each missing value is replaced by its expected value given the "
-                "covariates alone. The test still holds, but the correlations are understated."
+                "These rows are too few for EM, or too incomplete, so each missing value is replaced by its expected "
+                "value given the covariates alone. The test still holds, but the correlations are understated."
             )
         else:
             sets = list(zip(reader.columns.set_variables, FittedSets(self.fit.model)["raw_weights"]))

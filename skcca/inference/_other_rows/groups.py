@@ -11,6 +11,7 @@ from sklearn.pipeline import make_pipeline
 
 from ..._core.alerts import note, warn
 from ..._core.algebra.linalg import reciprocal, unit_columns
+from ..._core.contract.adapter import Adapter
 from ..._core.params import check_count, seed_from
 from ..._core.threads import single_threaded
 from ..._core.types import Array, TooLittleData
@@ -88,10 +89,17 @@ def compare_groups(
         raise TooLittleData("The selector kept no term, so there is no fit to compare. Compare the model without it.")
     sizes = np.bincount(codes[subject.rows], minlength=len(groups))
     check_sizes(groups, sizes)
-    pool = Pool(subject, codes[subject.rows])
 
-    fitter = GroupFitter(subject, pool.fit, X, y, plan)
-    fits = [fitter(group, np.flatnonzero(codes == code), said) for code, group in enumerate(groups)]
+    def fit_each_group(pooled: Adapter) -> list[Adapter]:
+        fitter = GroupFitter(subject, pooled, X, y, plan)
+        return [fitter(group, np.flatnonzero(codes == code), said) for code, group in enumerate(groups)]
+
+    try:
+        pool = Pool(subject, codes[subject.rows])
+    except TooLittleData:
+        fit_each_group(subject.fit)  # whose error names the group that is at fault
+        raise
+    fits = fit_each_group(pool.fit)
     count = min(each.model.n_components_ for each in (pool.fit, *fits))
     matcher = Matcher(pool.fit, count)
     matched = list(map(matcher.of_own_fit, fits))
