@@ -84,6 +84,18 @@ def test_known_sites_keep_their_fitted_effects_beside_new_ones():
     assert_allclose(model.correlate(X[60:], y[60:] + 1), within(scores, np.where(OLD, "old", SITES)[60:]))
 
 
+@pytest.mark.parametrize("n_rows", [180, 12], ids=["by their own EM", "too few for that"])
+def test_under_em_a_shift_of_the_known_sites_is_no_relation_beside_new_ones(n_rows):
+    X, y = study()
+    model = LinearCCA(2, covariates="site", missing="em").fit(X[OLD], y[OLD])
+    rows = np.arange(120 - n_rows // 3, 120 + n_rows // 3)
+    X, y = X.iloc[rows].copy(), y.iloc[rows].copy()
+    X.iloc[::4, 0] = y.iloc[::4, 0] = np.nan
+    shift = 5 * OLD[rows]
+    shifted = X.assign(**X[list("abcd")].add(shift, axis=0)), y.add(shift, axis=0)
+    assert_allclose(model.correlate(*shifted), model.correlate(X, y), atol=1e-6)
+
+
 def test_two_crossed_factors_with_new_levels():
     X, y = study(3, declared=False)
     X["batch"] = np.where(OLD, 0, 5) + np.random.default_rng(0).integers(4, size=240)

@@ -89,12 +89,31 @@ def test_the_interval_of_normal_rows_is_about_fishers():
 
 
 def test_the_interval_of_uneven_clusters_is_about_the_jackknifes():
-    clusters = np.arange(200).clip(30) // 5  # one of them is seven times as large as the others
+    clusters = np.arange(200).clip(90) // 4  # one of them holds nearly half of the rows
     u, v = (each[:, 0] for each in MODEL.transform(NEW_X, NEW_Y))
     z = np.arctanh([pearsonr(u[clusters != each], v[clusters != each])[0] for each in np.unique(clusters)])
     normal, wider = (replicated(clusters=clusters, confidence_level=level) for level in (0.01, 0.02))
     error = (np.arctanh(wider.high[0]) - np.arctanh(normal.high[0])) / (0.005 * np.sqrt(2 * np.pi))
     assert_allclose(error, z.std() * np.sqrt(len(z) - 1), rtol=0.05)
+
+
+def test_pairs_whose_effects_are_removed_count_as_half_as_many_rows():
+    pairs = np.arange(200) // 2
+    table = X.assign(pair=np.arange(400) // 2)
+    model = LinearCCA(1, covariates="pair", categorical_features="pair").fit(table[:200], OLD_Y)
+    unrelated = {"model": model, "X": table[200:], "y": NEW_Y.sample(frac=1, random_state=3).to_numpy()}
+    free, clustered = (replicated(**unrelated, clusters=each, n_resamples=999) for each in (None, pairs))
+    assert_allclose(free.high - free.low, clustered.high - clustered.low, rtol=0.1)  # as 200 rows, it is 30% narrower
+    assert_allclose(free.pvalue, clustered.pvalue, atol=0.04)
+
+
+def test_views_are_tested_with_the_signs_of_the_fit():
+    """Under MINVAR a positive correlation of the last two views here counts against the fit."""
+    x, y, z = sets(400, (1, 1, 1), signal=0)
+    views = [x, y + 0.6 * x, z + x - y]
+    model = GeneralizedCCA(criterion="minvar").fit([each[:200] for each in views])
+    assert replicated(model, [each[200:] for each in views], None).pvalue == 0.01
+    assert replicated(model, [x[200:], y[200:], y[200:] + z[200:]], None).pvalue > 0.9
 
 
 def studentised(u, v, clusters):
