@@ -1,5 +1,6 @@
 """The ordinal estimators' side of the contract with resampling and plots."""
 
+from collections.abc import Callable
 from typing import Self
 
 import numpy as np
@@ -47,14 +48,16 @@ class OrdinalAdapter(Adapter):
             for scale, answers, scores in zip(items.scales, items.answers(), items.category_scores())
         ]
 
-    def on_common_scales(self, sheet: Sheet, groups: Array, weights: Array | None) -> tuple[Self, Sheet]:
+    def on_common_scales(
+        self, sheet: Sheet, groups: Array, weights: Array | None, standardise: Callable[[Array], Array]
+    ) -> tuple[Self, Sheet]:
         replica = self.replica()
         items = ItemCodebook(self.model)
         weights = np.ones(len(sheet)) if weights is None else weights
         variables = [items.columns.variables(np.array([position])) for position in items.positions]
         scales, answers = zip(
             *(
-                linked(scale, sheet.columns(own), groups, weights, self.model.max_categories)
+                linked(scale, sheet.columns(own), groups, weights, standardise, self.model.max_categories)
                 for scale, own in zip(items.scales, variables)
             )
         )

@@ -1,5 +1,7 @@
 """Putting the undeclared answers of several groups on one scale, so that their rows can be mixed."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .._core.algebra.linalg import reciprocal
@@ -7,31 +9,46 @@ from .._core.types import Array
 from .scales import Scale, complete_scale, tally
 
 
-def linked(scale: Scale, encoded: Array, groups: Array, weights: Array, max_categories: int) -> tuple[Scale, Array]:
+def linked(
+    scale: Scale, encoded: Array, groups: Array, weights: Array, standardise: Callable[[Array], Array], n_bins: int
+) -> tuple[Scale, Array]:
     """One item's scale and answers, from its `encoded` columns: the answer, then a flag for each free answer.
 
-    Groups that give the same answers are left alone. Any other group takes the answers of the largest: by rank, if it
-    has as many, and otherwise by the nearest standard score, which is linear equating (Kolen and Brennan, 2014).
+    A numeric item is like any number, and `standardise` does to a column of those what the groups need.
     """
     values = encoded[:, 0].astype(float)
     if scale["kind"] == "codes" or scale["level"] == "nominal":
         return scale, values
     is_ordered = ~encoded[:, 1:].any(axis=1)
-    largest = is_ordered & (groups == np.bincount(groups[is_ordered]).argmax())
-    answers, first_rows = np.unique(values[largest], return_index=True)
-    scores = _standard_scores(values[largest], weights[largest])[first_rows]
-    for group in np.unique(groups[is_ordered]):
-        rows = is_ordered & (groups == group)
-        own, ranks = np.unique(values[rows], return_inverse=True)
-        if len(own) == len(answers):
-            values[rows] = answers[ranks]
-        elif not (np.isin(own, answers).all() or np.isin(answers, own).all()):
-            boundaries = (scores[1:] + scores[:-1]) / 2
-            values[rows] = answers[boundaries.searchsorted(_standard_scores(values[rows], weights[rows]))]
+    if scale["level"] == "numeric":
+        values = standardise(np.where(is_ordered, values, np.nan)[:, None])[:, 0]
+    else:
+        values[is_ordered] = _equated(values[is_ordered], groups[is_ordered], weights[is_ordered])
     counted = tally(values[is_ordered], {**scale, "free": []}, weights[is_ordered])
-    scale = complete_scale({**scale, "bin_ends": None}, counted, max_categories)
+    scale = complete_scale({**scale, "bin_ends": None}, counted, n_bins)
     values[~is_ordered] = scale["categories"][0]  # as `encode` gives a free answer
     return scale, values
+
+
+def _equated(values: Array, groups: Array, weights: Array) -> Array:
+    """Groups that give the same answers are left alone. Any other takes the answers of the largest group.
+
+    It does so by rank, if it has as many, and otherwise by the nearest standard score, which is linear equating (Kolen
+    and Brennan, 2014).
+    """
+    equated = values.copy()
+    largest = groups == np.bincount(groups).argmax()
+    answers, first_rows = np.unique(values[largest], return_index=True)
+    scores = _standard_scores(values[largest], weights[largest])[first_rows]
+    boundaries = (scores[1:] + scores[:-1]) / 2
+    for group in np.unique(groups):
+        rows = groups == group
+        own, ranks = np.unique(values[rows], return_inverse=True)
+        if len(own) == len(answers):
+            equated[rows] = answers[ranks]
+        elif not (np.isin(own, answers).all() or np.isin(answers, own).all()):
+            equated[rows] = answers[boundaries.searchsorted(_standard_scores(values[rows], weights[rows]))]
+    return equated
 
 
 def _standard_scores(values: Array, weights: Array) -> Array:

@@ -14,10 +14,11 @@ from statsmodels.stats.multitest import multipletests
 
 from skcca import DiscreteCCA, LinearCCA, LinearCCACV, OrdinalCCA, RedundancyClassifier, StepwiseCCA
 from skcca._core.contract.adapter import adapt
-from skcca.exceptions import AssumptionWarning, DataWarning
+from skcca._ordinal.linking import linked
+from skcca.exceptions import AssumptionWarning, DataWarning, OverfitWarning
 from skcca.inference import compare_groups
 from skcca.inference._other_rows import group_fits
-from skcca.inference._other_rows.groups import _holm
+from skcca.inference._other_rows.groups import _holm, _pvalues
 from skcca.inference._other_rows.matching import MatchedFit
 from skcca.inference._other_rows.pool import Pool
 from skcca.inference._other_rows.relabelling import Relabelling
@@ -177,7 +178,7 @@ def test_groups_are_aligned_within_the_blocks_that_they_share_unequally():
 def test_items_of_groups_that_answer_higher_are_mixed_without_that_difference():
     x, y = (np.digitize(each + 1.5 * IS_MAN, [-1, 0, 1, 2]) for each in sets(360, signal=0))
     pool = Pool(Subject(OrdinalCCA(n_init=0), x, y, SamplingPlan(360)), (BY == "women").astype(int))
-    assert pool.refit(ROWS).strengths()[0] < 0.4 < 0.6 < OrdinalCCA(n_init=0).fit(x, y).correlations_[0]
+    assert pool.refit(ROWS, 0).strengths()[0] < 0.4 < 0.6 < OrdinalCCA(n_init=0).fit(x, y).correlations_[0]
 
 
 def draws(is_second, **design):
@@ -216,6 +217,49 @@ def test_the_scale_of_a_groups_weights_does_not_matter():
     assert_allclose(
         np.sort(result.correlations[0]), np.sort(LinearCCA(2).fit(X[::3], Y[::3], weights[::3]).correlations_)
     )
+
+
+def test_rows_that_stand_in_for_a_group_take_its_weights_in_the_order_of_their_own():
+    weights = np.exp(np.where(BY == "men", 2, 0.1) * np.cos(ROWS))
+    pool = Pool(Subject(LinearCCA(1), X, Y, SamplingPlan(360, weights=weights)), (BY == "women").astype(int))
+    dealt = np.sort(weights[::3])[pool.weights[:120].argsort().argsort()]
+    table = pool.sheet.columns(np.arange(7))[:120]
+    expected = LinearCCA(1).fit(table[:, :4], table[:, 4:], dealt).correlations_
+    assert_allclose(pool.refit(ROWS[:120], 0).strengths(), expected)
+
+
+def test_no_difference_is_a_finding_where_the_smaller_group_should_overstate_more():
+    null = np.random.default_rng(0).normal([[[0.9], [0.4]]], 0.1, size=(99, 1, 2, 1))
+    assert _pvalues(np.array([[[0.9], [0.0]]]), null)[1] == 0.01
+
+
+def test_a_draw_that_fails_counts_against_a_difference():
+    null = np.tile([[[[0.9], [0.0]]]], (9, 1, 1, 1))
+    null[:3] = np.nan
+    assert_allclose(np.ravel(_pvalues(np.array([[[0.1], [2.0]]]), null)), [0.4, 0.4])
+
+
+def test_recoded_answers_of_a_group_that_lacks_one_are_equated():
+    answers = np.concatenate([np.repeat([1, 2, 3, 4, 5], [1, 20, 40, 30, 9]), np.repeat([2, 3, 4, 5], [10, 20, 15, 5])])
+    groups = np.repeat([0, 1], [100, 50])
+    scale = {"where": "item", "level": "monotone", "kind": "numbers", "categories": None, "bin_ends": None, "free": []}
+    scale, found = linked(scale, np.where(groups, 10 * answers + 0.5, answers)[:, None], groups, np.ones(150), None, 10)
+    assert_array_equal(found, answers)
+    assert_array_equal(scale["categories"], [1, 2, 3, 4, 5])
+
+
+def test_items_that_are_all_numeric_are_compared_as_by_linear_cca():
+    x, y = (each * np.where(IS_MAN, 3, 1) for each in sets(360))
+    numeric = OrdinalCCA(x_levels="numeric", y_levels="numeric", n_init=0)
+    assert_same(compared(numeric, x, y), compared(LinearCCA(1), x, y))
+
+
+def test_a_group_whose_fit_is_one_rare_answer_is_warned_of():
+    x, y = X.copy(), Y.copy()
+    x.loc[[0, 1], "a"] = y.loc[[0, 2], "u"] = 5
+    with pytest.warns(OverfitWarning, match=r"group 'men' has a correlation of 1.*alpha to about 30"):
+        compared(OrdinalCCA(), x, y, n_resamples=1)
+    assert compared(OrdinalCCA(alpha=30), x, y, n_resamples=1).correlations.max() < 0.9
 
 
 def test_a_level_that_one_group_lacks():

@@ -133,8 +133,13 @@ class HasItems(Protocol):
     def items(self) -> list[Item]:
         """One for each of the reader's `variable_labels`."""
 
-    def on_common_scales(self, sheet: Sheet, groups: Array, weights: Array | None) -> tuple[Self, Sheet]:
-        """The rows with every group's answers on one scale, and an adapter that can be refitted to those."""
+    def on_common_scales(
+        self, sheet: Sheet, groups: Array, weights: Array | None, standardise: Callable[[Array], Array]
+    ) -> tuple[Self, Sheet]:
+        """The rows with every group's answers on one scale, and an adapter that can be refitted to those.
+
+        `standardise` is for the columns of any items that are scored as plain numbers.
+        """
 
 
 @runtime_checkable

@@ -14,7 +14,7 @@ from ..._core.input.frames import as_table, columns_of
 from ..._core.input.groups import read_groups
 from ..._core.types import Array, TooLittleData
 from ..._core.wording import listed
-from ...exceptions import DataWarning
+from ...exceptions import DataWarning, OverfitWarning
 from .._study.containers import MIN_ROWS, take_rows
 from .._study.pipelines import fit_model, restrict_cv, split_pipeline
 from .._study.sampling import SamplingPlan
@@ -99,12 +99,23 @@ class GroupFitter:
         except ValueError as error:
             raise type(error)(f"The group {group!r}, of {len(rows)} rows, cannot be fitted: {error} {_CURE}") from None
         if _largest_correlation(fit) > _PERFECT > _largest_correlation(self.pooled):
-            raise TooLittleData(
-                f"The group {group!r} is too small to fit: its {len(rows)} rows give a correlation of 1, whatever the "
-                f"data. {_CURE} A ridge, or fewer columns, would also do."
-            )
+            is_forced = len(rows) <= len(fit.reader.columns.owners) or any("forced to 1" in each for each in warnings)
+            _report_perfect(group, len(rows), is_forced=is_forced)
         _pass_on([each for each in fit.model.notes_ if each not in said], warnings, f"In the group {group!r}: ")
         return fit
+
+
+def _report_perfect(group: Any, n_rows: int, *, is_forced: bool) -> None:
+    if is_forced:
+        raise TooLittleData(
+            f"The group {group!r} is too small to fit: its {n_rows} rows give a correlation of 1, whatever the data. "
+            f"{_CURE} A ridge, or fewer columns, would also do."
+        )
+    warn(
+        f"The fit to the group {group!r} has a correlation of 1, as when a single row has a rare answer in both sets. "
+        "It then describes that row alone. Set alpha to about 30.",
+        OverfitWarning,
+    )
 
 
 def _largest_correlation(fit: Adapter) -> float:

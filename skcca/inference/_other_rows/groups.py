@@ -10,7 +10,7 @@ import numpy as np
 from sklearn.pipeline import make_pipeline
 
 from ..._core.alerts import note, warn
-from ..._core.algebra.linalg import reciprocal, unit_columns
+from ..._core.algebra.linalg import unit_columns
 from ..._core.contract.adapter import Adapter
 from ..._core.params import check_count, seed_from
 from ..._core.threads import single_threaded
@@ -28,6 +28,7 @@ from .pool import Pool
 from .relabelling import Relabelling
 
 _TIE = 1e-9  # the rounding within which a draw equals the observed statistic
+_TAIL = 0.1  # that is winsorised at each end; a usual choice, and any gives a valid test
 
 
 @keeps_notes
@@ -144,7 +145,8 @@ class _PairTest:
     def __init__(self, pool: Pool, matcher: Matcher, groups: list[Any], first: int, second: int) -> None:
         self.pool = pool
         self.matcher = matcher
-        self.rows = np.flatnonzero(np.isin(pool.groups, (first, second)))
+        self.codes = first, second
+        self.rows = np.flatnonzero(np.isin(pool.groups, self.codes))
         is_second = pool.groups[self.rows] == second
         self.relabelling = Relabelling(is_second, pool.plan.of_rows(self.rows))
         _check_labellings(self.relabelling.log_count(), f"{groups[first]!r} and {groups[second]!r}")
@@ -153,7 +155,8 @@ class _PairTest:
     def statistics(self, is_second: Array) -> Array:
         """The congruence of each component, and the difference of its correlations as Fisher's z; NaN if unknown."""
         with suppress(TooLittleData, np.linalg.LinAlgError):
-            one, other = (self.matcher.of_refit(self.pool.refit(self.rows[each])) for each in (~is_second, is_second))
+            fits = map(self.pool.refit, (self.rows[~is_second], self.rows[is_second]), self.codes)
+            one, other = map(self.matcher.of_refit, fits)
             z = np.arctanh(np.clip([one.correlations, other.correlations], -1 + 1e-12, 1 - 1e-12))
             difference = z[0] - z[1]
             likeness = np.where(np.isnan(difference), np.nan, congruence(one.loadings, other.loadings))
@@ -170,7 +173,9 @@ def _pvalues(observed: Array, null: Array) -> tuple[Array, Array]:
     """From statistics of shape (pairs, 2, components), and the same for each draw. One that is NaN is an exceedance."""
     likeness, difference = np.moveaxis(np.concatenate([[observed], null]), 2, 0)
     # A smaller group overstates its correlation more, so the differences do not centre on 0 even by chance.
-    centre = np.nansum(difference, axis=0) * reciprocal(np.count_nonzero(~np.isnan(difference), axis=0))
+    # Their mean is winsorised, since a fit that hangs on one row has a correlation of 1, and so an enormous z.
+    known = np.where(np.isnan(difference).all(axis=0), 0, difference)
+    centre = np.nanmean(known.clip(*np.nanquantile(known, [_TAIL, 1 - _TAIL], axis=0)), axis=0)
     distance = np.abs(difference - centre)
     is_more_alike = likeness > likeness[0] + _TIE
     is_nearer = distance < distance[0] - _TIE

@@ -5,6 +5,8 @@ related. Mixed as they are, those differences would become part of every permute
 2016).
 """
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -29,13 +31,15 @@ class Pool:
         self.plan = subject.plan
         self.cells = np.unique(groups * self.plan.n_blocks + self.plan.block_codes, return_inverse=True)[1]
         self.weights = None if subject.weights is None else _even_weights(subject.weights, groups)
+        self.tie_breaks = np.random.default_rng(0).permutation(self.plan.n_units)[self.plan.units]  # among weights
         self.sheet = subject.sheet
         self.adjusted_steps: Array | None = None
         fit = subject.fit
         covariates = fit.reader.completed(self.sheet).columns(fit.reader.columns.covariate_variables).astype(float)
         if isinstance(fit, HasItems):
             # Answers have no scale to change, and cannot be shifted. The indicators of their categories can.
-            fit, self.sheet = fit.on_common_scales(self.sheet, groups, self.weights)
+            standardise = partial(self._standardised, covariates=covariates, is_scaled=True)
+            fit, self.sheet = fit.on_common_scales(self.sheet, groups, self.weights, standardise)
             self.members = np.concatenate(fit.reader.layout.sets)
             steps = np.hstack(fit.reader.encoder().expand(self.sheet.parts), dtype=float)[:, self.members]
             self.adjusted_steps = self._standardised(steps, covariates, np.zeros(len(self.members), dtype=bool))
@@ -55,11 +59,26 @@ class Pool:
         if isinstance(fit, TunesItself):
             self.fit = fit.retuned(self.sheet, self.weights, fit.splits(subject.sheet, self.plan.groups))
         else:
-            self.fit = fit.refit(self._moments(np.arange(len(groups))), Effort.FULL)
+            self.fit = fit.refit(self._moments(np.arange(len(groups)), self.weights), Effort.FULL)
 
-    def refit(self, rows: Array) -> Adapter:
-        """A search starts afresh, since one that began at the pooled optimum would make the groups seem alike."""
-        return self.fit.refit(self._moments(rows), Effort.FOLD)
+    def refit(self, rows: Array, group: int) -> Adapter:
+        """Of rows that stand in for a group.
+
+        A search starts afresh, since one that began at the pooled optimum would make the groups seem alike.
+        """
+        return self.fit.refit(self._moments(rows, self._weights_as_in(group, rows)), Effort.FOLD)
+
+    def _weights_as_in(self, group: int, rows: Array) -> Array | None:
+        """The group's own weights, dealt out to these rows in the order of theirs.
+
+        Uneven weights make a fit less certain. If one group's are more uneven than another's, as when one alone was
+        weighted, the rows that stand in for it must be as uncertain as it is.
+        """
+        if self.weights is None:
+            return None
+        ascending = np.sort(self.weights[self.groups == group])
+        ranks = np.argsort(np.lexsort((self.tie_breaks[rows], (self.weights[rows] / ascending.mean()).round(9))))
+        return ascending[((ranks + 0.5) * len(ascending) / len(rows)).astype(int)]
 
     def first_scores(self) -> list[Array]:
         """Of each set on the first component, centred in each group and block; 0 for a row that lacks the set."""
@@ -67,8 +86,7 @@ class Pool:
         scores = [each[:, :1] for each in self.fit.reader.scores(self.sheet)]
         return [np.nan_to_num(each - _means(each, self.cells, ones)) for each in scores]
 
-    def _moments(self, rows: Array) -> Moments:
-        weights = None if self.weights is None else self.weights[rows]
+    def _moments(self, rows: Array, weights: Array | None) -> Moments:
         moments = self.fit.reader.moments(self.sheet.rows(rows), weights, compress=self.adjusted_steps is None)
         if self.adjusted_steps is None:
             return moments
