@@ -6,6 +6,7 @@ related. Mixed as they are, those differences would become part of every permute
 """
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,33 +34,43 @@ class Pool:
         self.weights = None if subject.weights is None else _even_weights(subject.weights, groups)
         self.tie_breaks = np.random.default_rng(0).permutation(self.plan.n_units)[self.plan.units]  # among weights
         self.sheet = subject.sheet
-        self.adjusted_steps: Array | None = None
-        fit = subject.fit
-        covariates = fit.reader.completed(self.sheet).columns(fit.reader.columns.covariate_variables).astype(float)
-        if isinstance(fit, HasItems):
-            # Answers have no scale to change, and cannot be shifted. The indicators of their categories can.
-            standardise = partial(self._standardised, covariates=covariates, is_scaled=True)
-            fit, self.sheet = fit.on_common_scales(self.sheet, groups, self.weights, standardise)
-            self.members = np.concatenate(fit.reader.layout.sets)
-            steps = np.hstack(fit.reader.encoder().expand(self.sheet.parts), dtype=float)[:, self.members]
-            self.adjusted_steps = self._standardised(steps, covariates, np.zeros(len(self.members), dtype=bool))
+        self.fit: Adapter = subject.fit
+        self.adjusted_steps: Array | None = None  # of items: the indicators that stand for them in the moments
+
+        reader = self.fit.reader
+        covariates = reader.completed(self.sheet).columns(reader.columns.covariate_variables).astype(float)
+        if isinstance(self.fit, HasItems):
+            self._standardise_items(self.fit, covariates)
         else:
-            columns = fit.reader.columns
-            self.members = np.concatenate(columns.set_variables)
-            is_numeric = ~np.isin(columns.owners[self.members], list(columns.levels))
-            values = self._standardised(self.sheet.columns(self.members).astype(float), covariates, is_numeric)
-            self.sheet = self.sheet.replaced(self.members, values)
-        # The covariates stay in every fit, which so pays for them, though they have no effect left.
-        columns = fit.reader.columns
-        numeric = columns.variables(np.setdiff1d(columns.covariates, list(columns.levels)).astype(int))
-        if len(numeric):
-            values = self.sheet.columns(numeric).astype(float)
-            self.sheet = self.sheet.replaced(numeric, self._standardised(values, values[:, :0], is_scaled=True))
-        self.fit: Adapter = fit
-        if isinstance(fit, TunesItself):
-            self.fit = fit.retuned(self.sheet, self.weights, fit.splits(subject.sheet, self.plan.groups))
+            self._standardise_numbers(np.concatenate(reader.columns.set_variables), covariates)
+        # The covariates have no effect left, but stay in every fit, which so pays for their degrees of freedom.
+        variables = reader.columns.covariate_variables
+        self._standardise_numbers(variables[self._is_numeric(variables)], covariates[:, :0])
+
+        if isinstance(self.fit, TunesItself):
+            self.fit = self.fit.retuned(self.sheet, self.weights, self.fit.splits(subject.sheet, self.plan.groups))
         else:
-            self.fit = fit.refit(self._moments(np.arange(len(groups)), self.weights), Effort.FULL)
+            self.fit = self.fit.refit(self._moments(np.arange(len(groups)), self.weights), Effort.FULL)
+
+    def _is_numeric(self, variables: Array) -> Array:
+        columns = self.fit.reader.columns
+        return ~np.isin(columns.owners[variables], list(columns.levels))
+
+    def _standardise_numbers(self, variables: Array, covariates: Array) -> None:
+        """The indicators of a factor are not rescaled, since they must still sum to 1."""
+        if len(variables):
+            values = self.sheet.columns(variables).astype(float)
+            standardised = self._standardised(values, covariates, is_scaled=self._is_numeric(variables))
+            self.sheet = self.sheet.replaced(variables, standardised)
+
+    def _standardise_items(self, fit: Any, covariates: Array) -> None:
+        """Answers have no scale to change, and cannot be shifted. The indicators of their categories can be."""
+        standardise = partial(self._standardised, covariates=covariates, is_scaled=True)
+        self.fit, self.sheet = fit.on_common_scales(self.sheet, self.groups, self.weights, standardise)
+        reader = self.fit.reader
+        self.step_columns = np.concatenate(reader.layout.sets)
+        steps = np.hstack(reader.encoder().expand(self.sheet.parts), dtype=float)[:, self.step_columns]
+        self.adjusted_steps = self._standardised(steps, covariates, is_scaled=False)
 
     def refit(self, rows: Array, group: int) -> Adapter:
         """Of rows that stand in for a group.
@@ -93,7 +104,8 @@ class Pool:
         shares = np.full(len(rows), 1 / len(rows)) if weights is None else weights / weights.sum()
         centred = self.adjusted_steps[rows] - shares @ self.adjusted_steps[rows]
         root = moments.root.copy()
-        root[:, self.members] = centred * np.sqrt(shares)[:, None] * reciprocal(moments.spread[self.members])
+        unit = reciprocal(moments.spread[self.step_columns])
+        root[:, self.step_columns] = centred * np.sqrt(shares)[:, None] * unit
         return moments.with_rows(root)
 
     def _standardised(self, values: Array, covariates: Array, is_scaled: ArrayLike) -> Array:
