@@ -19,8 +19,12 @@ MAKERS = {
     inference.BootstrapResult: lambda: inference.bootstrap(LINEAR, X, y, n_resamples=20),
     inference.BootstrapEstimate: lambda: MAKERS[inference.BootstrapResult]()["correlations"],
     inference.CanonicalTests: lambda: inference.canonical_tests(skcca.LinearCCA().fit(X, y)),
+    inference.GroupComparison: lambda: inference.compare_groups(LINEAR, X, y, by=[0, 1] * 40, n_resamples=19),
     inference.InfluenceResult: lambda: inference.influence(LINEAR, X, y),
     inference.PermutationResult: lambda: inference.permutation_test(LINEAR, X, y, n_resamples=19),
+    inference.ReplicationResult: lambda: inference.replication_test(
+        skcca.LinearCCA().fit(X[:40], y[:40]), X[40:], y[40:], n_resamples=19
+    ),
     inference.SensitivityResult: lambda: inference.sensitivity(skcca.LinearCCA().fit(X, y)),
     inference.ShrinkageResult: lambda: inference.shrinkage(LINEAR, X, y),
     inference.TermTests: lambda: inference.term_tests(REDUNDANCY, X, y, n_resamples=19),
