@@ -17,6 +17,7 @@ _POPULATION = 40_000  # rows that give a fit's true correlation, to about .005
 class Design(NamedTuple):
     n: int = 150
     n_sites: int = 1  # each of which shifts every column alike, and is a covariate
+    site_sd: float = 0.0  # of those shifts
     family_size: int = 1  # the largest; half of the variance is shared within a family
     weights: str = ""
     shape: str = "normal"
@@ -24,19 +25,22 @@ class Design(NamedTuple):
 
 
 EVERYTHING = "new sites, families and weights"
+# An item's categories are those of the first cohort, and a site with a large shift can lie beyond them all.
+NEAR_SITES = "new sites with small shifts, families and weights"
 DESIGNS = {
     "normal rows": Design(),
     "30 rows": Design(n=30),
     "sets skewed in opposite ways": Design(shape="skewed"),
     "heteroscedastic rows": Design(shape="heteroscedastic"),
-    "new sites": Design(n_sites=3),
-    "40 new subjects": Design(n=160, n_sites=40),
+    "new sites": Design(n_sites=3, site_sd=3),
+    "40 new subjects": Design(n=160, n_sites=40, site_sd=3),
     "families": Design(family_size=5),
     "about 10 families": Design(n=60, family_size=11),
     "weights": Design(weights="lognormal"),
     "weights that follow the first column": Design(weights="informative"),
-    "missing values": Design(n_sites=3, missing=0.4),
-    EVERYTHING: Design(n=200, n_sites=4, family_size=5, weights="lognormal"),
+    "missing values": Design(n_sites=3, site_sd=3, missing=0.4),
+    EVERYTHING: Design(n=200, n_sites=4, site_sd=3, family_size=5, weights="lognormal"),
+    NEAR_SITES: Design(n=200, n_sites=4, site_sd=0.5, family_size=5, weights="lognormal"),
 }
 ESTIMATORS = {
     "linear": skcca.LinearCCA(1),
@@ -51,7 +55,8 @@ ESTIMATORS = {
 
 def rows(n: int, shape: str, is_related: bool, rng: np.random.Generator) -> Array:
     """4 + 4 columns, which share one factor if they are related."""
-    values = rng.normal(size=(n, 8)) + is_related * rng.normal(size=(n, 1)) * np.tile([0.8, 0.6, 0.4, 0], 2)
+    loadings = np.tile([0.8, 0.6, 0.4, 0], 2) if is_related else 0
+    values = rng.normal(size=(n, 8)) + loadings * rng.normal(size=(n, 1))
     if shape == "skewed":
         return np.exp(0.6 * values) * np.repeat([1, -1], 4)
     return values * np.sqrt(rng.gamma(2, 0.5, size=(n, 1))) if shape == "heteroscedastic" else values
@@ -84,8 +89,7 @@ def as_arguments(name: str, values: Array, site: Array, effects: Array) -> tuple
 def outcome(name: str, design_name: str, is_related: bool, seed: int) -> tuple[bool, bool, bool]:
     """Whether the test rejects, whether the interval covers, and whether it warned. The first cohort is related."""
     rng, design = np.random.default_rng([22, is_related, seed]), DESIGNS[design_name]
-    # An item's categories are those of the first cohort, which a large shift would leave.
-    effects = rng.normal(size=2 * design.n_sites) * (0.5 if name == "ordinal" else 3) * (design.n_sites > 1)
+    effects = design.site_sd * rng.normal(size=2 * design.n_sites)
     model = clone(ESTIMATORS[name])
     model.set_params(covariates="site", categorical_features="site", missing="em" if design.missing else "raise")
     values, site, _ = cohort(design._replace(n=200, missing=0), True, 0, rng)

@@ -45,7 +45,7 @@ def new_sites(seed: int) -> dict[str, float]:
     model = skcca.LinearCCA(1, covariates="level")
     held_out = shrinkage(model, X, y, clusters=site, cv=GroupKFold(2))
     return {
-        "correlate": model.fit(X[site < 3], y[site < 3]).score(X[site >= 3], y[site >= 3]),
+        "correlate": model.fit(X[site < 3], y[site < 3]).correlate(X[site >= 3], y[site >= 3])[0],
         "shrinkage": held_out.pooled[0],
         "its interval holds the truth": held_out.low[0] <= 0 <= held_out.high[0],
     }
@@ -82,6 +82,7 @@ def table(count: int = 400) -> None:
             else:
                 report_mean(f"{name} at {truth}, {measure}", values, f"{truth:g}")
     quietly(sorted_wines)
+    quietly(two_halves)
 
 
 def sorted_wines() -> None:
@@ -101,6 +102,9 @@ def sorted_wines() -> None:
         order = np.random.default_rng(seed).permutation(len(X))
         noted.append(any("sorted" in each for each in skcca.RedundancyCV().fit(X[order], y[order]).notes_))
     report_share("RedundancyCV, wines in random order: noted as sorted", noted)
+
+
+def two_halves() -> None:
     X, y, _ = with_levels(1, 100, 0.65, 0)
     for cv in (None, 10):
         found = [shrinkage(skcca.LinearCCA(1), X.iloc[:, :3], y, cv=cv, random_state=i).pooled[0] for i in range(30)]
@@ -108,8 +112,9 @@ def sorted_wines() -> None:
 
 
 def replication(count: int = 1000) -> None:
-    cells = [("linear", design) for design in cohorts.DESIGNS]
-    cells += [(name, cohorts.EVERYTHING) for name in cohorts.ESTIMATORS if name != "linear"]
+    cells = [("linear", design) for design in cohorts.DESIGNS if design != cohorts.NEAR_SITES]
+    cells += [(name, cohorts.EVERYTHING) for name in cohorts.ESTIMATORS if name not in ("linear", "ordinal")]
+    cells += [("ordinal", cohorts.NEAR_SITES)]
     for name, design in cells:
         n_sets = count if name == "linear" else count // 2
         null, real = (
@@ -146,7 +151,8 @@ def speed() -> None:
         report(f"{name}, 999 draws on 2,000 x (20 + 20), seconds", seconds, "< 5")
 
 
+PARTS = {each.__name__: each for each in (table, replication, groups, speed)}
+
 if __name__ == "__main__":
-    for part in (table, replication, groups, speed):
-        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
-            part()
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()
