@@ -16,6 +16,7 @@ from sklearn.base import clone
 import skcca
 from skcca import LinearCCA, RidgeRedundancy
 from skcca._core.storage import FORMAT_VERSION
+from skcca.inference import replication_test
 from tests.cases import CASES, each_estimator
 from tests.helpers import frames, sets
 from tests.release.results import results
@@ -40,6 +41,19 @@ def test_every_released_format_opens_whole(file):
         assert vars(model).keys() == vars(clone(model).fit(*data)).keys()
         if hasattr(model, "partial_fit"):
             assert model.partial_fit(*data).n_samples_ == 2 * len(X)
+
+
+@pytest.mark.parametrize("file", sorted(DATA.glob("format_?.joblib")), ids=lambda file: file.stem)
+def test_a_fit_of_every_released_format_can_be_taken_to_new_rows(file):
+    X, y, stored = joblib.load(file)
+    for model, _, _ in stored:
+        case = next(case for case in CASES.values() if repr(case.estimator) == repr(model))
+        new = case.data(X[::2], y[::2])
+        found, expected = (
+            replication_test(each, *new, n_resamples=19, random_state=0).to_frame()
+            for each in (model, clone(model).fit(*case.data(X, y)))
+        )
+        assert_allclose(found, expected, atol=1e-6)
 
 
 def test_a_new_process_opens_both_kinds_of_file(tmp_path):
