@@ -86,8 +86,8 @@ def as_arguments(name: str, values: Array, site: Array, effects: Array) -> tuple
     return table.iloc[:, :4].assign(site=site), table.iloc[:, 4:]
 
 
-def outcome(name: str, design_name: str, is_related: bool, seed: int) -> tuple[bool, bool, bool]:
-    """Whether the test rejects, whether the interval covers, and whether it warned. The first cohort is related."""
+def outcome(name: str, design_name: str, is_related: bool, seed: int) -> tuple[bool, bool, bool, bool]:
+    """Whether the test rejects, the interval covers, it warned, and it is defined. The first cohort is related."""
     rng, design = np.random.default_rng([22, is_related, seed]), DESIGNS[design_name]
     effects = design.site_sd * rng.normal(size=2 * design.n_sites)
     model = clone(ESTIMATORS[name])
@@ -103,4 +103,4 @@ def outcome(name: str, design_name: str, is_related: bool, seed: int) -> tuple[b
         site = design.n_sites + np.arange(_POPULATION) % (design.n_sites if name == "ordinal" else 1)
         population = as_arguments(name, rows(_POPULATION, design.shape, True, rng), site, effects)
         truth = model.score(*population) if hasattr(model, "view_names_") else model.correlate(*population)[0]
-    return result.pvalue[0] <= 0.05, result.low[0] <= truth <= result.high[0], bool(caught)
+    return result.pvalue[0] <= 0.05, result.low[0] <= truth <= result.high[0], bool(caught), not np.isnan(result.low[0])

@@ -113,7 +113,7 @@ def two_halves() -> None:
 
 def replication(count: int = 1000) -> None:
     cells = [("linear", design) for design in cohorts.DESIGNS if design != cohorts.NEAR_SITES]
-    cells += [(name, cohorts.EVERYTHING) for name in cohorts.ESTIMATORS if name not in ("linear", "ordinal")]
+    cells += [(name, cohorts.EVERYTHING) for name in cohorts.ESTIMATORS if name != "linear"]
     cells += [("ordinal", cohorts.NEAR_SITES)]
     for name, design in cells:
         n_sets = count if name == "linear" else count // 2
@@ -124,6 +124,10 @@ def replication(count: int = 1000) -> None:
         report_share(f"{name}, {design}: rejects unrelated", null[:, 0], "<= 0.07", f"warned {null[:, 2].mean():.3f}")
         report_share(f"{name}, {design}: covers 0", null[:, 1], ">= 0.92")
         report_share(f"{name}, {design}: covers a relation", real[:, 1], ">= 0.92", f"power {real[:, 0].mean():.2f}")
+        for truth, found in (("0", null), ("a relation", real)):
+            if not (is_defined := found[:, 3]).all():
+                undefined = f"undefined in {1 - is_defined.mean():.3f}"
+                report_share(f"  of the intervals given, covers {truth}", found[is_defined, 1], ">= 0.92", undefined)
 
 
 def groups(count: int = 1000) -> None:
