@@ -7,12 +7,12 @@ from sklearn.base import ClassifierMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import column_or_1d
 
+from .._core.fitted.classes import ClassCodebook
 from .._core.fitted.new_rows import map_rows, mean_by_row
 from .._core.help import with_shared_help
 from .._core.input.sheet import Sheet
 from .._core.types import Array
 from .base import ATTRIBUTES, RedundancyEstimator
-from .classes import ClassCodebook
 
 
 @with_shared_help(*ATTRIBUTES)

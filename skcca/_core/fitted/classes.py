@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from sklearn.utils.multiclass import check_classification_targets
 
-from .._core.fitted.codebook import Codebook
-from .._core.input.columns import Columns
-from .._core.input.encoder import Encoder
-from .._core.input.frames import columns_of, is_missing
-from .._core.input.numbers import first_text
-from .._core.input.source import Source
-from .._core.types import Array
+from ..input.columns import Columns
+from ..input.encoder import Encoder
+from ..input.frames import columns_of, is_missing
+from ..input.numbers import first_text
+from ..input.source import Source
+from ..types import Array
+from .codebook import Codebook
 
 MAX_CLASSES = 1000
 
@@ -26,7 +26,7 @@ class ClassCodebook(Codebook):
         return np.setdiff1d(super().factors(headers), self.columns.sets["y"])
 
     def survey(self, headers: list[Any], source: Source) -> Columns:
-        self.check_y(headers[1])
+        self.check_y(headers[-1])
         model, columns = self.model, self.columns
         model.classes_ = source.rows.reduce(partial(_classes_in, model.missing), np.union1d)
         if not len(model.classes_):
@@ -50,7 +50,7 @@ class ClassEncoder(Encoder):
     """Reads y as an indicator for each class. A label that the fit never saw has none."""
 
     def encode(self, table: Any, positions: Array) -> list[Array]:
-        if positions[0] != self.columns.sets["y"][0]:
+        if positions[0] != self.columns.class_position:
             return super().encode(table, positions)
         classes = self.columns.levels[positions[0]]
         labels, known = _labels(table, self.missing)
@@ -60,7 +60,7 @@ class ClassEncoder(Encoder):
 
 
 def _classes_in(missing: str, tables: list[Any], weights: Array | None) -> Array:
-    labels, known = _labels(tables[1], missing)
+    labels, known = _labels(tables[-1], missing)
     labels = labels[known]
     if labels.dtype.kind == "f" and np.isinf(labels).any():
         raise ValueError("y contains infinity. Correct or remove those rows.")
