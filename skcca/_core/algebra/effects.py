@@ -8,8 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..types import Array
-from .imputation import row_patterns
-from .linalg import column_lengths, reciprocal, residual, unit_columns
+from .linalg import column_lengths, reciprocal, residual, row_patterns, unit_columns
 from .moments import Moments
 from .whitening import whiten
 

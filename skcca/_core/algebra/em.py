@@ -8,8 +8,8 @@ import numpy as np
 
 from ..types import Array, TooLittleData
 from .identification import Names, check_identified, exact_relations
-from .imputation import MissingPatterns, row_patterns
-from .linalg import complement
+from .imputation import MissingPatterns
+from .linalg import complement, row_patterns
 from .moments import Moments
 
 MAX_COLUMNS = 2000

@@ -5,8 +5,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..types import Array, TooLittleData
-from .imputation import row_patterns
-from .linalg import reciprocal, residual, unit_columns
+from .linalg import reciprocal, residual, row_patterns, unit_columns
 from .whitening import whiten
 
 _TOGETHER = 3  # the fewest rows that can tell a correlation

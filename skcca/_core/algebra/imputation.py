@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..types import Array
-from .linalg import reciprocal
+from .linalg import reciprocal, row_patterns
 from .moments import Moments
 
 _BATCH_VALUES = 2**21
@@ -53,13 +53,6 @@ class MissingPatterns:
                 own = shares[rows] if len(rows) == len(places) else shares[rows].sum(keepdims=True)
                 uncertainty += np.bincount(cells.ravel(), (covariances * own[:, None, None]).ravel(), width**2)
         return filled, uncertainty.reshape(width, width)
-
-
-def row_patterns(flags: Array) -> tuple[Array, Array]:
-    """A code for each distinct row, and how often each occurs."""
-    packed = np.ascontiguousarray(np.packbits(flags, axis=1))
-    _, codes, counts = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_inverse=True, return_counts=True)
-    return codes, counts
 
 
 def impute(values: Array, moments: Moments, variables: Array, rng: np.random.Generator | None = None) -> Array:

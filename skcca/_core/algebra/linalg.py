@@ -124,3 +124,10 @@ def mean_square(loadings: Array, varies: ArrayLike | None = None) -> Array:
     """
     n_varying = np.count_nonzero(loadings.any(axis=1) if varies is None else varies)
     return np.vecdot(loadings.T, loadings.T) / max(n_varying, 1)
+
+
+def row_patterns(flags: Array) -> tuple[Array, Array]:
+    """A code for each distinct row, and how often each occurs."""
+    packed = np.ascontiguousarray(np.packbits(flags, axis=1))
+    _, codes, counts = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_inverse=True, return_counts=True)
+    return codes, counts

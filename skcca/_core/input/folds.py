@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..algebra.effects import present, recentred
-from ..algebra.imputation import impute, row_patterns
+from ..algebra.imputation import impute
+from ..algebra.linalg import row_patterns
 from ..algebra.moments import Moments
 from ..types import Array, TooLittleData
 from .encoder import Encoder
