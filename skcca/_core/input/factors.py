@@ -78,6 +78,8 @@ def note_dummies(members: Array, columns: Columns, headers: list[Any]) -> None:
     found = []
     for header, places in zip(headers, columns.places):
         chosen = np.flatnonzero(np.isin(places, np.intersect1d(members, list(columns.levels))))
+        if not len(chosen):
+            continue
         for position, column in zip(places[chosen].tolist(), columns_of(subtable(header, chosen))):
             if len(levels := columns.levels[position]) > 2 and (column.ordered or levels.dtype.kind == "O"):
                 found.append(columns.names[position])

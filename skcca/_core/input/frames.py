@@ -99,7 +99,8 @@ def column_names(table: Any) -> list[str] | None:
     if getattr(table, "columns", None) is None:
         return None
     # An Arrow table's `columns` are its data.
-    return [str(name) for name in (table.column_names if hasattr(type(table), "column_names") else table.columns)]
+    names = table.column_names if hasattr(type(table), "column_names") else table.columns
+    return list(map(str, names.tolist() if hasattr(names, "tolist") else names))  # pandas is slow to iterate
 
 
 def labels_of(table: Any, prefix: str, start: int = 0) -> list[str]:
@@ -137,6 +138,8 @@ def subtable(table: Any, positions: Array) -> Any:
         return take(table, positions)
     if hasattr(table, "iloc"):
         is_run = len(positions) and (np.diff(positions) == 1).all()  # a slice is no copy
+        if is_run and len(positions) == table.shape[1]:  # but it visits every column of a frame that was read from text
+            return table
         return table.iloc[:, slice(positions[0], positions[-1] + 1) if is_run else positions]
     return nw.from_native(table, eager_only=True)[:, positions.tolist()].to_native()
 
