@@ -1,6 +1,6 @@
 """What a model knows of its columns: their names, their types and the part that each plays."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -13,6 +13,11 @@ from ..types import Array
 from ..wording import listed
 from .frames import PRECISION, Header, column_names, labels_of, types_of
 from .sheet import Sheet
+
+
+def keys_of(labels: Iterable[str]) -> list[str]:
+    """Of the tables that came in a dict, from the labels that errors give them, such as X['genes']."""
+    return [label[3:-2] for label in labels if label.startswith("X['")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +44,12 @@ class Columns(Stored):
         names: list[str] = []
         for label, header in headers.items():
             names += labels_of(header, "y") if label == "y" else labels_of(header, "x", len(names))
-        keys = [label[3:-2] for label in headers if label.startswith("X['")]
         return cls(
             {label: header.shape[1] for label, header in headers.items()},
             [column_names(header) is not None for header in headers.values()],
             names,
             np.concatenate([types_of(header) for header in headers.values()]),
-            keys=keys,
+            keys=keys_of(headers),
         )
 
     def also_stored_as(self, headers: Sequence[Any], places: Sequence[Array]) -> Self:

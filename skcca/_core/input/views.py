@@ -10,7 +10,7 @@ from ..alerts import warn
 from ..params import is_integer, is_sequence
 from ..tables.labels import distinct
 from ..types import Array
-from .columns import Columns
+from .columns import Columns, keys_of
 from .frames import column_names
 from .selection import check_disjoint, select, select_covariates
 
@@ -116,21 +116,22 @@ def locate_tables(columns: Columns, headers: list[Any]) -> list[Array]:
 def locate_by_key(columns: Columns, headers: dict[str, Any]) -> list[Array]:
     """The same for a dict of tables, each of which is a table of the fit or a view."""
     places = []
-    tables = dict(zip(columns.keys, columns.places))
     for label, header in headers.items():
-        key = label[3:-2]
-        known = [
-            each[key] for each in (tables, columns.sets, {"covariates": columns.covariates}) if len(each.get(key, ()))
-        ]
-        if not known:
-            raise ValueError(
-                f"X has the key {key!r}, which is not among {list(dict.fromkeys([*columns.sets, *tables]))}."
-            )
+        known = tables_of_key(columns, keys_of([label])[0])
         if not (fitting := [positions for positions in known if _matches(columns, header, positions)]):
             lacking = columns.lacking([header], known[0])
             raise ValueError(f"{label} has other columns than in the fit. Pass the same, in the same order.{lacking}")
         places.append(fitting[0])
     return places
+
+
+def tables_of_key(columns: Columns, key: str) -> list[Array]:
+    """The positions that a key may stand for: those of a table of the fit, of a view, or of the covariates."""
+    tables = dict(zip(columns.keys, columns.places))
+    known = [each[key] for each in (tables, columns.sets, {"covariates": columns.covariates}) if len(each.get(key, ()))]
+    if not known:
+        raise ValueError(f"X has the key {key!r}, which is not among {list(dict.fromkeys([*columns.sets, *tables]))}.")
+    return known
 
 
 def _matches(columns: Columns, header: Any, positions: Array) -> bool:
