@@ -8,7 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ..algebra.imputation import impute
 from ..algebra.moments import Moments
-from ..input.columns import Columns
+from ..input.columns import Columns, keys_of
 from ..input.encoder import Encoder, Layout
 from ..input.sheet import Sheet
 from ..input.source import Source, open_rows
@@ -121,6 +121,13 @@ class RowReader:
         return joined_labels(self.set_labels())
 
     # The rows.
+
+    def tables(self, X: Any) -> Any:
+        """X as one table, or as a list or dict of them, whichever the fit takes it for."""
+        inputs = self._model._inputs(X, None)
+        if keys := keys_of(inputs):
+            return dict(zip(keys, inputs.values()))
+        return inputs["X"] if "X" in inputs else list(inputs.values())
 
     def open(self, X: Any, y: Any, sample_weight: Any = None) -> Source:
         """The tables of one call, once they are checked against the fit's."""

@@ -1,6 +1,7 @@
 """The user's own tables, whatever their container: counting, taking and replacing rows."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import accumulate, pairwise
 from typing import Any
 
 import narwhals.stable.v2 as nw
@@ -26,7 +27,7 @@ def take_rows(data: Any, rows: Array) -> Any:
     """The given rows, under a fresh index so that they pair by position."""
     if data is None:
         return None
-    if is_dict_of_tables(data) or is_list_of_tables(data):
+    if _has_several_tables(data):
         return each_table(data, lambda table: take_rows(table, rows))
     if hasattr(data, "iloc"):
         return data.iloc[rows].reset_index(drop=True)
@@ -39,6 +40,10 @@ def take_rows(data: Any, rows: Array) -> Any:
 
 def with_columns(data: Any, positions: Array, columns: Sequence[Array]) -> Any:
     """A table with other values in some columns, under the same names and a fresh index."""
+    if _has_several_tables(data):
+        return _in_each_table(
+            data, positions, lambda table, own, which: with_columns(table, own, [columns[j] for j in which])
+        )
     table = as_table(data, "y", allow_1d=True)
     if isinstance(table, np.ndarray):
         table = table.astype(np.result_type(table, *{each.dtype for each in columns}))
@@ -59,7 +64,10 @@ def with_columns(data: Any, positions: Array, columns: Sequence[Array]) -> Any:
 
 def with_shuffled(data: Any, positions: Array, order: Array) -> Any:
     """A table in which some columns, whatever their type, have their rows in another order."""
-    part = take_rows(subtable(as_table(data, "X"), positions), order)
+    if _has_several_tables(data):
+        return _in_each_table(data, positions, lambda table, own, _: with_shuffled(table, own, order))
+    data = as_table(data, "X", allow_1d=True)
+    part = take_rows(subtable(data, positions), order)
     if isinstance(part, np.ndarray) or hasattr(part, "iloc"):
         return with_columns(
             data, positions, list(part.T) if isinstance(part, np.ndarray) else [each for _, each in part.items()]
@@ -69,6 +77,23 @@ def with_shuffled(data: Any, positions: Array, order: Array) -> Any:
         .with_columns(nw.from_native(part, eager_only=True).iter_columns())
         .to_native()
     )
+
+
+def _has_several_tables(data: Any) -> bool:
+    return is_dict_of_tables(data) or is_list_of_tables(data)
+
+
+def _in_each_table(data: Any, positions: Array, change: Callable[[Any, Array, Array], Any]) -> Any:
+    """`positions` counts through all the tables. `change` gets a table, its own positions, and which they are."""
+    widths = [as_table(table, "X", allow_1d=True).shape[1] for table in tables_in(data)]
+    ends = pairwise(accumulate(widths, initial=0))
+
+    def changed(table: Any) -> Any:
+        start, stop = next(ends)
+        which = np.flatnonzero((positions >= start) & (positions < stop))
+        return change(table, positions[which] - start, which) if len(which) else table
+
+    return each_table(data, changed)
 
 
 def count_rows(X: Any, y: Any) -> int:

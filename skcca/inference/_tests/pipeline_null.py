@@ -21,7 +21,7 @@ def pipeline_null(subject: Subject, rows: RowsUnderTest, *, flips: bool) -> Null
         raise ValueError(
             "The views cannot be told apart before a Pipeline's steps. Transform X first, and test on that."
         )
-    table = subject.X if views_are_in_x else subject.y
+    table = reader.tables(subject.X) if views_are_in_x else subject.y
     sets = list(reader.columns.sets.values())[1:] if views_are_in_x else [np.arange(reader.columns.tables["y"])]
     identity = np.arange(len(rows.sheet))
     needs_residuals = flips or reader.has_covariates
