@@ -1,6 +1,5 @@
 """SparseCCA."""
 
-from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -12,8 +11,7 @@ from .._core.algebra.overfitting import log_subsets, noise_could_reach, note_cha
 from .._core.fitted.components import Components, Effort
 from .._core.fitted.new_rows import set_scores
 from .._core.help import EVERY_FIT, with_shared_help
-from .._core.input.labelled import for_each_set
-from .._core.params import check_count, check_flag, check_number, check_ridge, is_sequence, seed_from
+from .._core.params import check_count, check_flag, check_number, seed_from
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table, with_rows
 from .._core.types import Array, TooLittleData
@@ -23,10 +21,10 @@ from .._multiset.options import read_connections
 from .._multiset.summary import criterion_tables
 from .adapter import SparseAdapter
 from .choosers import View
+from .options import check_unit_weights, read_alphas, read_counts
 from .search import Search, next_component
 from .target import TargetCodebook, check_classes, class_views
 
-MAX_NONZERO = 500
 _RESAMPLE_STARTS = 5  # a resample searches afresh, so that it owes nothing to the fit's choice, but from fewer starts
 _RESAMPLE_TOLERANCE = 1e-5  # far below the sampling error of a score
 
@@ -141,14 +139,6 @@ class SparseCCA(CriterionEstimator):
         scores = set_scores(self, X, y)
         return dict(zip(self.view_names_, scores)) if isinstance(X, dict) else scores
 
-    def _by_view(self, argument: str, setting: Any, of_y: Any) -> list[Any]:
-        names = self.view_names_
-        if self._has_y and isinstance(setting, Mapping):
-            setting = {"y": of_y, **setting}
-        elif self._has_y and is_sequence(setting) and len(setting) == len(names) - 1:
-            setting = [*setting, of_y]
-        return for_each_set(argument, setting, names)
-
     def _configure(self, headers: list[Any]) -> None:
         super()._configure(headers)
         check_flag("unit_weights", self.unit_weights)
@@ -157,26 +147,10 @@ class SparseCCA(CriterionEstimator):
         check_number("tol", self.tol)
         self._links_ = read_connections(self.connections, self.view_names_)
         self._seed_ = seed_from(self.random_state)
-        self._alphas_ = self._by_view("alpha", self.alpha, "auto")
-        for alpha in self._alphas_:
-            if not (isinstance(alpha, str) and alpha == "auto"):
-                check_ridge("alpha", alpha)
-        self._counts_ = []
-        columns = self._columns
-        counts = self._by_view("max_nonzero", self.max_nonzero, None)
-        for (name, positions), count, is_class in zip(columns.sets.items(), counts, class_views(self._columns)):
-            check_count("max_nonzero", count, optional=True)
-            self._counts_.append(count := min(count or len(positions), len(positions)))
-            if count > MAX_NONZERO and (count < len(positions) or self.unit_weights):
-                raise ValueError(
-                    f"The view {name!r} would select {count:,} variables, past the limit of {MAX_NONZERO}. Lower "
-                    "max_nonzero, or keep them all with None and without unit_weights."
-                )
-            for j in np.intersect1d(positions, list(columns.levels)) if self.unit_weights and not is_class else ():
-                raise ValueError(
-                    f"{columns.where(int(j))} is a factor, whose levels cannot have unit weights. Make it a covariate "
-                    "or a view of its own, or leave unit_weights off."
-                )
+        self._alphas_ = read_alphas(self.alpha, self._columns)
+        self._counts_ = read_counts(self.max_nonzero, self._columns, unit_weights=self.unit_weights)
+        if self.unit_weights:
+            check_unit_weights(self._columns)
 
     def _solve(self, moments: Moments, effort: Effort) -> Components:
         """Find one component at a time. A view's later scores are to be uncorrelated with its earlier ones."""

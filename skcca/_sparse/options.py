@@ -1,0 +1,58 @@
+"""The options that speak of the views: the lengths of their lists, and their ridges."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._core.input.columns import Columns
+from .._core.input.labelled import for_each_set
+from .._core.params import check_count, check_ridge, is_sequence
+from .target import class_views
+
+MAX_NONZERO = 500
+
+
+def _by_view(argument: str, setting: Any, columns: Columns, of_y: Any) -> list[Any]:
+    """A list or dict may leave out y, which then gets `of_y`."""
+    names = list(columns.sets)
+    if "y" in columns.tables and isinstance(setting, Mapping):
+        setting = {"y": of_y, **setting}
+    elif "y" in columns.tables and is_sequence(setting) and len(setting) == len(names) - 1:
+        setting = [*setting, of_y]
+    return for_each_set(argument, setting, names)
+
+
+def read_alphas(alpha: Any, columns: Columns) -> list[Any]:
+    alphas = _by_view("alpha", alpha, columns, "auto")
+    for each in alphas:
+        if not (isinstance(each, str) and each == "auto"):
+            check_ridge("alpha", each)
+    return alphas
+
+
+def read_counts(max_nonzero: Any, columns: Columns, *, unit_weights: bool) -> list[int]:
+    counts: list[int] = []
+    for (name, positions), entry in zip(columns.sets.items(), _by_view("max_nonzero", max_nonzero, columns, None)):
+        counts.append(_read_count(entry, name, len(positions), unit_weights))
+    return counts
+
+
+def _read_count(count: Any, name: str, width: int, unit_weights: bool) -> int:
+    check_count("max_nonzero", count, optional=True)
+    count = int(min(count or width, width))
+    if count > MAX_NONZERO and (count < width or unit_weights):
+        raise ValueError(
+            f"The view {name!r} would select {count:,} variables, past the limit of {MAX_NONZERO}. Lower "
+            "max_nonzero, or keep them all with None and without unit_weights."
+        )
+    return count
+
+
+def check_unit_weights(columns: Columns) -> None:
+    for positions, is_class in zip(columns.sets.values(), class_views(columns)):
+        if not is_class and len(factors := np.intersect1d(positions, list(columns.levels))):
+            raise ValueError(
+                f"{columns.where(int(factors[0]))} is a factor, whose levels cannot have unit weights. Make it a "
+                "covariate or a view of its own, or leave unit_weights off."
+            )
