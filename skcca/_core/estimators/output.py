@@ -37,7 +37,7 @@ def _with_index(scores: Any, X: Any) -> Any:
 def _framed(model: Any, X: Any, scores: Any) -> Any:
     headers = iter(open_rows(model._inputs(X, None)).headers)
     with all_quietly():
-        empty = model.transform(each_table(X, lambda _: next(headers)))
+        empty = model.transform(each_table(model._reader.tables(X), lambda _: next(headers)))
     if isinstance(empty, np.ndarray):
         return scores
     if not hasattr(empty, "iloc"):

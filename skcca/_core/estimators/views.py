@@ -17,16 +17,10 @@ from ..fitted.new_rows import map_rows, scores_alone, set_scores
 from ..input.columns import Columns
 from ..input.covariance import square_table
 from ..input.frames import is_dict_of_tables, is_list_of_tables, tables_in
+from ..input.multi_index import check_side_by_side, split_views, view_positions
 from ..input.sheet import Sheet
 from ..input.source import open_rows
-from ..input.views import (
-    assign_views,
-    beside_y,
-    covariates_among,
-    header_of_x,
-    locate_by_key,
-    locate_tables,
-)
+from ..input.views import assign_views, beside_y, covariates_among, header_of_x, locate_by_key, locate_tables
 from ..params import is_sequence
 from ..types import Array
 from .base import CanonicalEstimator, has_weighted_sums, takes_batches, takes_moments
@@ -86,11 +80,12 @@ class ViewsEstimator(CanonicalEstimator):
     def transform_views(self, X: Any) -> Any:
         """The scores as a list, with an array of shape (n_samples, n_components) for each view.
 
-        A dict of any of the views, with any table of covariates, gives a dict.
+        A dict of any of the views, with any table of covariates, gives a dict. So does a frame whose columns name the
+        views in a MultiIndex.
         """
-        if not is_dict_of_tables(X):
-            return set_scores(self, X)
         check_is_fitted(self)
+        if not is_dict_of_tables(X := self._by_view(X)):
+            return set_scores(self, X)
         rows = open_rows(inputs := self._inputs(X, None))
         places = locate_by_key(self._columns_, dict(zip(inputs, rows.headers)))
         given = [
@@ -133,11 +128,24 @@ class ViewsEstimator(CanonicalEstimator):
     def _configure(self, headers: list[Any]) -> None:
         self.view_names_ = list(self._columns_.sets)
 
+    def _by_view(self, X: Any) -> Any:
+        """X, as a dict of tables if it names its own views and the fit goes by those names."""
+        positions = view_positions(X)
+        if hasattr(self, "_columns_"):
+            return split_views(X, positions) if positions and self._columns_.keys else X
+        if self.views is not None or len(positions) < (1 if self._codebook.y_is_a_view else 2):
+            return X
+        check_side_by_side(
+            positions, {"covariates": self.covariates, "categorical_features": self.categorical_features}
+        )
+        return split_views(X, positions)
+
     def _check_call(self, X: Any, y: Any) -> None:
         if y is None or self._codebook.y_is_a_view:
             return
         is_table = len(y.shape) == 2 if hasattr(y, "shape") else isinstance(y, list) and any(map(is_sequence, y[:1]))
-        if is_table and self.views is None and len(tables_in(X)) == 1:
+        has_views = self.views is not None or len(tables_in(X)) > 1 or len(view_positions(X)) > 1
+        if is_table and not has_views:
             warn(
                 "y is ignored, and each column of X is a view of its own. To relate two tables, call fit([X, y]).",
                 DataWarning,
@@ -149,7 +157,7 @@ class ViewsEstimator(CanonicalEstimator):
             )
 
     def _inputs(self, X: Any, y: Any) -> dict[str, Any]:
-        if is_dict_of_tables(X):
+        if is_dict_of_tables(X := self._by_view(X)):
             if not X:
                 raise ValueError("X is an empty dict. Give it a table for each view.")
             inputs = {f"X['{key}']": table for key, table in X.items()}

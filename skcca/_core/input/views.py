@@ -27,12 +27,20 @@ def header_of_x(columns: Columns, headers: list[Any]) -> Any:
 
 
 def covariates_among(covariates: Any, columns: Columns, header: Any) -> Array:
-    """A key of a dict of tables stands for its columns, unless a column has that name."""
-    tables = {key: places.tolist() for key, places in zip(columns.keys, columns.places) if key not in columns.names}
-    if tables and isinstance(covariates, str | list | tuple):
-        keys = [covariates] if isinstance(covariates, str) else covariates
-        covariates = [each for key in keys for each in (tables.get(key, [key]) if isinstance(key, str) else [key])]
-    return select_covariates(covariates, header)
+    """In a dict of tables, a key stands for its columns, unless a column has that name. (key, name) is one column."""
+    if not columns.keys or not isinstance(covariates, str | list | tuple):
+        return select_covariates(covariates, header)
+    tables = {key: places.tolist() for key, places in zip(columns.keys, columns.places)}
+    known: dict[Any, list[int]] = {(key, columns.names[j]): [j] for key, places in tables.items() for j in places}
+    known |= {key: places for key, places in tables.items() if key not in columns.names}
+
+    def columns_meant(entry: Any) -> list[Any]:
+        label = tuple(map(str, entry)) if isinstance(entry, tuple) else entry
+        return known.get(label, [entry]) if isinstance(label, str | tuple) else [entry]
+
+    is_one_entry = isinstance(covariates, str) or columns_meant(covariates) != [covariates]
+    entries = [covariates] if is_one_entry else covariates
+    return select_covariates([each for entry in entries for each in columns_meant(entry)], header)
 
 
 def assign_views(views: Any, columns: Columns, header: Any, covariates: Array) -> dict[str, Array]:
