@@ -4,7 +4,8 @@ BIN := $(VENV)/bin
 OLDEST := $(VENV)-oldest
 QUICK_TESTS := tests/linear tests/sparse tests/stepwise tests/plot tests/release tests/ordinal/test_views.py \
 	tests/discrete/test_penalised.py tests/redundancy/test_cv.py tests/inference/test_schemes.py \
-	tests/inference/test_held_out_interval.py tests/inference/test_held_out_limits.py tests/multiset/test_null.py
+	tests/inference/test_held_out_interval.py tests/inference/test_held_out_limits.py tests/multiset/test_null.py \
+	tests/core/test_annotated.py tests/core/test_multi_index.py
 
 .PHONY: demo test oldest lint docs bench clean
 
@@ -46,5 +47,6 @@ $(VENV)/.%: pyproject.toml | $(BIN)/python
 $(OLDEST)/.installed: pyproject.toml .ci/oldest.py
 	$(PYTHON) -m venv $(OLDEST)
 	$(PYTHON) .ci/oldest.py > $(OLDEST)/requirements.txt
-	$(OLDEST)/bin/python -m pip install --quiet -r $(OLDEST)/requirements.txt hypothesis pytest pytest-xdist statsmodels
+	$(OLDEST)/bin/python -m pip install --quiet -r $(OLDEST)/requirements.txt anndata hypothesis mudata pytest \
+		pytest-xdist statsmodels
 	touch $@

@@ -87,7 +87,7 @@ def test_the_notebook():
 def test_optional_packages_are_not_needed():
     program = """
 import sys
-sys.modules.update(dict.fromkeys(["pandas", "matplotlib", "dask", "tqdm", "polars", "pyarrow"]))
+sys.modules.update(dict.fromkeys(["pandas", "matplotlib", "dask", "tqdm", "polars", "pyarrow", "anndata", "mudata"]))
 import skcca
 model = skcca.OrdinalCCA(n_init=0).fit(*skcca.datasets.make_canonical())
 print(model.summary())

@@ -45,7 +45,7 @@ class GeneralizedCCA(CriterionEstimator):
     views : list of int, list of column selections or dict of them, optional
         The widths of consecutive views, or their columns; at most 500 views. By default each column is a
         view, or each table if X is a list or dict of them. The first level of a frame's column ``MultiIndex`` names
-        the views too.
+        the views too, as do the modalities of a MuData.
     criterion : {"maxvar", "sumcor", "ssqcor", "minvar", "genvar"}, default="maxvar"
         Maximise Φ's largest eigenvalue, its sum or its sum of squares; or minimise its smallest eigenvalue
         or its determinant. Any letter case will do.

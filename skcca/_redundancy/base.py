@@ -18,6 +18,7 @@ from .._core.fitted.correlations import FOLDS_THAT_VARY, new_rows
 from .._core.fitted.new_rows import map_rows
 from .._core.help import EVERY_FIT, TWO_SETS, WEIGHTED_SUMS
 from .._core.input.designs import Members, read_constraint, read_design
+from .._core.input.frames import row_labels
 from .._core.input.rows import LocalRows
 from .._core.input.sheet import Sheet
 from .._core.params import check_flag, check_ridge, is_integer
@@ -120,7 +121,7 @@ class RedundancyEstimator(PairedEstimator):
         fitted_errors = (root[:, self._targets] - root[:, : self._x_width] @ self.coef_.T) * self._y_scaling_
         total = self.variance_partition_["total"]
         axes = axes.then(residual_axes(errors, fitted_errors, moments.columns(self._predictors), total))
-        labels = [str(each) for each in (X.index if hasattr(X, "iloc") else range(len(sheet)))]
+        labels = list(map(str, row_labels(X, len(sheet))))
         return ordination_tables(self, axes, self.n_samples_ or len(sheet), labels, scaling)
 
     def _fitted_moments(self, sheet: Sheet, weights: Array | None) -> Moments:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..alerts import all_quietly
-from ..input.frames import each_table, is_dask, tables_in
+from ..input.frames import each_table, first_with_index, is_dask, row_index, tables_in
 from ..input.source import open_rows
 from ..optional import require
 
@@ -28,9 +28,12 @@ def staying_lazy(method: Any) -> Callable[..., Any]:
 
 
 def _with_index(scores: Any, X: Any) -> Any:
-    """scikit-learn copies the index of one frame, but not that of a list or dict of them."""
-    if hasattr(scores, "iloc") and not hasattr(X, "iloc"):
-        scores.index = next((table.index for table in tables_in(X) if hasattr(table, "iloc")), scores.index)
+    """scikit-learn copies the index of one frame, but not that of a list or dict of them, or of an AnnData."""
+    if hasattr(X, "iloc") or (table := first_with_index(X)) is None:
+        return scores
+    first = scores[0] if isinstance(scores, tuple) else scores  # of a pair, scikit-learn frames the X scores alone
+    if hasattr(first, "iloc"):
+        first.index = row_index(table)
     return scores
 
 

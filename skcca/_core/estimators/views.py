@@ -14,6 +14,7 @@ from ..alerts import warn
 from ..algebra.pooling import correlation_matrices
 from ..fitted.correlations import unit_scores
 from ..fitted.new_rows import map_rows, scores_alone, set_scores
+from ..input.annotated import is_mudata, modalities
 from ..input.columns import Columns
 from ..input.covariance import square_table
 from ..input.frames import is_dict_of_tables, is_list_of_tables, tables_in
@@ -130,6 +131,8 @@ class ViewsEstimator(CanonicalEstimator):
 
     def _by_view(self, X: Any) -> Any:
         """X, as a dict of tables if it names its own views and the fit goes by those names."""
+        if is_mudata(X):
+            return modalities(X)
         positions = view_positions(X)
         if hasattr(self, "_columns_"):
             return split_views(X, positions) if positions and self._columns_.keys else X
@@ -144,7 +147,7 @@ class ViewsEstimator(CanonicalEstimator):
         if y is None or self._codebook.y_is_a_view:
             return
         is_table = len(y.shape) == 2 if hasattr(y, "shape") else isinstance(y, list) and any(map(is_sequence, y[:1]))
-        has_views = self.views is not None or len(tables_in(X)) > 1 or len(view_positions(X)) > 1
+        has_views = self.views is not None or len(tables_in(X)) > 1 or len(view_positions(X)) > 1 or is_mudata(X)
         if is_table and not has_views:
             warn(
                 "y is ignored, and each column of X is a view of its own. To relate two tables, call fit([X, y]).",

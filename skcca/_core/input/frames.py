@@ -13,6 +13,7 @@ from scipy import sparse
 
 from ..algebra.linalg import take
 from ..types import Array
+from .annotated import as_frame, is_anndata, is_mudata
 from .categories import common_order
 
 
@@ -69,6 +70,14 @@ def _as_container(data: Any, label: str) -> Any:
         raise TypeError(f"{label} is sparse, and centring needs dense data. Pass {label}.toarray().")
     if nw.dependencies.is_polars_lazyframe(data):
         raise TypeError(f"{label} is a lazy frame. Pass {label}.collect().")
+    if is_anndata(data):
+        return as_frame(data, label)
+    if is_mudata(data):
+        key = next(iter(data.mod), "rna")
+        raise TypeError(
+            f"{label} must be one table, but is a MuData. Pass one of its modalities, as in mdata[{key!r}], "
+            "or relate them all with GeneralizedCCA or SparseCCA."
+        )
     # Through NumPy, these would lose their categories and their missing values.
     pandas = sys.modules.get("pandas")
     arrow = sys.modules.get("pyarrow")
@@ -101,6 +110,24 @@ def column_names(table: Any) -> list[str] | None:
     # An Arrow table's `columns` are its data.
     names = table.column_names if hasattr(type(table), "column_names") else table.columns
     return list(map(str, names.tolist() if hasattr(names, "tolist") else names))  # pandas is slow to iterate
+
+
+def row_index(data: Any) -> Any:
+    """The pandas index that names the rows, or None."""
+    if hasattr(data, "iloc"):
+        return data.index
+    return data.obs_names if is_anndata(data) or is_mudata(data) else None
+
+
+def row_labels(X: Any, n_rows: int) -> list[Any]:
+    """The names of the rows of X's first table, or else their positions."""
+    index = row_index(tables_in(X)[0])
+    return list(range(n_rows) if index is None else index)
+
+
+def first_with_index(X: Any) -> Any:
+    """The first of X's tables that names its rows, or None."""
+    return next((table for table in tables_in(X) if row_index(table) is not None), None)
 
 
 def labels_of(table: Any, prefix: str, start: int = 0) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..types import Array
-from .frames import as_table, columns_of, is_missing, tables_in
+from .frames import as_table, columns_of, first_with_index, is_missing
 from .pairing import check_indexes
 
 
@@ -35,4 +35,4 @@ def group_codes(labels: Array) -> Array:
 
 def check_beside(X: Any, argument: str, values: Any) -> None:
     """Warn if a Series that describes the rows of X seems to be in another order."""
-    check_indexes({"X": next((each for each in tables_in(X) if hasattr(each, "iloc")), None), argument: values})
+    check_indexes({"X": first_with_index(X), argument: values})

@@ -10,6 +10,7 @@ from ...exceptions import DataWarning
 from ..alerts import warn
 from ..optional import require
 from ..types import Array
+from .frames import row_index
 
 # Merged chunks keep this many of the displaced labels: those with the smallest hashes, which both sides agree on.
 _SKETCH = 10_000
@@ -79,7 +80,9 @@ Pairings = dict[tuple[str, str], Pairing]
 
 def compare_indexes(inputs: Mapping[str, Any], *, whole: bool = False) -> Pairings:
     """Of each two inputs that have an index and the same length. If these are the `whole` rows, equal ones go."""
-    indexes = [(label, data.index) for label, data in inputs.items() if hasattr(data, "iloc") and len(data)]
+    indexes = [
+        (label, index) for label, data in inputs.items() if (index := row_index(data)) is not None and len(index)
+    ]
     return {
         (label, other_label): Pairing.of(index, other)
         for (label, index), (other_label, other) in combinations(indexes, 2)

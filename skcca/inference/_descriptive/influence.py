@@ -12,7 +12,7 @@ from sklearn.base import clone
 from ..._core.algebra.moments import Moments
 from ..._core.contract.adapter import Adapter
 from ..._core.fitted.components import Effort
-from ..._core.input.frames import tables_in
+from ..._core.input.frames import row_labels
 from ..._core.input.sheet import Sheet
 from ..._core.tables.labels import component_labels
 from ..._core.tables.table import Result, Table
@@ -116,9 +116,7 @@ def influence(
         refit = partial(_whole, subject.chosen, X, y, plan, rows)
     work = partial(_batch, refit, len(estimate))
     correlations[rows] = np.vstack(list(run_batches(work, len(rows), subject.sheet.width, n_jobs, progress)))
-    table = tables_in(X)[0]
-    labels = list(table.index if hasattr(table, "iloc") else range(plan.n))
-    return InfluenceResult(leverage, correlations, estimate, labels)
+    return InfluenceResult(leverage, correlations, estimate, row_labels(X, plan.n))
 
 
 def _downdated(fit: Adapter, sheet: Sheet, weights: Array | None, total: Moments | None, i: int) -> Adapter:

@@ -15,6 +15,7 @@ from ..._core.input.frames import (
     is_dict_of_tables,
     is_list_of_tables,
     is_missing,
+    row_index,
     subtable,
     tables_in,
 )
@@ -103,7 +104,8 @@ def count_rows(X: Any, y: Any) -> int:
             "Resampling needs the rows in memory. Call .compute() on the data; to spread the work over a "
             'cluster, use joblib.parallel_config(backend="dask").'
         )
-    n = len(as_table(tables[0], "X", allow_1d=True))
+    index = row_index(tables[0])
+    n = len(as_table(tables[0], "X", allow_1d=True) if index is None else index)
     if y is not None and len(y) != n:
         raise ValueError(f"X has {n} rows and y has {len(y)}. Give both a row for each case.")
     if n < MIN_ROWS:
