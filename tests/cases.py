@@ -90,7 +90,9 @@ CASES = {
     "ordinal_views": Case(skcca.GeneralizedOrdinalCCA(n_init=5), ("views", "no_y", "items"), _QUICK_ITEMS),
     "sparse": Case(skcca.SparseCCA(2, max_nonzero=2, n_init=5), ("views", "penalised"), {"n_init": 2}),
     "signature": Case(
-        skcca.SparseCCA(max_nonzero=2, n_init=5), ("views", "classes", "penalised"), {**_TWO, "n_init": 2}
+        skcca.SparseCCA(max_nonzero=2, n_init=5),
+        ("views", "classes", "penalised"),
+        {**_TWO, "n_init": 2, "target_type": "class"},
     ),
 }
 

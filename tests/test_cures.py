@@ -301,6 +301,14 @@ CHAINS = {
         (D, "type", lambda: OrdinalCCA(free_answers=["4"]).fit(X, Y)),
         lambda: OrdinalCCA(free_answers=[4]).fit(X, Y),
     ],
+    "ages as a class": [
+        (O, 'target_type="continuous"', lambda: SparseCCA().fit(X, 20 + ROWS % 18)),
+        lambda: SparseCCA(target_type="continuous").fit(X, 20 + ROWS % 18),
+    ],
+    "numbers stored as text": [
+        (O, r"astype\(float\)", lambda: SparseCCA().fit(X, NOISE[1][:, 0].astype(str))),
+        lambda: SparseCCA().fit(X, NOISE[1][:, 0].astype(str).astype(float)),
+    ],
     "two tables": [(D, r"fit\(\[X, y\]\)", lambda: GeneralizedCCA().fit(X, Y)), lambda: GeneralizedCCA().fit([X, Y])],
 }
 

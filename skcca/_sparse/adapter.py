@@ -1,9 +1,13 @@
 """SparseCCA's side of the contract with resampling."""
 
+from typing import Any
+
 import numpy as np
 
+from .._core.input.source import open_rows
 from .._core.types import Array
 from .._multiset.adapter import CriterionAdapter
+from .target import detect_target_type
 
 
 class SparseAdapter(CriterionAdapter):
@@ -15,3 +19,8 @@ class SparseAdapter(CriterionAdapter):
 
     def selection(self, order: Array) -> Array:
         return np.vstack(self.model.weights_)[:, order] != 0
+
+    def decisions(self, y: Any) -> dict[str, Any]:
+        if getattr(self.model, "target_type", None) != "auto":
+            return {}
+        return {"target_type": detect_target_type(open_rows({"y": y}))}

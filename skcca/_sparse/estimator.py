@@ -54,6 +54,10 @@ class SparseCCA(CriterionEstimator):
         The ridge, as in :class:`LinearCCA`. "auto" is the number of rows.
     connections : array of shape (n_views, n_views), optional
         Symmetric weights of the pairs of views, `y` included. A data frame is matched to the views by name.
+    target_type : {"auto", "class", "continuous"}, default="auto"
+        Whether `y` is a class or holds amounts. "auto" takes one column of text, categories, flags or up to 20
+        different integers for a class, and warns if it has over 5 levels with under 10 rows each on average. The
+        resampling functions decide once, on all rows. scikit-learn's own cross-validation cannot, so set it there.
     n_init : int, default=30
         The starts. A resample takes at most 5.
     max_iter : int, default=5000
@@ -101,6 +105,7 @@ class SparseCCA(CriterionEstimator):
         unit_weights: bool = False,
         alpha: Any = "auto",
         connections: Any = None,
+        target_type: str = "auto",
         n_init: int = 30,
         max_iter: int = 5000,
         tol: float = 1e-8,
@@ -116,6 +121,7 @@ class SparseCCA(CriterionEstimator):
         self.unit_weights = unit_weights
         self.alpha = alpha
         self.connections = connections
+        self.target_type = target_type
         self.n_init = n_init
         self.max_iter = max_iter
         self.tol = tol
@@ -128,7 +134,7 @@ class SparseCCA(CriterionEstimator):
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Fit to one table, or to a list or dict of tables with the same rows.
 
-        A `y` is one more view. One column of text, categories, flags or up to 20 different integers is a class.
+        A `y` is one more view. `target_type` says whether it is a class.
         """
         return self._fit(X, y, sample_weight)
 

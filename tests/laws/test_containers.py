@@ -3,7 +3,6 @@
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
-import pytest
 from sklearn.base import clone
 
 from skcca import SparseCCA
@@ -75,7 +74,6 @@ def test_chunks_and_batches_give_the_fit_to_all_rows(row):
     assert_same_scores(scores_of(study, model), expected)
 
 
-@pytest.mark.xfail(reason="One missing value makes a class of nullable integers an amount.")
 def test_a_nullable_class_with_a_missing_label_is_a_class():
     X, y = frames()
     labels = y.u.astype("Int64").mask(X.index == 3)

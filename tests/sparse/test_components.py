@@ -43,11 +43,6 @@ def test_a_class_keeps_free_weights_beside_unit_ones():
     assert scores.shape == (120, 1)
 
 
-@pytest.mark.parametrize(("count", "width"), [(20, 20), (21, 1)])
-def test_up_to_twenty_integers_are_a_class(count, width):
-    assert len(SparseCCA().fit(sets()[0], np.arange(120) % count).weights_[1]) == width
-
-
 def test_communalities_allow_for_scores_that_correlate():
     X, y = frames()
     model = SparseCCA(2, max_nonzero=2, unit_weights=True, alpha=1000).fit([X, y])

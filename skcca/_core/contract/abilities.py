@@ -105,6 +105,12 @@ class TunesItself(Protocol):
 
 
 @runtime_checkable
+class DecidesOnY(Protocol):
+    def decisions(self, y: Any) -> dict[str, Any]:
+        """The parameters that make a fit to some of the rows read y as a fit to all of them would. It needs no fit."""
+
+
+@runtime_checkable
 class Predicts(Protocol):
     def prediction_error(self, X: Any, y: Any, sample_weight: Any) -> float:
         """Takane and Jung's (2008) normalised prediction error."""

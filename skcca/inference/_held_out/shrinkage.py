@@ -142,7 +142,8 @@ def shrinkage(
     subject = Subject(estimator, X, y, plan)  # the fit to all rows gives its warnings, once
     splits = stratified(splits, subject, subject.rows)
     check_block_means(subject)
-    folds, fit, cause = cross_validate(partial(fit_whole, estimator, X, y, plan), plan, splits, n_jobs, progress)
+    fitter = partial(fit_whole, subject.decided, X, y, plan)
+    folds, fit, cause = cross_validate(fitter, plan, splits, n_jobs, progress)
     n_failed = len(splits) - len(folds)
     report_failures(n_failed, len(splits), 1, cause)
     assert fit is not None

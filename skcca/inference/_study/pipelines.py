@@ -12,8 +12,9 @@ from sklearn.utils.metadata_routing import MetadataRouter, MethodMapping, get_ro
 from sklearn.utils.validation import check_is_fitted
 
 from ..._core.alerts import all_quietly, note
-from ..._core.contract.abilities import TunesItself
+from ..._core.contract.abilities import DecidesOnY, TunesItself
 from ..._core.contract.adapter import Adapter, adapt
+from ..._core.estimators.base import CanonicalEstimator
 from ..._core.input.splits import groups_for, restricted_splits
 from ..._core.types import Array, TooLittleData
 from .containers import same_values, take_rows
@@ -92,6 +93,15 @@ def split_pipeline(estimator: Any) -> tuple[EarlierSteps, Adapter]:
             "resampling, put it around the Pipeline, and not within."
         )
     return EarlierSteps(steps), adapt(estimator)
+
+
+def with_decisions(estimator: Any, y: Any) -> Any:
+    """A clone in which all the rows, and not each resample, have decided what kind of thing y is."""
+    decided = clone(estimator)
+    for part in () if y is None else (decided, *decided.get_params().values()):
+        if isinstance(part, CanonicalEstimator) and isinstance(fit := adapt(part), DecidesOnY):
+            part.set_params(**fit.decisions(y))
+    return decided
 
 
 def fitted_adapter(estimator: Any) -> Adapter:

@@ -12,7 +12,7 @@ from ..._core.input.splits import restricted_splits
 from ..._core.types import Array
 from ...exceptions import DataWarning
 from .containers import MIN_ROWS, take_rows
-from .pipelines import FROZEN, check_refittable, fit_model, is_search, restrict_cv, split_pipeline
+from .pipelines import FROZEN, check_refittable, fit_model, is_search, restrict_cv, split_pipeline, with_decisions
 from .sampling import SamplingPlan
 from .searches import best_candidate, best_score
 
@@ -22,7 +22,8 @@ class Subject:
 
     def __init__(self, estimator: Any, X: Any, y: Any, plan: SamplingPlan) -> None:
         check_estimator(estimator, plan)
-        self.estimator = clone(estimator)
+        self.decided = estimator = with_decisions(estimator, y)  # for fits to any of the given rows
+        self.estimator = clone(estimator)  # for fits to those that count
         self.is_search = is_search(estimator)
         self.chosen = best_candidate(estimator, X, y, plan) if self.is_search else clone(estimator)
 
