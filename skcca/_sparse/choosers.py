@@ -8,69 +8,18 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from .._core.algebra.linalg import column_lengths, reciprocal
 from .._core.algebra.whitening import whiten
 from .._core.types import Array
 from .._discrete.greedy import greedy_sums
 from .._discrete.problem import ColumnSet
 from .forward import ForwardSelection
+from .view import View
 
 # These bound the work. benchmarks/signatures.py measures what is found.
 _SWAPPED = 12  # the weakest variables, for which a swap is tried
 _WIDEST = 1000  # a wider view is screened for each update
 _POOL = 100  # the columns that a target keeps then, at least
-_SAME = 0.99  # a penalised correlation of two sums
 _SIGNS = np.array([-1.0, 1.0])
-
-
-class View(NamedTuple):
-    """A sum has the penalised variance |root w|² + |barriers w|² + ridge |w|²."""
-
-    root: Array
-    barriers: Array  # rows that charge for any overlap with earlier components
-    ridge: float
-    owners: Array  # the input column of each variable, counted from 0; a factor has several
-    count: int  # type: ignore[assignment]  # the input columns that may be used
-    tolerance: float
-    has_unit_weights: bool = False
-
-    @property
-    def selects(self) -> bool:
-        """Whether some input columns must be left out."""
-        return bool(self.count <= self.owners[-1])
-
-    @property
-    def metric(self) -> Array:
-        return np.vstack([self.root, self.barriers]) if len(self.barriers) else self.root
-
-    @property
-    def n_free_weights(self) -> int:
-        """The most that a sum can have. A factor counts as one column, but has a contrast for each level but one."""
-        contrasts = np.maximum(np.bincount(self.owners, self.root.any(axis=0)) - 1, 1)
-        return int(np.sort(contrasts)[::-1][: self.count].sum())
-
-    def repeats(self, weights: Array) -> bool:
-        """Whether this sum is all but the same as that of an earlier component."""
-        length = np.sqrt(np.sum((self.root @ weights) ** 2) + self.ridge * weights @ weights)
-        return bool((np.abs(self.barriers @ weights) > _SAME * length).any())
-
-    def barred_from(self, weights: Array) -> "View":
-        """With a further barrier: the penalised covariance of any sum with this one, at unit variance."""
-        covariances = (self.root @ weights) @ self.root + self.ridge * weights
-        barrier = covariances / np.sqrt(max(covariances @ weights, 1e-300))
-        return self._replace(barriers=np.vstack([self.barriers, barrier]))
-
-    def of(self, variables: Array) -> "View":
-        owners = np.unique(self.owners[variables], return_inverse=True)[1]
-        return self._replace(root=self.root[:, variables], barriers=self.barriers[:, variables], owners=owners)
-
-    def used(self, weights: Array) -> Array:
-        """The variables of the input columns that have a weight."""
-        return np.flatnonzero(np.isin(self.owners, self.owners[weights != 0]))
-
-    def unit(self, weights: Array) -> Array:
-        variances = column_lengths(self.metric @ weights.T) ** 2 + self.ridge * (weights**2).sum(axis=1)
-        return weights * reciprocal(np.sqrt(variances))[:, None]
 
 
 class Follower(NamedTuple):
@@ -136,7 +85,7 @@ class UnitWeights:
         self.columns = ColumnSet(view.metric, np.where(view.root.any(axis=0), 1.0, 0), ridge=view.ridge)
 
     def _sums(self, targets: Array, n_steps: int, begun: Array | None = None) -> Array:
-        padded = np.vstack([targets, np.zeros((len(self.view.barriers), targets.shape[1]))])
+        padded = np.vstack([targets, np.zeros((len(self.view.overlaps), targets.shape[1]))])
         return self.view.unit(greedy_sums(self.columns, _SIGNS, n_steps, padded, begun)[0])
 
     def build(self, targets: Array) -> Array:

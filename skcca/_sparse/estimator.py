@@ -20,10 +20,12 @@ from .._multiset.criteria import Criterion
 from .._multiset.options import read_connections
 from .._multiset.summary import criterion_tables
 from .adapter import SparseAdapter
-from .choosers import View
+from .notes import note_overlap
 from .options import check_unit_weights, read_alphas, read_counts
-from .search import Search, next_component
+from .search import Search
+from .solver import find_components, rank_up_to
 from .target import TargetCodebook, check_classes, class_views
+from .view import View
 
 _RESAMPLE_STARTS = 5  # a resample searches afresh, so that it owes nothing to the fit's choice, but from fewer starts
 _RESAMPLE_TOLERANCE = 1e-5  # far below the sampling error of a score
@@ -159,22 +161,17 @@ class SparseCCA(CriterionEstimator):
             check_unit_weights(self._columns)
 
     def _solve(self, moments: Moments, effort: Effort) -> Components:
-        """Find one component at a time. A view's later scores are to be uncorrelated with its earlier ones."""
         check_classes(self._columns, moments)
         views = self._open_views(moments)
         n_unpenalized = sum(len(view.owners) for view in views if not view.ridge)
         warn_if_choice_is_free(n_unpenalized, moments, 'Use alpha="auto".')
-        count, is_restricted = self._plan_components(moments, effort)
+        count, ranks = self._plan_components(moments, effort)
+        counts = np.tile(self._counts_, (count, 1))
         search = Search(self._links_, self.n_init, self.max_iter, self.tol, is_thorough=not effort.is_rough)
         if effort.is_rough:
             search = search._replace(n_init=min(self.n_init, _RESAMPLE_STARTS), tol=max(self.tol, _RESAMPLE_TOLERANCE))
 
-        rng = np.random.default_rng(self._seed_)
-        solutions = []
-        for _ in range(count):
-            solutions.append(next_component(views, search, rng))
-            for j in np.flatnonzero(is_restricted):
-                views[j] = views[j].barred_from(solutions[-1].weights[j])
+        solutions = find_components(views, counts, ranks, search, self._seed_)
         if not all(each.converged for each in solutions):
             warn(f"The weights had not converged after max_iter={self.max_iter} sweeps. Raise it.", ConvergenceWarning)
         weights = [np.column_stack(each) for each in zip(*(each.weights for each in solutions))]
@@ -194,7 +191,7 @@ class SparseCCA(CriterionEstimator):
         return Criterion("sumcor", self._links_)
 
     def _open_views(self, moments: Moments) -> list[View]:
-        """With no earlier component to avoid."""
+        """As the first component sees them."""
         views = []
         settings = zip(self.view_names_, self._views, self._alphas_, self._counts_, class_views(self._columns))
         for name, variables, alpha, count, is_class in settings:
@@ -210,27 +207,31 @@ class SparseCCA(CriterionEstimator):
             views.append(View(root, root[:0], ridge, owners, count, moments.tolerance(variables), has_unit_weights))
         return views
 
-    def _plan_components(self, moments: Moments, effort: Effort) -> tuple[int, Array]:
-        """How many there are, and which views must give a new score in each (Kettenring's restriction 3.9.2)."""
-        is_class = class_views(self._columns)
-        # A class, or a y of one column, would be used up at once, so it may give the same score again.
-        is_free = is_class.copy()
-        is_free[-1] |= self._has_y and len(self._views[-1]) == 1
-        if is_free.all():
-            is_free[:] = False
-        if effort.n_components(self.n_components) == 1:
-            return 1, ~is_free
-        ranks = np.array([moments.whiten(view).rank for view in self._views])
-        count = self._count_components(int(ranks[~is_free].min()))
-        if self.n_components is None:  # as many as the shortest list has variables
-            count = min([count, *(self._counts_[j] for j in np.flatnonzero(~is_free & ~is_class))])
-        if is_free.sum() > 1:  # two free views would repeat their relation with each other
-            is_free &= ranks < count
-        return count, ~is_free
+    @property
+    def _limiting_views(self) -> list[int]:
+        """Those that must give a new score in every component. A class, or a y of one column, is soon used up."""
+        may_repeat = class_views(self._columns)
+        may_repeat[-1] |= self._has_y and len(self._views[-1]) == 1
+        return np.flatnonzero(~may_repeat).tolist() or list(range(len(may_repeat)))
+
+    def _plan_components(self, moments: Moments, effort: Effort) -> tuple[int, list[int]]:
+        """How many there are, and for how many of them each view has a new score to give."""
+        wanted = effort.n_components(self.n_components) or self._default_components()
+        if wanted == 1:
+            return 1, [1] * len(self._views)
+        ranks = [rank_up_to(wanted, moments, view) for view in self._views]
+        return self._count_components(min(ranks[j] for j in self._limiting_views)), ranks
+
+    def _default_components(self) -> int:
+        """What `n_components=None` asks for. The ranks of the views may allow fewer."""
+        lengths = np.where(class_views(self._columns), list(map(len, self._views)), self._counts_)
+        return int(lengths[self._limiting_views].min())
 
     def _describe(self, moments: Moments, components: Components) -> None:
         super()._describe(moments, components)
         self._note_chance(moments)
+        for j in self._limiting_views:
+            note_overlap(self.view_names_[j], self._sets.score_correlations[j])
         columns = self._columns
         self.selected_ = [
             [columns.names[j] for j in dict.fromkeys(columns.owners[view[each.any(axis=1)]].tolist())]

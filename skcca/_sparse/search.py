@@ -8,8 +8,9 @@ import numpy as np
 from .._core.algebra.linalg import column_lengths, reciprocal
 from .._core.threads import single_threaded
 from .._core.types import Array
-from .choosers import Chooser, View, chooser_for
+from .choosers import Chooser, chooser_for
 from .starts import starting_targets
+from .view import FIRM_CHARGE, GENTLE_CHARGE, View
 
 # These trade time for the chance of the optimum, which benchmarks/signatures.py measures.
 _ROUNDS = 4  # in which every view chooses afresh
@@ -17,10 +18,6 @@ _STARTS_EACH = 5  # for each finalist
 _ROUGH = 40, 1e-4  # the sweeps and the tolerance of the weights between swaps
 _NEAR_MISSES = 2  # swaps that lose a little, and are tried in case the other views make up for it
 _NARROW = 50  # variables in all, up to which a second set of finalists costs some hundredths of a second
-# A *charge* c adds c² times a sum's squared covariances with the view's earlier scores to its variance. A greedy
-# choice of variables needs a gentle one. The firm one leaves correlations of about a millionth.
-_GENTLE = 3.0
-_FIRM = 1000.0
 # Tolerances are relative, since a large ridge makes the scores and their correlations as small as one likes.
 _GAIN = 1e-7  # that a swap must bring
 _NOTHING = 1e-24  # a squared correlation with the target that is rounding error
@@ -42,26 +39,25 @@ class Search(NamedTuple):
 
 
 def next_component(views: list[View], search: Search, rng: np.random.Generator) -> Solution:
-    """A view that cannot avoid its earlier scores wholly pays for the overlap, and more until it repeats none."""
-    charges = np.full(len(views), _GENTLE)
+    """A view that cannot avoid its earlier scores wholly pays for the overlap, and more until little is left."""
+    charges = np.full(len(views), GENTLE_CHARGE)
     while True:
         solution = _best_solution(views, charges, search, rng)
-        repeats = np.array([view.repeats(each) for view, each in zip(views, solution.weights)])
-        if not (repeats & (charges < _FIRM)).any():
+        repeats = np.array([view.overlaps_much(each) for view, each in zip(views, solution.weights)])
+        if not (repeats & (charges < FIRM_CHARGE)).any():
             return solution
-        charges[repeats] *= _GENTLE
+        charges[repeats] *= GENTLE_CHARGE
 
 
 def _best_solution(views: list[View], charges: Array, search: Search, rng: np.random.Generator) -> Solution:
     """Choose the variables under these charges. Then swap and weigh them under the firm one, where that can be met."""
 
     def choosers(charges: Array) -> list[Chooser]:
-        return [chooser_for(view._replace(barriers=charge * view.barriers)) for view, charge in zip(views, charges)]
+        return [chooser_for(view._replace(charge=charge)) for view, charge in zip(views, charges)]
 
-    # A sum can avoid the earlier ones exactly if it has more free weights than there are of them.
-    can_avoid = [not view.has_unit_weights and view.n_free_weights > len(view.barriers) > 0 for view in views]
+    can_avoid = [view.can_avoid_overlap for view in views]
     gentle = choosers(charges)
-    firm = choosers(np.where(can_avoid, _FIRM, charges)) if any(can_avoid) else gentle
+    firm = choosers(np.where(can_avoid, FIRM_CHARGE, charges)) if any(can_avoid) else gentle
     starts = starting_targets([each.view for each in gentle], search.links, search.n_init, rng)
     with single_threaded():
         finalists = leaders(gentle, search.links, starts)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._core.algebra.linalg import unit_columns
 from .._core.types import Array
-from .choosers import View
+from .view import View
 
 _FACTOR_SHARE = 6  # one start in so many is a common factor
 _SCANNED = 6e8  # the pairs of columns that are correlated, at most

@@ -53,7 +53,8 @@ def test_a_fit_of_every_released_format_can_be_taken_to_new_rows(file):
             replication_test(each, *new, n_resamples=19, random_state=0).to_frame()
             for each in (model, clone(model).fit(*case.data(X, y)))
         )
-        assert_allclose(found, expected, atol=1e-6)
+        compared = 1 if isinstance(model, skcca.SparseCCA) else None  # its later components have since been corrected
+        assert_allclose(found[:compared], expected[:compared], atol=1e-6)
 
 
 def test_a_new_process_opens_both_kinds_of_file(tmp_path):

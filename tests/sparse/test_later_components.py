@@ -7,9 +7,56 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import null_space
+from sklearn.datasets import load_wine
 
-from skcca import LinearCCA, SparseCCA
+from skcca import GeneralizedCCA, LinearCCA, SparseCCA
 from tests.helpers import correlation, sets
+
+WINE, CULTIVAR = load_wine(return_X_y=True, as_frame=True)
+
+
+@pytest.mark.parametrize("alpha", [0, "auto", 1780, 1e12])
+@pytest.mark.parametrize("count", [3, None])
+def test_scores_are_uncorrelated_at_any_ridge(alpha, count):
+    model = SparseCCA(3, views=[6, 7], max_nonzero=count, alpha=alpha).fit(WINE, CULTIVAR)
+    *of_x, of_class = model.transform_views(WINE, CULTIVAR)
+    for scores, weights in zip(of_x, model.weights_):
+        assert_allclose(correlation(scores, scores), np.eye(3), atol=1e-4)
+        assert (np.count_nonzero(weights, axis=0) == (count or len(weights))).all()
+    # Three cultivars have two contrasts, so the third component must use one again.
+    assert_allclose(correlation(of_class, of_class)[0, 1], 0, atol=1e-4)
+    assert_allclose(of_class.std(axis=0, ddof=1), 1)
+    assert (model.objective_ > 0).all()
+
+
+@pytest.mark.parametrize("alpha", ["auto", 1e9])
+def test_unit_weights_keep_the_overlap_slight(alpha):
+    model = SparseCCA(2, alpha=alpha, unit_weights=True, max_nonzero=4).fit(WINE, CULTIVAR)
+    scores = model.transform(WINE)
+    assert abs(correlation(scores, scores)[0, 1]) < 0.1
+    assert not any("still correlate" in each for each in model.notes_)
+
+
+def test_an_overlap_that_no_choice_avoids_is_noted_with_its_cure():
+    model = SparseCCA(2, max_nonzero=1).fit(WINE, CULTIVAR)
+    scores = model.transform(WINE)
+    said = f"Two components of 'X' still correlate {abs(correlation(scores, scores)[0, 1]):.2f}"
+    assert any(each.startswith(said) for each in model.notes_)
+    assert not any("still correlate" in each for each in model.set_params(max_nonzero=2).fit(WINE, CULTIVAR).notes_)
+
+
+def test_without_a_ridge_or_a_choice_they_are_kettenrings():
+    views = sets(60, (5, 4, 3))
+    found = SparseCCA(3, max_nonzero=None, alpha=0).fit(views).transform(views)
+    assert_allclose(found, GeneralizedCCA(3, criterion="sumcor").fit(views).transform(views), atol=1e-4)
+
+
+def test_the_rank_is_found_past_columns_that_are_copies():
+    X, y = sets(60, (3, 3))
+    X = np.hstack([X[:, :1].repeat(8, axis=1), X])
+    assert SparseCCA(3, max_nonzero=4).fit([X, y]).n_components_ == 3
+    with pytest.raises(ValueError, match="allow at most 3"):
+        SparseCCA(4).fit([X, np.hstack([y, y**2])])
 
 
 @pytest.mark.parametrize("unit", [False, True])
@@ -55,11 +102,12 @@ def test_one_variable_a_view_is_not_chosen_twice(unit_weights):
 
 
 def best_later_objective(X, y, first, count):
-    """Over every two lists, with the penalised covariance with the first scores held at 0."""
-    metric = correlation(np.hstack([X, y]), np.hstack([X, y])) + np.eye(X.shape[1] + y.shape[1])
+    """Over every two lists, with the covariance with the first scores held at 0."""
+    correlations = correlation(np.hstack([X, y]), np.hstack([X, y]))
+    metric = correlations + np.eye(len(correlations))
 
     def bases(columns):
-        overlap = metric[np.ix_(columns, columns)] @ first[columns]
+        overlap = correlations[np.ix_(columns, columns)] @ first[columns]
         for chosen in map(list, combinations(range(len(columns)), count)):
             basis = np.eye(len(metric))[:, columns[chosen]] @ null_space(overlap[None, chosen])
             yield basis @ np.linalg.inv(np.linalg.cholesky(basis.T @ metric @ basis)).T

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.testing import assert_allclose
 
-from skcca._sparse.choosers import AllVariables, BestVariables, Screened, View
+from skcca._sparse.choosers import AllVariables, BestVariables, Screened
 from skcca._sparse.search import improve
 from skcca._sparse.starts import _by_partners
+from skcca._sparse.view import View
 from tests.helpers import sets, standardize
 
 LINKS = 1 - np.eye(2)

@@ -35,8 +35,8 @@ def test_it_finds_the_optimum(widths, signal, unit):
 def test_with_every_variable_it_is_sumcor_with_a_ridge():
     views = [*sets(60, (5, 80, 3)), sets(60, (2,), seed=1)[0]]
     options = {"connections": [[0, 1, 2], [1, 0, 0], [2, 0, 0]], "covariates": [-1, -2]}
-    found = SparseCCA(3, max_nonzero=[5, None, 99], **options).fit(views)
-    expected = GeneralizedCCA(3, criterion="sumcor", alpha=60, **options).fit(views)
+    found = SparseCCA(max_nonzero=[5, None, 99], **options).fit(views)
+    expected = GeneralizedCCA(1, criterion="sumcor", alpha=60, **options).fit(views)
     assert_allclose(found.transform(views), expected.transform(views), atol=1e-4)
     assert_allclose(np.vstack(found.factor_loadings_), np.vstack(expected.factor_loadings_), atol=1e-4)
 
