@@ -9,7 +9,6 @@ from .._core.algebra.linalg import column_lengths, reciprocal
 from .._core.threads import single_threaded
 from .._core.types import Array
 from .choosers import Chooser, chooser_for
-from .starts import starting_targets
 from .view import FIRM_CHARGE, GENTLE_CHARGE, View
 
 # These trade time for the chance of the optimum, which benchmarks/signatures.py measures.
@@ -38,18 +37,18 @@ class Search(NamedTuple):
     is_thorough: bool
 
 
-def next_component(views: list[View], search: Search, rng: np.random.Generator) -> Solution:
+def next_component(views: list[View], starts: Array, search: Search) -> Solution:
     """A view that cannot avoid its earlier scores wholly pays for the overlap, and more until little is left."""
     charges = np.full(len(views), GENTLE_CHARGE)
     while True:
-        solution = _best_solution(views, charges, search, rng)
+        solution = _best_solution(views, charges, starts.T, search)
         repeats = np.array([view.overlaps_much(each) for view, each in zip(views, solution.weights)])
         if not (repeats & (charges < FIRM_CHARGE)).any():
             return solution
         charges[repeats] *= GENTLE_CHARGE
 
 
-def _best_solution(views: list[View], charges: Array, search: Search, rng: np.random.Generator) -> Solution:
+def _best_solution(views: list[View], charges: Array, starts: Array, search: Search) -> Solution:
     """Choose the variables under these charges. Then swap and weigh them under the firm one, where that can be met."""
 
     def choosers(charges: Array) -> list[Chooser]:
@@ -58,7 +57,6 @@ def _best_solution(views: list[View], charges: Array, search: Search, rng: np.ra
     can_avoid = [view.can_avoid_overlap for view in views]
     gentle = choosers(charges)
     firm = choosers(np.where(can_avoid, FIRM_CHARGE, charges)) if any(can_avoid) else gentle
-    starts = starting_targets([each.view for each in gentle], search.links, search.n_init, rng)
     with single_threaded():
         finalists = leaders(gentle, search.links, starts)
         if any(can_avoid) and sum(len(view.owners) for view in views) <= _NARROW:

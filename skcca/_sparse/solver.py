@@ -6,6 +6,7 @@ from .._core.algebra.moments import Moments
 from .._core.threads import single_threaded
 from .._core.types import Array
 from .search import Search, Solution, next_component
+from .starts import Starts
 from .view import View
 
 
@@ -16,7 +17,8 @@ def find_components(views: list[View], counts: Array, ranks: list[int], search: 
     Each view must give a new score while its rank leaves one (Kettenring's restriction 3.9.2). A class that has no
     contrast left is then free to score alike again, so that it limits no other view.
     """
-    rng = np.random.default_rng(seed)
+    starts = Starts(views, search.links, search.n_init, len(counts), seed)
+    earlier: list[Array] = []  # the common factors so far
     solutions: list[Solution] = []
     for k, lengths in enumerate(counts.tolist()):
         if k:
@@ -25,7 +27,9 @@ def find_components(views: list[View], counts: Array, ranks: list[int], search: 
             view._replace(count=length, overlaps=view.overlaps if k < rank else view.overlaps[:0])
             for view, length, rank in zip(views, lengths, ranks)
         ]
-        solutions.append(next_component(views, search, rng))
+        solutions.append(next_component(views, starts.draw(views, earlier), search))
+        scores = [view.root @ each for view, each in zip(views, solutions[-1].weights)]
+        earlier.append(np.sum(scores, axis=0))
     return solutions
 
 

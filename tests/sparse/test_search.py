@@ -5,9 +5,9 @@ from numpy.testing import assert_allclose
 
 from skcca._sparse.choosers import AllVariables, BestVariables, Screened
 from skcca._sparse.search import improve
-from skcca._sparse.starts import _by_partners
+from skcca._sparse.starts import Starts, _by_partners
 from skcca._sparse.view import View
-from tests.helpers import sets, standardize
+from tests.helpers import correlation, sets, standardize
 
 LINKS = 1 - np.eye(2)
 
@@ -56,5 +56,16 @@ def test_a_wide_view_keeps_its_chosen_columns_in_the_pool():
 def test_the_starts_begin_with_the_columns_that_have_a_strong_partner():
     X, y = sets(60, (300, 300), signal=0)
     y[:, 203] += 2 * X[:, 17]
+    roots = [view_of(X, 5).root, view_of(y, 5).root]
+    assert [_by_partners(roots, LINKS, j, np.random.default_rng(0))[0] for j in (0, 1)] == [17, 203]
+
+
+def test_the_starts_of_a_later_component_look_past_the_earlier_ones():
+    X, y = sets(60, (300, 300), signal=0)
+    X[:, :40] += 3 * (strong := sets(60, (1,), seed=1)[0])
+    y[:, :40] += 3 * strong
+    y[:, 203] += 2 * X[:, 117]
     views = [view_of(X, 5), view_of(y, 5)]
-    assert [_by_partners(views, LINKS, j, np.random.default_rng(0))[0] for j in (0, 1)] == [17, 203]
+    starts = Starts(views, LINKS, 12, 2, seed=0).draw(views, [strong[:, 0] - strong.mean()])
+    assert_allclose(correlation(starts.T, strong), 0, atol=1e-12)
+    assert correlation(starts.T, X[:, 117]).max() > 0.95
