@@ -1,32 +1,37 @@
-"""The search for one component of SUMCOR: the views choose in turn from many starts, and the leaders try swaps."""
+"""The search for one component of SUMCOR: the views choose in turn from many starts, and the leaders climb on."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .._core.algebra.linalg import column_lengths, reciprocal
-from .._core.threads import single_threaded
 from .._core.types import Array
-from .choosers import Chooser, chooser_for
+from .candidates import Candidates, exchanged, from_starts, joined, near_misses, rebuilt, settled
+from .choosers import AllVariables, Chooser
+from .swapping import Screened, UnitWeights, WholeFactors
 from .view import FIRM_CHARGE, GENTLE_CHARGE, View
 
 # These trade time for the chance of the optimum, which benchmarks/signatures.py measures.
-_ROUNDS = 4  # in which every view chooses afresh
+_SHORT = 10  # the length of the lists with which the starts are compared
+_ROUNDS = 2  # in which all starts choose again
 _STARTS_EACH = 5  # for each finalist
-_ROUGH = 40, 1e-4  # the sweeps and the tolerance of the weights between swaps
-_NEAR_MISSES = 2  # swaps that lose a little, and are tried in case the other views make up for it
-_NARROW = 50  # variables in all, up to which a second set of finalists costs some hundredths of a second
-# Tolerances are relative, since a large ridge makes the scores and their correlations as small as one likes.
-_GAIN = 1e-7  # that a swap must bring
-_NOTHING = 1e-24  # a squared correlation with the target that is rounding error
+_PACE = 1.5  # a finalist drops out if it lags behind the leader by more than this multiple of its last gain
+_ROUGH = 40, 1e-3  # the sweeps and the tolerance of the weights between exchanges
+_NEAR_MISSES = 2  # of each view
+_NARROW = 50  # variables in all, up to which the search can afford to follow every finalist to its end
+_NARROW_FINALISTS = 5  # at least, however few the starts
+_WIDEST = 1000  # a wider view is screened for each update
+_RISE = 3  # of a charge that proved too low
+_GAIN = 1e-7  # relative, since a large ridge makes the penalised correlations as small as one likes
+_MOST_STEPS = 500  # each gains, so this stops nothing but a cycle that rounding might cause
 
 
 class Solution(NamedTuple):
     weights: list[Array]
     value: float  # the mean penalised correlation
-    n_iter: int = 0
-    converged: bool = True
+    n_iter: int
+    converged: bool
 
 
 class Search(NamedTuple):
@@ -39,108 +44,112 @@ class Search(NamedTuple):
 
 def next_component(views: list[View], starts: Array, search: Search) -> Solution:
     """A view that cannot avoid its earlier scores wholly pays for the overlap, and more until little is left."""
-    charges = np.full(len(views), GENTLE_CHARGE)
+    views = [view._replace(charge=FIRM_CHARGE if view.can_avoid_overlap else GENTLE_CHARGE) for view in views]
     while True:
-        solution = _best_solution(views, charges, starts.T, search)
-        repeats = np.array([view.overlaps_much(each) for view, each in zip(views, solution.weights)])
-        if not (repeats & (charges < FIRM_CHARGE)).any():
+        solution = _best_solution(views, starts, search)
+        paying_more = [
+            j for j, view in enumerate(views) if view.charge < FIRM_CHARGE and view.overlaps_much(solution.weights[j])
+        ]
+        if not paying_more:
             return solution
-        charges[repeats] *= GENTLE_CHARGE
+        for j in paying_more:
+            views[j] = views[j]._replace(charge=_RISE * views[j].charge)
 
 
-def _best_solution(views: list[View], charges: Array, starts: Array, search: Search) -> Solution:
-    """Choose the variables under these charges. Then swap and weigh them under the firm one, where that can be met."""
-
-    def choosers(charges: Array) -> list[Chooser]:
-        return [chooser_for(view._replace(charge=charge)) for view, charge in zip(views, charges)]
-
-    can_avoid = [view.can_avoid_overlap for view in views]
-    gentle = choosers(charges)
-    firm = choosers(np.where(can_avoid, FIRM_CHARGE, charges)) if any(can_avoid) else gentle
-    with single_threaded():
-        finalists = leaders(gentle, search.links, starts)
-        if any(can_avoid) and sum(len(view.owners) for view in views) <= _NARROW:
-            # Under the gentle charge the starts crowd into a few lists, which may all be poor without any overlap.
-            finalists += leaders(firm, search.links, starts, n_rounds=1)
-        improved = [improve(firm, search.links, each, thorough=search.is_thorough) for each in finalists]
-        highest = max(each.value for each in improved)
-        best = next(each for each in improved if each.value >= highest - 1e-9 * abs(highest))  # of ties, the earliest
-        return settle(firm, search.links, best.weights, search.max_iter, search.tol)
+def chooser_for(view: View) -> Chooser:
+    if not view.has_unit_weights and not view.selects:
+        return AllVariables(view)
+    kind = UnitWeights if view.has_unit_weights else WholeFactors
+    return Screened(view, kind) if len(view.owners) > _WIDEST else kind(view)
 
 
-def leaders(choosers: Sequence[Chooser], links: Array, starts: Array, n_rounds: int = _ROUNDS) -> list[list[Array]]:
-    """The weights that the best starts reach, with different variables."""
-    count = -(-starts.shape[1] // _STARTS_EACH)
-    scores = np.array([starts] * len(choosers))
-    weights = [np.empty(0)] * len(choosers)
-    for round_ in range(n_rounds):
-        for j, chooser in enumerate(choosers):
-            weights[j] = chooser.build(np.tensordot(links[j], scores, 1) if round_ else starts)
-            scores[j] = chooser.view.root @ weights[j].T
-        values = np.einsum("irs,irs->s", scores, np.tensordot(links, scores, 1))
-        used = np.packbits(np.hstack([each != 0 for each in weights]), axis=1)
-        distinct = {used[i].tobytes(): i for i in np.argsort(values, kind="stable").tolist()}
-        kept = sorted(distinct.values(), key=lambda i: -values[i])
-        if round_ < n_rounds - 1:
-            scores = scores[..., kept if len(kept) > 1 else np.s_[:]]
-    return [[each[i] for each in weights] for i in kept[:count]]
+def _best_solution(views: list[View], starts: Array, search: Search) -> Solution:
+    choosers = list(map(chooser_for, views))
+    candidates = climbed(choosers, finalists(choosers, starts, search.links))
+    if search.is_thorough or _is_narrow(choosers):
+        candidates = past_near_misses(choosers, candidates)
+    return _weighed(views, candidates.best(1), search)
 
 
-def settle(choosers: Sequence[Chooser], links: Array, weights: Sequence[Array], max_iter: int, tol: float) -> Solution:
-    """The best weights of the chosen variables, by Horst's (1961) iteration."""
-    followers = [chooser.follower(each) for chooser, each in zip(choosers, weights)]
-    roots = [chooser.view.root[:, each.variables] for chooser, each in zip(choosers, followers)]
-    own = [each[follower.variables] for each, follower in zip(weights, followers)]
-    scores = np.array([root @ each for root, each in zip(roots, own)])
-    n_iter, change = 0, np.inf
-    while n_iter < max_iter and change > tol:
-        n_iter += 1
-        before = scores.copy()
-        for j, (follower, root) in enumerate(zip(followers, roots)):
-            target = links[j] @ scores
-            found = follower.solver @ target
-            score = root @ found
-            if (square := score @ target) > _NOTHING * (scores[j] @ scores[j]) * (target @ target):
-                own[j], scores[j] = found * square**-0.5, score * square**-0.5
-        change = float(np.linalg.norm((scores - before).T * reciprocal(column_lengths(scores.T))))
-    settled = [np.zeros(len(each)) for each in weights]
-    for whole, follower, each in zip(settled, followers, own):
-        whole[follower.variables] = each
-    return Solution(settled, float((links * (scores @ scores.T)).sum() / links.sum()), n_iter, change <= tol)
+def finalists(choosers: Sequence[Chooser], starts: Array, links: Array) -> Candidates:
+    """The starts that lead after a few rounds with short lists, which then double until they have their full length."""
+    length = _SHORT + max(len(each.view.overlaps) for each in choosers)
+    short = _shortened(choosers, length)
+    candidates = from_starts(short, starts, links)
+    if _is_narrow(choosers):  # many starts share a list, and which of their weights is best shows late
+        candidates = settled(short, candidates, *_ROUGH).candidates
+    for _ in range(_ROUNDS):
+        distinct = candidates.best()
+        candidates = rebuilt(short, distinct if distinct.size > 1 else candidates)  # whole views all have one list
+    count = math.ceil(len(starts) / _STARTS_EACH)
+    if _is_narrow(choosers):
+        count = max(count, _NARROW_FINALISTS)
+    candidates = candidates.best(count)
+    while short != list(choosers):  # long lists cost more and differ less, so fewer go on
+        length *= 2
+        count = math.ceil(count * 2 / 3)
+        short = _shortened(choosers, length)
+        candidates = rebuilt(short, candidates).best(count)
+    return candidates
 
 
-def improve(choosers: Sequence[Chooser], links: Array, weights: Sequence[Array], *, thorough: bool) -> Solution:
-    """Swap variables while that gains. If `thorough`, also follow up the swaps that lose least."""
-    best = settle(choosers, links, weights, *_ROUGH)
-    while True:
-        swapped, misses = _swapped(choosers, links, best.weights)
-        if swapped is None and not thorough:
-            return best
-        for trial in misses if swapped is None else [swapped]:
-            if (found := settle(choosers, links, trial, *_ROUGH)).value > best.value + _GAIN * abs(best.value):
-                best = found
-                break
-        else:
-            return best
+def _is_narrow(choosers: Sequence[Chooser]) -> bool:
+    return sum(len(each.view.owners) for each in choosers) <= _NARROW
 
 
-def _swapped(
-    choosers: Sequence[Chooser], links: Array, weights: Sequence[Array]
-) -> tuple[list[Array] | None, list[list[Array]]]:
-    """The weights after each view's best swap, or None if none gains; and those after each near miss."""
-    weights = list(weights)
-    scores = np.array([chooser.view.root @ each for chooser, each in zip(choosers, weights)])
-    misses, gained = [], False
-    for j, chooser in enumerate(choosers):
-        target = links[j] @ scores
-        if not weights[j].any():
-            continue
-        options = chooser.swaps(weights[j], target)
-        options = options[(np.sign(options) != np.sign(weights[j])).any(axis=1) & options.any(axis=1)]
-        merits = options @ (target @ chooser.view.root) * reciprocal(np.abs(scores[j] @ target))
-        order = np.argsort(-merits, kind="stable")
-        if len(order) and merits[order[0]] > 1 + _GAIN:
-            weights[j], gained = options[order[0]], True
-            scores[j] = chooser.view.root @ weights[j]
-        misses += [[*weights[:j], options[i], *weights[j + 1 :]] for i in order[:_NEAR_MISSES]]
-    return weights if gained else None, misses
+def _shortened(choosers: Sequence[Chooser], length: int) -> list[Chooser]:
+    return [
+        chooser_for(each.view._replace(count=length)) if each.view.selects and each.view.count > length else each
+        for each in choosers
+    ]
+
+
+def climbed(choosers: Sequence[Chooser], candidates: Candidates) -> Candidates:
+    """Exchange variables until no exchange gains. Returns the best candidate, and in a narrow problem the others after.
+
+    An exchange also takes the weights one step. A narrow problem can afford to take them all the way each time.
+    """
+    is_narrow = _is_narrow(choosers)
+    finished = []
+    highest = -np.inf
+    for _ in range(_MOST_STEPS):
+        before = settled(choosers, candidates, *_ROUGH).candidates if is_narrow else candidates
+        after = exchanged(choosers, before)
+        values = after.values()
+        highest = max(highest, values.max())
+        goes_on = np.array([old != new for old, new in zip(before.lists(), after.lists())])
+        if not is_narrow:
+            goes_on &= values + _PACE * (values - before.values()) >= highest
+        if not goes_on.any():
+            break
+        finished.append(after.take(np.flatnonzero(~goes_on)))
+        candidates = after.take(np.flatnonzero(goes_on)).best()
+    return joined([*finished, after]).best(None if is_narrow else 1)
+
+
+def past_near_misses(choosers: Sequence[Chooser], candidates: Candidates) -> Candidates:
+    """Climb on from any near miss that, once the other views have adjusted, beats the best candidate."""
+    for _ in range(_MOST_STEPS):
+        rivals = joined([candidates, near_misses(choosers, candidates, _NEAR_MISSES)])
+        rivals = settled(choosers, rivals, *_ROUGH).candidates
+        values = rivals.values()
+        highest = values[: candidates.size].max()
+        gaining = np.flatnonzero(values > highest + _GAIN * abs(highest))
+        if not len(gaining):
+            break
+        candidates = climbed(choosers, rivals.take(gaining))
+    return rivals.best(1)
+
+
+def _weighed(views: list[View], best: Candidates, search: Search) -> Solution:
+    """The exact weights of the chosen variables. They cancel any overlap that the search had merely charged for."""
+    lists = [view.used(each[0]) for view, each in zip(views, best.weights)]
+    chosen = [view.of(each) for view, each in zip(views, lists)]
+    best = best._replace(weights=[weights[:, each] for weights, each in zip(best.weights, lists)])
+    found = settled(list(map(chooser_for, chosen)), best, search.max_iter, search.tol)
+    weights = [np.zeros(len(view.owners)) for view in views]
+    for whole, view, variables, each in zip(weights, chosen, lists, found.candidates.weights):
+        whole[variables] = view._replace(charge=0).unit(each)[0]
+    scores = np.array([view.root @ each for view, each in zip(views, weights)])
+    value = (search.links * (scores @ scores.T)).sum() / search.links.sum()
+    return Solution(weights, float(value), found.n_iter, found.converged)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.algebra.linalg import column_lengths, reciprocal, unit_columns
+from .._core.algebra.linalg import column_lengths, reciprocal, residual, unit_columns
+from .._core.algebra.whitening import whiten
 from .._core.types import Array
 
 SLIGHT = 0.1  # the least correlation that Cohen (1988) calls small
@@ -61,6 +62,11 @@ class View(NamedTuple):
         """The view in which this sum is an earlier score."""
         score = unit_columns(self.root @ weights[:, None])
         return self._replace(overlaps=np.vstack([self.overlaps, score.T @ self.root]))
+
+    def without_overlap(self) -> "View":
+        """Without the directions of the weights that overlap. The best weights of this view then need no charge."""
+        overlapping = whiten(self.overlaps.T, max(self.tolerance, _NO_OVERLAP)).basis
+        return self._replace(root=residual(self.root.T, overlapping).T, overlaps=self.overlaps[:0])
 
     def of(self, variables: Array) -> "View":
         owners = np.unique(self.owners[variables], return_inverse=True)[1]

@@ -21,10 +21,10 @@ def test_scores_are_uncorrelated_at_any_ridge(alpha, count):
     model = SparseCCA(3, views=[6, 7], max_nonzero=count, alpha=alpha).fit(WINE, CULTIVAR)
     *of_x, of_class = model.transform_views(WINE, CULTIVAR)
     for scores, weights in zip(of_x, model.weights_):
-        assert_allclose(correlation(scores, scores), np.eye(3), atol=1e-4)
+        assert_allclose(correlation(scores, scores), np.eye(3), atol=1e-10)
         assert (np.count_nonzero(weights, axis=0) == (count or len(weights))).all()
     # Three cultivars have two contrasts, so the third component must use one again.
-    assert_allclose(correlation(of_class, of_class)[0, 1], 0, atol=1e-4)
+    assert_allclose(correlation(of_class, of_class)[0, 1], 0, atol=1e-10)
     assert_allclose(of_class.std(axis=0, ddof=1), 1)
     assert (model.objective_ > 0).all()
 

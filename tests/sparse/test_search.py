@@ -1,11 +1,13 @@
-"""The parts of the search, each on a table where it alone can find the optimum."""
+"""The parts of the search, each against regressions by hand, or on a table where it alone can find the optimum."""
 
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
-from skcca._sparse.choosers import AllVariables, BestVariables, Screened
-from skcca._sparse.search import improve
+from skcca._sparse.candidates import Candidates
+from skcca._sparse.search import chooser_for, climbed, past_near_misses
 from skcca._sparse.starts import Starts, _by_partners
+from skcca._sparse.swapping import Screened, WholeFactors
 from skcca._sparse.view import View
 from tests.helpers import correlation, sets, standardize
 
@@ -17,15 +19,22 @@ def view_of(table, count, ridge=1.0):
     return View(root, root[:0], ridge, np.arange(table.shape[1]), count, 1e-12)
 
 
-def test_swaps_lead_from_the_worst_list_to_the_best():
+def candidate(choosers, *weights):
+    weights = [chooser.view.unit(np.array([each], dtype=float)) for chooser, each in zip(choosers, weights)]
+    return Candidates(weights, np.array([own @ each.view.root.T for own, each in zip(weights, choosers)]), LINKS)
+
+
+@pytest.mark.parametrize("kind", [WholeFactors])
+def test_exchanges_lead_from_the_worst_list_to_the_best(kind):
     X, y = sets(200, (8, 1), signal=0)
     y += X[:, [5]] + X[:, [6]]
-    choosers = [BestVariables(view_of(X, 2)), BestVariables(view_of(y, 1))]
-    start = [choosers[0].view.unit(1.0 * (np.arange(8) < 2)[None])[0], choosers[1].view.unit(np.ones((1, 1)))[0]]
-    assert np.flatnonzero(improve(choosers, LINKS, start, thorough=False).weights[0]).tolist() == [5, 6]
+    choosers = [kind(view_of(X, 2)), chooser_for(view_of(y, 1))]
+    found = climbed(choosers, candidate(choosers, np.arange(8) < 2, [1]))
+    assert np.flatnonzero(found.weights[0][0]).tolist() == [5, 6]
 
 
-def test_a_swap_that_loses_a_little_is_followed_up_by_the_other_view():
+@pytest.mark.parametrize("kind", [WholeFactors])
+def test_a_swap_that_loses_a_little_is_followed_up_by_the_other_view(kind):
     """Columns 0 correlate 0.6 and columns 1 correlate 0.7, but neither column 1 suits the other view's column 0."""
     correlations = np.eye(4)
     correlations[0, 2], correlations[1, 3] = 0.6, 0.7
@@ -34,23 +43,23 @@ def test_a_swap_that_loses_a_little_is_followed_up_by_the_other_view():
         np.linalg.qr(noise - noise.mean(axis=0))[0] @ np.linalg.cholesky(correlations + np.triu(correlations, 1).T).T
     )
     table[:, 1] += 0.05 * table[:, 0]
-    choosers = [BestVariables(view_of(table[:, :2], 1)), AllVariables(view_of(table[:, 2:], 2))]
-    start = [each.view.unit(np.eye(1, 2))[0] for each in choosers]
-    hasty, thorough = (improve(choosers, LINKS, start, thorough=each) for each in (False, True))
-    assert_allclose([hasty.value, thorough.value], [0.6 / 2, 0.7 / 2], atol=0.002)
+    choosers = [kind(view_of(table[:, :2], 1)), chooser_for(view_of(table[:, 2:], 2))]
+    hasty = climbed(choosers, candidate(choosers, [1, 0], [1, 0]))
+    thorough = past_near_misses(choosers, hasty)
+    assert_allclose([hasty.values()[0], thorough.values()[0]], [0.6 / 2, 0.7 / 2], atol=0.002)
 
 
-def test_a_wide_view_keeps_its_chosen_columns_in_the_pool():
-    """A suppressor does not correlate with the target, so screening alone would drop it."""
+@pytest.mark.parametrize("make", [lambda view: Screened(view, WholeFactors)])
+def test_a_wide_view_keeps_a_suppressor(make):
+    """It does not correlate with the target, so screening alone would drop it."""
     X = sets(100, (1500,), signal=0)[0]
     X[:, 7] = 3 * (X[:, 7] - X[:, 7].mean())
     target = X[:, 3] - X[:, 3].mean()
     target -= X[:, 7] * (target @ X[:, 7]) / (X[:, 7] @ X[:, 7])
     X[:, 3] = target + X[:, 7]
-    weights = np.zeros(1500)
-    weights[[3, 7, 11]] = 1, -1, 0.01
-    options = Screened(view_of(X, 3, ridge=0.01), BestVariables).swaps(weights, target / np.linalg.norm(target))
-    assert options[0, [3, 7]].all()
+    weights = np.zeros((1, 1500))
+    weights[0, [3, 7, 11]] = 1, -1, 0.01
+    assert make(view_of(X, 3, ridge=0.01)).exchange(weights, target[None])[0, [3, 7]].all()
 
 
 def test_the_starts_begin_with_the_columns_that_have_a_strong_partner():
