@@ -9,6 +9,7 @@ import numpy as np
 from .._core.types import Array
 from .candidates import Candidates, exchanged, from_starts, joined, near_misses, rebuilt, settled
 from .choosers import AllVariables, Chooser
+from .splicing import Splicing
 from .swapping import Screened, UnitWeights, WholeFactors
 from .view import FIRM_CHARGE, GENTLE_CHARGE, View
 
@@ -21,7 +22,7 @@ _ROUGH = 40, 1e-3  # the sweeps and the tolerance of the weights between exchang
 _NEAR_MISSES = 2  # of each view
 _NARROW = 50  # variables in all, up to which the search can afford to follow every finalist to its end
 _NARROW_FINALISTS = 5  # at least, however few the starts
-_WIDEST = 1000  # a wider view is screened for each update
+_WIDEST = 1000  # a wider view with factors or unit weights is screened for each update
 _RISE = 3  # of a charge that proved too low
 _GAIN = 1e-7  # relative, since a large ridge makes the penalised correlations as small as one likes
 _MOST_STEPS = 500  # each gains, so this stops nothing but a cycle that rounding might cause
@@ -59,6 +60,8 @@ def next_component(views: list[View], starts: Array, search: Search) -> Solution
 def chooser_for(view: View) -> Chooser:
     if not view.has_unit_weights and not view.selects:
         return AllVariables(view)
+    if not view.has_unit_weights and not view.has_factors:
+        return Splicing(view)
     kind = UnitWeights if view.has_unit_weights else WholeFactors
     return Screened(view, kind) if len(view.owners) > _WIDEST else kind(view)
 

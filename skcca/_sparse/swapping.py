@@ -1,4 +1,4 @@
-"""Choosers that build a list greedily, and swap one column at a time: with free weights, or those of ±1."""
+"""Choosers that build a list greedily, and swap one column at a time: for factors, and for weights of ±1."""
 
 from abc import ABC, abstractmethod
 from functools import cached_property

@@ -37,6 +37,10 @@ class View(NamedTuple):
         return bool(self.count <= self.owners[-1])
 
     @property
+    def has_factors(self) -> bool:
+        return bool(self.owners[-1] + 1 < len(self.owners))
+
+    @property
     def metric(self) -> Array:
         """The root, and below it the charges. These grow with the ridge, which would otherwise drown them."""
         if not len(self.overlaps):
