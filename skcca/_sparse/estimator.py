@@ -7,21 +7,21 @@ from sklearn.exceptions import ConvergenceWarning
 
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
-from .._core.algebra.overfitting import log_subsets, noise_could_reach, note_chance, warn_if_choice_is_free
+from .._core.algebra.overfitting import warn_if_choice_is_free
 from .._core.fitted.components import Components, Effort
 from .._core.fitted.new_rows import set_scores
 from .._core.help import EVERY_FIT, with_shared_help
 from .._core.params import check_count, check_flag, check_number, seed_from
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table, with_rows
-from .._core.types import Array, TooLittleData
+from .._core.types import TooLittleData
 from .._multiset.base import COMMON_FACTORS, CriterionEstimator
 from .._multiset.criteria import Criterion
 from .._multiset.options import read_connections
 from .._multiset.summary import criterion_tables
 from .adapter import SparseAdapter
-from .notes import note_overlap
-from .options import check_unit_weights, read_alphas, read_counts
+from .notes import note_overlap, note_what_noise_could_give
+from .options import check_listed, check_unit_weights, components_listed, count_table, read_alphas, read_counts
 from .search import Search
 from .solver import find_components, rank_up_to
 from .target import TargetCodebook, check_classes, class_views
@@ -42,13 +42,15 @@ class SparseCCA(CriterionEstimator):
     Parameters
     ----------
     n_components : int or None, default=1
-        The number of components. Each has variables of its own. None keeps as many as a view has in its list.
+        The number of components. Each has variables of its own. None keeps as many as `max_nonzero` lists by
+        component, or else as many as the shortest list has variables.
     views : list of int, list of column selections or dict of them, optional
         As in :class:`GeneralizedCCA`. By default each table of a list or dict is a view. A single table is one view
         if there is a `y`, and otherwise each of its columns is.
     max_nonzero : int, None, or a list or dict of them by view, default=10
         The most variables of a view in each component, up to 500. None, or a count above the view's width, keeps
-        all. A factor counts as one, and a class is never thinned. A list or dict may leave out `y`.
+        all. A factor counts as one, and a class is never thinned. A list or dict may leave out `y`. A view's entry
+        may be a list with a count for each component, as in ``{"genes": [16, 10], "proteins": 5}``.
     unit_weights : bool, default=False
         Whether the standardised variables get weights of ±1 alone, after DeSarbo, Hausman, Lin and Thompson (1982).
         A class keeps free weights, and other factors cannot take part.
@@ -166,7 +168,9 @@ class SparseCCA(CriterionEstimator):
         n_unpenalized = sum(len(view.owners) for view in views if not view.ridge)
         warn_if_choice_is_free(n_unpenalized, moments, 'Use alpha="auto".')
         count, ranks = self._plan_components(moments, effort)
-        counts = np.tile(self._counts_, (count, 1))
+        if effort is Effort.FULL:
+            check_listed(self._counts_, self.view_names_, count)
+        counts = count_table(self._counts_, count)
         search = Search(self._links_, self.n_init, self.max_iter, self.tol, is_thorough=not effort.is_rough)
         if effort.is_rough:
             search = search._replace(n_init=min(self.n_init, _RESAMPLE_STARTS), tol=max(self.tol, _RESAMPLE_TOLERANCE))
@@ -176,11 +180,12 @@ class SparseCCA(CriterionEstimator):
             warn(f"The weights had not converged after max_iter={self.max_iter} sweeps. Raise it.", ConvergenceWarning)
         weights = [np.column_stack(each) for each in zip(*(each.weights for each in solutions))]
         scores = [view.root @ each for view, each in zip(views, weights)]
-        keeps_all = not any(view.has_unit_weights or view.selects for view in views)
+        is_free = len(views) == 2 and not any(view.has_unit_weights for view in views)
+        keeps_all = (counts >= list(map(len, self._columns.sets.values()))).all(axis=1)
         extras = {
             "criterion_values_": self._criterion.of_scores(scores),
             "objective_": np.array([each.value for each in solutions]),
-            "is_optimal_": np.array([len(views) == 2 and keeps_all and each.converged for each in solutions]),
+            "is_optimal_": is_free & keeps_all & np.array([each.converged for each in solutions]),
             "n_iter_": max(each.n_iter for each in solutions),
         }
         signs = [np.sign(each) if view.has_unit_weights else None for view, each in zip(views, weights)]
@@ -193,7 +198,8 @@ class SparseCCA(CriterionEstimator):
     def _open_views(self, moments: Moments) -> list[View]:
         """As the first component sees them."""
         views = []
-        settings = zip(self.view_names_, self._views, self._alphas_, self._counts_, class_views(self._columns))
+        counts = count_table(self._counts_, 1)[0].tolist()
+        settings = zip(self.view_names_, self._views, self._alphas_, counts, class_views(self._columns))
         for name, variables, alpha, count, is_class in settings:
             if not (root := moments.columns(variables)).any():
                 raise TooLittleData(
@@ -224,12 +230,15 @@ class SparseCCA(CriterionEstimator):
 
     def _default_components(self) -> int:
         """What `n_components=None` asks for. The ranks of the views may allow fewer."""
+        if listed := components_listed(self._counts_):
+            return listed
         lengths = np.where(class_views(self._columns), list(map(len, self._views)), self._counts_)
         return int(lengths[self._limiting_views].min())
 
     def _describe(self, moments: Moments, components: Components) -> None:
         super()._describe(moments, components)
-        self._note_chance(moments)
+        counts = count_table(self._counts_, self.n_components_)
+        note_what_noise_could_give(self._open_views(moments), counts, self.correlations_, self._links_, moments)
         for j in self._limiting_views:
             note_overlap(self.view_names_[j], self._sets.score_correlations[j])
         columns = self._columns
@@ -237,22 +246,6 @@ class SparseCCA(CriterionEstimator):
             [columns.names[j] for j in dict.fromkeys(columns.owners[view[each.any(axis=1)]].tolist())]
             for view, each in zip(self._views, self.weights_)
         ]
-
-    def _note_chance(self, moments: Moments) -> None:
-        """Of the components in which some view has no partner beyond what noise could give."""
-        views = self._open_views(moments)
-        log_choices = [log_subsets(view.owners[-1] + 1, view.count) for view in views]
-
-        def is_chance(phi: Array, i: int, j: int) -> bool:
-            sizes = views[i].n_free_weights, views[j].n_free_weights
-            return noise_could_reach(phi[i, j], moments, sizes, log_choices[i] + log_choices[j])
-
-        def has_lone_view(phi: Array) -> bool:
-            partners = enumerate(np.flatnonzero(each).tolist() for each in self._links_)
-            return any(all(is_chance(phi, i, j) for j in others) for i, others in partners)
-
-        if any(view.selects or view.n_free_weights >= moments.rows for view in views):
-            note_chance([k for k, phi in enumerate(self.correlations_) if has_lone_view(phi)])
 
     def _summary_tables(self) -> dict[str, Table]:
         lists = {

@@ -8,9 +8,12 @@ import numpy as np
 from .._core.input.columns import Columns
 from .._core.input.labelled import for_each_set
 from .._core.params import check_count, check_ridge, is_sequence
+from .._core.types import Array
 from .target import class_views
 
 MAX_NONZERO = 500
+
+Count = int | list[int]  # the length of a view's lists: one for all components, or one for each
 
 
 def _by_view(argument: str, setting: Any, columns: Columns, of_y: Any) -> list[Any]:
@@ -31,10 +34,15 @@ def read_alphas(alpha: Any, columns: Columns) -> list[Any]:
     return alphas
 
 
-def read_counts(max_nonzero: Any, columns: Columns, *, unit_weights: bool) -> list[int]:
-    counts: list[int] = []
+def read_counts(max_nonzero: Any, columns: Columns, *, unit_weights: bool) -> list[Count]:
+    counts: list[Count] = []
     for (name, positions), entry in zip(columns.sets.items(), _by_view("max_nonzero", max_nonzero, columns, None)):
-        counts.append(_read_count(entry, name, len(positions), unit_weights))
+        if not is_sequence(entry):
+            counts.append(_read_count(entry, name, len(positions), unit_weights))
+        elif len(entry):
+            counts.append([_read_count(each, name, len(positions), unit_weights) for each in entry])
+        else:
+            raise ValueError(f"max_nonzero has an empty list for the view {name!r}. Give a count for each component.")
     return counts
 
 
@@ -47,6 +55,25 @@ def _read_count(count: Any, name: str, width: int, unit_weights: bool) -> int:
             "max_nonzero, or keep them all with None and without unit_weights."
         )
     return count
+
+
+def components_listed(counts: list[Count]) -> int | None:
+    """How many components have a count of their own, if any do."""
+    return next((len(each) for each in counts if isinstance(each, list)), None)
+
+
+def check_listed(counts: list[Count], names: list[str], n_components: int) -> None:
+    for name, each in zip(names, counts):
+        if isinstance(each, list) and len(each) != n_components:
+            raise ValueError(
+                f"max_nonzero lists {len(each)} count(s) for the view {name!r}, but there are {n_components} "
+                "component(s). Give one count for each component, or a single number for all, or change n_components."
+            )
+
+
+def count_table(counts: list[Count], n_components: int) -> Array:
+    """For the leading components, as (components, views)."""
+    return np.array([each[:n_components] if isinstance(each, list) else [each] * n_components for each in counts]).T
 
 
 def check_unit_weights(columns: Columns) -> None:
