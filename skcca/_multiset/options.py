@@ -45,6 +45,15 @@ def read_restricted(restricted_views: Any, names: list[str]) -> Array:
 
 def read_connections(connections: Any, names: list[str]) -> Array:
     """The weight of each pair of views, with a zero diagonal."""
+    links = connection_matrix(connections, names)
+    for name, row in zip(names, links):
+        if not row.any():
+            raise ValueError(f"connections links the view {name!r} to no other. Link it, or leave it out.")
+    return links
+
+
+def connection_matrix(connections: Any, names: list[str]) -> Array:
+    """The same, before it is checked that every view has a link."""
     m = len(names)
     if (labels := column_names(connections)) is not None:
         columns = order_of(labels, names, "connections")
@@ -58,7 +67,4 @@ def read_connections(connections: Any, names: list[str]) -> Array:
     if links.shape != (m, m) or not (np.isfinite(links) & (links >= 0)).all() or not np.allclose(links, links.T):
         raise ValueError(f"connections must be a symmetric {m} x {m} matrix of non-negative numbers.")
     np.fill_diagonal(links, 0)
-    for name, row in zip(names, links):
-        if not row.any():
-            raise ValueError(f"connections links the view {name!r} to no other. Link it, or leave it out.")
     return links

@@ -17,11 +17,18 @@ from .._core.tables.table import Table, with_rows
 from .._core.types import TooLittleData
 from .._multiset.base import COMMON_FACTORS, CriterionEstimator
 from .._multiset.criteria import Criterion
-from .._multiset.options import read_connections
 from .._multiset.summary import criterion_tables
 from .adapter import SparseAdapter
 from .notes import note_overlap, note_what_noise_could_give
-from .options import check_listed, check_unit_weights, components_listed, count_table, read_alphas, read_counts
+from .options import (
+    check_listed,
+    check_unit_weights,
+    components_listed,
+    count_table,
+    read_alphas,
+    read_counts,
+    read_links,
+)
 from .search import Search
 from .solver import find_components, rank_up_to
 from .target import TargetCodebook, check_classes, class_views
@@ -56,8 +63,10 @@ class SparseCCA(CriterionEstimator):
         A class keeps free weights, and other factors cannot take part.
     alpha : "auto", float, or a list or dict of them by view, default="auto"
         The ridge, as in :class:`LinearCCA`. "auto" is the number of rows.
-    connections : array of shape (n_views, n_views), optional
-        Symmetric weights of the pairs of views, `y` included. A data frame is matched to the views by name.
+    connections : float or array of shape (n_views, n_views), optional
+        Symmetric weights of the pairs of views, which are all 1 by default. A data frame is matched to the views by
+        name. One number, or a matrix that leaves out `y`, weighs the pairs of X's views, and each of those views is
+        then linked to `y` with a weight of 1. So a number below 1 favours variables that tell the classes apart.
     target_type : {"auto", "class", "continuous"}, default="auto"
         Whether `y` is a class or holds amounts. "auto" takes one column of text, categories, flags or up to 20
         different integers for a class, and warns if it has over 5 levels with under 10 rows each on average. The
@@ -155,7 +164,7 @@ class SparseCCA(CriterionEstimator):
         check_count("n_init", self.n_init)
         check_count("max_iter", self.max_iter)
         check_number("tol", self.tol)
-        self._links_ = read_connections(self.connections, self.view_names_)
+        self._links_ = read_links(self.connections, self._columns)
         self._seed_ = seed_from(self.random_state)
         self._alphas_ = read_alphas(self.alpha, self._columns)
         self._counts_ = read_counts(self.max_nonzero, self._columns, unit_weights=self.unit_weights)

@@ -1,14 +1,15 @@
-"""The options that speak of the views: the lengths of their lists, and their ridges."""
+"""The options that speak of the views: the lengths of their lists, their ridges, and how they are linked."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from typing import Any
 
 import numpy as np
 
 from .._core.input.columns import Columns
 from .._core.input.labelled import for_each_set
-from .._core.params import check_count, check_ridge, is_sequence
+from .._core.params import check_count, check_number, check_ridge, is_sequence
 from .._core.types import Array
+from .._multiset.options import connection_matrix, read_connections
 from .target import class_views
 
 MAX_NONZERO = 500
@@ -32,6 +33,17 @@ def read_alphas(alpha: Any, columns: Columns) -> list[Any]:
         if not (isinstance(each, str) and each == "auto"):
             check_ridge("alpha", each)
     return alphas
+
+
+def read_links(connections: Any, columns: Columns) -> Array:
+    """One number, or a matrix without y, weighs the pairs of X's views. Each of those then has a link of 1 with y."""
+    names, of_x = list(columns.sets), list(columns.without_y().sets)
+    if np.isscalar(connections):
+        check_number("connections", connections)
+        connections = np.full((len(of_x), len(of_x)), connections)
+    if names != of_x and isinstance(connections, Sized) and len(connections) == len(of_x):
+        connections = np.pad(connection_matrix(connections, of_x), (0, 1), constant_values=1)
+    return read_connections(connections, names)
 
 
 def read_counts(max_nonzero: Any, columns: Columns, *, unit_weights: bool) -> list[Count]:

@@ -1,6 +1,7 @@
-"""Counts by component."""
+"""Counts by component, and connections that leave y out."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -58,3 +59,43 @@ def test_resamples_keep_the_counts():
 def test_counts_that_do_not_match_the_components_are_refused(n_components, counts, message):
     with pytest.raises(ValueError, match=message):
         SparseCCA(n_components, max_nonzero=counts).fit(VIEWS)
+
+
+THREE = dict(zip("abc", sets(widths=(5, 4, 4))))
+UNEQUAL = np.array([[0, 0.2, 0], [0.2, 0, 3], [0, 3, 0]])
+UNEQUAL_WITH_Y = [[0, 0.2, 0, 1], [0.2, 0, 3, 1], [0, 3, 0, 1], [1, 1, 1, 0]]
+
+
+@pytest.mark.parametrize(
+    ("short", "whole"),
+    [
+        (0.1, [[0, 0.1, 0.1, 1], [0.1, 0, 0.1, 1], [0.1, 0.1, 0, 1], [1, 1, 1, 0]]),
+        (np.int64(0), [[0, 0, 0, 1], [0, 0, 0, 1], [0, 0, 0, 1], [1, 1, 1, 0]]),
+        (UNEQUAL.tolist(), UNEQUAL_WITH_Y),
+        (pd.DataFrame(UNEQUAL, list("abc"), list("abc")).loc[list("cab"), list("bca")], UNEQUAL_WITH_Y),
+    ],
+)
+def test_connections_may_leave_out_y(short, whole):
+    found, expected = (SparseCCA(max_nonzero=2, connections=each).fit(THREE, CLASSES) for each in (short, whole))
+    assert_allclose(found.transform(THREE), expected.transform(THREE))
+    assert_allclose(found.score(THREE, CLASSES), (found.correlations_[0] * whole).sum() / np.sum(whole))
+
+
+def test_without_y_one_number_weighs_all_pairs_alike():
+    found, expected = (SparseCCA(max_nonzero=2, connections=each).fit(THREE) for each in (0.3, None))
+    assert_allclose(found.transform(THREE), expected.transform(THREE), atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("connections", "y", "message"),
+    [
+        (-1, CLASSES, "connections must be a finite number of at least 0"),
+        ("full", CLASSES, "connections must be a finite number"),
+        (0, None, "links the view 'a' to no other"),
+        (np.ones((2, 2)), CLASSES, "symmetric 4 x 4"),
+        (np.tri(3), CLASSES, "symmetric 3 x 3"),
+    ],
+)
+def test_unusable_connections_are_refused(connections, y, message):
+    with pytest.raises(ValueError, match=message):
+        SparseCCA(connections=connections).fit(THREE, y)
