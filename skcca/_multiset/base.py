@@ -8,8 +8,6 @@ from .._core.algebra.linalg import leading_signs, mean_square
 from .._core.algebra.moments import Moments
 from .._core.estimators.views import ViewsEstimator
 from .._core.fitted.components import Components, loadings_on
-from .._core.fitted.new_rows import map_rows
-from .._core.input.sheet import Sheet
 from .._core.params import check_choice
 from .._core.types import Array
 from .common_factors import factor_weights, unit_factors
@@ -42,8 +40,8 @@ class CriterionEstimator(ViewsEstimator):
     def _criterion(self) -> Criterion:
         raise NotImplementedError
 
-    def _output_scores(self, sheet: Sheet) -> list[Array]:
-        return self._factor_scores(sheet) if self.output == "factors" else super()._output_scores(sheet)
+    def _output_scores(self, scores: list[Array]) -> Array:
+        return self._factor_scores(scores) if self.output == "factors" else super()._output_scores(scores)
 
     def transform_factors(self, X: Any) -> Any:
         """The common factor of each stage, with unit variance, of shape (n_samples, n_components).
@@ -51,12 +49,12 @@ class CriterionEstimator(ViewsEstimator):
         It is the sum of the views' scores for SUMCOR (3.4), and otherwise their first principal component (3.5).
         Under ``restriction="factor"`` it is the principal component that the stage's criterion belongs to.
         """
-        return map_rows(self, type(self)._factor_scores, X)[0]
+        return self._map_scores(X, type(self)._factor_scores, by_view=False)
 
-    def _factor_scores(self, sheet: Sheet) -> list[Array]:
+    def _factor_scores(self, scores: list[Array]) -> Array:
         """Of X's views, without a y."""
-        m = len(scores := self._reader.transformed(sheet))
-        return [np.einsum("vrk,vk->rk", scores, unit_factors(self.factor_weights_[:m], self.correlations_[:, :m, :m]))]
+        m = len(scores)
+        return np.einsum("vrk,vk->rk", scores, unit_factors(self.factor_weights_[:m], self.correlations_[:, :m, :m]))
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
         """Names such as ``view0_0``: the view, then the component; or ``factor0`` and so on."""

@@ -17,6 +17,7 @@ from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
 from ..fitted.codebook import Codebook
 from ..fitted.components import Components, Effort
+from ..fitted.new_levels import NewRows
 from ..fitted.reader import RowReader
 from ..fitted.sets import FittedSets
 from ..fitted.tables import common_tables, components_table
@@ -111,6 +112,10 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _abridged(self, tables: dict[str, Table]) -> dict[str, Table]:
         """A method that selects variables may leave the others out."""
         return tables
+
+    def _new_rows(self, X: Any, y: Any, sample_weight: Any, *, for_loadings: bool) -> NewRows:
+        """The rows by which the fit is judged. A method that selects variables may do without the others."""
+        return NewRows(self, self._reader.open(X, y, sample_weight))
 
     # What it gets.
 

@@ -8,7 +8,7 @@ from sklearn.utils import Tags
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ..fitted.correlations import unit_scores
+from ..fitted.correlations import new_rows, unit_scores
 from ..fitted.new_rows import scores_alone, set_scores
 from ..input.columns import Columns
 from ..input.covariance import square_table
@@ -105,7 +105,7 @@ class PairedEstimator(CanonicalEstimator):
         If the rows hold a level of a covariate that the fit never saw, such as a new site, its effect is estimated from
         these rows and removed. If a score is constant on these rows, its correlation is NaN, and a warning says why.
         """
-        return np.einsum("ij,ij->j", *unit_scores(self, X, y, sample_weight)).clip(-1, 1)
+        return np.einsum("ij,ij->j", *unit_scores(new_rows(self, X, y, sample_weight))).clip(-1, 1)
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """The mean of :meth:`correlate`."""

@@ -2,6 +2,7 @@
 
 import inspect
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Self
 
@@ -12,14 +13,13 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from ...exceptions import DataWarning
 from ..alerts import warn
 from ..algebra.pooling import correlation_matrices
-from ..fitted.correlations import unit_scores
+from ..fitted.correlations import new_rows, unit_scores
 from ..fitted.new_rows import map_rows, scores_alone, set_scores
 from ..input.annotated import is_mudata, modalities
 from ..input.columns import Columns
 from ..input.covariance import square_table
 from ..input.frames import is_dict_of_tables, is_list_of_tables, tables_in
 from ..input.multi_index import check_side_by_side, split_views, view_positions
-from ..input.sheet import Sheet
 from ..input.source import open_rows
 from ..input.views import assign_views, beside_y, covariates_among, header_of_x, locate_by_key, locate_tables
 from ..params import is_sequence
@@ -73,10 +73,14 @@ class ViewsEstimator(CanonicalEstimator):
                 f"transform of {type(self).__name__} takes X alone, and returns one table. For the scores of each "
                 f"view, call {call}."
             )
-        return map_rows(self, type(self)._output_scores, X)[0]
+        return self._map_scores(X, type(self)._output_scores, by_view=self._outputs_views)
 
-    def _output_scores(self, sheet: Sheet) -> list[Array]:
-        return [np.hstack(self._reader.transformed(sheet))]
+    def _map_scores(self, X: Any, combine: Callable[[Any, list[Array]], Array], *, by_view: bool) -> Any:
+        """What `combine(model, scores)` makes of the scores of X's views. `by_view` says that it shows each one's."""
+        return map_rows(self, lambda model, sheet: [combine(model, model._reader.transformed(sheet))], X)[0]
+
+    def _output_scores(self, scores: list[Array]) -> Array:
+        return np.hstack(scores)
 
     def transform_views(self, X: Any) -> Any:
         """The scores as a list, with an array of shape (n_samples, n_components) for each view.
@@ -100,7 +104,7 @@ class ViewsEstimator(CanonicalEstimator):
     def inverse_transform(self, X: Any) -> Any:
         """The least-squares reconstruction of each view from its own scores in `X`, in the order of the input."""
         check_is_fitted(self)
-        if getattr(self, "output", "scores") != "scores":
+        if not self._outputs_views:
             raise ValueError('inverse_transform needs the scores of every view. Use output="scores".')
         return self._sets.reconstruct(X)
 
@@ -110,7 +114,7 @@ class ViewsEstimator(CanonicalEstimator):
         If the rows hold a level of a covariate that the fit never saw, such as a new site, its effect is estimated from
         these rows and removed. If a score is constant on these rows, its correlations are NaN, and a warning says why.
         """
-        return correlation_matrices(unit_scores(self, X, y, sample_weight))
+        return correlation_matrices(unit_scores(new_rows(self, X, y, sample_weight)))
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """The mean criterion on the given rows, with the fit's signs: unrelated views give 0 and identical ones 1."""
@@ -196,6 +200,10 @@ class ViewsEstimator(CanonicalEstimator):
         for position in np.setdiff1d(np.flatnonzero(columns.used), np.concatenate(places)):
             raise ValueError(f"X lacks {columns.where(position)}. To score some of the views, use transform_views.")
         return places
+
+    @property
+    def _outputs_views(self) -> bool:
+        return getattr(self, "output", "scores") == "scores"
 
     @property
     def _has_y(self) -> bool:

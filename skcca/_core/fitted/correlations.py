@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from sklearn.exceptions import UndefinedMetricWarning
+from sklearn.utils.validation import check_is_fitted
 
 from ...exceptions import OverfitWarning
 from ..alerts import warn
@@ -22,15 +23,16 @@ FOLDS_THAT_VARY = (
 )
 
 
-def new_rows(model: Any, X: Any, y: Any, sample_weight: Any) -> NewRows:
+def new_rows(model: Any, X: Any, y: Any, sample_weight: Any, *, for_loadings: bool = False) -> NewRows:
+    """The rows by which a fit is judged. Their `model` is the part of the fit that they can judge."""
+    check_is_fitted(model)
     model._require_y(y)
-    reader = RowReader(model)
-    return NewRows(reader, reader.open(X, y, sample_weight))
+    return model._new_rows(X, y, sample_weight, for_loadings=for_loadings)
 
 
-def unit_scores(model: Any, X: Any, y: Any, sample_weight: Any) -> list[Array]:
+def unit_scores(rows: NewRows) -> list[Array]:
     """For each set, columns of unit length whose products are the correlations of the scores on these rows."""
-    rows = new_rows(model, X, y, sample_weight)
+    model = rows.model
     root = _estimated_root(rows) if model.missing == "em" else None
     if root is None:
         root = _observed_root(rows)

@@ -28,8 +28,9 @@ from .reader import RowReader
 class NewRows:
     """The tables of one call, read as a sheet and a design that has a column for each new level of the covariates."""
 
-    def __init__(self, reader: RowReader, source: Source) -> None:
-        self.reader = reader
+    def __init__(self, model: Any, source: Source) -> None:
+        self.model = model
+        self.reader = reader = RowReader(model)
         self.source = source
         self.encoder = reader.encoder_of_new_levels()
         columns = reader.columns

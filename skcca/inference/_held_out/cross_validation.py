@@ -58,7 +58,7 @@ def fit_whole(estimator: Any, X: Any, y: Any, plan: SamplingPlan, train: Array) 
 
     def read(rows: Array) -> tuple[Sheet, Array]:
         source = fit.reader.open(head.transform(take_rows(X, rows)), take_rows(y, rows))
-        return NewRows(fit.reader, source).in_memory()
+        return NewRows(fit.model, source).in_memory()
 
     return fit, read
 
