@@ -309,6 +309,14 @@ CHAINS = {
         (O, r"astype\(float\)", lambda: SparseCCA().fit(X, NOISE[1][:, 0].astype(str))),
         lambda: SparseCCA().fit(X, NOISE[1][:, 0].astype(str).astype(float)),
     ],
+    "an absent view": [
+        (D, "transform_views", lambda: SparseCCA().fit([X, Y]).transform([X, None])),
+        lambda: SparseCCA().fit([X, Y]).transform_views([X, None]),
+    ],
+    "an absent view, in a Pipeline": [
+        (D, 'output="factors"', lambda: SparseCCA().fit([X, Y]).transform([X, None])),
+        lambda: SparseCCA(output="factors").fit([X, Y]).transform([X, None]),
+    ],
     "two tables": [(D, r"fit\(\[X, y\]\)", lambda: GeneralizedCCA().fit(X, Y)), lambda: GeneralizedCCA().fit([X, Y])],
 }
 

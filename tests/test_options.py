@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 from skcca import plot
 from skcca._core.contract.adapter import adapt
 from tests.cases import CASES, names_but
-from tests.helpers import allows, frames
+from tests.helpers import allows, frames, take
 
 OPTIONS = {
     "covariates": {"covariates": ["age", "site"]},
@@ -72,7 +72,10 @@ def test_two_options_together(name, chosen):
             model.fit(X, y, weights)
         return
     model.fit(X, y, weights)
-    assert_allclose(model.correlate(X, y, weights), model.correlations_, atol=1e-6)
+    fitted = slice(None)
+    if "drop" in chosen and hasattr(model, "selected_"):  # a signature also scores rows with gaps in other columns
+        fitted = (X.notna().all(axis=1) & pd.DataFrame(y).notna().all(axis=1)).to_numpy()
+    assert_allclose(model.correlate(*take(fitted, X, y, weights)), model.correlations_, atol=1e-6)
     expected = strongest(model, X)
 
     def agrees(route, refusable):

@@ -1,5 +1,7 @@
 """SparseCCA."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -9,15 +11,17 @@ from .._core.alerts import warn
 from .._core.algebra.moments import Moments
 from .._core.algebra.overfitting import warn_if_choice_is_free
 from .._core.fitted.components import Components, Effort
-from .._core.fitted.new_rows import set_scores
+from .._core.fitted.new_levels import NewRows
 from .._core.help import EVERY_FIT, with_shared_help
+from .._core.input.frames import is_dict_of_tables
 from .._core.params import check_count, check_flag, check_number, seed_from
 from .._core.tables.labels import component_labels
 from .._core.tables.table import Table, with_rows
-from .._core.types import TooLittleData
+from .._core.types import Array, TooLittleData
 from .._multiset.base import COMMON_FACTORS, CriterionEstimator
 from .._multiset.criteria import Criterion
 from .._multiset.summary import criterion_tables
+from .absent import measured_scores, scores_of_all_views
 from .adapter import SparseAdapter
 from .notes import note_overlap, note_what_noise_could_give
 from .options import (
@@ -29,6 +33,7 @@ from .options import (
     read_counts,
     read_links,
 )
+from .panel import Panel
 from .search import Search
 from .solver import find_components, rank_up_to
 from .target import TargetCodebook, check_classes, class_views
@@ -152,11 +157,30 @@ class SparseCCA(CriterionEstimator):
         return self._fit(X, y, sample_weight)
 
     def transform_views(self, X: Any, y: Any = None) -> Any:
-        """The scores of X's views, and with `y` those of y too: a list, or for a dict of tables a dict."""
-        if y is None:
-            return super().transform_views(X)
-        scores = set_scores(self, X, y)
-        return dict(zip(self.view_names_, scores)) if isinstance(X, dict) else scores
+        """The scores of X's views, and with `y` those of y too: a list, or for a dict of tables a dict.
+
+        The tables need hold the selected columns alone, and any covariates. A row that lacks a view has NaN there. A
+        dict leaves out the views that are not given.
+        """
+        panel = Panel(self, X, y)
+        scores = panel.map(partial(measured_scores, self._copy()), imputes_views=True)
+        if not is_dict_of_tables(self._reader.tables(X)):
+            return scores
+        return {self.view_names_[j]: scores[j] for j in panel.views}
+
+    def _map_scores(self, X: Any, combine: Callable[[Any, list[Array]], Array], *, by_view: bool) -> Any:
+        panel, model = Panel(self, X), self._copy()
+        complete = partial(scores_of_all_views, model, panel.views, warns=by_view)
+        return panel.map(lambda scores: [combine(model, complete(scores))], imputes_views=True)[0]
+
+    def _new_rows(self, X: Any, y: Any, sample_weight: Any, *, for_loadings: bool) -> NewRows:
+        return Panel(self, X, y, sample_weight).new_rows(for_loadings=for_loadings)
+
+    def _narrowed(self, kept: Array) -> Self:
+        narrowed = super()._narrowed(kept)
+        views = np.isin(self.view_names_, narrowed.view_names_)
+        narrowed._links_ = self._links_[views][:, views]
+        return narrowed
 
     def _configure(self, headers: list[Any]) -> None:
         super()._configure(headers)

@@ -255,7 +255,7 @@ VIEWS = {"first": X[["a", "b"]], "second": X[["c", "d"]], "third": Y}
         (lambda: replicated(y=NEW_Y.drop(columns="v")), r"lack the column\(s\) \['v'\]"),
         (lambda: replicated(GeneralizedCCA().fit([X, Y]), [X, Y[["u", "w"]]], None), r"lack the column\(s\) \['v'\]"),
         (lambda: replicated(SparseCCA().fit(VIEWS), VIEWS | {"third": Y[["u", "w"]]}, None), r"\['v'\]"),
-        (lambda: replicated(SparseCCA().fit(VIEWS), {"first": VIEWS["first"], "third": Y}, None), "column 'c'"),
+        (lambda: replicated(GeneralizedCCA().fit(VIEWS), {"first": VIEWS["first"], "third": Y}, None), "column 'c'"),
         (lambda: replicated(y=None), "requires y"),
         (lambda: replicated(blocks=np.arange(200)), r"0 degree.*Pass more rows"),
         (lambda: replicated(n_resamples=0), "n_resamples"),

@@ -128,9 +128,11 @@ class Moments:
 
     def first(self, count: int) -> Self:
         """The moments of the leading columns."""
-        if count == len(self.mean):
-            return self
-        parts = {name: getattr(self, name)[..., :count] for name in ("mean", "spread", "root", "precision")}
+        return self if count == len(self.mean) else self.of(slice(count))
+
+    def of(self, columns: Array | slice) -> Self:
+        """The moments of some columns."""
+        parts = {name: getattr(self, name)[..., columns] for name in ("mean", "spread", "root", "precision")}
         return replace(self, spans=(), adjustment=None, **parts)
 
     def given(self, columns: Array) -> Self:

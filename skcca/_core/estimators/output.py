@@ -38,9 +38,12 @@ def _with_index(scores: Any, X: Any) -> Any:
 
 
 def _framed(model: Any, X: Any, scores: Any) -> Any:
-    headers = iter(open_rows(model._inputs(X, None)).headers)
+    given = {label: table for label, table in model._inputs(X, None).items() if table is not None}
+    headers = iter(open_rows(given).headers)
     with all_quietly():
-        empty = model.transform(each_table(model._reader.tables(X), lambda _: next(headers)))
+        empty = model.transform(
+            each_table(model._reader.tables(X), lambda table: None if table is None else next(headers))
+        )
     if isinstance(empty, np.ndarray):
         return scores
     if not hasattr(empty, "iloc"):

@@ -113,13 +113,19 @@ class ViewsEstimator(CanonicalEstimator):
 
         If the rows hold a level of a covariate that the fit never saw, such as a new site, its effect is estimated from
         these rows and removed. If a score is constant on these rows, its correlations are NaN, and a warning says why.
+        A sparse fit takes rows that lack some of its views, whose correlations are then NaN too.
         """
-        return correlation_matrices(unit_scores(new_rows(self, X, y, sample_weight)))
+        rows = new_rows(self, X, y, sample_weight)
+        given = np.flatnonzero(np.isin(self.view_names_, rows.model.view_names_))
+        correlations = np.full_like(self.correlations_, np.nan)
+        correlations[:, given[:, None], given] = correlation_matrices(unit_scores(rows))
+        return correlations
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """The mean criterion on the given rows, with the fit's signs: unrelated views give 0 and identical ones 1."""
-        fit = self._adapter(self)
-        correlations = self.correlate(X, y, sample_weight)
+        rows = new_rows(self, X, y, sample_weight)
+        fit = self._adapter(rows.model)
+        correlations = correlation_matrices(unit_scores(rows))
         if np.isnan(correlations).any():
             return math.nan
         return float(fit.held_out_strengths(fit.orientation() * correlations).mean())
@@ -132,6 +138,15 @@ class ViewsEstimator(CanonicalEstimator):
 
     def _configure(self, headers: list[Any]) -> None:
         self.view_names_ = list(self._columns_.sets)
+
+    def _narrowed(self, kept: Array) -> Self:
+        """A copy that scores rows from a mask of the positions, which holds the covariates. Other views are gone."""
+        narrowed = self._copy()
+        narrowed._sets.narrow(kept)
+        narrowed._reader.narrow(kept)
+        narrowed._columns_ = self._columns_.narrowed(kept)
+        narrowed.view_names_ = list(narrowed._columns_.sets)
+        return narrowed
 
     def _by_view(self, X: Any) -> Any:
         """X, as a dict of tables if it names its own views and the fit goes by those names."""

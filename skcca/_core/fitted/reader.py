@@ -44,6 +44,15 @@ class RowReader:
         factors = self.encoder(fitting=True).factor_columns() if self.columns.levels else {}
         model._level_shares_ = {j: moments.mean[each] for j, each in factors.items() if not moments.mean[each].all()}
 
+    def narrow(self, kept: Array) -> None:
+        """Cut that to a mask of the positions, in a copy of the fit."""
+        if (stored := self._model._imputation_moments_) is not None:
+            self._model._imputation_moments_ = Moments(**stored).of(kept[self.columns.owners]).as_plain()
+
+    @property
+    def can_impute(self) -> bool:
+        return self._model.missing == "em" and self._model._imputation_moments_ is not None
+
     @property
     def sample(self) -> Sample:
         model = self._model
@@ -158,6 +167,14 @@ class RowReader:
         if sets is None:
             sets = [j for j, variables in enumerate(self.columns.set_variables) if variables[0] < sheet.width]
         return [self._own_scores(sheet, j) for j in sets]
+
+    def measured_scores(self, sheet: Sheet, sets: Sequence[int] | None = None) -> list[Array]:
+        """Of each set, as (rows, components). No set is imputed from another, and a row that lacks a set is NaN."""
+        if self._model.missing != "em":
+            return self.transformed(sheet, sets)
+        sets = range(len(self.columns.sets)) if sets is None else sets
+        lacks = (np.isnan(sheet.columns(self.columns.set_variables[j])).all(axis=1, keepdims=True) for j in sets)
+        return [np.where(rows, np.nan, self._own_scores(sheet, j)) for j, rows in zip(sets, lacks)]
 
     def scores(self, sheet: Sheet) -> list[Array]:
         """Of each set, as (rows, components), to be correlated with one another.

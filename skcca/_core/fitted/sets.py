@@ -144,6 +144,17 @@ class FittedSets:
         model._adjustments_ = [each * signs for each in model._adjustments_]
         model._score_correlations_ = [each * np.outer(signs, signs) for each in model._score_correlations_]
 
+    def narrow(self, kept: Array) -> None:
+        """Cut what scores and judges new rows to a mask of the positions, in a copy of a fit to several views."""
+        model = self._model
+        members = [kept[self.columns.owners[each]] for each in self.columns.set_variables]
+        sets = [j for j, each in enumerate(members) if each.any()]
+        for name in ("weights", "raw_weights", "loadings", "means", "_sds"):
+            self[name] = [self[name][j][members[j]] for j in sets]
+        if len(self.columns.covariates):
+            model._adjustments_ = [model._adjustments_[j] for j in sets]
+        model.correlations_ = model.correlations_[:, sets][:, :, sets]
+
     # From rows to scores, and back.
 
     def covariate_effects(self, sheet: Sheet, j: int) -> Array:

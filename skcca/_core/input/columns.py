@@ -74,6 +74,11 @@ class Columns(Stored):
             levels={j: each for j, each in self.levels.items() if j < count},
         )
 
+    def narrowed(self, kept: Array) -> Self:
+        """With the sets cut to a mask of the positions. A set that keeps none of its columns goes."""
+        sets = {name: positions[kept[positions]] for name, positions in self.sets.items() if kept[positions].any()}
+        return replace(self, sets=sets, levels={j: each for j, each in self.levels.items() if kept[j]})
+
     @property
     def class_position(self) -> int | None:
         """That of y, if it is a single factor."""

@@ -11,7 +11,7 @@ from ..._core.algebra.linalg import column_lengths, reciprocal, unit_columns
 from ..._core.algebra.nuisance import Nuisance
 from ..._core.algebra.pooling import correlation_matrices
 from ..._core.algebra.whitening import whiten
-from ..._core.contract.adapter import Adapter
+from ..._core.contract.adapter import Adapter, adapt
 from ..._core.fitted.components import loadings_on
 from ..._core.fitted.correlations import new_rows
 from ..._core.fitted.sets import FittedSets
@@ -27,8 +27,8 @@ class Cohort:
     """The rows that tell anything. Its `scores` have unit length, and are multiplied by the roots of the weights."""
 
     def __init__(self, fit: Adapter, X: Any, y: Any, plan: SamplingPlan) -> None:
+        fit, sheet, design = _read(fit, X, y)
         self.fit = fit
-        sheet, design = _read(fit, X, y)
         rows = _telling_rows(fit, sheet, design, plan)
         self.plan = plan.of_rows(rows)
         self.sheet = sheet.rows(rows)
@@ -115,15 +115,17 @@ class Cohort:
         return estimated
 
 
-def _read(fit: Adapter, X: Any, y: Any) -> tuple[Sheet, Array]:
-    """The sheet, and a design of all the covariates, with a column for each of their new levels."""
+def _read(fit: Adapter, X: Any, y: Any) -> tuple[Adapter, Sheet, Array]:
+    """The part of the fit that the rows can judge; their sheet; and a design of all the covariates and new levels."""
     try:
-        sheet, new_levels = new_rows(fit.model, X, y, None).in_memory()
+        rows = new_rows(fit.model, X, y, None, for_loadings=True)
+        sheet, new_levels = rows.in_memory()
     except ValueError as error:
         if fit.model.missing != "raise" or 'missing="drop"' not in str(error):
             raise
         raise ValueError(f'{error} A fit need not be repeated for that: call its set_params(missing="drop").') from None
-    return sheet, np.hstack([sheet.columns(fit.reader.columns.covariate_variables), new_levels], dtype=float)
+    covariates = sheet.columns(rows.reader.columns.covariate_variables)
+    return adapt(rows.model), sheet, np.hstack([covariates, new_levels], dtype=float)
 
 
 def _telling_rows(fit: Adapter, sheet: Sheet, design: Array, plan: SamplingPlan) -> Array:

@@ -13,6 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 from ..._core.alerts import note, warn
 from ..._core.algebra.linalg import reciprocal, unit_columns
 from ..._core.algebra.nuisance import Draw
+from ..._core.contract.adapter import Adapter
 from ..._core.fitted.correlations import undefined_scores, why_undefined
 from ..._core.fitted.sets import FittedSets
 from ..._core.params import check_count, check_number, seed_from
@@ -114,7 +115,8 @@ def replication_test(
         correlation matrix are applied to the standardised variables. Its ``missing`` decides what becomes of
         incomplete rows, and may be changed to "drop" or "em" by ``set_params`` without a new fit.
     X, y : array-like
-        The new rows, with the columns of the fit. None of them may have been used to fit or to choose the model.
+        The new rows, with the columns of the fit. None of them may have been used to fit or to choose the model. A
+        sparse fit needs its selected columns alone, of any two views that it connects.
     blocks : array-like of shape (n_samples,), optional
         Sites or strata of the new rows. The correlations, their intervals and the test concern the relation within
         them.
@@ -147,6 +149,8 @@ def replication_test(
     check_is_fitted(fit.model)
     plan = read_plan(X, y, sample_weight, None, "clusters", blocks=blocks, clusters=clusters)
     cohort = Cohort(fit, head.transform(X), y, plan)
+    _note_views(fit, cohort.fit)
+    fit = cohort.fit
 
     low, correlations, high = _limits(cohort, confidence_level)
     pvalue, n_draws = _test(cohort, n_resamples, seed_from(random_state), n_jobs, progress)
@@ -162,6 +166,11 @@ def replication_test(
     return ReplicationResult(
         correlations, low, high, pvalue, likeness, original, confidence_level, cohort.plan.n, n_draws
     )
+
+
+def _note_views(whole: Adapter, judged: Adapter) -> None:
+    if lacking := [name for name in whole.reader.columns.sets if name not in judged.reader.columns.sets]:
+        note(f"These rows lack the view(s) {lacking}. So all figures, the original ones too, are of the other views.")
 
 
 def _limits(cohort: Cohort, confidence_level: float) -> Limits:
