@@ -1,12 +1,14 @@
 """GeneralizedCCA's side of the contract with resampling."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from .._core.algebra.linalg import residual, unit_columns
 from .._core.algebra.moments import Moments
 from .._core.algebra.nuisance import Nuisance
+from .._core.algebra.presence import completed_scores
 from .._core.algebra.whitening import whiten
 from .._core.contract.adapter import Adapter
 from .._core.contract.null_model import NullModel, ReducedModel
@@ -39,6 +41,14 @@ class CriterionAdapter(Adapter):
         values = self.model.criterion_values_[matched.order]
         criterion = Quantity(values, [matched.components], "variance", scaling=(if_unrelated, 1))
         return {"correlations": common["correlations"], "criterion_values": criterion, **common}
+
+    def common_factors(self, X: Any) -> Array:
+        scores = self.model.transform_views(X)
+        if isinstance(scores, dict):
+            absent = np.full_like(np.asarray(next(iter(scores.values()))), np.nan)
+            scores = [scores.get(name, absent) for name in self.reader.columns.without_y().sets]
+        phi = self.model.correlations_[:, : len(scores), : len(scores)]
+        return self.model._factor_scores(list(completed_scores(np.array(scores), phi)))
 
 
 class MultisetAdapter(CriterionAdapter):

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import is_classifier
 
+from .._core.contract.abilities import HasCommonFactors
 from .._core.contract.adapter import adapt
 from .._core.input.groups import check_beside
 from .._core.params import check_choice
@@ -61,7 +62,8 @@ class SamplesDisplay(Display):
         estimator : estimator or Pipeline
             The fit.
         X, y : as for ``transform``
-            The rows. A `y` of classes gives the default `groups`.
+            The rows. A `y` of classes gives the default `groups`. A dict may leave out some views. The common factors
+            are then estimated from the others, which draws the rows a little nearer to the centre.
         components : pair of int, optional
             Counted from 0. By default the first two, or the one that there is.
         groups : array-like of shape (n_samples,), optional
@@ -81,20 +83,22 @@ class SamplesDisplay(Display):
         chosen = list(range(min(count, 2))) if components is None else check_pair(components, count)
         titles = names_of_sets(set_names, model.view_names_ if has_views else "Xy")
         label = "Component"
-        columns = adapt(model).reader.columns
+        fit = adapt(model)
+        columns = fit.reader.columns
         has_target = has_views and y is not None and "y" in columns.tables
         has_classes = is_classifier(model) or (
             has_target and columns.sets["y"].tolist() in [[j] for j in columns.levels]
         )
-        if has_views and space == "auto":
-            scores = [model.transform_factors(rows)]
+        if isinstance(fit, HasCommonFactors) and space == "auto":
+            scores = [fit.common_factors(rows)]
             titles = [""]
             label = "Common factor"
         elif has_views:
             scores = model.transform_views(rows, y) if has_target and not has_classes else model.transform_views(rows)
-            if isinstance(scores, dict):
-                titles = [titles[model.view_names_.index(name)] for name in scores]
-                scores = list(scores.values())
+            by_view = scores if isinstance(scores, dict) else dict(zip(model.view_names_, scores))
+            measured = [name for name, each in by_view.items() if not np.isnan(np.asarray(each)).all()] or list(by_view)
+            titles = [titles[model.view_names_.index(name)] for name in measured]
+            scores = [by_view[name] for name in measured]
         elif space == "auto":
             scores = [model.transform(rows)]
             titles = [titles[0] if set_names else ""]

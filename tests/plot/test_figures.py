@@ -5,10 +5,19 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from skcca import GeneralizedCCA, LinearCCA, LinearCCACV, OrdinalCCA, RedundancyClassifier, plot
+from skcca import (
+    GeneralizedCCA,
+    GeneralizedOrdinalCCA,
+    LinearCCA,
+    LinearCCACV,
+    OrdinalCCA,
+    RedundancyClassifier,
+    SparseCCA,
+    plot,
+)
 from skcca.inference import bootstrap
 from tests.cases import each_but
-from tests.helpers import allows, sets
+from tests.helpers import allows, name_of, residuals, sets
 
 
 @pytest.fixture(autouse=True)
@@ -65,6 +74,31 @@ def test_samples_of_a_classifier_and_of_views():
     assert_allclose(factors, model.transform_factors(views))
     last = plot.SamplesDisplay.from_estimator(model, views, space="sets").axes_[2]
     assert_allclose(last.collections[0].get_offsets(), model.transform_views(views)[2])
+
+
+@pytest.mark.parametrize("model", [GeneralizedCCA(2), GeneralizedOrdinalCCA(n_init=1), SparseCCA(2)], ids=name_of)
+def test_samples_that_lack_a_view_are_drawn_at_the_best_estimate_of_their_factors(model):
+    views = dict(zip("abc", (each.round().clip(-1, 1) for each in sets(200, (4, 3, 3)))))
+    whole, scores = model.fit(views).transform_factors(views), model.transform_views(views)
+    given = {name: views[name] for name in "ca"}
+    points = plot.SamplesDisplay.from_estimator(model, given).ax_.collections[0].get_offsets()
+    for k, factor in enumerate(whole.T):
+        known = np.column_stack([scores[name][:, k] for name in given])
+        assert_allclose(points[:, k], factor - residuals(factor, known), atol=1e-8)
+    panels = plot.SamplesDisplay.from_estimator(model, given, space="sets").axes_
+    assert [each.get_title() for each in panels] == ["a", "c"]
+
+
+def test_a_view_that_no_sample_has_gets_no_panel():
+    views = sets(90, (4, 3, 3))
+    model = SparseCCA(2).fit(views)
+    some = np.where(np.arange(90)[:, None] < 30, np.nan, views[2])
+    panels = plot.SamplesDisplay.from_estimator(model, [views[0], None, some], space="sets").axes_
+    assert [each.get_title() for each in panels] == ["view0", "view2"]
+    assert [np.isfinite(each.collections[0].get_offsets().filled(np.nan)).all(axis=1).sum() for each in panels] == [
+        90,
+        60,
+    ]
 
 
 def test_wide_loadings_are_sorted_and_fit_a_page():

@@ -125,6 +125,12 @@ class HasResponseSurface(Protocol):
         """The covariances of the standardised variables, and the joined weights of their canonical pairs."""
 
 
+@runtime_checkable
+class HasCommonFactors(Protocol):
+    def common_factors(self, X: Any) -> Array:
+        """Of each row, from whichever views it has. The scores of the others are estimated from those."""
+
+
 class Item(NamedTuple):
     """One column whose categories are scored."""
 
