@@ -13,6 +13,7 @@ from ._redundancy.classifier import RedundancyClassifier
 from ._redundancy.cv import RedundancyCV
 from ._redundancy.estimators import PartialConstrainedRA, RidgeRedundancy
 from ._selector import RedundancySelector
+from ._sparse.classifier import SparseCCAClassifier
 from ._sparse.estimator import SparseCCA
 from ._stepwise.estimator import StepwiseCCA
 
@@ -31,6 +32,7 @@ __all__ = [
     "RedundancySelector",
     "RidgeRedundancy",
     "SparseCCA",
+    "SparseCCAClassifier",
     "StepwiseCCA",
     "datasets",
     "exceptions",

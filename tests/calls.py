@@ -127,7 +127,7 @@ DISPLAYS = {
     "selection": Call(
         (plot.SelectionDisplay,),
         lambda study: plot.SelectionDisplay.from_result(_bootstrap(study)),
-        ("discrete", "stepwise", "sparse", "signature"),
+        ("discrete", "stepwise", "sparse", "signature", "sparse_classifier"),
         "the others use every variable",
     ),
     "indifference": _display(plot.IndifferenceRegionDisplay, **_FREE_OPTIMUM),

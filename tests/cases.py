@@ -94,6 +94,11 @@ CASES = {
         ("views", "classes", "penalised"),
         {**_TWO, "n_init": 2, "target_type": "class"},
     ),
+    "sparse_classifier": Case(
+        skcca.SparseCCAClassifier(2, max_nonzero=2, n_init=5),
+        ("views", "classes", "penalised"),
+        {"n_init": 2, "priors": "sample"},
+    ),
 }
 
 

@@ -24,3 +24,10 @@ class SparseAdapter(CriterionAdapter):
         if getattr(self.model, "target_type", None) != "auto":
             return {}
         return {"target_type": detect_target_type(open_rows({"y": y}))}
+
+
+class ClassifierAdapter(SparseAdapter):
+    def turn(self, signs: Array) -> None:
+        model = self.model
+        model._class_means_ = model._class_means_ * signs
+        model._within_classes_ = model._within_classes_ * signs[:, None, None] * signs

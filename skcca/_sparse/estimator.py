@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
@@ -10,6 +10,7 @@ from sklearn.exceptions import ConvergenceWarning
 from .._core.alerts import warn
 from .._core.algebra.moments import Moments
 from .._core.algebra.overfitting import warn_if_choice_is_free
+from .._core.fitted.codebook import Codebook
 from .._core.fitted.components import Components, Effort
 from .._core.fitted.new_levels import NewRows
 from .._core.help import EVERY_FIT, with_shared_help
@@ -42,14 +43,34 @@ from .view import View
 _RESAMPLE_STARTS = 5  # a resample searches afresh, so that it owes nothing to the fit's choice, but from fewer starts
 _RESAMPLE_TOLERANCE = 1e-5  # far below the sampling error of a score
 
+SIGNATURES = """\
+selected_ : list of list of str
+    By view: the columns that any component uses.
+weights_ : list of ndarray of shape (width, n_components)
+    By view, on the standardised variables: for scores of unit variance, or with `unit_weights` -1, 0 and 1.
+raw_weights_, loadings_ : list of ndarray of shape (width, n_components)
+    By view: the weights on the original units for scores of unit variance, and the correlations with those.
+means_ : list of ndarray
+    The means, by view.
+objective_ : ndarray of shape (n_components,)
+    What was maximised: the mean penalised correlation of the views.
+is_optimal_ : ndarray of bool of shape (n_components,)
+    Whether that is a proved optimum, as it is for two views that keep all their variables.
+n_iter_ : int
+    The most sweeps that a component took.
+"""
 
-@with_shared_help(COMMON_FACTORS, EVERY_FIT)
+
+@with_shared_help(SIGNATURES, COMMON_FACTORS, EVERY_FIT)
 class SparseCCA(CriterionEstimator):
     """Sparse canonical correlation: a short list of variables, or signature, from each of two or more views.
 
     Maximises the sum of the correlations of the views' scores (SUMCOR; Kettenring, 1969) with a ridge, using at most
     `max_nonzero` variables of each view. A `y` is one more view, the last, and may be a class. The search starts
     from several points, and proves nothing.
+
+    A `y` is one more view, the last, and may be a class. To predict that class, use :class:`SparseCCAClassifier`. New
+    rows need the selected columns alone, and may lack some of the views.
 
     Parameters
     ----------
@@ -85,23 +106,6 @@ class SparseCCA(CriterionEstimator):
     output : {"scores", "factors"}, default="scores"
         Whether ``transform`` gives the scores of X's views, or their sum for each component.
 
-    Attributes
-    ----------
-    selected_ : list of list of str
-        By view: the columns that any component uses.
-    weights_ : list of ndarray of shape (width, n_components)
-        By view, on the standardised variables: for scores of unit variance, or with `unit_weights` -1, 0 and 1.
-    raw_weights_, loadings_ : list of ndarray of shape (width, n_components)
-        By view: the weights on the original units for scores of unit variance, and the correlations with those.
-    means_ : list of ndarray
-        The means, by view.
-    objective_ : ndarray of shape (n_components,)
-        What was maximised: the mean penalised correlation of the views.
-    is_optimal_ : ndarray of bool of shape (n_components,)
-        Whether that is a proved optimum, as it is for two views that keep all their variables.
-    n_iter_ : int
-        The most sweeps that a component took.
-
     Examples
     --------
     >>> from sklearn.datasets import load_wine
@@ -111,7 +115,7 @@ class SparseCCA(CriterionEstimator):
     """
 
     _adapter = SparseAdapter
-    _codebook = TargetCodebook
+    _codebook: ClassVar[type[Codebook]] = TargetCodebook
     _ridge_parameter = "alpha"
 
     def __init__(

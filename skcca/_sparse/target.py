@@ -9,6 +9,7 @@ import numpy as np
 
 from .._core.alerts import note, warn
 from .._core.algebra.moments import Moments
+from .._core.fitted.classes import ClassCodebook
 from .._core.fitted.codebook import Codebook
 from .._core.input.categories import MAX_CATEGORIES
 from .._core.input.columns import Columns
@@ -103,6 +104,12 @@ class TargetCodebook(Codebook):
         if is_factor:
             return columns
         return replace(columns, levels=columns.levels | find_levels(columns.places[-1], columns, headers, source))
+
+
+class ClassViewCodebook(ClassCodebook):
+    """A classifier's y is the last view, and always a class."""
+
+    y_is_a_view = True
 
 
 def class_views(columns: Columns) -> Array:

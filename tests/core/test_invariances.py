@@ -68,7 +68,7 @@ def test_weights_are_repeated_rows(case, seed):
     "The sets span",
     r"There are \d+ free category scores",
 )
-@each_but(tuned="it has no partial_fit", classifier="it has no partial_fit")
+@each_but(tuned="it has no partial_fit", classifier="it has no partial_fit", sparse_classifier="it has no partial_fit")
 @seeded(4)
 @given(seed=seeds)
 def test_batches_equal_one_fit(case, seed):

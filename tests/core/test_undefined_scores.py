@@ -16,7 +16,7 @@ WINES, CULTIVARS = load_wine(return_X_y=True)  # sorted by cultivar
 
 
 @allows("The optimum is fragile")
-@each_but(classifier="an accuracy is defined for one class")
+@each_but(**dict.fromkeys(["classifier", "sparse_classifier"], "an accuracy is defined for one class"))
 def test_a_constant_set_gives_nan_and_says_why(case):
     X, y = frames()
     model = case.fit(X, y, covariates=None)

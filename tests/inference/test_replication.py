@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import pearsonr
+from sklearn.base import is_classifier
 from sklearn.datasets import load_wine
 from sklearn.exceptions import NotFittedError, UndefinedMetricWarning
 from sklearn.frozen import FrozenEstimator
@@ -46,7 +47,9 @@ def test_the_correlations_are_the_fits_own_measure_on_the_new_rows(case):
     model = case.fit(OLD_X, OLD_Y, covariates=None)
     new, before = case.data(NEW_X, NEW_Y), pickle.dumps(model)
     result = replicated(model, *new)
-    if "views" in case:
+    if "views" in case and is_classifier(model):  # whose score is an accuracy
+        assert_allclose(result.correlations, model.correlate(*new)[:, 0, 1])
+    elif "views" in case:
         assert_allclose(result.correlations.mean(), model.score(*new))
     else:
         assert_allclose(result.correlations, model.correlate(*new))

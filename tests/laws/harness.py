@@ -22,7 +22,8 @@ from tests.studies import AS_AN_OPTION, N_FOR_INFLUENCE, OPTIONS, PLAIN, Study, 
 SEED = int(os.environ.get("SKCCA_LAW_SEED", "0"))
 N = 90
 CALLS = ["test", "bootstrap", "shrinkage", "replication", "groups", "influence", "terms", "partition", "selector"]
-SEARCHES = {"discrete", "ordinal", "iterated", "ordinal_views", "sparse", "signature"}
+SPARSE = {"sparse", "signature", "sparse_classifier"}
+SEARCHES = {"discrete", "ordinal", "iterated", "ordinal_views", *SPARSE}
 # The warnings that small studies may rightly give. A law is about the numbers.
 small_studies = allows(
     "The best alpha",
@@ -101,10 +102,10 @@ def rows_of(row):
 def study_of(row, rows, **parameters):
     """Its searches are long enough to find the optimum, which the laws concern."""
     thorough = {"n_init": 6, "tol": 1e-8} if "views" in CASES[row["estimator"]] else {"n_init": 3}
-    if row.get("call") == "groups" and row["estimator"] == "ordinal":  # three starts missed one group's optimum
+    if row.get("call") in ("groups", "test") and row["estimator"] == "ordinal":  # three starts missed an optimum
         thorough["n_init"] = 20
     thorough = {name: value for name, value in thorough.items() if CASES[row["estimator"]].takes(name)}
-    if row["estimator"] in ("sparse", "signature"):  # a later component misses its optimum once in a hundred tables
+    if row["estimator"] in SPARSE:  # a later component misses its optimum once in a hundred tables
         thorough["n_components"] = 1
     return Study(row, rows, **(thorough | parameters))
 

@@ -45,7 +45,9 @@ def test_the_container_changes_nothing(row):
 def takes_route(row):
     case = CASES[row["estimator"]]
     needs_all_rows = row["missing"] == "model" and "items" not in case
-    return not needs_all_rows and (row["route"] == "dask" or not ("tuned" in case or row["estimator"] == "classifier"))
+    return not needs_all_rows and (
+        row["route"] == "dask" or not ("tuned" in case or row["estimator"].endswith("classifier"))
+    )
 
 
 @allows("The batch was added", "The sets span", "Nothing was deleted", r"There are \d+ free", "Without a ridge")

@@ -21,7 +21,14 @@ from ..input.covariance import square_table
 from ..input.frames import is_dict_of_tables, is_list_of_tables, tables_in
 from ..input.multi_index import check_side_by_side, split_views, view_positions
 from ..input.source import open_rows
-from ..input.views import assign_views, beside_y, covariates_among, header_of_x, locate_by_key, locate_tables
+from ..input.views import (
+    assign_views,
+    beside_y,
+    covariates_among,
+    header_of_x,
+    locate_by_key,
+    locate_tables,
+)
 from ..params import is_sequence
 from ..types import Array
 from .base import CanonicalEstimator, has_weighted_sums, takes_batches, takes_moments
@@ -204,7 +211,7 @@ class ViewsEstimator(CanonicalEstimator):
     def _locate(self, headers: dict[str, Any]) -> list[Array]:
         if "y" in headers:
             of_x = self._locate({label: each for label, each in headers.items() if label != "y"})
-            self._columns_.check_y(headers["y"])
+            self._codebook(self).check_y(headers["y"])
             return [*of_x, self._columns_.places[-1]]
         columns = self._columns_.without_y()
         if "X" in headers:

@@ -1,0 +1,82 @@
+"""Fisher's linear discriminant on the views' scores, for rows that may have any of the views."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._core.algebra.linalg import reciprocal, row_patterns
+from .._core.algebra.moments import Moments
+from .._core.input.labelled import by_name
+from .._core.params import is_sequence
+from .._core.types import Array
+from .absent import lacking_views
+
+# The scores have unit variance. One that is constant within the classes, or repeats another, gets this much there.
+_LEAST_VARIANCE = 1e-8
+
+
+class Discriminant(NamedTuple):
+    """Within each class the scores are taken as normal, with the same covariances in all."""
+
+    means: Array  # as (classes, views, components)
+    within: Array  # the pooled covariances, as (views, components, views, components)
+    priors: Array
+
+    def log_odds(self, scores: Array) -> Array:
+        """From scores as (views, rows, components) to the log probability of each class, up to a constant by row.
+
+        Part of a normal vector is normal. So a row that lacks a view is judged by the means and covariances of the
+        others, and nothing is imputed. A row without any view is NaN.
+        """
+        has_view = ~lacking_views(scores).T
+        found = np.full((len(has_view), len(self.priors)), np.nan)
+        patterns = row_patterns(has_view)[0]
+        for pattern in np.unique(patterns):
+            rows = np.flatnonzero(patterns == pattern)
+            if len(views := np.flatnonzero(has_view[rows[0]])):
+                slopes, intercepts = self._coefficients(views)
+                found[rows] = np.hstack(list(scores[views[:, None], rows])) @ slopes + intercepts
+        return found
+
+    def _coefficients(self, views: Array) -> tuple[Array, Array]:
+        """Equation 4.10 of Hastie, Tibshirani and Friedman (2009), for the scores of these views."""
+        means = self.means[:, views].reshape(len(self.means), -1).T
+        within = self.within[views][:, :, views].reshape(len(means), len(means))
+        variances, axes = np.linalg.eigh(within)
+        slopes = axes / np.maximum(variances, _LEAST_VARIANCE) @ (axes.T @ means)
+        return slopes, np.log(self.priors) - (slopes * means).sum(axis=0) / 2
+
+
+def class_moments(scores: Array, indicators: Array, moments: Moments) -> tuple[Array, Array]:
+    """The `means` and `within` of a `Discriminant`.
+
+    `scores` are columns of unit length in the space of the moments' root, as (views, rows, components). `indicators`
+    says where the classes lie in the moments.
+    """
+    n_views, _, n_components = scores.shape
+    joined = np.hstack(list(scores))
+    sizes = moments.n * moments.mean[indicators]
+    covariances = (moments.columns(indicators) * moments.sd[indicators]).T @ joined
+    means = (moments.n - 1) * covariances * reciprocal(sizes)[:, None]
+    total = (moments.n - 1) * joined.T @ joined
+    between = means.T * sizes @ means
+    within = (total - between) / max(moments.n - len(sizes), 1)
+    return means.reshape(-1, n_views, n_components), within.reshape(n_views, n_components, n_views, n_components)
+
+
+def read_priors(priors: Any, classes: Array) -> Array | None:
+    """In the order of the classes. None stands for their shares of the rows."""
+    if isinstance(priors, str) and priors in ("equal", "sample"):
+        return np.full(len(classes), 1 / len(classes)) if priors == "equal" else None
+    values = by_name(priors, [str(label) for label in classes], "priors")
+    numbers = np.asarray(values if is_sequence(values) else [])
+    if (
+        numbers.shape != classes.shape
+        or numbers.dtype.kind not in "iuf"
+        or not ((numbers > 0) & (numbers < np.inf)).all()
+    ):
+        raise ValueError(
+            f'priors must be "equal", "sample", or a positive number for each of the {len(classes)} classes, in a '
+            f"list or in a dict by class; got {priors!r}."
+        )
+    return numbers / numbers.sum()
