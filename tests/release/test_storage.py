@@ -57,6 +57,12 @@ def test_a_fit_of_every_released_format_can_be_taken_to_new_rows(file):
         assert_allclose(found[:compared], expected[:compared], atol=1e-6)
 
 
+def test_a_stored_signature_still_classifies():
+    X, y, stored = joblib.load(DATA / "format_5.joblib")
+    (model,) = (model for model, _, _ in stored if isinstance(model, skcca.SparseCCAClassifier))
+    assert_allclose(model.predict_proba(X), CASES["sparse_classifier"].fit(X, y).predict_proba(X), atol=1e-6)
+
+
 def test_a_new_process_opens_both_kinds_of_file(tmp_path):
     joblib.dump(snapshot(), tmp_path / "a")
     (tmp_path / "b").write_bytes(pickle.dumps(snapshot()))
