@@ -10,12 +10,17 @@ from pathlib import Path
 import pandas as pd
 
 
-def read(name: str) -> pd.DataFrame | None:
+def _table(name: str) -> pd.DataFrame | None:
     path = Path(os.environ.get("SKCCA_DATA", "."), f"{name}.csv")
     if not path.exists():
         print(f"{path.name} is not in SKCCA_DATA, so its part is left out.")
         return None
-    return pd.read_csv(path).select_dtypes("number")
+    return pd.read_csv(path)
+
+
+def read(name: str) -> pd.DataFrame | None:
+    table = _table(name)
+    return None if table is None else table.select_dtypes("number")
 
 
 def _views(prefix: str, names: list[str]) -> dict[str, pd.DataFrame]:
@@ -24,8 +29,15 @@ def _views(prefix: str, names: list[str]) -> dict[str, pd.DataFrame]:
 
 
 @cache
-def tcga() -> dict[str, pd.DataFrame]:
-    return _views("breast_tcga_train_", ["mrna", "mirna", "protein"])
+def tcga(part: str = "train") -> dict[str, pd.DataFrame]:
+    """The 150 training tumours, or the 70 of the "test" part, which have no proteins."""
+    return _views(f"breast_tcga_{part}_", ["mrna", "mirna", "protein"] if part == "train" else ["mrna", "mirna"])
+
+
+@cache
+def subtypes(part: str = "train") -> pd.Series | None:
+    table = _table(f"breast_tcga_{part}_subtype")
+    return None if table is None else table["subtype"]
 
 
 @cache

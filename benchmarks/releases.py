@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import re
 import subprocess
 import sys
 import tarfile
@@ -27,7 +28,8 @@ def release(commit: str, folder: str) -> Any:
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(package, filter="data")
     start = package / "__init__.py"
-    start.write_text(start.read_text("utf-8").replace("\n_keep_old_paths()", ""), "utf-8")  # which serves pickles alone
+    without_pickles = re.sub(r"\n_keep_old_paths\(.*", "", start.read_text("utf-8"))  # that call needs the true name
+    start.write_text(without_pickles, "utf-8")
     sys.path.insert(0, folder)
     return importlib.import_module(package.name)
 

@@ -1,6 +1,7 @@
-"""Short lists of variables: held-out correlations and stability beside cca-zoo's, optima found, and speed."""
+"""Short lists of variables: held-out correlations and errors, stability, optima found, and speed."""
 
 import sys
+import tempfile
 import warnings
 from collections.abc import Callable
 from functools import partial
@@ -8,16 +9,23 @@ from itertools import combinations, product
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import minimize
-from sklearn.model_selection import RepeatedKFold
+from sklearn.base import clone
+from sklearn.calibration import CalibratedClassifierCV
+from sklearn.metrics import balanced_accuracy_score, log_loss
+from sklearn.model_selection import GridSearchCV, RepeatedKFold, StratifiedKFold, cross_val_predict
 
 import skcca
 from skcca._core.types import Array
 from skcca.inference import bootstrap
 
-from .files import nutrimouse, tcga
-from .measure import extra_bytes, race, report, report_share, seconds, simulate
+from .files import nutrimouse, subtypes, tcga
+from .measure import compare, extra_bytes, race, report, report_share, seconds, simulate
+from .releases import release
 from .workloads import views
+
+ROUNDS = 20  # of five stratified folds. One round's balanced error has a standard deviation of about .012
 
 
 def planted(n: int, widths: list[int], seed: int = 0) -> list[Array]:
@@ -69,6 +77,88 @@ def held_out() -> None:
             means[name] = np.mean(scores)
             report(f"{title}: {name}", means[name], "", f"Jaccard {overlap:.2f}")
         report("  lead over the better peer", means["SparseCCA"] - max(list(means.values())[-2:]), ">= 0")
+
+
+def _folds(seed: int) -> StratifiedKFold:
+    return StratifiedKFold(5, shuffle=True, random_state=seed)
+
+
+def _errors_in_folds(model: Any, X: pd.DataFrame, y: pd.Series, seed: int) -> list[float]:
+    """The balanced error of one round, with all views and without the proteins."""
+    predicted = np.empty((2, len(y)), dtype=object)
+    for train, test in _folds(seed).split(X, y):
+        fit = clone(model).fit(X.iloc[train], y.iloc[train])
+        predicted[:, test] = [fit.predict(each.iloc[test]) for each in (X, X[["mrna", "mirna"]])]
+    return [1 - balanced_accuracy_score(y, each) for each in predicted]
+
+
+def classification() -> None:
+    """The searches see the training rows alone, and the test tumours take no part in any choice."""
+    if (y := subtypes()) is None:
+        return
+    X, new = (pd.concat(tcga(part), axis=1) for part in ("train", "test"))
+    plain = skcca.SparseCCAClassifier()
+    models = {
+        "defaults": plain,
+        "one component": skcca.SparseCCAClassifier(1),
+        "alpha tuned": GridSearchCV(plain, {"alpha": [15, 150, 1500, 15_000]}),
+        "counts tuned": GridSearchCV(plain, {"max_nonzero": [5, 10, 20, 50]}),
+    }
+    found = {}
+    for name, model in models.items():
+        in_folds, fewer_views = np.array(simulate(partial(_errors_in_folds, model, X, y), ROUNDS)).T
+        fit = clone(model).fit(X, y)
+        found[name] = np.array([in_folds.mean(), 1 - balanced_accuracy_score(subtypes("test"), fit.predict(new))])
+        is_default = name == "defaults"
+        detail = f"SE {in_folds.std(ddof=1) / ROUNDS**0.5:.3f}; without the proteins {fewer_views.mean():.3f}"
+        report(f"{name}: balanced error in folds", found[name][0], "<= 0.07" * is_default, detail)
+        report("  on the test tumours", found[name][1], "<= 0.05" * is_default, str(getattr(fit, "best_params_", "")))
+        if name.endswith("tuned"):
+            report("  the larger rise over the defaults", (found[name] - found["defaults"]).max(), "<= 0.02")
+
+
+def _log_losses(X: Any, y: Any, seed: int) -> list[float]:
+    plain = skcca.SparseCCAClassifier(priors="sample")
+    models = plain, CalibratedClassifierCV(plain, ensemble=False)
+    return [log_loss(y, cross_val_predict(each, X, y, cv=_folds(seed), method="predict_proba")) for each in models]
+
+
+def probabilities() -> None:
+    """Shuffled subtypes have nothing to do with the views, and the best guess of them has a log loss of 1.03."""
+    if (y := subtypes()) is None:
+        return
+    X = pd.concat(tcga(), axis=1)
+    for name, table, labels in (
+        ("subtypes", X, y),
+        ("shuffled subtypes", X, np.random.default_rng(0).permutation(y)),
+        ("shuffled subtypes, mRNA alone", X[["mrna"]], np.random.default_rng(0).permutation(y)),
+    ):
+        plain, calibrated = np.mean(simulate(partial(_log_losses, table, labels), 4), axis=0)
+        report(f"{name}: held-out log loss", plain, "", f"calibrated {calibrated:.3f}")
+
+
+def _lists_of_round(ridge: float, X: pd.DataFrame, y: pd.Series, seed: int) -> list[tuple[Array, Array]]:
+    """For each fold and component, the mean held-out correlation of X's three views, and the variables used."""
+    found = []
+    for train, test in _folds(seed).split(X, y):
+        fit = skcca.SparseCCA(2, alpha=ridge * len(train)).fit(X.iloc[train], y.iloc[train])
+        correlations = fit.correlate(X.iloc[test], y.iloc[test])[:, *np.triu_indices(3, 1)].mean(axis=1)
+        found.append((correlations, np.vstack(fit.weights_[:3]) != 0))
+    return found
+
+
+def stability() -> None:
+    if (y := subtypes()) is None:
+        return
+    for ridge in (1, 10):
+        rounds = simulate(partial(_lists_of_round, ridge, pd.concat(tcga(), axis=1), y), ROUNDS)
+        correlations, used = zip(*(fold for each in rounds for fold in each))
+        held = np.mean(correlations, axis=0)
+        overlap = np.mean([(a & b).sum(axis=0) / (a | b).sum(axis=0) for a, b in combinations(used, 2)], axis=0)
+        is_large = ridge == 10
+        report(f"alpha {ridge} n: held-out correlation", held[0], ">= 0.84" * is_large, f"component 2: {held[1]:.3f}")
+        report("  overlap of the lists of component 1", overlap[0], ">= 0.75" * is_large)
+        report("  and of component 2", overlap[1], ">= 0.45" * is_large)
 
 
 def brute_force(data: list[Array], count: int, *, unit_weights: bool = False) -> float:
@@ -131,6 +221,35 @@ def speed() -> None:
     report("  GB beyond the input", extra_bytes(partial(model.fit, wide)) / 1e9, "<= 0.9")
 
 
+def against_release() -> None:
+    """The release's second component met another constraint, so the objectives of the first are compared."""
+    if (subtype := subtypes()) is None:
+        return
+    real = tcga()
+    halves = [train for train, _ in RepeatedKFold(n_splits=2, n_repeats=3, random_state=0).split(subtype)]
+    with tempfile.TemporaryDirectory() as folder:
+        packages = release("22e69aa", folder), skcca
+        for (title, y), count in product({"with the subtype": subtype, "alone": None}.items(), (10, 50, 100)):
+            calls = [partial(each.SparseCCA(2, max_nonzero=count).fit, real, y) for each in packages]
+            target = ">= 4" if count == 10 else ">= 10"
+            compare(f"the TCGA views {title}, {count} variables each", *race(*calls, rounds=5), target)
+            falls = []
+            for rows in (np.arange(len(subtype)), *halves):
+                data = {name: view.iloc[rows] for name, view in real.items()}, None if y is None else y.iloc[rows]
+                then, now = (each.SparseCCA(max_nonzero=count).fit(*data).objective_[0] for each in packages)
+                falls.append(then - now)
+            report("  mean fall of the objective", np.mean(falls), "<= 0.002", f"at most {max(falls):.4f}")
+
+
+def growth() -> None:
+    cases: dict[str, tuple[Any, Any]] = {"planted, 200 x (2,000 + 2,000 + 2,000)": (planted(200, [2000] * 3), None)}
+    if (y := subtypes()) is not None:
+        cases["TCGA"] = tcga(), y
+    for (title, data), count in product(cases.items(), (5, 10)):
+        calls = (partial(skcca.SparseCCA(2, max_nonzero=each).fit, *data) for each in (10 * count, count))
+        compare(f"{title}: time of {10 * count} variables over {count}", *race(*calls), "<= 20")
+
+
 def proofs() -> None:
     for width in (50, 60, 70, 80) if (real := tcga()) else ():
         model = skcca.DiscreteCCA(alpha=150, n_jobs=2, time_limit=60, max_nodes=None)
@@ -140,7 +259,10 @@ def proofs() -> None:
         report(f"{width} + {width} TCGA columns: seconds", taken, "<= 60" * (width <= 60), f"gap {gap:.4f}")
 
 
-PARTS = {each.__name__: each for each in (held_out, optimum, speed, proofs)}
+PARTS = {
+    each.__name__: each
+    for each in (held_out, classification, probabilities, stability, optimum, speed, against_release, growth, proofs)
+}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:
