@@ -65,9 +65,9 @@ n_iter_ : int
 class SparseCCA(CriterionEstimator):
     """Sparse canonical correlation: a short list of variables, or signature, from each of two or more views.
 
-    Maximises the sum of the correlations of the views' scores (SUMCOR; Kettenring, 1969) with a ridge, using at most
-    `max_nonzero` variables of each view. A `y` is one more view, the last, and may be a class. The search starts
-    from several points, and proves nothing.
+    It maximises the sum of the correlations of the views' scores (SUMCOR; Kettenring, 1969) with a ridge, using at most
+    `max_nonzero` variables of each view. Sparse CCA is due to Witten, Tibshirani and Hastie (2009), and its form for
+    several views to Tenenhaus et al. (2014). The search starts from several points, and proves nothing.
 
     A `y` is one more view, the last, and may be a class. To predict that class, use :class:`SparseCCAClassifier`. New
     rows need the selected columns alone, and may lack some of the views.
