@@ -16,7 +16,7 @@ from .._core.types import Array, Weighting
 from ..exceptions import AssumptionWarning
 from .axes_refits import AxesRefits
 from .inversion import CorrelationInversion
-from .null import STATISTICS, WinklerNull, measure
+from .null import STATISTICS, WinklerNull
 from .parametric import CanonicalTests, n_significant, sequential_tests
 from .refits import WeightedRefits
 
@@ -62,9 +62,6 @@ class LinearAdapter(Adapter):
             penalized=any(alphas),
             exchangeable=exchangeable,
         )
-
-    def named_statistic(self, name: str) -> float:
-        return float(measure(name, np.diag(self.model._spectrum_)[None])[0])
 
     def inversion_model(self, sheet: Sheet, weights: Array | None, units: Array) -> InversionModel | None:
         if self.is_penalized or any(self.model._axes_):

@@ -65,11 +65,11 @@ def test_a_ridge_on_a_term_acts_on_the_scale_that_was_asked_for(scale_x):
     assert_allclose([found.df[0], found.variance[0]], [squares / (squares + 40), np.vdot(fitted, y) / 119])
 
 
-class Fragile(PartialConstrainedRA):
+class Fragile(StepwiseCCA):
     """Cannot be fitted when the first columns of the sets correlate negatively."""
 
     def _solve(self, moments, effort):
-        if moments.root[:, 0] @ moments.root[:, self._targets[0]] < 0:
+        if moments.root[:, 0] @ moments.root[:, self._columns.set_variables[1][0]] < 0:
             raise TooLittleData("Negative.")
         return super()._solve(moments, effort)
 
@@ -78,8 +78,7 @@ class Fragile(PartialConstrainedRA):
 def test_failed_draws_count_as_exceedances():
     X, y = sets()
     y[:, 0] += 3 * X[:, 0]
-    X[0, 1] = np.nan  # in a covariate, so that every draw is refitted
-    model = Fragile(1, missing="em", covariates=[1])
+    model = Fragile(1)
     result = permutation_test(model, X, y, n_resamples=19, scheme="shuffle", random_state=0)
     assert result.n_failed > 3
     assert len(result.null_distribution) == 19 - result.n_failed

@@ -44,7 +44,8 @@ def random_order(rows, row):
     is_usable = np.ones(len(order), dtype=bool) if rows.weights is None else rows.weights > 0
     if row["missing"] == "drop":
         is_usable &= rows.X.join(y).notna().all(axis=1).to_numpy()
-    order = order[np.argsort(~is_usable[order], kind="stable")]
+    lacks_covariate = rows.X[rows.covariates].isna().any(axis=1).to_numpy()  # which a test leaves out under "em"
+    order = order[np.lexsort([lacks_covariate[order], ~is_usable[order]])]
     firsts = order[np.unique(rows.clusters[order], return_index=True)[1]]
     return np.concatenate([firsts, order[~np.isin(order, firsts)]])
 

@@ -37,9 +37,6 @@ class HasFastRefits(Protocol):
 class ChoosesStatistic(Protocol):
     statistics: Mapping[str, str]  # the full name of each choice, the default first
 
-    def named_statistic(self, name: str) -> float:
-        """For the first component."""
-
 
 @runtime_checkable
 class HasTerms(Protocol):

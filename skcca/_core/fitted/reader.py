@@ -186,6 +186,9 @@ class RowReader:
         lacks_set = [np.isnan(sheet.columns(each)).all(axis=1, keepdims=True) for each in self.columns.set_variables]
         return [np.where(lacks, np.nan, self._own_scores(sheet, j)) for j, lacks in enumerate(lacks_set)]
 
+    def lacks_covariate(self, sheet: Sheet) -> Array:
+        return np.asarray(np.isnan(sheet.columns(self.columns.covariate_variables)).any(axis=1))
+
     def unadjusted_scores(self, sheet: Sheet, j: int) -> Array:
         """Of one set, before the effects of the covariates are taken from them."""
         return self._codebook.set_scores(sheet, j)
@@ -222,9 +225,7 @@ class RowReader:
         return sheet.replaced(variables, impute(values.astype(float), moments, variables, rng))
 
     def completed_by_set(self, sheet: Sheet) -> Sheet:
-        """With each set's missing values at their means given that set and the covariates, and no other set."""
-        completed = sheet
-        for j, variables in enumerate(self.columns.set_variables):
-            own = self.completed(sheet, self.informants(j))
-            completed = completed.replaced(variables, own.columns(variables))
-        return completed
+        """With each set's missing values at their means given that set and the covariates, which must be complete."""
+        for j in range(len(self.columns.sets)):
+            sheet = self.completed(sheet, self.informants(j))
+        return sheet

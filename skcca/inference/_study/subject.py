@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.frozen import FrozenEstimator
 
-from ..._core.alerts import all_quietly, warn
+from ..._core.alerts import all_quietly, note, warn
 from ..._core.input.frames import as_table
 from ..._core.input.splits import restricted_splits
 from ..._core.types import Array
@@ -67,15 +67,23 @@ class Subject:
             candidate = self.estimator.estimator
         restrict_cv(split_pipeline(candidate)[1], rows, n_rows)
 
+    def leave_out_rows_without_covariates(self) -> None:
+        """For a test. A covariate that is imputed would leave some of its effect behind, or borrow it from the sets."""
+        lacks = self.fit.reader.lacks_covariate(self.sheet)
+        if lacks.any():
+            note(
+                f"The test leaves out the {lacks.sum()} row(s) that lack a covariate, whose effect it could not remove."
+            )
+            kept = np.flatnonzero(~lacks)
+            self._keep_rows(kept, len(lacks))
+            self.rows = self.rows[kept]
+            self.has_missing = not self.sheet.complete().all()
+            self.weights = self.plan.weights_for(self.fit)
+
     @property
     def is_completed_by_set(self) -> bool:
-        """Whether a test imputes each set once, from itself and the covariates, and needs no EM for each draw.
-
-        A covariate that is imputed would leave some of its effect behind, or borrow it from the sets.
-        """
-        if not self.has_missing or self.refits_all:
-            return False
-        return not np.isnan(self.sheet.columns(self.fit.reader.columns.covariate_variables)).any()
+        """Whether a test imputes each set once, from itself and the covariates, and needs no EM for each draw."""
+        return self.has_missing and not self.refits_all
 
     @property
     def can_flip(self) -> bool:

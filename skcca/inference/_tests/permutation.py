@@ -130,6 +130,7 @@ def permutation_test(
     options = PermutationOptions(n_resamples, scheme, permutations, n_jobs, random_state, progress)
     options.check(plan)
     subject = Subject(estimator, X, y, plan)
+    subject.leave_out_rows_without_covariates()
     _check_statistic(subject, statistic)
     assumptions = Assumptions(subject, options, len(subject.fit.reader.columns.sets) - 1)
     permuter = assumptions.scheme
@@ -164,8 +165,8 @@ def _null_model(subject: Subject, rows: RowsUnderTest, scheme: Scheme, statistic
     fit = subject.fit
     if subject.refits_all:
         return pipeline_null(subject, rows, flips=scheme.name == "flip")
-    if not rows.sheet.complete().all() or isinstance(fit, TunesItself):
-        return null_from_rows(fit, rows, subject.plan.groups, statistic)
+    if isinstance(fit, TunesItself):
+        return null_from_rows(fit, rows, subject.plan.groups)
     reduced = reduced_model(fit.reader, rows)
     fast = fit.null_model(reduced, statistic) if isinstance(fit, HasFastNull) else None
     return fast or null_from_moments(fit, reduced)

@@ -1,16 +1,14 @@
 """Null distributions of the first component by refitting, so that they pay for any search or selection too."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
 from ..._core.algebra.nuisance import Draw
-from ..._core.contract.abilities import ChoosesStatistic, TunesItself
+from ..._core.contract.abilities import TunesItself
 from ..._core.contract.adapter import Adapter
 from ..._core.contract.null_model import Draws, NullModel, ReducedModel
 from ..._core.fitted.components import Effort
-from ..._core.input.sheet import Sheet
 from ..._core.types import Array, TooLittleData
 from .reduced_model import RowsUnderTest, permuted_values
 
@@ -56,32 +54,16 @@ def null_from_moments(fit: Adapter, reduced: ReducedModel) -> NullModel:
     return RefitNull(fit.statistic_name, len(residuals), refit)
 
 
-def null_from_rows(fit: Adapter, rows: RowsUnderTest, groups: Array | None, statistic: str | None) -> NullModel:
-    """Permute the values, and read them again: for missing values, and for a model that splits the rows to tune."""
-    name, statistic_of = _row_statistic(fit, rows, groups, statistic)
+def null_from_rows(fit: Adapter, rows: RowsUnderTest, groups: Array | None) -> NullModel:
+    """Permute the values, and read them again. The ridge was chosen with y in view, so every draw chooses its own."""
+    assert isinstance(fit, TunesItself)
+    splits = list(fit.splits(rows.sheet, groups))
     permuters = permuted_values(fit.reader, rows)
 
     def refit(draws: Sequence[Draw]) -> float:
         sheet = rows.sheet
         for variables, values_under, draw in zip(fit.reader.columns.set_variables[1:], permuters, draws):
             sheet = sheet.replaced(variables, values_under(draw))
-        return statistic_of(sheet)
+        return fit.retuned(sheet, rows.weights, splits).statistic()
 
-    return RefitNull(name, len(permuters), refit)
-
-
-def _row_statistic(
-    fit: Adapter, rows: RowsUnderTest, groups: Array | None, statistic: str | None
-) -> tuple[str, Callable[[Sheet], float]]:
-    """The name of the statistic, and its value for other rows."""
-    if isinstance(fit, TunesItself):  # the ridge was chosen with y in view, so every draw chooses its own
-        splits = list(fit.splits(rows.sheet, groups))
-        return fit.statistic_name, lambda sheet: fit.retuned(sheet, rows.weights, splits).statistic()
-
-    def refit(sheet: Sheet) -> Any:
-        return fit.refit(fit.reader.moments(sheet, rows.weights), Effort.DRAW)
-
-    if isinstance(fit, ChoosesStatistic):
-        chosen = statistic or next(iter(fit.statistics))
-        return fit.statistics[chosen], lambda sheet: refit(sheet).named_statistic(chosen)
-    return fit.statistic_name, lambda sheet: refit(sheet).statistic()
+    return RefitNull(fit.statistic_name, len(permuters), refit)
