@@ -177,14 +177,14 @@ class RowReader:
         return [np.where(rows, np.nan, self._own_scores(sheet, j)) for j, rows in zip(sets, lacks)]
 
     def scores(self, sheet: Sheet) -> list[Array]:
-        """Of each set, as (rows, components), to be correlated with one another.
+        """Those that may be correlated with one another.
 
-        No set is imputed from another, which would lend it the fit's correlation. A row that lacks a set is NaN.
+        A row that lacks a covariate is NaN too. A part of that covariate's effect would stay in all its scores.
         """
+        scores = self.measured_scores(sheet)
         if self._model.missing != "em":
-            return self.transformed(sheet)
-        lacks_set = [np.isnan(sheet.columns(each)).all(axis=1, keepdims=True) for each in self.columns.set_variables]
-        return [np.where(lacks, np.nan, self._own_scores(sheet, j)) for j, lacks in enumerate(lacks_set)]
+            return scores
+        return [np.where(self.lacks_covariate(sheet)[:, None], np.nan, each) for each in scores]
 
     def lacks_covariate(self, sheet: Sheet) -> Array:
         return np.asarray(np.isnan(sheet.columns(self.columns.covariate_variables)).any(axis=1))
