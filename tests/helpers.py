@@ -91,3 +91,9 @@ def take(rows, *tables):
 
 def name_of(estimator):
     return type(estimator).__name__
+
+
+def with_gaps(tables, share=0.15, seed=0):
+    """Arrays in which that share of the cells is missing."""
+    rng = np.random.default_rng(seed)
+    return [np.where(rng.uniform(size=each.shape) < share, np.nan, each) for each in tables]

@@ -4,9 +4,19 @@ import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
 from skcca import LinearCCA
+from skcca._core.algebra.effects import fitted_effects
 from skcca._core.contract.adapter import adapt
 from skcca.inference import shrinkage
-from tests.helpers import correlation, sets
+from tests.helpers import correlation, sets, with_gaps
+
+
+def test_the_effects_of_many_patterns_are_each_columns_own_regression():
+    (values,), rng = with_gaps(sets(40, (300,)), 0.2), np.random.default_rng(1)
+    design = np.column_stack([np.ones(40), rng.normal(size=40), np.arange(40) % 2, 1 - np.arange(40) % 2])
+    weights = rng.uniform(size=40)
+    for found, column in zip(fitted_effects(values, design, weights).T, values.T):
+        scale = np.sqrt(weights * ~np.isnan(column))
+        assert_allclose(found, design @ np.linalg.lstsq(design * scale[:, None], np.nan_to_num(column) * scale)[0])
 
 
 def test_held_out_rows_that_lack_a_covariate_do_not_bring_its_effect_back():

@@ -14,6 +14,8 @@ from .whitening import whiten
 
 # Of a column's length. A product of two columns holds half the digits of either, so less than this is rounding error.
 _ROUNDING = 1e-7
+_MANY_PATTERNS = 200  # of missing values, beyond which a loop over them is slow
+_BATCH_VALUES = 2**22
 
 
 def fitted_effects(values: Array, design: Array, weights: Array | None) -> Array:
@@ -23,7 +25,9 @@ def fitted_effects(values: Array, design: Array, weights: Array | None) -> Array
     """
     weights = np.ones(len(values)) if weights is None else weights
     is_known = ~np.isnan(values) & ~np.isnan(design).any(axis=1, keepdims=True) & (weights[:, None] > 0)
-    patterns = row_patterns(is_known.T)[0]
+    patterns, sizes = row_patterns(is_known.T)
+    if len(sizes) > _MANY_PATTERNS and design.size * design.shape[1] < 8 * _BATCH_VALUES:
+        return _fitted_by_column(values, design, weights, is_known)
     fitted = np.empty(values.shape)
     for pattern in np.unique(patterns):
         columns = np.flatnonzero(patterns == pattern)
@@ -31,6 +35,23 @@ def fitted_effects(values: Array, design: Array, weights: Array | None) -> Array
         scale = np.sqrt(weights[rows, None])
         fitted[:, columns] = design @ _coefficients(values[np.ix_(rows, columns)] * scale, design[rows] * scale)
     return fitted
+
+
+def _fitted_by_column(values: Array, design: Array, weights: Array, is_known: Array) -> Array:
+    """The same by each column's normal equations, which an orthonormal basis of the design keeps well conditioned."""
+    weights = weights * is_known.any(axis=1)
+    scaled = np.nan_to_num(design) * np.sqrt(weights)[:, None]
+    axes = whiten(unit_columns(scaled), _ROUNDING)
+    basis = design * reciprocal(column_lengths(scaled)) @ axes.weights(np.eye(axes.rank))
+    known, rank = np.nan_to_num(basis), axes.rank
+    pairs = (known[:, :, None] * known[:, None]).reshape(len(known), -1) * weights[:, None]
+    products = (known.T * weights) @ np.where(is_known, values, 0)
+    step = max(_BATCH_VALUES // max(rank**2, len(values)), 1)
+    for start in range(0, values.shape[1] if rank else 0, step):
+        own = slice(start, start + step)
+        grams = (is_known[:, own].T @ pairs).reshape(-1, rank, rank) + _ROUNDING**2 * 100 * np.eye(rank)
+        products[:, own] = np.linalg.solve(grams, products[:, own].T[..., None])[..., 0].T
+    return basis @ products
 
 
 def without_effects(values: Array, design: Array, weights: Array | None) -> Array:
