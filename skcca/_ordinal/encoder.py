@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from .._core.algebra.imputers import Layout
 from .._core.algebra.linalg import EPSILON
 from .._core.input.columns import Columns
-from .._core.input.encoder import Encoder, Layout
+from .._core.input.encoder import Encoder
 from .._core.input.frames import runs_of, subtable
 from .._core.input.sheet import Sheet
 from .._core.types import Array

@@ -7,9 +7,10 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from ..algebra.imputation import impute
+from ..algebra.imputers import Layout
 from ..algebra.moments import Moments
 from ..input.columns import Columns, keys_of
-from ..input.encoder import Encoder, Layout
+from ..input.encoder import Encoder
 from ..input.sheet import Sheet
 from ..input.source import Source, open_rows
 from ..input.unseen_levels import Purpose

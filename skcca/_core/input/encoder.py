@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..algebra.em import em_moments
+from ..algebra.imputers import Layout
 from ..algebra.moments import SMALLEST, Moments
 from ..types import Array, Weighting
 from .columns import Columns
@@ -19,13 +20,6 @@ from .unseen_levels import Purpose, check_levels
 
 _SAMPLE = 4096
 _DROP_LABELS = 'Pass missing="drop" to leave out the rows without a label.'
-
-
-class Layout(NamedTuple):
-    """The columns of the moments that hold the covariates, and those of each set."""
-
-    covariates: Array
-    sets: list[Array]
 
 
 class Encoder:
@@ -84,8 +78,22 @@ class Encoder:
         """From a chunk of rows to the columns whose moments the solver needs."""
         return parts
 
+    # Missing values are imputed in the columns of the moments. By default `variables` are all that the sheet holds.
+
+    def in_moments(self, variables: Array) -> Array:
+        """The columns that these variables give."""
+        return variables
+
+    def expanded(self, sheet: Sheet, variables: Array | None = None) -> Array:
+        """A copy of the rows' values in those columns, with NaN for the missing ones."""
+        return np.hstack(sheet.parts, dtype=float) if variables is None else sheet.columns(variables).astype(float)
+
+    def with_expanded(self, sheet: Sheet, values: Array, variables: Array | None = None) -> Sheet:
+        """The sheet that would give such values."""
+        return Sheet([values]) if variables is None else sheet.replaced(variables, values)
+
     def precision(self) -> Array:
-        """The relative rounding error of each of those columns."""
+        """The relative rounding error of each column of the moments."""
         return self.columns.precision
 
     def usable_weights(self, sheet: Sheet, weights: Array | None) -> Array | None:
@@ -122,12 +130,8 @@ class Encoder:
         try:
             if self.missing == "em" and not sheet.complete().all():
                 moments = self._em_moments(sheet, weights)
-            elif self.columns.levels and compress and len(sheet) > sheet.width:
-                moments = self._moments_with_factors(sheet, usable)
             else:
-                moments = Moments.from_rows(
-                    sheet.parts, usable, self.expand, precision=self.precision(), compress=compress
-                )
+                moments = self._complete_moments(sheet, usable, compress=compress)
         except FloatingPointError:
             self.check_finite(sheet)
             raise ValueError(self._magnitude_fault(sheet)) from None
@@ -143,6 +147,11 @@ class Encoder:
     def _em_moments(self, sheet: Sheet, weights: Array | None) -> Moments:
         self.check_finite(sheet)
         return em_moments(np.hstack(sheet.parts, dtype=float), weights, self.precision(), _Names(self.columns))
+
+    def _complete_moments(self, sheet: Sheet, weights: Array | None, *, compress: bool) -> Moments:
+        if self.columns.levels and compress and len(sheet) > sheet.width:
+            return self._moments_with_factors(sheet, weights)
+        return Moments.from_rows(sheet.parts, weights, self.expand, precision=self.precision(), compress=compress)
 
     def _moments_with_factors(self, sheet: Sheet, weights: Array | None) -> Moments:
         """A full set of indicators is singular, and would cost a second pass. So a common one is left to the end."""
