@@ -140,7 +140,7 @@ def test_refusals():
         (lambda: model.fit(dd.from_pandas(X, 2), y), "compute"),
         (lambda: canonical_tests(LinearCCA(missing="em").fit(X, y)), "permutation_test"),
         (lambda: OrdinalCCA(missing="em").fit(X, y), "'category'"),
-        (lambda: model.fit(*sets(9, (20, 2))).transform(np.full((1, 20), np.nan)), "too few rows to fill"),
+        (lambda: LinearCCA().fit(*frames()).set_params(missing="em").transform(X), "Fit it again"),
     ]:
         with pytest.raises(ValueError, match=message):
             call()

@@ -33,7 +33,7 @@ from ..storage import Stored
 from ..tables.report import paper_report
 from ..tables.table import Summary, Table
 from ..types import Array, TooLittleData
-from .migrations import from_format_1, from_format_2, from_format_3
+from .migrations import from_format_1, from_format_2, from_format_3, from_format_5
 from .output import staying_lazy
 
 # The root of wider data is as large as the rows themselves, so `fit` does not keep it.
@@ -235,7 +235,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         n = moments.n
         self.n_samples_ = None if math.isinf(n) else int(n) if n == int(n) else n
         self.n_dropped_: int | None = moments.dropped
-        self._reader.learn(moments)
+        self._reader.learn(moments, effort)
         moments = moments if self._removes_covariates else self._adjusted(moments)
         return self._sets.publish(self._solve(moments, effort), moments)
 
@@ -357,6 +357,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     _from_format_1 = staticmethod(from_format_1)
     _from_format_2 = staticmethod(from_format_2)
     _from_format_3 = staticmethod(from_format_3)
+    _from_format_5 = staticmethod(from_format_5)
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "n_components_")

@@ -67,6 +67,11 @@ def _stored_spread(state: dict[str, Any], variables: Array, weights: Array, raw_
     return column_lengths(weights.T) * reciprocal(column_lengths(raw_weights.T))
 
 
+def from_format_5(state: dict[str, Any]) -> None:
+    if "_imputation_moments_" in state:
+        state["_imputation_axes_"] = None
+
+
 def _weighting(state: dict[str, Any]) -> Weighting:
     """As far as the total weight shows it."""
     moments = state.get("_moments_", {"weight": 0, "rows": 0})

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple, final
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from ..algebra.imputation import impute
-from ..algebra.imputers import Layout
+from ..algebra.axes_imputer import AxesImputer
+from ..algebra.imputers import Imputer, Layout, NormalImputer, is_tall
 from ..algebra.moments import Moments
+from ..algebra.presence import completed_scores
 from ..input.columns import Columns, keys_of
 from ..input.encoder import Encoder
 from ..input.sheet import Sheet
@@ -16,6 +17,9 @@ from ..input.source import Source, open_rows
 from ..input.unseen_levels import Purpose
 from ..tables.labels import joined_labels
 from ..types import Array, Weighting
+from .components import Effort
+
+_NOT_LEARNT = 'This fit has not learnt how to fill missing values. Fit it again, with missing="em".'
 
 
 class Sample(NamedTuple):
@@ -34,25 +38,40 @@ class RowReader:
         self._model = model
         self._codebook = model._codebook(model)
 
-    def learn(self, moments: Moments) -> None:
+    def learn(self, moments: Moments, effort: Effort) -> None:
         """Keep with the fit what it takes to read other rows, from the moments of its own."""
         model = self._model
         model._weighting_ = int(moments.weighting)
         model._imputed_ = moments.imputed
-        can_impute = model.missing == "em" and moments.rows > len(moments.mean)
-        model._imputation_moments_ = moments.as_plain() if can_impute else None
+        if model.missing != "em":
+            self._keep(None)
+        elif is_tall(moments) and self._codebook.has_weighted_sums:
+            self._keep(NormalImputer(moments))
+        elif not effort.may_resume:  # a replicate or a draw scores no incomplete rows, so it is spared the axes
+            self._keep(AxesImputer.of(moments, *self.layout))
         # A declared level that these rows lack stands, in new rows, for the average of the others.
         factors = self.encoder(fitting=True).factor_columns() if self.columns.levels else {}
         model._level_shares_ = {j: moments.mean[each] for j, each in factors.items() if not moments.mean[each].all()}
 
+    def _keep(self, imputer: Imputer | None) -> None:
+        self._model._imputation_moments_ = imputer.as_plain() if isinstance(imputer, NormalImputer) else None
+        self._model._imputation_axes_ = imputer.as_plain() if isinstance(imputer, AxesImputer) else None
+
+    @property
+    def _imputer(self) -> Imputer | None:
+        model = self._model
+        if model._imputation_moments_ is not None:
+            return NormalImputer(Moments(**model._imputation_moments_))
+        return None if model._imputation_axes_ is None else AxesImputer(**model._imputation_axes_)
+
     def narrow(self, kept: Array) -> None:
         """Cut that to a mask of the positions, in a copy of the fit."""
-        if (stored := self._model._imputation_moments_) is not None:
-            self._model._imputation_moments_ = Moments(**stored).of(kept[self.columns.owners]).as_plain()
+        if (imputer := self._imputer) is not None:
+            self._keep(imputer.narrowed(kept[self.columns.owners]))
 
     @property
     def can_impute(self) -> bool:
-        return self._model.missing == "em" and self._model._imputation_moments_ is not None
+        return self._model.missing == "em" and self._imputer is not None
 
     @property
     def sample(self) -> Sample:
@@ -162,12 +181,19 @@ class RowReader:
     # Their scores.
 
     def transformed(self, sheet: Sheet, sets: Sequence[int] | None = None) -> list[Array]:
-        """The scores that `transform` gives, of some sets; by default, of all that the sheet reaches."""
-        if not self._model._is_paired:  # every view helps, so that a row which lacks a whole view is scored too
-            sheet = self.completed(sheet)
+        """The scores that `transform` gives, of some sets; by default, of all that the sheet reaches.
+
+        Under EM, several views help one another, so that a row which lacks a whole view is scored too.
+        """
         if sets is None:
             sets = [j for j, variables in enumerate(self.columns.set_variables) if variables[0] < sheet.width]
-        return [self._own_scores(sheet, j) for j in sets]
+        if self._model._is_paired or self._model.missing != "em":
+            return [self._own_scores(sheet, j) for j in sets]
+        if not isinstance(self._imputer, AxesImputer):
+            sheet = self.completed(sheet)
+            return [self._own_scores(sheet, j) for j in sets]
+        phi = self._model.correlations_[:, sets][:, :, sets]
+        return list(np.nan_to_num(completed_scores(np.array(self.measured_scores(sheet, sets)), phi)))
 
     def measured_scores(self, sheet: Sheet, sets: Sequence[int] | None = None) -> list[Array]:
         """Of each set, as (rows, components). No set is imputed from another, and a row that lacks a set is NaN."""
@@ -214,16 +240,16 @@ class RowReader:
         if self._model.missing != "em":
             return sheet
         variables = np.arange(sheet.width) if variables is None else variables
-        values = sheet.columns(variables)
-        if not np.isnan(values).any():
+        if not np.isnan(sheet.columns(variables)).any():
             return sheet
-        if self._model._imputation_moments_ is None:
-            raise ValueError(
-                "This fit had too few rows to fill missing values by EM. Impute them, or fit to more rows than columns."
-            )
-        moments = Moments(**self._model._imputation_moments_)
+        return self.encoder().with_expanded(sheet, self._imputed(sheet, variables, noisy=noisy), variables)
+
+    def _imputed(self, sheet: Sheet, variables: Array, *, noisy: bool = False) -> Array:
+        if (imputer := self._imputer) is None:
+            raise ValueError(_NOT_LEARNT)
+        encoder = self.encoder()
         rng = np.random.default_rng(0) if noisy else None
-        return sheet.replaced(variables, impute(values.astype(float), moments, variables, rng))
+        return imputer.fill(encoder.expanded(sheet, variables), encoder.in_moments(variables), rng)
 
     def completed_by_set(self, sheet: Sheet) -> Sheet:
         """With each set's missing values at their means given that set and the covariates, which must be complete."""
