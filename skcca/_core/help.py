@@ -21,7 +21,8 @@ categorical_features : "from_dtype", column selection or None, default="from_dty
 output : {"scores", "factors"}, default="scores"
     Whether ``transform`` gives every view's scores, or the common factor of each stage.
 missing : {"raise", "drop", "em"}, default="raise"
-    Whether incomplete rows are an error, are left out, or give maximum-likelihood moments.
+    Whether incomplete rows are an error, are left out, or are used: by maximum likelihood, or in a wide table by
+    regularised EM.
 """
 _OF_FUNCTIONS = """\
 X, y : array-like

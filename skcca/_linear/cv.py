@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
 from .._core.alerts import warn
-from .._core.algebra.imputation import impute
+from .._core.algebra.imputers import imputer_of
 from .._core.algebra.linalg import reciprocal
 from .._core.algebra.moments import Moments
 from .._core.algebra.pooling import pooled_correlations, score_products
@@ -120,6 +120,8 @@ class LinearCCACV(LinearModel):
             train, test = (positions[np.asarray(rows)] for rows in split)
             moments = fold_moments(encoder, sheet, weights, train)
             test = test[self._scorable(sheet.rows(test)) if self.missing == "em" else complete[test]]
+            if moments.is_regularised:  # which cannot impute a covariate, so its effect would stay in both scores
+                test = test[~self._reader.lacks_covariate(sheet.rows(test))]
             yield moments, sheet.rows(test), np.ones(len(test)) if weights is None else weights[test]
 
     def _select(self, total: Moments, folds: Iterable[_Fold]) -> None:
@@ -158,12 +160,13 @@ class LinearCCACV(LinearModel):
         """
         adjusted = self._adjusted(train)
         sets, bases = self._whiten(adjusted)
+        imputer = None if test.complete().all() else imputer_of(train, self._reader.layout)
         maps = []
         split = len(self._columns.covariate_variables)
         for j, (whitener, basis) in enumerate(zip(sets, bases)):
             variables = self._reader.informants(j)
             rows = test.columns(variables).astype(float)
-            rows = impute(rows, train, variables) if np.isnan(rows).any() else rows
+            rows = rows if imputer is None else imputer.fill(rows, variables)
             rows = (rows - train.mean[variables]) * reciprocal(train.sd[variables])
             own = rows[:, split:]
             if adjusted.adjustment is not None:

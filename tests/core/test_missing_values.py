@@ -132,7 +132,6 @@ def test_refusals():
     (X, y), model = holed(frames()), LinearCCA(alpha=1, missing="em")
     apart = X.assign(a=X.a.mask(X.index < 60), b=X.b.mask(X.index >= 60))
     for call, message in [
-        (lambda: model.fit(*holed(sets(20, (40, 2)))), "more rows than there are columns.*KNNImputer"),
         (lambda: model.fit(apart, y), "'a' and X column 'b' are seen together in 0"),
         (lambda: model.fit(X.assign(e=np.nan), y), "'e' is empty"),
         (lambda: model.fit(X.assign(e=np.inf), y), "'e' contains infinity"),

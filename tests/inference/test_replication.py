@@ -206,13 +206,12 @@ def test_missing_values_follow_the_estimator_which_needs_no_new_fit():
     assert_allclose(numbers(replicated(model, new_x + 50, new_y - 50)), numbers(estimated), atol=1e-6)
 
 
-def test_wide_rows_with_missing_values_are_tested_without_em():
+def test_wide_rows_with_missing_values_are_imputed_set_by_set():
     x, y = sets(90, (60, 3))
     model = LinearCCA(1, alpha=100, missing="em").fit(x[:45], y[:45])
     result = replicated(model, np.where(np.eye(45, 60), np.nan, x[45:]), y[45:])
-    filled = np.where(np.eye(45, 60), np.nanmean(np.where(np.eye(45, 60), np.nan, x[45:]), axis=0), x[45:])
-    assert_allclose(result.correlations, model.correlate(filled, y[45:]))
-    assert any("too few for EM" in each for each in result.notes)
+    assert_allclose(result.correlations, model.correlate(x[45:], y[45:]), atol=0.01)
+    assert any("too few for maximum likelihood" in each for each in result.notes)
 
 
 def test_a_fit_to_a_published_matrix():

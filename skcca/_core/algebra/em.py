@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..types import Array, TooLittleData
-from .identification import Names, check_identified, exact_relations
+from ..types import Array
+from .identification import Names, TooWide, check_identified, check_observed, exact_relations
 from .imputation import MissingPatterns
 from .linalg import complement, row_patterns
 from .moments import Moments
 
-MAX_COLUMNS = 2000
+_MAX_COLUMNS = 2000
 _MAX_STEPS = 5000
 _TOLERANCE = 1e-9  # of a step, in whitened units
 _MEMORY = 8  # the steps that Anderson's acceleration mixes
@@ -37,25 +37,27 @@ class _Singular(Exception):
 
 
 def em_moments(values: Array, weights: Array | None, precision: Array, names: Names) -> Moments:
-    """Rows that are wholly empty, or have no weight, play no part."""
+    """Rows that are wholly empty, or have no weight, play no part. Raises `TooWide` if the others are too few."""
+    if values.shape[1] > _MAX_COLUMNS:
+        raise TooWide
     weights = np.ones(len(values)) if weights is None else weights
     rows = np.flatnonzero((weights > 0) & ~np.isnan(values).all(axis=1))
     values, weights = values[rows], weights[rows]
     seen = ~np.isnan(values)
-    if values.shape[1] > MAX_COLUMNS:
-        raise ValueError(
-            f'missing="em" has a limit of {MAX_COLUMNS:,} columns; got {values.shape[1]:,}. {names.cure(seen)}'
-        )
-    check_identified(values, seen, names)
+    counts = seen.sum(axis=0)
+    check_observed(counts, names)
+    varies = np.nanmax(values, axis=0) > np.nanmin(values, axis=0)
+    fewest = counts[varies].min(initial=len(rows))
+    if fewest <= len(row_patterns(seen[:, varies].T)[1]) + 1:  # each pattern gives at least one latent column
+        raise TooWide
     latent = _latent_columns(values, seen, weights, precision)
     width = len(latent.back)
-    if (~np.isnan(latent.values)).sum(axis=0).min(initial=len(rows)) <= width + 1:
-        column = int(seen.sum(axis=0).argmin())
-        raise TooLittleData(
-            f'missing="em" needs every column in more rows than there are columns, {width}, but '
-            f"{names.of(column)} is in {seen[:, column].sum()}. {names.cure(seen)}"
-        )
-    centre, root = _estimate(latent, weights / weights.sum(), seen, names) if width else (np.empty(0), np.empty((0, 0)))
+    if fewest <= width + 1:
+        raise TooWide
+    check_identified(values, seen, names)
+    centre, root = np.empty(0), np.empty((0, 0))
+    if width:
+        centre, root = _estimate(latent, weights / weights.sum(), names)
     if len(root) < width:
         precision = np.maximum(precision, _RELATION_PRECISION)
     mean = latent.mean + centre @ latent.back
@@ -82,7 +84,7 @@ def _latent_columns(values: Array, seen: Array, weights: Array, precision: Array
     return _Latent(np.hstack(parts), np.arange(len(maps)).repeat([len(each) for each in maps]), mean, np.vstack(maps))
 
 
-def _estimate(latent: _Latent, shares: Array, seen: Array, names: Names) -> tuple[Array, Array]:
+def _estimate(latent: _Latent, shares: Array, names: Names) -> tuple[Array, Array]:
     """The mean and a root of the covariance. Where EM heads for a singular one, the rows must bear that out."""
     relations = np.empty((len(latent.back), 0))  # orthonormal; each is constant in all rows
     offset = np.zeros(len(latent.back))  # the part of the mean that they fix
@@ -96,12 +98,8 @@ def _estimate(latent: _Latent, shares: Array, seen: Array, names: Names) -> tupl
             offset = np.linalg.lstsq(joined.T, known)[0]
             relations = complement(complement(joined))
             continue
-        if found is None:
-            column = int(seen.sum(axis=0).argmin())
-            raise TooLittleData(
-                f'missing="em" had not converged in {_MAX_STEPS:,} steps, since the rows say too little of what is '
-                f"missing; most of all in {names.of(column)}. {names.cure(seen)}"
-            )
+        if found is None:  # the rows say too little of what is missing
+            raise TooWide
         return found[0] + offset, found[1]
 
 

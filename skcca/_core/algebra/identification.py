@@ -6,9 +6,9 @@ import numpy as np
 
 from ..types import Array, TooLittleData
 from .linalg import reciprocal, residual, row_patterns, unit_columns
+from .presence import LEAST_TOGETHER
 from .whitening import whiten
 
-_TOGETHER = 3  # the fewest rows that can tell a correlation
 # The standard deviations, in whitened units, that a relation may have. The first allows for the computer's rounding.
 # The second is for totals that were rounded in the file, a little over the root of the variance that stops EM.
 _SLACKS = 1e-7, 1e-3
@@ -25,8 +25,11 @@ class Names(Protocol):
     def level(self, variable: int) -> str | None:
         """The level that it indicates, if its column is a factor."""
 
-    def cure(self, seen: Array) -> str:
-        """What to do in place of EM, given which values are there."""
+    def of_set(self, j: int) -> str: ...
+
+
+class TooWide(TooLittleData):
+    """The rows are too few for maximum likelihood, though a ridge can do with them."""
 
 
 class Relations(NamedTuple):
@@ -36,21 +39,31 @@ class Relations(NamedTuple):
     constants: Array
 
 
-def check_identified(values: Array, seen: Array, names: Names) -> None:
-    """Every two columns must vary in the rows that have both."""
+def check_observed(counts: Array, names: Names, among: str = "") -> None:
+    """`counts` gives the values of each column."""
+    if counts.min() < LEAST_TOGETHER:
+        j = int(counts.argmin())
+        raise TooLittleData(
+            f"{names.of(j)} is empty or nearly so: it has {counts[j]} value(s){among}. Drop that column."
+        )
+
+
+def check_together(seen: Array, names: Names) -> Array:
+    """Every two columns must share some rows. Returns how many."""
     flags = seen.astype(float)
     together = flags.T @ flags
-    if together.diagonal().min() < _TOGETHER:
-        j = int(together.diagonal().argmin())
-        raise TooLittleData(
-            f"{names.of(j)} is empty or nearly so: it has {together[j, j]:g} value(s). Drop that column."
-        )
-    if together.min() < _TOGETHER:
+    if together.min() < LEAST_TOGETHER:
         i, j = np.argwhere(together == together.min())[0]
         raise TooLittleData(
             f"{names.of(i)} and {names.of(j)} are seen together in {together[i, j]:g} of {len(seen)} rows, so their "
             "correlation cannot be estimated. Drop one of them."
         )
+    return together
+
+
+def check_identified(values: Array, seen: Array, names: Names) -> None:
+    """Every two columns must vary in the rows that have both."""
+    together, flags = check_together(seen, names), seen.astype(float)
     centred = np.where(seen, values - np.nanmean(values, axis=0), 0)
     squares = (centred**2).T @ flags
     is_constant = squares - (centred.T @ flags) ** 2 / together <= 1e-12 * squares  # row i, where column j is seen
@@ -143,7 +156,4 @@ def exact_relations(
                 return relations
             sparsest = min((each for each in chosen if each not in needed), key=lambda each: rows_with([each]).sum())
             raise _constant_sum(int(variables([sparsest])[0]), variables(needed), names)
-    raise TooLittleData(
-        f"{_listed(variables(chosen), names)} are seen together in {rows.sum()} rows, too few to determine their "
-        f"covariances. {names.cure(~(np.isnan(values) @ (back != 0)))}"
-    )
+    raise TooWide  # these columns are seen together in too few rows

@@ -37,4 +37,8 @@ Imputer = NormalImputer | AxesImputer
 
 def is_tall(moments: Moments) -> bool:
     """Whether every variable can be regressed on all the others without a ridge."""
-    return moments.rows > len(moments.mean)
+    return moments.rows > len(moments.mean) and not moments.is_regularised
+
+
+def imputer_of(moments: Moments, layout: Layout) -> Imputer:
+    return NormalImputer(moments) if is_tall(moments) else AxesImputer.of(moments, *layout)

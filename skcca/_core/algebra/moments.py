@@ -42,6 +42,7 @@ class Moments:
     spans: tuple[tuple[int, int, Array], ...] = ()
     weighting: int = Weighting.NONE
     imputed: bool = False  # whether they were estimated across missing values
+    is_regularised: bool = False  # whether that took a ridge, as imputing from them then does too
     dropped: int = 0  # the rows left out for their missing values
     adjustment: "Adjustment | None" = None  # set once covariates are partialled out
     square_weight: float | None = None  # the sum of the squared weights, where they may be counts

@@ -1,9 +1,49 @@
 """Rows that lack a whole set. Values that other sets have lent them may serve the weights, but never a correlation."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ..types import Array
-from .linalg import row_patterns
+from ..types import Array, TooLittleData
+from .linalg import reciprocal, row_patterns
+
+LEAST_TOGETHER = 3  # the fewest rows that can tell a correlation
+
+
+def check_overlap(has_set: Array, name_of: Callable[[int], str]) -> None:
+    together = has_set.astype(float) @ has_set.T
+    for i, j in np.argwhere(np.triu(together < LEAST_TOGETHER, 1)):
+        raise TooLittleData(
+            f"The sets {name_of(i)!r} and {name_of(j)!r} are seen together, and with any covariates, in "
+            f"{together[i, j]:g} of {has_set.shape[1]} rows, so their relation cannot be estimated. Leave one of them "
+            "out, or check that their rows are matched."
+        )
+
+
+def pairwise_correlations(scores: Array, weights: Array) -> Array:
+    """Φ, from scores as (sets, rows, components). Each pair of sets is judged on the rows that have both.
+
+    Such correlations may contradict one another. Any negative eigenvalue that they then have is raised to 0.
+    """
+    has_set = ~np.isnan(scores).any(axis=2)
+    values = np.nan_to_num(scores).transpose(2, 0, 1)  # as (components, sets, rows)
+    counted = has_set * weights
+    totals = counted @ has_set.T
+    means = values @ counted.T / totals  # of set i, in the rows that also have set j
+    variances = values**2 @ counted.T / totals - means**2
+    variances[variances < 1e-12 * means**2] = 0
+    covariances = values * weights @ values.mT / totals - means * means.mT
+    phi = _with_unit_diagonal(covariances * reciprocal(np.sqrt(variances * variances.mT)))
+    eigenvalues, axes = np.linalg.eigh(phi)
+    phi = axes * eigenvalues.clip(0)[:, None] @ axes.mT
+    unit = reciprocal(np.sqrt(phi.diagonal(axis1=1, axis2=2)))
+    return _with_unit_diagonal(phi * unit[:, None] * unit[:, :, None]).clip(-1, 1)
+
+
+def _with_unit_diagonal(matrices: Array) -> Array:
+    diagonal = np.arange(matrices.shape[1])
+    matrices[:, diagonal, diagonal] = 1
+    return matrices
 
 
 def completed_scores(scores: Array, phi: Array) -> Array:

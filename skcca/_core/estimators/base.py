@@ -12,7 +12,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ...exceptions import OverfitWarning
-from ..alerts import quietly, taking_notes, warn
+from ..alerts import note, quietly, taking_notes, warn
 from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
 from ..fitted.codebook import Codebook
@@ -217,18 +217,25 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
             if not moments.dropped:
                 raise
             raise TooLittleData(f"{error}{self._dropped_rows(moments)}") from None
+        self._report_dropped_rows(moments)
         self._describe(moments, components)
+
+    def _report_dropped_rows(self, moments: Moments) -> None:
+        if moments.is_regularised:
+            note(
+                "The rows are too few for maximum likelihood, so each set's missing values are imputed from that set "
+                f"by regularised EM.{self._dropped_rows(moments)}"
+            )
 
     def _dropped_rows(self, moments: Moments) -> str:
         """For a message that the rows are too few: how listwise deletion made them so, and the cure."""
         if not moments.dropped:
             return ""
         total = moments.rows + moments.dropped
-        if self._codebook.missing_method == "em" and total <= len(moments.mean) + 1:
-            cure = "impute them before the fit, as with KNNImputer"
-        else:
-            cure = f'missing="{self._codebook.missing_method}" keeps them'
-        return f' missing="drop" left out {moments.dropped} of the {total:g} rows; {cure}.'
+        if self.missing == "em":
+            return f" {moments.dropped} of the {total:g} rows lack a whole set or a covariate, and are left out."
+        method = self._codebook.missing_method
+        return f' missing="drop" left out {moments.dropped} of the {total:g} rows; missing="{method}" keeps them.'
 
     def _estimate(self, moments: Moments, effort: Effort) -> Components:
         moments.check_enough()

@@ -71,6 +71,10 @@ class Codebook:
         sets = self.model._sets
         return (sheet.columns(self.columns.set_variables[j]) - sets["means"][j]) @ sets["raw_weights"][j]
 
+    def moment_weights(self, j: int) -> Array:
+        """The raw weights of one set's columns in the moments."""
+        return self.model._sets["raw_weights"][j]
+
     def set_variables(self, sheet: Sheet, j: int) -> Array:
         """The variables behind a set's loadings, as (components, rows, variables). Components may share one table."""
         return sheet.columns(self.columns.set_variables[j])[None].astype(float)

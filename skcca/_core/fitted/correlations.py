@@ -10,6 +10,7 @@ from ...exceptions import OverfitWarning
 from ..alerts import warn
 from ..algebra.effects import with_constant
 from ..algebra.linalg import unit_columns
+from ..algebra.presence import LEAST_TOGETHER, pairwise_correlations
 from ..input.rows import LocalRows
 from ..input.sheet import Sheet
 from ..types import Array, TooLittleData
@@ -81,7 +82,7 @@ def _observed_root(rows: NewRows) -> Array:
 
 
 def _estimated_root(rows: NewRows) -> Array | None:
-    """The same from the rows' own maximum-likelihood moments; None if they are complete, too few, or of one class."""
+    """The same for incomplete rows; None if they are complete, or of one class."""
     reader = rows.reader
     if not isinstance(rows.source.rows, LocalRows):
         raise ValueError('With missing="em", correlations need the rows in memory. Call .compute() on the data.')
@@ -93,11 +94,26 @@ def _estimated_root(rows: NewRows) -> Array | None:
     if design.size:
         weights = rows.weights(sheet)
         sheet = at_fitted_means(reader, sheet, with_constant(design), weights)
+    encoder = reader.encoder()
     try:
-        moments = reader.moments(sheet, weights)
+        moments = encoder.likeliest_moments(encoder.expanded(sheet), weights)
     except TooLittleData:
+        return _imputed_root(reader, sheet, weights)
+    return unit_columns(np.hstack(reader.scores_of_moments(moments)))
+
+
+def _imputed_root(reader: RowReader, sheet: Sheet, weights: Array | None) -> Array | None:
+    """For rows too few for maximum likelihood. Each set is imputed from itself; None if two sets share too few rows.
+
+    The rows are moved to the fit's means beforehand. Otherwise the imputed values would lie apart from the others in
+    every set, and rows that are incomplete in two sets would seem to relate them.
+    """
+    weights = (np.ones(len(sheet)) if weights is None else weights) * ~reader.lacks_covariate(sheet)
+    scores = np.array(reader.scores(at_fitted_means(reader, sheet, np.ones((len(sheet), 1)), weights)))
+    has_set = ~np.isnan(scores).any(axis=2) & (weights > 0)
+    if (has_set.astype(float) @ has_set.T).min() < LEAST_TOGETHER:
         return None
-    # The scores are linear, so those of the root's rows, less that of the mean, are a root of their covariances.
-    stand_ins = moments.mean + np.insert(moments.root * moments.spread, 0, 0, axis=0)
-    scores = np.hstack(reader.transformed(Sheet([stand_ins])))
-    return unit_columns(scores[1:] - scores[0])
+    variances, axes = np.linalg.eigh(pairwise_correlations(scores, weights))
+    roots = np.sqrt(variances.clip(0))[:, :, None] * axes.mT  # as (components, rows of the root, sets)
+    varies = np.nanstd(np.where(has_set[:, :, None], scores, np.nan), axis=1) > _ROUNDING
+    return np.hstack(list(roots.T * varies[:, None]))

@@ -216,6 +216,14 @@ class RowReader:
     def lacks_covariate(self, sheet: Sheet) -> Array:
         return np.asarray(np.isnan(sheet.columns(self.columns.covariate_variables)).any(axis=1))
 
+    def scores_of_moments(self, moments: Moments) -> list[Array]:
+        """A root of the covariances of the sets' scores, in rows that have these moments."""
+        rows, layout = moments.root * moments.spread, self.layout
+        scores = [rows[:, own] @ self._codebook.moment_weights(j) for j, own in enumerate(layout.sets)]
+        if not self.has_covariates:
+            return scores
+        return [each - rows[:, layout.covariates] @ own for each, own in zip(scores, self._model._sets.adjustments)]
+
     def unadjusted_scores(self, sheet: Sheet, j: int) -> Array:
         """Of one set, before the effects of the covariates are taken from them."""
         return self._codebook.set_scores(sheet, j)

@@ -59,6 +59,11 @@ class FittedSets:
         return self._model._covariate_mean_
 
     @property
+    def adjustments(self) -> list[Array]:
+        """For each set, the raw weights of the covariates in what they predict of its scores."""
+        return self._model._adjustments_
+
+    @property
     def covariates_in_use(self) -> Array:
         """Which of the covariates' variables have an effect on any score."""
         return np.asarray(np.hstack(self._model._adjustments_).any(axis=1))

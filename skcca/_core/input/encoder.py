@@ -1,19 +1,22 @@
 """How a model's columns become numbers, and those numbers moments."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..algebra.em import em_moments
+from ..algebra.identification import TooWide
 from ..algebra.imputers import Layout
 from ..algebra.moments import SMALLEST, Moments
+from ..algebra.wide_em import wide_moments
 from ..types import Array, Weighting
 from .columns import Columns
 from .factors import indicators, level_codes
 from .frames import Column, columns_of, runs_of, subtable
+from .missing_cures import VariableNames
 from .numbers import check_finite, read_numbers
 from .sheet import Sheet
 from .unseen_levels import Purpose, check_levels
@@ -146,7 +149,18 @@ class Encoder:
 
     def _em_moments(self, sheet: Sheet, weights: Array | None) -> Moments:
         self.check_finite(sheet)
-        return em_moments(np.hstack(sheet.parts, dtype=float), weights, self.precision(), _Names(self.columns))
+        values = self.expanded(sheet)
+        try:
+            return self.likeliest_moments(values, weights)
+        except TooWide:
+            return wide_moments(values, weights, self.precision(), *self.layout(), self._names())
+
+    def likeliest_moments(self, values: Array, weights: Array | None) -> Moments:
+        """By maximum likelihood, from `expanded` values. Raises `TooWide` if the rows are too few for that."""
+        return em_moments(values, weights, self.precision(), self._names())
+
+    def _names(self) -> VariableNames:
+        return VariableNames(self.columns, self.owners().tolist())
 
     def _complete_moments(self, sheet: Sheet, weights: Array | None, *, compress: bool) -> Moments:
         if self.columns.levels and compress and len(sheet) > sheet.width:
@@ -181,25 +195,6 @@ class Encoder:
         """Each array of a sheet, with the positions of its variables."""
         owners = self.columns.owners if variables is None else self.columns.owners[variables]
         return ((part, owners[start : start + part.shape[1]]) for start, part in sheet.starts())
-
-
-@dataclass
-class _Names:
-    """For the errors of EM."""
-
-    columns: Columns
-
-    def of(self, variable: int) -> str:
-        return self.columns.where(self.columns.owners[variable])
-
-    def level(self, variable: int) -> str | None:
-        position = self.columns.owners[variable]
-        if position not in self.columns.levels:
-            return None
-        return str(self.columns.levels[position][variable - self.columns.owners.searchsorted(position)])
-
-    def cure(self, seen: Array) -> str:
-        return other_cures(self.columns, self.columns.owners[~seen.all(axis=0)])
 
 
 def other_cures(columns: Columns, incomplete: Array) -> str:

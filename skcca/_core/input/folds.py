@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..algebra.effects import present, recentred
-from ..algebra.imputation import impute
+from ..algebra.imputers import imputer_of
 from ..algebra.linalg import row_patterns
 from ..algebra.moments import Moments
 from ..types import Array, TooLittleData
@@ -78,7 +78,7 @@ def _incomplete_tests(sheet: Sheet, weights: Array | None, train: Moments, encod
     sheet = without_new_levels(sheet, weights, train, encoder.columns.covariate_variables)
     targets = encoder.columns.set_variables[1]
     x, y = (sheet.columns(each).astype(float) for each in (np.arange(targets[0]), targets))
-    parts = [impute(x, train, np.arange(targets[0])), np.nan_to_num(y)]
+    parts = [imputer_of(train, encoder.layout()).fill(x, np.arange(targets[0])), np.nan_to_num(y)]
     seen = ~np.isnan(y)
     patterns = row_patterns(seen.T)[0]
     weights = np.ones(len(y)) if weights is None else weights

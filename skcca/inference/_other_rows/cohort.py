@@ -6,11 +6,12 @@ import numpy as np
 
 from ..._core.alerts import note
 from ..._core.algebra.effects import about_zero, fitted_effects, root_without_effects, with_constant, without_effects
-from ..._core.algebra.imputation import impute
+from ..._core.algebra.imputers import NormalImputer
 from ..._core.algebra.linalg import column_lengths, reciprocal, unit_columns
 from ..._core.algebra.nuisance import Nuisance
 from ..._core.algebra.pooling import correlation_matrices
 from ..._core.algebra.whitening import whiten
+from ..._core.algebra.wide_em import imputed_from_itself
 from ..._core.contract.adapter import Adapter, adapt
 from ..._core.fitted.components import loadings_on
 from ..._core.fitted.correlations import new_rows
@@ -95,23 +96,29 @@ class Cohort:
         if plan.blocks is not None:
             design = np.hstack([design, plan.block_codes[:, None] == np.arange(plan.n_blocks)])
         design = with_constant(about_zero(design))
-        values = about_zero(np.hstack(self.sheet.parts, dtype=float))
+        encoder = reader.encoder()
+        given = encoder.expanded(self.sheet)
+        values = about_zero(given)
         effects = fitted_effects(values, design, plan.weights)
         residuals = without_effects(values, design, plan.weights)
         estimated: list[Array] | None = None
         try:
-            moments = reader.moments(Sheet([residuals]), plan.weights)
+            moments = encoder.likeliest_moments(residuals, plan.weights)
         except ValueError:
             note(
-                "These rows are too few for EM, or too incomplete, so each missing value is replaced by its expected "
-                "value given the covariates alone. The test still holds, but the correlations are understated."
+                "These rows are too few for maximum likelihood, or too incomplete, so each set's missing values are "
+                "imputed from that set and the covariates. The test still holds, but the correlations may be too low."
             )
+            weights = np.ones(plan.n) if plan.weights is None else plan.weights
+            for own in reader.layout.sets:
+                residuals[:, own] = imputed_from_itself(residuals[:, own], design, weights)
         else:
-            sets = list(zip(reader.columns.set_variables, FittedSets(self.fit.model)["raw_weights"]))
-            estimated = [moments.columns(own) * moments.spread[own] @ weights for own, weights in sets]
-            for own, _ in sets:
-                residuals[:, own] = impute(residuals[:, own], moments, own)
-        self.sheet = Sheet([np.where(np.isnan(values), effects + np.nan_to_num(residuals), values)])
+            estimated = reader.scores_of_moments(moments)
+            imputer = NormalImputer(moments)
+            for own in (np.concatenate([reader.layout.covariates, each]) for each in reader.layout.sets):
+                residuals[:, own] = imputer.fill(residuals[:, own], own)
+        means = np.nan_to_num(np.fmax.reduce(given - values))
+        self.sheet = encoder.with_expanded(self.sheet, np.where(np.isnan(given), means + effects + residuals, given))
         return estimated
 
 
