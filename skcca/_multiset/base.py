@@ -7,10 +7,10 @@ import numpy as np
 from .._core.algebra.linalg import leading_signs, mean_square
 from .._core.algebra.moments import Moments
 from .._core.estimators.views import ViewsEstimator
-from .._core.fitted.components import Components, loadings_on
+from .._core.fitted.components import Components, Effort
 from .._core.params import check_choice
 from .._core.types import Array
-from .common_factors import factor_weights, unit_factors
+from .common_factors import criterion_factors, factor_weights, unit_factors, variables_on_factors
 from .criteria import Criterion
 
 COMMON_FACTORS = """\
@@ -35,6 +35,7 @@ explained_variance_ratio_ : ndarray of shape (n_views, n_components)
 
 class CriterionEstimator(ViewsEstimator):
     output: str
+    criterion_values_: Array
 
     @property
     def _criterion(self) -> Criterion:
@@ -67,14 +68,27 @@ class CriterionEstimator(ViewsEstimator):
         check_choice("output", self.output, ("scores", "factors"))
         super()._configure(headers)
 
+    def _estimate(self, moments: Moments, effort: Effort) -> Components:
+        components = super()._estimate(moments, effort)
+        if moments.presence is not None:  # the solver has seen values that the views lent one another
+            self.criterion_values_ = self._measured_criterion()
+        return components
+
+    def _measured_criterion(self) -> Array:
+        if getattr(self, "restriction", None) != "factor":
+            return self._criterion.value(self.correlations_)
+        eigenvalues = np.linalg.eigvalsh(self.correlations_).clip(0)
+        return eigenvalues[np.arange(len(eigenvalues)), criterion_factors(eigenvalues, self.criterion_values_)]
+
     def _describe(self, moments: Moments, components: Components) -> None:
         assert components.variables is not None and components.scores is not None
         eigenvalues, axes = np.linalg.eigh(self.correlations_)
         self.eigenvalues_ = eigenvalues[:, ::-1].clip(0)
         self.eigenvectors_ = np.array([each * leading_signs(each) for each in axes[:, :, ::-1]])
         self.factor_weights_ = factor_weights(vars(self), self._criterion.name)
-        factors = np.einsum("vrk,vk->rk", components.scores, self.factor_weights_)
-        self.factor_loadings_: list[Array] | None = [loadings_on(each, factors) for each in components.variables]
+        self.factor_loadings_: list[Array] | None = variables_on_factors(
+            components.variables, components.scores, self.factor_weights_, moments.presence
+        )
         self.explained_variance_ratio_ = np.array(list(map(mean_square, self.loadings_, components.varies)))
 
     @staticmethod

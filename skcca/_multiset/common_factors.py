@@ -1,11 +1,13 @@
 """The common factor of each stage (Kettenring, sections 3.4, 3.5 and 3.9)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from .._core.algebra.linalg import reciprocal
+from .._core.algebra.presence import Presence
+from .._core.fitted.components import loadings_on
 from .._core.types import Array
 
 
@@ -34,3 +36,22 @@ def criterion_factors(eigenvalues: Array, values: Array) -> Array:
 
 def factor_loadings(phi: Array, weights: Array) -> Array:
     return np.einsum("kvw,wk->vk", phi, weights)
+
+
+def variables_on_factors(
+    variables: Sequence[Array], scores: Sequence[Array], weights: Array, presence: Presence | None
+) -> list[Array]:
+    """By view, the variables' correlations with the common factors.
+
+    If rows lack views, these are put together from the correlations with each view's scores, where both were measured.
+    """
+    if presence is None:
+        factors = np.einsum("vrk,vk->rk", scores, weights)
+        return [loadings_on(each, factors) for each in variables]
+    found = []
+    for i, own in enumerate(variables):
+        by_view = [
+            loadings_on(presence.in_both(i, j, own), presence.in_both(i, j, each)) for j, each in enumerate(scores)
+        ]
+        found.append(np.einsum("vpk,vk->pk", by_view, weights).clip(-1, 1))
+    return found

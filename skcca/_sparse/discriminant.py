@@ -6,6 +6,7 @@ import numpy as np
 
 from .._core.algebra.linalg import reciprocal, row_patterns
 from .._core.algebra.moments import Moments
+from .._core.algebra.presence import Presence
 from .._core.input.labelled import by_name
 from .._core.params import is_sequence
 from .._core.types import Array
@@ -53,6 +54,8 @@ def class_moments(scores: Array, indicators: Array, moments: Moments) -> tuple[A
     `scores` are columns of unit length in the space of the moments' root, as (views, rows, components). `indicators`
     says where the classes lie in the moments.
     """
+    if moments.presence is not None:
+        return _measured_class_moments(scores, indicators, moments, moments.presence)
     n_views, _, n_components = scores.shape
     joined = np.hstack(list(scores))
     sizes = moments.n * moments.mean[indicators]
@@ -62,6 +65,27 @@ def class_moments(scores: Array, indicators: Array, moments: Moments) -> tuple[A
     between = means.T * sizes @ means
     within = (total - between) / max(moments.n - len(sizes), 1)
     return means.reshape(-1, n_views, n_components), within.reshape(n_views, n_components, n_views, n_components)
+
+
+def _measured_class_moments(
+    scores: Array, indicators: Array, moments: Moments, presence: Presence
+) -> tuple[Array, Array]:
+    """The same without the scores that a row has borrowed from its other views.
+
+    The covariances of two views shrink towards 0 as far as different rows have them, which keeps the whole consistent.
+    """
+    scale = np.sqrt(presence.shares)[:, None]
+    classes = (moments.mean[indicators] + moments.columns(indicators) * moments.spread[indicators] / scale).argmax(
+        axis=1
+    )
+    means, deviations = [], []
+    for own, has_view in zip(scores / scale * np.sqrt(1 - 1 / moments.n), presence.has_set):
+        sizes = moments.n * presence.shares * has_view * presence.has_set[-1]
+        members = (classes == np.arange(len(indicators))[:, None]) * sizes
+        means.append(members @ own * reciprocal(members.sum(axis=1))[:, None])
+        df = max(sizes.sum() - np.count_nonzero(members.any(axis=1)), 1)
+        deviations.append((own - means[-1][classes]) * np.sqrt(sizes / df)[:, None])
+    return np.stack(means, axis=1), np.einsum("vrk,wrl->vkwl", deviations, deviations)
 
 
 def read_priors(priors: Any, classes: Array) -> Array | None:

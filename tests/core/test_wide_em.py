@@ -15,7 +15,8 @@ from skcca._core.algebra.effects import fitted_effects
 from skcca._core.algebra.wide_em import imputed_from_itself
 from skcca._core.contract.adapter import adapt
 from skcca.inference import shrinkage
-from tests.helpers import allows, correlation, name_of, sets, with_gaps
+from tests.cases import each_but
+from tests.helpers import allows, correlation, frames, name_of, sets, with_gaps
 
 COMPLETE = sets(260, (90, 70), signal=0.4)
 X, Y = with_gaps([each[:60] for each in COMPLETE], 0.1)
@@ -179,6 +180,19 @@ def test_a_fit_to_complete_wide_rows_scores_incomplete_ones_and_keeps_no_row():
 def test_tuning_chooses_as_on_the_complete_table(model):
     complete = clone(model).fit(*(each[:60] for each in COMPLETE))
     assert_array_equal(clone(model).set_params(missing="em").fit(X, Y).alpha_, complete.alpha_)
+
+
+@allows("The optimum is fragile", r"There are \d+ free", "The best alpha", "The sets span", "Nothing was deleted")
+@each_but(items="it scores a missing answer as a category", tuned="its folds would have too few answers to that item")
+def test_every_estimator_takes_an_item_that_few_rows_answer(case):
+    """It has fewer values than there are columns, which is too few for maximum likelihood."""
+    x, y = frames()
+    x.loc[4:, "d"] = np.nan
+    data = case.data(x, y)
+    model = case.make(missing="em").fit(*data)
+    assert any("regularised EM" in each for each in model.notes_)
+    assert_allclose(model.correlate(*data)[0], model.correlations_[0], atol=0.05)
+    assert np.isfinite(model.transform(data[0])).all()
 
 
 def test_factors_and_constants_in_a_wide_set():

@@ -110,6 +110,8 @@ class AxesImputer(NamedTuple):
                 units = np.outer(reciprocal(moments.spread[covariates]), moments.spread[variables])
                 slopes[:, variables] = given.coefficients(root) * units
                 root = residual(root, given.basis)
+            if moments.presence is not None:
+                root, n_rows = moments.presence.measured(j, root), moments.presence.has_set[j].sum()
             lengths = column_lengths(root)
             lengths[lengths < 1e-7] = 0  # rounding error
             labels[variables] = j

@@ -11,6 +11,7 @@ import numpy as np
 from ..types import Array, TooLittleData, Weighting
 from .gram import Reader, raise_unless_finite, rounding_of
 from .linalg import EPSILON, column_lengths, reciprocal, residual, safe_cholesky, take, triangular_root
+from .presence import Presence
 from .whitening import Whitener, whiten
 
 SMALLEST = 1e-150
@@ -43,6 +44,7 @@ class Moments:
     weighting: int = Weighting.NONE
     imputed: bool = False  # whether they were estimated across missing values
     is_regularised: bool = False  # whether that took a ridge, as imputing from them then does too
+    presence: Presence | None = None  # if some rows of the root have borrowed a set from the others
     dropped: int = 0  # the rows left out for their missing values
     adjustment: "Adjustment | None" = None  # set once covariates are partialled out
     square_weight: float | None = None  # the sum of the squared weights, where they may be counts
@@ -84,8 +86,8 @@ class Moments:
         plain["weighting"] = int(self.weighting)
         plain["dropped"] = self.dropped
         plain["square_weight"] = self.square_weight
-        if self.rows <= len(self.mean):
-            # The root of so few rows is those rows, centred. Rotate it so that they are not stored.
+        if self.rows <= len(self.mean) or self.presence is not None:
+            # The root is then the rows themselves, centred. Rotate it so that they are not stored.
             plain["root"] = triangular_root(self.root)
         return plain
 

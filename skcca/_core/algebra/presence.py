@@ -1,6 +1,7 @@
 """Rows that lack a whole set. Values that other sets have lent them may serve the weights, but never a correlation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,36 @@ from ..types import Array, TooLittleData
 from .linalg import reciprocal, row_patterns
 
 LEAST_TOGETHER = 3  # the fewest rows that can tell a correlation
+
+
+class Presence(NamedTuple):
+    """Of moments whose root keeps a row for each row of the data, multiplied by the root of its share."""
+
+    shares: Array  # of the total weight, row by row
+    has_set: Array  # as (sets, rows)
+
+    def measured(self, j: int, columns: Array) -> Array:
+        """Columns in the space of the root, as the rows that have this set would give them alone."""
+        scale = np.sqrt(self.shares * self.has_set[j])[:, None]
+        total = np.vdot(scale, scale)
+        own = columns * self.has_set[j, :, None]
+        return (own - scale * (scale.T @ own) / total) / np.sqrt(total)
+
+    def in_both(self, i: int, j: int, columns: Array) -> Array:
+        """The same at unit length, for the rows that have two sets."""
+        own = self._replace(has_set=self.has_set & self.has_set[j]).measured(i, columns)
+        return own * reciprocal(np.linalg.norm(own, axis=-2, keepdims=True))
+
+    def correlations(self, scores: Sequence[Array]) -> Array:
+        """Φ, from each set's scores in the space of the root."""
+        rows = np.array(scores) / np.sqrt(self.shares)[:, None]
+        return pairwise_correlations(np.where(self.has_set[:, :, None], rows, np.nan), self.shares)
+
+    def overlap(self) -> float:
+        """The factor by which a correlation shrinks if absent scores are taken as 0; the mean over pairs of sets."""
+        together = self.has_set * self.shares @ self.has_set.T
+        factors = together / np.sqrt(np.outer(together.diagonal(), together.diagonal()))
+        return float(factors[np.triu_indices(len(factors), 1)].mean())
 
 
 def check_overlap(has_set: Array, name_of: Callable[[int], str]) -> None:

@@ -78,15 +78,18 @@ class FittedSets:
         assert scores is not None and variables is not None
 
         model.n_components_ = scores[0].shape[1]
-        model._score_correlations_ = [each.T @ each for each in scores]
-        self["loadings"] = list(map(loadings_on, variables, scores))
+        own_scores, own_variables = _as_measured(moments, scores), _as_measured(moments, variables, at_unit_length=True)
+        model._score_correlations_ = [each.T @ each for each in own_scores]
+        self["loadings"] = list(map(loadings_on, own_variables, own_scores))
         self["weights"] = final.weights if final.shown_weights is None else final.shown_weights
         if self.is_paired:
             model.correlations_ = np.vecdot(scores[0].T, scores[1].T).clip(-1.0, 1.0)
             self["cross_loadings"] = cross = list(map(loadings_on, variables, scores[::-1]))
             self["redundancy"] = list(map(mean_square, cross, final.varies))
-        else:
+        elif moments.presence is None:
             model.correlations_ = correlation_matrices(list(scores))
+        else:
+            model.correlations_ = moments.presence.correlations(scores)
         if found.variables is None:  # the scores are weighted sums of the columns
             self._publish_raw_weights(final.weights, moments)
         self._publish_covariates(final.covariate_weights, moments)
@@ -106,7 +109,7 @@ class FittedSets:
             sums = map(np.matmul, variables, found.weights)
             covariate_weights = list(map(moments.adjustment.covariates.coefficients, sums))
 
-        scalings = [reciprocal(np.sqrt(np.vecdot(each.T, each.T))) for each in scores]
+        scalings = [reciprocal(np.sqrt(np.vecdot(each.T, each.T))) for each in _as_measured(moments, scores)]
         if found.is_oriented:
             signs = np.ones(scores[0].shape[1])
         else:
@@ -186,6 +189,15 @@ class FittedSets:
             parts.append(self["means"][j] + own_scores @ (slopes * self.standard_deviations[j]))
         joined = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)
         return joined[:, np.argsort(positions)]
+
+
+def _as_measured(moments: Moments, by_set: Sequence[Array], *, at_unit_length: bool = False) -> Sequence[Array]:
+    """Each set's columns in the space of the root, without any rows that have borrowed that set from the others."""
+    if moments.presence is None:
+        return by_set
+    if at_unit_length:
+        return [moments.presence.in_both(j, j, each) for j, each in enumerate(by_set)]
+    return [moments.presence.measured(j, each) for j, each in enumerate(by_set)]
 
 
 @cache
