@@ -214,6 +214,26 @@ def test_wide_rows_with_missing_values_are_imputed_set_by_set():
     assert any("too few for maximum likelihood" in each for each in result.notes)
 
 
+def test_wide_rows_that_lack_a_set_do_not_dilute_the_correlation():
+    x, y = sets(90, (60, 3))
+    model = LinearCCA(1, alpha=100, missing="em").fit(x[:45], y[:45])
+    y[45:60] = np.nan
+    result = replicated(model, x[45:], y[45:])
+    assert_allclose(result.correlations, correlation(*model.transform(x[60:], y[60:]))[0])
+    assert result.low < replicated(model, x[60:], y[60:]).low + 0.02 < result.correlations < result.high
+    x[60:88] = np.nan
+    with pytest.raises(ValueError, match=r"'X' and 'y' are seen together.* in 2 of"):
+        replicated(model, x[45:], y[45:])
+
+
+def test_the_interval_of_wide_rows_counts_those_that_have_both_sets():
+    x, y = sets(300, (160, 3), signal=0)
+    model = LinearCCA(1, alpha=100, missing="em").fit(x[:150], y[:150])
+    y[150:250] = np.nan
+    found, expected = (replicated(model, x[start:], y[start:]) for start in (150, 250))
+    assert_allclose(found.high - found.low, expected.high - expected.low, rtol=0.15)
+
+
 def test_a_fit_to_a_published_matrix():
     old, units, names = OLD_X.join(OLD_Y), [1, 10, 100, 0.1], {"x": list(X), "y": list(Y)}
     from_covariances = LinearCCA(2).fit_covariance(old.cov(), **names)

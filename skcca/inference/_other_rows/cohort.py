@@ -10,6 +10,7 @@ from ..._core.algebra.imputers import NormalImputer
 from ..._core.algebra.linalg import column_lengths, reciprocal, unit_columns
 from ..._core.algebra.nuisance import Nuisance
 from ..._core.algebra.pooling import correlation_matrices
+from ..._core.algebra.presence import Presence, check_overlap
 from ..._core.algebra.whitening import whiten
 from ..._core.algebra.wide_em import imputed_from_itself
 from ..._core.contract.adapter import Adapter, adapt
@@ -44,13 +45,18 @@ class Cohort:
         # the product of two scores' standard deviations.
         self.estimated_correlations: Array | None = None
         self.reliability: Array | float = 1.0
-        estimated = None if self.sheet.complete().all() else self._impute(design[rows])
+        presence = None if self.sheet.complete().all() else self._presence()
+        estimated = None if presence is None else self._impute(design[rows])
         scores = list(map(self._residual_scores, range(self.n_sets)))
         self.scores = np.array(list(map(unit_columns, scores)))
         if estimated is not None:
             self.estimated_correlations = correlation_matrices(list(map(unit_columns, estimated)))
             shrinkage = [column_lengths(a) * reciprocal(column_lengths(b)) for a, b in zip(scores, estimated)]
             self.reliability = (np.mean(shrinkage, axis=0) ** 2 / self.plan.n).clip(max=1)
+        elif presence is not None and not presence.has_set.all():
+            check_overlap(presence.has_set, list(fit.reader.columns.sets).__getitem__)
+            self.estimated_correlations = presence.correlations(scores)
+            self.reliability = presence.overlap()
 
     @property
     def n_sets(self) -> int:
@@ -86,6 +92,11 @@ class Cohort:
         centred = without_effects(about_zero(np.hstack(self.sheet.parts, dtype=float)), constant, self.plan.weights)
         variances = fitted_effects(centred**2, constant, self.plan.weights)
         return Sheet([centred * reciprocal(np.sqrt(variances))])
+
+    def _presence(self) -> Presence:
+        weights = np.ones(self.plan.n) if self.plan.weights is None else self.plan.weights
+        sets = map(self.sheet.columns, self.fit.reader.columns.set_variables)
+        return Presence(weights / weights.sum(), np.array([~np.isnan(each).all(axis=1) for each in sets]))
 
     def _impute(self, design: Array) -> list[Array] | None:
         """Complete the sheet from these rows' own moments, each set from itself alone so that no relation is lent.
