@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._core.alerts import note
+from ..._core.algebra.effects import about_zero
 from ..._core.algebra.nuisance import Draw, Nuisance
+from ..._core.algebra.wide_em import imputed_from_itself
 from ..._core.contract.null_model import ReducedModel
 from ..._core.fitted.reader import RowReader
 from ..._core.input.sheet import Sheet
@@ -35,9 +37,24 @@ def rows_to_test(subject: Subject, scheme: Scheme, *, has_covariates: bool) -> R
     exchangeable = scheme.name == "shuffle" and plan.groups is None and not plan.is_weighted
     sheet = subject.sheet
     if subject.is_completed_by_set:
-        sheet = subject.fit.reader.completed_by_set(sheet)
+        sheet = _completed(subject)
         note("For the test, each set's missing values are imputed from that set and the covariates alone.")
     return RowsUnderTest(sheet, subject.weights, blocks, exchangeable, has_covariates, subject.fit.is_penalized)
+
+
+def _completed(subject: Subject) -> Sheet:
+    """The imputed values must follow all that the reduced model removes, or its effects would stay in their rows."""
+    reader, sheet, plan = subject.fit.reader, subject.sheet, subject.plan
+    if plan.blocks is None:
+        return reader.completed_by_set(sheet)
+    encoder = reader.encoder()
+    weights = np.ones(plan.n) if subject.weights is None else subject.weights
+    covariates = about_zero(sheet.columns(reader.columns.covariate_variables).astype(float))
+    design = np.hstack([covariates, plan.block_codes[:, None] == np.arange(plan.n_blocks)])
+    for variables in reader.columns.set_variables:
+        values = imputed_from_itself(encoder.expanded(sheet, variables), design, weights)
+        sheet = encoder.with_expanded(sheet, values, variables)
+    return sheet
 
 
 def reduced_model(reader: RowReader, rows: RowsUnderTest) -> ReducedModel:
