@@ -166,7 +166,7 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
         if not isinstance(table, np.ndarray):
             return kept
         allows_nan = self.__sklearn_tags__().input_tags.allow_nan
-        check_finite(table, naming(table, "X"), None if allows_nan else lambda _: 'Give the estimator missing="drop".')
+        check_finite(table, naming(table, "X"), None if allows_nan else lambda _: 'Give the estimator missing="em".')
         return kept.copy()
 
     def _get_support_mask(self) -> Array:
@@ -240,6 +240,6 @@ class _Forward:
     def _test(self, positions: list[int]) -> tuple[float, float, float]:
         own, given = (self.columns.variables(np.array(each, dtype=int)) for each in (positions, self.chosen))
         term = Term(own, given, np.concatenate([given, own]))
-        null, f, pvalue = run_terms(self.subject, [term], self.assumptions.scheme, self.options)
-        self.findings[self.columns.names[positions[0]] if self.findings else "the model"] = term, pvalue[0]
-        return float(null.df[0]), float(f[0]), float(pvalue[0])
+        run = run_terms(self.subject, [term], self.assumptions.scheme, self.options)
+        self.findings[self.columns.names[positions[0]] if self.findings else "the model"] = term, run.pvalue[0]
+        return float(run.df[0]), float(run.f[0]), float(run.pvalue[0])

@@ -17,7 +17,6 @@ from tests.studies import N_FOR_INFLUENCE, OPTIONS, Study, is_possible, rows_for
 REFUSALS = [
     r"takes no clusters\. Pass separate series",
     r"have no residuals that a search.*Test without",
-    r"cannot be tested across estimated missing values\. Use",
     r"Normal-theory tests (do not hold|would take).*Use permutation_test",
     r"needs a free maximum.*Fit with alpha=0",
     r"cannot be told apart before a Pipeline.*Transform X first",

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from skcca import LinearCCA, PartialConstrainedRA
-from skcca.inference import permutation_test
+from skcca import LinearCCA, PartialConstrainedRA, RedundancySelector
+from skcca.inference import permutation_test, term_tests
 from tests.helpers import allows, sets, with_gaps
 
 FEW = {"n_resamples": 99, "random_state": 0}
 ROWS = np.arange(120)
 
 
-@pytest.mark.parametrize("test", [permutation_test])
+@pytest.mark.parametrize("test", [permutation_test, term_tests])
 def test_rows_that_lack_a_covariate_are_left_out_with_a_note(test):
     X, y = sets(signal=0.2)
     X[::10, 0] = np.nan
@@ -34,3 +34,44 @@ def test_the_means_of_blocks_do_not_stay_in_the_incomplete_rows(widths):
     )
     assert min(plain.pvalue, shifted.pvalue) > 0.1
     assert widths[0] > 100 or abs(shifted.statistic - plain.statistic) < 1e-6  # a ridge acts on the columns as given
+
+
+def terms(seed, n=150):
+    """The second term has no effect, but correlates with the first. The same rows are incomplete in X and y."""
+    rng = np.random.default_rng(seed)
+    real = rng.normal(size=(n, 1))
+    X = np.hstack([real, 0.7 * real + 0.7 * rng.normal(size=(n, 1))])
+    return with_gaps([X, 2 * real + rng.normal(size=(n, 3))], 0.5 * (rng.uniform(size=(n, 1)) < 0.4), seed)
+
+
+def test_a_term_does_not_stand_in_for_the_missing_values_of_another():
+    model = PartialConstrainedRA(missing="em")
+    pvalues = np.array(
+        [term_tests(model, *terms(seed), n_resamples=39, random_state=0).pvalue[:2] for seed in range(30)]
+    )
+    assert (pvalues[:, 0] <= 0.05).all()
+    assert np.count_nonzero(pvalues[:, 1] <= 0.05) <= 4
+    assert 0.35 < pvalues[:, 1].mean() < 0.7
+
+
+def test_the_selector_keeps_the_real_term_and_passes_the_gaps_on():
+    X, y = terms(0)
+    selector = RedundancySelector(PartialConstrainedRA(missing="em"), **FEW).fit(X, y)
+    assert_allclose(selector.transform(X), X[:, :1])
+
+
+def test_terms_against_wide_incomplete_responses():
+    X, y = sets(50, (1, 200))
+    X = np.column_stack([X, np.random.default_rng(5).normal(size=50)])
+    model = PartialConstrainedRA(missing="em")
+    found, expected = (term_tests(model, X, each, **FEW) for each in (with_gaps([y], 0.1)[0], y))
+    assert found.pvalue[0] == 0.01 < 0.1 < found.pvalue[1]
+    assert_allclose(found.variance[0], expected.variance[0], rtol=0.25)
+
+
+def test_the_effect_of_one_term_does_not_reach_another_through_missing_responses():
+    X, y = sets(widths=(2, 3), signal=0.3)
+    (y,) = with_gaps([y], 0.2)
+    model = PartialConstrainedRA(scale_y=False, missing="em")
+    plain, shifted = (term_tests(model, X, y + size * X[:, :1], **FEW) for size in (0, 20))
+    assert_allclose([shifted.f[1], shifted.pvalue[1]], [plain.f[1], plain.pvalue[1]], rtol=1e-6)

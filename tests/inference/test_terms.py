@@ -159,7 +159,6 @@ def test_noise_selects_nothing_and_a_test_repeats_the_selection():
         (lambda X, y: term_tests(LinearCCA(), X, y), "redundancy estimator"),
         (lambda X, y: term_tests(RedundancyCV([1]), X, y), "with y in view"),
         (lambda X, y: term_tests(PartialConstrainedRA(design={"g": ["a", "b"]}), X, y), "under design"),
-        (lambda X, y: term_tests(RidgeRedundancy(missing="em"), X.mask(X > 3), y), 'missing="drop"'),
         (lambda X, y: partition_variance(RidgeRedundancy(), X, y, {"p": "a", "q": "zz"}), "unknown column 'zz'"),
         (lambda X, y: partition_variance(RidgeRedundancy(), X, y, {"p": "a", "q": ["b", "a"]}), "'a' is repeated"),
         (lambda X, y: partition_variance(RidgeRedundancy(), X, y, {"p": "a"}), "two to four"),

@@ -30,28 +30,35 @@ class RowsUnderTest(NamedTuple):
     is_penalized: bool
 
 
-def rows_to_test(subject: Subject, scheme: Scheme, *, has_covariates: bool) -> RowsUnderTest:
-    """Permutations within blocks are exact, unless covariates would carry the blocks' means into the residuals."""
+def rows_to_test(
+    subject: Subject, scheme: Scheme, *, has_covariates: bool, given: Array | None = None
+) -> RowsUnderTest:
+    """Permutations within blocks are exact, unless covariates would carry the blocks' means into the residuals.
+
+    `given` holds the variables for which a term is adjusted.
+    """
     plan = subject.plan
     blocks = scheme.blocks if has_covariates or scheme.name == "flip" else None
     exchangeable = scheme.name == "shuffle" and plan.groups is None and not plan.is_weighted
     sheet = subject.sheet
     if subject.is_completed_by_set:
-        sheet = _completed(subject)
+        sheet = _completed(subject, np.arange(0) if given is None else given)
         note("For the test, each set's missing values are imputed from that set and the covariates alone.")
     return RowsUnderTest(sheet, subject.weights, blocks, exchangeable, has_covariates, subject.fit.is_penalized)
 
 
-def _completed(subject: Subject) -> Sheet:
+def _completed(subject: Subject, given: Array) -> Sheet:
     """The imputed values must follow all that the reduced model removes, or its effects would stay in their rows."""
     reader, sheet, plan = subject.fit.reader, subject.sheet, subject.plan
-    if plan.blocks is None:
+    if plan.blocks is None and not len(given):
         return reader.completed_by_set(sheet)
     encoder = reader.encoder()
     weights = np.ones(plan.n) if subject.weights is None else subject.weights
     covariates = about_zero(sheet.columns(reader.columns.covariate_variables).astype(float))
     design = np.hstack([covariates, plan.block_codes[:, None] == np.arange(plan.n_blocks)])
-    for variables in reader.columns.set_variables:
+    for j, variables in enumerate(reader.columns.set_variables):
+        if j == 1:  # the terms are in the first set, which is now complete
+            design = np.hstack([design, about_zero(sheet.columns(given).astype(float))])
         values = imputed_from_itself(encoder.expanded(sheet, variables), design, weights)
         sheet = encoder.with_expanded(sheet, values, variables)
     return sheet

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._core.alerts import note, warn
-from ..._core.contract.null_model import Term, TermNull
+from ..._core.contract.null_model import Term
 from ..._core.params import check_choice
 from ..._core.tables.table import Result, Table, table_of_tests
 from ..._core.threads import single_threaded
@@ -128,7 +128,8 @@ def term_tests(
     everything = [Term(model, model[:0], model), *tested.values()]
     assumptions = Assumptions(subject, options, 1)
     permuter = assumptions.scheme
-    null, f, pvalue = run_terms(subject, everything, permuter, options)
+    run = run_terms(subject, everything, permuter, options)
+    pvalue = run.pvalue
     if confounded_with_clusters(subject, model, model[:0]):
         labelling = [confounded_with_clusters(subject, term.own, term.given) for term in tested.values()]
         pvalue[[True, *labelling]] = np.nan
@@ -148,9 +149,9 @@ def term_tests(
     df, variance, f, pvalue = (
         np.append(np.roll(each, -1), last)
         for each, last in (
-            (null.df, null.error_df[0]),
-            (null.variance, null.error_variance[0]),
-            (f, np.nan),
+            (run.df, run.error_df[0]),
+            (run.variance, run.error_variance[0]),
+            (run.f, np.nan),
             (pvalue, np.nan),
         )
     )
@@ -174,25 +175,37 @@ def term_subject(estimator: Any, X: Any, y: Any, plan: SamplingPlan) -> Subject:
         raise ValueError(
             "Terms that were chosen with y in view cannot be tested. Test the Pipeline with permutation_test."
         )
-    if subject.has_missing:
-        raise ValueError(
-            'Terms cannot be tested across estimated missing values. Use missing="drop", or permutation_test.'
-        )
+    subject.leave_out_rows_without_covariates()
     return subject
 
 
-def run_terms(
-    subject: Subject, terms: list[Term], permuter: Scheme, options: PermutationOptions
-) -> tuple[TermNull, Array, Array]:
-    """The null model, and each term's F and p-value."""
-    has_covariates = subject.fit.reader.has_covariates or any(len(term.given) for term in terms)
-    f, pvalue = np.full((2, len(terms)), np.nan)
-    rows = rows_to_test(subject, permuter, has_covariates=has_covariates)
-    null = with_terms(subject.fit).term_null(reduced_model(subject.fit.reader, rows), terms)
-    if null.df.any():
-        f[null.df > 0] = null.observed
-        pvalue[null.df > 0] = run_null(null, permuter, rows, options).pvalues
-    return null, f, pvalue
+class TermRun(NamedTuple):
+    """Each array has a value for each term."""
+
+    df: Array
+    variance: Array
+    error_df: Array
+    error_variance: Array
+    f: Array
+    pvalue: Array
+
+
+def run_terms(subject: Subject, terms: list[Term], permuter: Scheme, options: PermutationOptions) -> TermRun:
+    """A missing response is imputed under each term's own reduced model, so that no term is lent an effect."""
+    reader = subject.fit.reader
+    has_covariates = reader.has_covariates or any(len(term.given) for term in terms)
+    lacks_responses = subject.has_missing and np.isnan(subject.sheet.columns(reader.columns.set_variables[1])).any()
+    runs = []
+    for some in [[term] for term in terms] if lacks_responses else [terms]:
+        given = some[0].given if lacks_responses else None
+        rows = rows_to_test(subject, permuter, has_covariates=has_covariates, given=given)
+        null = with_terms(subject.fit).term_null(reduced_model(reader, rows), some)
+        f, pvalue = np.full((2, len(some)), np.nan)
+        if null.df.any():
+            f[null.df > 0] = null.observed
+            pvalue[null.df > 0] = run_null(null, permuter, rows, options).pvalues
+        runs.append((null.df, null.variance, null.error_df, null.error_variance, f, pvalue))
+    return TermRun(*map(np.concatenate, zip(*runs)))
 
 
 def _is_between(subject: Subject, variables: Array, blocks: Array) -> bool:
