@@ -46,7 +46,7 @@ class Steps:
 
     def origin(self, item: int) -> float:
         """What the columns of `linear` hold for the lowest category, and for a free answer."""
-        return _encoded(self.scales[item])[0] if item in self.unbinned else 0
+        return encoded_categories(self.scales[item])[0] if item in self.unbinned else 0
 
     def linear(self, item: int) -> tuple[Array, Array]:
         """The columns, and the raw weights on them, that give an item's plain numbers."""
@@ -54,7 +54,7 @@ class Steps:
             return np.array([len(self.thresholds) + self.unbinned.index(item)]), np.ones(1)
         scale = self.scales[item]
         numbers = scale["categories"].dtype.kind != "O" and (scale["level"] == "numeric" or scale["kind"] != "codes")
-        places = scale["categories"].astype(float) if numbers else _encoded(scale)
+        places = scale["categories"].astype(float) if numbers else encoded_categories(scale)
         return self.of_item[item], places[1:] - places[:-1]
 
     def shares(self, moments: Moments, item: int) -> Array:
@@ -72,7 +72,7 @@ class Steps:
     def category_scores(self, moments: Moments, item: int, weights: Array) -> tuple[Array, Array]:
         """An item's scores (categories and free answers, k) and their mean, from raw weights on all the columns."""
         scale = self.scales[item]
-        places = _encoded(self.scales[item])
+        places = encoded_categories(self.scales[item])
         free = self.free_of[item]
         mean = moments.mean[free] @ weights[free]
         if item in self.unbinned:
@@ -95,7 +95,7 @@ class Steps:
 def item_scores(encoded: Array, scale: Scale, scores: Array, mean: Array) -> Array:
     """What one item's encoded columns add to the scores of its set."""
     values = encoded[:, 0].astype(float)
-    places = _encoded(scale)
+    places = encoded_categories(scale)
     scores, free = scores[: len(places)], scores[len(places) :]
     if scale["kind"] == "codes":
         added = scores[np.nan_to_num(values).astype(int)]
@@ -115,8 +115,8 @@ def item_scores(encoded: Array, scale: Scale, scores: Array, mean: Array) -> Arr
 
 
 def _upper_ends(scale: Scale) -> Array:
-    return _encoded(scale) if scale["bin_ends"] is None else scale["bin_ends"].astype(float)
+    return encoded_categories(scale) if scale["bin_ends"] is None else scale["bin_ends"].astype(float)
 
 
-def _encoded(scale: Scale) -> Array:
+def encoded_categories(scale: Scale) -> Array:
     return (np.arange(len(scale["categories"])) if scale["kind"] == "codes" else scale["categories"]).astype(float)
