@@ -61,10 +61,10 @@ plot.LoadingsDisplay.from_estimator(model, intervals=intervals, set_names=["Opin
 # Are the steps of the scales equal?
 # ----------------------------------
 # So far the step from 1 to 2 counted as much as that from 4 to 5. ``OrdinalCCA`` gives each answer a score of its
-# own, keeping their order. A missing answer is one more category, outside that order. So many scores would fit noise,
-# so a ridge steadies them, and cross-validation chooses its size.
+# own, keeping their order. A missing answer gets its expected score, given the person's other answers. So many scores
+# would fit noise, so a ridge steadies them, and cross-validation chooses its size.
 
-options = {"missing": "category", "value_labels": meta.variable_value_labels}
+options = {"missing": "em", "value_labels": meta.variable_value_labels}
 search = GridSearchCV(OrdinalCCA(covariates=covariates, n_init=4, **options), {"alpha": [10, 100, 1000]})
 ordinal = search.fit(X, y, sample_weight=weights).best_estimator_
 steps = bootstrap(ordinal, X, y, sample_weight=weights, n_resamples=100, random_state=0)

@@ -38,7 +38,7 @@ OPTIONS = {
     "container": list(CONTAINERS),
     "around": ["nothing", "pipeline", "search", "both"],
     "covariates": ["none", "numeric", "factor"],
-    "missing": ["raise", "drop", "model"],
+    "missing": ["raise", "drop", "em", "category"],
     "weights": ["none", "unequal", "zeros"],
     **{name: [False, True] for name in ("factor", "ridge", "axes", "blocks", "clusters")},
 }
@@ -54,6 +54,7 @@ def is_possible(row):
         (row["call"], name) in _PAIRS
         and (not row["ridge"] or "alpha" in _PARAMETERS[name])
         and (not row["axes"] or "pca_components" in _PARAMETERS[name])
+        and (row["missing"] != "category" or "items" in CASES[name])
         and not (row["factor"] and "no_factors" in CASES[name])
     )
 
@@ -77,7 +78,7 @@ class Rows:
 
 def rows_for(row, n=120, seed=0):
     """Five-point answers, with what the options ask for."""
-    case, places = CASES[row["estimator"]], np.arange(n)
+    places = np.arange(n)
     X, y = frames(n, seed)
     y["u"] = (y.u + X.b) // 3
     if row["factor"]:
@@ -93,7 +94,7 @@ def rows_for(row, n=120, seed=0):
             row["call"] in RESAMPLING and row["call"] != "replication"
         ):  # scikit-learn's own search stratifies no missing label
             y.loc[7::29, "u"] = np.nan
-        if row["factor"] or (row["covariates"] == "factor" and "items" not in case):
+        if row["factor"] or (row["covariates"] == "factor" and row["missing"] != "category"):
             X.loc[3::17, "kind" if row["factor"] else "z"] = np.nan
     return Rows(
         X,
@@ -156,8 +157,6 @@ class Study:
         factors = [name for name in self.table if self.table[name].dtype == "category"]
         members = [name for name in factors if name not in rows.covariates]
         found = {"covariates": self.positions(rows.covariates) or None, "missing": row["missing"]}
-        if row["missing"] == "model":
-            found["missing"] = "category" if "items" in case else "em"
         if row["ridge"]:
             found["alpha"] = 7.0
         if row["axes"]:

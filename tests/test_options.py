@@ -29,7 +29,6 @@ GAPS = {"drop", "em", "category"}
 # Which estimators refuse an option, and what they say.
 REFUSALS = {
     "factor": (lambda case: "no_factors" in case, "as a covariate alone"),
-    "em": (lambda case: "items" in case, "missing must be"),
     "category": (lambda case: "items" not in case, "missing must be"),
 }
 PAIRS = [

@@ -18,9 +18,10 @@ from .._core.input.views import header_of_x
 from .._core.types import Array, TooLittleData
 from .declared import scales_of_two_sets, scales_of_views
 from .encoder import ItemEncoder
+from .expected import ExpectedAnswers, step_weights
 from .free import free_answers_of
 from .scales import Scale, Tally, category_labels, complete_scale, merge_tallies, tally, with_free_answers
-from .steps import item_scores
+from .steps import Steps, item_scores
 from .wording import read_value_labels
 
 MAX_STEPS = 5000
@@ -29,7 +30,7 @@ MAX_STEPS = 5000
 class ItemCodebook(Codebook):
     """Every member of a set is an item. Items are counted set by set, and each has a `Scale`."""
 
-    missing_method = "category"
+    missing_methods = ("em", "category")
     has_weighted_sums = False
 
     @property
@@ -133,7 +134,17 @@ class ItemCodebook(Codebook):
         items = self.by_set(list(zip(self.scales, self.model._item_scores_, self.model._item_means_)))[j]
         values = sheet.columns(self.columns.set_variables[j])
         parts = np.hsplit(values, np.cumsum([1 + len(scale["free"]) for scale, _, _ in items])[:-1])
-        return (item_scores(part, *item) for part, item in zip(parts, items))
+        scores = (item_scores(part, *item) for part, item in zip(parts, items))
+        if not isinstance(sheet, ExpectedAnswers):
+            return scores
+        steps = Steps(self.scales)
+        weights = step_weights(steps, self.model._item_scores_)
+        columns = (steps.owners == item for item in self.by_set(range(len(self.scales)))[j])
+        return (each + sheet.offsets[:, own] @ weights[own] for each, own in zip(scores, columns))
+
+    def moment_weights(self, j: int) -> Array:
+        weights = step_weights(Steps(self.scales), self.model._item_scores_)
+        return weights[self.encoder(fitting=True).layout().sets[j]]
 
     def unseen_categories(self) -> list[Array]:
         return list(map(of_listed, self.model._unseen_, self.model._listed_))
@@ -152,5 +163,5 @@ def _check_total(scales: list[Scale], missing: str) -> None:
             "max_categories, or use fewer columns."
         )
     if total == len(scales) and not any(scale["free"] for scale in scales):
-        cure = ' If missing="drop" has left too few, missing="category" keeps them.' if missing == "drop" else ""
+        cure = ' If missing="drop" has left too few, missing="em" keeps them.' if missing == "drop" else ""
         raise TooLittleData(f"Every column is constant, as with 1 sample. Pass rows that differ.{cure}")

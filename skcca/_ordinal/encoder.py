@@ -6,11 +6,13 @@ import numpy as np
 
 from .._core.algebra.imputers import Layout
 from .._core.algebra.linalg import EPSILON
+from .._core.algebra.moments import Moments
 from .._core.input.columns import Columns
 from .._core.input.encoder import Encoder
 from .._core.input.frames import runs_of, subtable
 from .._core.input.sheet import Sheet
 from .._core.types import Array
+from .expected import ExpectedAnswers, nearest_answers, steps_with_gaps
 from .scales import Scale, encode
 from .steps import Steps
 
@@ -19,6 +21,7 @@ class ItemEncoder(Encoder):
     """In the moments, the covariates follow all the columns of the items."""
 
     scores_missing = True
+    has_steps = True
 
     def __init__(self, columns: Columns, missing: str, scales: list[Scale], allow_unknown: bool) -> None:
         super().__init__(columns, missing)
@@ -47,6 +50,45 @@ class ItemEncoder(Encoder):
         covariates = self.columns.covariate_variables
         steps = self.steps.expand(sheet.columns(self.items), sheet.columns(self.flags))
         return [*steps, sheet.columns(covariates)] if len(covariates) else steps
+
+    def in_moments(self, variables: Array) -> Array:
+        return np.flatnonzero(np.isin(self.owners(), self.columns.owners[variables]))
+
+    def expanded(self, sheet: Sheet, variables: Array | None = None) -> Array:
+        variables = np.arange(sheet.width) if variables is None else variables
+        whole = Sheet([*sheet.parts, np.full((len(sheet), len(self.columns.owners) - sheet.width), np.nan)])
+        steps = steps_with_gaps(self.steps, whole.columns(self.items), whole.columns(self.flags))
+        if isinstance(sheet, ExpectedAnswers):
+            steps += sheet.offsets
+        return np.hstack([steps, whole.columns(self.columns.covariate_variables)])[:, self.in_moments(variables)]
+
+    def with_expanded(self, sheet: Sheet, values: Array, variables: Array | None = None) -> Sheet:
+        variables = np.arange(sheet.width) if variables is None else variables
+        columns, width = self.in_moments(variables), self.steps.width
+        whole = np.full((len(sheet), len(self.owners())), np.nan)
+        whole[:, columns] = values
+        answers = np.hstack(sheet.parts, dtype=float)
+        for item in np.flatnonzero(np.isin(self.items, variables)).tolist():
+            own = self.columns.variables(self.columns.owners[self.items[[item]]])
+            nearest = nearest_answers(self.steps, item, whole[:, :width])
+            rows = np.flatnonzero(np.isnan(answers[:, own[0]]) & ~np.isnan(nearest))
+            answers[rows[:, None], own] = 0  # no free answer
+            answers[rows, own[0]] = nearest[rows]
+        covariates = self.columns.covariate_variables
+        is_given = np.isin(covariates, variables)
+        answers[:, covariates[is_given]] = whole[:, width:][:, is_given]
+
+        offsets = sheet.offsets.copy() if isinstance(sheet, ExpectedAnswers) else np.zeros((len(sheet), width))
+        are_steps = columns < width
+        offsets[:, columns[are_steps]] = np.nan_to_num(values - self.expanded(Sheet([answers]), variables))[
+            :, are_steps
+        ]
+        return ExpectedAnswers([answers], offsets)
+
+    def _complete_moments(self, sheet: Sheet, weights: Array | None, *, compress: bool) -> Moments:
+        if isinstance(sheet, ExpectedAnswers):
+            return Moments.from_rows([self.expanded(sheet)], weights, precision=self.precision(), compress=compress)
+        return super()._complete_moments(sheet, weights, compress=compress)
 
     def layout(self) -> Layout:
         counts = [len(positions) for positions in self.columns.sets.values()]

@@ -67,8 +67,9 @@ class OrdinalCCA(PairedEstimator):
         Answers such as 9 or "don't know" that are scored freely, outside the order: for every item of both sets, or
         by column name or position among X's columns and then y's. pyreadstat's ``missing_ranges`` may be passed
         as it is.
-    missing : {"raise", "drop", "category"}, default="raise"
-        Whether a missing value is an error, leaves its row out, or is scored as a free answer of its item.
+    missing : {"raise", "drop", "em", "category"}, default="raise"
+        Whether a missing value is an error, leaves its row out, gets its expected score given the row's other answers,
+        or is scored as a free answer of its item. Choose "category" only if not answering is what you study.
 
     Attributes
     ----------

@@ -50,7 +50,7 @@ def _are_ranges(answers: Any) -> bool:
 def _listed(answers: Any) -> list[Any]:
     entries = _entries(answers)
     if is_missing(np.fromiter(entries, dtype=object, count=len(entries))).any():
-        raise ValueError('free_answers holds a missing value. Pass missing="category" to score missing values.')
+        raise ValueError('free_answers holds a missing value. Leave it out, and pass missing="em" or "category".')
     found = [answer for each in entries for answer in (_in_range(each) if isinstance(each, Mapping) else [each])]
     return sorted(dict.fromkeys(found), key=lambda answer: isinstance(answer, tuple))  # the ranges take what is left
 

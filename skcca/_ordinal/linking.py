@@ -19,14 +19,15 @@ def linked(
     values = encoded[:, 0].astype(float)
     if scale["kind"] == "codes" or scale["level"] == "nominal":
         return scale, values
-    is_ordered = ~encoded[:, 1:].any(axis=1)
+    is_free = (encoded[:, 1:] > 0).any(axis=1)
+    is_ordered = ~is_free & ~np.isnan(values)
     if scale["level"] == "numeric":
         values = standardise(np.where(is_ordered, values, np.nan)[:, None])[:, 0]
     else:
         values[is_ordered] = _equated(values[is_ordered], groups[is_ordered], weights[is_ordered])
     counted = tally(values[is_ordered], {**scale, "free": []}, weights[is_ordered])
     scale = complete_scale({**scale, "bin_ends": None}, counted, n_bins)
-    values[~is_ordered] = scale["categories"][0]  # as `encode` gives a free answer
+    values[is_free] = scale["categories"][0]  # as `encode` gives a free answer
     return scale, values
 
 

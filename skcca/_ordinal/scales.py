@@ -124,7 +124,7 @@ def complete_scale(scale: Scale, counted: Tally, max_categories: int) -> Scale:
 def encode(table: Any, scales: list[Scale], *, allow_unknown: bool) -> Array:
     """One number for each row and column, whatever the number of categories; then a flag for each free answer.
 
-    A free answer has the number of the lowest category, which climbs no step.
+    A free answer has the number of the lowest category, which climbs no step. A missing one is NaN in the flags too.
     """
     if (
         isinstance(table, np.ndarray)
@@ -145,6 +145,8 @@ def encode(table: Any, scales: list[Scale], *, allow_unknown: bool) -> Array:
         encoded[rows, j] = (
             _look_up(values, scale, allow_unknown) if is_coded else column_numbers(values, scale["where"])
         )
+        if free:
+            encoded[np.isnan(encoded[:, j]), j + 1 : j + 1 + len(free)] = np.nan
         j += 1 + len(free)
     return encoded
 

@@ -89,8 +89,7 @@ def test_rows_that_deletion_takes_are_named_as_the_cause(kind):
     X, y = frames(30)
     X = X.mask((np.arange(30)[:, None] % 4 == np.arange(4)) & (np.arange(30)[:, None] > 1))
     model = kind(**{"alpha": 0} if kind is RidgeRedundancy else {})
-    cure = "category" if kind is OrdinalCCA else "em"
-    with pytest.warns(UserWarning, match=f'left out 28 of the 30 rows; missing="{cure}"'):
+    with pytest.warns(UserWarning, match=r'left out 28 of the 30 rows.*missing="em"'):
         model.set_params(missing="drop").fit(X, y)
     with pytest.raises(ValueError, match="left out 28 of the 30 rows"):
         model.set_params(n_components=3).fit(X, y)

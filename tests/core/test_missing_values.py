@@ -12,9 +12,9 @@ from scipy.optimize import minimize
 from sklearn.base import clone
 from sklearn.model_selection import KFold, cross_val_score
 
-from skcca import GeneralizedCCA, LinearCCA, OrdinalCCA, PartialConstrainedRA, RedundancyCV, RidgeRedundancy
+from skcca import GeneralizedCCA, LinearCCA, PartialConstrainedRA, RedundancyCV, RidgeRedundancy
 from skcca.inference import bootstrap, canonical_tests, influence, permutation_test, shrinkage
-from tests.cases import each_but
+from tests.cases import each_estimator
 from tests.helpers import frames, qr_correlations, sets
 
 
@@ -59,13 +59,13 @@ def test_equals_the_maximum_of_the_likelihood_and_scores_conditional_expectation
     )
 
 
-@each_but(items="it scores a missing answer as a category")
-def test_every_numeric_estimator(case):
+@each_estimator
+def test_every_estimator(case):
     X, y = case.data(*holed(frames()))
     model = case.make(missing="em").fit(X, y)
     assert_allclose(model.correlate(X, y), model.correlations_, atol=1e-7)
     assert np.isfinite(model.transform(X)).all()
-    assert np.isfinite(cross_val_score(case.make(missing="em"), X, y, cv=KFold(12))).all()
+    assert np.isfinite(cross_val_score(case.make(missing="em"), X, y, cv=KFold(6 if "items" in case else 12))).all()
     assert "EM" in model.summary().title
     assert_allclose(
         case.fit(*frames(), missing="em").transform(frames()[0]), case.fit(*frames()).transform(frames()[0])
@@ -138,7 +138,6 @@ def test_refusals():
         (lambda: model.partial_fit(X, y), "cannot take batches.*Use fit"),
         (lambda: model.fit(dd.from_pandas(X, 2), y), "compute"),
         (lambda: canonical_tests(LinearCCA(missing="em").fit(X, y)), "permutation_test"),
-        (lambda: OrdinalCCA(missing="em").fit(X, y), "'category'"),
         (lambda: LinearCCA().fit(*frames()).set_params(missing="em").transform(X), "Fit it again"),
     ]:
         with pytest.raises(ValueError, match=message):

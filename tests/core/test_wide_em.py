@@ -183,7 +183,7 @@ def test_tuning_chooses_as_on_the_complete_table(model):
 
 
 @allows("The optimum is fragile", r"There are \d+ free", "The best alpha", "The sets span", "Nothing was deleted")
-@each_but(items="it scores a missing answer as a category", tuned="its folds would have too few answers to that item")
+@each_but(tuned="its folds would have too few answers to that item")
 def test_every_estimator_takes_an_item_that_few_rows_answer(case):
     """It has fewer values than there are columns, which is too few for maximum likelihood."""
     x, y = frames()

@@ -25,7 +25,7 @@ from skcca.inference._other_rows.relabelling import Relabelling
 from skcca.inference._study.sampling import SamplingPlan
 from skcca.inference._study.subject import Subject
 from tests.cases import CASES, each_but, each_estimator, names_but
-from tests.helpers import allows, correlation, frames, in_processes, qr_correlations, sets
+from tests.helpers import allows, correlation, frames, in_processes, qr_correlations, sets, with_gaps
 from tests.release.results import contents
 
 X, Y = frames(360)
@@ -175,10 +175,12 @@ def test_groups_are_aligned_within_the_blocks_that_they_share_unequally():
     assert np.abs(np.diff(means, axis=1)).max() < 0.4 * spreads.mean() < np.diff(means, axis=0).min() / 5
 
 
-def test_items_of_groups_that_answer_higher_are_mixed_without_that_difference():
-    x, y = (np.digitize(each + 1.5 * IS_MAN, [-1, 0, 1, 2]) for each in sets(360, signal=0))
-    pool = Pool(Subject(OrdinalCCA(n_init=0), x, y, SamplingPlan(360)), (BY == "women").astype(int))
-    assert pool.refit(ROWS, 0).strengths()[0] < 0.4 < 0.6 < OrdinalCCA(n_init=0).fit(x, y).correlations_[0]
+@pytest.mark.parametrize("share_missing", [0, 0.1])
+def test_items_of_groups_that_answer_higher_are_mixed_without_that_difference(share_missing):
+    x, y = with_gaps([np.digitize(each + 1.5 * IS_MAN, [-1, 0, 1, 2]) for each in sets(360, signal=0)], share_missing)
+    model = OrdinalCCA(n_init=0, missing="em" if share_missing else "raise")
+    pool = Pool(Subject(model, x, y, SamplingPlan(360)), (BY == "women").astype(int))
+    assert pool.refit(ROWS, 0).strengths()[0] < 0.4 < 0.6 < model.fit(x, y).correlations_[0]
 
 
 def draws(is_second, **design):
@@ -246,6 +248,15 @@ def test_recoded_answers_of_a_group_that_lacks_one_are_equated():
     scale, found = linked(scale, np.where(groups, 10 * answers + 0.5, answers)[:, None], groups, np.ones(150), None, 10)
     assert_array_equal(found, answers)
     assert_array_equal(scale["categories"], [1, 2, 3, 4, 5])
+
+
+def test_missing_answers_stay_missing_and_change_no_equating():
+    answers, groups = np.where(ROWS % 7, np.cos(ROWS) + 3 * IS_MAN[:, 0], np.nan), 1 * IS_MAN[:, 0]
+    scale = {"where": "item", "level": "monotone", "kind": "numbers", "categories": None, "bin_ends": None, "free": []}
+    given = ROWS % 7 > 0
+    found = linked(scale, answers[:, None], groups, np.ones(360), None, 4)[1]
+    assert_array_equal(np.isfinite(found), given)
+    assert_array_equal(found[given], linked(scale, answers[given, None], groups[given], np.ones(308), None, 4)[1])
 
 
 def test_items_that_are_all_numeric_are_compared_as_by_linear_cca():

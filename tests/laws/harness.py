@@ -46,9 +46,7 @@ def is_refused(row):
     case = CASES[row["estimator"]]
     is_search = row["around"] in ("search", "both")
     if row["call"] in ("terms", "partition", "selector"):
-        return is_search or (row["missing"] == "model" and row["call"] != "partition")
-    if "tuned" in case and is_search and row["missing"] == "model":
-        return True  # the folds within folds have too few rows for EM
+        return is_search
     if "tuned" in case and is_search and row["call"] == "replication":
         return True  # it needs a fitted search, and scikit-learn's own cannot restrict the listed splits of a law
     if row["call"] in ("test", "shuffles") and is_search:
@@ -69,9 +67,7 @@ def is_slow(row):
 
 def is_completed_at_random(row):
     """Whether a test draws the missing values once before it permutes, which a seed ties to the rows' places."""
-    lacks_covariates = row["covariates"] == "factor" and not row["factor"]
-    is_em = row["missing"] == "model" and "items" not in CASES[row["estimator"]]
-    return row["call"] == "test" and is_em and (lacks_covariates or row["around"] == "search")
+    return row["call"] == "test" and row["missing"] == "em" and row["around"] == "search"
 
 
 def each_study(but=None, where=lambda row: True, **options):

@@ -44,8 +44,7 @@ def test_the_container_changes_nothing(row):
 
 def takes_route(row):
     case = CASES[row["estimator"]]
-    needs_all_rows = row["missing"] == "model" and "items" not in case
-    return not needs_all_rows and (
+    return row["missing"] != "em" and (
         row["route"] == "dask" or not ("tuned" in case or row["estimator"].endswith("classifier"))
     )
 

@@ -47,8 +47,11 @@ def free_of_units(case):
 
 
 def has_its_covariate(row):
-    """In a row that lacks the covariate, the effect cannot be removed exactly. Nor can that on a missing answer."""
-    if row["missing"] != "model":
+    """In a row that lacks the covariate, the effect cannot be removed exactly.
+
+    Nor can that on a missing answer: it is a category, or is predicted from the items' bins, which the effect moves.
+    """
+    if row["missing"] in ("raise", "drop"):
         return True
     return "items" not in CASES[row["estimator"]] and (row["covariates"] == "numeric" or row["factor"])
 
@@ -109,3 +112,9 @@ def test_the_effects_of_levels_that_are_held_out_whole():
         for each in (0, effect)
     ]
     assert_allclose(*found, atol=1e-6)
+
+
+def test_a_sparse_fold_in_which_one_list_has_rival_weights():
+    """A search that keeps one start for each list, before their weights have settled, drops the best."""
+    options = {"covariates": "numeric", "missing": "em", "weights": "unequal", "factor": True}
+    test_effects_of_the_covariates_change_nothing(PLAIN | {"estimator": "sparse", "call": "shrinkage"} | options)

@@ -45,8 +45,7 @@ def printed_numbers(study):
     call=[*CALLS, "normal theory", "sensitivity"],
     around=["nothing", "pipeline"],
     where=lambda row: (
-        row["call"] in CALLS
-        or not (row["ridge"] or row["axes"] or row["missing"] == "model" or row["weights"] != "none")
+        row["call"] in CALLS or not (row["ridge"] or row["axes"] or row["missing"] == "em" or row["weights"] != "none")
     ),
 )
 def test_the_names_of_the_columns_change_no_printed_number(row):

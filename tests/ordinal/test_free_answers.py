@@ -101,7 +101,7 @@ def test_mistakes():
         OrdinalCCA(free_answers=["9"], missing="drop", n_init=0).fit(X, y)
     for options, message in [
         ({"free_answers": {"z": [9]}}, "unknown column 'z'"),
-        ({"free_answers": [np.nan]}, 'missing="category"'),
+        ({"free_answers": [np.nan]}, 'missing="em" or "category"'),
         ({"free_answers": {"a": [9]}, "covariates": "a"}, "a covariate"),
         ({"missing": "category", "covariates": "b"}, "'b' has .* missing"),
     ]:

@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..types import Array
-from .identification import Names, TooWide, check_identified, check_observed, exact_relations
+from .em_prior import RidgePrior
+from .identification import Names, TooWide, check_identified, check_observed, check_together, exact_relations
 from .imputation import MissingPatterns
 from .linalg import complement, row_patterns
 from .moments import Moments
 
 _MAX_COLUMNS = 2000
+_MAX_WITH_PRIOR = 600  # an item has several columns, so each row lacks many more
 _MAX_STEPS = 5000
 _TOLERANCE = 1e-9  # of a step, in whitened units
 _MEMORY = 8  # the steps that Anderson's acceleration mixes
@@ -36,9 +38,15 @@ class _Singular(Exception):
         self.direction = direction
 
 
-def em_moments(values: Array, weights: Array | None, precision: Array, names: Names) -> Moments:
-    """Rows that are wholly empty, or have no weight, play no part. Raises `TooWide` if the others are too few."""
-    if values.shape[1] > _MAX_COLUMNS:
+def em_moments(
+    values: Array, weights: Array | None, precision: Array, names: Names, *, prior_given: Array | None = None
+) -> Moments:
+    """Rows that are wholly empty, or have no weight, play no part. Raises `TooWide` if the others are too few.
+
+    `prior_given` asks for a `RidgePrior`, and says which columns are the covariates.
+    """
+    has_prior = prior_given is not None
+    if values.shape[1] > (_MAX_WITH_PRIOR if has_prior else _MAX_COLUMNS):
         raise TooWide
     weights = np.ones(len(values)) if weights is None else weights
     rows = np.flatnonzero((weights > 0) & ~np.isnan(values).all(axis=1))
@@ -54,10 +62,14 @@ def em_moments(values: Array, weights: Array | None, precision: Array, names: Na
     width = len(latent.back)
     if fewest <= width + 1:
         raise TooWide
-    check_identified(values, seen, names)
+    if has_prior:
+        check_together(seen, names)
+    else:
+        check_identified(values, seen, names)
+    prior = None if prior_given is None else RidgePrior.of(len(rows), latent.groups, latent.back[:, prior_given])
     centre, root = np.empty(0), np.empty((0, 0))
     if width:
-        centre, root = _estimate(latent, weights / weights.sum(), names)
+        centre, root = _estimate(latent, weights / weights.sum(), prior, names)
     if len(root) < width:
         precision = np.maximum(precision, _RELATION_PRECISION)
     mean = latent.mean + centre @ latent.back
@@ -84,13 +96,13 @@ def _latent_columns(values: Array, seen: Array, weights: Array, precision: Array
     return _Latent(np.hstack(parts), np.arange(len(maps)).repeat([len(each) for each in maps]), mean, np.vstack(maps))
 
 
-def _estimate(latent: _Latent, shares: Array, names: Names) -> tuple[Array, Array]:
+def _estimate(latent: _Latent, shares: Array, prior: RidgePrior | None, names: Names) -> tuple[Array, Array]:
     """The mean and a root of the covariance. Where EM heads for a singular one, the rows must bear that out."""
     relations = np.empty((len(latent.back), 0))  # orthonormal; each is constant in all rows
     offset = np.zeros(len(latent.back))  # the part of the mean that they fix
     while True:
         try:
-            found = _maximize(latent.values - offset, shares, relations)
+            found = _maximize(latent.values - offset, shares, relations, prior)
         except _Singular as singular:
             new = exact_relations(latent.values, latent.groups, latent.back, singular.direction, relations, names)
             known = np.concatenate([offset @ relations, new.constants])
@@ -103,7 +115,7 @@ def _estimate(latent: _Latent, shares: Array, names: Names) -> tuple[Array, Arra
         return found[0] + offset, found[1]
 
 
-def _maximize(values: Array, shares: Array, relations: Array) -> tuple[Array, Array] | None:
+def _maximize(values: Array, shares: Array, relations: Array, prior: RidgePrior | None) -> tuple[Array, Array] | None:
     """EM steps, mixed over the last few as Anderson (1965) does; None if they do not converge.
 
     A state is the mean above the covariance, on the axes that the relations leave free.
@@ -114,7 +126,7 @@ def _maximize(values: Array, shares: Array, relations: Array) -> tuple[Array, Ar
     width = values.shape[1] - relations.shape[1]
 
     def step(state: Array) -> Array:
-        mean, inverse = state[0], np.linalg.inv(state[1:])
+        mean, inverse = state[0], np.linalg.inv(state[1:] if prior is None else prior.shrunk(state[1:]))
         if axes is not None:
             mean = axes @ mean
             inverse = axes @ inverse @ axes.T + _STIFFNESS * relations @ relations.T
@@ -130,12 +142,12 @@ def _maximize(values: Array, shares: Array, relations: Array) -> tuple[Array, Ar
     changes: deque[Array] = deque(maxlen=_MEMORY)
     for count in range(_MAX_STEPS):
         result = step(state)
-        if not _is_regular(result[1:]):
+        if prior is None and not _is_regular(result[1:]):
             direction = np.linalg.eigh(result[1:])[1][:, 0]
             raise _Singular(direction if axes is None else axes @ direction)
         change = (result - state).ravel()
         if np.abs(change).max() < (_TOLERANCE if axes is None else _STIFF_TOLERANCE):
-            mean, root = result[0], np.linalg.cholesky(result[1:]).T
+            mean, root = result[0], np.linalg.cholesky(result[1:]).T if prior is None else _root(result[1:])
             return (mean, root) if axes is None else (axes @ mean, root @ axes.T)
         results.append(result)
         changes.append(change)
@@ -149,6 +161,12 @@ def _maximize(values: Array, shares: Array, relations: Array) -> tuple[Array, Ar
                 results.clear()
                 changes.clear()
     return None
+
+
+def _root(covariance: Array) -> Array:
+    """Under a prior it may be singular, since two rare indicators can agree in every row."""
+    variances, axes = np.linalg.eigh(covariance)
+    return np.sqrt(np.where(variances > 1e-12, variances, 0))[:, None] * axes.T
 
 
 def _is_regular(covariance: Array, floor: float = _SINGULAR) -> bool:

@@ -160,7 +160,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
     def _begin(self, headers: dict[str, Any], rows: Rows | None = None) -> Source | None:
         """Settle the columns and the parameters. A matrix has no `rows`."""
         check_count("n_components", self.n_components, optional=True)
-        check_choice("missing", self.missing, ("raise", "drop", self._codebook.missing_method))
+        check_choice("missing", self.missing, ("raise", "drop", *self._codebook.missing_methods))
         tables = list(headers.values())
         if "X" in headers and not isinstance(tables[0], np.ndarray):
             validate_data(self, tables[0], skip_check_array=True)
@@ -234,8 +234,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         total = moments.rows + moments.dropped
         if self.missing == "em":
             return f" {moments.dropped} of the {total:g} rows lack a whole set or a covariate, and are left out."
-        method = self._codebook.missing_method
-        return f' missing="drop" left out {moments.dropped} of the {total:g} rows; missing="{method}" keeps them.'
+        return f' missing="drop" left out {moments.dropped} of the {total:g} rows; missing="em" keeps them.'
 
     def _estimate(self, moments: Moments, effort: Effort) -> Components:
         moments.check_enough()

@@ -20,7 +20,7 @@ class Codebook:
     attributes of the model, so that it is stored with the fit.
     """
 
-    missing_method = "em"  # the value of `missing` that keeps incomplete rows
+    missing_methods: tuple[str, ...] = ("em",)  # the values of `missing` that keep incomplete rows
     takes_factors = True  # as members of the sets; every method takes them as covariates
     has_weighted_sums = True  # whether the scores are linear in the columns, and so can be inverted
     y_is_a_view = False  # or else a fit to several views ignores y

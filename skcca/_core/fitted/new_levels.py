@@ -168,7 +168,9 @@ def _counted(design: Array, weights: Array) -> tuple[Array, Array, int]:
 
 def at_fitted_means(reader: RowReader, sheet: Sheet, design: Array, weights: Array | None) -> Sheet:
     """Missing values are imputed about the fit's means, and would otherwise stand out from the rest of a new site."""
-    return Sheet([recentred(np.hstack(sheet.parts, dtype=float), reader.means(), present(design), weights)])
+    encoder = reader.encoder()
+    values = recentred(encoder.expanded(sheet), reader.moment_means(), present(design), weights)
+    return encoder.with_expanded(sheet, values)
 
 
 def design_of_sheet(reader: RowReader, sheet: Sheet) -> Array:

@@ -111,6 +111,15 @@ class RowReader:
             means[np.concatenate(self.columns.set_variables)] = np.concatenate(sets["means"])
         return means
 
+    def moment_means(self) -> Array:
+        """Of the columns of the moments, in a fit with missing="em"."""
+        return self.means() if self._codebook.has_weighted_sums else self._axes().mean
+
+    def _axes(self) -> AxesImputer:
+        if not isinstance(imputer := self._imputer, AxesImputer):
+            raise ValueError(_NOT_LEARNT)
+        return imputer
+
     def level_shares(self) -> dict[int, Array]:
         """Of the fit's rows, for each factor by its position."""
         means = self.means()

@@ -29,6 +29,7 @@ class Encoder:
     """Reads numbers and factors. A method whose columns are something else overrides `encode`, and perhaps `expand`."""
 
     scores_missing = False  # whether missing="category" takes the place of "em"
+    has_steps = False  # whether the moments are those of the steps of items
 
     def __init__(self, columns: Columns, missing: str) -> None:
         self.columns = columns
@@ -157,7 +158,8 @@ class Encoder:
 
     def likeliest_moments(self, values: Array, weights: Array | None) -> Moments:
         """By maximum likelihood, from `expanded` values. Raises `TooWide` if the rows are too few for that."""
-        return em_moments(values, weights, self.precision(), self._names())
+        prior_given = self.layout().covariates if self.has_steps else None
+        return em_moments(values, weights, self.precision(), self._names(), prior_given=prior_given)
 
     def _names(self) -> VariableNames:
         return VariableNames(self.columns, self.owners().tolist())

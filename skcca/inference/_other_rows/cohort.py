@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._core.alerts import note
+from ..._core.algebra.axes_imputer import AxesImputer
 from ..._core.algebra.effects import about_zero, fitted_effects, root_without_effects, with_constant, without_effects
 from ..._core.algebra.imputers import NormalImputer
 from ..._core.algebra.linalg import column_lengths, reciprocal, unit_columns
@@ -125,7 +126,7 @@ class Cohort:
                 residuals[:, own] = imputed_from_itself(residuals[:, own], design, weights)
         else:
             estimated = reader.scores_of_moments(moments)
-            imputer = NormalImputer(moments)
+            imputer = AxesImputer.of(moments, *reader.layout) if encoder.has_steps else NormalImputer(moments)
             for own in (np.concatenate([reader.layout.covariates, each]) for each in reader.layout.sets):
                 residuals[:, own] = imputer.fill(residuals[:, own], own)
         means = np.nan_to_num(np.fmax.reduce(given - values))

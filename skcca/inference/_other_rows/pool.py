@@ -5,6 +5,7 @@ related. Mixed as they are, those differences would become part of every permute
 2016).
 """
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -69,7 +70,7 @@ class Pool:
         self.fit, self.sheet = fit.on_common_scales(self.sheet, self.groups, self.weights, standardise)
         reader = self.fit.reader
         self.step_columns = np.concatenate(reader.layout.sets)
-        steps = np.hstack(reader.encoder().expand(self.sheet.parts), dtype=float)[:, self.step_columns]
+        steps = reader.encoder().expanded(self.sheet)[:, self.step_columns]
         self.adjusted_steps = self._standardised(steps, covariates, is_scaled=False)
 
     def refit(self, rows: Array, group: int) -> Adapter:
@@ -101,6 +102,13 @@ class Pool:
         moments = self.fit.reader.moments(self.sheet.rows(rows), weights, compress=self.adjusted_steps is None)
         if self.adjusted_steps is None:
             return moments
+        if moments.imputed:
+            encoder, sheet = self.fit.reader.encoder(), self.sheet.rows(rows)
+            values = encoder.expanded(sheet)
+            values[:, self.step_columns] = self.adjusted_steps[rows]
+            adjusted = encoder.moments(encoder.with_expanded(sheet, values), weights)
+            root = adjusted.root * adjusted.spread * reciprocal(moments.spread)
+            return replace(moments, root=root, spans=(), presence=adjusted.presence)
         shares = np.full(len(rows), 1 / len(rows)) if weights is None else weights / weights.sum()
         centred = self.adjusted_steps[rows] - shares @ self.adjusted_steps[rows]
         root = moments.root.copy()
