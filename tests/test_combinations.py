@@ -59,6 +59,7 @@ def check(row):
 
 # A half of the rows is few for an ordinal fit, the weights are not whole, and the covariate follows the row order.
 @allows("The best alpha", r"There are \d+ free", "The classical tests take sample_weight", "Neighbouring rows")
+@allows("(In the group .*)?Missing or free answers carry")
 @pytest.mark.usefixtures("three_folds")
 @each_row(covering_array(OPTIONS, is_wanted))
 def test_every_pair_of_options(row):

@@ -61,6 +61,8 @@ CLASSES = np.abs(TAILS.X).sum(axis=1) + TAILS.X[:, 0] > 6
 AT_SITES = X.assign(site=pd.Categorical(ROWS // 40))
 AT_TWO_SITES = LinearCCA(covariates="site").fit(AT_SITES[:80], Y[:80])
 LUCKY_FAMILIES = [own + 2 * shared[FAMILY] for own, shared in zip(NOISE, sets(30, signal=0, seed=13))]  # unrelated
+STOPPED = [each.mask(each.index.to_series() % 25 == 0) for each in frames(400)]
+STOPPED[0]["a"] = frames(400)[0].a
 TOTALS = (
     pd.concat([X, X.sum().to_frame().T], ignore_index=True),
     pd.concat([Y, Y.sum().to_frame().T], ignore_index=True),
@@ -300,6 +302,10 @@ CHAINS = {
     "a misspelt answer": [
         (D, "type", lambda: OrdinalCCA(free_answers=["4"]).fit(X, Y)),
         lambda: OrdinalCCA(free_answers=[4]).fit(X, Y),
+    ],
+    "people who stopped answering": [
+        (D, 'carry component 1.*missing="em"', lambda: OrdinalCCA(missing="category").fit(*STOPPED)),
+        lambda: OrdinalCCA(missing="em").fit(*STOPPED),
     ],
     "ages as a class": [
         (O, 'target_type="continuous"', lambda: SparseCCA().fit(X, 20 + ROWS % 18)),

@@ -56,7 +56,7 @@ def strongest(model, X):
     return np.abs(np.asarray(model.transform(X)))
 
 
-@allows("The optimum is fragile", "The classical tests take sample_weight for counts")
+@allows("The optimum is fragile", "The classical tests take sample_weight for counts", "Missing or free answers carry")
 @pytest.mark.parametrize(("name", "chosen"), PAIRS)
 def test_two_options_together(name, chosen):
     case, (X, y, weights) = CASES[name], study(chosen)

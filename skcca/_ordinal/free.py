@@ -102,3 +102,13 @@ def warn_of_unused_answers(setting: Any, scales: list[Any], given: list[Array]) 
     for answer in (each for answers in lists for each in _entries(answers)):
         if not isinstance(answer, Mapping) and answer not in used:
             warn(f"free_answers holds {answer!r}, which no row gives. Check its spelling and its type.", DataWarning)
+
+
+def warn_of_carried_component(name: str, component: int, share: float) -> None:
+    """`share` is the part of the variance of a set's scores that comes from who gave a free answer."""
+    warn(
+        f"Missing or free answers carry component {component + 1}: they make {share:.0%} of the variance of the scores "
+        f"of {name!r}. So it shows who gave no ordinary answer, and not how the answers are related. To study the "
+        'answers, replace those with NaN, leave free_answers out, and pass missing="em".',
+        DataWarning,
+    )

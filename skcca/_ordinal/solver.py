@@ -18,12 +18,12 @@ from .._core.types import Array, TooLittleData
 from ..exceptions import OverfitWarning
 from .codebook import ItemCodebook, of_listed
 from .first_scores import FirstScores, Settings, first_scores
-from .free import warn_of_unused_answers
+from .free import warn_of_carried_component, warn_of_unused_answers
 from .penalty import penalty_rows
 from .quantify import ItemSet
 from .scales import listed_categories
 from .steps import Steps
-from .structure import gain_over_numbers, orientation, set_structure
+from .structure import gain_over_numbers, orientation, set_structure, share_of_free_answers
 from .wording import read_value_labels
 
 # Rows for each free category score. Ten is the usual rule for a regression (Harrell, 2015). The rest is empirical.
@@ -31,6 +31,7 @@ _ENOUGH_ROWS = 10
 _TOO_FEW_ROWS = 2
 _INFLATION = 0.2  # of the correlation over that of the plain numbers, at which a conclusion would change
 _SLIGHT = 0.05
+_CARRIED = 0.5  # of a score's variance: the free answers then say more than all the others together
 
 
 # From the space that each set has left, and a count: the weights of so many later components, on each space's columns.
@@ -93,6 +94,8 @@ class OptimalScaling:
         # A resample keeps the free answers that it lacks, so that its scores line up with the full fit's.
         listed = model._listed_ if effort.is_rough else [own.mean[each] > 0 for each in steps.free_of]
         warn_of_unused_answers(model.free_answers, scales, listed)
+        if not effort.is_rough:
+            self._check_free_answers(given, steps, sets, weights)
         extras = {
             "n_iter_": first.n_iter,
             "n_starts_": first.n_starts,
@@ -131,6 +134,14 @@ class OptimalScaling:
                 )
         settings = Settings(model.solver, model.n_init, model.max_iter, model.tol, model._seed_)
         return first_scores(sets, moments, steps, settings, effort, model._optima_ if effort.may_resume else [])
+
+    def _check_free_answers(self, moments: Moments, steps: Steps, sets: list[ItemSet], weights: list[Array]) -> None:
+        if not any(map(len, steps.free_of)):
+            return
+        shares = np.array([share_of_free_answers(moments, steps, each.items, w) for each, w in zip(sets, weights)])
+        for component in np.flatnonzero(shares.max(axis=0) > _CARRIED)[:1].tolist():
+            j = int(shares[:, component].argmax())
+            warn_of_carried_component(list(self.codebook.columns.sets)[j], component, shares[j, component])
 
     def _check_room(self, moments: Moments, sets: list[ItemSet], weights: list[Array], n_covariates: int) -> None:
         n_free = sum(each.cone.unordered.rank for each, alpha in zip(sets, self.ridges) if not alpha)

@@ -56,3 +56,16 @@ def gain_over_numbers(sets: list[ItemSet], weights: list[Array]) -> tuple[float,
     found = np.array([scores[i] @ scores[j] for i, j in pairs])
     plain = [sets[i].numbers.basis.T @ sets[j].numbers.basis for i, j in pairs]
     return found.min(), float(np.mean(found - [np.linalg.norm(each, 2) if each.size else 0 for each in plain]))
+
+
+def share_of_free_answers(moments: Moments, steps: Steps, items: range, weights: Array) -> Array:
+    """By component, the share of the scores' variance that comes from free answers that are off their item's mean."""
+    raw = weights * reciprocal(moments.spread)[:, None]
+    departures = np.zeros_like(raw)
+    for item in items:
+        free, ordered = steps.free_of[item], np.setdiff1d(np.flatnonzero(steps.owners == item), steps.free_of[item])
+        lowest = np.where(np.isin(ordered, steps.of_item[item]), 0, steps.origin(item))  # as a free answer is read
+        mean_score = (moments.mean[ordered] - lowest) @ raw[ordered] / max(1 - moments.mean[free].sum(), 1e-12)
+        departures[free] = raw[free] - mean_score
+    of_free, whole = (np.sum((moments.root * moments.spread @ each) ** 2, axis=0) for each in (departures, raw))
+    return np.minimum(of_free * reciprocal(whole), 1)

@@ -38,6 +38,7 @@ small_studies = allows(
     "One extreme row",
     "The classical tests take sample_weight",
     "The correlation of component.* rises",
+    "(In the group .*)?Missing or free answers carry",
 )
 
 

@@ -11,8 +11,9 @@ from scipy.stats import kendalltau
 from skcca import OrdinalCCA
 from skcca.inference import bootstrap, permutation_test
 from skcca.plot import CategoryScoresDisplay
-from tests.helpers import correlation, frames
+from tests.helpers import allows, correlation, frames
 
+pytestmark = allows("Missing or free answers carry")  # as they are made to here
 ORDER = ["never", "rarely", "sometimes", "often", "always"]
 
 

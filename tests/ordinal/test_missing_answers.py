@@ -1,4 +1,4 @@
-"""Rating scales with missing="em"."""
+"""Rating scales with missing="em", and the warning for a component that free answers carry."""
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from benchmarks.missing import at_random, stopped, survey
 from skcca import GeneralizedOrdinalCCA, LinearCCA, OrdinalCCA
 from skcca._core.algebra.em import em_moments
+from skcca.exceptions import DataWarning
 from skcca.inference import shrinkage
 from tests.helpers import frames, sets, with_gaps
 
@@ -92,3 +93,34 @@ def test_more_steps_than_rows():
     model = OrdinalCCA(alpha=100, n_init=3, missing="em").fit(x[:80], y[:80])
     assert "regularised EM" in model.notes_[0]
     assert model.score(x[80:200], y[80:200]) > 0.45
+
+
+@pytest.mark.parametrize("alpha", [0, 100])
+def test_a_component_that_is_who_skipped_is_a_warning(alpha):
+    with pytest.warns(DataWarning, match=r'carry component 1: they make (9\d|100)%.*missing="em"'):
+        assert OrdinalCCA(alpha=alpha, n_init=3, missing="category").fit(*STOPPED).correlations_ > 0.9
+    with pytest.warns(DataWarning, match="carry component 1"):
+        OrdinalCCA(alpha=alpha, n_init=3, free_answers=9).fit(*(np.nan_to_num(each, nan=9) for each in STOPPED))
+    with pytest.warns(DataWarning, match="carry component 1.* 'view[01]'"):
+        GeneralizedOrdinalCCA(alpha=alpha, n_init=3, missing="category").fit(STOPPED)
+
+
+def test_the_share_is_that_of_the_departures_from_each_items_mean_score():
+    with pytest.warns(DataWarning) as caught:
+        model = OrdinalCCA(n_init=3, missing="category").fit(*STOPPED)
+    shares = []
+    for answers, item_scores, scores in zip(
+        STOPPED, (model.x_category_scores_, model.y_category_scores_), model.transform(*STOPPED)
+    ):
+        weights = model.x_weights_ if answers is STOPPED[0] else model.y_weights_
+        departures = 0
+        for column, own, weight in zip(answers.T, item_scores, weights[:, 0]):
+            given = own[column[~np.isnan(column)].astype(int) - 1, 0]
+            departures = departures + np.isnan(column) * (own[-1, 0] - given.mean()) * weight
+        shares.append(np.var(departures) / np.var(scores))
+    assert f"make {max(shares):.0%}" in str(caught[0].message)
+
+
+def test_scattered_gaps_that_say_nothing_are_no_warning():
+    model = OrdinalCCA(n_init=3, missing="category").fit(*with_gaps(COMPLETE, 0.2))
+    assert not any("carry" in each for each in model.notes_)

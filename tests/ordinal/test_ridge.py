@@ -80,7 +80,7 @@ def test_batches_and_replicates_keep_the_ridge():
     assert found.bias < bootstrap(OrdinalCCA(), X, Y, n_resamples=39, random_state=0)["correlations"].bias
 
 
-@allows("The optimum is fragile")
+@allows("The optimum is fragile", "Missing or free answers carry")
 def test_the_ridge_mends_a_small_survey_with_missing_answers():
     rng = np.random.default_rng(0)
     x, y = (pd.DataFrame(np.digitize(each, [-1, -0.5, 0, 0.5, 1])) for each in sets(1100, (8, 8), signal=0.4))
