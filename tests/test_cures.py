@@ -34,7 +34,7 @@ from skcca.inference import (
     shrinkage,
     term_tests,
 )
-from tests.helpers import frames, sets
+from tests.helpers import frames, sets, with_gaps
 
 ROWS = np.arange(120)
 X, Y = frames()
@@ -83,6 +83,13 @@ def replicated(*data, **options):
 
 def compared(*data, **options):
     return compare_groups(LinearCCA(1), *data, **{"n_resamples": 99, "random_state": 0, **options})
+
+
+def compared_with_gaps(share):
+    x, y = with_gaps(sets(80, (40, 30), signal=0.5), share)
+    return compare_groups(
+        LinearCCA(1, alpha=300, missing="em"), x, y, by=ROWS[:80] < 40, n_resamples=19, random_state=0
+    )
 
 
 def means(values, labels):
@@ -306,6 +313,10 @@ CHAINS = {
     "people who stopped answering": [
         (D, 'carry component 1.*missing="em"', lambda: OrdinalCCA(missing="category").fit(*STOPPED)),
         lambda: OrdinalCCA(missing="em").fit(*STOPPED),
+    ],
+    "a group with more gaps": [
+        (A, "lacks [56].%.*to NaN too", lambda: compared_with_gaps(0.6 * (ROWS[:80, None] < 40))),
+        lambda: compared_with_gaps(0.6),
     ],
     "ages as a class": [
         (O, 'target_type="continuous"', lambda: SparseCCA().fit(X, 20 + ROWS % 18)),

@@ -98,6 +98,16 @@ class Pool:
         scores = [each[:, :1] for each in self.fit.reader.scores(self.sheet)]
         return [np.nan_to_num(each - _means(each, self.cells, ones)) for each in scores]
 
+    def regularised_shares(self) -> Array:
+        """By group, the share of the sets' values that regularised EM imputes, which weakens a correlation."""
+        is_missing = np.isnan(self.sheet.columns(np.concatenate(self.fit.reader.columns.set_variables)))
+        shares = np.zeros(self.groups.max() + 1)
+        for group in range(len(shares)):
+            rows = np.flatnonzero(self.groups == group)
+            if is_missing[rows].any() and self._moments(rows, self._weights_as_in(group, rows)).is_regularised:
+                shares[group] = is_missing[rows].mean()
+        return shares
+
     def _moments(self, rows: Array, weights: Array | None) -> Moments:
         moments = self.fit.reader.moments(self.sheet.rows(rows), weights, compress=self.adjusted_steps is None)
         if self.adjusted_steps is None:
