@@ -20,7 +20,6 @@ from .steps import Steps
 class ItemEncoder(Encoder):
     """In the moments, the covariates follow all the columns of the items."""
 
-    scores_missing = True
     has_steps = True
 
     def __init__(self, columns: Columns, missing: str, scales: list[Scale], allow_unknown: bool) -> None:

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from sklearn.impute import KNNImputer
 
 from skcca import LinearCCA, LinearCCACV, OrdinalCCA, RedundancyCV, RidgeRedundancy, StepwiseCCA
 from skcca.inference import bootstrap, permutation_test, shrinkage
@@ -72,15 +71,13 @@ def test_a_refusal_in_a_fold_says_so(model):
         shrinkage(LinearCCA(missing="em"), X, y, cv=[(ROWS[60:], ROWS[:60])])
 
 
-@pytest.mark.parametrize("missing", ["raise"])
-def test_a_wide_x_with_missing_y_gets_a_cure_that_reaches_y(missing):
+def test_a_wide_x_with_missing_y_gets_a_cure_that_reaches_y():
     X, y = sets(30, (100, 3))
     y[::7, 1] = np.nan
-    model = RidgeRedundancy(missing=missing)
-    with pytest.raises(ValueError, match=r'Pass missing="drop", or impute .*KNNImputer\(\).fit_transform\(y\)'):
-        model.fit(X, y)
-    assert model.fit(X, KNNImputer().fit_transform(y)).n_samples_ == 30
-    assert model.set_params(missing="drop").fit(X, y).n_samples_ == 25
+    with pytest.raises(ValueError, match=r'Pass missing="em" to use.*"drop" would leave out 5 of these 30'):
+        RidgeRedundancy().fit(X, y)
+    assert RidgeRedundancy(missing="em").fit(X, y).n_samples_ == 30
+    assert RidgeRedundancy(missing="drop").fit(X, y).n_samples_ == 25
 
 
 @allows(r"There are \d+ free category scores")

@@ -121,7 +121,7 @@ def test_a_view_that_cannot_rise_with_the_others_is_named():
     ("table", "options", "message"),
     [
         (TABLE.assign(c=np.nan), {}, "view 'second', column 'c'|'c' is empty"),
-        (TABLE.assign(c=TABLE.c.mask(TABLE.index == 3)), {}, "view 'second', column 'c'.*category"),
+        (TABLE.assign(c=TABLE.c.mask(TABLE.index == 3)), {}, "view 'second', column 'c'.*drop.*em"),
         (TABLE.assign(c=["no", "yes"] * 100), {}, "view 'second', column 'c' holds text.* in categories"),
         (TABLE, {"categories": {"third": [0, 1]}}, "view 'third', column '[ub]' holds"),
         (TABLE.assign(u=1, b=1), {}, "no variance \\('third'\\)"),

@@ -284,7 +284,9 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
             twin = self._copy(fitted=False)
             source, earlier = twin._start(X, y, sample_weight), None
         twin._codebook(twin).check_batch()
-        moments = source.moments(twin._reader.encoder(fitting=True), earlier)
+        encoder = twin._reader.encoder(fitting=True)
+        encoder.sees_all_rows = False
+        moments = source.moments(encoder, earlier)
         twin._moments_ = moments.as_plain()
         solved = twin._copy()
         try:

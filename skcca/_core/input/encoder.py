@@ -16,19 +16,17 @@ from ..types import Array, Weighting
 from .columns import Columns
 from .factors import indicators, level_codes
 from .frames import Column, columns_of, runs_of, subtable
-from .missing_cures import VariableNames
+from .missing_cures import DROP_LABELS, VariableNames, cure_for, cure_for_new_rows
 from .numbers import check_finite, read_numbers
 from .sheet import Sheet
 from .unseen_levels import Purpose, check_levels
 
 _SAMPLE = 4096
-_DROP_LABELS = 'Pass missing="drop" to leave out the rows without a label.'
 
 
 class Encoder:
     """Reads numbers and factors. A method whose columns are something else overrides `encode`, and perhaps `expand`."""
 
-    scores_missing = False  # whether missing="category" takes the place of "em"
     has_steps = False  # whether the moments are those of the steps of items
 
     def __init__(self, columns: Columns, missing: str) -> None:
@@ -36,6 +34,7 @@ class Encoder:
         self.missing = missing
         self.level_shares: dict[int, Array] = {}  # of the fit's rows, for the factors that may meet a level without any
         self.purpose = Purpose.FIT
+        self.sees_all_rows = True  # and not a batch, or a chunk of Dask input
 
     def encode(self, table: Any, positions: Array) -> list[Array]:
         """The variables of a table whose columns have these positions."""
@@ -107,26 +106,22 @@ class Encoder:
 
     def check_finite(self, sheet: Sheet, variables: Array | None = None) -> None:
         """`variables` says which the sheet holds, if they are not the leading ones in order."""
-        is_wide = len(sheet) <= sheet.width + 1
 
         def cure(owners: Array, j: int) -> str:
-            return self._missing_cure(owners[j], is_wide=is_wide)
+            return self._missing_cure(owners[j], sheet)
 
         for part, owners in self._parts(sheet, variables):
             cure_of_missing = None if self.missing in ("drop", "em") else partial(cure, owners)
             check_finite(part, lambda j: self.where(owners[j]), cure_of_missing)  # noqa: B023
 
-    def _missing_cure(self, position: int, *, is_wide: bool) -> str:
+    def _missing_cure(self, position: int, sheet: Sheet) -> str:
         if position == self.columns.class_position:
-            return _DROP_LABELS
-        if is_wide and not self.scores_missing:
-            return other_cures(self.columns, np.array([position]))
-        if self.missing == "category":
-            return (
-                'missing="category" scores the answers of items alone. Impute this covariate, or pass missing="drop".'
-            )
-        method = '"category" to score a missing answer' if self.scores_missing else '"em" to use them'
-        return f'Pass missing="drop" to leave incomplete rows out, or missing={method}.'
+            return DROP_LABELS
+        n_incomplete = int((~sheet.complete()).sum())
+        if self.purpose is not Purpose.FIT:
+            return cure_for_new_rows(n_incomplete, len(sheet))
+        reason = 'missing="category" scores the answers of items alone. ' * (self.missing == "category")
+        return reason + cure_for(n_incomplete, len(sheet), sees_all_rows=self.sees_all_rows)
 
     def moments(self, sheet: Sheet, weights: Array | None = None, *, compress: bool = True) -> Moments:
         """Values are checked if the moments come out wrong, which spares the rows a pass."""
@@ -197,12 +192,3 @@ class Encoder:
         """Each array of a sheet, with the positions of its variables."""
         owners = self.columns.owners if variables is None else self.columns.owners[variables]
         return ((part, owners[start : start + part.shape[1]]) for start, part in sheet.starts())
-
-
-def other_cures(columns: Columns, incomplete: Array) -> str:
-    """What serves for missing values at these positions where EM cannot. A Pipeline transforms X alone."""
-    if np.isin(incomplete, list(columns.levels)).all():  # an imputer needs numbers
-        return _DROP_LABELS
-    if "y" in columns.tables and np.isin(incomplete, columns.places[-1]).any():
-        return 'Pass missing="drop", or impute each table before the fit, as with KNNImputer().fit_transform(y).'
-    return 'Pass missing="drop", or put an imputer such as KNNImputer before this step in a Pipeline.'

@@ -119,6 +119,7 @@ def _moments_of_folds(
     rows: Any = source.rows
     by_fold = partial(_by_fold, encoder, source.reader(encoder, check=False), n_folds)
     parts, ends = rows.reduce_each([partial(by_fold, each) for each in splitters], _merge_each)
+    encoder.sees_all_rows = False
     warn_of_totals(ends)
     return [Fold(reduce(Moments.merge, parts[:i] + parts[i + 1 :]), [(part, 1.0)]) for i, part in enumerate(parts)]
 

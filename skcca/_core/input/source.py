@@ -56,6 +56,7 @@ class Source:
     def moments(self, encoder: Encoder, earlier: Moments | None = None) -> Moments:
         """The moments to fit: of these rows, and any `earlier` batches."""
         read = self.reader(encoder, check=False)
+        encoder.sees_all_rows &= isinstance(self.rows, LocalRows)
         whole = earlier is None and isinstance(self.rows, LocalRows)
 
         def summarize(tables: list[Any], weights: Array | None) -> _Chunk:

@@ -142,7 +142,9 @@ def _read(fit: Adapter, X: Any, y: Any) -> tuple[Adapter, Sheet, Array]:
     except ValueError as error:
         if fit.model.missing != "raise" or 'missing="drop"' not in str(error):
             raise
-        raise ValueError(f'{error} A fit need not be repeated for that: call its set_params(missing="drop").') from None
+        raise ValueError(
+            f"{error} For this test the fit need not be repeated: pass either option to its set_params."
+        ) from None
     covariates = sheet.columns(rows.reader.columns.covariate_variables)
     return adapt(rows.model), sheet, np.hstack([covariates, new_levels], dtype=float)
 

@@ -56,7 +56,7 @@ class Subject:
         if len(rows) < MIN_ROWS:
             raise ValueError(
                 f"Resampling needs at least {MIN_ROWS} complete rows with a weight; {n_rows - len(rows)} of the "
-                f"{n_rows} are left out. Choose a `missing` that keeps incomplete rows, or impute them."
+                f'{n_rows} are left out. Pass missing="em" to keep incomplete rows; a test also needs their covariates.'
             )
         self.sheet, self.plan = self.sheet.rows(rows), self.plan.of_rows(rows)
         self.X, self.y = take_rows(self.X, rows), take_rows(self.y, rows)

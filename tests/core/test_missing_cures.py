@@ -1,0 +1,42 @@
+"""What the errors and warnings about missing values advise."""
+
+import dask.dataframe as dd
+import pytest
+
+from skcca import LinearCCA, OrdinalCCA
+from tests.cases import each_estimator
+from tests.helpers import frames
+
+X, Y = frames()
+
+
+def incomplete(n_rows):
+    return X.assign(b=X.b.mask(X.index < n_rows))
+
+
+@each_estimator
+@pytest.mark.parametrize(
+    ("n_rows", "cure"),
+    [(6, 'Pass missing="drop".*few.*missing="em"'), (7, 'Pass missing="em".*"drop".* 7 of these 120')],
+)
+def test_drop_comes_first_for_few_incomplete_rows_and_em_for_more(case, n_rows, cure):
+    with pytest.raises(ValueError, match=rf"'b' has {n_rows} missing value\(s\) \(NaN\)\. {cure}"):
+        case.fit(incomplete(n_rows), Y)
+
+
+@pytest.mark.parametrize(("n_rows", "cure"), [(30, r'\. Pass missing="drop", or'), (100, r"\. Gather all the rows")])
+def test_dask_and_batches_cannot_take_em(n_rows, cure):
+    with pytest.raises(ValueError, match=cure):
+        LinearCCA().fit(dd.from_pandas(incomplete(n_rows), 1), Y)
+    with pytest.raises(ValueError, match=cure):
+        LinearCCA().partial_fit(incomplete(n_rows), Y)
+
+
+def test_new_rows_need_a_fit_that_has_learnt_to_fill_them():
+    with pytest.raises(ValueError, match=r'\. Fit with missing="em"'):
+        LinearCCA().fit(X, Y).transform(incomplete(30))
+
+
+def test_category_does_not_reach_a_covariate():
+    with pytest.raises(ValueError, match=r'items alone\. Pass missing="em"'):
+        OrdinalCCA(missing="category", covariates="b").fit(incomplete(30), Y)
