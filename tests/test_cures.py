@@ -63,6 +63,7 @@ AT_TWO_SITES = LinearCCA(covariates="site").fit(AT_SITES[:80], Y[:80])
 LUCKY_FAMILIES = [own + 2 * shared[FAMILY] for own, shared in zip(NOISE, sets(30, signal=0, seed=13))]  # unrelated
 STOPPED = [each.mask(each.index.to_series() % 25 == 0) for each in frames(400)]
 STOPPED[0]["a"] = frames(400)[0].a
+WIDE_WITH_GAPS = np.where(np.eye(30, 20), np.nan, WIDE[0])
 TOTALS = (
     pd.concat([X, X.sum().to_frame().T], ignore_index=True),
     pd.concat([Y, Y.sum().to_frame().T], ignore_index=True),
@@ -317,6 +318,10 @@ CHAINS = {
     "a group with more gaps": [
         (A, "lacks [56].%.*to NaN too", lambda: compared_with_gaps(0.6 * (ROWS[:80, None] < 40))),
         lambda: compared_with_gaps(0.6),
+    ],
+    "most rows dropped": [
+        (D, 'left out 20 of the 30.*"em"', lambda: LinearCCA(alpha=30, missing="drop").fit(WIDE_WITH_GAPS, WIDE[1])),
+        lambda: LinearCCA(alpha=30, missing="em").fit(WIDE_WITH_GAPS, WIDE[1]),
     ],
     "ages as a class": [
         (O, 'target_type="continuous"', lambda: SparseCCA().fit(X, 20 + ROWS % 18)),

@@ -11,7 +11,7 @@ from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, Transfo
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ...exceptions import OverfitWarning
+from ...exceptions import DataWarning, OverfitWarning
 from ..alerts import note, quietly, taking_notes, warn
 from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
@@ -221,7 +221,14 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         self._describe(moments, components)
 
     def _report_dropped_rows(self, moments: Moments) -> None:
-        if moments.is_regularised:
+        if self.missing == "drop" and moments.dropped > moments.rows:
+            warn(
+                f'missing="drop" left out {moments.dropped:,} of the {moments.rows + moments.dropped:,g} rows. The '
+                "others may be too few, or unlike them, so the correlations may be far from the truth. Call fit with "
+                'missing="em" on all the rows in memory, which uses the incomplete ones too.',
+                DataWarning,
+            )
+        elif moments.is_regularised:
             note(
                 "The rows are too few for maximum likelihood, so each set's missing values are imputed from that set "
                 f"by regularised EM.{self._dropped_rows(moments)}"
