@@ -315,6 +315,14 @@ CHAINS = {
         (D, 'carry component 1.*missing="em"', lambda: OrdinalCCA(missing="category").fit(*STOPPED)),
         lambda: OrdinalCCA(missing="em").fit(*STOPPED),
     ],
+    "a code for a refusal": [
+        (
+            D,
+            r'replace\(\[99\], float\("nan"\)\).*"em"',
+            lambda: LinearCCA().fit(*(each.fillna(99) for each in STOPPED)),
+        ),
+        lambda: LinearCCA(missing="em").fit(*(each.fillna(99).replace([99], float("nan")) for each in STOPPED)),
+    ],
     "a group with more gaps": [
         (A, "lacks [56].%.*to NaN too", lambda: compared_with_gaps(0.6 * (ROWS[:80, None] < 40))),
         lambda: compared_with_gaps(0.6),

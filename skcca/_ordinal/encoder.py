@@ -50,6 +50,20 @@ class ItemEncoder(Encoder):
         steps = self.steps.expand(sheet.columns(self.items), sheet.columns(self.flags))
         return [*steps, sheet.columns(covariates)] if len(covariates) else steps
 
+    def numbers(self, sheet: Sheet) -> Sheet:
+        """Without the free answers, which are declared, and the nominal items, whose numbers are mere labels."""
+        values = np.hstack(sheet.parts, dtype=float)
+        for position, scale in self.scales.items():
+            own = self.columns.variables(np.array([position]))
+            rows = np.flatnonzero(
+                (values[:, own[0]] >= 0 if scale["kind"] == "codes" else True) & ~values[:, own[1:]].any(axis=1)
+            )
+            answers = values[rows, own[0]]
+            values[:, own[0]] = np.nan
+            if scale["level"] != "nominal" and scale["categories"].dtype.kind != "O":
+                values[rows, own[0]] = scale["categories"][answers.astype(int)] if scale["kind"] == "codes" else answers
+        return Sheet([values])
+
     def in_moments(self, variables: Array) -> Array:
         return np.flatnonzero(np.isin(self.owners(), self.columns.owners[variables]))
 

@@ -98,7 +98,7 @@ def test_an_answer_that_the_fit_lacks_scores_the_mean_and_resamples_keep_their_s
 
 def test_mistakes():
     X, y = answers()
-    with pytest.warns(UserWarning, match="holds '9', which no row gives"):
+    with pytest.warns(UserWarning, match="holds '9', which no row gives"), pytest.warns(UserWarning, match="a code"):
         OrdinalCCA(free_answers=["9"], missing="drop", n_init=0).fit(X, y)
     for options, message in [
         ({"free_answers": {"z": [9]}}, "unknown column 'z'"),

@@ -15,6 +15,7 @@ from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
 from ..input.folds import Fold, dask_folds, shuffled_dask_folds
 from ..input.groups import read_groups
+from ..input.missing_codes import sample_of
 from ..input.rows import LocalRows
 from ..input.sheet import Sheet
 from ..input.source import Source
@@ -47,6 +48,7 @@ def fit_tuned(
             if twin.missing == "drop" and not sheet.complete().any():
                 source.refuse_empty_columns(twin._columns)
             warn_of_totals(ends_of(sheet, weights, whole=True))
+            twin._reader.encoder().warn_of_codes(sample_of(sheet, weights, whole=True))
             groups = read_groups(groups, "groups", X, len(sheet))
             twin._select_locally(sheet, weights, model_splits(twin, sheet, groups))
             _check_order_in_memory(twin, sheet, weights)

@@ -16,6 +16,7 @@ from ..types import Array, Weighting
 from .columns import Columns
 from .factors import indicators, level_codes
 from .frames import Column, columns_of, runs_of, subtable
+from .missing_codes import warn_of_codes
 from .missing_cures import DROP_LABELS, VariableNames, cure_for, cure_for_new_rows
 from .numbers import check_finite, read_numbers
 from .sheet import Sheet
@@ -122,6 +123,14 @@ class Encoder:
             return cure_for_new_rows(n_incomplete, len(sheet))
         reason = 'missing="category" scores the answers of items alone. ' * (self.missing == "category")
         return reason + cure_for(n_incomplete, len(sheet), sees_all_rows=self.sees_all_rows)
+
+    def warn_of_codes(self, sample: Sheet) -> None:
+        cure = 'pass missing="em"' if self.sees_all_rows else 'pass missing="drop"'
+        warn_of_codes(self.numbers(sample), lambda j: self.where(self.columns.owners[j]), cure)
+
+    def numbers(self, sheet: Sheet) -> Sheet:
+        """The values as the user's table has them, where those are numbers."""
+        return sheet
 
     def moments(self, sheet: Sheet, weights: Array | None = None, *, compress: bool = True) -> Moments:
         """Values are checked if the moments come out wrong, which spares the rows a pass."""

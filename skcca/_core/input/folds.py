@@ -14,6 +14,7 @@ from ..algebra.linalg import row_patterns
 from ..algebra.moments import Moments
 from ..types import Array, TooLittleData
 from .encoder import Encoder
+from .missing_codes import merge_samples, sample_of
 from .sheet import Sheet
 from .source import Source
 from .splits import fold_edges, fold_of_rows
@@ -25,7 +26,7 @@ class Fold(NamedTuple):
     tests: list[tuple[Moments, Array | float]]  # held-out rows, and a mask of the targets that all of them have
 
 
-_Chunk = tuple[list[Moments], Ends | None]
+_Chunk = tuple[list[Moments], Ends | None, Sheet]
 
 
 def local_folds(
@@ -118,9 +119,10 @@ def _moments_of_folds(
     """There is a splitter for each chunk, which gives the fold of each row from its class."""
     rows: Any = source.rows
     by_fold = partial(_by_fold, encoder, source.reader(encoder, check=False), n_folds)
-    parts, ends = rows.reduce_each([partial(by_fold, each) for each in splitters], _merge_each)
     encoder.sees_all_rows = False
+    parts, ends, sample = rows.reduce_each([partial(by_fold, each) for each in splitters], _merge_each)
     warn_of_totals(ends)
+    encoder.warn_of_codes(sample)
     return [Fold(reduce(Moments.merge, parts[:i] + parts[i + 1 :]), [(part, 1.0)]) for i, part in enumerate(parts)]
 
 
@@ -143,8 +145,9 @@ def _by_fold(
     fold = np.zeros(len(sheet), dtype=int)  # the incomplete rows are counted as dropped in the first
     fold[is_counted] = splitter(classes)
     parts = [encoder.moments(sheet, (fold == i) * (1.0 if weights is None else weights)) for i in range(n_folds)]
-    return parts, ends_of(sheet, weights, whole=False)
+    return parts, ends_of(sheet, weights, whole=False), sample_of(sheet, weights, whole=False)
 
 
 def _merge_each(first: _Chunk, later: _Chunk) -> _Chunk:
-    return [a.merge(b) for a, b in zip(first[0], later[0])], merge_ends(first[1], later[1])
+    parts = [a.merge(b) for a, b in zip(first[0], later[0])]
+    return parts, merge_ends(first[1], later[1]), merge_samples(first[2], later[2])

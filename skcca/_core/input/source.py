@@ -11,12 +11,13 @@ from ..types import Array, TooLittleData
 from .columns import Columns
 from .encoder import Encoder
 from .frames import columns_of, is_dask, is_missing
+from .missing_codes import merge_samples, sample_of
 from .pairing import check_indexes
 from .rows import LocalRows, Rows
 from .sheet import Sheet
 from .totals import LEAST_ROWS, Ends, ends_of, merge_ends, warn_of_totals
 
-_Chunk = tuple[Moments, Ends | None]
+_Chunk = tuple[Moments, Ends | None, Sheet]
 
 
 def open_rows(data: dict[str, Any], sample_weight: Any = None) -> Rows:
@@ -61,9 +62,11 @@ class Source:
 
         def summarize(tables: list[Any], weights: Array | None) -> _Chunk:
             sheet = read(tables)
-            return encoder.moments(sheet, weights), ends_of(sheet, weights, whole=whole)
+            moments = encoder.moments(sheet, weights)
+            return moments, ends_of(sheet, weights, whole=whole), sample_of(sheet, weights, whole=whole)
 
-        moments, ends = self.rows.reduce(summarize, _merge)
+        moments, ends, sample = self.rows.reduce(summarize, _merge)
+        encoder.warn_of_codes(sample)
         if earlier is None:
             warn_of_totals(ends)
             return moments
@@ -91,7 +94,7 @@ class Source:
 
 
 def _merge(first: _Chunk, later: _Chunk) -> _Chunk:
-    return first[0].merge(later[0]), merge_ends(first[1], later[1])
+    return first[0].merge(later[0]), merge_ends(first[1], later[1]), merge_samples(first[2], later[2])
 
 
 def _read(encoder: Encoder, places: list[Array], variables: Array | None, check: bool, tables: list[Any]) -> Sheet:
