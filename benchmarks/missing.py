@@ -3,7 +3,7 @@
 import sys
 import warnings
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from sklearn.base import clone, is_classifier
@@ -170,22 +170,48 @@ def nothing_invented(count: int = 400) -> None:
     report_share("a term without an effect: rejections", simulate(_null_term, 1000), "<= 0.07")
 
 
-def _null_groups(shares: tuple[float, float], seed: int) -> tuple[bool, bool]:
-    """Whether wide groups with one relation, which lack these shares of their values, are told apart; and unwarned."""
-    by = np.arange(80) // 40
-    X, y = scattered(views(80, [100, 60], seed), np.random.default_rng(seed), np.array(shares)[by, None])
+class Groups(NamedTuple):
+    """Two groups that share one relation, and each lack a share of their values."""
+
+    model: Any
+    sizes: tuple[int, int]
+    widths: list[int]
+    shares: tuple[float, float]
+    lack_the_last_set: bool = False  # and not single values
+
+
+_LINEAR = skcca.LinearCCA(1, missing="em")
+_RIDGE = skcca.LinearCCA(1, alpha=300, missing="em")
+GROUPS = {
+    "wide, 30% and none": Groups(_RIDGE, (40, 40), [100, 60], (0.3, 0)),
+    "wide, 8% and none": Groups(_RIDGE, (40, 40), [100, 60], (0.08, 0)),
+    "wide, 30% each": Groups(_RIDGE, (40, 40), [100, 60], (0.3, 0.3)),
+    "wide, 40% lack a narrow set": Groups(_RIDGE, (40, 40), [100, 3], (0.4, 0), lack_the_last_set=True),
+    "tall, 30% and none": Groups(_LINEAR, (60, 240), [4, 4], (0.3, 0)),
+    "tall, 30% and 10%": Groups(_LINEAR, (60, 240), [4, 4], (0.3, 0.1)),
+    "tall, 2% and none": Groups(_LINEAR, (60, 240), [4, 4], (0.02, 0)),
+    "tall, 40% lack a set": Groups(_LINEAR, (60, 240), [4, 4], (0.4, 0), lack_the_last_set=True),
+}
+
+
+def _told_apart(study: Groups, seed: int) -> tuple[bool, bool]:
+    """By their correlations, and by their loadings."""
+    rng, by = np.random.default_rng(seed), np.repeat([0, 1], study.sizes)
+    X, y = views(len(by), study.widths, seed)
+    shares = np.array(study.shares)[by, None]
+    if study.lack_the_last_set:
+        y = np.where(rng.uniform(size=shares.shape) < shares, np.nan, y)
+    else:
+        X, y = scattered([X, y], rng, shares)
     with warnings.catch_warnings(action="ignore"):
-        found = compare_groups(
-            skcca.LinearCCA(1, alpha=300, missing="em"), X, y, by=by, n_resamples=19, random_state=seed
-        )
-    rejects = bool(found.correlation_pvalue[0, 0] <= 0.05)
-    return rejects, rejects and not any("to NaN too" in each for each in found.notes)
+        found = compare_groups(study.model, X, y, by=by, n_resamples=19, random_state=seed)
+    return found.correlation_pvalue[0, 0] <= 0.05, found.congruence_pvalue[0, 0] <= 0.05
 
 
 def groups() -> None:
-    for shares in ((0.3, 0), (0.08, 0), (0.3, 0.3)):
-        rejects, silently = zip(*simulate(partial(_null_groups, shares), 200))
-        report_share(f"equal groups that lack {shares}: told apart", rejects, "", f"unwarned {np.mean(silently):.3f}")
+    for title, study in GROUPS.items():
+        by_correlations, by_loadings = zip(*simulate(partial(_told_apart, study), 200))
+        report_share(f"equal groups, {title}: told apart", by_correlations, "", f"loadings {np.mean(by_loadings):.3f}")
 
 
 def cost() -> None:

@@ -34,7 +34,7 @@ from skcca.inference import (
     shrinkage,
     term_tests,
 )
-from tests.helpers import frames, sets, with_gaps
+from tests.helpers import frames, sets
 
 ROWS = np.arange(120)
 X, Y = frames()
@@ -84,13 +84,6 @@ def replicated(*data, **options):
 
 def compared(*data, **options):
     return compare_groups(LinearCCA(1), *data, **{"n_resamples": 99, "random_state": 0, **options})
-
-
-def compared_with_gaps(share):
-    x, y = with_gaps(sets(80, (40, 30), signal=0.5), share)
-    return compare_groups(
-        LinearCCA(1, alpha=300, missing="em"), x, y, by=ROWS[:80] < 40, n_resamples=19, random_state=0
-    )
 
 
 def means(values, labels):
@@ -322,10 +315,6 @@ CHAINS = {
             lambda: LinearCCA().fit(*(each.fillna(99) for each in STOPPED)),
         ),
         lambda: LinearCCA(missing="em").fit(*(each.fillna(99).replace([99], float("nan")) for each in STOPPED)),
-    ],
-    "a group with more gaps": [
-        (A, "lacks [56].%.*to NaN too", lambda: compared_with_gaps(0.6 * (ROWS[:80, None] < 40))),
-        lambda: compared_with_gaps(0.6),
     ],
     "most rows dropped": [
         (D, 'left out 20 of the 30.*"em"', lambda: LinearCCA(alpha=30, missing="drop").fit(WIDE_WITH_GAPS, WIDE[1])),

@@ -18,14 +18,14 @@ from skcca._ordinal.linking import linked
 from skcca.exceptions import AssumptionWarning, DataWarning, OverfitWarning
 from skcca.inference import compare_groups
 from skcca.inference._other_rows import group_fits
-from skcca.inference._other_rows.groups import _holm, _pvalues
-from skcca.inference._other_rows.matching import MatchedFit
+from skcca.inference._other_rows.groups import _holm, _PairTest, _pvalues
+from skcca.inference._other_rows.matching import MatchedFit, Matcher
 from skcca.inference._other_rows.pool import Pool
 from skcca.inference._other_rows.relabelling import Relabelling
 from skcca.inference._study.sampling import SamplingPlan
 from skcca.inference._study.subject import Subject
 from tests.cases import CASES, each_but, each_estimator, names_but
-from tests.helpers import allows, correlation, frames, in_processes, qr_correlations, sets, with_gaps
+from tests.helpers import allows, correlation, frames, in_processes, qr_correlations, sets, take, with_gaps
 from tests.release.results import contents
 
 X, Y = frames(360)
@@ -257,6 +257,39 @@ def test_missing_answers_stay_missing_and_change_no_equating():
     found = linked(scale, answers[:, None], groups, np.ones(360), None, 4)[1]
     assert_array_equal(np.isfinite(found), given)
     assert_array_equal(found[given], linked(scale, answers[given, None], groups[given], np.ones(308), None, 4)[1])
+
+
+@pytest.mark.parametrize("gaps", ["scattered", "the narrow set"])
+def test_the_fuller_group_takes_gaps_until_both_lack_as_many(gaps):
+    x, y = sets(360, (40, 1))
+    if gaps == "scattered":
+        x, y = with_gaps([x, y], np.where(IS_MAN, 0.3, 0.1))
+    else:
+        (y,) = with_gaps([y], 0.4 * IS_MAN)
+    pool = Pool(Subject(LinearCCA(1, alpha=50, missing="em"), x, y, SamplingPlan(360)), 1 * IS_MAN[:, 0])
+    donors, is_man = pool.donors(0, 1), IS_MAN[:, 0]
+    assert_array_equal(donors[is_man], ROWS[is_man])
+    shares = np.mean([np.isnan(each + each[donors]).mean(axis=1) for each in (x, y)], axis=0)
+    assert_allclose(shares[~is_man].mean(), shares[is_man].mean(), atol=0.003)
+
+
+@allows("The optimum is fragile")
+@pytest.mark.parametrize("model", [LinearCCA(1, missing="em"), OrdinalCCA(n_init=0, alpha=50, missing="em")], ids=str)
+def test_the_test_fits_the_rows_with_their_donors_gaps(model):
+    x, y = with_gaps([np.tile(each.round().clip(-1, 1), (2, 1)) for each in sets(180)], 0.3 * (ROWS[:, None] < 180))
+    pool = Pool(Subject(model, x, y, SamplingPlan(360)), ROWS // 180)
+    test = _PairTest(pool, Matcher(pool.fit, 1), ["gaps", "none"], 0, 1)
+    evened = [each + 0 * each[pool.donors(0, 1)] for each in (x, y)]
+    z = [np.arctanh(model.fit(*take(rows, *evened)).correlations_) for rows in (ROWS < 180, ROWS >= 180)]
+    assert_allclose(test.observed[1], z[0] - z[1], atol=1e-4)
+
+
+def test_hidden_values_are_noted_and_stay_in_the_reported_correlations():
+    x, y = with_gaps(sets(360), 0.1 * IS_MAN)
+    model, is_woman = LinearCCA(1, missing="em"), ~IS_MAN[:, 0]
+    found = compare_groups(model, x, y, by=is_woman, n_resamples=2, random_state=0)
+    assert any("hides as many values" in each for each in found.notes)
+    assert_allclose(found.correlations[1], qr_correlations(x[is_woman], y[is_woman])[:1])
 
 
 def test_items_that_are_all_numeric_are_compared_as_by_linear_cca():

@@ -29,7 +29,6 @@ from .relabelling import Relabelling
 
 _TIE = 1e-9  # the rounding within which a draw equals the observed statistic
 _TAIL = 0.1  # that is winsorised at each end; a usual choice, and any gives a valid test
-_UNEQUAL_GAPS = 0.1  # between two groups' shares of missing values; empirical, see benchmarks/missing.py
 
 
 @keeps_notes
@@ -121,7 +120,6 @@ def compare_groups(
     report_failures(n_failed, n_resamples, 1, "Merge the smallest groups, or rare levels, or lower n_components.")
     congruence_pvalue, correlation_pvalue = map(_holm, _pvalues(np.array([test.observed for test in tests]), null))
     _check(pool, len(pairs), n_resamples, is_found=min(congruence_pvalue.min(), correlation_pvalue.min()) <= LEVEL)
-    _check_missing_values(pool, groups, [pair for pair, own in zip(pairs, correlation_pvalue) if own.min() <= LEVEL])
 
     steps = subject.head.steps
     return GroupComparison(
@@ -146,6 +144,12 @@ class _PairTest:
 
     def __init__(self, pool: Pool, matcher: Matcher, groups: list[Any], first: int, second: int) -> None:
         self.pool = pool
+        self.donors = pool.donors(first, second)
+        if self.donors is not None:
+            note(
+                "Some groups lack more values than others, which alone would make their fits differ. So the test of "
+                "such a pair hides as many values of the fuller group. The correlations and loadings use all values."
+            )
         self.matcher = matcher
         self.codes = first, second
         self.rows = np.flatnonzero(np.isin(pool.groups, self.codes))
@@ -157,7 +161,8 @@ class _PairTest:
     def statistics(self, is_second: Array) -> Array:
         """The congruence of each component, and the difference of its correlations as Fisher's z; NaN if unknown."""
         with suppress(TooLittleData, np.linalg.LinAlgError):
-            fits = map(self.pool.refit, (self.rows[~is_second], self.rows[is_second]), self.codes)
+            refit = partial(self.pool.refit, donors=self.donors)
+            fits = map(refit, (self.rows[~is_second], self.rows[is_second]), self.codes)
             one, other = map(self.matcher.of_refit, fits)
             z = np.arctanh(np.clip([one.correlations, other.correlations], -1 + 1e-12, 1 - 1e-12))
             difference = z[0] - z[1]
@@ -221,19 +226,3 @@ def _check(pool: Pool, n_pairs: int, n_resamples: int, *, is_found: bool) -> Non
             warn(f"{fault} Pass families, plots or 20 or more stretches of a series as clusters.", AssumptionWarning)
         else:
             note(fault)
-
-
-def _check_missing_values(pool: Pool, groups: list[Any], differing_pairs: list[tuple[int, int]]) -> None:
-    if not differing_pairs:
-        return
-    shares = pool.regularised_shares()
-    for i, j in differing_pairs:
-        if abs(shares[i] - shares[j]) > _UNEQUAL_GAPS:
-            more, fewer = (i, j) if shares[i] > shares[j] else (j, i)
-            warn(
-                f"The group {groups[more]!r} lacks {shares[more]:.0%} of its values, and its rows are too few for "
-                "maximum likelihood. That alone can make its correlations differ from those of "
-                f"{groups[fewer]!r}. Set a random part of the latter's values to NaN too, until both lack as many, and "
-                "see whether the difference remains.",
-                AssumptionWarning,
-            )

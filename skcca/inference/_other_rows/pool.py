@@ -19,8 +19,10 @@ from ..._core.algebra.moments import Moments
 from ..._core.contract.abilities import HasItems, TunesItself
 from ..._core.contract.adapter import Adapter
 from ..._core.fitted.components import Effort
+from ..._core.input.sheet import Sheet
 from ..._core.types import Array
 from .._study.subject import Subject
+from .even_gaps import choose_donors, with_gaps_of
 
 _SWEEPS = 50  # of backfitting. Each shrinks the error by the share of a group's difference that the blocks explain.
 
@@ -35,6 +37,7 @@ class Pool:
         self.weights = None if subject.weights is None else _even_weights(subject.weights, groups)
         self.tie_breaks = np.random.default_rng(0).permutation(self.plan.n_units)[self.plan.units]  # among weights
         self.sheet = subject.sheet
+        self.has_missing = subject.has_missing
         self.fit: Adapter = subject.fit
         self.adjusted_steps: Array | None = None  # of items: the indicators that stand for them in the moments
 
@@ -73,12 +76,12 @@ class Pool:
         steps = reader.encoder().expanded(self.sheet)[:, self.step_columns]
         self.adjusted_steps = self._standardised(steps, covariates, is_scaled=False)
 
-    def refit(self, rows: Array, group: int) -> Adapter:
-        """Of rows that stand in for a group.
+    def refit(self, rows: Array, group: int, donors: Array | None = None) -> Adapter:
+        """Of rows that stand in for a group, and that take the gaps of any `donors`.
 
         A search starts afresh, since one that began at the pooled optimum would make the groups seem alike.
         """
-        return self.fit.refit(self._moments(rows, self._weights_as_in(group, rows)), Effort.FOLD)
+        return self.fit.refit(self._moments(rows, self._weights_as_in(group, rows), donors), Effort.FOLD)
 
     def _weights_as_in(self, group: int, rows: Array) -> Array | None:
         """The group's own weights, dealt out to these rows in the order of theirs.
@@ -98,24 +101,25 @@ class Pool:
         scores = [each[:, :1] for each in self.fit.reader.scores(self.sheet)]
         return [np.nan_to_num(each - _means(each, self.cells, ones)) for each in scores]
 
-    def regularised_shares(self) -> Array:
-        """By group, the share of the sets' values that regularised EM imputes, which weakens a correlation."""
-        is_missing = np.isnan(self.sheet.columns(np.concatenate(self.fit.reader.columns.set_variables)))
-        shares = np.zeros(self.groups.max() + 1)
-        for group in range(len(shares)):
-            rows = np.flatnonzero(self.groups == group)
-            if is_missing[rows].any() and self._moments(rows, self._weights_as_in(group, rows)).is_regularised:
-                shares[group] = is_missing[rows].mean()
-        return shares
+    def donors(self, first: int, second: int) -> Array | None:
+        """For each row, the row whose gaps it must take for these two groups to lack as much; None if they do."""
+        if not self.has_missing:
+            return None
+        shuffled = np.argsort(self.tie_breaks, kind="stable")
+        members = (shuffled[self.groups[shuffled] == group] for group in (first, second))
+        return choose_donors(self.sheet, self.fit.reader.columns, *members)
 
-    def _moments(self, rows: Array, weights: Array | None) -> Moments:
-        moments = self.fit.reader.moments(self.sheet.rows(rows), weights, compress=self.adjusted_steps is None)
+    def _moments(self, rows: Array, weights: Array | None, donors: Array | None = None) -> Moments:
+        sheet = self.sheet.rows(rows)
+        if donors is not None:
+            sheet = Sheet(list(map(with_gaps_of, self.sheet.rows(donors[rows]).parts, sheet.parts)))
+        moments = self.fit.reader.moments(sheet, weights, compress=self.adjusted_steps is None)
         if self.adjusted_steps is None:
             return moments
         if moments.imputed:
-            encoder, sheet = self.fit.reader.encoder(), self.sheet.rows(rows)
+            encoder = self.fit.reader.encoder()
             values = encoder.expanded(sheet)
-            values[:, self.step_columns] = self.adjusted_steps[rows]
+            values[:, self.step_columns] = with_gaps_of(values[:, self.step_columns], self.adjusted_steps[rows])
             adjusted = encoder.moments(encoder.with_expanded(sheet, values), weights)
             root = adjusted.root * adjusted.spread * reciprocal(moments.spread)
             return replace(moments, root=root, spans=(), presence=adjusted.presence)
