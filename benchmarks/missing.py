@@ -245,7 +245,21 @@ def codes() -> None:
     report_share("real tables with a warning of codes, true ones included", warned, "<= 0.03")
 
 
-PARTS = {each.__name__: each for each in (surveys, omics, nothing_invented, groups, cost, codes)}
+def labels() -> None:
+    """Each table's factors are dealt out to two sets."""
+    warned = []
+    for table in (each for each in tables(250) if each.factors.shape[1] > 1 and len(each.factors.dropna()) > 20):
+        factors = table.factors.map(lambda each: str(each).strip().lower(), na_action="ignore").astype("category")
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            skcca.LinearCCA(1, alpha=1, missing="drop").fit(factors.iloc[:, ::2], factors.iloc[:, 1::2])
+        found = [str(each.message) for each in caught if "stand for a missing value" in str(each.message)]
+        warned.append(bool(found))
+        if found:
+            print(f"  {table.name}: {found[0].split(' seem to')[0]}")
+    report_share("real tables of factors with a warning of labels, true ones included", warned, "<= 0.03")
+
+
+PARTS = {each.__name__: each for each in (surveys, omics, nothing_invented, groups, cost, codes, labels)}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

@@ -63,6 +63,8 @@ AT_TWO_SITES = LinearCCA(covariates="site").fit(AT_SITES[:80], Y[:80])
 LUCKY_FAMILIES = [own + 2 * shared[FAMILY] for own, shared in zip(NOISE, sets(30, signal=0, seed=13))]  # unrelated
 STOPPED = [each.mask(each.index.to_series() % 25 == 0) for each in frames(400)]
 STOPPED[0]["a"] = frames(400)[0].a
+SCALE = pd.CategoricalDtype([*range(5), "Refused"], ordered=True)
+REFUSED = [each.astype(object).fillna("Refused").astype(SCALE) for each in STOPPED]
 WIDE_WITH_GAPS = np.where(np.eye(30, 20), np.nan, WIDE[0])
 TOTALS = (
     pd.concat([X, X.sum().to_frame().T], ignore_index=True),
@@ -315,6 +317,10 @@ CHAINS = {
             lambda: LinearCCA().fit(*(each.fillna(99) for each in STOPPED)),
         ),
         lambda: LinearCCA(missing="em").fit(*(each.fillna(99).replace([99], float("nan")) for each in STOPPED)),
+    ],
+    "a label for a refusal": [
+        (D, r"mask\(table.isin\(\['Refused'\]\)\)", lambda: OrdinalCCA().fit(*REFUSED)),
+        lambda: OrdinalCCA(missing="em").fit(*(each.mask(each.isin(["Refused"])) for each in REFUSED)),
     ],
     "most rows dropped": [
         (D, 'left out 20 of the 30.*"em"', lambda: LinearCCA(alpha=30, missing="drop").fit(WIDE_WITH_GAPS, WIDE[1])),

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from .._core.algebra.moments import Moments
 from .._core.fitted.codebook import Codebook
 from .._core.input.columns import Columns
 from .._core.input.encoder import Encoder
 from .._core.input.frames import columns_of, is_missing
+from .._core.input.missing_labels import Answers
 from .._core.input.selection import select
 from .._core.input.sheet import Sheet
 from .._core.input.source import Source
@@ -110,6 +112,18 @@ class ItemCodebook(Codebook):
         """The labels of each item's categories."""
         words = read_value_labels(self.model.value_labels, [self.columns.names[j] for j in self.positions])
         return list(map(category_labels, self.scales, self.model._listed_, words))
+
+    def given_answers(self, moments: Moments) -> list[Answers]:
+        """Without the items that are cut into bins, which have too many values for any to be a label."""
+        set_names = [name for name, positions in self.columns.sets.items() for _ in positions]
+        found = []
+        for name, scale, labels, unseen in zip(set_names, self.scales, self.answers(), self.model._unseen_):
+            if scale["kind"] != "bins":
+                given = np.flatnonzero(~unseen[: len(scale["categories"])])
+                values = scale["categories"][given].tolist()
+                is_ordered = scale["level"] != "nominal"
+                found.append(Answers(scale["where"], name, values, [labels[i] for i in given], is_ordered))
+        return found
 
     def labels_by_set(self) -> list[list[str]]:
         """The same with the items' names."""

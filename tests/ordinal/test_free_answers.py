@@ -63,6 +63,7 @@ def test_scores_agree_with_the_fit(level, bins):
     assert_allclose(np.cov(model.transform(X).T), np.eye(2), atol=1e-9)
 
 
+@allows("The answer.*9.* seem to stand for a missing value")  # which it does here
 def test_a_nominal_gap_is_one_more_label():
     X, y = answers()
     options = {"x_levels": "nominal", "y_levels": "nominal", "n_components": 2}

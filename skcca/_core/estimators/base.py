@@ -24,6 +24,7 @@ from ..fitted.tables import common_tables, components_table
 from ..input.columns import Columns
 from ..input.covariance import covariance_moments
 from ..input.factors import find_levels, note_dummies
+from ..input.missing_labels import warn_of_labels
 from ..input.mistakes import note_lone_levels, warn_of_shared_columns
 from ..input.numbers import check_separator
 from ..input.rows import LocalRows, Rows
@@ -218,6 +219,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
                 raise
             raise TooLittleData(f"{error}{self._dropped_rows(moments)}") from None
         self._report_dropped_rows(moments)
+        warn_of_labels(codebook.given_answers(moments))
         self._describe(moments, components)
 
     def _report_dropped_rows(self, moments: Moments) -> None:

@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from ..algebra.moments import Moments
 from ..input.columns import Columns
 from ..input.encoder import Encoder
 from ..input.factors import factor_positions
+from ..input.missing_labels import Answers
 from ..input.sheet import Sheet
 from ..input.source import Source
 from ..input.views import header_of_x
@@ -78,6 +80,17 @@ class Codebook:
     def set_variables(self, sheet: Sheet, j: int) -> Array:
         """The variables behind a set's loadings, as (components, rows, variables). Components may share one table."""
         return sheet.columns(self.columns.set_variables[j])[None].astype(float)
+
+    def given_answers(self, moments: Moments) -> list[Answers]:
+        """Of the sets' categorical columns, once the fit to these moments is made."""
+        columns = self.columns
+        found = []
+        for name, positions in columns.sets.items():
+            for position in sorted(columns.levels.keys() & positions.tolist()):
+                is_given = moments.mean[columns.owners == position] > 0
+                levels = columns.levels[position][is_given].tolist()
+                found.append(Answers(columns.where(position), name, levels, list(map(str, levels)), is_ordered=False))
+        return found
 
     def set_labels(self) -> dict[str, list[str]]:
         """The variables of each set."""

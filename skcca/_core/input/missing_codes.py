@@ -22,6 +22,8 @@ _LARGE_NEGATIVE = (-7, -8, -9, *(-each for each in _LARGE))
 _CODES = frozenset(map(float, (*_SMALL, *_LARGE, *_LARGE_NEGATIVE)))
 _LEAST_ROWS = 10  # of other values, to show where those end
 _SHARED = 3  # columns, that make a code surer
+_NAMED = 6  # columns in a warning
+WHO_GAVE_NONE = "Otherwise the fit may find nothing but who gave no answer."
 
 
 def sample_of(sheet: Sheet, weights: Array | None, *, whole: bool) -> Sheet:
@@ -52,13 +54,32 @@ def warn_of_codes(sample: Sheet, where: Callable[[int], str], cure: str) -> None
     if found:
         codes = " or ".join(f"{code:g}" for code in sorted(found))
         columns = [where(j) for j in sorted(set().union(*found.values()))]
-        named = ", ".join(columns[:6]) + (f" and {len(columns) - 6} more" if len(columns) > 6 else "")
         warn(
-            f"The value {codes} lies far from the other values of {named}, as a code for a missing value does. If it "
-            f"is one, the fit may find nothing but who has it. Replace it with NaN, as in "
-            f'table.replace({listed(sorted(map(int, found)))}, float("nan")), and {cure}.',
+            f"The value {codes} lies far from the other values of {some_of(columns)}, as a code for a missing value "
+            "does. If it is one, replace it with NaN in those columns, as in "
+            f'table.replace({listed(sorted(map(int, found)))}, float("nan")), and {cure}. {WHO_GAVE_NONE}',
             DataWarning,
         )
+
+
+def some_of(columns: list[str]) -> str:
+    n_others = len(columns) - _NAMED
+    return ", ".join(columns[:_NAMED]) + (f" and {n_others} more" if n_others > 0 else "")
+
+
+def codes_among(categories: list[float]) -> list[float]:
+    """Those of an unordered column that are usual codes, and do not follow on from the numbers of the others."""
+    found = []
+    for sign in (1, -1):
+        ascending = sorted(sign * each for each in categories)
+        for n_others in range(len(ascending) - 1, 1, -1):
+            if ascending[n_others] <= 0 or sign * ascending[n_others] not in _CODES:
+                break
+            if ascending[n_others] - ascending[n_others - 1] >= 2:
+                found += [sign * each for each in ascending[n_others:]]
+                break
+    are_labels = all(each >= 0 for each in categories if each not in found)  # and not rounded measures around 0
+    return found if are_labels else []
 
 
 def _ending_in_a_code(values: Array) -> list[int]:
