@@ -111,6 +111,7 @@ _QUICK = {"n_init": 3, "missing": "em"}
 # The widths of the two sets, and whether they are rating scales.
 UNRELATED = {
     "LinearCCA": (skcca.LinearCCA(1, missing="em"), (4, 4), False),
+    "LinearCCA, nearly wide": (skcca.LinearCCA(1, missing="em"), (20, 20), False),
     "LinearCCA, wide": (skcca.LinearCCA(1, alpha=100, missing="em"), (150, 120), False),
     "LinearCCACV, wide": (skcca.LinearCCACV([100, 1000], n_components=1, cv=2, missing="em"), (110, 8), False),
     "DiscreteCCA": (skcca.DiscreteCCA(missing="em"), (4, 4), False),

@@ -13,6 +13,7 @@ from sklearn.base import clone
 from sklearn.model_selection import KFold, cross_val_score
 
 from skcca import GeneralizedCCA, LinearCCA, PartialConstrainedRA, RedundancyCV, RidgeRedundancy
+from skcca._core.algebra.wide_em import imputed_from_itself
 from skcca.inference import bootstrap, canonical_tests, influence, permutation_test, shrinkage
 from tests.cases import each_estimator
 from tests.helpers import allows, frames, qr_correlations, sets
@@ -151,13 +152,7 @@ FEW = {"n_resamples": 39, "random_state": 0}
 def test_em_tests_every_component_of_sets_completed_from_themselves():
     X, y = sets(300, signal=1)
     X[::5, 0] = y[1::4, 2] = np.nan
-    model = LinearCCA(missing="em")
-    result = permutation_test(model, X, y, statistic="roy", **FEW)
-    moments = model.fit(X, y)._moments_
-    covariance = moments["root"].T @ moments["root"] * np.outer(moments["spread"], moments["spread"])
-    whole = np.hstack([X, y]) - moments["mean"]
-    for j, others in ((0, [1, 2, 3]), (6, [4, 5])):
-        predicted = whole[:, others] @ np.linalg.solve(covariance[np.ix_(others, others)], covariance[others, j])
-        whole[:, j] = np.where(np.isnan(whole[:, j]), predicted, whole[:, j])
-    assert_allclose(result.statistic, qr_correlations(whole[:, :4], whole[:, 4:]) ** 2)
+    result = permutation_test(LinearCCA(missing="em"), X, y, statistic="roy", **FEW)
+    completed = [imputed_from_itself(each, np.ones((300, 1)), np.ones(300)) for each in (X, y)]
+    assert_allclose(result.statistic, qr_correlations(*completed) ** 2)
     assert (result.scheme, *(result.pvalue < 0.05)) == ("flip", True, True, False)

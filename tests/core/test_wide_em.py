@@ -63,6 +63,14 @@ def test_imputed_values_come_near_what_the_true_model_predicts():
     assert np.mean((np.nanmean(values, axis=0) - truth)[gaps] ** 2) > 2.5
 
 
+def test_a_tall_set_is_imputed_as_by_regression_on_its_other_columns():
+    (values,) = sets(5000, (4,), signal=1)
+    values[::5, 0] = np.nan
+    others, is_known = np.column_stack([np.ones(5000), values[:, 1:]]), ~np.isnan(values[:, 0])
+    expected = others[::5] @ np.linalg.lstsq(others[is_known], values[is_known, 0])[0]
+    assert_allclose(imputed_from_itself(values, others[:, :1], np.ones(5000))[::5, 0], expected, atol=0.02)
+
+
 def test_noise_is_imputed_no_worse_than_by_the_means():
     (truth,) = sets(60, (200,), signal=0)
     (values,) = with_gaps([truth], 0.2)

@@ -6,6 +6,9 @@ from numpy.testing import assert_allclose
 
 from skcca import LinearCCA, PartialConstrainedRA, RedundancySelector
 from skcca.inference import permutation_test, term_tests
+from skcca.inference._study.sampling import SamplingPlan
+from skcca.inference._study.subject import Subject
+from skcca.inference._tests.reduced_model import _completed
 from tests.helpers import allows, sets, with_gaps
 
 FEW = {"n_resamples": 99, "random_state": 0}
@@ -34,6 +37,14 @@ def test_the_means_of_blocks_do_not_stay_in_the_incomplete_rows(widths):
     )
     assert min(plain.pvalue, shifted.pvalue) > 0.1
     assert widths[0] > 100 or abs(shifted.statistic - plain.statistic) < 1e-6  # a ridge acts on the columns as given
+
+
+def test_no_set_has_a_part_in_how_another_is_imputed():
+    """With few rows for each column, the fit's own imputer would carry the chance relation of the sets."""
+    X, y = with_gaps(sets(widths=(12, 12), signal=0), 0.5 * (ROWS[:, None] % 3 == 0))
+    subjects = (Subject(LinearCCA(1, missing="em"), X, each, SamplingPlan(120)) for each in (y, y[::-1]))
+    first, second = (_completed(each, ROWS[:0]).columns(np.arange(12)) for each in subjects)
+    assert_allclose(first, second)
 
 
 def terms(seed, n=150):

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from skcca import GeneralizedCCA
-from skcca._core.contract.adapter import adapt
+from skcca._core.algebra.wide_em import imputed_from_itself
 from skcca.inference import permutation_test
 from tests.helpers import residuals, sets, standardize
 
@@ -41,8 +41,7 @@ def test_a_later_stage_under_em_is_given_the_fits_own_earlier_scores():
     views = sets(200, (3, 3, 3))
     views[0][::2, 0] = np.nan
     model = GeneralizedCCA(2, missing="em").fit(views)
-    reader = adapt(model).reader
-    completed = np.hsplit(np.hstack(reader.completed_by_set(reader.read(views, None)).parts), 3)
+    completed = [imputed_from_itself(each, np.ones((200, 1)), np.ones(200)) for each in views]
     earlier = np.column_stack([each[:, 0] for each in model.transform_views(completed)])
     rest = [residuals(each, earlier) for each in completed]
     assert_allclose(permutation_test(model, views, **FEW).statistic[1], GeneralizedCCA().fit(rest).score(rest))

@@ -267,9 +267,3 @@ class RowReader:
         encoder = self.encoder()
         rng = np.random.default_rng(0) if noisy else None
         return imputer.fill(encoder.expanded(sheet, variables), encoder.in_moments(variables), rng)
-
-    def completed_by_set(self, sheet: Sheet) -> Sheet:
-        """With each set's missing values at their means given that set and the covariates, which must be complete."""
-        for j in range(len(self.columns.sets)):
-            sheet = self.completed(sheet, self.informants(j))
-        return sheet

@@ -48,10 +48,11 @@ def rows_to_test(
 
 
 def _completed(subject: Subject, given: Array) -> Sheet:
-    """The imputed values must follow all that the reduced model removes, or its effects would stay in their rows."""
+    """Each set is imputed from itself. The fit's own imputer will not do, since it was estimated from all the sets.
+
+    The imputed values must follow all that the reduced model removes, or its effects would stay in their rows.
+    """
     reader, sheet, plan = subject.fit.reader, subject.sheet, subject.plan
-    if plan.blocks is None and not len(given):
-        return reader.completed_by_set(sheet)
     encoder = reader.encoder()
     weights = np.ones(plan.n) if subject.weights is None else subject.weights
     covariates = about_zero(sheet.columns(reader.columns.covariate_variables).astype(float))
