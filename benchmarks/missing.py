@@ -171,6 +171,25 @@ def nothing_invented(count: int = 400) -> None:
     report_share("a term without an effect: rejections", simulate(_null_term, 1000), "<= 0.07")
 
 
+def _second_component(n: int, width: int, lacks_key_column: bool, seed: int) -> bool:
+    """The sets share one component. 30% of the rows lack the strongest column of both, or half their values."""
+    rng = np.random.default_rng(seed)
+    shared = rng.normal(size=(n, 1)) * np.resize([1.5, 1, 0.3, 0], width)
+    is_incomplete = rng.uniform(size=(n, 1)) < 0.3
+    share = is_incomplete * (np.arange(width) == 0 if lacks_key_column else 0.5)
+    X, y = scattered(list(shared + rng.normal(size=(2, n, width))), rng, share)
+    with warnings.catch_warnings(action="ignore"):
+        test = permutation_test(skcca.LinearCCA(2, missing="em"), X, y, n_resamples=39, random_state=seed)
+    return test.pvalue[1] <= 0.05
+
+
+def later_components() -> None:
+    for n, width in ((400, 4), (10_000, 4), (150, 12)):
+        for title, lacks_key_column in (("a key column", True), ("half their values", False)):
+            rejects = simulate(partial(_second_component, n, width, lacks_key_column), 1000)
+            report_share(f"{n} x ({width} + {width}), rows that lack {title}: a second component", rejects, "<= 0.07")
+
+
 class Groups(NamedTuple):
     """Two groups that share one relation, and each lack a share of their values."""
 
@@ -260,7 +279,9 @@ def labels() -> None:
     report_share("real tables of factors with a warning of labels, true ones included", warned, "<= 0.03")
 
 
-PARTS = {each.__name__: each for each in (surveys, omics, nothing_invented, groups, cost, codes, labels)}
+PARTS = {
+    each.__name__: each for each in (surveys, omics, nothing_invented, later_components, groups, cost, codes, labels)
+}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from skcca import LinearCCA, PartialConstrainedRA, RedundancySelector
+from skcca import GeneralizedCCA, LinearCCA, PartialConstrainedRA, RedundancySelector
 from skcca.inference import permutation_test, term_tests
 from skcca.inference._study.sampling import SamplingPlan
 from skcca.inference._study.subject import Subject
+from skcca.inference._tests.later_components import retest_later_components
+from skcca.inference._tests.monte_carlo import NullRun
 from skcca.inference._tests.reduced_model import _completed
 from tests.helpers import allows, sets, with_gaps
 
@@ -45,6 +47,53 @@ def test_no_set_has_a_part_in_how_another_is_imputed():
     subjects = (Subject(LinearCCA(1, missing="em"), X, each, SamplingPlan(120)) for each in (y, y[::-1]))
     first, second = (_completed(each, ROWS[:0]).columns(np.arange(12)) for each in subjects)
     assert_allclose(first, second)
+
+
+def with_exact_rank(rank, n=60):
+    """Three copies of rows whose sets share just so many components. Two copies lack key columns of both sets."""
+    columns = np.linalg.qr(np.column_stack([np.ones(n), *sets(n, (11,), signal=0)]))[0][:, 1:] * np.sqrt(n)
+    z, shared = columns[:, :1], columns[:, 1 : 1 + rank] @ np.array([[3, 2, 1, 0], [0, 1, -1, 2]])[:rank]
+    X, y = (np.tile(shared + noise, (3, 1)) for noise in (columns[:, 3:7], columns[:, 7:]))
+    X[n:, 0] = y[n:, 0] = X[2 * n :, 3] = y[2 * n :, 1] = np.nan
+    return X, y, np.tile(z, (3, 1))
+
+
+@pytest.mark.parametrize("rank", [1, 2])
+def test_rows_that_lack_the_same_columns_add_no_component(rank):
+    X, y, _ = with_exact_rank(rank)
+    found = permutation_test(LinearCCA(missing="em"), X, y, **FEW)
+    assert_allclose(found.statistic[rank:], 0, atol=1e-10)
+    assert found.pvalue.tolist() == [0.01] * rank + [1] * (4 - rank)
+
+
+@pytest.mark.parametrize("model", [LinearCCA(2), GeneralizedCCA(2, views=[4, 4])], ids=str)
+def test_nor_do_they_beside_a_covariate_blocks_and_weights(model):
+    X, y, z = (np.tile(each, (2, 1)) for each in with_exact_rank(1))
+    blocks = np.arange(360) // 180
+    X, y = (each + 2 * z + blocks[:, None] * [1, -3, 0, 2] for each in (X, y))
+    data = (np.hstack([z, X]), y) if isinstance(model, LinearCCA) else (np.hstack([z, X, y]),)
+    model.set_params(covariates=[0], missing="em")
+    found = permutation_test(model, *data, blocks=blocks, sample_weight=1.5 + np.arange(360) // 60, **FEW)
+    assert found.pvalue.tolist() == [0.01, 1]
+    assert found.statistic[1] < found.null_distribution[:, 1].min()
+
+
+def test_each_later_component_reports_its_own_run_until_one_is_far_from_significant():
+    subject = Subject(LinearCCA(missing="em"), *with_exact_rank(2)[:2], SamplingPlan(180))
+    runs = (
+        (np.full(4, k), NullRun(np.full((9, 4), k), np.full(4, pvalue), 0))
+        for k, pvalue in enumerate([0.01, 0.2, 0.3, 0.4])
+    )
+    observed, run = retest_later_components(subject, *next(runs), lambda _: next(runs))
+    assert observed.tolist() == run.statistics[0].tolist() == [0, 1, 2, 2]
+    assert run.pvalues.tolist() == [0.01, 0.2, 0.3, 0.3]
+
+
+def test_the_first_component_is_tested_alike_however_many_follow():
+    X, y = with_gaps(sets())
+    one, several = (permutation_test(LinearCCA(each, missing="em"), X, y, **FEW) for each in (1, 3))
+    assert_allclose(several.null_distribution[:, 0], one.null_distribution[:, 0])
+    assert_allclose(several.statistic[0], one.statistic[0])
 
 
 def terms(seed, n=150):

@@ -10,6 +10,7 @@ import numpy as np
 from ..algebra.em import em_moments
 from ..algebra.identification import TooWide
 from ..algebra.imputers import Layout
+from ..algebra.linalg import take
 from ..algebra.moments import SMALLEST, Moments
 from ..algebra.wide_em import wide_moments
 from ..types import Array, Weighting
@@ -160,10 +161,12 @@ class Encoder:
         except TooWide:
             return wide_moments(values, weights, self.precision(), *self.layout(), self._names())
 
-    def likeliest_moments(self, values: Array, weights: Array | None) -> Moments:
-        """By maximum likelihood, from `expanded` values. Raises `TooWide` if the rows are too few for that."""
-        prior_given = self.layout().covariates if self.has_steps else None
-        return em_moments(values, weights, self.precision(), self._names(), prior_given=prior_given)
+    def likeliest_moments(self, values: Array, weights: Array | None, some: Array | None = None) -> Moments:
+        """By maximum likelihood, of `expanded` values or `some` of their columns. Few rows raise `TooWide`."""
+        kept = np.arange(values.shape[1]) if some is None else some
+        prior_given = np.flatnonzero(np.isin(kept, self.layout().covariates)) if self.has_steps else None
+        names = VariableNames(self.columns, self.owners()[kept].tolist())
+        return em_moments(take(values, kept), weights, self.precision()[kept], names, prior_given=prior_given)
 
     def _names(self) -> VariableNames:
         return VariableNames(self.columns, self.owners().tolist())

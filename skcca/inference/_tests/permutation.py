@@ -8,6 +8,7 @@ import numpy as np
 from ..._core.alerts import note, warn
 from ..._core.contract.abilities import ChoosesStatistic, HasFastNull, TunesItself
 from ..._core.contract.null_model import NullModel
+from ..._core.input.sheet import Sheet
 from ..._core.params import check_choice
 from ..._core.tables.labels import component_labels
 from ..._core.tables.table import Result, Table, table_of_tests
@@ -19,7 +20,8 @@ from .._study.notes import keeps_notes
 from .._study.sampling import read_plan
 from .._study.subject import Subject
 from .assumptions import Assumptions
-from .monte_carlo import PermutationOptions, run_null
+from .later_components import retest_later_components
+from .monte_carlo import NullRun, PermutationOptions, run_null
 from .pipeline_null import pipeline_null
 from .reduced_model import RowsUnderTest, reduced_model, rows_to_test
 from .refit_nulls import null_from_moments, null_from_rows
@@ -136,6 +138,12 @@ def permutation_test(
     permuter = assumptions.scheme
     rows = rows_to_test(subject, permuter, has_covariates=subject.fit.reader.has_covariates)
     null = _null_model(subject, rows, permuter, statistic)
+
+    def test_on(sheet: Sheet) -> tuple[Array, NullRun]:
+        own_rows = rows._replace(sheet=sheet)
+        own_null = _null_model(subject, own_rows, permuter, statistic)
+        return own_null.observed, run_null(own_null, permuter, own_rows, options)
+
     if null.n_permuted > 1 and "y" in subject.fit.reader.columns.tables:
         note("The test is of all views together, so those of X alone can make it significant, without y.")
     check_block_means(subject)
@@ -145,11 +153,13 @@ def permutation_test(
             "p-value may be far too large. Name the column that labels them in covariates.",
             AssumptionWarning,
         )
-    run = run_null(null, permuter, rows, options)
+    observed, run = null.observed, run_null(null, permuter, rows, options)
+    if len(observed) > 1 and subject.is_completed_by_set:
+        observed, run = retest_later_components(subject, observed, run, test_on)
     pvalue = np.maximum.accumulate(run.pvalues)  # closed testing: no component is significant after one that is not
     assumptions.report(pvalue)
     fitted = subject.fit.model.correlations_
-    return PermutationResult(null.observed, pvalue, run.statistics, null.name, run.n_failed, permuter.name, (), fitted)
+    return PermutationResult(observed, pvalue, run.statistics, null.name, run.n_failed, permuter.name, (), fitted)
 
 
 def _check_statistic(subject: Subject, statistic: str | None) -> None:
