@@ -21,7 +21,7 @@ def score_chunk(
     """`fit` is cut to the given `views`."""
     sheet = read(tables)
     scores = np.full((n_views, len(sheet), fit.n_components_), np.nan)
-    if imputes_views and fit._reader.can_impute:
+    if imputes_views and fit._reader.imputer.can_fill:
         _check_values(fit, sheet)
         scores[views] = fit._reader.transformed(sheet)
     else:

@@ -66,7 +66,7 @@ class Panel:
     @property
     def _informative(self) -> Array:
         """The columns that bear on the scores. Under EM, the unselected ones help to impute the others."""
-        return self.given if self.model._reader.can_impute else self.given & self.needed
+        return self.given if self.model._reader.imputer.can_fill else self.given & self.needed
 
     # Rows that are scored one by one.
 
@@ -117,7 +117,7 @@ class Panel:
         kept = kept.copy()
         for view in self.columns.without_y().sets.values():
             kept[view] &= not is_missing[:, view[self.needed[view]]].all()
-        if self.model._reader.can_impute:
+        if self.model._reader.imputer.can_fill:
             return kept & (self.needed | ~is_missing.all(axis=0))
         is_scored = ~is_missing[:, kept & self.needed].any(axis=1)
         return kept & (self.needed | ~is_missing[is_scored].any(axis=0) & ~is_missing.all(axis=0))

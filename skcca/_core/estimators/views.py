@@ -150,7 +150,7 @@ class ViewsEstimator(CanonicalEstimator):
         """A copy that scores rows from a mask of the positions, which holds the covariates. Other views are gone."""
         narrowed = self._copy()
         narrowed._sets.narrow(kept)
-        narrowed._reader.narrow(kept)
+        narrowed._reader.imputer.narrow(kept[self._columns_.owners])
         narrowed._columns_ = self._columns_.narrowed(kept)
         narrowed.view_names_ = list(narrowed._columns_.sets)
         return narrowed

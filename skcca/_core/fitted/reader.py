@@ -6,8 +6,7 @@ from typing import Any, NamedTuple, final
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from ..algebra.axes_imputer import AxesImputer
-from ..algebra.imputers import Imputer, Layout, NormalImputer, is_tall
+from ..algebra.imputers import Layout
 from ..algebra.moments import Moments
 from ..algebra.presence import completed_scores
 from ..input.columns import Columns, keys_of
@@ -18,8 +17,7 @@ from ..input.unseen_levels import Purpose
 from ..tables.labels import joined_labels
 from ..types import Array, Weighting
 from .components import Effort
-
-_NOT_LEARNT = 'This fit has not learnt how to fill missing values. Fit it again, with missing="em".'
+from .imputer import FittedImputer
 
 
 class Sample(NamedTuple):
@@ -37,41 +35,20 @@ class RowReader:
     def __init__(self, model: Any) -> None:
         self._model = model
         self._codebook = model._codebook(model)
+        self.imputer = FittedImputer(model)
 
     def learn(self, moments: Moments, effort: Effort) -> None:
         """Keep with the fit what it takes to read other rows, from the moments of its own."""
         model = self._model
         model._weighting_ = int(moments.weighting)
         model._imputed_ = moments.imputed
-        if model.missing != "em":
-            self._keep(None)
-        elif is_tall(moments) and self._codebook.has_weighted_sums:
-            self._keep(NormalImputer(moments))
-        elif not effort.may_resume:  # a replicate or a draw scores no incomplete rows, so it is spared the axes
-            self._keep(AxesImputer.of(moments, *self.layout))
+        if model.missing == "em":
+            self.imputer.learn(moments, self.layout, effort, has_weighted_sums=self._codebook.has_weighted_sums)
+        else:
+            self.imputer.forget()
         # A declared level that these rows lack stands, in new rows, for the average of the others.
         factors = self.encoder(fitting=True).factor_columns() if self.columns.levels else {}
         model._level_shares_ = {j: moments.mean[each] for j, each in factors.items() if not moments.mean[each].all()}
-
-    def _keep(self, imputer: Imputer | None) -> None:
-        self._model._imputation_moments_ = imputer.as_plain() if isinstance(imputer, NormalImputer) else None
-        self._model._imputation_axes_ = imputer.as_plain() if isinstance(imputer, AxesImputer) else None
-
-    @property
-    def _imputer(self) -> Imputer | None:
-        model = self._model
-        if model._imputation_moments_ is not None:
-            return NormalImputer(Moments(**model._imputation_moments_))
-        return None if model._imputation_axes_ is None else AxesImputer(**model._imputation_axes_)
-
-    def narrow(self, kept: Array) -> None:
-        """Cut that to a mask of the positions, in a copy of the fit."""
-        if (imputer := self._imputer) is not None:
-            self._keep(imputer.narrowed(kept[self.columns.owners]))
-
-    @property
-    def can_impute(self) -> bool:
-        return self._model.missing == "em" and self._imputer is not None
 
     @property
     def sample(self) -> Sample:
@@ -113,12 +90,7 @@ class RowReader:
 
     def moment_means(self) -> Array:
         """Of the columns of the moments, in a fit with missing="em"."""
-        return self.means() if self._codebook.has_weighted_sums else self._axes().mean
-
-    def _axes(self) -> AxesImputer:
-        if not isinstance(imputer := self._imputer, AxesImputer):
-            raise ValueError(_NOT_LEARNT)
-        return imputer
+        return self.means() if self._codebook.has_weighted_sums else self.imputer.means_of_axes()
 
     def level_shares(self) -> dict[int, Array]:
         """Of the fit's rows, for each factor by its position."""
@@ -198,7 +170,7 @@ class RowReader:
             sets = [j for j, variables in enumerate(self.columns.set_variables) if variables[0] < sheet.width]
         if self._model._is_paired or self._model.missing != "em":
             return [self._own_scores(sheet, j) for j in sets]
-        if not isinstance(self._imputer, AxesImputer):
+        if not self.imputer.has_axes:
             sheet = self.completed(sheet)
             return [self._own_scores(sheet, j) for j in sets]
         phi = self._model.correlations_[:, sets][:, :, sets]
@@ -259,11 +231,6 @@ class RowReader:
         variables = np.arange(sheet.width) if variables is None else variables
         if not np.isnan(sheet.columns(variables)).any():
             return sheet
-        return self.encoder().with_expanded(sheet, self._imputed(sheet, variables, noisy=noisy), variables)
-
-    def _imputed(self, sheet: Sheet, variables: Array, *, noisy: bool = False) -> Array:
-        if (imputer := self._imputer) is None:
-            raise ValueError(_NOT_LEARNT)
         encoder = self.encoder()
-        rng = np.random.default_rng(0) if noisy else None
-        return imputer.fill(encoder.expanded(sheet, variables), encoder.in_moments(variables), rng)
+        filled = self.imputer.fill(encoder.expanded(sheet, variables), encoder.in_moments(variables), noisy=noisy)
+        return encoder.with_expanded(sheet, filled, variables)
