@@ -55,9 +55,9 @@ class ItemEncoder(Encoder):
         values = np.hstack(sheet.parts, dtype=float)
         for position, scale in self.scales.items():
             own = self.columns.variables(np.array([position]))
-            rows = np.flatnonzero(
-                (values[:, own[0]] >= 0 if scale["kind"] == "codes" else True) & ~values[:, own[1:]].any(axis=1)
-            )
+            is_category = values[:, own[0]] >= 0 if scale["kind"] == "codes" else True
+            is_free = values[:, own[1:]].any(axis=1)
+            rows = np.flatnonzero(is_category & ~is_free)
             answers = values[rows, own[0]]
             values[:, own[0]] = np.nan
             if scale["level"] != "nominal" and scale["categories"].dtype.kind != "O":
@@ -77,26 +77,29 @@ class ItemEncoder(Encoder):
 
     def with_expanded(self, sheet: Sheet, values: Array, variables: Array | None = None) -> Sheet:
         variables = np.arange(sheet.width) if variables is None else variables
+        answers = self._with_nearest_answers(sheet, values, variables)
+        departures = np.nan_to_num(values - self.expanded(Sheet([answers]), variables))
         columns, width = self.in_moments(variables), self.steps.width
+        offsets = sheet.offsets.copy() if isinstance(sheet, ExpectedAnswers) else np.zeros((len(sheet), width))
+        are_steps = columns < width
+        offsets[:, columns[are_steps]] = departures[:, are_steps]
+        return ExpectedAnswers([answers], offsets)
+
+    def _with_nearest_answers(self, sheet: Sheet, values: Array, variables: Array) -> Array:
+        """The rows, with the category nearest to the `values` for each missing answer, and with their covariates."""
         whole = np.full((len(sheet), len(self.owners())), np.nan)
-        whole[:, columns] = values
+        whole[:, self.in_moments(variables)] = values
+        steps, covariates = np.hsplit(whole, [self.steps.width])
         answers = np.hstack(sheet.parts, dtype=float)
         for item in np.flatnonzero(np.isin(self.items, variables)).tolist():
             own = self.columns.variables(self.columns.owners[self.items[[item]]])
-            nearest = nearest_answers(self.steps, item, whole[:, :width])
+            nearest = nearest_answers(self.steps, item, steps)
             rows = np.flatnonzero(np.isnan(answers[:, own[0]]) & ~np.isnan(nearest))
             answers[rows[:, None], own] = 0  # no free answer
             answers[rows, own[0]] = nearest[rows]
-        covariates = self.columns.covariate_variables
-        is_given = np.isin(covariates, variables)
-        answers[:, covariates[is_given]] = whole[:, width:][:, is_given]
-
-        offsets = sheet.offsets.copy() if isinstance(sheet, ExpectedAnswers) else np.zeros((len(sheet), width))
-        are_steps = columns < width
-        offsets[:, columns[are_steps]] = np.nan_to_num(values - self.expanded(Sheet([answers]), variables))[
-            :, are_steps
-        ]
-        return ExpectedAnswers([answers], offsets)
+        is_given = np.isin(self.columns.covariate_variables, variables)
+        answers[:, self.columns.covariate_variables[is_given]] = covariates[:, is_given]
+        return answers
 
     def _complete_moments(self, sheet: Sheet, weights: Array | None, *, compress: bool) -> Moments:
         if isinstance(sheet, ExpectedAnswers):

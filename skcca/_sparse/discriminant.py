@@ -75,9 +75,8 @@ def _measured_class_moments(
     The covariances of two views shrink towards 0 as far as different rows have them, which keeps the whole consistent.
     """
     scale = np.sqrt(presence.shares)[:, None]
-    classes = (moments.mean[indicators] + moments.columns(indicators) * moments.spread[indicators] / scale).argmax(
-        axis=1
-    )
+    memberships = moments.mean[indicators] + moments.columns(indicators) * moments.spread[indicators] / scale
+    classes = memberships.argmax(axis=1)
     means, deviations = [], []
     for own, has_view in zip(scores / scale * np.sqrt(1 - 1 / moments.n), presence.has_set):
         sizes = moments.n * presence.shares * has_view * presence.has_set[-1]
