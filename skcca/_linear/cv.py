@@ -149,7 +149,7 @@ class LinearCCACV(LinearModel):
         self._finish(total)
 
     def _scorable(self, sheet: Sheet) -> Array:
-        return np.all([~np.isnan(sheet.columns(each)).all(axis=1) for each in self._columns.set_variables], axis=0)
+        return np.all([self._reader.has_set(sheet, j) for j in (0, 1)], axis=0)
 
     def _fold_scores(
         self, train: Moments, test: Sheet, count: int, reference: list[Array] | None

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._core.alerts import warn
-from .._core.algebra.presence import completed_scores
+from .._core.algebra.presence import completed_scores, lacking_views
 from .._core.input.columns import Columns
 from .._core.input.numbers import check_finite
 from .._core.input.sheet import Sheet
@@ -77,11 +77,6 @@ def scores_of_all_views(model: Any, given: list[int], scores: Array, *, warns: b
     if warns:
         _warn_of_estimates(model.view_names_, is_estimated)
     return list(completed)
-
-
-def lacking_views(scores: Array) -> Array:
-    """As (views, rows)."""
-    return np.asarray(np.isnan(scores).any(axis=2))
 
 
 def check_some_view(lacks: Array) -> None:

@@ -12,6 +12,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import column_or_1d
 
 from .._core.algebra.moments import Moments
+from .._core.algebra.presence import lacking_views
 from .._core.fitted.components import Components
 from .._core.help import EVERY_FIT, with_shared_help
 from .._core.params import is_sequence
@@ -19,7 +20,7 @@ from .._core.tables.labels import component_labels
 from .._core.tables.table import Table
 from .._core.types import Array, TooLittleData
 from .._multiset.base import COMMON_FACTORS
-from .absent import check_some_view, lacking_views
+from .absent import check_some_view
 from .adapter import ClassifierAdapter
 from .discriminant import Discriminant, class_moments, read_priors
 from .estimator import SIGNATURES, SparseCCA

@@ -6,11 +6,10 @@ import numpy as np
 
 from .._core.algebra.linalg import reciprocal, row_patterns
 from .._core.algebra.moments import Moments
-from .._core.algebra.presence import Presence
+from .._core.algebra.presence import Presence, lacking_views
 from .._core.input.labelled import by_name
 from .._core.params import is_sequence
 from .._core.types import Array
-from .absent import lacking_views
 
 # The scores have unit variance. One that is constant within the classes, or repeats another, gets this much there.
 _LEAST_VARIANCE = 1e-8

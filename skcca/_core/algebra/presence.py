@@ -51,12 +51,17 @@ def check_overlap(has_set: Array, name_of: Callable[[int], str]) -> None:
         )
 
 
+def lacking_views(scores: Array) -> Array:
+    """From scores as (views, rows, components) to whether each row lacks each view, as (views, rows)."""
+    return np.asarray(np.isnan(scores).any(axis=2))
+
+
 def pairwise_correlations(scores: Array, weights: Array) -> Array:
     """Φ, from scores as (sets, rows, components). Each pair of sets is judged on the rows that have both.
 
     Such correlations may contradict one another. Any negative eigenvalue that they then have is raised to 0.
     """
-    has_set = ~np.isnan(scores).any(axis=2)
+    has_set = ~lacking_views(scores)
     values = np.nan_to_num(scores).transpose(2, 0, 1)  # as (components, sets, rows)
     counted = has_set * weights
     totals = counted @ has_set.T
@@ -83,7 +88,7 @@ def completed_scores(scores: Array, phi: Array) -> Array:
     The estimate is the regression on the same component of the other views, by the fit's Φ. A row without any view
     stays NaN.
     """
-    lacks = np.asarray(np.isnan(scores).any(axis=2)).T
+    lacks = lacking_views(scores).T
     if not lacks.any():
         return scores
     completed = scores.copy()

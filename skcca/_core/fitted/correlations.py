@@ -10,7 +10,7 @@ from ...exceptions import OverfitWarning
 from ..alerts import warn
 from ..algebra.effects import with_constant
 from ..algebra.linalg import unit_columns
-from ..algebra.presence import LEAST_TOGETHER, pairwise_correlations
+from ..algebra.presence import LEAST_TOGETHER, lacking_views, pairwise_correlations
 from ..input.rows import LocalRows
 from ..input.sheet import Sheet
 from ..types import Array, TooLittleData
@@ -110,7 +110,7 @@ def _imputed_root(reader: RowReader, sheet: Sheet, weights: Array | None) -> Arr
     """
     weights = (np.ones(len(sheet)) if weights is None else weights) * ~reader.lacks_covariate(sheet)
     scores = np.array(reader.scores(at_fitted_means(reader, sheet, np.ones((len(sheet), 1)), weights)))
-    has_set = ~np.isnan(scores).any(axis=2) & (weights > 0)
+    has_set = ~lacking_views(scores) & (weights > 0)
     if (has_set.astype(float) @ has_set.T).min() < LEAST_TOGETHER:
         return None
     variances, axes = np.linalg.eigh(pairwise_correlations(scores, weights))

@@ -181,8 +181,7 @@ class RowReader:
         if self._model.missing != "em":
             return self.transformed(sheet, sets)
         sets = range(len(self.columns.sets)) if sets is None else sets
-        lacks = (np.isnan(sheet.columns(self.columns.set_variables[j])).all(axis=1, keepdims=True) for j in sets)
-        return [np.where(rows, np.nan, self._own_scores(sheet, j)) for j, rows in zip(sets, lacks)]
+        return [np.where(self.has_set(sheet, j)[:, None], self._own_scores(sheet, j), np.nan) for j in sets]
 
     def scores(self, sheet: Sheet) -> list[Array]:
         """Those that may be correlated with one another.
@@ -193,6 +192,10 @@ class RowReader:
         if self._model.missing != "em":
             return scores
         return [np.where(self.lacks_covariate(sheet)[:, None], np.nan, each) for each in scores]
+
+    def has_set(self, sheet: Sheet, j: int) -> Array:
+        """Which rows have any value of this set."""
+        return np.asarray(~np.isnan(sheet.columns(self.columns.set_variables[j])).all(axis=1))
 
     def lacks_covariate(self, sheet: Sheet) -> Array:
         return np.asarray(np.isnan(sheet.columns(self.columns.covariate_variables)).any(axis=1))

@@ -96,8 +96,8 @@ class Cohort:
 
     def _presence(self) -> Presence:
         weights = np.ones(self.plan.n) if self.plan.weights is None else self.plan.weights
-        sets = map(self.sheet.columns, self.fit.reader.columns.set_variables)
-        return Presence(weights / weights.sum(), np.array([~np.isnan(each).all(axis=1) for each in sets]))
+        has_set = [self.fit.reader.has_set(self.sheet, j) for j in range(self.n_sets)]
+        return Presence(weights / weights.sum(), np.array(has_set))
 
     def _impute(self, design: Array) -> list[Array] | None:
         """Complete the sheet from these rows' own moments, each set from itself alone so that no relation is lent.
