@@ -75,9 +75,14 @@ def recentred(values: Array, means: Array, design: Array, weights: Array | None)
     return means + without_effects(values - means, design, weights)
 
 
+def known_means(values: Array) -> Array:
+    """The plain mean of each column's known values; 0 if it has none."""
+    return np.nansum(values, axis=0) * reciprocal(np.count_nonzero(~np.isnan(values), axis=0))
+
+
 def about_zero(values: Array) -> Array:
-    """Less the plain mean of each column's known values, which keeps a large offset from costing digits."""
-    return values - np.nansum(values, axis=0) * reciprocal(np.count_nonzero(~np.isnan(values), axis=0))
+    """Less those means, which keeps a large offset from costing digits."""
+    return values - known_means(values)
 
 
 def with_constant(design: Array) -> Array:

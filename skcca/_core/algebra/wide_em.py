@@ -11,7 +11,7 @@ import numpy as np
 
 from ..types import Array
 from .axes_imputer import Axes, count_of_axes, leading_loadings
-from .effects import about_zero, fitted_effects, with_constant
+from .effects import about_zero, fitted_effects, known_means, with_constant
 from .identification import Names, check_observed
 from .linalg import column_lengths, reciprocal, row_patterns, take, unit_columns
 from .moments import Moments
@@ -57,7 +57,8 @@ def imputed_from_itself(values: Array, design: Array, weights: Array) -> Array:
         return values
     scale = np.sqrt(weights / weights.sum())[:, None]
     basis = whiten(unit_columns(design * scale), 1e-7).basis
-    centred = about_zero(values)
+    means = known_means(values)
+    centred = values - means
     effects = fitted_effects(centred, design, weights)
     residuals = np.where(missing, 0, centred - effects)
     size = column_lengths(np.where(missing, 0, centred) * scale)
@@ -79,7 +80,7 @@ def imputed_from_itself(values: Array, design: Array, weights: Array) -> Array:
         effects += shift
         if change < _TOLERANCE:
             break
-    return np.where(missing, np.nan_to_num(np.fmax.reduce(values - centred)) + effects + residuals, values)
+    return np.where(missing, means + effects + residuals, values)
 
 
 def _lend(values: Array, design: Array, sets: Sequence[Array], presence: Presence) -> None:

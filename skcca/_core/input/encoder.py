@@ -165,11 +165,11 @@ class Encoder:
         """By maximum likelihood, of `expanded` values or `some` of their columns. Few rows raise `TooWide`."""
         kept = np.arange(values.shape[1]) if some is None else some
         prior_given = np.flatnonzero(np.isin(kept, self.layout().covariates)) if self.has_steps else None
-        names = VariableNames(self.columns, self.owners()[kept].tolist())
-        return em_moments(take(values, kept), weights, self.precision()[kept], names, prior_given=prior_given)
+        precision, names = self.precision()[kept], self._names(kept)
+        return em_moments(take(values, kept), weights, precision, names, prior_given=prior_given)
 
-    def _names(self) -> VariableNames:
-        return VariableNames(self.columns, self.owners().tolist())
+    def _names(self, kept: Array | slice = slice(None)) -> VariableNames:
+        return VariableNames(self.columns, self.owners()[kept].tolist())
 
     def _complete_moments(self, sheet: Sheet, weights: Array | None, *, compress: bool) -> Moments:
         if self.columns.levels and compress and len(sheet) > sheet.width:

@@ -6,7 +6,14 @@ import numpy as np
 
 from ..._core.alerts import note
 from ..._core.algebra.axes_imputer import AxesImputer
-from ..._core.algebra.effects import about_zero, fitted_effects, root_without_effects, with_constant, without_effects
+from ..._core.algebra.effects import (
+    about_zero,
+    fitted_effects,
+    known_means,
+    root_without_effects,
+    with_constant,
+    without_effects,
+)
 from ..._core.algebra.imputers import NormalImputer
 from ..._core.algebra.linalg import column_lengths, reciprocal, unit_columns
 from ..._core.algebra.nuisance import Nuisance
@@ -106,11 +113,12 @@ class Cohort:
         """
         reader, plan = self.fit.reader, self.plan
         if plan.blocks is not None:
-            design = np.hstack([design, plan.block_codes[:, None] == np.arange(plan.n_blocks)])
+            design = np.hstack([design, plan.block_indicators()])
         design = with_constant(about_zero(design))
         encoder = reader.encoder()
         given = encoder.expanded(self.sheet)
-        values = about_zero(given)
+        means = known_means(given)
+        values = given - means
         effects = fitted_effects(values, design, plan.weights)
         residuals = without_effects(values, design, plan.weights)
         estimated: list[Array] | None = None
@@ -129,7 +137,6 @@ class Cohort:
             imputer = AxesImputer.of(moments, *reader.layout) if encoder.has_steps else NormalImputer(moments)
             for own in (np.concatenate([reader.layout.covariates, each]) for each in reader.layout.sets):
                 residuals[:, own] = imputer.fill(residuals[:, own], own)
-        means = np.nan_to_num(np.fmax.reduce(given - values))
         self.sheet = encoder.with_expanded(self.sheet, np.where(np.isnan(given), means + effects + residuals, given))
         return estimated
 

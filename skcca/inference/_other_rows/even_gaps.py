@@ -20,8 +20,8 @@ def choose_donors(sheet: Sheet, columns: Columns, first: Array, second: Array) -
     `first` and `second` hold the rows of the two groups, each in a random order.
     """
     worth = _worth_of_variables(columns)
-    fuller, sparser = sorted((first, second), key=lambda rows: _gaps(sheet, rows).mean(axis=0) @ worth)
-    own_gaps, other_gaps = _gaps(sheet, fuller), _gaps(sheet, sparser)
+    groups = ((rows, _gaps(sheet, rows)) for rows in (first, second))
+    (fuller, own_gaps), (sparser, other_gaps) = sorted(groups, key=lambda group: group[1].mean(axis=0) @ worth)
     difference = (other_gaps.mean(axis=0) - own_gaps.mean(axis=0)) @ worth
     if difference <= _SLIGHT:
         return None

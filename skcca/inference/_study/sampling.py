@@ -39,6 +39,10 @@ class SamplingPlan:
     def block_codes(self) -> Array:
         return np.zeros(self.n, dtype=int) if self.blocks is None else group_codes(self.blocks)
 
+    def block_indicators(self) -> Array:
+        """A column of 0 and 1 for each block. Without blocks, that is a constant."""
+        return (self.block_codes[:, None] == np.arange(self.n_blocks)).astype(float)
+
     @cached_property
     def units(self) -> Array:
         """Each row's cluster, or the row itself, counted from 0."""

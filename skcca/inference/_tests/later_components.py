@@ -50,11 +50,11 @@ class _IncompleteSet(NamedTuple):
     weights: Array  # of its components, on the original units
 
     def completed(self, covariates: Array, values: Array, n_earlier: int) -> Array:
-        n_covariates = covariates.shape[1]
-        given, own = np.split(np.arange(len(self.moments.mean)), [n_covariates])
+        informants = np.arange(len(self.moments.mean))
+        given, own = np.split(informants, [covariates.shape[1]])
 
         def imputed(some: Array) -> Array:
-            return impute(np.hstack([covariates, some]), self.moments, np.concatenate([given, own]))[:, own]
+            return impute(np.hstack([covariates, some]), self.moments, informants)[:, own]
 
         expected = imputed(np.full(values.shape, np.nan))  # from the covariates alone
 
@@ -81,8 +81,7 @@ class _EarlierComponents(NamedTuple):
         gaps = [np.isnan(values[:, each]) for each in columns.set_variables]
         if sum((each.any(axis=1) & ~each.all(axis=1)).any() for each in gaps) < 2:
             return None
-        blocks = plan.block_codes[:, None] == np.arange(plan.n_blocks)
-        block_means = fitted_effects(values, blocks.astype(float), subject.weights)
+        block_means = fitted_effects(values, plan.block_indicators(), subject.weights)
         values -= block_means
         sets = []
         try:

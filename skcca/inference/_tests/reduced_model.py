@@ -56,7 +56,7 @@ def _completed(subject: Subject, given: Array) -> Sheet:
     encoder = reader.encoder()
     weights = np.ones(plan.n) if subject.weights is None else subject.weights
     covariates = about_zero(sheet.columns(reader.columns.covariate_variables).astype(float))
-    design = np.hstack([covariates, plan.block_codes[:, None] == np.arange(plan.n_blocks)])
+    design = np.hstack([covariates, plan.block_indicators()])
     for j, variables in enumerate(reader.columns.set_variables):
         if j == 1:  # the terms are in the first set, which is now complete
             design = np.hstack([design, about_zero(sheet.columns(given).astype(float))])
