@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 from sklearn.base import ClassifierMixin
 from sklearn.utils import Tags
-from sklearn.utils.validation import column_or_1d
 
-from .._core.fitted.classes import ClassCodebook
+from .._core.fitted.classes import ClassCodebook, warn_if_column
 from .._core.fitted.new_rows import map_rows, mean_by_row
 from .._core.help import with_shared_help
 from .._core.input.sheet import Sheet
@@ -101,8 +100,7 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
         return [self.classes_[self._predictions(sheet)[0].argmax(axis=1)]]
 
     def _check_call(self, X: Any, y: Any) -> None:
-        if isinstance(y, np.ndarray) and y.shape[1:] == (1,):
-            column_or_1d(y, warn=True)  # as scikit-learn's classifiers do
+        warn_if_column(y)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

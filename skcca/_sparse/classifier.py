@@ -9,10 +9,10 @@ import numpy as np
 from scipy.special import log_softmax, softmax
 from sklearn.base import ClassifierMixin
 from sklearn.utils import Tags
-from sklearn.utils.validation import column_or_1d
 
 from .._core.algebra.moments import Moments
 from .._core.algebra.presence import lacking_views
+from .._core.fitted.classes import warn_if_column
 from .._core.fitted.components import Components
 from .._core.help import EVERY_FIT, with_shared_help
 from .._core.params import is_sequence
@@ -174,8 +174,7 @@ class SparseCCAClassifier(ClassifierMixin, SparseCCA):
     def _check_call(self, X: Any, y: Any) -> None:
         if y is None:
             raise ValueError(f"{type(self).__name__} requires y to be passed, but the target y is None.")
-        if isinstance(y, np.ndarray) and y.shape[1:] == (1,):
-            column_or_1d(y, warn=True)  # as scikit-learn's classifiers do
+        warn_if_column(y)
 
     def _configure(self, headers: list[Any]) -> None:
         n_views = len(self._columns.sets) - 1

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import column_or_1d
 
 from ..input.columns import Columns
 from ..input.encoder import Encoder
@@ -57,6 +58,12 @@ class ClassEncoder(Encoder):
         indicators = np.full((len(labels), len(classes)), np.nan)
         indicators[known] = labels[known, None] == classes
         return [indicators]
+
+
+def warn_if_column(y: Any) -> None:
+    """Of labels that come as an array of one column, as scikit-learn's classifiers do."""
+    if isinstance(y, np.ndarray) and y.shape[1:] == (1,):
+        column_or_1d(y, warn=True)
 
 
 def _classes_in(missing: str, tables: list[Any], weights: Array | None) -> Array:

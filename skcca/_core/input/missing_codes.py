@@ -4,7 +4,8 @@ The thresholds are empirical. benchmarks/missing.py counts the real tables in wh
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import takewhile
 
 import numpy as np
 
@@ -72,14 +73,18 @@ def codes_among(categories: list[float]) -> list[float]:
     found = []
     for sign in (1, -1):
         ascending = sorted(sign * each for each in categories)
-        for n_others in range(len(ascending) - 1, 1, -1):
-            if ascending[n_others] <= 0 or sign * ascending[n_others] not in _CODES:
-                break
+        for n_others in _places_of_codes(ascending, sign):
             if ascending[n_others] - ascending[n_others - 1] >= 2:
                 found += [sign * each for each in ascending[n_others:]]
                 break
     are_labels = all(each >= 0 for each in categories if each not in found)  # and not rounded measures around 0
     return found if are_labels else []
+
+
+def _places_of_codes(ascending: Array | list[float], sign: int) -> Iterator[int]:
+    """From the top down, while the values are usual codes and at least two others lie below them."""
+    from_the_top = range(len(ascending) - 1, 1, -1)
+    return takewhile(lambda i: ascending[i] > 0 and sign * ascending[i] in _CODES, from_the_top)
 
 
 def _ending_in_a_code(values: Array) -> list[int]:
@@ -97,9 +102,7 @@ def _codes_in(column: Array) -> list[tuple[float, bool]]:
 
 def _at_the_top(values: Array, counts: Array, sign: int) -> list[tuple[float, bool]]:
     """Of ascending values, which have been multiplied by the `sign`. Codes may come together, as 8 and 9 do."""
-    for n_others in range(len(values) - 1, 1, -1):
-        if values[n_others] <= 0 or sign * values[n_others] not in _CODES:
-            break
+    for n_others in _places_of_codes(values, sign):
         others, gap = values[:n_others], values[n_others] - values[n_others - 1]
         if counts[:n_others].sum() < _LEAST_ROWS:
             break
