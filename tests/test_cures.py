@@ -318,6 +318,14 @@ CHAINS = {
         ),
         lambda: LinearCCA(missing="em").fit(*(each.fillna(99).replace([99], float("nan")) for each in STOPPED)),
     ],
+    "a code in a second cohort": [
+        (
+            D,
+            r'set_params\(missing="drop"\)',
+            lambda: LinearCCA().fit(X, Y).score(*(each.fillna(99) for each in STOPPED)),
+        ),
+        lambda: LinearCCA().fit(X, Y).set_params(missing="drop").score(*STOPPED),
+    ],
     "a label for a refusal": [
         (D, r"mask\(table.isin\(\['Refused'\]\)\)", lambda: OrdinalCCA().fit(*REFUSED)),
         lambda: OrdinalCCA(missing="em").fit(*(each.mask(each.isin(["Refused"])) for each in REFUSED)),

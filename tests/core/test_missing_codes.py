@@ -9,6 +9,7 @@ from skcca import LinearCCA, LinearCCACV, OrdinalCCA
 from skcca._core.input.missing_codes import sample_of
 from skcca._core.input.sheet import Sheet
 from skcca.exceptions import DataWarning
+from skcca.inference import replication_test
 from tests.cases import each_estimator
 from tests.helpers import allows, frames, sets
 
@@ -26,6 +27,31 @@ def test_every_estimator_names_the_columns_the_value_and_the_cure(case):
     with pytest.warns(DataWarning, match=r"value 99 lies far .*'b', .*'d', as a code.*NaN.*missing=\"em\""):
         model = case.fit(coded, Y)
     assert any("value 99" in each for each in model.notes_)
+
+
+@allows("The optimum is fragile", "The best alpha")
+@each_estimator
+def test_new_rows_that_judge_a_fit_are_searched_too(case):
+    model = case.fit(X, Y)
+    new = case.data((X + 0.0).mask(np.tile(SKIPPED[:, None], X.shape[1]), 99), Y)
+    with pytest.warns(DataWarning, match=r"value 99 lies far .*'a'.*set_params\(missing=\"drop\"\)"):
+        model.correlate(*new)
+    with pytest.warns(DataWarning, match="value 99"):
+        result = replication_test(model, *new, n_resamples=9)
+    assert any("value 99" in each for each in result.notes)
+
+
+def test_new_rows_are_searched_with_gaps_and_in_chunks_but_not_without_a_weight():
+    model = LinearCCA(missing="em").fit(X, Y)
+    coded = X.assign(a=X.a.mask(ROWS > 290, 99))
+    with pytest.warns(DataWarning, match="value 99") as caught:
+        model.score(coded.assign(b=X.b.mask(SKIPPED)), Y)
+    assert len(caught) == 1
+    with pytest.warns(DataWarning, match="value 99"):
+        LinearCCA().fit(X, Y).score(dd.from_pandas(coded, 4), Y)
+    weights = 1.0 * (ROWS <= 290)
+    assert model.score(coded, Y, weights) == pytest.approx(model.score(X[:291], Y[:291]))
+    assert not replication_test(model, coded[1:], Y[1:], sample_weight=weights[1:], n_resamples=9).notes
 
 
 @pytest.mark.parametrize(

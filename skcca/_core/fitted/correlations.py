@@ -91,6 +91,7 @@ def _estimated_root(rows: NewRows) -> Array | None:
     if sheet.complete().all() or has_one_class:
         return None
     weights = rows.source.rows.weights
+    rows.warn_of_codes(sheet, weights)
     if design.size:
         weights = rows.weights(sheet)
         sheet = at_fitted_means(reader, sheet, with_constant(design), weights)

@@ -17,6 +17,7 @@ from ..algebra.effects import lone_rows, moments_without_effects, present, recen
 from ..algebra.moments import Moments
 from ..input.categories import as_categories
 from ..input.factors import MISSING, columns_at, level_codes, levels_in, merge_levels
+from ..input.missing_codes import merge_samples, sample_of
 from ..input.rows import LocalRows
 from ..input.sheet import Sheet
 from ..input.source import Source
@@ -48,6 +49,10 @@ class NewRows:
         sheet, design = self._read(self.source.rows.headers)
         return sheet, present(design)
 
+    def warn_of_codes(self, sheet: Sheet, weights: Array | None) -> None:
+        """For rows in memory. An undeclared code relates the scores of new rows as surely as it misleads a fit."""
+        self.encoder.warn_of_codes(sample_of(sheet, weights, whole=True))
+
     def moments(self, derive: Callable[[Sheet], list[Array]], least: int, *, is_centred: bool) -> Moments:
         """Of the columns that `derive` computes, once the new levels' effects are removed.
 
@@ -59,6 +64,7 @@ class NewRows:
         summarize = partial(_summarize, self.reader, self._read, derive, is_centred)
         found = self.source.rows.reduce(summarize, _Chunk.merge)
         found.moments.check_enough(least)
+        self.encoder.warn_of_codes(found.sample)
         self.report_left_out(found.counts, found.n_unlabelled, found.moments.rows)
         if is_em or not self.labels:
             return found.moments
@@ -129,10 +135,12 @@ class _Chunk(NamedTuple):
     moments: Moments
     counts: Array  # of the rows of each new level
     n_unlabelled: int
+    sample: Sheet  # of the rows as they were given
 
     def merge(self, other: "_Chunk") -> "_Chunk":
         moments = self.moments.merge(other.moments)
-        return _Chunk(moments, self.counts + other.counts, self.n_unlabelled + other.n_unlabelled)
+        sample = merge_samples(self.sample, other.sample)
+        return _Chunk(moments, self.counts + other.counts, self.n_unlabelled + other.n_unlabelled, sample)
 
 
 def _summarize(
@@ -146,17 +154,18 @@ def _summarize(
     sheet, design = read(tables)
     encoder = reader.encoder()
     weights = encoder.usable_weights(sheet, weights)
+    sample = sample_of(sheet, weights, whole=False)
     is_em = encoder.missing == "em"
     if is_em and present(design).size:
         sheet = at_fitted_means(reader, sheet, with_constant(design) if is_centred else design, weights)
     derived = Sheet(derive(sheet))
     if not design.size and not is_em:
-        return _Chunk(Moments.from_rows(derived.parts, weights), np.zeros(design.shape[1]), 0)
+        return _Chunk(Moments.from_rows(derived.parts, weights), np.zeros(design.shape[1]), 0, sample)
     weights = np.ones(len(sheet)) if weights is None else weights
     is_scored = derived.complete() | np.isnan(design).any(axis=1)
     weights, counts, n_unlabelled = _counted(design, weights * is_scored)
     parts = derived.parts if is_em else [*derived.parts, design]
-    return _Chunk(Moments.from_rows(parts, weights), counts, n_unlabelled)
+    return _Chunk(Moments.from_rows(parts, weights), counts, n_unlabelled, sample)
 
 
 def _counted(design: Array, weights: Array) -> tuple[Array, Array, int]:

@@ -126,7 +126,10 @@ class Encoder:
         return reason + cure_for(n_incomplete, len(sheet), sees_all_rows=self.sees_all_rows)
 
     def warn_of_codes(self, sample: Sheet) -> None:
-        cure = 'pass missing="em"' if self.sees_all_rows else 'pass missing="drop"'
+        if self.purpose is Purpose.FIT:
+            cure = 'pass missing="em"' if self.sees_all_rows else 'pass missing="drop"'
+        else:
+            cure = 'call set_params(missing="drop") on the fit, or fit with missing="em"'
         warn_of_codes(self.numbers(sample), lambda j: self.where(self.columns.owners[j]), cure)
 
     def numbers(self, sheet: Sheet) -> Sheet:

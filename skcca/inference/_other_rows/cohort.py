@@ -37,7 +37,7 @@ class Cohort:
     """The rows that tell anything. Its `scores` have unit length, and are multiplied by the roots of the weights."""
 
     def __init__(self, fit: Adapter, X: Any, y: Any, plan: SamplingPlan) -> None:
-        fit, sheet, design = _read(fit, X, y)
+        fit, sheet, design = _read(fit, X, y, plan.weights)
         self.fit = fit
         rows = _telling_rows(fit, sheet, design, plan)
         self.plan = plan.of_rows(rows)
@@ -141,7 +141,7 @@ class Cohort:
         return estimated
 
 
-def _read(fit: Adapter, X: Any, y: Any) -> tuple[Adapter, Sheet, Array]:
+def _read(fit: Adapter, X: Any, y: Any, weights: Array | None) -> tuple[Adapter, Sheet, Array]:
     """The part of the fit that the rows can judge; their sheet; and a design of all the covariates and new levels."""
     try:
         rows = new_rows(fit.model, X, y, None, for_loadings=True)
@@ -152,6 +152,7 @@ def _read(fit: Adapter, X: Any, y: Any) -> tuple[Adapter, Sheet, Array]:
         raise ValueError(
             f"{error} For this test the fit need not be repeated: pass either option to its set_params."
         ) from None
+    rows.warn_of_codes(sheet, weights)
     covariates = sheet.columns(rows.reader.columns.covariate_variables)
     return adapt(rows.model), sheet, np.hstack([covariates, new_levels], dtype=float)
 
