@@ -10,7 +10,10 @@ from .._core.algebra.moments import Moments
 from .._core.input.columns import Columns
 from .._core.input.encoder import Encoder
 from .._core.input.frames import runs_of, subtable
+from .._core.input.missing_cures import ALLOW_NEW_GAPS
+from .._core.input.missing_labels import Answers, warn_of_labels
 from .._core.input.sheet import Sheet
+from .._core.input.unseen_levels import Purpose
 from .._core.types import Array
 from .expected import ExpectedAnswers, nearest_answers, steps_with_gaps
 from .scales import Scale, encode
@@ -50,18 +53,39 @@ class ItemEncoder(Encoder):
         steps = self.steps.expand(sheet.columns(self.items), sheet.columns(self.flags))
         return [*steps, sheet.columns(covariates)] if len(covariates) else steps
 
+    def warn_of_codes(self, sample: Sheet) -> None:
+        """New rows may give a category such as "Refused" that the fit's rows never gave. It would score as the next."""
+        super().warn_of_codes(sample)
+        if self.purpose is not Purpose.FIT:  # a fit looks at the categories of all its rows, once it is made
+            warn_of_labels(self._ordered_answers(sample), ALLOW_NEW_GAPS)
+
+    def _ordered_answers(self, sheet: Sheet) -> list[Answers]:
+        found = []
+        for name, positions in self.columns.sets.items():
+            for position in positions.tolist():
+                scale = self.scales[position]
+                if scale["kind"] == "codes" and scale["level"] != "nominal":
+                    places = np.unique(self._ordinary_answers(sheet, position)[1]).astype(int)
+                    given = scale["categories"][places].tolist()
+                    found.append(Answers(scale["where"], name, given, list(map(str, given)), is_ordered=True))
+        return found
+
+    def _ordinary_answers(self, sheet: Sheet, position: int) -> tuple[Array, Array]:
+        """The rows whose answer to one item is neither missing, free nor unknown, and those answers as encoded."""
+        values = sheet.columns(self.columns.variables(np.array([position])))
+        answers, is_free = values[:, 0], values[:, 1:].any(axis=1)
+        is_category = answers >= 0 if self.scales[position]["kind"] == "codes" else ~np.isnan(answers)
+        rows = np.flatnonzero(is_category & ~is_free)
+        return rows, answers[rows]
+
     def numbers(self, sheet: Sheet) -> Sheet:
         """Without the free answers, which are declared, and the nominal items, whose numbers are mere labels."""
         values = np.hstack(sheet.parts, dtype=float)
-        for position, scale in self.scales.items():
-            own = self.columns.variables(np.array([position]))
-            is_category = values[:, own[0]] >= 0 if scale["kind"] == "codes" else True
-            is_free = values[:, own[1:]].any(axis=1)
-            rows = np.flatnonzero(is_category & ~is_free)
-            answers = values[rows, own[0]]
-            values[:, own[0]] = np.nan
+        values[:, self.items] = np.nan
+        for item, (position, scale) in zip(self.items, self.scales.items()):
             if scale["level"] != "nominal" and scale["categories"].dtype.kind != "O":
-                values[rows, own[0]] = scale["categories"][answers.astype(int)] if scale["kind"] == "codes" else answers
+                rows, answers = self._ordinary_answers(sheet, position)
+                values[rows, item] = scale["categories"][answers.astype(int)] if scale["kind"] == "codes" else answers
         return Sheet([values])
 
     def in_moments(self, variables: Array) -> Array:

@@ -1,5 +1,7 @@
 """Categories such as "Refused", which stand for a missing value."""
 
+from functools import partial
+
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
@@ -8,6 +10,7 @@ from numpy.testing import assert_allclose
 
 from skcca import GeneralizedOrdinalCCA, LinearCCA, OrdinalCCA
 from skcca.exceptions import DataWarning
+from skcca.inference import replication_test
 from tests.cases import CASES
 from tests.helpers import allows, frames
 
@@ -47,6 +50,16 @@ def test_the_cure_gives_the_correlation_of_those_who_answered(model):
     cured = [each.mask(each.isin(["Refused"])) for each in REFUSED]
     found = model.set_params(missing="em").fit(*cured).correlations_
     assert_allclose(found, model.fit(*(each[~SKIPPED] for each in cured)).correlations_, atol=0.02)
+
+
+def test_new_rows_may_give_a_label_that_was_taken_out_of_the_fitted_ones():
+    cured = [each.mask(each.isin(["Refused"])) for each in REFUSED]  # the category stays, without rows
+    model = OrdinalCCA(n_init=2, missing="drop").fit(*(each[:150] for each in cured))
+    for judge in (model.correlate, partial(replication_test, model, n_resamples=9)):
+        with pytest.warns(DataWarning, match=r"\['Refused'\] of X column 'a', y column 'u' seem.*set_params"):
+            judge(*(each[150:] for each in REFUSED))
+    answered = (each[150:][~SKIPPED[150:]] for each in REFUSED)
+    assert_allclose(model.correlate(*(each[150:] for each in cured)), model.correlate(*answered))
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ from .columns import Columns
 from .factors import indicators, level_codes
 from .frames import Column, columns_of, runs_of, subtable
 from .missing_codes import warn_of_codes
-from .missing_cures import DROP_LABELS, VariableNames, cure_for, cure_for_new_rows
+from .missing_cures import ALLOW_NEW_GAPS, DROP_LABELS, VariableNames, cure_for, cure_for_new_rows
 from .numbers import check_finite, read_numbers
 from .sheet import Sheet
 from .unseen_levels import Purpose, check_levels
@@ -126,10 +126,8 @@ class Encoder:
         return reason + cure_for(n_incomplete, len(sheet), sees_all_rows=self.sees_all_rows)
 
     def warn_of_codes(self, sample: Sheet) -> None:
-        if self.purpose is Purpose.FIT:
-            cure = 'pass missing="em"' if self.sees_all_rows else 'pass missing="drop"'
-        else:
-            cure = 'call set_params(missing="drop") on the fit, or fit with missing="em"'
+        cure_of_fit = 'pass missing="em"' if self.sees_all_rows else 'pass missing="drop"'
+        cure = cure_of_fit if self.purpose is Purpose.FIT else ALLOW_NEW_GAPS
         warn_of_codes(self.numbers(sample), lambda j: self.where(self.columns.owners[j]), cure)
 
     def numbers(self, sheet: Sheet) -> Sheet:

@@ -7,6 +7,7 @@ from .columns import Columns
 # Up to this share of incomplete rows, leaving them out costs little and biases little (Schafer, 1999).
 _FEW = 0.05
 DROP_LABELS = 'Pass missing="drop" to leave out the rows without a label.'
+ALLOW_NEW_GAPS = 'call set_params(missing="drop") on the fit, or fit with missing="em"'
 
 
 def cure_for(n_incomplete: int, n_rows: int, *, sees_all_rows: bool) -> str:

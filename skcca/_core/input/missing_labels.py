@@ -28,7 +28,7 @@ class Answers(NamedTuple):
     is_ordered: bool
 
 
-def warn_of_labels(columns: Sequence[Answers]) -> None:
+def warn_of_labels(columns: Sequence[Answers], cure: str = 'pass missing="em" or "drop"') -> None:
     """At the end of a scale such a category is always out of place. Without an order, it takes two sets to do harm."""
     suspects = [(column, places) for column in columns if (places := _suspects(column))]
     if len({column.set_name for column, _ in suspects}) < 2:
@@ -40,7 +40,7 @@ def warn_of_labels(columns: Sequence[Answers]) -> None:
     warn(
         f"The answer(s) {listed(labels)} of {some_of([column.where for column, _ in suspects])} seem to stand for a "
         f"missing value. If so, replace them with NaN in those columns, as in table.mask(table.isin({list(values)})), "
-        f'and pass missing="em" or "drop". {WHO_GAVE_NONE}',
+        f"and {cure}. {WHO_GAVE_NONE}",
         DataWarning,
         topic=WHO_GAVE_NONE,
     )
