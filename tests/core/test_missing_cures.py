@@ -1,9 +1,13 @@
 """What the errors and warnings about missing values advise."""
 
+from functools import partial
+
 import dask.dataframe as dd
+import pandas as pd
 import pytest
 
 from skcca import LinearCCA, OrdinalCCA
+from skcca._core.input.missing_cures import warn_if_most_are_dropped
 from skcca.exceptions import DataWarning
 from tests.cases import each_estimator
 from tests.helpers import allows, frames
@@ -49,3 +53,18 @@ def test_dropping_over_half_of_the_rows_is_a_warning(case):
     assert not any("may be too few" in each for each in case.fit(incomplete(60), Y, missing="drop").notes_)
     with pytest.warns(DataWarning, match=r'left out 61 of the 120 rows.*missing="em"'):
         case.fit(incomplete(61), Y, missing="drop")
+
+
+@pytest.mark.parametrize("container", [pd.DataFrame, partial(dd.from_pandas, npartitions=3)], ids=["pandas", "dask"])
+def test_so_is_dropping_over_half_of_the_rows_that_judge_a_fit(container):
+    model = LinearCCA(missing="drop").fit(X, Y)
+    assert model.score(container(incomplete(60)), Y) == pytest.approx(model.score(X[60:], Y[60:]))
+    with pytest.warns(DataWarning, match=r'left out 61 of the 120 rows.*missing="em"'):
+        model.score(container(incomplete(61)), Y)
+    with pytest.warns(DataWarning, match="left out 61 of the 100 rows"):
+        model.score(container(incomplete(61)), Y, 1.0 * (X.index < 100))
+
+
+def test_a_count_of_over_a_million_rows_is_written_out():
+    with pytest.warns(DataWarning, match="1,000,001 of the 1,234,567 rows"):
+        warn_if_most_are_dropped(1_000_001, 234_566.0)

@@ -131,3 +131,7 @@ def row_patterns(flags: Array) -> tuple[Array, Array]:
     packed = np.ascontiguousarray(np.packbits(flags, axis=1))
     _, codes, counts = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_inverse=True, return_counts=True)
     return codes, counts
+
+
+def rows_with_weight(n_rows: int, weights: Array | None) -> int:
+    return n_rows if weights is None else int(np.count_nonzero(weights))

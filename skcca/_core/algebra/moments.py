@@ -10,7 +10,16 @@ import numpy as np
 
 from ..types import Array, TooLittleData, Weighting
 from .gram import Reader, raise_unless_finite, rounding_of
-from .linalg import EPSILON, column_lengths, reciprocal, residual, safe_cholesky, take, triangular_root
+from .linalg import (
+    EPSILON,
+    column_lengths,
+    reciprocal,
+    residual,
+    rows_with_weight,
+    safe_cholesky,
+    take,
+    triangular_root,
+)
 from .presence import Presence
 from .whitening import Whitener, whiten
 
@@ -203,7 +212,7 @@ class Moments:
         empty = expand([values[:0] for values in arrays])
         width = sum(part.shape[1] for part in empty)
         precision = np.full(width, EPSILON) if precision is None else precision
-        rows = len(arrays[0]) if weights is None else int(np.count_nonzero(weights))
+        rows = rows_with_weight(len(arrays[0]), weights)
         weight = float(rows if weights is None else weights.sum())
         if rows == 0:
             return cls(0.0, 0, np.zeros(width), np.zeros(width), np.zeros((0, width)), precision)

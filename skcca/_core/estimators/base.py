@@ -11,7 +11,7 @@ from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, Transfo
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ...exceptions import DataWarning, OverfitWarning
+from ...exceptions import OverfitWarning
 from ..alerts import note, quietly, taking_notes, warn
 from ..algebra.moments import Moments
 from ..contract.adapter import Adapter
@@ -24,6 +24,7 @@ from ..fitted.tables import common_tables, components_table
 from ..input.columns import Columns
 from ..input.covariance import covariance_moments
 from ..input.factors import find_levels, note_dummies
+from ..input.missing_cures import warn_if_most_are_dropped
 from ..input.missing_labels import warn_of_labels
 from ..input.mistakes import note_lone_levels, warn_of_shared_columns
 from ..input.numbers import check_separator
@@ -223,13 +224,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         self._describe(moments, components)
 
     def _report_dropped_rows(self, moments: Moments) -> None:
-        if self.missing == "drop" and moments.dropped > moments.rows:
-            warn(
-                f'missing="drop" left out {moments.dropped:,} of the {moments.rows + moments.dropped:,g} rows. The '
-                "others may be too few, or unlike them, so the correlations may be far from the truth. Call fit with "
-                'missing="em" on all the rows in memory, which uses the incomplete ones too.',
-                DataWarning,
-            )
+        if self.missing == "drop":
+            warn_if_most_are_dropped(moments.dropped, moments.rows)
         elif moments.is_regularised:
             note(
                 "The rows are too few for maximum likelihood, so each set's missing values are imputed from that set "
@@ -240,10 +236,10 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         """For a message that the rows are too few: how listwise deletion made them so, and the cure."""
         if not moments.dropped:
             return ""
-        total = moments.rows + moments.dropped
+        total = int(moments.rows) + moments.dropped
         if self.missing == "em":
-            return f" {moments.dropped} of the {total:g} rows lack a whole set or a covariate, and are left out."
-        return f' missing="drop" left out {moments.dropped} of the {total:g} rows; missing="em" keeps them.'
+            return f" {moments.dropped} of the {total} rows lack a whole set or a covariate, and are left out."
+        return f' missing="drop" left out {moments.dropped} of the {total} rows; missing="em" keeps them.'
 
     def _estimate(self, moments: Moments, effort: Effort) -> Components:
         moments.check_enough()

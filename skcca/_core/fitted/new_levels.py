@@ -14,10 +14,12 @@ import numpy as np
 from ...exceptions import DataWarning
 from ..alerts import warn
 from ..algebra.effects import lone_rows, moments_without_effects, present, recentred, with_constant, without_effects
+from ..algebra.linalg import rows_with_weight
 from ..algebra.moments import Moments
 from ..input.categories import as_categories
 from ..input.factors import MISSING, columns_at, level_codes, levels_in, merge_levels
 from ..input.missing_codes import merge_samples, sample_of
+from ..input.missing_cures import warn_if_most_are_dropped
 from ..input.rows import LocalRows
 from ..input.sheet import Sheet
 from ..input.source import Source
@@ -63,6 +65,7 @@ class NewRows:
             raise ValueError('With missing="em", new levels need the rows in memory. Call .compute() on the data.')
         summarize = partial(_summarize, self.reader, self._read, derive, is_centred)
         found = self.source.rows.reduce(summarize, _Chunk.merge)
+        warn_if_most_are_dropped(found.n_dropped, found.moments.rows)
         found.moments.check_enough(least)
         self.encoder.warn_of_codes(found.sample)
         self.report_left_out(found.counts, found.n_unlabelled, found.moments.rows)
@@ -135,12 +138,17 @@ class _Chunk(NamedTuple):
     moments: Moments
     counts: Array  # of the rows of each new level
     n_unlabelled: int
+    n_dropped: int  # by missing="drop"
     sample: Sheet  # of the rows as they were given
 
     def merge(self, other: "_Chunk") -> "_Chunk":
-        moments = self.moments.merge(other.moments)
-        sample = merge_samples(self.sample, other.sample)
-        return _Chunk(moments, self.counts + other.counts, self.n_unlabelled + other.n_unlabelled, sample)
+        return _Chunk(
+            self.moments.merge(other.moments),
+            self.counts + other.counts,
+            self.n_unlabelled + other.n_unlabelled,
+            self.n_dropped + other.n_dropped,
+            merge_samples(self.sample, other.sample),
+        )
 
 
 def _summarize(
@@ -153,19 +161,21 @@ def _summarize(
 ) -> _Chunk:
     sheet, design = read(tables)
     encoder = reader.encoder()
+    n_offered = rows_with_weight(len(sheet), weights)
     weights = encoder.usable_weights(sheet, weights)
+    n_dropped = n_offered - rows_with_weight(len(sheet), weights)
     sample = sample_of(sheet, weights, whole=False)
     is_em = encoder.missing == "em"
     if is_em and present(design).size:
         sheet = at_fitted_means(reader, sheet, with_constant(design) if is_centred else design, weights)
     derived = Sheet(derive(sheet))
     if not design.size and not is_em:
-        return _Chunk(Moments.from_rows(derived.parts, weights), np.zeros(design.shape[1]), 0, sample)
+        return _Chunk(Moments.from_rows(derived.parts, weights), np.zeros(design.shape[1]), 0, n_dropped, sample)
     weights = np.ones(len(sheet)) if weights is None else weights
     is_scored = derived.complete() | np.isnan(design).any(axis=1)
     weights, counts, n_unlabelled = _counted(design, weights * is_scored)
     parts = derived.parts if is_em else [*derived.parts, design]
-    return _Chunk(Moments.from_rows(parts, weights), counts, n_unlabelled, sample)
+    return _Chunk(Moments.from_rows(parts, weights), counts, n_unlabelled, n_dropped, sample)
 
 
 def _counted(design: Array, weights: Array) -> tuple[Array, Array, int]:

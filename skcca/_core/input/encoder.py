@@ -10,7 +10,7 @@ import numpy as np
 from ..algebra.em import em_moments
 from ..algebra.identification import TooWide
 from ..algebra.imputers import Layout
-from ..algebra.linalg import take
+from ..algebra.linalg import rows_with_weight, take
 from ..algebra.moments import SMALLEST, Moments
 from ..algebra.wide_em import wide_moments
 from ..types import Array, Weighting
@@ -150,7 +150,7 @@ class Encoder:
         weighting = Weighting.NONE
         if weights is not None and not ((weights == 0) | (weights == 1)).all():
             weighting = Weighting.COUNTS if (weights == weights.round()).all() else Weighting.OTHER
-        offered = len(sheet) if weights is None else np.count_nonzero(weights)
+        offered = rows_with_weight(len(sheet), weights)
         square_weight = float(usable @ usable) if weighting == Weighting.COUNTS and usable is not None else None
         return replace(moments, weighting=weighting, dropped=int(offered - moments.rows), square_weight=square_weight)
 

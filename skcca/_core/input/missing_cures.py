@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from ...exceptions import DataWarning
+from ..alerts import warn
 from .columns import Columns
 
 # Up to this share of incomplete rows, leaving them out costs little and biases little (Schafer, 1999).
@@ -30,6 +32,16 @@ def cure_for_new_rows(n_incomplete: int, n_rows: int) -> str:
         f'Fit with missing="em" to score incomplete rows; missing="drop" would leave out {n_incomplete:,} of these '
         f"{n_rows:,}."
     )
+
+
+def warn_if_most_are_dropped(n_dropped: int, n_kept: float) -> None:
+    if n_dropped > n_kept:
+        warn(
+            f'missing="drop" left out {n_dropped:,} of the {n_dropped + int(n_kept):,} rows. The others may be too '
+            "few, or unlike them, so the correlations may be far from the truth. Call fit with "
+            'missing="em" on all the rows in memory, which uses the incomplete ones too.',
+            DataWarning,
+        )
 
 
 @dataclass
