@@ -195,7 +195,7 @@ class RowReader:
 
     def has_set(self, sheet: Sheet, j: int) -> Array:
         """Which rows have any value of this set."""
-        return np.asarray(~np.isnan(sheet.columns(self.columns.set_variables[j])).all(axis=1))
+        return sheet.has_any(self.columns.set_variables[j])
 
     def lacks_covariate(self, sheet: Sheet) -> Array:
         return np.asarray(np.isnan(sheet.columns(self.columns.covariate_variables)).any(axis=1))

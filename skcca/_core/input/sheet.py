@@ -74,6 +74,10 @@ class Sheet:
             parts.append(part)
         return Sheet(parts)
 
+    def has_any(self, variables: Array) -> Array:
+        """Which rows have a value of any of these variables."""
+        return np.asarray(~np.isnan(self.columns(variables)).all(axis=1))
+
     def complete(self) -> Array:
         """Which rows have no missing value."""
         complete = np.ones(len(self), dtype=bool)

@@ -158,7 +158,7 @@ def _read(fit: Adapter, X: Any, y: Any, weights: Array | None) -> tuple[Adapter,
 
 
 def _telling_rows(fit: Adapter, sheet: Sheet, design: Array, plan: SamplingPlan) -> Array:
-    has_a_set = ~np.isnan(sheet.columns(np.concatenate(fit.reader.columns.set_variables))).all(axis=1)
+    has_a_set = sheet.has_any(np.concatenate(fit.reader.columns.set_variables))
     rows = plan.weighted(fit.reader.usable(sheet) & has_a_set & ~np.isnan(design).any(axis=1))
     if n_incomplete := len(plan.weighted(np.ones(plan.n, dtype=bool))) - len(rows):
         note(f"{n_incomplete} of the {plan.n} rows are left out for their missing values.")
