@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from sklearn.base import clone, is_classifier
-from sklearn.model_selection import KFold
+from sklearn.metrics import balanced_accuracy_score
+from sklearn.model_selection import KFold, cross_val_predict
 
 import skcca
 from skcca._core.types import Array
@@ -190,6 +191,30 @@ def later_components() -> None:
             report_share(f"{n} x ({width} + {width}), rows that lack {title}: a second component", rejects, "<= 0.07")
 
 
+def _classified_noise(shares: tuple[float, float], seed: int) -> tuple[float, float, bool]:
+    """Two classes lack a view in these shares. The balanced accuracy of all rows, and of complete ones; any warning."""
+    rng, classes = np.random.default_rng(seed), np.repeat([0, 1], 60)
+    X = rng.normal(size=(120, 160))
+    lacks = rng.uniform(size=120) < np.array(shares)[classes]
+    X[lacks, 100:] = np.nan
+    model = skcca.SparseCCAClassifier(views=[100, 60], **_QUICK)
+    with warnings.catch_warnings(action="ignore"):
+        predicted = cross_val_predict(model, X, classes, cv=3)
+        is_warned = any("tells the class" in each for each in model.fit(X, classes).notes_)
+    of_complete_rows = balanced_accuracy_score(classes[~lacks], predicted[~lacks])
+    return balanced_accuracy_score(classes, predicted), of_complete_rows, is_warned
+
+
+def absent_by_class() -> None:
+    for shares in ((0.3, 0.3), (0.2, 0.4), (0.1, 0.6), (0.05, 0.85)):
+        found = np.array(simulate(partial(_classified_noise, shares), 400))
+        of_all, of_complete, warned = found.mean(axis=0)
+        detail = (
+            f"of complete rows {of_complete:.3f}; SE {found[:, :2].std(axis=0).max() / 20:.3f}; warned {warned:.2f}"
+        )
+        report("noise, where {:.0%} and {:.0%} lack a view: balanced accuracy".format(*shares), of_all, "", detail)
+
+
 class Groups(NamedTuple):
     """Two groups that share one relation, and each lack a share of their values."""
 
@@ -280,7 +305,8 @@ def labels() -> None:
 
 
 PARTS = {
-    each.__name__: each for each in (surveys, omics, nothing_invented, later_components, groups, cost, codes, labels)
+    each.__name__: each
+    for each in (surveys, omics, nothing_invented, later_components, absent_by_class, groups, cost, codes, labels)
 }
 
 if __name__ == "__main__":

@@ -22,6 +22,7 @@ from skcca import (
     RedundancyCV,
     RedundancySelector,
     SparseCCA,
+    SparseCCAClassifier,
     StepwiseCCA,
 )
 from skcca.exceptions import AssumptionWarning, DataWarning, OverfitWarning
@@ -66,6 +67,7 @@ STOPPED[0]["a"] = frames(400)[0].a
 SCALE = pd.CategoricalDtype([*range(5), "Refused"], ordered=True)
 REFUSED = [each.astype(object).fillna("Refused").astype(SCALE) for each in STOPPED]
 WIDE_WITH_GAPS = np.where(np.eye(30, 20), np.nan, WIDE[0])
+MOSTLY_OF_CASES = Y.mask(pd.Series(ROWS > 70), axis=0)
 TOTALS = (
     pd.concat([X, X.sum().to_frame().T], ignore_index=True),
     pd.concat([Y, Y.sum().to_frame().T], ignore_index=True),
@@ -349,6 +351,10 @@ CHAINS = {
     "an absent view, in a Pipeline": [
         (D, 'output="factors"', lambda: SparseCCA().fit([X, Y]).transform([X, None])),
         lambda: SparseCCA(output="factors").fit([X, Y]).transform([X, None]),
+    ],
+    "a view of one class": [
+        (D, "Leave that view out", lambda: SparseCCAClassifier(missing="em").fit([X, MOSTLY_OF_CASES], ROWS < 60)),
+        lambda: SparseCCAClassifier(missing="em").fit([X], ROWS < 60),
     ],
     "two tables": [(D, r"fit\(\[X, y\]\)", lambda: GeneralizedCCA().fit(X, Y)), lambda: GeneralizedCCA().fit([X, Y])],
 }

@@ -7,20 +7,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core.alerts import note, warn
+from .._core.alerts import is_quiet, note, warn
 from .._core.algebra.moments import Moments
-from .._core.fitted.classes import ClassCodebook
+from .._core.fitted.classes import ClassCodebook, ClassEncoder
 from .._core.fitted.codebook import Codebook
 from .._core.input.categories import MAX_CATEGORIES
 from .._core.input.columns import Columns
 from .._core.input.factors import find_levels
 from .._core.input.frames import columns_of, is_missing
 from .._core.input.numbers import first_text
-from .._core.input.rows import Rows
+from .._core.input.rows import LocalRows, Rows
 from .._core.input.source import Source
 from .._core.params import check_choice
 from .._core.types import Array, TooLittleData
 from ..exceptions import OverfitWarning
+from .confounding import warn_if_absence_tells_the_class
 
 TARGET_TYPES = ("auto", "class", "continuous")
 MAX_CLASSES = 20  # more integers are amounts
@@ -110,6 +111,13 @@ class ClassViewCodebook(ClassCodebook):
     """A classifier's y is the last view, and always a class."""
 
     y_is_a_view = True
+
+    def survey(self, headers: list[Any], source: Source) -> Columns:
+        columns = super().survey(headers, source)
+        if self.model.missing == "em" and isinstance(source.rows, LocalRows) and not is_quiet():
+            sheet = source.sheet(ClassEncoder(columns, "em"))
+            warn_if_absence_tells_the_class(columns, sheet, source.rows.weights)
+        return columns
 
 
 def class_views(columns: Columns) -> Array:
