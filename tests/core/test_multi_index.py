@@ -113,3 +113,14 @@ def test_a_search_is_tested_alike_on_the_frame_the_dict_and_one_table(scheme):
     expected = null(pd.concat(views.values(), axis=1), views=[2, 2, 2])
     assert_allclose(null(views), expected)
     assert_allclose(null(scattered), expected)
+
+
+def test_views_of_different_lengths_are_told_to_be_joined():
+    views = blocks() | {"other": blocks()["other"][20:]}
+    with pytest.raises(ValueError, match=r'120 rows.* has 100.*pd.concat\(views, axis=1\).*missing="em"'):
+        GeneralizedCCA().fit(views)
+    with pytest.raises(ValueError, match=r"in the same order\.$"):
+        GeneralizedCCA().fit([each.to_numpy() for each in views.values()])
+    joined = GeneralizedCCA(missing="em").fit(pd.concat(views, axis=1))
+    padded = GeneralizedCCA(missing="em").fit(views | {"other": views["other"].reindex(range(120))})
+    assert_allclose(joined.correlations_, padded.correlations_)

@@ -5,10 +5,14 @@ from copy import copy
 from typing import Any, Protocol, TypeVar
 
 from ..types import Array
-from .frames import as_table, subtable
+from .frames import as_table, row_index, subtable
 from .numbers import read_weights
 
 T = TypeVar("T")
+_JOIN_VIEWS = (
+    " If some samples lack a view, match the rows by name with pd.concat(views, axis=1), where views is a dict of the "
+    'frames, and fit with missing="em".'
+)
 
 
 class Rows(Protocol):
@@ -34,9 +38,11 @@ class LocalRows:
         self.headers = [as_table(each, label, allow_1d=label != "X") for each, label in zip(data, labels)]
         for table, label in zip(self.headers[1:], labels[1:]):
             if len(table) != len(self.headers[0]):
+                is_named_view = label.startswith("X[") and row_index(table) is not None
+                advice = _JOIN_VIEWS if is_named_view else ""
                 raise ValueError(
                     f"{labels[0]} has {len(self.headers[0])} rows and {label} has {len(table)}: inconsistent "
-                    "numbers of samples. Give both a row for each case, in the same order."
+                    f"numbers of samples. Give both a row for each case, in the same order.{advice}"
                 )
         self.weights = read_weights(sample_weight, len(self.headers[0]))
 
