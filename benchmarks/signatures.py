@@ -13,8 +13,10 @@ import pandas as pd
 from scipy.optimize import minimize
 from sklearn.base import clone
 from sklearn.calibration import CalibratedClassifierCV
+from sklearn.datasets import load_digits
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.metrics import balanced_accuracy_score, log_loss
-from sklearn.model_selection import GridSearchCV, RepeatedKFold, StratifiedKFold, cross_val_predict
+from sklearn.model_selection import GridSearchCV, RepeatedKFold, StratifiedKFold, cross_val_predict, train_test_split
 
 import skcca
 from skcca._core.types import Array
@@ -115,6 +117,30 @@ def classification() -> None:
         report("  on the test tumours", found[name][1], "<= 0.05" * is_default, str(getattr(fit, "best_params_", "")))
         if name.endswith("tuned"):
             report("  the larger rise over the defaults", (found[name] - found["defaults"]).max(), "<= 0.02")
+
+
+def _errors_of_small_study(data: list[Array], y: Array, n_rows: int, seed: int) -> list[float]:
+    """On all the other rows: the classifier's balanced error, and that of a plain discriminant on the same scores."""
+    train, test = train_test_split(np.arange(len(y)), train_size=n_rows, stratify=y, random_state=seed)
+    old, new = ([each[rows] for each in data] for rows in (train, test))
+    with warnings.catch_warnings(action="ignore"):
+        fit = skcca.SparseCCAClassifier().fit(old, y[train])
+    plain = LinearDiscriminantAnalysis(priors=fit.priors_).fit(fit.transform(old), y[train])
+    return [
+        1 - balanced_accuracy_score(y[test], each) for each in (fit.predict(new), plain.predict(fit.transform(new)))
+    ]
+
+
+def small_studies() -> None:
+    """What it gains to shrink the covariances of the discriminant. The digits' views are four bands of the image."""
+    pixels, digits = load_digits(return_X_y=True)
+    cases = {"ten digits": (np.split(pixels, 4, axis=1), digits, (50, 100, 300))}
+    if (y := subtypes()) is not None:
+        cases["TCGA"] = [each.to_numpy() for each in tcga().values()], y.to_numpy(), (15, 30, 100)
+    for title, (data, classes, sizes) in cases.items():
+        for n_rows in sizes:
+            own, plain = np.mean(simulate(partial(_errors_of_small_study, data, classes, n_rows), 30), axis=0)
+            report(f"{title}, {n_rows} rows: balanced error", own, "", f"without shrinkage {plain:.3f}")
 
 
 def _log_losses(X: Any, y: Any, seed: int) -> list[float]:
@@ -261,7 +287,18 @@ def proofs() -> None:
 
 PARTS = {
     each.__name__: each
-    for each in (held_out, classification, probabilities, stability, optimum, speed, against_release, growth, proofs)
+    for each in (
+        held_out,
+        classification,
+        small_studies,
+        probabilities,
+        stability,
+        optimum,
+        speed,
+        against_release,
+        growth,
+        proofs,
+    )
 }
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ class Discriminant(NamedTuple):
     """Within each class the scores are taken as normal, with the same covariances in all."""
 
     means: Array  # as (classes, views, components)
-    within: Array  # the pooled covariances, as (views, components, views, components)
+    within: Array  # the pooled and shrunken covariances, as (views, components, views, components)
     priors: Array
 
     def log_odds(self, scores: Array) -> Array:
@@ -62,7 +62,8 @@ def class_moments(scores: Array, indicators: Array, moments: Moments) -> tuple[A
     means = (moments.n - 1) * covariances * reciprocal(sizes)[:, None]
     total = (moments.n - 1) * joined.T @ joined
     between = means.T * sizes @ means
-    within = (total - between) / max(moments.n - len(sizes), 1)
+    df = max(moments.n - len(sizes), 1)
+    within = _shrunken((total - between) / df, df)
     return means.reshape(-1, n_views, n_components), within.reshape(n_views, n_components, n_views, n_components)
 
 
@@ -76,14 +77,33 @@ def _measured_class_moments(
     scale = np.sqrt(presence.shares)[:, None]
     memberships = moments.mean[indicators] + moments.columns(indicators) * moments.spread[indicators] / scale
     classes = memberships.argmax(axis=1)
-    means, deviations = [], []
+    means, deviations, dfs = [], [], []
     for own, has_view in zip(scores / scale * np.sqrt(1 - 1 / moments.n), presence.has_set):
         sizes = moments.n * presence.shares * has_view * presence.has_set[-1]
         members = (classes == np.arange(len(indicators))[:, None]) * sizes
         means.append(members @ own * reciprocal(members.sum(axis=1))[:, None])
-        df = max(sizes.sum() - np.count_nonzero(members.any(axis=1)), 1)
-        deviations.append((own - means[-1][classes]) * np.sqrt(sizes / df)[:, None])
-    return np.stack(means, axis=1), np.einsum("vrk,wrl->vkwl", deviations, deviations)
+        dfs.append(max(sizes.sum() - np.count_nonzero(members.any(axis=1)), 1))
+        deviations.append((own - means[-1][classes]) * np.sqrt(sizes / dfs[-1])[:, None])
+    n_views, _, n_components = scores.shape
+    joined = np.hstack(deviations)
+    within = _shrunken(joined.T @ joined, min(dfs))
+    return np.stack(means, axis=1), within.reshape(n_views, n_components, n_views, n_components)
+
+
+def _shrunken(covariances: Array, df: float) -> Array:
+    """With the correlations drawn towards 0, and the more so, the less they stand out from their sampling error.
+
+    There is a score for each view and component, so a small study has hardly more rows than scores, and their plain
+    covariances would be mostly noise. The share is the oracle approximating shrinkage of Chen, Wiesel, Eldar and Hero
+    (2010), in the form that scikit-learn gives it. That function needs the rows, which a fit does not keep.
+    """
+    variances = np.maximum(np.diag(covariances), _LEAST_VARIANCE)
+    off_diagonal = covariances - np.diag(np.diag(covariances))
+    squared_correlations = (off_diagonal**2 / np.outer(variances, variances)).sum()
+    n_scores = len(variances)
+    by_chance = (squared_correlations + n_scores + n_scores**2) / (df + 1)
+    share = by_chance / max(squared_correlations, by_chance)
+    return np.diag(variances) + (1 - share) * off_diagonal
 
 
 def read_priors(priors: Any, classes: Array) -> Array | None:

@@ -11,6 +11,8 @@ import joblib
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.spatial.distance import cdist
+from scipy.special import softmax
 from sklearn.base import clone
 
 import skcca
@@ -60,7 +62,12 @@ def test_a_fit_of_every_released_format_can_be_taken_to_new_rows(file):
 def test_a_stored_signature_still_classifies():
     X, y, stored = joblib.load(DATA / "format_5.joblib")
     (model,) = (model for model, _, _ in stored if isinstance(model, skcca.SparseCCAClassifier))
-    assert_allclose(model.predict_proba(X), CASES["sparse_classifier"].fit(X, y).predict_proba(X), atol=1e-6)
+    scores, classes = model.transform(X), np.asarray(CASES["sparse_classifier"].data(X, y)[1])
+    means = np.array([scores[classes == label].mean(axis=0) for label in model.classes_])
+    deviations = scores - means[np.searchsorted(model.classes_, classes)]
+    within = deviations.T @ deviations / (len(X) - len(means))  # which that format did not shrink
+    distances = cdist(scores, means, "mahalanobis", VI=np.linalg.pinv(within, 1e-10))
+    assert_allclose(model.predict_proba(X), softmax(-(distances**2) / 2, axis=1), atol=1e-6)
 
 
 def test_a_new_process_opens_both_kinds_of_file(tmp_path):

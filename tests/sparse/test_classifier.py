@@ -5,8 +5,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.linalg import null_space
 from scipy.stats import multivariate_normal
 from sklearn.calibration import CalibratedClassifierCV
+from sklearn.covariance import oas
+from sklearn.datasets import load_digits
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.metrics import accuracy_score, log_loss
 from sklearn.model_selection import GridSearchCV, StratifiedKFold
@@ -43,21 +46,22 @@ def only(views, *names):
     return {name: views[name] for name in names}
 
 
-def posteriors(old, classes, new, priors):
-    groups = pd.DataFrame(old).groupby(np.asarray(classes))
-    deviations = old - groups.transform("mean").to_numpy()
-    within = deviations.T @ deviations / (len(old) - len(priors))
-    densities = np.column_stack([multivariate_normal(mean, within).pdf(new) for mean in groups.mean().to_numpy()])
+def posteriors(old, classes, new, priors, given=slice(None)):
+    """The covariances are scikit-learn's, from one contrast within the classes for each degree of freedom."""
+    contrasts = null_space(pd.get_dummies(np.asarray(classes), dtype=float).T).T @ old
+    sd = np.sqrt((contrasts**2).mean(axis=0))
+    within = (oas(contrasts / sd, assume_centered=True)[0] * np.outer(sd, sd))[given][:, given]
+    means = pd.DataFrame(old).groupby(np.asarray(classes)).mean().to_numpy()[:, given]
+    densities = np.column_stack([multivariate_normal(mean, within).pdf(new) for mean in means])
     return densities * priors / (densities @ np.array(priors))[:, None]
 
 
 def oracle(new, priors=(1 / 3,) * 3, fitted=(VIEWS, CLASSES), **options):
-    """The probabilities of a discriminant that is fitted to the scores of those views which the new rows have."""
+    """The probabilities from the scores of those views which the new rows have."""
     signature = SparseCCA(len(priors) - 1, **SHORT | {"connections": 0.1} | options).fit(*fitted)
-    old_scores, new_scores = (
-        np.hstack(list(signature.transform_views(only(each, *new)).values())) for each in (fitted[0], new)
-    )
-    return posteriors(old_scores, fitted[1], new_scores, priors)
+    old_scores, new_scores = (signature.transform_views(each) for each in (fitted[0], new))
+    given = np.repeat([name in new for name in old_scores], signature.n_components_)
+    return posteriors(np.hstack([*old_scores.values()]), fitted[1], np.hstack([*new_scores.values()]), priors, given)
 
 
 @pytest.mark.parametrize("names", [("genes", "mirna", "proteins"), ("genes", "proteins"), ("mirna",)])
@@ -76,6 +80,16 @@ def test_it_predicts_as_a_pipeline_with_scikit_learns_discriminant_does():
     ).fit(VIEWS, CLASSES)
     assert_array_equal(FIT.predict(NEW), pipeline.predict(NEW))
     assert FIT.selected_ == pipeline[0].selected_
+
+
+def test_many_classes_and_few_rows_are_classified_far_better_than_by_a_plain_discriminant():
+    """Four views of ten classes have 36 scores, and 50 rows leave 40 degrees of freedom for their covariances."""
+    pixels, digits = load_digits(return_X_y=True)
+    pixels = pixels + np.random.default_rng(0).random(pixels.shape)  # so that no column is constant
+    old, new = np.split(pixels[:50], 4, axis=1), np.split(pixels[50:], 4, axis=1)
+    fit = SparseCCAClassifier(n_init=1).fit(old, digits[:50])
+    plain = LinearDiscriminantAnalysis(priors=fit.priors_).fit(fit.transform(old), digits[:50])
+    assert fit.score(new, digits[50:]) > plain.score(fit.transform(new), digits[50:]) + 0.1
 
 
 def test_each_row_is_classified_by_the_views_that_it_has():
@@ -171,9 +185,9 @@ def test_there_is_a_component_for_each_contrast_however_narrow_a_view():
     views, classes = study(300, [0.2] * 5, (9, 8, 2))
     fit = SparseCCAClassifier(max_nonzero=5, n_init=3).fit(views, classes)
     assert fit.n_components_ == np.linalg.matrix_rank(fit.weights_[-1]) == 4
-    # Four scores of two columns depend on one another, and say what the two columns do.
-    narrow = posteriors(views["proteins"].to_numpy(), classes, views["proteins"], [0.2] * 5)
-    assert_allclose(fit.predict_proba(only(views, "proteins")), narrow, atol=1e-6)
+    # Four scores of two columns depend on one another, and still classify as the two columns do.
+    narrow = LinearDiscriminantAnalysis(priors=[0.2] * 5).fit(views["proteins"], classes).predict(views["proteins"])
+    assert np.mean(fit.predict(only(views, "proteins")) == narrow) > 0.98
     with_sex = {"genes": views["genes"], "sex": pd.DataFrame({"sex": pd.Categorical(np.arange(300) % 2)})}
     assert SparseCCAClassifier(2, n_init=1).fit(with_sex, classes).n_components_ == 2
     assert SparseCCAClassifier(n_init=1).fit(views["proteins"], classes).n_components_ == 2
