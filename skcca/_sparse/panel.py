@@ -29,7 +29,8 @@ class Panel:
         self.columns = columns = model._columns
         inputs = model._inputs(X, y)
         tables = {label: table for label, table in inputs.items() if table is not None or label == "X"}
-        if not tables.keys() - {"y"}:
+        is_list_of_nones = isinstance(X, list | tuple) and all(each is None for each in X)
+        if is_list_of_nones or not tables.keys() - {"y"}:
             raise ValueError(f"X holds no view at all. Pass at least one of {list(columns.without_y().sets)}.")
         self.needed = _needed_columns(model)
         rows = open_rows(tables, sample_weight)

@@ -141,6 +141,7 @@ def test_a_replication_needs_the_panel_alone():
         (PANEL | {"genes": VIEWS["genes"][[*FIT.selected_[0], SELECTED]]}, SELECTED),
         ({"lipids": PANEL["genes"]}, "the key 'lipids'"),
         (dict.fromkeys(VIEWS), "no view at all"),
+        ([None] * len(VIEWS), "no view at all"),
         (blank("genes", ROWS == 7, {"genes": VIEWS["genes"]}), "1 row.* no view at all.*position 7"),
     ],
 )
