@@ -315,7 +315,7 @@ CHAINS = {
     "a code for a refusal": [
         (
             D,
-            r'replace\(\[99\], float\("nan"\)\).*"em"',
+            r'table\[columns\].replace\(\[99\], float\("nan"\)\).*"em"',
             lambda: LinearCCA().fit(*(each.fillna(99) for each in STOPPED)),
         ),
         lambda: LinearCCA(missing="em").fit(*(each.fillna(99).replace([99], float("nan")) for each in STOPPED)),

@@ -57,8 +57,8 @@ def warn_of_codes(sample: Sheet, where: Callable[[int], str], cure: str) -> None
         columns = [where(j) for j in sorted(set().union(*found.values()))]
         warn(
             f"The value {codes} lies far from the other values of {some_of(columns)}, as a code for a missing value "
-            "does. If it is one, replace it with NaN in those columns, as in "
-            f'table.replace({listed(sorted(map(int, found)))}, float("nan")), and {cure}. {WHO_GAVE_NONE}',
+            "does. If it is one, replace it with NaN in the columns that use it as a code, as in table[columns] = "
+            f'table[columns].replace({listed(sorted(map(int, found)))}, float("nan")), and {cure}. {WHO_GAVE_NONE}',
             DataWarning,
         )
 
