@@ -6,13 +6,16 @@ import numpy as np
 import pytest
 
 
-def covering_array(options, is_possible, seed=0, candidates=20_000):
-    """From many possible rows, greedily take the one that holds the most pairs that none so far has."""
+def covering_array(options, is_possible, seed=0, candidates=20_000, cost=lambda row: 0):
+    """From many possible rows, greedily take the one that holds the most pairs that none so far has.
+
+    Of rows that hold equally many, it takes the one of least `cost`.
+    """
     rng = np.random.default_rng(seed)
     sizes = np.array([len(values) for values in options.values()])
     codes = rng.integers(sizes, size=(candidates, len(sizes)))
     rows = [{name: options[name][code] for name, code in zip(options, each)} for each in codes.tolist()]
-    possible = [i for i, row in enumerate(rows) if is_possible(row)]
+    possible = sorted((i for i, row in enumerate(rows) if is_possible(row)), key=lambda i: cost(rows[i]))
     levels = codes[possible] + sizes.cumsum() - sizes
     pairs = np.column_stack([levels[:, i] * sizes.sum() + levels[:, j] for i, j in combinations(range(len(sizes)), 2)])
     wanted = np.bincount(pairs.ravel()) > 0

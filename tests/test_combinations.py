@@ -61,6 +61,6 @@ def check(row):
 @allows("The best alpha", r"There are \d+ free", "The classical tests take sample_weight", "Neighbouring rows")
 @allows("(In the group .*)?Missing or free answers carry")
 @pytest.mark.usefixtures("three_folds")
-@each_row(covering_array(OPTIONS, is_wanted))
+@each_row(covering_array(OPTIONS, is_wanted, cost=harness.cost))
 def test_every_pair_of_options(row):
     check(row)

@@ -66,6 +66,11 @@ def is_slow(row):
     return is_searching and row["around"] == "search"
 
 
+def cost(row):
+    """A search and EM each make a call several times as slow. With a seed, they come as often as other options."""
+    return 0 if SEED else (row["around"] in ("search", "both")) + (row["missing"] == "em")
+
+
 def is_completed_at_random(row):
     """Whether a test draws the missing values once before it permutes, which a seed ties to the rows' places."""
     return row["call"] == "test" and row["missing"] == "em" and row["around"] == "search"
@@ -84,7 +89,7 @@ def each_study(but=None, where=lambda row: True, **options):
     def is_wanted(row):
         return is_possible(row) and not is_refused(row) and (SEED or not is_slow(row)) and where(row)
 
-    parametrize = each_row(covering_array(chosen, is_wanted, SEED, candidates=6000))
+    parametrize = each_row(covering_array(chosen, is_wanted, SEED, candidates=6000, cost=cost))
     return lambda law: pytest.mark.usefixtures("three_folds")(parametrize(law))
 
 
