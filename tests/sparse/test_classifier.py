@@ -82,12 +82,14 @@ def test_it_predicts_as_a_pipeline_with_scikit_learns_discriminant_does():
     assert FIT.selected_ == pipeline[0].selected_
 
 
-def test_many_classes_and_few_rows_are_classified_far_better_than_by_a_plain_discriminant():
+@pytest.mark.parametrize("n_lacking_a_view", [0, 3])
+def test_many_classes_and_few_rows_are_classified_far_better_than_by_a_plain_discriminant(n_lacking_a_view):
     """Four views of ten classes have 36 scores, and 50 rows leave 40 degrees of freedom for their covariances."""
     pixels, digits = load_digits(return_X_y=True)
     pixels = pixels + np.random.default_rng(0).random(pixels.shape)  # so that no column is constant
     old, new = np.split(pixels[:50], 4, axis=1), np.split(pixels[50:], 4, axis=1)
-    fit = SparseCCAClassifier(n_init=1).fit(old, digits[:50])
+    old[0][:n_lacking_a_view] = np.nan
+    fit = SparseCCAClassifier(n_init=1, missing="em").fit(old, digits[:50])
     plain = LinearDiscriminantAnalysis(priors=fit.priors_).fit(fit.transform(old), digits[:50])
     assert fit.score(new, digits[50:]) > plain.score(fit.transform(new), digits[50:]) + 0.1
 
