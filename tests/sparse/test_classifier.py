@@ -46,7 +46,7 @@ def only(views, *names):
     return {name: views[name] for name in names}
 
 
-def posteriors(old, classes, new, priors, given=slice(None)):
+def posteriors(old, classes, new, priors, given):
     """The covariances are scikit-learn's, from one contrast within the classes for each degree of freedom."""
     contrasts = null_space(pd.get_dummies(np.asarray(classes), dtype=float).T).T @ old
     sd = np.sqrt((contrasts**2).mean(axis=0))
@@ -187,7 +187,11 @@ def test_there_is_a_component_for_each_contrast_however_narrow_a_view():
     views, classes = study(300, [0.2] * 5, (9, 8, 2))
     fit = SparseCCAClassifier(max_nonzero=5, n_init=3).fit(views, classes)
     assert fit.n_components_ == np.linalg.matrix_rank(fit.weights_[-1]) == 4
-    # Four scores of two columns depend on one another, and still classify as the two columns do.
+    # Four scores of two columns depend on one another. Their shrunken covariances still give Bayes' rule,
+    scores, of_proteins = fit.transform(views), slice(8, 12)
+    expected = posteriors(scores, classes, scores[:, of_proteins], [0.2] * 5, of_proteins)
+    assert_allclose(fit.predict_proba(only(views, "proteins")), expected, atol=1e-6)
+    # and it classifies almost as the plain discriminant of the two columns does.
     narrow = LinearDiscriminantAnalysis(priors=[0.2] * 5).fit(views["proteins"], classes).predict(views["proteins"])
     assert np.mean(fit.predict(only(views, "proteins")) == narrow) > 0.98
     with_sex = {"genes": views["genes"], "sex": pd.DataFrame({"sex": pd.Categorical(np.arange(300) % 2)})}
