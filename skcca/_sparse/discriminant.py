@@ -53,9 +53,17 @@ def class_moments(scores: Array, indicators: Array, moments: Moments) -> tuple[A
     `scores` are columns of unit length in the space of the moments' root, as (views, rows, components). `indicators`
     says where the classes lie in the moments.
     """
-    if moments.presence is not None:
-        return _measured_class_moments(scores, indicators, moments, moments.presence)
+    if moments.presence is None:
+        means, within, df = _complete_class_moments(scores, indicators, moments)
+    else:
+        means, within, df = _measured_class_moments(scores, indicators, moments, moments.presence)
     n_views, _, n_components = scores.shape
+    by_view = (n_views, n_components)
+    return means.reshape(-1, *by_view), _shrunken(within, df).reshape(*by_view, *by_view)
+
+
+def _complete_class_moments(scores: Array, indicators: Array, moments: Moments) -> tuple[Array, Array, float]:
+    """The means of the classes, the pooled covariances within them, and the degrees of freedom of those."""
     joined = np.hstack(list(scores))
     sizes = moments.n * moments.mean[indicators]
     covariances = (moments.columns(indicators) * moments.sd[indicators]).T @ joined
@@ -63,13 +71,12 @@ def class_moments(scores: Array, indicators: Array, moments: Moments) -> tuple[A
     total = (moments.n - 1) * joined.T @ joined
     between = means.T * sizes @ means
     df = max(moments.n - len(sizes), 1)
-    within = _shrunken((total - between) / df, df)
-    return means.reshape(-1, n_views, n_components), within.reshape(n_views, n_components, n_views, n_components)
+    return means, (total - between) / df, df
 
 
 def _measured_class_moments(
     scores: Array, indicators: Array, moments: Moments, presence: Presence
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array, float]:
     """The same without the scores that a row has borrowed from its other views.
 
     The covariances of two views shrink towards 0 as far as different rows have them, which keeps the whole consistent.
@@ -84,10 +91,8 @@ def _measured_class_moments(
         means.append(members @ own * reciprocal(members.sum(axis=1))[:, None])
         dfs.append(max(sizes.sum() - np.count_nonzero(members.any(axis=1)), 1))
         deviations.append((own - means[-1][classes]) * np.sqrt(sizes / dfs[-1])[:, None])
-    n_views, _, n_components = scores.shape
     joined = np.hstack(deviations)
-    within = _shrunken(joined.T @ joined, min(dfs))
-    return np.stack(means, axis=1), within.reshape(n_views, n_components, n_views, n_components)
+    return np.hstack(means), joined.T @ joined, min(dfs)
 
 
 def _shrunken(covariances: Array, df: float) -> Array:
