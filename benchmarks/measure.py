@@ -58,8 +58,8 @@ def report_share(what: str, outcomes: Sequence[Any], target: str = "", detail: s
     report(what, share, target, "; ".join(filter(None, [error, detail])))
 
 
-def simulate(function: Callable[[int], Any], count: int) -> list[Any]:
-    return Parallel(n_jobs=-1)(delayed(function)(seed) for seed in range(count))
+def simulate(function: Callable[[int], Any], count: int, first_seed: int = 0) -> list[Any]:
+    return Parallel(n_jobs=-1)(delayed(function)(seed) for seed in range(first_seed, first_seed + count))
 
 
 def compare(what: str, top: float, bottom: float, target: str = "") -> None:

@@ -169,6 +169,9 @@ def nothing_invented(count: int = 400) -> None:
         rejects, held_out = zip(*simulate(partial(_null_study, name), count))
         error = np.std(held_out) / count**0.5
         report_share(f"{name}: rejections", rejects, "<= 0.07", f"held out {np.mean(held_out):+.3f}, SE {error:.3f}")
+        if np.mean(rejects) > 0.07:  # The verdict stands. Further studies show whether chance explains it.
+            further = simulate(partial(_null_study, name), 2 * count, first_seed=count)
+            report_share("  in the next studies", [is_rejected for is_rejected, _ in further])
     report_share("a term without an effect: rejections", simulate(_null_term, 1000), "<= 0.07")
 
 
