@@ -176,7 +176,7 @@ def run_cell(simulate_one: Callable[[int], tuple[float, float]], n_sets: int) ->
     """A cell that passes the limit gets five times the data sets, unless it is plainly a fault."""
     found = np.array(simulate(simulate_one, n_sets), dtype=float)
     if any(LIMIT < share < 3 * LIMIT for share in found.mean(axis=0)):
-        found = np.vstack([found, simulate(lambda seed: simulate_one(n_sets + seed), 4 * n_sets)])
+        found = np.vstack([found, simulate(simulate_one, 4 * n_sets, first_seed=n_sets)])
     return found
 
 
