@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core.algebra.linalg import rows_with_weight
 from .._core.algebra.moments import Moments
 from .._core.fitted.codebook import Codebook
 from .._core.input.columns import Columns
@@ -18,6 +19,7 @@ from .._core.input.sheet import Sheet
 from .._core.input.source import Source
 from .._core.input.views import header_of_x
 from .._core.types import Array, TooLittleData
+from .curves import check_curves_suit_batch, choose_knots, numeric_covariates, tally_covariate, with_joint_splines
 from .declared import scales_of_two_sets, scales_of_views
 from .encoder import ItemEncoder
 from .expected import ExpectedAnswers, step_weights
@@ -65,32 +67,43 @@ class ItemCodebook(Codebook):
         answers = free_answers_of(model.free_answers, self.columns, scores_missing=model.missing == "category")
         declared = scales_of_two_sets(model, headers) if model._is_paired else scales_of_views(model, headers)
         scales = list(map(with_free_answers, declared, answers))
-        undeclared = [j for j, scale in enumerate(scales) if not len(scale["categories"])]
-        for j, counted in zip(undeclared, self._tallies(source, {j: scales[j] for j in undeclared})):
-            if not len(counted[0]):
-                source.refuse_empty_columns(self.columns)
-            scales[j] = complete_scale(scales[j], counted, model.max_categories)
+        undeclared = {j: scale for j, scale in zip(self.positions, scales) if not len(scale["categories"])}
+        covariates = numeric_covariates(self.columns, scales)
+        tallies, n_rows = self._tallies(source, undeclared, covariates)
+        for i, position in enumerate(self.positions):
+            if position in undeclared:
+                if not len(tallies[position][0]):
+                    source.refuse_empty_columns(self.columns)
+                scales[i] = complete_scale(scales[i], tallies[position], model.max_categories)
         _check_total(scales, model.missing)
         model._scales_ = scales
-        model._undeclared_ = [scales[j]["where"] for j in undeclared]
-        # An item is read as its answer, and an indicator for each of its free answers.
+        model._undeclared_ = [scale["where"] for scale in undeclared.values()]
+        knots = choose_knots(self.columns, {j: tallies[j] for j in covariates}, n_rows)
+        # An item is read as its answer and an indicator for each of its free answers; a curve, as a line and its bends.
         widths = {j: 1 + len(scale["free"]) for j, scale in zip(self.positions, scales) if scale["free"]}
-        return replace(self.columns, widths=widths) if widths else self.columns
+        widths |= {j: len(each) - 1 for j, each in knots.items()}
+        columns = replace(self.columns, widths=widths, knots=knots) if widths else self.columns
+        return with_joint_splines(ItemEncoder(columns, model.missing, scales, allow_unknown=False), source, n_rows)
 
-    def _tallies(self, source: Source, scales: dict[int, Scale]) -> list[Tally]:
-        """How often each answer is given to these items."""
-        read = np.concatenate(source.places).tolist()
-        places = [read.index(each) for each in self.positions]
+    def _tallies(self, source: Source, items: dict[int, Scale], covariates: list[int]) -> tuple[dict[int, Tally], int]:
+        """How often each value occurs in these columns, by position; and the number of rows that count."""
+        if not items and not covariates:
+            return {}, 0
+        place_of = {position: i for i, position in enumerate(np.concatenate(source.places).tolist())}
+        where = {j: self.columns.where(j) for j in covariates}
         drops_rows = self.model.missing == "drop"
 
-        def tallies(tables: list[Any], weights: Array | None) -> list[Tally]:
+        def count(tables: list[Any], weights: Array | None) -> tuple[list[Tally], int]:
             columns = [column.values for table in tables for column in columns_of(table)]
             if drops_rows:
                 is_complete = ~np.any([is_missing(each) for each in columns], axis=0)
                 weights = np.where(is_complete, 1.0 if weights is None else weights, 0.0)
-            return [tally(np.ascontiguousarray(columns[places[j]]), scale, weights) for j, scale in scales.items()]
+            found = [tally(np.ascontiguousarray(columns[place_of[j]]), scale, weights) for j, scale in items.items()]
+            found += [tally_covariate(columns[place_of[j]], weights, where[j]) for j in covariates]
+            return found, rows_with_weight(len(columns[0]), weights)
 
-        return source.rows.reduce(tallies, merge_tallies) if scales else []
+        tallies, n_rows = source.rows.reduce(count, lambda a, b: (merge_tallies(a[0], b[0]), a[1] + b[1]))
+        return dict(zip([*items, *covariates], tallies)), n_rows
 
     def takes_batches(self) -> bool:
         arguments = ["x_categories", "y_categories"] if self.model._is_paired else ["categories"]
@@ -98,9 +111,11 @@ class ItemCodebook(Codebook):
             raise AttributeError(f"partial_fit needs {' and '.join(arguments)} to be declared.")
         return True
 
-    def check_batch(self) -> None:
+    def check_batch(self, source: Source) -> None:
         if undeclared := self.model._undeclared_:
             raise ValueError(f"partial_fit needs the categories of {undeclared[0]}. Declare them.")
+        tallies, _ = self._tallies(source, {}, numeric_covariates(self.columns, self.scales))
+        check_curves_suit_batch(self.columns, tallies)
 
     def encoder(self, *, fitting: bool) -> Encoder:
         allow_unknown = not fitting and self.model.handle_unknown == "ignore"

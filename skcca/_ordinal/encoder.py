@@ -7,6 +7,7 @@ import numpy as np
 from .._core.algebra.imputers import Layout
 from .._core.algebra.linalg import EPSILON
 from .._core.algebra.moments import Moments
+from .._core.algebra.splines import bends
 from .._core.input.columns import Columns
 from .._core.input.encoder import Encoder
 from .._core.input.frames import runs_of, subtable
@@ -44,8 +45,35 @@ class ItemEncoder(Encoder):
             if are_items:
                 parts.append(encode(some, [self.scales[j] for j in positions[run]], allow_unknown=self.allow_unknown))
             else:
-                parts += super().encode(some, positions[run])
+                parts += self._encode_covariates(some, positions[run])
         return parts
+
+    def _encode_covariates(self, table: Any, positions: Array) -> list[Array]:
+        """One that has knots is followed by the bends of its spline."""
+        knots = self.columns.knots
+        parts = []
+        for run, are_curves in runs_of([j in knots for j in positions.tolist()]):
+            plain = super().encode(subtable(table, run), positions[run])
+            if not are_curves:
+                parts += plain
+                continue
+            for position, values in zip(positions[run].tolist(), np.hstack(plain, dtype=float).T):
+                own = np.column_stack([values, bends(values, knots[position])])
+                parts.append(np.pad(own, [(0, 0), (0, self.columns.widths[position] - own.shape[1])]))
+        return parts
+
+    def with_derived(self, sheet: Sheet) -> Sheet:
+        """The bends of the joint splines, for which `encode` has left room."""
+        columns = self.columns
+        if not columns.joint_splines:
+            return sheet
+        last = max(columns.knots)
+        room = columns.variables(np.array([last]))[len(columns.knots[last]) - 1 :]
+        covariates = sheet.columns(np.setdiff1d(columns.covariate_variables, room, assume_unique=True))
+        with np.errstate(invalid="ignore"):
+            joint = np.hstack([bends(covariates @ weights, knots) for weights, knots in columns.joint_splines])
+        # An error must name the covariate that is missing or infinite, and not the one that lends its room.
+        return sheet.replaced(room, np.where(np.isfinite(joint), joint, np.nan if self.missing == "em" else 0))
 
     def expand(self, parts: list[Array]) -> list[Array]:
         sheet = Sheet(parts)
@@ -79,9 +107,11 @@ class ItemEncoder(Encoder):
         return rows, answers[rows]
 
     def numbers(self, sheet: Sheet) -> Sheet:
-        """Without the free answers, which are declared, and the nominal items, whose numbers are mere labels."""
+        """Without the free answers, the bends of splines, and the nominal items, whose numbers are mere labels."""
         values = np.hstack(sheet.parts, dtype=float)
         values[:, self.items] = np.nan
+        for position in self.columns.knots:
+            values[:, self.columns.variables(np.array([position]))[1:]] = np.nan
         for item, (position, scale) in zip(self.items, self.scales.items()):
             if scale["level"] != "nominal" and scale["categories"].dtype.kind != "O":
                 rows, answers = self._ordinary_answers(sheet, position)

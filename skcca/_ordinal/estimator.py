@@ -62,7 +62,8 @@ class OrdinalCCA(PairedEstimator):
     tol : float, default=1e-12
         The gain in correlation at which the iterations stop.
     covariates : column selection, optional
-        Columns of X that are partialled out of every set. The search maximises the partial correlation.
+        Columns of X that are partialled out of every set. The search maximises the partial correlation. A numeric
+        covariate is removed as a smooth curve, unless all the items are "numeric".
     free_answers : list or dict of lists, optional
         Answers such as 9 or "don't know" that are scored freely, outside the order: for every item of both sets, or
         by column name or position among X's columns and then y's. pyreadstat's ``missing_ranges`` may be passed

@@ -17,6 +17,7 @@ from .._core.threads import single_threaded
 from .._core.types import Array, TooLittleData
 from ..exceptions import OverfitWarning
 from .codebook import ItemCodebook, of_listed
+from .curves import note_curves
 from .first_scores import FirstScores, Settings, first_scores
 from .free import warn_of_carried_component, warn_of_unused_answers
 from .penalty import penalty_rows
@@ -77,6 +78,7 @@ class OptimalScaling:
             first = self._first_scores(sets, given, steps, effort)
             weights = first.weights
             if not effort.is_rough:
+                note_curves(self.codebook.columns)
                 self._check_room(moments, sets, weights, covariates.rank)
         if effort.n_components(model.n_components) != 1:
             bases, spaces = zip(*(each.later_space(w[:, 0]) for each, w in zip(sets, weights)))

@@ -76,6 +76,7 @@ def test_views_equal_those_of_the_residuals(criterion):
 
 def test_ordinal_equals_a_general_optimiser_on_the_residual_steps():
     _, y, X, z = driven()
+    z = 1.0 * (z > 0)  # a covariate with more values is read as a curve, which tests/ordinal/test_curves.py checks
     X, y = np.digitize(X[:, :2], [-1, 0, 1]), np.digitize(y[:, :2], [-1, 0, 1])
     steps = [residuals((each[:, :, None] > np.arange(3)).reshape(120, -1) * 1.0, z) for each in (X, y)]
 

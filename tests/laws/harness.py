@@ -106,6 +106,8 @@ def study_of(row, rows, **parameters):
     thorough = {"n_init": 6, "tol": 1e-8} if "views" in CASES[row["estimator"]] else {"n_init": 3}
     if row.get("call") in ("groups", "test") and row["estimator"] == "ordinal":  # three starts missed an optimum
         thorough["n_init"] = 20
+    if row.get("call") == "replication" and row["estimator"] == "ordinal_views":  # and six did here
+        thorough["n_init"] = 30
     thorough = {name: value for name, value in thorough.items() if CASES[row["estimator"]].takes(name)}
     if row["estimator"] in SPARSE:  # a later component misses its optimum once in a hundred tables
         thorough["n_components"] = 1

@@ -44,6 +44,8 @@ def test_the_container_changes_nothing(row):
 
 def takes_route(row):
     case = CASES[row["estimator"]]
+    if "items" in case and row["route"] == "batches" and row["covariates"] == "numeric":
+        return False  # the first batch places the knots of a covariate's curve; see tests/ordinal/test_curves.py
     return row["missing"] != "em" and (
         row["route"] == "dask" or not ("tuned" in case or row["estimator"].endswith("classifier"))
     )

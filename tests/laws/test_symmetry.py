@@ -63,7 +63,6 @@ def test_the_two_sets_may_change_places_in_other_rows(row):
 
 
 @pytest.mark.usefixtures("three_folds")
-@pytest.mark.xfail(reason="One of three replicates, which are searched roughly, stops at a rival optimum.")
 def test_an_ordinal_bootstrap_with_rival_optima():
     options = {"estimator": "ordinal", "call": "bootstrap", "covariates": "numeric", "missing": "drop", "blocks": True}
     test_the_two_sets_may_change_places(PLAIN | options)

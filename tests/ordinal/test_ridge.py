@@ -36,9 +36,10 @@ def scored(table, scores, levels):
 def test_the_fit_is_the_optimum_of_the_penalised_correlation(covariate):
     x, y, alpha = X[["b", "c"]].assign(b=X.b.mask(X.index % 7 == 0)), Y[["u"]], (20, 5)
     levels, given = ["increasing", "nominal"], None if covariate is None else X[covariate]
+    any_effect = None if covariate is None else pd.get_dummies(given).astype(float)  # the curve of a few values
 
     def objective(scores):
-        return penalised([scored(x, scores[:2], levels), scored(y, scores[2:], levels[:1])], alpha, given)
+        return penalised([scored(x, scores[:2], levels), scored(y, scores[2:], levels[:1])], alpha, any_effect)
 
     def negative(v):
         return -objective([np.r_[0, v[:4].cumsum(), v[8]], v[9:], np.r_[0, v[4:8].cumsum()]])

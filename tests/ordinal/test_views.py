@@ -49,7 +49,8 @@ def test_the_three_laws(options):
     assert_allclose(numeric.transform_factors(TABLE), linear.transform_factors(TABLE), atol=1e-6)
     options = {**options, "alpha": 0, "views": VIEWS}
     nominal = GeneralizedOrdinalCCA(3, levels="nominal", **options).fit(TABLE)
-    dummies = GeneralizedCCA(3, categorical_features=list("abcuvw"), **options).fit(TABLE)
+    factors = [*"abcuvw", *options.get("covariates", [])]  # the curve of a covariate with few values is a factor
+    dummies = GeneralizedCCA(3, categorical_features=factors, **options).fit(TABLE)
     assert_allclose(np.abs(correlation(nominal.transform(TABLE), dummies.transform(TABLE)).diagonal()), 1)
     assert nominal.is_optimal_.all()
 

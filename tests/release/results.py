@@ -49,6 +49,7 @@ def tables():
         "unused": (X.join(y), None),
         "list": ([X, y[["u"]], y[["v", "w"]]], None),
         "text": (answers, y),
+        "curves": (answers.assign(a=X.a), y),
         "classes": (X, np.where(y.u > 2, "high", "low")),
         "vector": (X, y.u),
         "matrix": (X, y),
@@ -65,6 +66,7 @@ def fits():
         "unused": skcca.GeneralizedCCA(2, views={"p": ["w", "a"], "q": ["c", "u"]}),
         "list": skcca.GeneralizedCCA(criterion="sumcor"),
         "text": skcca.OrdinalCCA(x_levels={"a": "nominal", "b": "numeric"}, n_init=1),
+        "curves": skcca.OrdinalCCA(covariates=["b", "d"], n_init=1),
         "classes": skcca.RedundancyClassifier(covariates=["d"]),
         "vector": skcca.RidgeRedundancy(),
     }

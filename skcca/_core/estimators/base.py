@@ -288,7 +288,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         else:
             twin = self._copy(fitted=False)
             source, earlier = twin._start(X, y, sample_weight), None
-        twin._codebook(twin).check_batch()
+        with taking_notes() as notes_on_batch:
+            twin._codebook(twin).check_batch(source)
         encoder = twin._reader.encoder(fitting=True)
         encoder.sees_all_rows = False
         moments = source.moments(encoder, earlier)
@@ -297,7 +298,7 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         try:
             with taking_notes() as notes:
                 solved._finish(moments)
-            solved.notes_ = tuple(notes)
+            solved.notes_ = (*notes_on_batch, *notes)
         except TooLittleData as error:
             if self.__sklearn_is_fitted__():
                 raise

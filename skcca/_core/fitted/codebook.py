@@ -58,8 +58,8 @@ class Codebook:
         """Whether there is a `partial_fit`."""
         return not self.model._needs_rows
 
-    def check_batch(self) -> None:
-        """Refuse `partial_fit` if a later batch could not be read as the earlier ones were."""
+    def check_batch(self, source: Source) -> None:
+        """Refuse `partial_fit` if a later batch could not be read as the earlier ones were, or warn of this one."""
 
     def check_y(self, header: Any) -> None:
         """Refuse a y of new rows that is not like the fit's."""

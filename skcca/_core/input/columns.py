@@ -37,6 +37,9 @@ class Columns(Stored):
     levels: dict[int, Array] = field(default_factory=dict)  # of each factor, by position
     widths: dict[int, int] = field(default_factory=dict)  # of any other columns that are read as several variables
     keys: list[str] = field(default_factory=list)  # of the tables, if they came in a dict
+    knots: dict[int, Array] = field(default_factory=dict)  # of any covariates that are read as splines, by position
+    # Splines of weighted sums of the covariates: the weights and the knots of each. They are read with the last above.
+    joint_splines: list[tuple[Array, Array]] = field(default_factory=list)
 
     @classmethod
     def of(cls, headers: Mapping[str, Any]) -> Self:

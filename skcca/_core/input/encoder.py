@@ -54,6 +54,10 @@ class Encoder:
                 parts.append(read_numbers(some, lambda j: where(own[j])))  # noqa: B023
         return parts
 
+    def with_derived(self, sheet: Sheet) -> Sheet:
+        """The sheet of all tables, with any variables filled in that are computed from several columns."""
+        return sheet
+
     def _indicators(self, position: int, column: Column) -> Array:
         levels = self.columns.levels[position]
         shares = self.level_shares.get(position)

@@ -101,4 +101,4 @@ def _read(encoder: Encoder, places: list[Array], variables: Array | None, check:
     sheet = Sheet([part for table, positions in zip(tables, places) for part in encoder.encode(table, positions)])
     if check:
         encoder.check_finite(sheet, variables)
-    return sheet if variables is None else sheet.placed(variables)
+    return encoder.with_derived(sheet if variables is None else sheet.placed(variables))
