@@ -85,9 +85,7 @@ class FreedmanLaneNull:
         own_draws = [each[0] for each in draws]
         statistics = np.empty((len(draws), len(self.tests)))
         # A second_level differs by term, and weights that stay in place change the sums of squares.
-        apart = own_draws[0].second_level is not None or (
-            self.nuisance.scale is not None and own_draws[0].order is not None
-        )
+        apart = self.nuisance.changes_lengths(own_draws[0])
         apart |= len(self.tests) == 1  # then its few axes are cheaper to move than all the residuals
         if not apart:
             centres = self.nuisance.disturbs_means(own_draws[0])

@@ -19,6 +19,8 @@ class Draw(NamedTuple):
     signs: Array | None = None
     # For the fast double bootstrap: another draw, under which the reduced model is removed once more beforehand.
     second_level: "Draw | None" = None
+    # If the signs are not those of the rows themselves: what applies them, given the rows and the signs.
+    flip: Callable[[Array, Array], Array] | None = None
 
 
 class Nuisance:
@@ -56,13 +58,23 @@ class Nuisance:
     def permute(self, residuals: Array, draw: Draw) -> Array:
         """The permuted residuals, of which the reduced model explains a little again. Weights stay in place."""
         if (second_level := draw.second_level) is not None:
-            back = Draw(None if second_level.order is None else np.argsort(second_level.order), second_level.signs)
+            back = second_level._replace(order=None if second_level.order is None else np.argsort(second_level.order))
             residuals = self.permute(self.residual(self.permute(residuals, second_level)), back)
         if draw.order is not None:
             residuals = residuals.take(draw.order, axis=0)
             if self.scale is not None:
                 residuals *= self.scale / self.scale[draw.order]
-        return residuals if draw.signs is None else residuals * draw.signs[:, None]
+        if draw.signs is None:
+            return residuals
+        if draw.flip is None:
+            return residuals * draw.signs[:, None]
+        scale = 1.0 if self.scale is None else self.scale
+        return draw.flip(residuals / scale, draw.signs) * scale
+
+    def changes_lengths(self, draw: Draw) -> bool:
+        """Whether the sums of squares change, as they do when values move among rows of unequal weight."""
+        moves = draw.order is not None or draw.flip is not None
+        return draw.second_level is not None or (moves and self.scale is not None)
 
     def disturbs_means(self, draw: Draw) -> bool:
         return draw.signs is not None or self.scale is not None
@@ -96,8 +108,7 @@ class PermutedSet:
         products = []
         grams = []
         centres = nuisance.disturbs_means(draws[0])
-        resized = draws[0].second_level is not None
-        resized |= nuisance.scale is not None and draws[0].order is not None
+        resized = nuisance.changes_lengths(draws[0])
         for draw in draws:
             permuted = nuisance.permute(self.y, draw)
             products.append(
