@@ -79,7 +79,7 @@ def weighted(rng: Rng, sd: float) -> Study:
 
 def series(rng: Rng, c: int = 0) -> Study:
     rows = lfilter([1], [1, -0.7], rng.normal(size=(250, c + 7)), axis=0)[50:]
-    return Study(rows[:, :-3], rows[:, -3:], c, {"scheme": "shift"})
+    return Study(rows[:, :-3], rows[:, -3:], c, {"scheme": "serial"})
 
 
 def _span(start: int, stop: int) -> list[int]:

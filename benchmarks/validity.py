@@ -18,7 +18,8 @@ from .held_out import held_out
 from .intervals import hard_intervals, other_intervals, plain_intervals, simultaneous_intervals
 from .measure import report, report_share, simulate
 from .nulls import NULLS, driven, given, related, strong_first
-from .real_studies import real
+from .ordinal_covariates import ordinal_covariates
+from .sorted_tables import real, row_orders
 
 FAST, SEARCHING = 500, 300  # data sets
 TERM_CASES = [
@@ -186,7 +187,7 @@ def later_components() -> None:
         )
 
 
-_TESTS = independent, designs, searches, terms, later_components, real
+_TESTS = independent, designs, searches, terms, later_components, ordinal_covariates, real, row_orders
 _INTERVALS = held_out, plain_intervals, other_intervals, hard_intervals, simultaneous_intervals
 PARTS = {each.__name__: each for each in (*_TESTS, *_INTERVALS)}
 

@@ -46,7 +46,7 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
         The level of the test of all terms, and of each step.
     n_resamples : int, default=999
         The draws of each test.
-    scheme : {"auto", "shuffle", "flip", "shift"}, default="auto"
+    scheme : {"auto", "shuffle", "flip", "serial", "shift"}, default="auto"
         How they are made, as in :func:`~skcca.inference.permutation_test`.
     r2_ceiling : bool, default=True
         Whether to stop when the adjusted R² would pass that of all terms. It guards against selecting too many, but
@@ -119,7 +119,7 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
             subject = term_subject(estimator, table, y, plan)
             search = _Forward(subject, options)
             reason = search.run(self.significance, use_ceiling=self.r2_ceiling)
-            search.check_assumptions()
+            search.check_assumptions(self.significance, reason)
         columns = subject.fit.reader.columns
         validate_data(self, table, skip_check_array=True)
         self.selected_ = [columns.names[j] if columns.named[0] else j for j in search.chosen]
@@ -193,7 +193,7 @@ class _Forward:
                 "clusters in the estimator's covariates."
             )
         self.assumptions = Assumptions(subject, options, 1)
-        self.findings: dict[str, tuple[Term, float]] = {}  # the tests on which the selection rests
+        self.pvalues: dict[str, Array] = {}  # of each test on which the selection rests, by every scheme
         self.chosen: list[int] = []
         self.steps: list[tuple[Any, ...]] = []
         self.ceiling = self._adjusted_r2(self.columns.sets["X"].tolist())
@@ -233,13 +233,15 @@ class _Forward:
     def _adjusted_r2(self, positions: list[int]) -> float:
         return self.adjusted_r2(self.columns.variables(np.sort(positions)))
 
-    def check_assumptions(self) -> None:
-        terms, pvalues = zip(*list(self.findings.values())[: 1 + len(self.chosen)])
-        self.assumptions.report_terms(dict(zip(self.findings, terms)), np.array(pvalues))
+    def check_assumptions(self, significance: float, stop_reason: str) -> None:
+        """A term that was refused for its adjusted R² would have been so whatever its p-value."""
+        claims = list(self.pvalues)[:-1] if stop_reason in ("no gain", "ceiling") else list(self.pvalues)
+        self.assumptions.report(np.column_stack([self.pvalues[each] for each in claims]), claims, significance)
 
     def _test(self, positions: list[int]) -> tuple[float, float, float]:
         own, given = (self.columns.variables(np.array(each, dtype=int)) for each in (positions, self.chosen))
         term = Term(own, given, np.concatenate([given, own]))
-        run = run_terms(self.subject, [term], self.assumptions.scheme, self.options)
-        self.findings[self.columns.names[positions[0]] if self.findings else "the model"] = term, run.pvalue[0]
-        return float(run.df[0]), float(run.f[0]), float(run.pvalue[0])
+        run, pvalues = run_terms(self.subject, [term], self.assumptions.schemes, self.options)
+        claim = f"the term {self.columns.names[positions[0]]!r}" if self.pvalues else "the model"
+        self.pvalues[claim] = pvalues[:, 0]
+        return float(run.df[0]), float(run.f[0]), float(pvalues.max())

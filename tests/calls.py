@@ -83,6 +83,7 @@ RESAMPLING = {
     "test": Call(_TEST, _test),
     "shuffles": Call(_TEST, lambda study: _test(study, scheme="shuffle")),
     "shifts": Call(_TEST, lambda study: _test(study, scheme="shift")),
+    "serial": Call(_TEST, lambda study: _test(study, scheme="serial")),
     "bootstrap": Call((inference.bootstrap, inference.BootstrapResult, inference.BootstrapEstimate), _bootstrap),
     "shrinkage": Call((inference.shrinkage, inference.ShrinkageResult), _shrinkage),
     "replication": Call((inference.replication_test, inference.ReplicationResult), _replication),

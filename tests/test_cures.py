@@ -35,7 +35,7 @@ from skcca.inference import (
     shrinkage,
     term_tests,
 )
-from tests.helpers import frames, sets
+from tests.helpers import frames, sets, take
 
 ROWS = np.arange(120)
 X, Y = frames()
@@ -45,7 +45,9 @@ WEIGHTS = 0.5 + ROWS % 2
 FAMILY = ROWS // 4
 FAMILIES = [own + 2 * shared[FAMILY] for own, shared in zip(NOISE, sets(30, signal=0, seed=1))]
 WALKS = [each.cumsum(axis=0) for each in sets(200, (2, 2), signal=0, seed=5)]
-STRETCHES = np.arange(200) // 10
+TRENDS = [each + np.exp(np.arange(200) / 100)[:, None] for each in sets(200, (1, 1), signal=0, seed=1)]
+WEAK = NOISE[0], NOISE[1] + 0.25 * NOISE[0].sum(axis=1, keepdims=True)
+BY_TOTAL = take(np.argsort(WEAK[0].sum(axis=1)), *WEAK)
 SWINGS = [
     lfilter([1], [1, -0.5], each, axis=0) * np.where(np.arange(200) < 40, 5, 1)[:, None]
     for each in sets(200, (2, 2), 0, 0)
@@ -100,6 +102,13 @@ def searched(scorer):
     )
 
 
+def in_batches(order):
+    model = OrdinalCCA(covariates="z", x_categories=range(5), y_categories=range(5), n_init=0)
+    for rows in np.split(order, 2):
+        model.partial_fit(*take(rows, X[["a"]].assign(z=NOISE[0][:, 0]), Y.u))
+    return model
+
+
 def differences():
     return [np.diff(each, axis=0) for each in WALKS]
 
@@ -112,25 +121,37 @@ CHAINS = {
         lambda: permuted(*FAMILIES, clusters=FAMILY),
     ],
     "families, by term": [
-        (A, "the effect of.*clusters", lambda: term_tests(PartialConstrainedRA(), *FAMILIES, random_state=0)),
+        (A, "about the.*as clusters", lambda: term_tests(PartialConstrainedRA(), *FAMILIES, random_state=0)),
         lambda: term_tests(PartialConstrainedRA(), *FAMILIES, clusters=FAMILY, random_state=0),
     ],
     "families, selected": [
-        (A, "the effect of.*clusters", lambda: RedundancySelector(n_resamples=99).fit(*FAMILIES)),
+        (A, "about the.*as clusters", lambda: RedundancySelector(n_resamples=99).fit(*FAMILIES)),
         lambda: RedundancySelector(n_resamples=99).fit(*FAMILIES, clusters=FAMILY),
     ],
     "families, bootstrapped": [
-        (A, "could then vanish.*clusters", lambda: boot(*FAMILIES)),
+        (A, "could be chance.*as clusters", lambda: boot(*FAMILIES)),
         lambda: boot(*FAMILIES, clusters=FAMILY),
     ],
-    "a trend": [
-        (A, "stretches|shift", lambda: permuted(*WALKS)),
-        (A, "clusters do not allow for a trend.*differences", lambda: permuted(*WALKS, clusters=STRETCHES)),
-        lambda: permuted(*differences()),
+    "a series": [
+        (A, 'use scheme="serial"', lambda: permuted(*TRENDS, scheme="shift")),
+        lambda: permuted(*TRENDS, scheme="serial"),
+    ],
+    "a series, by default": [
+        (A, 'pass scheme="serial"', lambda: permuted(*WALKS)),
+        lambda: permuted(*WALKS, scheme="serial"),
+    ],
+    "a series, bootstrapped": [(A, "differences", lambda: boot(*WALKS)), lambda: boot(*differences())],
+    "rows that were sorted by a total": [
+        (A, 'scheme="shuffle" is right', lambda: permuted(*BY_TOTAL)),
+        lambda: permuted(*BY_TOTAL, scheme="shuffle"),
+    ],
+    "the same, bootstrapped": [
+        (A, "shuffle them", lambda: boot(*BY_TOTAL)),
+        lambda: boot(*take(np.random.default_rng(0).permutation(120), *BY_TOTAL)),
     ],
     "a series whose variance changes": [
-        (A, "stretches of the series as clusters", lambda: permuted(SWINGS[0], SWINGS[1] + SWINGS[0], scheme="shift")),
-        lambda: permuted(SWINGS[0], SWINGS[1] + SWINGS[0], clusters=STRETCHES, scheme="flip"),
+        (A, 'Use scheme="serial"', lambda: permuted(SWINGS[0], SWINGS[1] + SWINGS[0], scheme="shift")),
+        lambda: permuted(SWINGS[0], SWINGS[1] + SWINGS[0], scheme="serial"),
     ],
     "shuffles of heavy tails": [
         (A, 'scheme="flip"', lambda: permuted(TAILS.X, TAILS.y, scheme="shuffle")),
@@ -171,6 +192,10 @@ CHAINS = {
             lambda: permuted(TAILS.X, CLASSES, model=GridSearchCV(RedundancyClassifier(), {}, cv=2), n_resamples=19),
         ),
         lambda: permuted(TAILS.X, CLASSES, model=RedundancyClassifier()),
+    ],
+    "batches in the order of a covariate": [
+        (D, "Shuffle the rows", lambda: in_batches(np.argsort(NOISE[0][:, 0]))),
+        lambda: in_batches(ROWS),
     ],
     "few replicates": [(A, "to 39", lambda: boot(X, Y, n_resamples=9)), lambda: boot(X, Y, n_resamples=39)],
     "lone rows": [(A, "Merge", lambda: boot(X, Y, blocks=ROWS.clip(max=30))), lambda: boot(X, Y, blocks=ROWS >= 30)],

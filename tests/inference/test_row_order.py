@@ -1,61 +1,169 @@
 """The check of whether neighbouring rows are alike."""
 
 import numpy as np
+import pandas as pd
+import pytest
 from numpy.testing import assert_allclose
 from scipy.signal import lfilter
+from sklearn.datasets import load_iris
 
 from benchmarks import studies
-from skcca import LinearCCA
-from skcca.inference import bootstrap, permutation_test
-from skcca.inference._study.row_order import row_order
+from benchmarks.sorted_tables import grouped
+from skcca import LinearCCA, OrdinalCCA, PartialConstrainedRA, SparseCCA
+from skcca.inference import bootstrap, permutation_test, replication_test, shrinkage, term_tests
+from skcca.inference._study.residuals import Residuals
+from skcca.inference._study.row_order import RowOrder
 from skcca.inference._study.sampling import SamplingPlan
-from tests.helpers import standardize
+from skcca.inference._study.subject import Subject
+from tests.helpers import allows, sets, take
 
 FEW = {"n_resamples": 39, "random_state": 0}
 
 
+def order_of(X, y, model=None, blocks=None, clusters=None):
+    subject = Subject(model or LinearCCA(1), X, y, SamplingPlan(len(X), blocks, clusters))
+    return RowOrder.of_sets(Residuals(subject, None if blocks is None else subject.plan.block_codes))
+
+
+def series(coefficient, n, width, seed=0):
+    return lfilter([1], [1, -coefficient], np.random.default_rng(seed).normal(size=(2, n, width)), axis=1)
+
+
 def test_the_design_effect_of_two_autoregressive_series():
     """It is (1 + ab) / (1 - ab) for the coefficients a and b."""
-    series = lfilter([1], [1, -0.7], np.random.default_rng(0).normal(size=(2, 20_000, 1)), axis=1)
-    bases = [standardize(each) / 19_999**0.5 for each in series]
-    assert_allclose(row_order(bases, SamplingPlan(20_000)).design_effect, 1.49 / 0.51, rtol=0.05)
-    assert not row_order(bases, SamplingPlan(20_000, clusters=np.arange(20_000) // 100)).matters
+    X, y = series(0.7, 20_000, 1)
+    assert_allclose(order_of(X, y).design_effect, 1.49 / 0.51, rtol=0.05)
+    assert not order_of(X, y, clusters=np.arange(20_000) // 100).matters
 
 
-def test_an_order_that_cannot_overturn_the_result_is_a_note():
-    study = studies.series(np.random.default_rng(0))
-    data = study.X, study.y + study.X[:, :1]
-    assert "worth about" in permutation_test(LinearCCA(1), *data, **FEW).notes[-1]
-    assert "times as wide" in bootstrap(LinearCCA(1), *data, **FEW).notes[-1]
-
-
-def bases_of(*tables):
-    return [np.linalg.qr(each - each.mean(axis=0))[0] for each in tables]
+def test_one_series_does_no_harm():
+    assert not order_of(series(0.9, 500, 3)[0], sets(500)[1]).matters
 
 
 def test_a_slight_design_effect_counts_if_every_pair_of_variates_has_it():
     """With a = b = 0.3 it is 1.2, which one pair may have unremarked. It shifts a χ² of 100 df by 1.4 deviations."""
-    n = 3000
-    series = lfilter([1], [1, -0.3], np.random.default_rng(0).normal(size=(2, n, 10)), axis=1)
-    assert_allclose(row_order(bases_of(*series), SamplingPlan(n)).design_effect, 1.09 / 0.91, atol=0.03)
-    assert not row_order(bases_of(*series[:, :, :1]), SamplingPlan(n)).matters
+    X, y = series(0.3, 3000, 10)
+    assert order_of(X, y).matters
+    assert_allclose(order_of(X, y).design_effect, 1.09 / 0.91, atol=0.05)
+    assert not order_of(X[:, :1], y[:, :1]).matters
 
 
-def test_the_rows_are_worth_no_more_than_the_mean_design_effect_allows():
+def test_the_design_effect_is_at_least_the_average_one():
     """The first pair of variates is free of any order, and the others are not."""
-    n, rng = 3000, np.random.default_rng(0)
-    X, y = lfilter([1], [1, -0.7], rng.normal(size=(2, n, 4)), axis=1)
-    X[:, 0], y[:, 0] = rng.normal(size=(n, 1)).T + rng.normal(size=(2, n))
-    order = row_order(bases_of(X, y), SamplingPlan(n))
-    assert_allclose(order.design_effect, 1 + (3 / 4) ** 2 * (1.49 / 0.51 - 1), rtol=0.1)
-    assert_allclose(order.effective_rows, n / order.design_effect)
+    X, y = series(0.7, 3000, 4)
+    rng = np.random.default_rng(1)
+    X[:, 0], y[:, 0] = rng.normal(size=3000) + rng.normal(size=(2, 3000))
+    assert_allclose(order_of(X, y).design_effect, 1 + (3 / 4) ** 2 * (1.49 / 0.51 - 1), rtol=0.1)
 
 
 def test_each_block_is_a_series_of_its_own_wherever_its_rows_stand():
-    n = 2000
-    bases = bases_of(*lfilter([1], [1, -0.7], np.random.default_rng(0).normal(size=(2, n, 1)), axis=1))
-    blocks, by_time = np.arange(n) // 100, np.argsort(np.arange(n) % 100, kind="stable")
-    expected = row_order(bases, SamplingPlan(n, blocks))
-    found = row_order([each[by_time] for each in bases], SamplingPlan(n, blocks[by_time]))
-    assert expected.design_effect > 2.5
-    assert_allclose([found.design_effect, found.effective_rows], [expected.design_effect, expected.effective_rows])
+    X, y = series(0.7, 2000, 1)
+    blocks, by_time = np.arange(2000) // 100, np.argsort(np.arange(2000) % 100, kind="stable")
+    expected = order_of(X, y, blocks=blocks).design_effect
+    assert expected > 2.5
+    assert_allclose(order_of(X[by_time], y[by_time], blocks=blocks[by_time]).design_effect, expected)
+
+
+def test_a_strong_relation_of_independent_rows_is_no_order():
+    assert sum(order_of(*sets(300, (1, 1), seed, signal=3)).matters for seed in range(40)) <= 2
+
+
+def test_a_strong_term_does_not_hide_the_order_of_the_errors():
+    drift, errors = series(0.9, 300, 1)
+    strong = np.random.default_rng(1).normal(size=(300, 1))
+    tests = term_tests(PartialConstrainedRA(), np.hstack([strong, drift]), 100 * strong + errors, **FEW)
+    assert tests.scheme == "serial"
+
+
+@pytest.mark.parametrize("subject", [np.arange(240) // 6, np.arange(240) % 40], ids=["by subject", "by wave"])
+def test_declared_clusters_are_believed(subject):
+    panels = [grouped(np.random.default_rng(seed), subject) for seed in range(20)]
+    assert sum(order_of(*each).matters for each in panels) >= 18
+    assert sum(order_of(*each, clusters=subject).matters for each in panels) <= 1
+
+
+def test_clusters_that_are_a_series_themselves_are_noticed():
+    plot = np.arange(240) % 80
+    X, y = series(0.95, 80, 2)[:, plot] + series(0, 240, 2, seed=1)
+    result = permutation_test(LinearCCA(1), X, y + X, clusters=plot, **FEW)
+    assert result.scheme == "serial" and result.notes[-1].startswith("Neighbouring clusters are alike")
+
+
+@pytest.mark.parametrize("descending", [False, True])
+@pytest.mark.parametrize("side", [0, 1])
+def test_independent_rows_that_were_sorted_by_a_column_are_left_alone(side, descending):
+    data = [each + np.random.default_rng(1).normal(size=(300, 1)) for each in sets(300, signal=0)]
+    data[1][:, 1] += data[0][:, 0] ** 2 / 4  # the relation need not be a line
+    order = np.argsort(data[side][:, 0])[:: -1 if descending else 1]
+    assert not order_of(*take(order, *data)).matters
+    # The same order, without the column that explains it:
+    data[side] = data[side][:, 1:]
+    assert order_of(*take(order, *data)).matters
+
+
+def test_sorted_by_a_column_with_ties_and_gaps_or_within_blocks():
+    X, y = (np.digitize(each, [-1, 0, 1]).astype(float) for each in sets(300, signal=1))
+    assert not order_of(*take(np.argsort(X[:, 0], kind="stable"), X, y), OrdinalCCA(n_init=0)).matters
+    blocks = np.arange(300) // 100
+    assert not order_of(*take(np.lexsort([X[:, 0], blocks]), X, y), blocks=blocks).matters
+    X[::30, 0] = np.nan
+    assert not order_of(*take(np.argsort(X[:, 0], kind="stable"), X, y), LinearCCA(1, missing="em")).matters
+
+
+def test_rows_that_were_sorted_by_their_class_get_no_note():
+    X, species = load_iris(return_X_y=True)
+    y = pd.Series(np.array(["b", "c", "a"])[species], dtype="category")  # whose levels are in another order
+    model = SparseCCA(max_nonzero=2, n_init=1)
+    results = [
+        permutation_test(model, X, y, n_resamples=3),
+        bootstrap(LinearCCA(1), X, y, **FEW),
+        shrinkage(LinearCCA(1), X, y, random_state=0),
+        replication_test(LinearCCA(1).fit(X[::2], y[::2]), X[1::2], y[1::2], **FEW),
+    ]
+    assert not [each for result in results for each in result.notes if "Neighbouring" in each]
+
+
+def test_an_experiment_that_is_laid_out_in_a_pattern_is_left_alone():
+    rows = np.arange(120)
+    X = np.column_stack([rows % 2, rows // 2 % 3, rows // 60])
+    assert not order_of(X, sets()[1] + X).matters
+    assert order_of(X, series(0.9, 120, 3)[0] + X).matters
+
+
+def test_answers_that_drift_in_both_sets_are_no_pattern():
+    X, y = (np.digitize(each, np.quantile(each, [0.3, 0.7])) for each in series(1, 300, 1))
+    assert order_of(X, y).matters
+
+
+def test_a_sorted_column_excuses_no_other_order():
+    X, y = series(0.8, 200, 2)
+    X[:, 0] = np.sort(np.random.default_rng(1).normal(size=200))
+    assert order_of(X, y).matters
+
+
+def test_a_column_that_counts_the_rows_is_no_reason_for_their_order():
+    day = np.arange(200.0)[:, None]
+    y = sets(200)[1] + day / 50
+    assert order_of(day, y).matters
+    assert not order_of(np.sort(np.random.default_rng(0).uniform(size=(200, 1)), axis=0), y).matters
+
+
+def test_an_order_that_cannot_explain_the_relation_is_a_note():
+    study = studies.series(np.random.default_rng(0))
+    data = study.X, study.y + study.X[:, :1]
+    assert "serial test was run too" in permutation_test(LinearCCA(1), *data, **FEW).notes[-1]
+    assert 'use scheme="serial"' in permutation_test(LinearCCA(1), *data, scheme="flip", **FEW).notes[-1]
+    assert "times as wide" in bootstrap(LinearCCA(1), *data, **FEW).notes[-1]
+
+
+@allows("Neighbouring rows")
+def test_intervals_warn_where_the_test_does():
+    for seed in range(4):
+        X, y = series(0.97, 200, 2, seed)
+        y += seed % 2 * X
+        results = (
+            permutation_test(LinearCCA(1), X, y, n_resamples=99, random_state=0),
+            bootstrap(LinearCCA(1), X, y, **FEW),
+        )
+        assert ("depends on why" in results[0].notes[-1]) == (seed % 2 == 0)
+        assert any("could be chance" in each for each in results[1].notes) == (seed % 2 == 0)

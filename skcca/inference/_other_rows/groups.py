@@ -11,15 +11,18 @@ from sklearn.pipeline import make_pipeline
 
 from ..._core.alerts import note, warn
 from ..._core.algebra.linalg import unit_columns
+from ..._core.algebra.nuisance import Nuisance
 from ..._core.contract.adapter import Adapter
 from ..._core.params import check_count, seed_from
 from ..._core.threads import single_threaded
 from ..._core.types import Array, TooLittleData
 from ...exceptions import AssumptionWarning
 from .._study.batches import batch_rng, report_failures, run_batches
+from .._study.dependence import alike
 from .._study.notes import keeps_notes
-from .._study.row_order import LEVEL, order_of_scores
+from .._study.row_order import LEVEL, RowOrder
 from .._study.sampling import read_plan
+from .._study.subject import Subject
 from .comparison import GroupComparison
 from .congruence import congruence
 from .group_fits import GroupFitter, check_sizes, read_by, read_subject, turn_to_match
@@ -119,7 +122,9 @@ def compare_groups(
     n_failed = int(np.isnan(null[..., 0]).any(axis=(1, 2)).sum())
     report_failures(n_failed, n_resamples, 1, "Merge the smallest groups, or rare levels, or lower n_components.")
     congruence_pvalue, correlation_pvalue = map(_holm, _pvalues(np.array([test.observed for test in tests]), null))
-    _check(pool, len(pairs), n_resamples, is_found=min(congruence_pvalue.min(), correlation_pvalue.min()) <= LEVEL)
+    _check(
+        subject, pool, len(pairs), n_resamples, is_found=min(congruence_pvalue.min(), correlation_pvalue.min()) <= LEVEL
+    )
 
     steps = subject.head.steps
     return GroupComparison(
@@ -212,7 +217,7 @@ def _check_labellings(log_count: float, pair: str) -> None:
         )
 
 
-def _check(pool: Pool, n_pairs: int, n_resamples: int, *, is_found: bool) -> None:
+def _check(subject: Subject, pool: Pool, n_pairs: int, n_resamples: int, *, is_found: bool) -> None:
     if n_pairs > max(LEVEL * (n_resamples + 1), 1):
         warn(
             f"With {n_pairs} pairs of groups and {n_resamples} permutations, no adjusted p-value can be as small as "
@@ -220,9 +225,10 @@ def _check(pool: Pool, n_pairs: int, n_resamples: int, *, is_found: bool) -> Non
             AssumptionWarning,
         )
     scores = list(map(unit_columns, pool.first_scores()))
-    if pool.plan.clusters is None and order_of_scores(scores, pool.plan).matters:
-        fault = "Neighbouring rows are alike in both sets, so groups differ more by chance than the test allows for."
-        if is_found:
+    cells = Nuisance(subject.plan.n, None, pool.cells)
+    if RowOrder.of_scores(scores, pool.plan, cells, subject.fit.reader, subject.sheet).matters:
+        fault = f"{alike(pool.plan)}, so groups differ more by chance than the test allows for."
+        if is_found and pool.plan.clusters is None:
             warn(f"{fault} Pass families, plots or 20 or more stretches of a series as clusters.", AssumptionWarning)
         else:
             note(fault)

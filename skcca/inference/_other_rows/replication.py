@@ -27,7 +27,7 @@ from .._study.batches import batch_rng, run_batches
 from .._study.dependence import report_row_order
 from .._study.notes import keeps_notes
 from .._study.pipelines import split_pipeline
-from .._study.row_order import LEVEL, order_of_scores
+from .._study.row_order import LEVEL, RowOrder
 from .._study.sampling import read_plan
 from .._tests.assumptions import FEW_CLUSTERS
 from .._tests.cluster_rows import ClusterRows
@@ -242,4 +242,5 @@ def _check(cohort: Cohort, correlations: Array, *, is_found: bool) -> None:
         note("The correlation is that of all views together, so those of X alone can make it significant, without y.")
     if plan.clusters is not None and plan.n_units < FEW_CLUSTERS:
         note(f"The test and the interval rest on {plan.n_units} clusters, and so are rough, and have little power.")
-    report_row_order(order_of_scores(list(cohort.scores), plan), plan, is_found=is_found)
+    order = RowOrder.of_scores(list(cohort.scores), plan, cohort.nuisance, fit.reader, cohort.sheet)
+    report_row_order(order, is_found=is_found)

@@ -1,33 +1,45 @@
-"""What the order of the rows does to an interval."""
+"""What the order of the rows does to an interval, which treats them, or their clusters, as independent."""
 
 import math
 
 from ..._core.alerts import note, warn
 from ...exceptions import AssumptionWarning
 from .residuals import Residuals
-from .row_order import SORTED, TREND, RowOrder, row_order
+from .row_order import RowOrder
 from .sampling import SamplingPlan
 from .subject import Subject
+
+
+def alike(plan: SamplingPlan) -> str:
+    """The opening of every message on the order of the rows."""
+    return f"Neighbouring {units_of(plan)} are alike in both sets"
+
+
+def units_of(plan: SamplingPlan) -> str:
+    return "rows" if plan.clusters is None else "clusters"
 
 
 def check_row_order(subject: Subject, *, is_found: bool) -> None:
     """`is_found` says whether the interval of the first correlation leaves out 0."""
     plan = subject.plan
     residuals = Residuals(subject, None if plan.blocks is None else plan.block_codes)
-    report_row_order(row_order((residuals.x, residuals.y), plan), plan, is_found=is_found)
+    report_row_order(RowOrder.of_sets(residuals), is_found=is_found)
 
 
-def report_row_order(order: RowOrder, plan: SamplingPlan, *, is_found: bool) -> None:
+def report_row_order(order: RowOrder, *, is_found: bool) -> None:
     if not order.matters:
         return
-    wider = (
-        f"Neighbouring rows are alike in both sets. If their order is that of time, space or groups, the {plan.n} rows "
-        f"are worth about {order.effective_rows:.0f}, and the intervals should be {math.sqrt(order.design_effect):.1f} "
-        "times as wide."
+    plan = order.series.plan
+    independent = f"{alike(plan)}, but the intervals take them to be independent."
+    if is_found and order.could_explain_relation():
+        return warn(
+            f"{independent} If they are a series in time or space, the relation could be chance: analyse the "
+            "differences from each to the next instead. If they come in groups, pass families or plots as clusters, "
+            "and name sites or seasons in covariates. If they are independent and were merely sorted, shuffle them.",
+            AssumptionWarning,
+        )
+    note(
+        f"{independent} If their order is that of time, space or groups, the intervals should be about "
+        f"{math.sqrt(order.design_effect):.1f} times as wide. Pass the groups, or 20 or more stretches of a series, as "
+        "clusters."
     )
-    if not (is_found and order.could_overturn()):
-        return note(wider)
-    cure = f"Pass families, plots or 20 or more stretches of a series as clusters. {SORTED}"
-    if plan.clusters is not None:
-        cure = f"These clusters do not allow for a trend. {TREND}"
-    warn(f"{wider} The relation could then vanish. {cure}", AssumptionWarning)

@@ -1,104 +1,152 @@
-"""The effective sample size of rows whose neighbours are alike (Clifford, Richardson and Hémon, 1989).
+"""The check of whether the order of the rows matters: whether neighbouring rows, or clusters, are alike in both sets.
 
-Most real tables are sorted by something. The question here is whether that could overturn a result.
+Most real tables are sorted by something. If either set is in no order, that does no harm (Bartlett, 1935).
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Self
 
 import numpy as np
-from scipy import fft, special
+from scipy import fft
 
-from ..._core.algebra.linalg import residual, unit_columns
+from ..._core.algebra.linalg import residual, singular_values, unit_columns
+from ..._core.algebra.nuisance import Nuisance
 from ..._core.algebra.resampled import each_with_its_partner
+from ..._core.algebra.whitening import whiten
+from ..._core.fitted.reader import RowReader
+from ..._core.input.sheet import Sheet
 from ..._core.types import Array
+from .residuals import ROWS_PER_AXIS, Residuals
 from .sampling import SamplingPlan
+from .series import Frequencies, Series, Stretches
+from .sorting import effects_of_sorted_columns
 
 LEVEL = 0.05  # at which a result counts as a finding
-# Of the design effect. At 1.25 a test at 5% rejects 8%. benchmarks/validity.py measures what the checks leave.
-MATERIAL = 1.25
-_SAFE = 0.01  # the effective rows are a rough guess, so a result must pass this level with them
-_SHIFT = 0.35  # of the null distribution, in its standard deviations: what that design effect does at 4 df
-_NOISE = 3  # over √n: the design effect of independent rows has a standard deviation of about 1.4 / √n
-SORTED = "Independent rows that were merely sorted by a variable may be shuffled beforehand."
-TREND = "If the rows are a series, analyse its differences; if they are sorted by a group, name that in covariates."
+# The thresholds are empirical. benchmarks/sorted_tables.py measures the error rates and false alarms that they leave.
+_MATERIAL = 0.25  # of the design effect, over 1. At 1.25, a test of one correlation at 5% rejects 8%.
+_BEYOND_CHANCE = 2.5  # standard errors of the design effect
+_STILL_ALIKE = 2  # standard errors of the correlation of neighbours, once the sorted column is allowed for
+_LEAST_POINTS = 12  # fewer tell nothing of their order
+_LAG_SHARE = 0.25  # of the points; later autocorrelations are mostly noise (Box and Jenkins, 1970)
+_DRAWS = 199
+_ROUNDING = 1e-6  # the length of what is left of a column of length 1
 
 
-class RowOrder(NamedTuple):
-    design_effect: float  # beyond what the clusters allow for; 1 if it is slight, or may be chance
-    effective_rows: float
-    pvalues: Array  # of Bartlett's test of each canonical correlation and the later ones, with its effective rows
+class RowOrder:
+    def __init__(
+        self, x: Array, y: Array, plan: SamplingPlan, nuisance: Nuisance, sorted_by: Callable[[Series], Iterable[Array]]
+    ) -> None:
+        """`x` and `y` are orthonormal bases of two sets, by rows, without the `nuisance`.
+
+        `sorted_by` gives the effects of any columns by which the rows may have been sorted, set by set.
+        """
+        self.series = Series(plan)
+        self.x, self.y = self._axes(x), self._axes(y)
+        self.matters = plan.n_units >= _LEAST_POINTS and self._are_both_in_order()
+        if self.matters:
+            effects = (nuisance.residual(unit_columns(each)) for each in sorted_by(self.series))
+            self.matters = all(self._is_order_left(self.series.points(each)) for each in effects)
+
+    @classmethod
+    def of_sets(cls, residuals: Residuals) -> Self:
+        subject = residuals.subject
+        sorted_by = partial(effects_of_sorted_columns, subject.sheet, residuals.completed, subject.fit.reader.columns)
+        return cls(residuals.x, residuals.y, subject.plan, residuals.nuisance, sorted_by)
+
+    @classmethod
+    def of_scores(
+        cls, scores: Sequence[Array], plan: SamplingPlan, nuisance: Nuisance, reader: RowReader, sheet: Sheet
+    ) -> Self:
+        """From each set's scores, as columns of unit length. It concerns the first component."""
+        own, partner = each_with_its_partner(list(scores))[-1]
+        sorted_by = partial(effects_of_sorted_columns, sheet, reader.completed(sheet), reader.columns)
+        return cls(own[:, None], partner[:, None], plan, nuisance, sorted_by)
+
+    def _axes(self, basis: Array) -> Array:
+        """An orthonormal basis of the totals of any clusters."""
+        points = self.series.points(basis)
+        if self.series.plan.clusters is None:
+            return points if points.any() else points[:, :0]
+        return whiten(points, _ROUNDING).leading(max(len(points) // ROWS_PER_AXIS, 1)).basis
+
+    def _are_both_in_order(self) -> bool:
+        """A strong relation can hide the order of y's errors, which matters to later components and to terms."""
+        if not self.x.size or not self.y.size:
+            return False
+        errors = whiten(residual(self.y, self.x), _ROUNDING).basis
+        return _has_design_effect(self.x, self.y) or _has_design_effect(self.x, errors)
+
+    def _is_order_left(self, effects: Array) -> bool:
+        """Independent rows that were sorted by one of their columns are in no order once its effects are removed."""
+        sorted_by = whiten(effects, _ROUNDING).basis
+        x = whiten(residual(self.x, sorted_by), _ROUNDING).basis
+        y = whiten(residual(self.y, sorted_by), _ROUNDING).basis
+        return _are_neighbours_alike(x) or _are_neighbours_alike(y)
 
     @property
-    def matters(self) -> bool:
-        return self.design_effect > 1
+    def design_effect(self) -> float:
+        """By how much the order multiplies the variance of the first correlation, or of the average one if more."""
+        left, _, right = np.linalg.svd(self.x.T @ self.y, full_matrices=False)
+        first = _excess(self.x @ left[:, :1], self.y @ right[:1].T)[0]
+        mean = _excess(self.x, self.y)[0] / (self.x.shape[1] * self.y.shape[1])
+        return 1 + max(first, mean, 0)
 
-    def could_overturn(self, component: int = 0) -> bool:
-        return self.matters and component < len(self.pvalues) and self.pvalues[component] > _SAFE
+    def could_explain_relation(self) -> bool:
+        """Whether the sets are significantly related if the rows are independent, and not if they are a series.
 
-
-def row_order(bases: Sequence[Array], plan: SamplingPlan) -> RowOrder:
-    """From orthonormal bases of two sets, by rows."""
-    x, y = bases
-    n, p, q = len(x), x.shape[1], y.shape[1]
-    if not p or not q:
-        return RowOrder(1.0, n, np.empty(0))
-    left, correlations, right = np.linalg.svd(x.T @ y, full_matrices=False)
-    order = np.argsort(plan.block_codes, kind="stable")  # each block is a series of its own
-    u, v = (x @ left)[order], (y @ right.T)[order]
-    own, other = _autocorrelations(u), _autocorrelations(v)
-    effects = np.maximum(1 + 2 * (own * other).sum(axis=0), 1)  # Bartlett (1935)
-    within = _same_cluster(plan.units[order])
-    first = _beyond_chance(own[:, 0] * other[:, 0], correlations[:1], within)
-    # The mean over all pairs of directions is far better known, and a slight one shifts a χ² with many df.
-    mean = _beyond_chance(own.mean(axis=1) * other.mean(axis=1), correlations, within)
-    # What is left beyond declared clusters is less sure, so there it must be material in itself.
-    least = MATERIAL if plan.clusters is not None else min(MATERIAL, 1 + _SHIFT / np.sqrt(p * q / 2))
-    effect = max(first if first > MATERIAL else 1, mean if mean > least else 1)
-    effects = np.maximum(effects, mean)
-    return RowOrder(float(effect), n / float(effects[0]), _bartlett_pvalues(correlations, n / effects, p, q))
+        This is the serial test of `permutation_test` in brief, for results that cannot run it with their own statistic.
+        """
+        if not self.matters or _flip_pvalue(self.x, self.y) > LEVEL:
+            return False
+        frequencies = Frequencies(self.series)
+        gains = frequencies.prewhitening_gains(self.x, self.y)[:, None]
+        if _flip_pvalue(*(np.linalg.qr(frequencies.coordinates(each) * gains)[0] for each in (self.x, self.y))) > LEVEL:
+            return True
+        stretches = Stretches(self.series, self.x)
+        return _flip_pvalue(stretches.coordinates(self.x), stretches.coordinates(self.y)) > LEVEL
 
 
-def order_of_scores(scores: Sequence[Array], plan: SamplingPlan) -> RowOrder:
-    """From each set's scores, as columns of unit length. It concerns the first component.
+def _has_design_effect(x: Array, y: Array) -> bool:
+    """The null distribution is a χ² with a degree of freedom for each pair of columns, and widens with their root."""
+    n_pairs = x.shape[1] * y.shape[1]
+    if not n_pairs:
+        return False
+    excess, error = _excess(x, y)
+    return excess > max(_MATERIAL * np.sqrt(n_pairs), _BEYOND_CHANCE * error)
 
-    Independent rows that were sorted by one score, as by a class, make both run in order. What that score leaves of the
-    other is then in no order, and the rows are left alone.
+
+def _excess(x: Array, y: Array) -> tuple[float, float]:
+    """The design effect less 1, summed over the pairs of columns; and its standard error if the rows are independent.
+
+    For one pair it is 2 Σ ρₓ(k) ρᵧ(k), over the lags k (Bartlett, 1935).
     """
-    own, partner = (each[:, None] for each in each_with_its_partner(list(scores))[-1])
-    rests = [(unit_columns(residual(one, other)), other) for one, other in ((own, partner), (partner, own))]
-    if not all(each.any() for pair in rests for each in pair):
-        return RowOrder(1.0, plan.n, np.empty(0))
-    order = min((row_order(pair, plan) for pair in rests), key=lambda each: each.design_effect)
-    correlations = np.abs(own.T @ partner)[0]
-    return order._replace(pvalues=_bartlett_pvalues(correlations, order.effective_rows, 1, 1))
+    n = len(x)
+    lags = np.arange(1, int(_LAG_SHARE * n) + 1)
+    variances = (n - lags) / n**2  # of an autocorrelation of independent rows
+    # Columns that correlate share the errors of their autocorrelations, and so have some such products by chance.
+    shared = np.sum((x.T @ y) ** 2)
+    excess = 2 * (_autocorrelations(x, lags) @ _autocorrelations(y, lags) - shared * variances.sum())
+    error = 2 * np.sqrt((x.shape[1] * y.shape[1] + shared**2) * (variances @ variances))
+    return float(excess), float(error)
 
 
-def _bartlett_pvalues(correlations: Array, effective_rows: Array | float, p: int, q: int) -> Array:
-    multipliers = np.maximum(effective_rows - 1 - (p + q + 1) / 2, 0)
-    information = -np.log1p(-(np.minimum(correlations, 1 - 1e-12) ** 2)) * multipliers
-    earlier = np.arange(len(correlations))
-    return special.chdtrc((p - earlier) * (q - earlier), np.cumsum(information[::-1])[::-1])
+def _are_neighbours_alike(basis: Array) -> bool:
+    n, width = basis.shape
+    return bool(width and _autocorrelations(basis, np.array([1]))[0] > _STILL_ALIKE * np.sqrt(width / n))
 
 
-def _beyond_chance(products: Array, correlations: Array, within: Array) -> float:
-    """The mean design effect of some pairs of variates, from the products of their mean autocorrelations; or 1."""
-    count = len(correlations)
-    effect = (1 + 2 * products.sum()) / max(1 + 2 * within @ products, 1)
-    # Variates that correlate share the errors of their autocorrelations: for one pair, independent rows give 1 + r².
-    by_chance = (1 + correlations @ correlations / count**2) * (1 + _NOISE / count / np.sqrt(len(products) + 1))
-    return float(effect) if effect > by_chance else 1.0
+def _autocorrelations(basis: Array, lags: Array) -> Array:
+    """Summed over the columns, and without the slight negative bias that centring gives each."""
+    n, width = basis.shape
+    size = fft.next_fast_len(n + int(lags[-1]))
+    power = (np.abs(fft.rfft(basis, size, axis=0)) ** 2).sum(axis=1)
+    return fft.irfft(power, size)[lags] + width * (n - lags) / (n * (n - 1))
 
 
-def _autocorrelations(scores: Array) -> Array:
-    """Of columns of unit length, from lag 1 on."""
-    size = fft.next_fast_len(2 * len(scores))
-    return fft.irfft(np.abs(fft.rfft(scores, size, axis=0)) ** 2, size, axis=0)[1 : len(scores)]
-
-
-def _same_cluster(units: Array) -> Array:
-    """For each lag, the share of the pairs of rows that lie in one run of a cluster."""
-    n = len(units)
-    runs = np.bincount(np.diff(np.flatnonzero(np.diff(units, prepend=-1, append=-1))), minlength=n + 1)
-    pairs = np.cumsum(np.cumsum(runs[::-1]))[::-1][2:]
-    return pairs / (n - np.arange(1, n))
+def _flip_pvalue(x: Array, y: Array) -> float:
+    """Of Wilks' lambda, for orthonormal bases whose rows change their signs at random."""
+    signs = np.random.default_rng(0).integers(2, size=(_DRAWS, len(x)), dtype=np.int8) * np.int8(2) - np.int8(1)
+    cross = np.array([x.T @ y, *(x.T @ (y * each[:, None]) for each in signs)])
+    statistics = -np.log1p(-(singular_values(cross).clip(max=1 - 1e-13) ** 2)).sum(axis=1)
+    return float(np.mean(statistics >= statistics[0] * (1 - 1e-9)))

@@ -1,6 +1,6 @@
 """Choosing a scheme that holds for the rows, and saying where none does."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.special import ndtri
@@ -8,15 +8,17 @@ from scipy.special import ndtri
 from ..._core.alerts import note, warn
 from ..._core.algebra.linalg import column_lengths, residual
 from ..._core.algebra.whitening import whiten
-from ..._core.contract.null_model import Term
+from ..._core.tables.render import format_pvalue
 from ..._core.types import Array
 from ...exceptions import AssumptionWarning
+from .._study.dependence import alike, units_of
 from .._study.residuals import Residuals, halves_of
-from .._study.row_order import LEVEL, SORTED, TREND, RowOrder, row_order
+from .._study.row_order import LEVEL, RowOrder
 from .._study.subject import Subject
 from .cluster_rows import line_up_rows
 from .monte_carlo import PermutationOptions
 from .schemes import Flips, GivenPermutations, Scheme, Shifts, Shuffles, enumerated_if_few
+from .serial import flips_of_series
 
 # The thresholds without a derivation are empirical. benchmarks/validity.py measures the error rates that they leave.
 FEW_CLUSTERS = 12
@@ -26,10 +28,13 @@ _MATERIAL = 0.1  # the least shift of the null distribution that counts, in its 
 _LARGE = 0.6  # a shift for which a suggestive p-value will do, since heavy tails blur it
 _MISSINGNESS_LEVEL = 0.002  # one-sided, and shared among the variables as Bonferroni does
 _EXCESS_LEVERAGE = 0.03
-_SHORT_SERIES = 60  # effective rows; with more, shifts allow for the order by themselves
 
 _HETEROSCEDASTIC = "Rows that are extreme in one set tend to be so in the other (heteroscedasticity)"
 _MISSING = "The missing values in one set depend on the values of another"
+_GROUPS = (
+    "Groups and seasons belong in the design: pass families or plots as clusters and sites as blocks, and name the "
+    "season in covariates."
+)
 _UNPAIRED = (
     "When two clusters change places, their rows are paired in the order of the table, since no column says which rows "
     "correspond. If the rows are repeated measures in no fixed order, the test then rejects far too often. Name the "
@@ -38,7 +43,10 @@ _UNPAIRED = (
 
 
 class Assumptions:
-    """Once the p-values are known, a fault is a warning if the test rejects, and otherwise a note."""
+    """The test is run with each of the `schemes`, and reports the largest p-value.
+
+    Once the p-values are known, a fault is a warning if the test rejects, and otherwise a note.
+    """
 
     def __init__(self, subject: Subject, options: PermutationOptions, n_permuted: int) -> None:
         self.subject = subject
@@ -46,9 +54,26 @@ class Assumptions:
         self.doubts: list[str] = []
         scheme = self._first_choice(options, n_permuted)
         self.residuals = Residuals(subject, scheme.blocks)
+        is_free = options.scheme == "auto" and options.permutations is None
         if self.residuals.x.size and self.residuals.y.size:
-            scheme = self._checked(scheme, is_free=options.scheme == "auto" and options.permutations is None)
-        self.scheme = enumerated_if_few(scheme, n_permuted, options.n_resamples)
+            scheme = self._checked(scheme, is_free=is_free)
+        self.schemes = [enumerated_if_few(scheme, n_permuted, options.n_resamples)]
+        self.name = scheme.name
+
+        # The user's own permutations say how the rows depend on one another, and the serial test needs no check.
+        is_settled = options.permutations is not None or options.scheme == "serial"
+        order = None if is_settled else RowOrder.of_sets(self.residuals)
+        self.order = order if order is not None and order.matters else None
+        if options.scheme == "serial" or (self.order and is_free and subject.can_flip):
+            self._add_serial_test()
+        self.is_free = is_free
+
+    def _add_serial_test(self) -> None:
+        """Its flips of rows are the first scheme, unless that shuffles."""
+        self.name = "serial"
+        if self.schemes[0].name == "shuffle":
+            self.schemes.append(Flips(self.plan))
+        self.schemes += flips_of_series(self.subject, self.residuals)
 
     def _first_choice(self, options: PermutationOptions, n_permuted: int) -> Scheme:
         plan = self.plan
@@ -56,7 +81,7 @@ class Assumptions:
             return GivenPermutations(options.permutations, plan.n, n_permuted)
         if options.scheme == "shift":
             return Shifts(plan)
-        if options.scheme == "flip" or (options.scheme == "auto" and self._needs_flips()):
+        if options.scheme in ("flip", "serial") or (options.scheme == "auto" and self._needs_flips()):
             return Flips(plan)
         cluster_rows = line_up_rows(self.subject)
         if not cluster_rows.is_determined:
@@ -107,52 +132,60 @@ class Assumptions:
         if not self.subject.can_flip:
             return "Test the final estimator alone, which can flip signs."
         if scheme.name == "shift":
-            return 'Pass 20 or more stretches of the series as clusters, with scheme="flip".'
+            return 'Use scheme="serial".'
         return 'Use scheme="flip", with any blocks and clusters.'
 
-    def report(self, pvalues: Array) -> None:
-        """For tests of the components."""
-        order = row_order((self.residuals.x, self.residuals.y), self.plan)
-        found = int(np.count_nonzero(pvalues <= LEVEL))
-        self._report(found > 0, order, "the relation" if found and self._could_overturn(order) else "")
-        if later := [k for k in range(1, found) if self._could_overturn(order, k)]:
-            note(f"With that many rows, component {later[0] + 1} and any later ones could be chance.")
-
-    def report_terms(self, terms: Mapping[str, Term], pvalues: Array) -> None:
-        found = {name: term for (name, term), pvalue in zip(terms.items(), pvalues) if pvalue <= LEVEL}
-        orders = {name: row_order(self.residuals.axes(term.own, term.given), self.plan) for name, term in found.items()}
-        weak = [name for name, order in orders.items() if self._could_overturn(order)]
-        order = orders[weak[0]] if weak else row_order((self.residuals.x, self.residuals.y), self.plan)
-        self._report(bool(found), order, f"the effect of {', '.join(weak)}" if weak else "")
-
-    def _could_overturn(self, order: RowOrder, component: int = 0) -> bool:
-        if self.scheme.name == "permutations":  # the user has said how the rows depend on one another
-            return False
-        is_allowed_for = self.scheme.name == "shift" and order.effective_rows > _SHORT_SERIES
-        return order.could_overturn(component) and not is_allowed_for
-
-    def _report(self, rejects: bool, order: RowOrder, in_doubt: str) -> None:
+    def report(self, pvalues: Array, claims: Sequence[str], level: float = LEVEL) -> None:
+        """`pvalues` has a row for each scheme. Its columns are the `claims`, and then any later components."""
+        reported = pvalues.max(axis=0)
+        rejects = bool((reported <= level).any())
         for doubt in self.doubts:
             if rejects:
                 warn(doubt, AssumptionWarning)
             else:
                 note(doubt)
-        worth = (
-            f"Neighbouring rows are alike in both sets, so the {self.plan.n} rows are worth about "
-            f"{order.effective_rows:.0f} independent ones."
+        if self.order is None:
+            return
+        if self.name != "serial":
+            return self._report_order_left(self.order, rejects=rejects)
+        differing = np.flatnonzero((pvalues[0] <= level) & (reported > level)).tolist()
+        if differing and differing[0] < len(claims):
+            k = differing[0]
+            return self._warn_of_two_conclusions(claims[k], pvalues[0, k], reported[k])
+        note(
+            f"{alike(self.plan)}, so the serial test was run too, and the larger p-value is reported. That test allows "
+            f"for trends and drifts. {_GROUPS}"
         )
-        if in_doubt:
-            warn(f"{worth} With so few, {in_doubt} could be chance. {self._cure_of_order()}", AssumptionWarning)
-        elif order.matters:
-            note(worth)
+        for k in differing[:1]:
+            note(
+                f"Component {k + 1} would be significant (p-value {format_pvalue(pvalues[0, k])}) if the "
+                f'{units_of(self.plan)} were independent. If they are, pass scheme="{self.schemes[0].name}".'
+            )
 
-    def _cure_of_order(self) -> str:
-        if self.scheme.name == "shift" or self.plan.clusters is not None:
-            return f"{'Shifts' if self.scheme.name == 'shift' else 'These clusters'} do not allow for a trend. {TREND}"
-        series = (
-            "20 or more stretches of a series too" if self.scheme.name == "flip" else 'for a series, scheme="shift"'
+    def _warn_of_two_conclusions(self, claim: str, if_independent: float, if_serial: float) -> None:
+        units = units_of(self.plan)
+        right = 'scheme="shuffle" is right'
+        if self.schemes[0].name == "flip":
+            right = 'scheme="flip" is right here, in place of the usual scheme="shuffle"'
+        warn(
+            f"{alike(self.plan)}, and the conclusion about {claim} depends on why. If the {units} are a series in time "
+            f'or space, the p-value is {format_pvalue(if_serial)}, which is the one reported: pass scheme="serial" to '
+            f"say so. If they are independent and were merely sorted, it is {format_pvalue(if_independent)}, and "
+            f"{right}. {_GROUPS}",
+            AssumptionWarning,
         )
-        return f"Pass sites as blocks, and families or plots as clusters; {series}. {SORTED}"
+
+    def _report_order_left(self, order: RowOrder, *, rejects: bool) -> None:
+        """To name shuffles or flips is to say that the rows are independent, and that is believed."""
+        cure = 'use scheme="serial"' if self.subject.can_flip else "test the final estimator alone"
+        message = (
+            f"{alike(self.plan)}, and this test does not allow for trends or drifts. If they are a series, {cure}."
+        )
+        is_believed = not self.is_free and self.name != "shift"
+        if rejects and not is_believed and order.could_explain_relation():
+            warn(f"{message} The relation could then be chance.", AssumptionWarning)
+        else:
+            note(message)
 
 
 def _is_informative(subject: Subject) -> bool:
@@ -195,7 +228,7 @@ def _excess_leverage(residuals: Residuals) -> float:
 
 
 def _covariate_leverage(residuals: Residuals) -> Array:
-    return _squares(residuals.moments.whiten(residuals.covariates).basis)
+    return _squares(residuals.nuisance.basis)
 
 
 def _squares(basis: Array) -> Array:

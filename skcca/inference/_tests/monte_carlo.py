@@ -38,7 +38,7 @@ class PermutationOptions(NamedTuple):
     def check(self, plan: SamplingPlan) -> None:
         check_count("n_resamples", self.n_resamples)
         check_choice("scheme", self.scheme, SCHEMES)
-        if self.permutations is not None and (plan.groups is not None or self.scheme in ("flip", "shift")):
+        if self.permutations is not None and (plan.groups is not None or self.scheme not in ("auto", "shuffle")):
             raise ValueError("permutations takes the place of groups, blocks, clusters and scheme. Pass it or them.")
 
 

@@ -25,7 +25,8 @@ from .monte_carlo import NullRun, PermutationOptions, run_null
 from .pipeline_null import pipeline_null
 from .reduced_model import RowsUnderTest, reduced_model, rows_to_test
 from .refit_nulls import null_from_moments, null_from_rows
-from .schemes import Scheme
+from .schemes import DRAW_NAMES, Scheme
+from .serial import most_cautious, prewhitened
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -45,7 +46,8 @@ class PermutationResult(Result):
     n_failed : int
         The draws that could not be fitted. They count as exceedances.
     scheme : str
-        "shuffle", "flip", "shift", or "permutations" for your own.
+        "shuffle", "flip", "shift", "serial", or "permutations" for your own. It is "serial" too if the default ran
+        that test beside another. The draws are then those that gave each component its largest p-value.
     """
 
     statistic: Array
@@ -62,7 +64,7 @@ class PermutationResult(Result):
             f"Permutation test of {self.statistic_name}",
             component_labels(len(self.pvalue)),
             {"statistic": self.statistic, "pvalue": self.pvalue},
-            f"{len(self.null_distribution)} {self.scheme.removesuffix('s')}s"
+            f"{len(self.null_distribution)} {DRAW_NAMES[self.scheme]}"
             + (f", and {self.n_failed} that failed." if self.n_failed else "."),
         )
 
@@ -103,10 +105,12 @@ def permutation_test(
         Sites or strata, which rows never leave. The test concerns the relation within them.
     clusters : array-like of shape (n_samples,), optional
         Families, plots or patients, which move whole. They may nest in blocks.
-    scheme : {"auto", "shuffle", "flip", "shift"}, default="auto"
+    scheme : {"auto", "shuffle", "flip", "serial", "shift"}, default="auto"
         "shuffle" permutes rows, or clusters of one size, and holds if the sets are independent. "flip" changes the
-        signs of residuals, and holds if the sets are uncorrelated, even under heteroscedasticity. "shift" shifts a
-        stationary series cyclically. "auto" shuffles where that holds, and otherwise flips.
+        signs of residuals, and holds if the sets are uncorrelated, even under heteroscedasticity. "serial" is for
+        rows in the order of time or space, where each block is a series of its own; it allows for trends and drifts.
+        "shift" shifts a stationary series cyclically. "auto" shuffles where that holds, and otherwise flips. If
+        neighbouring rows are alike in both sets, it runs the serial test too, and reports the larger p-value.
     statistic : {"wilks", "pillai", "roy"}, optional
         For ``LinearCCA``, where the default is "wilks". Roy's root is best at finding one relation among many columns.
     groups : array-like of shape (n_samples,), optional
@@ -134,17 +138,9 @@ def permutation_test(
     subject = Subject(estimator, X, y, plan)
     subject.leave_out_rows_without_covariates()
     _check_statistic(subject, statistic)
-    assumptions = Assumptions(subject, options, len(subject.fit.reader.columns.sets) - 1)
-    permuter = assumptions.scheme
-    rows = rows_to_test(subject, permuter, has_covariates=subject.fit.reader.has_covariates)
-    null = _null_model(subject, rows, permuter, statistic)
-
-    def test_on(sheet: Sheet) -> tuple[Array, NullRun]:
-        own_rows = rows._replace(sheet=sheet)
-        own_null = _null_model(subject, own_rows, permuter, statistic)
-        return own_null.observed, run_null(own_null, permuter, own_rows, options)
-
-    if null.n_permuted > 1 and "y" in subject.fit.reader.columns.tables:
+    n_permuted = len(subject.fit.reader.columns.sets) - 1
+    assumptions = Assumptions(subject, options, n_permuted)
+    if n_permuted > 1 and "y" in subject.fit.reader.columns.tables:
         note("The test is of all views together, so those of X alone can make it significant, without y.")
     check_block_means(subject)
     if confounded_with_clusters(subject, subject.fit.reader.columns.set_variables[0], np.arange(0)):
@@ -153,13 +149,35 @@ def permutation_test(
             "p-value may be far too large. Name the column that labels them in covariates.",
             AssumptionWarning,
         )
-    observed, run = null.observed, run_null(null, permuter, rows, options)
+    names, statistics, runs = zip(*(_test(subject, each, statistic, options) for each in assumptions.schemes))
+    observed, run = most_cautious(statistics, runs)
+    # Closed testing: no component is significant after one that is not.
+    pvalues = np.maximum.accumulate([each.pvalues[: len(observed)] for each in runs], axis=1)
+    assumptions.report(pvalues, ["the relation"])
+    fitted = subject.fit.model.correlations_
+    return PermutationResult(
+        observed, pvalues.max(axis=0), run.statistics, names[0], run.n_failed, assumptions.name, (), fitted
+    )
+
+
+def _test(
+    subject: Subject, scheme: Scheme, statistic: str | None, options: PermutationOptions
+) -> tuple[str, Array, NullRun]:
+    """The name of the statistic, its observed values, and their draws under one scheme."""
+    rows = rows_to_test(subject, scheme, has_covariates=subject.fit.reader.has_covariates)
+
+    def null_of(sheet: Sheet) -> NullModel:
+        return _null_model(subject, rows._replace(sheet=prewhitened(subject, sheet, scheme)), scheme, statistic)
+
+    def test_on(sheet: Sheet) -> tuple[Array, NullRun]:
+        own_null = null_of(sheet)
+        return own_null.observed, run_null(own_null, scheme, rows, options)
+
+    null = null_of(rows.sheet)
+    observed, run = null.observed, run_null(null, scheme, rows, options)
     if len(observed) > 1 and subject.is_completed_by_set:
         observed, run = retest_later_components(subject, observed, run, test_on)
-    pvalue = np.maximum.accumulate(run.pvalues)  # closed testing: no component is significant after one that is not
-    assumptions.report(pvalue)
-    fitted = subject.fit.model.correlations_
-    return PermutationResult(observed, pvalue, run.statistics, null.name, run.n_failed, permuter.name, (), fitted)
+    return null.name, observed, run
 
 
 def _check_statistic(subject: Subject, statistic: str | None) -> None:

@@ -14,7 +14,14 @@ from ..._core.types import Array
 from .._study.sampling import SamplingPlan
 from .cluster_rows import ClusterRows, exchangeable_kinds
 
-SCHEMES = ("auto", "shuffle", "flip", "shift")
+SCHEMES = ("auto", "shuffle", "flip", "shift", "serial")
+DRAW_NAMES = {
+    "shuffle": "shuffles",
+    "flip": "flips",
+    "shift": "shifts",
+    "serial": "draws of the serial test",
+    "permutations": "permutations",
+}
 # Fewer of the user's permutations cannot show which rows they never mix.
 _ENOUGH_TO_SHOW_BLOCKS = 10
 

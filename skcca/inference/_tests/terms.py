@@ -21,7 +21,8 @@ from .._study.terms import contains, read_terms, with_terms
 from .assumptions import Assumptions
 from .monte_carlo import PermutationOptions, n_draws, run_null
 from .reduced_model import reduced_model, rows_to_test
-from .schemes import Scheme
+from .schemes import DRAW_NAMES, Scheme
+from .serial import prewhitened
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -61,7 +62,7 @@ class TermTests(Result):
             f"Tests of each term given {given}",
             self.names,
             {"df": self.df, "variance": self.variance, "f": self.f, "pvalue": self.pvalue},
-            f"{self.n_resamples} {self.scheme.removesuffix('s')}s.",
+            f"{self.n_resamples} {DRAW_NAMES[self.scheme]}.",
         )
 
 
@@ -127,12 +128,11 @@ def term_tests(
     tested = {name: Term(own, _adjusted_for(name, parts, by), model) for name, own in parts.items()}
     everything = [Term(model, model[:0], model), *tested.values()]
     assumptions = Assumptions(subject, options, 1)
-    permuter = assumptions.scheme
-    run = run_terms(subject, everything, permuter, options)
-    pvalue = run.pvalue
+    permuter = assumptions.schemes[0]
+    run, pvalues = run_terms(subject, everything, assumptions.schemes, options)
     if confounded_with_clusters(subject, model, model[:0]):
         labelling = [confounded_with_clusters(subject, term.own, term.given) for term in tested.values()]
-        pvalue[[True, *labelling]] = np.nan
+        pvalues[:, [True, *labelling]] = np.nan
         names = "".join(f"the term {name!r} and " for name, is_lost in zip(tested, labelling) if is_lost)
         note(
             f"There is no p-value for {names}the model: that tells the clusters apart, and their own effect cannot be "
@@ -145,18 +145,18 @@ def term_tests(
             f"The term {lost[0]!r} is constant within each block, so it cannot be tested. Pass the blocks as clusters.",
             AssumptionWarning,
         )
-    assumptions.report_terms({"the model": everything[0]} | {repr(name): each for name, each in tested.items()}, pvalue)
+    assumptions.report(pvalues, ["the model", *(f"the term {name!r}" for name in tested)])
     df, variance, f, pvalue = (
         np.append(np.roll(each, -1), last)
         for each, last in (
             (run.df, run.error_df[0]),
             (run.variance, run.error_variance[0]),
             (run.f, np.nan),
-            (pvalue, np.nan),
+            (pvalues.max(axis=0), np.nan),
         )
     )
     count = n_draws(permuter, options)
-    return TermTests([*named, "model", "residual"], df, variance, f, pvalue, by, permuter.name, count)
+    return TermTests([*named, "model", "residual"], df, variance, f, pvalue, by, assumptions.name, count)
 
 
 def _adjusted_for(name: str, parts: dict[str, Array], by: str) -> Array:
@@ -190,7 +190,15 @@ class TermRun(NamedTuple):
     pvalue: Array
 
 
-def run_terms(subject: Subject, terms: list[Term], permuter: Scheme, options: PermutationOptions) -> TermRun:
+def run_terms(
+    subject: Subject, terms: list[Term], schemes: list[Scheme], options: PermutationOptions
+) -> tuple[TermRun, Array]:
+    """The run of the first scheme, whose variances are those of the rows as given; and the p-values of every scheme."""
+    runs = [_run_terms(subject, terms, scheme, options) for scheme in schemes]
+    return runs[0], np.array([run.pvalue for run in runs])
+
+
+def _run_terms(subject: Subject, terms: list[Term], permuter: Scheme, options: PermutationOptions) -> TermRun:
     """A missing response is imputed under each term's own reduced model, so that no term is lent an effect."""
     reader = subject.fit.reader
     has_covariates = reader.has_covariates or any(len(term.given) for term in terms)
@@ -199,6 +207,7 @@ def run_terms(subject: Subject, terms: list[Term], permuter: Scheme, options: Pe
     for some in [[term] for term in terms] if lacks_responses else [terms]:
         given = some[0].given if lacks_responses else None
         rows = rows_to_test(subject, permuter, has_covariates=has_covariates, given=given)
+        rows = rows._replace(sheet=prewhitened(subject, rows.sheet, permuter))
         null = with_terms(subject.fit).term_null(reduced_model(reader, rows), some)
         f, pvalue = np.full((2, len(some)), np.nan)
         if null.df.any():

@@ -1,0 +1,157 @@
+"""The default test and the bootstrap on tables whose rows are in some order.
+
+The thresholds of the serial test and of the check of row order were chosen on the real tables of seed 1.
+"""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from joblib import Parallel, delayed
+from scipy.signal import lfilter
+
+import skcca
+from skcca._core.types import Array
+from skcca.inference import bootstrap, permutation_test
+
+from .coverage import Design
+from .measure import report, report_share, simulate
+from .real_tables import RealTable, tables, unrelated
+
+Rng = np.random.Generator
+REPORTED_SEEDS = (0, 3, 4)
+_N = 200
+_TIME = np.arange(_N)[:, None]
+
+
+class Outcome(NamedTuple):
+    finds: bool  # a p-value of at most .05, or an interval above 0
+    warns: bool
+    speaks_of_order: bool
+
+
+def outcome(function: Callable[..., Any], X: Any, y: Any, seed: int = 0, model: Any = None, **options: Any) -> Outcome:
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        result = function(model or skcca.LinearCCA(1), X, y, n_resamples=199, random_state=seed, **options)
+    finds = result["correlations"].low[0] > 0 if function is bootstrap else result.pvalue[0] <= 0.05
+    return Outcome(bool(finds), bool(caught), any(each.startswith("Neighbouring") for each in result.notes))
+
+
+def _in_parallel(function: Callable[..., list[Outcome]], arguments: list[Any]) -> list[Outcome]:
+    """For each call that the function makes, an outcome whose fields have a value for each argument."""
+    found = np.array(Parallel(n_jobs=-1)(delayed(function)(each, seed) for seed, each in enumerate(arguments)))
+    return [Outcome(*each) for each in found.transpose(1, 2, 0)]
+
+
+def _of_real_table(table: RealTable, seed: int) -> list[Outcome]:
+    """As it is; and with its rows shuffled, which makes them independent, and then sorted by one of its columns."""
+    numbers = table.numbers.dropna()
+    shuffled = numbers.sample(frac=1, random_state=seed)
+    resorted = shuffled.sort_values(numbers.columns[seed % numbers.shape[1]], kind="stable")
+    given, *others = (table._replace(numbers=each).halves() for each in (numbers, shuffled, resorted))
+    return [
+        outcome(permutation_test, *given, seed),
+        outcome(permutation_test, *given, seed, skcca.LinearCCA()),
+        outcome(bootstrap, *given, seed),
+        *(outcome(permutation_test, *each, seed) for each in others),
+    ]
+
+
+def _of_unrelated(pair: tuple[Array, Array], seed: int) -> list[Outcome]:
+    tests = [outcome(permutation_test, *pair, seed, scheme=scheme) for scheme in ("auto", "serial", "flip")]
+    return [*tests, outcome(bootstrap, *pair, seed)]
+
+
+def real(seeds: tuple[int, ...] = REPORTED_SEEDS) -> None:
+    for seed in seeds:
+        test, of_all, interval, shuffled, resorted = _in_parallel(_of_real_table, tables(250, seed))
+        title = f"real tables of seed {seed}"
+        report_share(f"{title}: the test rejects", test.finds, ">= 0.85")
+        report_share(f"{title}: the test warns", test.warns, "<= 0.1")
+        report_share(f"{title}: the test of all components warns", of_all.warns, "<= 0.1")
+        report_share(f"{title}: the bootstrap warns", interval.warns, "<= 0.1")
+        report_share(f"{title}, shuffled: noted", shuffled.speaks_of_order)
+        report_share(f"{title}, sorted by a column: noted", resorted.speaks_of_order)
+        report(f"{title}, sorted by a column: power lost", shuffled.finds.mean() - resorted.finds.mean(), "<= 0.1")
+        default, serial, flips, interval = _in_parallel(_of_unrelated, unrelated(600, seed))
+        title = f"unrelated tables of seed {seed}"
+        report_share(
+            f"{title}: the default rejects", default.finds, "<= 0.06", f"flips of rows {flips.finds.mean():.3f}"
+        )
+        report_share(f"{title}: the serial test rejects", serial.finds, "<= 0.06")
+        report_share(f"{title}: the interval lies above 0 without a warning", interval.finds & ~interval.warns)
+
+
+def _noise(rng: Rng, n: int = _N) -> Array:
+    return rng.normal(size=(2, n, 3))
+
+
+def autoregressive(rng: Rng, coefficient: float) -> Array:
+    return lfilter([1], [1, -coefficient], _noise(rng, _N + 100), axis=1)[:, 100:]
+
+
+def with_course(rng: Rng, course: Array) -> Array:
+    """Each column follows the same course, by a factor of its own."""
+    return _noise(rng) + _noise(rng, 1) * course
+
+
+def grouped(rng: Rng, groups: Array) -> Array:
+    """Half of the variance lies between the groups."""
+    return _noise(rng, groups.max() + 1)[:, groups] + _noise(rng, len(groups))
+
+
+UNDECLARED: dict[str, Callable[[Rng], Array]] = {
+    "random walks": partial(autoregressive, coefficient=1),
+    "AR(0.9)": partial(autoregressive, coefficient=0.9),
+    "trends": partial(with_course, course=_TIME / 50),
+    "steep trends": partial(with_course, course=_TIME / 3),
+    "exponential growth": partial(with_course, course=np.exp(_TIME / 70)),
+    "groups of 2": partial(grouped, groups=np.arange(_N) // 2),
+    "groups of 4": partial(grouped, groups=np.arange(_N) // 4),
+    "groups of 10": partial(grouped, groups=np.arange(_N) // 10),
+    "three groups": partial(grouped, groups=np.arange(_N) * 3 // _N),
+    "a shared season of 12 rows": partial(with_course, course=np.sin(_TIME * np.pi / 6)),
+}
+
+
+def _of_undeclared(name: str, seed: int) -> list[bool]:
+    X, y = UNDECLARED[name](np.random.default_rng([16, seed]))
+    return [outcome(permutation_test, X, y, seed, scheme=scheme).finds for scheme in ("auto", "flip")]
+
+
+def _of_independent(design: Design, seed: int) -> list[bool]:
+    """Sorted by the column that carries the relation, which is the order most like a trend."""
+    X, y = design.draw(np.random.default_rng([17, seed]))
+    order = np.argsort(X[:, 0])
+    shuffles = outcome(permutation_test, X, y, seed, scheme="shuffle")
+    default, when_sorted = (outcome(permutation_test, X[rows], y[rows], seed) for rows in (slice(None), order))
+    return [shuffles.finds, default.finds, when_sorted.finds, default.speaks_of_order, when_sorted.speaks_of_order]
+
+
+def _of_panel(by_wave: bool, related: bool, seed: int) -> list[bool]:
+    """40 independent subjects in 6 waves."""
+    rng = np.random.default_rng([18, seed])
+    subject = np.arange(240) % 40 if by_wave else np.arange(240) // 6
+    X, y = grouped(rng, subject)
+    calls = permutation_test, bootstrap
+    return [outcome(call, X, y + related * X, seed, clusters=subject).speaks_of_order for call in calls]
+
+
+def row_orders(count: int = 500) -> None:
+    for name in UNDECLARED:
+        default, flips = np.transpose(simulate(partial(_of_undeclared, name), count))
+        report_share(f"{name}: rejected", list(default), "", f"flips of rows {flips.mean():.3f}")
+    for design in (Design(40, 3, 3, (0.55,)), Design(200, 3, 3, (0.26,)), Design(2500, 5, 5, (0.64,))):
+        sets = count if design.n < 1000 else count // 5
+        shuffles, default, when_sorted, *noted = np.mean(simulate(partial(_of_independent, design), sets), axis=0)
+        report(f"{design}: power lost", shuffles - default, "<= 0.02", f"of {shuffles:.3f}; noted {noted[0]:.3f}")
+        report(f"{design}, sorted: power lost", shuffles - when_sorted, "<= 0.1", f"noted {noted[1]:.3f}")
+    for by_wave in (False, True):
+        for related in (False, True):
+            test, interval = np.transpose(simulate(partial(_of_panel, by_wave, related), count // 2))
+            title = (
+                f"{'related' if related else 'unrelated'} panel, sorted by {'wave' if by_wave else 'subject'}: noted"
+            )
+            report_share(title, list(test), "<= 0.05", f"by the bootstrap {interval.mean():.3f}")
