@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._core.algebra.linalg import residual, singular_values, unit_columns
-from .._core.algebra.resampled import product_error, unweighted_rows, variance_df
+from .._core.algebra.resampled import least_spread, product_error, unweighted_rows, variance_df
 from .._core.types import Array
 
 _MOST_SHARE = 0.45  # of the rows for one set's dimensions; the limit below needs the two shares to sum to under 1
@@ -27,6 +27,7 @@ class CorrelationInversion:
         self.sizes = np.arctanh(correlations)
         self.errors = np.full(len(correlations), error)
         self.df = variance_df(x[:, : len(correlations)], y[:, : len(correlations)], units)
+        self.least_spread = least_spread(self.rows)
         # Where a true root shows in a large sample (Bao, Hu, Pan and Zhou, 2019), solved for that root.
         a, b = (min(each * error**2, _MOST_SHARE) for each in (p, q))
         middle = correlations**2 - a * (1 - b) - b * (1 - a)
@@ -37,7 +38,7 @@ class CorrelationInversion:
         self.threshold = float(np.arctanh((a * b / scale) ** 0.25))
 
     def sizes_in(self, lower: Array, candidates: Array) -> Array:
-        whitener = np.linalg.inv(lower[self.rest, self.rest]).T
+        whitener = _whitener(lower[self.rest, self.rest], self.least_spread)
         count = candidates.shape[1]
         signal = lower[self.x, self.x].T[:, :count] * np.sinh(candidates)[:, None]
         return np.arcsinh(singular_values(signal @ whitener[:count] + lower[self.rest, self.x].T @ whitener))
@@ -46,3 +47,15 @@ class CorrelationInversion:
         return np.tanh(sizes)
 
     correlations = quantity
+
+
+def _whitener(lower: Array, least: float) -> Array:
+    """A resample that lacks a rare value has lost a direction of y, and what E keeps of it is a trace of X.
+
+    Whitening would blow that trace up to a correlation of 1. So such a direction keeps its spread in all rows, 1.
+    """
+    whitener = np.linalg.inv(lower).T
+    if np.linalg.norm(whitener) < 1 / least:
+        return whitener
+    directions, spreads, _ = np.linalg.svd(lower)
+    return directions / np.where(spreads < least, 1, spreads)

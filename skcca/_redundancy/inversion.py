@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._core.algebra.linalg import column_lengths, complement, reciprocal, residual, singular_values, unit_columns
-from .._core.algebra.resampled import product_error, unweighted_rows, variance_df
+from .._core.algebra.resampled import least_spread, product_error, unweighted_rows, variance_df
 from .._core.algebra.whitening import whiten
 from .._core.types import Array
 from .solver import Problem
@@ -27,6 +27,8 @@ class VarianceInversion:
         self.x = slice(1 + c, 1 + c + p)
         noise = rest.T @ errors * np.sqrt((n - 1 - c) / (n - 1 - c - p))
         self.coefficients = np.vstack([z.T @ y, np.zeros((p, y.shape[1])), noise])
+        self.column_errors = column_lengths(noise)
+        self.least_spread = least_spread(self.rows)
         unit_error = max(product_error(x, rest, units) if rest.size else 0, n**-0.5)
         self.noise = column_lengths(noise @ self.directions.T)
         self.errors = unit_error * np.hypot(self.noise, self.sizes / 2) + 1e-12
@@ -48,9 +50,10 @@ class VarianceInversion:
         y = fixed[: len(carried)] + (carried * candidates[:, None]) @ self.directions
         fitted = y[:, self.x.start - 1 :]
         if self.rescales:
-            fitted = (
-                fitted * reciprocal(np.sqrt((y**2).sum(axis=1) + (fixed[len(carried) :] ** 2).sum(axis=0)))[:, None]
-            )
+            # A column that lacks its rare value in this resample keeps its usual error, or X would seem to explain it.
+            errors = column_lengths(fixed[len(carried) :])
+            errors = np.where(errors < self.least_spread * self.column_errors, self.column_errors, errors)
+            fitted = fitted * reciprocal(np.sqrt((y**2).sum(axis=1) + errors**2))[:, None]
         return singular_values(fitted)
 
     def quantity(self, sizes: Array) -> Array:

@@ -163,3 +163,15 @@ def test_five_views_print_each_pair_once():
     for shown in (result, result["correlations"], result.summary()["correlations"]):
         assert len(re.findall(r"view\d, view\d", repr(shown))) == 10
     assert len(result["correlations"].to_frame()) == 25
+
+
+@allows("One extreme row")
+@pytest.mark.parametrize(
+    ("model", "name"), [(LinearCCA(1), "correlations"), (RidgeRedundancy(1, alpha=0), "explained_variance")]
+)
+def test_an_unrelated_column_with_a_rare_value_leaves_the_interval_as_it_was(model, name):
+    X, y = sets(500, (3, 3), signal=0)
+    y[:, 0] += 2 * X[:, 0]
+    y[:, 2] = np.arange(500) < 2
+    found, expected = (bootstrap(model, X, each, n_resamples=200, random_state=0)[name] for each in (y, y[:, :2]))
+    assert_allclose([found.low, found.high], [expected.low, expected.high], atol=0.015)

@@ -81,7 +81,6 @@ def test_inverted_intervals_agree_within_monte_carlo_error():
 
 
 @allows("One extreme row")
-@pytest.mark.xfail(reason="A resample without the rare value leaves y singular, and the lower limit falls to 0.")
 def test_inverted_intervals_agree_beside_a_rare_value():
     X, y = sets(500, (3, 3), signal=0)
     y[:, 0] += 2 * X[:, 0]

@@ -8,6 +8,9 @@ from .linalg import reciprocal, unit_columns
 
 _PROBES = 64  # random pairs of directions, which give the standard error to about a tenth
 _LEAST_DF = 4  # Student's t has no finite kurtosis with fewer
+_DISTINCT = 1 - 1 / np.e  # the share of the rows that a resample holds
+_LOST = 0.3  # of the shortest spread that chance gives. It is empirical: benchmarks/intervals.py measures the coverage.
+_SINGULAR = 1e-3  # a spread that is lost however many columns there are
 
 
 def weighted_gram(rows: Array, shares: Array) -> Array:
@@ -22,6 +25,15 @@ def unweighted_rows(bases: list[Array], weights: Array | None) -> Array:
     n = len(bases[0])
     shares = np.full(n, 1 / n) if weights is None else weights / weights.sum()
     return np.column_stack([np.ones(n), np.hstack(bases) / np.sqrt(shares)[:, None]])
+
+
+def least_spread(rows: Array) -> float:
+    """Below it, a direction of these whitened rows is lost in a resample, and not merely short by chance.
+
+    Chance reaches down to about 1 - √(columns / distinct rows) (Marchenko and Pastur, 1967).
+    """
+    by_chance = 1 - np.sqrt(rows.shape[1] / (_DISTINCT * len(rows)))
+    return max(_LOST * float(by_chance), _SINGULAR)
 
 
 def product_error(x: Array, y: Array, units: Array) -> float:
