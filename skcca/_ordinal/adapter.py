@@ -22,8 +22,6 @@ from .steps import Steps
 
 
 class OrdinalAdapter(Adapter):
-    correlation_kind = "signed strength"
-
     def null_model(self, reduced: ReducedModel, statistic: str | None) -> NullModel | None:
         model = self.model
         if model.solver == "slp":
@@ -76,7 +74,10 @@ class OrdinalAdapter(Adapter):
         scores = [np.vstack(list(each)) for each in matched.sets["category_scores"]]
         unseen = list(map(np.concatenate, items.by_set(items.unseen_categories())))
         labels = dict(zip(self.reader.columns.sets, items.labels_by_set()))
-        return super().quantities(matched) | matched.by_set("category_scores", scores, labels, "constrained", unseen)
+        common = super().quantities(matched)
+        if not self.model._signs_are_free_:  # items that must rise or fall may allow no positive correlation
+            common["correlations"] = common["correlations"]._replace(kind="signed strength")
+        return common | matched.by_set("category_scores", scores, labels, "constrained", unseen)
 
 
 class OrdinalViewsAdapter(OrdinalAdapter, CriterionAdapter):

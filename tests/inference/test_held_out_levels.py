@@ -42,11 +42,12 @@ def test_shrinkage_correlates_the_scores_within_the_held_out_subjects():
 def test_the_subjects_effects_change_no_held_out_value_or_limit(case):
     units = {name: value for name, value in {"alpha": 0, "scale": False, "scale_y": False}.items() if case.takes(name)}
     model = case.make(covariates=["subject"], n_components=1, **units)
+    n_resamples = 40 if case.takes("max_nonzero") else 3  # one rough search among three would move the standard error
     found = []
     for shift in (0, 3):
         data, design = case.data(*panel(shift)), {"clusters": SUBJECT, "random_state": 0}
         held_out = shrinkage(model, *data, cv=3, **design)
-        limits = bootstrap(model, *data, n_resamples=3, **design)["correlations"]
+        limits = bootstrap(model, *data, n_resamples=n_resamples, **design)["correlations"]
         found.append([held_out.low[0], held_out.pooled[0], held_out.high[0], *limits.low.ravel()])
     assert_allclose(*found, atol=5e-3 if case.takes("n_init") else 1e-6)
 

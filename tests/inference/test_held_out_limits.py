@@ -1,10 +1,11 @@
-"""Bootstrap intervals that reach down to a held-out limit."""
+"""Bootstrap intervals that allow for overfitting by held-out rows."""
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from sklearn.model_selection import GridSearchCV
 
+from benchmarks.coverage import Design
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, LinearCCACV, OrdinalCCA
 from skcca.inference import bootstrap
 from skcca.inference._held_out.cross_validation import fit_last
@@ -28,7 +29,27 @@ FEW = {"n_resamples": 39, "random_state": 0}
 )
 def test_an_overfitted_correlation_of_noise_has_0_in_its_interval(model):
     found = bootstrap(model, *sets(50, (80, 5), signal=0), **FEW)["correlations"]
-    assert found.low[0] <= 0 <= found.corrected[0] < 0.7 * found.estimate[0] < found.estimate[0] < found.high[0]
+    assert found.low[0] <= 0 <= found.corrected[0] < 0.7 * found.estimate[0] < found.estimate[0]
+    assert found.corrected[0] < found.high[0]
+
+
+@pytest.mark.parametrize("model", [LinearCCA(1, alpha=1e-6), GeneralizedCCA()], ids=name_of)
+def test_it_is_about_as_wide_as_the_interval_by_test_inversion(model):
+    """These fits are LinearCCA's, or nearly. From the held-out lower to the fitted upper limit is twice as wide."""
+    X, y = Design(500, 25, 25, (0.7,)).draw(np.random.default_rng(0))
+    expected = bootstrap(LinearCCA(1), X, y, n_resamples=200, random_state=0)["correlations"]
+    found = bootstrap(model, *([[X, y]] if hasattr(model, "views") else [X, y]), **FEW)["correlations"]
+    first = (0, 0, 1) if hasattr(model, "views") else 0
+    assert_allclose([found.low[first], found.high[first]], [expected.low[0], expected.high[0]], atol=0.025)
+
+
+@pytest.mark.usefixtures("three_folds")
+def test_a_limit_falls_below_0_only_if_the_correlation_can():
+    X, y = (np.digitize(each, [0]) for each in sets(200, (1, 1), signal=0))
+    assert bootstrap(OrdinalCCA(n_init=0), X, y, **FEW)["correlations"].low[0] == 0
+    assert bootstrap(GeneralizedCCA(), [X, y], **FEW)["correlations"].low[0, 0, 1] == 0
+    rising = OrdinalCCA(x_levels="increasing", y_levels="increasing", n_init=0)
+    assert bootstrap(rising, X, y, **FEW)["correlations"].low[0] < 0
 
 
 def test_a_strong_relation_keeps_a_narrow_interval_under_a_ridge():

@@ -50,7 +50,9 @@ class Matched:
             kinds["cross_loadings"] = "loading"
         else:
             flips = self.signs.T[:, :, None] * self.signs.T[:, None]
-            found = Quantity(correlations * flips, [self.components, list(labels), list(labels)], "signed strength")
+            # Of three or more views, one pair may well correlate against the others.
+            kind = correlation if len(labels) == 2 and (correlations >= 0).all() else "signed strength"
+            found = Quantity(correlations * flips, [self.components, list(labels), list(labels)], kind)
         absent = [~each.any(axis=1) for each in sets["loadings"]]
         of_variables: dict[str, Quantity] = {}
         for name, kind in kinds.items():

@@ -204,8 +204,7 @@ def _invert(intervals: dict[str, Interval], inversion: Inversion, run: _Run, lev
 def _bound_by_held_out(intervals: dict[str, Interval], work: Resampler, run: _Run, limits: HeldOutLimits) -> None:
     for name, quantity in work.quantities.items():
         if name == "correlations":
-            found = limits.of_correlations(run.summaries[name], intervals[name])
-            intervals[name] = found._replace(low=found.low.clip(0)) if quantity.kind == "strength" else found
+            intervals[name] = limits.of_correlations(run.summaries[name], is_signed=quantity.kind != "strength")
         elif quantity.scaling is not None:
             intervals[name] = limits.of_scaled(quantity, run.summaries[name], intervals[name])
 

@@ -1,7 +1,7 @@
 """Intervals of correlations where no test can be inverted: for a ridge, principal axes, a search or several views.
 
-A fit overstates its correlation on its own rows, and on new rows cannot beat the population's optimum. So an interval
-runs from the held-out lower limit to the in-sample upper limit.
+A fit overstates the population's correlation on its own rows, and falls short of it on new rows. To first order the two
+errors are equal (Akaike, 1974), so an interval is centred halfway between them, on Fisher's scale.
 """
 
 from collections.abc import Callable
@@ -20,13 +20,15 @@ from .._study.subject import Subject
 from .limits import Interval, ReplicateSummary, fisher
 
 _FOLDS = 10
+# The lower limit is at most so many times the held-out one. It is empirical: benchmarks/intervals.py measures coverage.
+_MOST_GAIN = 3
 
 
 class HeldOutLimits:
     def __init__(
         self, subject: Subject, confidence_level: float, quantile: float, seed: int, n_jobs: int | None
     ) -> None:
-        """The upper limits lie `quantile` standard errors above the estimates."""
+        """A fitted value's own interval would reach `quantile` standard errors to either side."""
         self.fitted = subject.fit.strengths()
         self.quantile = quantile
         self.confidence_level = confidence_level
@@ -37,20 +39,25 @@ class HeldOutLimits:
         if self.scores is None:
             note(f"Too few folds could be fitted for a lower limit of the correlations, which is left at 0. {cause}")
         else:
-            note("Each correlation's interval runs from its held-out lower limit to its in-sample upper limit.")
+            note(
+                "A fit overstates its correlations, so each interval is centred between the fitted and held-out values."
+            )
         self.strengths = self._padded(PooledScores.strengths, self.fitted.shape)
 
-    def of_correlations(self, replicates: ReplicateSummary, basic: Interval) -> Interval:
+    def of_correlations(self, replicates: ReplicateSummary, *, is_signed: bool) -> Interval:
+        """`is_signed` says whether the true correlation may have another sign than the fitted one."""
         estimate, held_out, signs = replicates.estimate, self.strengths, np.ones(1)
-        if is_pairwise := estimate.ndim == 3:
+        if estimate.ndim == 3:
             signs = np.where(estimate < 0, -1.0, 1.0)
             held_out = self._padded(PooledScores.pairs, estimate.shape)
         size = signs * estimate
-        high = np.tanh(fisher(size) + self.quantile * replicates.standard_error / np.maximum(1 - size**2, 1e-12))
-        ends = signs * np.array([np.minimum(held_out.low, size), np.maximum(high, size)])
-        if is_pairwise:  # the fit maximises no single pair, whose bias may therefore go either way
-            ends = np.concatenate([ends, [basic.low, basic.high]])
-        low, high = ends.min(axis=0), ends.max(axis=0)
+        fitted_reach = self.quantile * replicates.standard_error / np.maximum(1 - size**2, 1e-12)
+        if self.scores is None:
+            low, high = np.minimum(size, 0), np.tanh(fisher(size) + fitted_reach)
+        else:
+            low, high = _about_the_middle(fisher(size), fitted_reach, Limits(*map(fisher, held_out)))
+            high[self.scores.count :] = np.tanh(fisher(size) + fitted_reach)[self.scores.count :]
+        low, high = np.sort(signs * np.array([low if is_signed else low.clip(0), high]), axis=0)
         return Interval(low, (signs * _between(size, held_out.estimate)).clip(low, high), high)
 
     def of_scaled(self, quantity: Quantity, replicates: ReplicateSummary, basic: Interval) -> Interval:
@@ -73,6 +80,20 @@ class HeldOutLimits:
             count = min(shape[0], len(limits.low))
             padded[:, :count] = np.array(limits)[:, :count]
         return Limits(*padded)
+
+
+def _about_the_middle(fitted: Array, fitted_reach: Array, held_out: Limits) -> tuple[Array, Array]:
+    """The limits of correlations, from values on Fisher's scale. A reach is the half width of a value's own interval.
+
+    The errors of the two values go together, so their middle is no surer than they are. If the sets are unrelated, the
+    middle is still too high, since the held-out value cannot fall far below 0. So the lower limit leaves the held-out
+    one only in so far as that shows a relation.
+    """
+    middle = (fitted + np.minimum(held_out.estimate.clip(0), fitted)) / 2
+    reach = np.sqrt((fitted_reach**2 + (held_out.estimate - held_out.low) ** 2) / 2)
+    low = np.minimum(middle - reach, _MOST_GAIN * held_out.low)
+    low = np.minimum(np.maximum(low, held_out.low), fitted)
+    return np.tanh(low), np.tanh(middle + reach)
 
 
 def _between(fitted: Array, held_out: Array) -> Array:
