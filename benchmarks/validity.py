@@ -16,6 +16,7 @@ from . import studies
 from .files import tcga
 from .held_out import held_out
 from .intervals import hard_intervals, other_intervals, plain_intervals, simultaneous_intervals
+from .loadings import loading_errors
 from .measure import report, report_share, simulate
 from .nulls import NULLS, driven, given, related, strong_first
 from .ordinal_covariates import ordinal_covariates
@@ -188,7 +189,7 @@ def later_components() -> None:
 
 
 _TESTS = independent, designs, searches, terms, later_components, ordinal_covariates, real, row_orders
-_INTERVALS = held_out, plain_intervals, other_intervals, hard_intervals, simultaneous_intervals
+_INTERVALS = held_out, plain_intervals, other_intervals, hard_intervals, simultaneous_intervals, loading_errors
 PARTS = {each.__name__: each for each in (*_TESTS, *_INTERVALS)}
 
 if __name__ == "__main__":

@@ -201,7 +201,7 @@ CHAINS = {
     "lone rows": [(A, "Merge", lambda: boot(X, Y, blocks=ROWS.clip(max=30))), lambda: boot(X, Y, blocks=ROWS >= 30)],
     "percentiles": [(O, "calibrated", lambda: boot(*NOISE, method="percentile")), lambda: boot(*NOISE)],
     "forced replicates": [
-        (O, "alpha", lambda: boot(*sets(30, (10, 10)))),
+        (O, "alpha", lambda: boot(*sets(30, (10, 10)), method="percentile")),
         lambda: boot(*sets(30, (10, 10)), model=LinearCCA(1, alpha=10)),
     ],
     "failed replicates": [

@@ -31,6 +31,9 @@ class LinearAdapter(Adapter):
     def _is_plain(self) -> bool:
         return not any(self.model._alphas_) and all(each is None for each in self.model._designs_ + self.model._axes_)
 
+    def n_dimensions(self) -> int:
+        return sum(self.model._ranks_[:2])
+
     def refitter(self, sheet: Sheet, weights: Array | None) -> Callable[[Array], Refits | None] | None:
         model, columns = self.model, self.reader.columns
         fitted = model.x_weights_, model.y_weights_

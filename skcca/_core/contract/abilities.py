@@ -80,6 +80,12 @@ class InvertsTest(Protocol):
 
 
 @runtime_checkable
+class ReducesSets(Protocol):
+    def n_dimensions(self) -> int:
+        """Of all the sets together, once they are cut to their principal axes or designs."""
+
+
+@runtime_checkable
 class Selects(Protocol):
     def selection(self, order: Array) -> Array:
         """Which variables the fit uses."""

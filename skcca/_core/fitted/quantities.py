@@ -26,6 +26,7 @@ class Quantity(NamedTuple):
     # For a value that follows the component's strength s, as a + b s^power does: a, and the power.
     scaling: tuple[float, int] | None = None
     absent: Any = False  # a mask of the values of which these rows say nothing, as for a level that they lack
+    scored_by: Array | None = None  # for each row of weights or loadings, the set whose score it describes
 
 
 @dataclass(frozen=True)
@@ -70,10 +71,13 @@ class Matched:
     ) -> dict[str, Quantity]:
         """One quantity for each of two sets, or one for all views together, as the fitted attributes are named."""
         matched = [each.take(self.order, axis=1) * sign for each, sign in zip(values, self.signs)]
+        owners = range(len(matched))[:: -1 if name == "cross_loadings" else 1]
+        scored_by = [np.full(len(each), owner) for each, owner in zip(matched, owners)]
         if not self.sets.is_paired:
             axes = [joined_labels(labels), self.components]
-            return {name: Quantity(np.vstack(matched), axes, kind, absent=np.concatenate(absent)[:, None])}
+            lacking = np.concatenate(absent)[:, None]
+            return {name: Quantity(np.vstack(matched), axes, kind, absent=lacking, scored_by=np.concatenate(scored_by))}
         return {
-            f"{side}_{name}": Quantity(each, [names, self.components], kind, absent=lacking[:, None])
-            for side, each, names, lacking in zip("xy", matched, labels.values(), absent)
+            f"{side}_{name}": Quantity(each, [names, self.components], kind, absent=lacking[:, None], scored_by=own)
+            for side, each, names, lacking, own in zip("xy", matched, labels.values(), absent, scored_by)
         }

@@ -77,8 +77,9 @@ def bootstrap(
     clusters : array-like of shape (n_samples,), optional
         Families, plots or patients, which are resampled whole. They may nest in blocks.
     method : {"calibrated", "percentile"}, default="calibrated"
-        Calibrated intervals allow for the inflation of correlations and the shrinking of loadings. Percentile
-        intervals are the replicates' own quantiles, which hold in large samples.
+        Calibrated intervals allow for the inflation of correlations and the shrinking of loadings, and with many
+        columns for each row they damp the replicates, which would overstate the errors. Percentile intervals
+        are the replicates' own quantiles, which hold in large samples.
     simultaneous : bool, default=False
         Whether to widen the intervals of weights and loadings, so that all those of one component hold together.
         Discrete and selected weights keep their own.
@@ -111,9 +112,9 @@ def bootstrap(
         )
     check_plan(subject.plan)
     check_block_means(subject)
-    work = Resampler(
-        subject, _inversion(subject, n_resamples) if method == "calibrated" else None, seed_from(random_state)
-    )
+    is_calibrated = method == "calibrated"
+    inversion = _inversion(subject, n_resamples) if is_calibrated else None
+    work = Resampler(subject, inversion, seed_from(random_state), may_damp=is_calibrated)
     level = _Level.of(confidence_level, method, work)
     run = _run(work, level, n_resamples, n_jobs, progress, simultaneous=simultaneous)
     tied = None
@@ -289,7 +290,7 @@ def _run(work: Resampler, level: _Level, count: int, n_jobs: int | None, progres
     return _Run(
         summaries,
         np.vstack([each.strengths for each in fitted]),
-        np.vstack([each.agreement for each in fitted]),
+        np.vstack([np.abs(each.agreement).mean(axis=1) for each in fitted]),
         np.sum([each.selected for each in fitted], axis=0),
         np.array([each for batch in batches for each in batch.inverted]),
         critical,

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ..._core.algebra.linalg import column_lengths, reciprocal, unit_columns
-from ..._core.contract.abilities import HasFastRefits, Refits, Selects
+from ..._core.contract.abilities import HasFastRefits, ReducesSets, Refits, Selects
 from ..._core.contract.adapter import Adapter
 from ..._core.fitted.components import Effort
 from ..._core.fitted.quantities import Matched, Quantity
@@ -16,13 +16,14 @@ from ..._core.types import Array, TooLittleData
 from .._study.batches import batch_rng
 from .._study.sampling import SamplingPlan
 from .._study.subject import Subject
+from .damping import damped, needs_damping, undamped, undamped_agreement
 from .inversion import Inversion
 
 
 class Batch(NamedTuple):
     rows: Array  # the quantities of each replicate that could be fitted, end to end
     strengths: Array  # (replicates, components)
-    agreement: Array  # of each component's scores with the full fit's
+    agreement: Array  # of their scores with the full fit's, as (replicates, sets, components)
     selected: Any
     inverted: Iterable[Array]
     cause: str
@@ -31,7 +32,7 @@ class Batch(NamedTuple):
 class Resampler:
     """Resamples are given to the fit as weights, so that no rows are copied."""
 
-    def __init__(self, subject: Subject, inversion: Inversion | None, seed: int) -> None:
+    def __init__(self, subject: Subject, inversion: Inversion | None, seed: int, *, may_damp: bool) -> None:
         self.fit = subject.fit
         self.sheet = subject.sheet
         self.plan = subject.plan
@@ -45,6 +46,10 @@ class Resampler:
         count = self.fit.model.n_components_
         self.quantities = _quantities(self.fit, np.arange(count), np.ones((len(self.reference), count)))
         self.absent = _absent(self.quantities)
+        n_dimensions = (
+            self.fit.n_dimensions() if isinstance(self.fit, ReducesSets) else len(self.fit.reader.variable_labels())
+        )
+        self.is_damped = may_damp and needs_damping(self.quantities, n_dimensions, len(self.sheet))
         self.shortcut = self.fit.refitter(self.sheet, self.weights) if isinstance(self.fit, HasFastRefits) else None
 
     @property
@@ -56,12 +61,27 @@ class Resampler:
 
     def __call__(self, batch: range) -> Batch:
         counts = draw_counts(self.plan, batch_rng(self.seed, batch), len(batch))
-        counts = counts if self.weights is None else counts * self.weights
-        refits = self.shortcut(counts) if self.shortcut else None
-        found = self._one_by_one(counts) if refits is None else self._matched(refits)
+        weights = self._weighted(damped(counts) if self.is_damped else counts)
+        refits = self.shortcut(weights) if self.shortcut else None
+        found = self._one_by_one(weights) if refits is None else self._matched(refits)
+        if self.is_damped and len(found.rows):
+            found = self._undamped(found)
         if self.inversion is None or batch.start >= self.inversion.n_replicates:
             return found
-        return found._replace(inverted=self.inversion.resample(counts[: self.inversion.n_replicates - batch.start]))
+        counts = self._weighted(counts[: self.inversion.n_replicates - batch.start])
+        return found._replace(inverted=self.inversion.resample(counts))
+
+    def _weighted(self, counts: Array) -> Array:
+        return counts if self.weights is None else counts * self.weights
+
+    def _undamped(self, found: Batch) -> Batch:
+        quantities = list(self.quantities.values())
+        parts = np.hsplit(found.rows, np.cumsum([each.values.size for each in quantities])[:-1])
+        rows = [
+            undamped(each, part.reshape(len(part), *each.values.shape), found.agreement).reshape(part.shape)
+            for each, part in zip(quantities, parts)
+        ]
+        return found._replace(rows=np.hstack(rows), agreement=undamped_agreement(found.agreement))
 
     def _one_by_one(self, counts: Array) -> Batch:
         rows, strengths, agreements, selections = [], [], [], []
@@ -74,9 +94,10 @@ class Resampler:
             except (TooLittleData, np.linalg.LinAlgError) as error:
                 cause = f"In one resample: {error}"
                 continue
-            rows.append(self._row(_quantities(replica, order, replica.matching_signs(agreement))))
+            signs = replica.matching_signs(agreement)
+            rows.append(self._row(_quantities(replica, order, signs)))
             strengths.append(replica.strengths()[order])
-            agreements.append(np.abs(agreement).sum(axis=0) / len(agreement))
+            agreements.append(agreement * signs)
             if selects:
                 selections.append(cast(Selects, replica).selection(order))
         return Batch(np.array(rows), np.array(strengths), np.array(agreements), np.sum(selections, axis=0), (), cause)
@@ -94,7 +115,7 @@ class Resampler:
             else (np.take_along_axis(refits.quantities[name], orders[:, None], axis=2) * signs).reshape(len(orders), -1)
             for name in self.quantities
         ]
-        return Batch(np.hstack(rows), strengths, np.abs(agreement).mean(axis=1), 0, (), "")
+        return Batch(np.hstack(rows), strengths, agreement * signs, 0, (), "")
 
     def _row(self, quantities: dict[str, Quantity]) -> Array:
         """NaN where the resample says nothing of a value that the full fit has."""
