@@ -11,7 +11,7 @@ import skcca
 from skcca._core.types import Array
 from skcca.inference import bootstrap
 
-from .coverage import Design
+from .coverage import DESIGNS, Design
 from .measure import report, report_share, simulate
 
 Rng = np.random.Generator
@@ -84,3 +84,26 @@ def loading_errors(count: int = 10) -> None:
             )
             target = "<= 0.3" if method == "calibrated" else ""
             report(f"{name}, {method}: relative error of the standard errors", abs(error / true - 1), target, detail)
+
+
+def _direction(design: Design, seed: int) -> tuple[bool, float]:
+    """Whether the note appears, and the correlation of the fit's score of X with the true one, which is column 0."""
+    X, y = design.draw(np.random.default_rng([20, seed]))
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        result = bootstrap(skcca.LinearCCA(1), X, y, n_resamples=100, random_state=seed)
+    weights = result["x_weights"].estimate[:, 0]
+    return any("poorly determined" in each for each in result.notes), abs(weights[0]) / np.linalg.norm(weights)
+
+
+def poor_directions(count: int = 100) -> None:
+    designs = [each for each in DESIGNS if each.roots and each.p < 100] + [Design(300, 10, 10, (0.6,))]
+    is_noted, agreement = np.vstack([simulate(partial(_direction, each), count) for each in designs]).T
+    for name, fits in (("with", is_noted == 1), ("without", is_noted == 0)):
+        detail = f"median correlation {np.median(agreement[fits]):.2f}"
+        report_share(
+            f"fits {name} the note whose scores correlate under .9 with the true",
+            list(agreement[fits] < 0.9),
+            "",
+            detail,
+        )
+    report_share("fits whose scores correlate under .7 with the true: noted", list(is_noted[agreement < 0.7]))

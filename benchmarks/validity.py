@@ -16,10 +16,11 @@ from . import studies
 from .files import tcga
 from .held_out import held_out
 from .intervals import hard_intervals, other_intervals, plain_intervals, simultaneous_intervals
-from .loadings import loading_errors
+from .loadings import loading_errors, poor_directions
 from .measure import report, report_share, simulate
 from .nulls import NULLS, driven, given, related, strong_first
 from .ordinal_covariates import ordinal_covariates
+from .real_populations import real_populations
 from .sorted_tables import real, row_orders
 
 FAST, SEARCHING = 500, 300  # data sets
@@ -189,8 +190,8 @@ def later_components() -> None:
 
 
 _TESTS = independent, designs, searches, terms, later_components, ordinal_covariates, real, row_orders
-_INTERVALS = held_out, plain_intervals, other_intervals, hard_intervals, simultaneous_intervals, loading_errors
-PARTS = {each.__name__: each for each in (*_TESTS, *_INTERVALS)}
+_INTERVALS = held_out, plain_intervals, other_intervals, hard_intervals, simultaneous_intervals, real_populations
+PARTS = {each.__name__: each for each in (*_TESTS, *_INTERVALS, loading_errors, poor_directions)}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

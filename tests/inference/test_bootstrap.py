@@ -12,6 +12,7 @@ from sklearn.model_selection import GroupKFold
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
+from benchmarks.coverage import Design
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, OrdinalCCA, RedundancyCV, RidgeRedundancy, StepwiseCCA
 from skcca.datasets import make_canonical
 from skcca.inference import bootstrap
@@ -175,3 +176,20 @@ def test_an_unrelated_column_with_a_rare_value_leaves_the_interval_as_it_was(mod
     y[:, 2] = np.arange(500) < 2
     found, expected = (bootstrap(model, X, each, n_resamples=200, random_state=0)[name] for each in (y, y[:, :2]))
     assert_allclose([found.low, found.high], [expected.low, expected.high], atol=0.015)
+
+
+@pytest.mark.parametrize(
+    ("correlations", "model", "words"),
+    [
+        ((0.0,), LinearCCA(1), "component 1 is poorly determined: the interval of the correlation reaches 0"),
+        ((0.0,), LinearCCA(1, alpha=5), "component 1 is poorly determined: the interval of the correlation reaches 0"),
+        ((0.8,), LinearCCA(2), "component 2 is poorly determined: the interval of the correlation reaches 0"),
+        ((0.7, 0.7), LinearCCA(1), "component 1 is poorly determined: the correlation is close to that of a neighbour"),
+        ((0.7, 0.7), LinearCCA(1, alpha=5), "component 1 is poorly determined: in over 10% of the replicates"),
+        ((0.9, 0.5), LinearCCA(2), None),
+    ],
+)
+def test_the_note_on_a_poorly_determined_direction_gives_its_reason(correlations, model, words):
+    data = Design(400, 4, 4, correlations).draw(np.random.default_rng(0))
+    notes = [each for each in bootstrap(model, *data, n_resamples=60, random_state=0).notes if "poorly" in each]
+    assert [words in each for each in notes] == ([] if words is None else [True])

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..._core.alerts import note
+from ..._core.algebra.pooling import by_pair
 from ..._core.contract.abilities import InvertsTest, Selects
 from ..._core.fitted.quantities import Quantity
 from ..._core.params import check_choice, check_count, check_flag, check_number, seed_from
@@ -18,7 +19,7 @@ from .._study.dependence import check_row_order
 from .._study.notes import keeps_notes
 from .._study.sampling import read_plan
 from .._study.subject import Subject
-from .checks import check_extremes, check_plan, check_replicates, check_tails
+from .checks import check_extremes, check_plan, check_replicates, check_tails, note_poor_directions
 from .held_out_limits import HeldOutLimits
 from .inversion import Inversion
 from .limits import (
@@ -117,7 +118,7 @@ def bootstrap(
     work = Resampler(subject, inversion, seed_from(random_state), may_damp=is_calibrated)
     level = _Level.of(confidence_level, method, work)
     run = _run(work, level, n_resamples, n_jobs, progress, simultaneous=simultaneous)
-    tied = None
+    tied = np.zeros(subject.fit.model.n_components_, dtype=bool)
     if method == "percentile":
         intervals = {name: percentile_interval(each) for name, each in run.summaries.items()}
     else:
@@ -199,7 +200,7 @@ def _invert(intervals: dict[str, Interval], inversion: Inversion, run: _Run, lev
     sizes = inversion.limits(run.inverted, level.confidence, level.plan_tail)
     intervals["correlations"] = intervals["correlations"].including(Interval(*inversion.model.correlations(sizes)))
     intervals[inversion.model.name] = Interval(*inversion.model.quantity(sizes))
-    return inversion.ties() & (sizes[0] > 0)
+    return inversion.ties()
 
 
 def _bound_by_held_out(intervals: dict[str, Interval], work: Resampler, run: _Run, limits: HeldOutLimits) -> None:
@@ -216,14 +217,16 @@ def _check(
     run: _Run,
     estimates: dict[str, BootstrapEstimate],
     level: _Level,
-    tied: Array | None,
+    tied: Array,
 ) -> None:
-    first = estimates["correlations"]
-    excludes_0 = (first.low[0] > 0) | (first.high[0] < 0)
-    check_row_order(subject, is_found=bool(np.triu(excludes_0, 1).any() if excludes_0.ndim else excludes_0))
+    correlations = estimates["correlations"]
+    excludes_0 = (correlations.low > 0) | (correlations.high < 0)
+    is_found = np.asarray(by_pair(excludes_0).any(axis=1))
+    check_row_order(subject, is_found=bool(is_found[0]))
     check_extremes(work.reference)
     check_tails(len(run.strengths), level.confidence)
-    check_replicates(subject.fit.strengths(), run.strengths, run.agreement, tied, level.method)
+    check_replicates(subject.fit.strengths(), run.strengths, level.method)
+    note_poor_directions(is_found, tied, run.agreement)
     _note_absent(estimates, len(run.strengths))
     if isinstance(subject.fit, Selects):
         note("Selected weights get plain percentiles, which can miss. Judge a variable by its selection_frequency.")

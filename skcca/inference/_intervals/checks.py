@@ -68,8 +68,8 @@ def check_tails(n_replicates: int, confidence_level: float) -> None:
         )
 
 
-def check_replicates(own: Array, strengths: Array, agreement: Array, tied: Array | None, method: str) -> None:
-    """`own` holds the full fit's strengths. With test inversion, the directions hold unless they are `tied`."""
+def check_replicates(own: Array, strengths: Array, method: str) -> None:
+    """`own` holds the full fit's strengths, and `strengths` those of the replicates."""
     if (forced := np.mean(strengths.max(axis=1) > _FORCED)) > _FORCED_SHARE and own.max() < _NEAR_1:
         return warn(
             f"In {forced:.0%} of the replicates a correlation is forced to 1, since a resample holds too few distinct "
@@ -77,7 +77,7 @@ def check_replicates(own: Array, strengths: Array, agreement: Array, tied: Array
             OverfitWarning,
         )
     bias, error = fisher(strengths).mean(axis=0) - fisher(own), fisher(strengths).std(axis=0)
-    # A later component that may be mere noise has no direction to find, and is not reported.
+    # A later component that may be mere noise is not reported.
     matters = (fisher(own) > _BEYOND_NOISE * (bias.clip(0) + error)) | (np.arange(len(own)) == 0)
     if method == "percentile" and (inflated := matters & (bias > _BIAS * error + 1e-6)).any():
         warn(
@@ -85,12 +85,26 @@ def check_replicates(own: Array, strengths: Array, agreement: Array, tied: Array
             'high. Use method="calibrated".',
             OverfitWarning,
         )
-    astray = matters & ((agreement < _AGREEMENT).mean(axis=0) > _STRAY_SHARE) if tied is None else tied
-    if astray.any():
-        note(
-            f"The direction of {_named(astray)} is poorly determined, as it is when correlations are tied or weak, so "
-            "the intervals of its weights and loadings may be too narrow."
-        )
+
+
+def note_poor_directions(is_found: Array, is_tied: Array, agreement: Array) -> None:
+    """Each component gets the first reason that holds for it. `is_found` says whose interval leaves out 0."""
+    is_tied = is_tied & is_found
+    strays = is_found & ~is_tied & ((agreement < _AGREEMENT).mean(axis=0) > _STRAY_SHARE)
+    reasons = [
+        (~is_found, "the interval of the correlation reaches 0, so there may be no relation to describe"),
+        (is_tied, "the correlation is close to that of a neighbouring component, so the two may be mixed"),
+        (
+            strays,
+            f"in over {_STRAY_SHARE:.0%} of the replicates the scores correlate under {_AGREEMENT} with the fit's",
+        ),
+    ]
+    for chosen, reason in reasons:
+        if chosen.any():
+            note(
+                f"The direction of {_named(chosen)} is poorly determined: {reason}. Another sample could give quite "
+                "different weights and loadings, so interpret them and their intervals with care."
+            )
 
 
 def _named(chosen: Array) -> str:
