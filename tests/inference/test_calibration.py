@@ -205,3 +205,11 @@ def test_an_extreme_row_is_seen_whatever_the_order_of_the_views():
     first[0, 0] = third[0, 0] = 12
     with pytest.warns(UserWarning, match="One extreme row"):
         bootstrap(GeneralizedCCA(), [first, second, third], n_resamples=5, random_state=0)
+
+
+def test_an_extreme_row_that_continues_the_relation_is_a_note():
+    X, y = sets(200, (3, 2), signal=0)
+    X[0, 0] = 30
+    y[:, 0] += X[:, 0]
+    notes = bootstrap(LinearCCA(1), X, y, n_resamples=39, random_state=0).notes
+    assert any(each.startswith("One extreme row") and "point the same way" in each for each in notes)

@@ -223,7 +223,7 @@ def _check(
     excludes_0 = (correlations.low > 0) | (correlations.high < 0)
     is_found = np.asarray(by_pair(excludes_0).any(axis=1))
     check_row_order(subject, is_found=bool(is_found[0]))
-    check_extremes(work.reference)
+    check_extremes(work)
     check_tails(len(run.strengths), level.confidence)
     check_replicates(subject.fit.strengths(), run.strengths, level.method)
     note_poor_directions(is_found, tied, run.agreement)

@@ -10,6 +10,7 @@ from ..._core.types import Array
 from ...exceptions import AssumptionWarning, OverfitWarning
 from .._study.sampling import SamplingPlan
 from .limits import fisher
+from .resampler import Resampler
 
 # These are empirical. benchmarks/validity.py measures the coverage that they leave, and their false alarms.
 _FEW_CLUSTERS = 20  # with fewer, Student's tails do much of the work
@@ -24,6 +25,7 @@ _AGREEMENT = 0.8  # the correlation with the full fit's scores, below which a re
 _STRAY_SHARE = 0.1  # of the replicates
 _EXTREME = 4.5  # standard deviations, which a normal score passes in 7 of a million rows
 _ROW_SHARE = 0.15  # of a correlation, from one row
+_SAME_DIRECTION = 0.9  # the correlation of the scores of the fits with and without such rows
 _STEADY = 25  # times the fewest replicates that reach an interval's ends
 
 
@@ -47,16 +49,19 @@ def check_plan(plan: SamplingPlan) -> None:
         )
 
 
-def check_extremes(scores: list[Array]) -> None:
-    """`scores` are those of each set, at unit length."""
-    for x, y in each_with_its_partner(scores):
-        extreme = np.minimum(np.abs(x), np.abs(y)) * np.sqrt(len(x)) > _EXTREME
-        if (np.abs(x * y)[extreme] > _ROW_SHARE * abs(x @ y)).any():
-            return warn(
-                "One extreme row makes much of component 1, so the intervals of its weights and loadings may miss. "
-                "influence shows the rows: correct them, or transform the columns by logarithms or ranks.",
-                AssumptionWarning,
-            )
+def check_extremes(work: Resampler) -> None:
+    """A row that merely strengthens what the other rows show is less of a danger than one that makes the component."""
+    makes_much = np.zeros(work.plan.n, dtype=bool)
+    for x, y in each_with_its_partner(work.reference):
+        is_extreme = np.minimum(np.abs(x), np.abs(y)) * np.sqrt(len(x)) > _EXTREME
+        makes_much |= is_extreme & (np.abs(x * y) > _ROW_SHARE * abs(x @ y))
+    if not makes_much.any():
+        return None
+    fault = "One extreme row makes much of component 1"
+    cure = "influence shows the rows: correct them, or transform the columns by logarithms or ranks."
+    if work.agreement_without(makes_much) >= _SAME_DIRECTION:
+        return note(f"{fault}. The other rows point the same way, but its loadings may be too large. {cure}")
+    return warn(f"{fault}, so the intervals of its weights and loadings may miss. {cure}", AssumptionWarning)
 
 
 def check_tails(n_replicates: int, confidence_level: float) -> None:

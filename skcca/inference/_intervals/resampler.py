@@ -71,6 +71,20 @@ class Resampler:
         counts = self._weighted(counts[: self.inversion.n_replicates - batch.start])
         return found._replace(inverted=self.inversion.resample(counts))
 
+    def agreement_without(self, is_left_out: Array) -> float:
+        """On the other rows: the least correlation of a set's first score with that of a fit to those rows alone."""
+        try:
+            moments = self.fit.reader.moments(self.sheet, self._weighted(1.0 * ~is_left_out))
+            replica = self.fit.refit(moments, Effort.REPLICATE)
+        except (TooLittleData, np.linalg.LinAlgError):
+            return 0.0
+        others = self.completed.rows(np.flatnonzero(~is_left_out))
+        own, other = (
+            np.column_stack([each[:, 0] for each in fit.reader.scores(others)]) for fit in (self.fit, replica)
+        )
+        own, other = (unit_columns(each - each.mean(axis=0)) for each in (own, other))
+        return float(np.abs(np.vecdot(own.T, other.T)).min())
+
     def _weighted(self, counts: Array) -> Array:
         return counts if self.weights is None else counts * self.weights
 
