@@ -213,3 +213,12 @@ def test_an_extreme_row_that_continues_the_relation_is_a_note():
     y[:, 0] += X[:, 0]
     notes = bootstrap(LinearCCA(1), X, y, n_resamples=39, random_state=0).notes
     assert any(each.startswith("One extreme row") and "point the same way" in each for each in notes)
+
+
+def test_an_identity_that_one_row_breaks_is_no_forced_correlation():
+    """As where age, schooling and experience add up, but for one slip. Replicates without that row correlate 1."""
+    X, y = sets(200, (2, 2), signal=0)
+    y[:, 0] = X.sum(axis=1) + 1.5 * (np.arange(200) == 0)
+    result = bootstrap(LinearCCA(1), X, y, n_resamples=39, random_state=0)
+    assert 0.99 < result["correlations"].estimate[0] < 0.999
+    assert not any("forced" in each for each in result.notes)
