@@ -20,8 +20,9 @@ from .._study.subject import Subject
 from .limits import Interval, ReplicateSummary, fisher
 
 _FOLDS = 10
-# The lower limit is at most so many times the held-out one. It is empirical: benchmarks/intervals.py measures coverage.
-_MOST_GAIN = 3
+# These bound a lower limit from above. They are empirical: benchmarks/intervals.py measures the coverage.
+_LEAST_REACH = 0.6  # it lies under the held-out value by this share of that value's own reach
+_MOST_GAIN = 3  # and is at most so many times the held-out lower limit
 
 
 class HeldOutLimits:
@@ -85,15 +86,16 @@ class HeldOutLimits:
 def _about_the_middle(fitted: Array, fitted_reach: Array, held_out: Limits) -> tuple[Array, Array]:
     """The limits of correlations, from values on Fisher's scale. A reach is the half width of a value's own interval.
 
-    The errors of the two values go together, so their middle is no surer than they are. If the sets are unrelated, the
-    middle is still too high, since the held-out value cannot fall far below 0. So the lower limit leaves the held-out
-    one only in so far as that shows a relation.
+    The errors of the two values go together, so their middle is no surer than they are. And the middle is too high if a
+    fit can gain on its own rows at no loss on new ones: under a large ridge, among variables that are equally good, or
+    if the sets are unrelated. So the lower limit stays well under the held-out value, and near 0 if that limit is.
     """
+    held_out_reach = held_out.estimate - held_out.low
     middle = (fitted + np.minimum(held_out.estimate.clip(0), fitted)) / 2
-    reach = np.sqrt((fitted_reach**2 + (held_out.estimate - held_out.low) ** 2) / 2)
-    low = np.minimum(middle - reach, _MOST_GAIN * held_out.low)
-    low = np.minimum(np.maximum(low, held_out.low), fitted)
-    return np.tanh(low), np.tanh(middle + reach)
+    reach = np.sqrt((fitted_reach**2 + held_out_reach**2) / 2)
+    highest = np.minimum(held_out.estimate - _LEAST_REACH * held_out_reach, _MOST_GAIN * held_out.low)
+    low = np.maximum(np.minimum(middle - reach, highest), held_out.low)
+    return np.tanh(np.minimum(low, fitted)), np.tanh(middle + reach)
 
 
 def _between(fitted: Array, held_out: Array) -> Array:
