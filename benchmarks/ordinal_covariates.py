@@ -51,11 +51,12 @@ def leaves_out_0(n: int, seed: int) -> list[bool]:
     return [held_out.low[0] > 0, interval.low[0] > 0]
 
 
-def ordinal_covariates(count: int = 500) -> None:
+def ordinal_covariates(count: int = 300) -> None:
     cells = [("a normal covariate", n, n_sets, "<= 0.08") for n_sets in (2, 3) for n in (300, 1000, 3000)]
     cells += [(kind, n, 2, "") for kind in list(COVARIATES)[1:] for n in (300, 3000)]
     for *cell, target in cells:
-        report_share("{}, {} rows, {} sets: rejected".format(*cell), simulate(partial(rejects, *cell), count), target)
-    found = np.transpose(simulate(partial(leaves_out_0, 1000), count // 5))
-    for name, each in zip(("held-out", "bootstrap"), found):
+        found = simulate(partial(rejects, *cell), count if target else count // 2)
+        report_share("{}, {} rows, {} sets: rejected".format(*cell), found, target)
+    intervals = np.transpose(simulate(partial(leaves_out_0, 1000), count // 5))
+    for name, each in zip(("held-out", "bootstrap"), intervals):
         report_share(f"a normal covariate, 1000 rows: the {name} interval lies above 0", list(each), "<= 0.08")

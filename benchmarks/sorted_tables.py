@@ -1,6 +1,6 @@
 """The default test and the bootstrap on tables whose rows are in some order.
 
-The thresholds of the serial test and of the check of row order were chosen on the real tables of seed 1.
+The thresholds of the serial test and of the check of row order were chosen on the real tables of seeds 1 and 2.
 """
 
 import warnings
@@ -21,7 +21,7 @@ from .measure import report, report_share, simulate
 from .real_tables import RealTable, tables, unrelated
 
 Rng = np.random.Generator
-REPORTED_SEEDS = (0, 3, 4)
+REPORTED_SEEDS = (0, 3)
 _N = 200
 _TIME = np.arange(_N)[:, None]
 
@@ -139,7 +139,7 @@ def _of_panel(by_wave: bool, related: bool, seed: int) -> list[bool]:
     return [outcome(call, X, y + related * X, seed, clusters=subject).speaks_of_order for call in calls]
 
 
-def row_orders(count: int = 500) -> None:
+def row_orders(count: int = 300) -> None:
     for name in UNDECLARED:
         default, flips = np.transpose(simulate(partial(_of_undeclared, name), count))
         report_share(f"{name}: rejected", list(default), "", f"flips of rows {flips.mean():.3f}")

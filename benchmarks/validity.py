@@ -15,7 +15,14 @@ from skcca.inference import canonical_tests, permutation_test, term_tests
 from . import studies
 from .files import tcga
 from .held_out import held_out
-from .intervals import hard_intervals, other_intervals, plain_intervals, simultaneous_intervals
+from .intervals import (
+    hard_intervals,
+    interval_widths,
+    other_intervals,
+    plain_intervals,
+    simultaneous_intervals,
+    view_intervals,
+)
 from .loadings import loading_errors, poor_directions
 from .measure import report, report_share, simulate
 from .nulls import NULLS, driven, given, related, strong_first
@@ -190,8 +197,9 @@ def later_components() -> None:
 
 
 _TESTS = independent, designs, searches, terms, later_components, ordinal_covariates, real, row_orders
-_INTERVALS = held_out, plain_intervals, other_intervals, hard_intervals, simultaneous_intervals, real_populations
-PARTS = {each.__name__: each for each in (*_TESTS, *_INTERVALS, loading_errors, poor_directions)}
+_CORRELATIONS = held_out, plain_intervals, other_intervals, interval_widths, view_intervals, hard_intervals
+_LOADINGS = simultaneous_intervals, loading_errors, poor_directions, real_populations
+PARTS = {each.__name__: each for each in (*_TESTS, *_CORRELATIONS, *_LOADINGS)}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:
