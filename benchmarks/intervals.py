@@ -65,7 +65,8 @@ def other_intervals(count: int = 120) -> None:
             continue
         truths = [truth_of(estimator, design, shape) for shape in SHAPES[: 2 if is_large else 3]]
         run = partial(_mixed, estimator, design, truths, 6 if is_large else 20)
-        _report(f"{name}, {design}", simulate(run, count // 3 if is_large else count))
+        sets = count // 2 if name == "ordinal" else count  # which is slow
+        _report(f"{name}, {design}", simulate(run, count // 3 if is_large else sets))
 
 
 @cache
