@@ -130,7 +130,7 @@ def test_replicates_are_matched_by_correlation_whatever_their_means():
     study = Subject(LinearCCA(), X, y, SamplingPlan(120))
     replica = study.fit.replica()
     replica.model.x_mean_ = study.fit.model.x_mean_ + 5
-    assert_allclose(Resampler(study, None, 0)._match(replica)[1], 1)
+    assert_allclose(Resampler(study, None, 0, may_damp=False)._match(replica)[1], 1)
 
 
 def test_limits_stay_in_range_and_an_inverted_interval_keeps_the_basic_one():

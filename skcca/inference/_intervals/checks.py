@@ -104,12 +104,11 @@ def note_poor_directions(is_found: Array, is_tied: Array, agreement: Array) -> N
             f"in over {_STRAY_SHARE:.0%} of the replicates the scores correlate under {_AGREEMENT} with the fit's",
         ),
     ]
-    for chosen, reason in reasons:
-        if chosen.any():
-            note(
-                f"The direction of {_named(chosen)} is poorly determined: {reason}. Another sample could give quite "
-                "different weights and loadings, so interpret them and their intervals with care."
-            )
+    if found := [f"For {_named(chosen)}, {reason}." for chosen, reason in reasons if chosen.any()]:
+        note(
+            f"The direction of {_named(~is_found | is_tied | strays)} is poorly determined, so another sample could "
+            f"give quite different weights and loadings. {' '.join(found)}"
+        )
 
 
 def _named(chosen: Array) -> str:
