@@ -8,15 +8,14 @@ from scipy.special import ndtri
 from ..._core.alerts import note, warn
 from ..._core.algebra.linalg import column_lengths, residual
 from ..._core.algebra.whitening import whiten
-from ..._core.tables.render import format_pvalue
 from ..._core.types import Array
 from ...exceptions import AssumptionWarning
-from .._study.dependence import alike, units_of
 from .._study.residuals import Residuals, halves_of
 from .._study.row_order import LEVEL, RowOrder
 from .._study.subject import Subject
 from .cluster_rows import line_up_rows
 from .monte_carlo import PermutationOptions
+from .order_notes import report_both_tests, report_no_serial_test
 from .schemes import Flips, GivenPermutations, Scheme, Shifts, Shuffles, enumerated_if_few
 from .serial import flips_of_series
 
@@ -31,10 +30,6 @@ _EXCESS_LEVERAGE = 0.03
 
 _HETEROSCEDASTIC = "Rows that are extreme in one set tend to be so in the other (heteroscedasticity)"
 _MISSING = "The missing values in one set depend on the values of another"
-_GROUPS = (
-    "Groups and seasons belong in the design: pass families or plots as clusters and sites as blocks, and name the "
-    "season in covariates."
-)
 _UNPAIRED = (
     "When two clusters change places, their rows are paired in the order of the table, since no column says which rows "
     "correspond. If the rows are repeated measures in no fixed order, the test then rejects far too often. Name the "
@@ -54,9 +49,9 @@ class Assumptions:
         self.doubts: list[str] = []
         scheme = self._first_choice(options, n_permuted)
         self.residuals = Residuals(subject, scheme.blocks)
-        is_free = options.scheme == "auto" and options.permutations is None
+        self.is_free = options.scheme == "auto" and options.permutations is None
         if self.residuals.x.size and self.residuals.y.size:
-            scheme = self._checked(scheme, is_free=is_free)
+            scheme = self._checked(scheme)
         self.schemes = [enumerated_if_few(scheme, n_permuted, options.n_resamples)]
         self.name = scheme.name
 
@@ -64,9 +59,8 @@ class Assumptions:
         is_settled = options.permutations is not None or options.scheme == "serial"
         order = None if is_settled else RowOrder.of_sets(self.residuals)
         self.order = order if order is not None and order.matters else None
-        if options.scheme == "serial" or (self.order and is_free and subject.can_flip):
+        if options.scheme == "serial" or (self.order and self.is_free and subject.can_flip):
             self._add_serial_test()
-        self.is_free = is_free
 
     def _add_serial_test(self) -> None:
         """Its flips of rows are the first scheme, unless that shuffles."""
@@ -98,10 +92,10 @@ class Assumptions:
         are_few_and_equal = plan.n_blocks < plan.n_units < FEW_CLUSTERS and not np.ptp(np.bincount(plan.units))
         return plan.clusters is not None and not are_few_and_equal
 
-    def _checked(self, scheme: Scheme, *, is_free: bool) -> Scheme:
+    def _checked(self, scheme: Scheme) -> Scheme:
         few_clusters = self.plan.clusters is not None and self.plan.n_units < FEW_CLUSTERS
         if scheme.name != "flip" and not few_clusters and (fault := self._fault_of_permuting(scheme)):
-            if is_free and self.subject.can_flip:
+            if self.is_free and self.subject.can_flip:
                 note(f"{fault}, so the signs of residuals are flipped, and no rows are permuted.")
                 scheme = Flips(self.plan)
             else:
@@ -137,55 +131,18 @@ class Assumptions:
 
     def report(self, pvalues: Array, claims: Sequence[str], level: float = LEVEL) -> None:
         """`pvalues` has a row for each scheme. Its columns are the `claims`, and then any later components."""
-        reported = pvalues.max(axis=0)
-        rejects = bool((reported <= level).any())
+        rejects = bool((pvalues.max(axis=0) <= level).any())
         for doubt in self.doubts:
             if rejects:
                 warn(doubt, AssumptionWarning)
             else:
                 note(doubt)
-        if self.order is None:
-            return
-        if self.name != "serial":
-            return self._report_order_left(self.order, rejects=rejects)
-        differing = np.flatnonzero((pvalues[0] <= level) & (reported > level)).tolist()
-        if differing and differing[0] < len(claims):
-            k = differing[0]
-            return self._warn_of_two_conclusions(claims[k], pvalues[0, k], reported[k])
-        note(
-            f"{alike(self.plan)}, so the serial test was run too, and the larger p-value is reported. That test allows "
-            f"for trends and drifts. {_GROUPS}"
-        )
-        for k in differing[:1]:
-            note(
-                f"Component {k + 1} would be significant (p-value {format_pvalue(pvalues[0, k])}) if the "
-                f'{units_of(self.plan)} were independent. If they are, pass scheme="{self.schemes[0].name}".'
-            )
-
-    def _warn_of_two_conclusions(self, claim: str, if_independent: float, if_serial: float) -> None:
-        units = units_of(self.plan)
-        right = 'scheme="shuffle" is right'
-        if self.schemes[0].name == "flip":
-            right = 'scheme="flip" is right here, in place of the usual scheme="shuffle"'
-        warn(
-            f"{alike(self.plan)}, and the conclusion about {claim} depends on why. If the {units} are a series in time "
-            f'or space, the p-value is {format_pvalue(if_serial)}, which is the one reported: pass scheme="serial" to '
-            f"say so. If they are independent and were merely sorted, it is {format_pvalue(if_independent)}, and "
-            f"{right}. {_GROUPS}",
-            AssumptionWarning,
-        )
-
-    def _report_order_left(self, order: RowOrder, *, rejects: bool) -> None:
-        """To name shuffles or flips is to say that the rows are independent, and that is believed."""
-        cure = 'use scheme="serial"' if self.subject.can_flip else "test the final estimator alone"
-        message = (
-            f"{alike(self.plan)}, and this test does not allow for trends or drifts. If they are a series, {cure}."
-        )
-        is_believed = not self.is_free and self.name != "shift"
-        if rejects and not is_believed and order.could_explain_relation():
-            warn(f"{message} The relation could then be chance.", AssumptionWarning)
-        else:
-            note(message)
+        if self.order is not None and self.name == "serial":
+            report_both_tests(self.plan, self.schemes[0].name, pvalues, claims, level)
+        elif self.order is not None:
+            # To name shuffles or flips is to say that the rows are independent, and that is believed.
+            is_believed = not self.is_free and self.name != "shift"
+            report_no_serial_test(self.order, can_flip=self.subject.can_flip, may_warn=rejects and not is_believed)
 
 
 def _is_informative(subject: Subject) -> bool:
