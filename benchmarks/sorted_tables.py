@@ -102,12 +102,19 @@ def grouped(rng: Rng, groups: Array) -> Array:
     return _noise(rng, groups.max() + 1)[:, groups] + _noise(rng, len(groups))
 
 
-UNDECLARED: dict[str, Callable[[Rng], Array]] = {
+def beside_classes(rng: Rng, coefficient: float) -> list[Array]:
+    """y holds the indicators of three classes, by which the rows are sorted."""
+    return [autoregressive(rng, coefficient)[0], np.eye(3)[np.arange(_N) * 3 // _N]]
+
+
+UNDECLARED: dict[str, Callable[[Rng], Any]] = {
     "random walks": partial(autoregressive, coefficient=1),
     "AR(0.9)": partial(autoregressive, coefficient=0.9),
     "trends": partial(with_course, course=_TIME / 50),
     "steep trends": partial(with_course, course=_TIME / 3),
     "exponential growth": partial(with_course, course=np.exp(_TIME / 70)),
+    "AR(0.8) beside sorted classes": partial(beside_classes, coefficient=0.8),
+    "random walks beside sorted classes": partial(beside_classes, coefficient=1),
     "groups of 2": partial(grouped, groups=np.arange(_N) // 2),
     "groups of 4": partial(grouped, groups=np.arange(_N) // 4),
     "groups of 10": partial(grouped, groups=np.arange(_N) // 10),

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy.signal import lfilter
-from sklearn.datasets import load_iris
+from sklearn.datasets import load_iris, load_wine
 
 from benchmarks import studies
 from benchmarks.sorted_tables import grouped
-from skcca import LinearCCA, OrdinalCCA, PartialConstrainedRA, SparseCCA
+from skcca import LinearCCA, OrdinalCCA, PartialConstrainedRA, RedundancyClassifier, SparseCCA
 from skcca.inference import bootstrap, permutation_test, replication_test, shrinkage, term_tests
 from skcca.inference._study.residuals import Residuals
 from skcca.inference._study.row_order import RowOrder
@@ -121,6 +121,15 @@ def test_rows_that_were_sorted_by_their_class_get_no_note():
         replication_test(LinearCCA(1).fit(X[::2], y[::2]), X[1::2], y[1::2], **FEW),
     ]
     assert not [each for result in results for each in result.notes if "Neighbouring" in each]
+
+
+def test_classes_that_differ_by_far_more_than_they_drift_are_left_alone():
+    """The wines are sorted by cultivar, and neighbours within a cultivar are somewhat alike."""
+    X, cultivar = load_wine(return_X_y=True)
+    assert permutation_test(RedundancyClassifier(), X, cultivar, **FEW).pvalue[0] == 1 / 40
+    classes = np.eye(3)[np.arange(150) // 50]
+    for coefficient in (0.8, 1):
+        assert all(order_of(series(coefficient, 150, 3, seed)[0], classes).matters for seed in range(10))
 
 
 def test_an_experiment_that_is_laid_out_in_a_pattern_is_left_alone():

@@ -9,6 +9,7 @@ from typing import Self
 
 import numpy as np
 from scipy import fft
+from scipy.special import chdtri
 
 from ..._core.algebra.linalg import residual, singular_values, unit_columns
 from ..._core.algebra.nuisance import Nuisance
@@ -27,6 +28,7 @@ LEVEL = 0.05  # at which a result counts as a finding
 _MATERIAL = 0.25  # of the design effect, over 1. At 1.25, a test of one correlation at 5% rejects 8%.
 _BEYOND_CHANCE = 2.5  # standard errors of the design effect
 _STILL_ALIKE = 2  # standard errors of the correlation of neighbours, once the sorted column is allowed for
+_FAR_BEYOND = 1e-4  # a p-value, which is strict because the effective number of rows is a rough guess
 _LEAST_POINTS = 12  # fewer tell nothing of their order
 _LAG_SHARE = 0.25  # of the points; later autocorrelations are mostly noise (Box and Jenkins, 1970)
 _DRAWS = 199
@@ -82,7 +84,12 @@ class RowOrder:
         sorted_by = whiten(effects, _ROUNDING).basis
         x = whiten(residual(self.x, sorted_by), _ROUNDING).basis
         y = whiten(residual(self.y, sorted_by), _ROUNDING).basis
-        return _are_neighbours_alike(x) or _are_neighbours_alike(y)
+        if not _are_neighbours_alike(x) and not _are_neighbours_alike(y):
+            return False
+        # A set may hold nothing but the class by which the rows are sorted, and the serial test then has no power.
+        if not x.size or not y.size:
+            return not _is_beyond_drift(*((self.y, self.x) if y.size else (self.x, self.y)))
+        return True
 
     @property
     def design_effect(self) -> float:
@@ -129,6 +136,20 @@ def _excess(x: Array, y: Array) -> tuple[float, float]:
     excess = 2 * (_autocorrelations(x, lags) @ _autocorrelations(y, lags) - shared * variances.sum())
     error = 2 * np.sqrt((x.shape[1] * y.shape[1] + shared**2) * (variances @ variances))
     return float(excess), float(error)
+
+
+def _is_beyond_drift(measured: Array, classes: Array) -> bool:
+    """Whether the classes differ by far more than the drift within them could explain.
+
+    This is Bartlett's (1941) test with the effective number of rows of an autoregressive series, n (1 - ρ) / (1 + ρ).
+    """
+    left, correlations, _ = np.linalg.svd(measured.T @ classes, full_matrices=False)
+    errors = unit_columns(residual(measured @ left, classes))
+    rho = max(float(np.vecdot(errors[1:].T, errors[:-1].T).max()), 0)
+    p, q = measured.shape[1], classes.shape[1]
+    multiplier = len(measured) * (1 - rho) / (1 + rho) - 1 - (p + q + 1) / 2
+    statistic = -multiplier * np.log1p(-(correlations.clip(max=1 - 1e-13) ** 2)).sum()
+    return bool(statistic > chdtri(p * q, _FAR_BEYOND))
 
 
 def _are_neighbours_alike(basis: Array) -> bool:
