@@ -11,7 +11,7 @@ from ..._core.fitted.quantities import Quantity
 from ..._core.types import Array
 from .limits import fisher
 
-# These are empirical. benchmarks/intervals.py compares the standard errors with the true ones.
+# These are empirical. benchmarks/loadings.py compares the standard errors with the true ones.
 DAMPING = 0.75  # the usual half leaves the standard errors of weights too small
 _MANY_COLUMNS = 0.2  # for each row. With fewer, plain replicates overstate the error by under a fifth.
 
