@@ -51,6 +51,15 @@ def test_a_lone_y_keeps_its_loading_of_1_and_noise_stays_within_bounds():
     assert result["x_loadings"].standard_error.max() < 0.35
 
 
+@pytest.mark.usefixtures("three_folds")
+def test_a_set_whose_score_is_reversed_in_a_replicate_stays_of_unit_length():
+    """Under SUMCOR all views change their signs together. A view of one column has the loading 1 or -1."""
+    views = sets(40, (1, 1, 1, 8), signal=0)
+    found = bootstrap(GeneralizedCCA(criterion="sumcor", n_init=0), views, n_resamples=40, random_state=0)["loadings"]
+    assert found.sign_crossing[:3].max() > 0
+    assert_allclose(np.abs(found.bias[:3]), 2 * found.sign_crossing[:3], atol=1e-6)
+
+
 def test_principal_axes_count_in_place_of_their_columns():
     data = sets(100, (40, 3))
     found, expected = (

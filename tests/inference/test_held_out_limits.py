@@ -6,8 +6,9 @@ from numpy.testing import assert_allclose
 from sklearn.model_selection import GridSearchCV
 
 from benchmarks.coverage import Design
+from benchmarks.intervals import factor_views
 from skcca import DiscreteCCA, GeneralizedCCA, LinearCCA, LinearCCACV, OrdinalCCA
-from skcca.inference import bootstrap
+from skcca.inference import bootstrap, shrinkage
 from skcca.inference._held_out.cross_validation import fit_last
 from skcca.inference._study.sampling import SamplingPlan
 from skcca.inference._study.subject import Subject
@@ -50,6 +51,15 @@ def test_a_limit_falls_below_0_only_if_the_correlation_can():
     assert bootstrap(GeneralizedCCA(), [X, y], **FEW)["correlations"].low[0, 0, 1] == 0
     rising = OrdinalCCA(x_levels="increasing", y_levels="increasing", n_init=0)
     assert bootstrap(rising, X, y, **FEW)["correlations"].low[0] < 0
+
+
+def test_a_fit_that_gains_on_its_own_rows_at_little_loss_keeps_a_low_limit():
+    """The middle of the fitted and the held-out correlation is far too high here."""
+    model, views = LinearCCA(1, alpha=30), factor_views(np.random.default_rng(0), 150)
+    held_out = shrinkage(model, *views, cv=10, random_state=0)
+    found = bootstrap(model, *views, **FEW)["correlations"]
+    assert found.estimate[0] > held_out.pooled[0] + 0.3
+    assert held_out.low[0] < found.low[0] < held_out.pooled[0] - 0.05
 
 
 def test_a_strong_relation_keeps_a_narrow_interval_under_a_ridge():

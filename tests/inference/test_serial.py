@@ -1,5 +1,7 @@
 """The serial test."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,12 +13,16 @@ from sklearn.pipeline import make_pipeline
 from benchmarks.null_studies import NullStudy, arguments
 from benchmarks.sorted_tables import UNDECLARED
 from skcca import LinearCCA, PartialConstrainedRA, RedundancyClassifier, RedundancySelector
+from skcca._core.algebra.nuisance import Draw, Nuisance
 from skcca.exceptions import AssumptionWarning
 from skcca.inference import permutation_test, term_tests
+from skcca.inference._study.residuals import Residuals
 from skcca.inference._study.sampling import SamplingPlan
 from skcca.inference._study.series import Frequencies, Series, Stretches
+from skcca.inference._study.subject import Subject
+from skcca.inference._tests.serial import flips_of_series, prewhitened
 from tests.cases import CASES
-from tests.helpers import allows, with_gaps
+from tests.helpers import allows, correlation, with_gaps
 
 SERIAL = {"scheme": "serial", "n_resamples": 19, "random_state": 0}
 BLOCKS = np.array(list("abacabdaabbaab"))  # series of 7, 5, 1 and 1 rows, interleaved
@@ -59,6 +65,27 @@ def test_a_flip_is_a_reflection_that_stays_in_its_blocks(kind, clusters):
     assert_allclose(flip @ flip, np.eye(14), atol=1e-12)
     assert_allclose(flip[BLOCKS[:, None] != BLOCKS], 0, atol=1e-12)
     assert np.abs(flip - np.diag(flip.diagonal())).max() > 0.1
+
+
+def test_weights_stay_with_their_rows():
+    """Or the pattern of the weights, which both sets share, would be flipped as if it were a part of y."""
+    series, weights = Series(SamplingPlan(120)), np.random.default_rng(0).uniform(0.2, 5, 120)
+    nuisance, wave = Nuisance(120, weights), np.cos(np.pi * 40 * (np.arange(120)[:, None] + 0.5) / 120)
+    draw = Draw(
+        signs=np.where(np.abs(np.arange(120) - 40) < 3, -1.0, 1.0), flip=partial(series.flip, Frequencies(series))
+    )
+    assert_allclose(nuisance.permute(wave * nuisance.scale, draw), -wave * nuisance.scale, atol=0.02)
+
+
+def test_prewhitening_evens_out_a_series_and_keeps_its_linear_relations():
+    X, y = walks(0, 400)
+    subject = Subject(LinearCCA(1), np.column_stack([X, 3 * X[:, 0] - X[:, 1]]), y, SamplingPlan(400))
+    by_frequency = flips_of_series(subject, Residuals(subject, None))[-1]
+    values = np.hstack(prewhitened(subject, subject.sheet, by_frequency).parts)
+    assert_allclose(values[:, 2], 3 * values[:, 0] - values[:, 1])
+    assert_allclose(values[:, :2].mean(axis=0), X.mean(axis=0))
+    assert correlation(X[1:], X[:-1]).diagonal().min() > 0.95
+    assert np.abs(correlation(values[1:], values[:-1]).diagonal()).max() < 0.3
 
 
 def share_rejected(test, count=12):
