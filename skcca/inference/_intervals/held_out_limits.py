@@ -20,9 +20,10 @@ from .._study.subject import Subject
 from .limits import Interval, ReplicateSummary, fisher
 
 _FOLDS = 10
-# These bound a lower limit from above. They are empirical: benchmarks/intervals.py measures the coverage.
-_LEAST_REACH = 0.6  # it lies under the held-out value by this share of that value's own reach
+# These are empirical: benchmarks/intervals.py measures the coverage.
+_LEAST_REACH = 0.6  # a lower limit lies under the held-out value by this share of that value's own reach
 _MOST_GAIN = 3  # and is at most so many times the held-out lower limit
+_UNSURE_GAP = 0.25
 
 
 class HeldOutLimits:
@@ -89,13 +90,16 @@ def _about_the_middle(fitted: Array, fitted_reach: Array, held_out: Limits) -> t
     The errors of the two values go together, so their middle is no surer than they are. And the middle is too high if a
     fit can gain on its own rows at no loss on new ones: under a large ridge, among variables that are equally good, or
     if the sets are unrelated. So the lower limit stays well under the held-out value, and near 0 if that limit is.
+    A fit that maximises something else, as redundancy analysis does, may lose more than it gains, so the upper limit
+    allows for a part of the gap between the two values.
     """
     held_out_reach = held_out.estimate - held_out.low
-    middle = (fitted + np.minimum(held_out.estimate.clip(0), fitted)) / 2
+    gap = fitted - np.minimum(held_out.estimate.clip(0), fitted)
+    middle = fitted - gap / 2
     reach = np.sqrt((fitted_reach**2 + held_out_reach**2) / 2)
     highest = np.minimum(held_out.estimate - _LEAST_REACH * held_out_reach, _MOST_GAIN * held_out.low)
     low = np.maximum(np.minimum(middle - reach, highest), held_out.low)
-    return np.tanh(np.minimum(low, fitted)), np.tanh(middle + reach)
+    return np.tanh(np.minimum(low, fitted)), np.tanh(middle + np.hypot(reach, _UNSURE_GAP * gap))
 
 
 def _between(fitted: Array, held_out: Array) -> Array:
