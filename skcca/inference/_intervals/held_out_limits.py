@@ -21,9 +21,9 @@ from .limits import Interval, ReplicateSummary, fisher
 
 _FOLDS = 10
 # These are empirical: benchmarks/intervals.py measures the coverage.
-_LEAST_REACH = 0.6  # a lower limit lies under the held-out value by this share of that value's own reach
+_LEAST_REACH = 0.5  # a lower limit lies under the held-out value by this share of that value's own reach
 _MOST_GAIN = 3  # and is at most so many times the held-out lower limit
-_UNSURE_GAP = 0.25
+_UNSURE_GAP = 1 / 3  # an upper limit lies above the middle by at least this share of the gap between the two values
 
 
 class HeldOutLimits:
@@ -99,7 +99,7 @@ def _about_the_middle(fitted: Array, fitted_reach: Array, held_out: Limits) -> t
     reach = np.sqrt((fitted_reach**2 + held_out_reach**2) / 2)
     highest = np.minimum(held_out.estimate - _LEAST_REACH * held_out_reach, _MOST_GAIN * held_out.low)
     low = np.maximum(np.minimum(middle - reach, highest), held_out.low)
-    return np.tanh(np.minimum(low, fitted)), np.tanh(middle + np.hypot(reach, _UNSURE_GAP * gap))
+    return np.tanh(np.minimum(low, fitted)), np.tanh(middle + np.maximum(reach, _UNSURE_GAP * gap))
 
 
 def _between(fitted: Array, held_out: Array) -> Array:
