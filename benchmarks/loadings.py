@@ -63,7 +63,7 @@ def _loadings(name: str, seed: int) -> Array:
 def _bootstrapped(name: str, method: str, seed: int) -> list[float]:
     study = STUDIES[name]
     X, y, design = study.draw(np.random.default_rng([19, seed]))
-    count = 200 if method == "calibrated" else 40  # the percentiles serve their standard errors alone
+    count = 120 if method == "calibrated" else 20  # the percentiles serve their standard errors alone
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         result = bootstrap(
             study.model, X, y, n_resamples=count, method=method, simultaneous=True, random_state=seed, **design

@@ -12,7 +12,7 @@ from ..._core.types import Array
 from .limits import fisher
 
 # These are empirical. benchmarks/loadings.py compares the standard errors with the true ones.
-DAMPING = 0.75  # the usual half leaves the standard errors of weights too small
+DAMPING = 0.6  # with more, replicates exchange the last principal axes, and overstate the errors again
 _MANY_COLUMNS = 0.2  # for each row. With fewer, plain replicates overstate the error by under a fifth.
 
 
@@ -31,7 +31,15 @@ def undamped_agreement(agreement: Array) -> Array:
     return agreement / _length(agreement)
 
 
-def undamped(quantity: Quantity, replicates: Array, agreement: Array) -> Array:
+def weight_inflation(n_dimensions: int, n_rows: int, *, is_penalized: bool) -> float:
+    """A fit without a ridge has used up a share of each row's residual, on which the errors of its weights depend.
+
+    This restores it by the dimensions of an average set, in the manner of HC3 (MacKinnon and White, 1985).
+    """
+    return 1.0 if is_penalized or n_dimensions >= n_rows else 1 / (1 - n_dimensions / (2 * n_rows))
+
+
+def undamped(quantity: Quantity, replicates: Array, agreement: Array, inflation: float) -> Array:
     """`replicates` has the shape (replicates, *values), and `agreement` (replicates, sets, components).
 
     Weights and loadings describe a score of unit variance. So the part of that score which departs from the fit's is
@@ -44,7 +52,8 @@ def undamped(quantity: Quantity, replicates: Array, agreement: Array) -> Array:
         return fitted + (replicates - fitted) / DAMPING
     cosine = agreement[:, quantity.scored_by]
     shared = cosine * fitted
-    return (shared + (replicates - shared) / DAMPING) / _length(cosine)
+    departure = (replicates - shared) * (inflation if quantity.kind == "weight" else 1)
+    return (shared + departure / DAMPING) / _length(cosine)
 
 
 def _length(cosine: Array) -> Array:

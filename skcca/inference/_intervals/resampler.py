@@ -16,7 +16,7 @@ from ..._core.types import Array, TooLittleData
 from .._study.batches import batch_rng
 from .._study.sampling import SamplingPlan
 from .._study.subject import Subject
-from .damping import damped, needs_damping, undamped, undamped_agreement
+from .damping import damped, needs_damping, undamped, undamped_agreement, weight_inflation
 from .inversion import Inversion
 
 
@@ -50,6 +50,7 @@ class Resampler:
             self.fit.n_dimensions() if isinstance(self.fit, ReducesSets) else len(self.fit.reader.variable_labels())
         )
         self.is_damped = may_damp and needs_damping(self.quantities, n_dimensions, len(self.sheet))
+        self.inflation = weight_inflation(n_dimensions, len(self.sheet), is_penalized=self.fit.is_penalized)
         self.shortcut = self.fit.refitter(self.sheet, self.weights) if isinstance(self.fit, HasFastRefits) else None
 
     @property
@@ -92,7 +93,9 @@ class Resampler:
         quantities = list(self.quantities.values())
         parts = np.hsplit(found.rows, np.cumsum([each.values.size for each in quantities])[:-1])
         rows = [
-            undamped(each, part.reshape(len(part), *each.values.shape), found.agreement).reshape(part.shape)
+            undamped(each, part.reshape(len(part), *each.values.shape), found.agreement, self.inflation).reshape(
+                part.shape
+            )
             for each, part in zip(quantities, parts)
         ]
         return found._replace(rows=np.hstack(rows), agreement=undamped_agreement(found.agreement))
