@@ -181,11 +181,11 @@ def test_an_unrelated_column_with_a_rare_value_leaves_the_interval_as_it_was(mod
 @pytest.mark.parametrize(
     ("correlations", "model", "words"),
     [
-        ((0.0,), LinearCCA(1), "component 1, the interval of the correlation reaches 0"),
-        ((0.0,), LinearCCA(1, alpha=5), "component 1, the interval of the correlation reaches 0"),
-        ((0.8,), LinearCCA(2), "component 2, the interval of the correlation reaches 0"),
-        ((0.7, 0.7), LinearCCA(1), "component 1, the correlation is close to that of a neighbour"),
-        ((0.7, 0.7), LinearCCA(1, alpha=5), "component 1, in over 10% of the replicates"),
+        ((0.0,), LinearCCA(1), "component 1 is poorly determined: the interval of the correlation reaches 0"),
+        ((0.0,), LinearCCA(1, alpha=5), "component 1 is poorly determined: the interval of the correlation reaches 0"),
+        ((0.8,), LinearCCA(2), "component 2 is poorly determined: the interval of the correlation reaches 0"),
+        ((0.7, 0.7), LinearCCA(1), "component 1 is poorly determined: the correlation is close to that of a neighbour"),
+        ((0.7, 0.7), LinearCCA(1, alpha=5), "component 1 is poorly determined: in over 10% of the replicates"),
         ((0.9, 0.5), LinearCCA(2), None),
     ],
 )

@@ -97,18 +97,16 @@ def note_poor_directions(is_found: Array, is_tied: Array, agreement: Array) -> N
     is_tied = is_tied & is_found
     strays = is_found & ~is_tied & ((agreement < _AGREEMENT).mean(axis=0) > _STRAY_SHARE)
     reasons = [
-        (~is_found, "the interval of the correlation reaches 0, so there may be no relation to describe"),
+        (~is_found, "the interval of the correlation reaches 0"),
         (is_tied, "the correlation is close to that of a neighbouring component, so the two may be mixed"),
         (
             strays,
             f"in over {_STRAY_SHARE:.0%} of the replicates the scores correlate under {_AGREEMENT} with the fit's",
         ),
     ]
-    if found := [f"For {_named(chosen)}, {reason}." for chosen, reason in reasons if chosen.any()]:
-        note(
-            f"The direction of {_named(~is_found | is_tied | strays)} is poorly determined, so another sample could "
-            f"give quite different weights and loadings. {' '.join(found)}"
-        )
+    found = [f"The direction of {_named(each)} is poorly determined: {why}." for each, why in reasons if each.any()]
+    if found:
+        note(f"{' '.join(found)} Another sample could give quite different weights and loadings.")
 
 
 def _named(chosen: Array) -> str:
