@@ -29,6 +29,14 @@ def check_count(name: str, value: Any, *, low: int = 1, optional: bool = False) 
         raise ValueError(f"{name} must be an integer of at least {low}{alternative}; got {value!r}.")
 
 
+def check_component(component: Any, count: int) -> None:
+    if not (is_integer(component) and 0 <= component < count):
+        raise ValueError(
+            f"Components are counted from 0, so with {count} of them the last is {count - 1}; got {component!r}. "
+            "Choose one of those, or refit with a larger n_components."
+        )
+
+
 def check_number(name: str, value: Any, *, high: float = math.inf, strict: bool = False) -> None:
     """Require a finite number from 0 to `high`; `strict` leaves out both ends."""
     number = float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan

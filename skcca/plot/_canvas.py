@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._core.optional import require
-from .._core.params import is_integer
+from .._core.params import check_component
 from .._core.storage import Stored
 from .._core.types import Array
 from ..inference._study.pipelines import fitted_adapter
@@ -91,14 +91,6 @@ def fitted_model(estimator: Any, attribute: str, needed: str) -> Any:
     if not hasattr(model, attribute):
         raise TypeError(f"This display needs {needed}; got {type(model).__name__}.")
     return model
-
-
-def check_component(component: Any, count: int) -> None:
-    if not (is_integer(component) and 0 <= component < count):
-        raise ValueError(
-            f"Components are counted from 0, so with {count} of them the last is {count - 1}; got {component!r}. "
-            "Choose one of those, or refit with a larger n_components."
-        )
 
 
 def check_pair(components: Any, count: int) -> list[int]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._core.contract.abilities import HasItems
 from .._core.input.selection import select_among
+from .._core.params import check_component
 from .._core.tables.labels import names_of_sets
 from .._core.types import Array
 from ..inference import BootstrapResult
@@ -15,7 +16,6 @@ from ..inference._study.pipelines import fitted_adapter
 from ._canvas import (
     AS_TYPED,
     Display,
-    check_component,
     limits_of,
     own_ticks,
     set_ticks,

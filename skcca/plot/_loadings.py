@@ -8,7 +8,7 @@ import numpy as np
 
 from .._core.contract.adapter import adapt
 from .._core.fitted.sets import FittedSets
-from .._core.params import check_choice, check_count
+from .._core.params import check_choice, check_component, check_count
 from .._core.tables.labels import names_of_sets
 from .._core.types import Array
 from ..inference import BootstrapResult, GroupComparison
@@ -19,7 +19,6 @@ from ._canvas import (
     MARKERS,
     Display,
     add_legend_above,
-    check_component,
     fitted_model,
     limits_of,
     set_ticks,

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
+from .._core.params import check_component
 from .._core.tables.numbers import format_pvalue
 from .._core.types import Array
 from ..inference import PermutationResult
-from ._canvas import COLORS, Display, check_component
+from ._canvas import COLORS, Display
 
 
 @dataclass(eq=False, repr=False)

@@ -7,10 +7,11 @@ from typing import Any, Self
 import numpy as np
 
 from .._core.input.groups import check_beside
+from .._core.params import check_component
 from .._core.tables.labels import names_of_sets
 from .._core.types import Array
 from ..inference._study.pipelines import split_pipeline
-from ._canvas import AS_TYPED, GREY, Display, check_component, fitted_model, wrapped
+from ._canvas import AS_TYPED, GREY, Display, fitted_model, wrapped
 from ._points import legend_beside, scatter_groups
 
 

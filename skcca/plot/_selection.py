@@ -6,11 +6,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._core.params import check_count
+from .._core.params import check_component, check_count
 from .._core.tables.labels import names_of_sets
 from .._core.types import Array
 from ..inference import BootstrapResult
-from ._canvas import AS_TYPED, GREY, Display, check_component, set_ticks, style_of, wrapped
+from ._canvas import AS_TYPED, GREY, Display, set_ticks, style_of, wrapped
 
 MAX_PANELS = 24
 

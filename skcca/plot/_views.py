@@ -6,8 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from .._core.params import check_component
 from .._core.types import Array
-from ._canvas import Display, check_component, fitted_model, set_ticks
+from ._canvas import Display, fitted_model, set_ticks
 
 
 @dataclass(eq=False, repr=False)
