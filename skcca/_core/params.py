@@ -31,9 +31,10 @@ def check_count(name: str, value: Any, *, low: int = 1, optional: bool = False) 
 
 def check_component(component: Any, count: int) -> None:
     if not (is_integer(component) and 0 <= component < count):
+        valid = "one component, whose number is 0" if count == 1 else f"{count} components, from 0 to {count - 1}"
         raise ValueError(
-            f"Components are counted from 0, so with {count} of them the last is {count - 1}; got {component!r}. "
-            "Choose one of those, or refit with a larger n_components."
+            f"There is no component {component!r}. Components are counted from 0, and this fit has {valid}. To get "
+            "more, refit with a larger n_components."
         )
 
 

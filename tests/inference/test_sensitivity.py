@@ -89,6 +89,12 @@ def test_other_fits():
         sensitivity(LinearCCA(alpha=1).fit(X, y))
 
 
+@pytest.mark.parametrize("component", [1, -1, 0.0])
+def test_a_component_that_the_fit_lacks_is_refused(component):
+    with pytest.raises(ValueError, match=f"no component {component}. .* has one component, whose number is 0"):
+        sensitivity(fit_wharton(LinearCCA(1)), component=component)
+
+
 def test_equal_roots_give_the_limit_of_nearly_equal_ones():
     def result(gap):
         matrix = np.eye(4) + np.diag([0.6, 0.6 - gap], 2) + np.diag([0.6, 0.6 - gap], -2)

@@ -66,8 +66,21 @@ def test_scores_are_the_points():
     model = skcca.LinearCCA().fit(X, y)
     display = plot.ScoresDisplay.from_estimator(model, X, y, component=1)
     assert_allclose(display.ax_.collections[0].get_offsets().T, np.array(model.transform(X, y))[:, :, 1])
-    with pytest.raises(ValueError, match="with 3 of them"):
+    with pytest.raises(ValueError, match="no component 3. .* has 3 components, from 0 to 2"):
         plot.ScoresDisplay.from_estimator(model, X, y, component=3)
+
+
+@pytest.mark.parametrize(
+    ("n_components", "components", "message"),
+    [
+        (1, (0, 1), "needs two components, and the fit has one. Refit with n_components=2"),
+        (2, (0, 2), "no component 2. .* has 2 components"),
+        (3, (0, 1, 2), "must hold two positions"),
+    ],
+)
+def test_a_biplot_says_which_components_it_can_draw(n_components, components, message):
+    with pytest.raises(ValueError, match=message):
+        plot.BiplotDisplay.from_estimator(skcca.LinearCCA(n_components).fit(*frames()), components=components)
 
 
 def test_intervals_are_the_bars():

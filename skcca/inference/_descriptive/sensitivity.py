@@ -10,7 +10,7 @@ from scipy.linalg import block_diag
 from ..._core.algebra.linalg import leading_signs
 from ..._core.contract.abilities import HasResponseSurface
 from ..._core.input.selection import select_among
-from ..._core.params import check_count, check_flag, check_number
+from ..._core.params import check_component, check_flag, check_number
 from ..._core.tables.table import Result, Table
 from ..._core.types import Array
 from .._study.notes import keeps_notes
@@ -125,16 +125,11 @@ def sensitivity(
     fit = fitted_adapter(fitted)
     model = fit.model
     check_number("epsilon", epsilon, high=1, strict=True)
-    check_count("component", component, low=0)
     check_flag("squared", squared)
     if not isinstance(fit, HasResponseSurface):
         raise ValueError(f"sensitivity needs a LinearCCA, DiscreteCCA or StepwiseCCA; got {type(model).__name__}.")
     covariance, pairs = fit.response_surface()
-    if component >= model.n_components_:
-        raise ValueError(
-            f"component counts from 0, and this fit has {model.n_components_} component(s); got {component}. Pass a "
-            "lower number, or refit with more components."
-        )
+    check_component(component, model.n_components_)
     names = fit.reader.variable_labels()
     p = len(model.x_names_)
     weights = pairs[:, component]
