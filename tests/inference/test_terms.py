@@ -144,6 +144,25 @@ def test_noise_selects_nothing_and_a_test_repeats_the_selection():
 
 
 @pytest.mark.parametrize(
+    ("effects", "r2_ceiling", "selected", "reason", "words"),
+    [
+        ([0, 0, 0], True, [], "global test", "the model of all terms was not significant"),
+        ([2, 1, 0.5], True, [0, 1, 2], "exhausted", "every term had been selected"),
+        ([2, 1, 0], True, [0], "ceiling", "the best remaining term would raise the adjusted R2 above"),
+        ([2, 1, 0], False, [0, 1], "no gain", "no remaining term raised the adjusted R2"),
+        ([2, 1, 0.15], True, [0, 1], "significance", "the best remaining term was not significant"),
+    ],
+)
+def test_the_summary_says_why_the_selection_stopped(effects, r2_ceiling, selected, reason, words):
+    """The terms and the noise are exactly uncorrelated, so the last term's F is 76 times its squared effect."""
+    noise = np.random.default_rng(0).normal(size=(80, 4))
+    X, error = np.hsplit(np.linalg.qr(noise - noise.mean(axis=0))[0], [3])
+    selector = RedundancySelector(n_resamples=199, r2_ceiling=r2_ceiling).fit(X, X @ effects + error[:, 0])
+    assert (selector.selected_, selector.stop_reason_) == (selected, reason)
+    assert f"The selection stopped because {words}" in selector.summary()["path"].note
+
+
+@pytest.mark.parametrize(
     ("call", "message"),
     [
         (

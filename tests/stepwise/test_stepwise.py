@@ -19,6 +19,7 @@ def test_reference_path(index, f):
     assert_allclose(path["retained"], [0.9565, 0.9339, 0.8210], atol=1e-4)
     assert_allclose(path["f"], f, atol=1e-4)
     assert model.stop_reason_ == "min_retained"
+    assert "because the last deletion kept less of the relation than min_retained" in model.summary()["path"].note
     assert model.x_support_.all()
     assert not model.y_weights_[~model.y_support_].any()
 
@@ -74,6 +75,7 @@ def test_the_f_test_stops_the_search():
     X, y = sets(500, (3, 3), signal=0)
     model = StepwiseCCA(index="wilks", min_retained=0, significance=0.9).fit(X, X + 0.5 * y)
     assert model.stop_reason_ == "significance"
+    assert "because the last deletion weakened the relation significantly" in model.summary()["path"].note
     assert model.path_["pvalue"][-1] < 0.9
     assert not model.path_["deleted"][-1]
 
@@ -84,6 +86,7 @@ def test_protected_columns_and_a_fixed_number(wanted, sizes):
     assert (model.x_support_.sum(), model.y_support_.sum()) == sizes
     assert model.x_support_[[0, 3]].all()
     assert model.stop_reason_ == "n_features_to_select"
+    assert "because n_features_to_select was reached" in model.summary()["path"].note
 
 
 @pytest.mark.parametrize("index", ["first", "weighted", "wilks"])
@@ -92,12 +95,15 @@ def test_ties_delete_the_last_column(index):
     matrix[0, 3] = matrix[3, 0] = 0.6
     model = StepwiseCCA(index=index).fit_covariance(matrix, x=[0, 1, 2], y=[3, 4, 5], n_samples=100)
     assert model.path_["variable"].tolist() == ["y2", "y1", "x2", "x1"]
+    assert "because no further variable could be deleted" in model.summary()["path"].note
 
 
 def test_a_wilks_lambda_of_zero_stops_cleanly():
     X, y = sets(10, (12, 5))
     with pytest.warns(UserWarning, match="Nothing was deleted"):
-        assert StepwiseCCA().fit(X, y).stop_reason_ == "singular"
+        model = StepwiseCCA().fit(X, y)
+    assert model.stop_reason_ == "singular"
+    assert "because Wilks' lambda is 0" in model.summary()["path"].note
     with pytest.raises(ValueError, match="too few rows"):
         StepwiseCCA(n_features_to_select=4).fit(X, y)
 
