@@ -119,7 +119,7 @@ def test_a_constant_view_or_class_predictor_gets_weight_0():
     assert not skcca.RedundancyClassifier().fit(X.assign(e=0.1), y.u).coef_[:, -1].any()
 
 
-@allows(".* hold the same values", "y is ignored")
+@allows(".* hold the same values", ".* sort the rows into the same categories", "y is ignored")
 @allows("Nothing was deleted")
 @pytest.mark.parametrize(
     "model",

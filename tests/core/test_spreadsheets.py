@@ -145,8 +145,15 @@ def test_a_file_that_was_read_as_one_column(case, separator):
 def test_a_column_in_both_sets_is_named(case, place):
     X, y = frames()
     X, y = (X.assign(copy=7 - 2 * X.b), None) if "no_y" in case else (X, y.assign(copy=7 - 2 * X.b))
-    with pytest.warns(DataWarning, match="column 'b' and . column 'copy' hold the same values"):
+    alike = "sort the rows into the same categories" if "items" in case else "hold the same values"
+    with pytest.warns(DataWarning, match=f"column 'b' and . column 'copy' {alike}"):
         case.make().fit(place(X), y)
+
+
+def test_an_item_and_its_logarithm_are_not_said_to_hold_the_same_values():
+    X, y = frames()
+    with pytest.warns(DataWarning, match="'b' and y column 'log' sort the rows into the same categories"):
+        OrdinalCCA(n_init=0).fit(X, y.assign(log=np.log1p(X.b)))
 
 
 def test_a_copy_among_thousands_of_columns_and_a_factor_in_both_sets():
@@ -156,7 +163,7 @@ def test_a_copy_among_thousands_of_columns_and_a_factor_in_both_sets():
         LinearCCA(1, alpha=30).fit(X, y)
     X, y = frames()
     site = pd.Categorical(np.arange(120) % 4)
-    with pytest.warns(DataWarning, match="'site' and y column 'site'"):
+    with pytest.warns(DataWarning, match="'site' and y column 'site' sort the rows into the same categories"):
         LinearCCA().fit(X.assign(site=site), y.assign(site=site))
     coarser = pd.Categorical(np.minimum(site.codes, 1))  # which shares one level, and is another variable
     assert not LinearCCA().fit(X.assign(site=site, again=X.a), y.assign(site=coarser)).notes_

@@ -112,7 +112,7 @@ def test_the_papers_solver_agrees():
     assert_allclose(found.criterion_values_, expected.criterion_values_, atol=1e-6)
 
 
-@allows(".* hold the same values")
+@allows(".* sort the rows into the same categories")
 def test_a_view_that_cannot_rise_with_the_others_is_named():
     with pytest.warns(UserWarning, match="the view 'c' cannot rise"):
         GeneralizedOrdinalCCA(levels="increasing").fit(X[["a"]].assign(b=X.a.clip(1), c=-X.a))

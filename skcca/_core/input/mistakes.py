@@ -15,6 +15,8 @@ from .columns import Columns
 from .encoder import Encoder
 
 REMOVE_SHARED = "Remove the column from one of the sets."
+_SAME_VALUES = "hold the same values, apart from their units"
+_SAME_CATEGORIES = "sort the rows into the same categories"
 _COPY = 1 - 1e-10  # a correlation that rounding alone keeps from 1
 _LEAST_ROWS = 10  # in fewer, two columns of a few answers can agree by chance: two fair coins do so once in 512 times
 _MOST_TWINS = 50  # of one variable in one set, that are followed up; rare species can have thousands
@@ -35,11 +37,12 @@ def warn_of_shared_columns(moments: Moments, encoder: Encoder) -> None:
     copies = [pair for pair, count in sorted(n_twins.items()) if count >= n_variables[list(pair)].max()]
     if copies:
         first, second = copies[0]
+        # Items agree whenever their order does, as a wage and its logarithm do, though their values differ.
+        alike = _SAME_CATEGORIES if n_variables[first] > 1 else _SAME_VALUES
         others = " The same is true of other pairs of columns." if len(copies) > 1 else ""
         warn(
-            f"{columns.where(first)} and {columns.where(second)} hold the same values, apart from their units, but are "
-            f"in different sets.{others} The fit then finds a perfect relation that says nothing of the other "
-            f"variables. {REMOVE_SHARED}",
+            f"{columns.where(first)} and {columns.where(second)} {alike}, but are in different sets.{others} The fit "
+            f"then finds a perfect relation that says nothing of the other variables. {REMOVE_SHARED}",
             DataWarning,
         )
 
