@@ -41,6 +41,7 @@ def tables():
         "sparse": ({"p": X, "q": y[["v", "w"]], "age": study[["age"]]}, np.where(y.u > 2, "high", "low")),
         "unit sparse": (incomplete[list(X)], y),
         "sparse views": (study.join(y), None),
+        "sparse classifier": ({"p": incomplete[list(X)], "q": y[["v", "w"]]}, np.where(y.u > 2, "high", "low")),
     }
 
 
@@ -70,6 +71,7 @@ def fits():
         "sparse": skcca.SparseCCA(2, max_nonzero={"p": 2, "q": None}, n_init=3, covariates="age"),
         "unit sparse": skcca.SparseCCA(2, max_nonzero=2, unit_weights=True, n_init=3, missing="em"),
         "sparse views": skcca.SparseCCA(2, views=VIEWS, max_nonzero=2, alpha=9.0, n_init=3, output="factors"),
+        "sparse classifier": skcca.SparseCCAClassifier(max_nonzero=2, n_init=3, missing="em"),
     }
     return {name: models[name].fit(*data) for name, data in tables().items()}
 
@@ -107,6 +109,8 @@ def results(models):
         "report": plain.summary(test, intervals),
         "normal theory": inference.canonical_tests(plain),
         "sensitivity": inference.sensitivity(plain),
+        "replication": inference.replication_test(skcca.LinearCCA(2).fit(X[:60], y[:60]), X[60:], y[60:], **options),
+        "groups": inference.compare_groups(plain, X, y, by=ROWS % 2, **options),
         "signature": inference.bootstrap(models["sparse"], *tables()["sparse"], n_resamples=5, random_state=0),
         "items": inference.bootstrap(
             models["ordinal views"], *tables()["ordinal views"], n_resamples=5, random_state=0
