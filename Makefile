@@ -7,7 +7,7 @@ QUICK_TESTS := tests/linear tests/sparse tests/stepwise tests/plot tests/release
 	tests/inference/test_held_out_interval.py tests/inference/test_held_out_limits.py tests/multiset/test_null.py \
 	tests/core/test_annotated.py tests/core/test_multi_index.py
 
-.PHONY: demo test oldest lint docs bench clean
+.PHONY: demo test oldest oldest-environment lint docs bench clean
 
 demo: $(VENV)/.examples
 	$(BIN)/python examples/demo.py
@@ -16,8 +16,10 @@ test: $(VENV)/.dev
 	$(BIN)/python -m pytest -n 2 --dist loadgroup
 
 # The old libraries call their own dependencies, which are new, by names that those have since deprecated.
-oldest: $(OLDEST)/.installed
+oldest: oldest-environment
 	$(OLDEST)/bin/python -m pytest -q -n 2 -W ignore::DeprecationWarning $(QUICK_TESTS)
+
+oldest-environment: $(OLDEST)/.installed
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
