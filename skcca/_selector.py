@@ -52,11 +52,12 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
     Parameters
     ----------
     estimator : redundancy estimator with a given ridge, optional
-        It sets the scaling, covariates, factors and `missing`. By default, ``PartialConstrainedRA()``.
+        The model whose terms are selected. Its settings decide the scaling, the covariates, the factors and the
+        treatment of missing values. The default is ``PartialConstrainedRA()``.
     significance : float, default=0.05
-        The level of the test of all terms, and of each step.
+        The significance level, both for the test of the model of all terms and for the test of each step.
     n_resamples : int, default=999
-        The draws of each test.
+        The number of permutations in each test.
     scheme : {"auto", "shuffle", "flip", "serial", "shift"}, default="auto"
         How the draws are made, as in :func:`~skcca.inference.permutation_test`.
     r2_ceiling : bool, default=True
@@ -68,18 +69,20 @@ class RedundancySelector(Stored, SelectorMixin, BaseEstimator):
     Attributes
     ----------
     selected_ : list
-        The columns in order of entry: their names, or positions if X has none.
+        The selected columns, in the order in which they entered. They are given by name, or by position if X has no
+        names.
     support_ : ndarray of bool of shape (n_features,)
         The columns that ``transform`` keeps: those selected, and the covariates.
     path_ : dict of ndarray
-        For each step: "term", "df", "adjusted_r2", "f", "pvalue", and "selected", which is false for the term that
-        was refused. Since each term was the best of several, its p-value is no evidence about it.
+        The steps of the selection, with the keys "term", "df", "adjusted_r2", "f", "pvalue" and "selected". The last is
+        false for a term that was tested and refused. Each term was picked as the best of several, so do not report its
+        p-value as evidence for it.
     global_pvalue_, global_adjusted_r2_ : float
         The p-value and the adjusted R² of the model of all terms.
     stop_reason_ : str
         Why the selection stopped: "global test", "significance", "no gain", "ceiling" or "exhausted".
     notes_ : tuple of str
-        What a reader should know of this selection, its warnings included.
+        What a reader should know about this selection, including any warnings that it gave.
     n_features_in_ : int
         The number of columns of X.
     feature_names_in_ : ndarray of str

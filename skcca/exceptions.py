@@ -8,7 +8,10 @@ __all__ = ["AssumptionWarning", "DataWarning", "OverfitWarning"]
 
 
 class DataWarning(UserWarning):
-    """The input looks wrong: rows that seem mispaired, a row of totals, an argument that plays no part."""
+    """The input looks wrong.
+
+    For example, the rows of X and y seem to be paired wrongly, a row holds totals, or an argument is ignored.
+    """
 
 
 class OverfitWarning(UserWarning):

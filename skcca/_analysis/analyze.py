@@ -61,9 +61,10 @@ def analyze(
     estimator : skcca estimator, a Pipeline that ends in one, or a search over either
         Copies of it are fitted, so it need not be fitted itself, and it is not changed.
     blocks : array-like of shape (n_samples,), optional
-        Sites or strata. The test concerns the relation within them.
+        The site or stratum of each row. The test then asks whether the sets are related within the sites.
     clusters : array-like of shape (n_samples,), optional
-        Families, plots or patients, whose rows are kept together. They may nest in blocks.
+        The family, plot or patient to which each row belongs, if rows of the same one are not independent. Such rows
+        are kept together in every test, replicate and fold. Clusters may lie within blocks.
     set_names : list of str, optional
         What to call the two sets, or the views.
     labels : dict, optional
@@ -74,8 +75,9 @@ def analyze(
     random_state : int, Generator, RandomState or None, default=0
         Seeds the random draws, and any step or search that has no seed of its own.
     scheme : {"auto", "shuffle", "flip", "serial", "shift"}, default="auto"
-        How the test draws. Leave it as it is, unless the rows are a series or a warning advises another. "shuffle" and
-        "flip" declare that the order of the rows means nothing, so no part of the analysis then warns of it.
+        How the test breaks the relation between the sets, as in :func:`~skcca.inference.permutation_test`. Leave it as
+        it is, unless the rows are a series or a warning advises another choice. If you pass "shuffle" or "flip", you
+        declare that the order of the rows means nothing, so no part of the analysis then warns about that order.
 
     Returns
     -------

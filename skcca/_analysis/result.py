@@ -52,7 +52,7 @@ class Analysis(Stored):
     methods : str
         The methods paragraph.
     notes : tuple of str
-        Each warning once, and then each note.
+        The warnings of all the steps, each listed once, and then their notes.
     """
 
     model: Any

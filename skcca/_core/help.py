@@ -9,15 +9,17 @@ T = TypeVar("T", bound=Callable[..., Any])
 
 _OF_ESTIMATORS = """\
 random_state : int, Generator, RandomState or None, default=0
-    Seeds the starts of the search.
+    The seed of the search's random starting points.
 covariates : column selection, optional
     Columns of X whose effects are removed from every set. If X is a dict of tables, you may name one by its key.
 cv : int, splitter or iterable of splits, default=5
-    As in scikit-learn; an integer gives consecutive folds, which are stratified if y is a class. Dask input takes
-    an integer. If the rows are sorted, and shuffled folds would choose or score differently, a note says so.
+    The folds of the cross-validation, as in scikit-learn. An integer divides the rows, in their order, into that many
+    folds. If y is a class, each fold gets its share of every class. Dask input takes only an integer. If the rows are
+    sorted, and shuffled folds would give another choice or score, a note says so.
 categorical_features : "from_dtype", column selection or None, default="from_dtype"
-    The columns of X that are factors: those of a categorical type, or those selected, which may hold text
-    or codes. If y is one of the sets, a categorical column of y is a factor too.
+    The columns of X that are factors, such as a site or a treatment. By default they are the columns of a categorical
+    type. Columns that you select here may hold text or numeric codes. If y is one of the sets, a categorical column of
+    y is a factor too.
 output : {"scores", "factors"}, default="scores"
     Whether ``transform`` gives every view's scores, or the common factor of each component.
 missing : {"raise", "drop", "em"}, default="raise"
@@ -38,11 +40,12 @@ progress : bool, default=False
 """
 FACTORS_AS_COVARIATES = """\
 categorical_features : "from_dtype", column selection or None, default="from_dtype"
-    The covariates that are factors: those of a categorical type, or those selected, which may hold text or codes.
+    The covariates that are factors, such as a site. By default they are those of a categorical type. Columns that you
+    select here may hold text or numeric codes.
 """
 EVERY_RESULT = """\
 notes : tuple of str
-    What a reader should know of this result, its warnings included.
+    What a reader should know about this result, including any warnings that it gave.
 """
 EVERY_FIT = """\
 n_components_ : int
@@ -50,13 +53,14 @@ n_components_ : int
 n_samples_ : int, float or None
     The number of rows used, or their total weight. It is None for a matrix that was fitted without `n_samples`.
 n_dropped_ : int
-    The number of rows left out for their missing values. It is None for such a fit of storage format 1.
+    The number of rows that were left out because of their missing values. It can be None in a fit that was stored in
+    format 1, which did not record it.
 notes_ : tuple of str
-    What a reader should know of this fit, its warnings included. The summary prints them.
+    What a reader should know about this fit, including any warnings that it gave. The summary prints these notes.
 n_features_in_ : int
     The number of columns of X.
 feature_names_in_ : ndarray of str
-    Their names, if X is one table that has any.
+    The names of those columns, if X is a single table with named columns.
 """
 TWO_SETS = """\
 correlations_ : ndarray of shape (n_components,)
@@ -64,9 +68,11 @@ correlations_ : ndarray of shape (n_components,)
 x_names_, y_names_ : list of str
     The variables of each set, without the covariates.
 x_weights_, y_weights_ : ndarray of shape (n_variables, n_components)
-    The weights of the standardised variables.
+    The weights of the standardised variables. Like regression coefficients, each depends on the other variables of its
+    set.
 x_loadings_, y_loadings_ : ndarray of shape (n_variables, n_components)
-    The structure coefficients: each variable's correlation with its own set's scores.
+    The correlation of each variable with its own set's scores, also called its structure coefficient. Use these to say
+    what a component means.
 x_cross_loadings_, y_cross_loadings_ : ndarray of shape (n_variables, n_components)
     Each variable's correlation with the other set's scores.
 x_redundancy_, y_redundancy_ : ndarray of shape (n_components,)
@@ -74,9 +80,10 @@ x_redundancy_, y_redundancy_ : ndarray of shape (n_components,)
 """
 WEIGHTED_SUMS = """\
 x_raw_weights_, y_raw_weights_ : ndarray of shape (n_variables, n_components)
-    The weights on the original units: without covariates, the scores are ``(X - x_mean_) @ x_raw_weights_``.
+    The weights of the variables in their original units. Without covariates, the scores are
+    ``(X - x_mean_) @ x_raw_weights_``.
 x_mean_, y_mean_ : ndarray of shape (n_variables,)
-    The means.
+    The mean of each variable in the training rows.
 """
 
 

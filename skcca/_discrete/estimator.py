@@ -48,51 +48,63 @@ class DiscreteCCA(PairedEstimator):
     n_components : int or None, default=1
         The number of components. If fewer exist, those are kept with a note.
     values : sequence of float, default=(-1, 0, 1)
-        The values that a weight may take. A constant column gets 0 in any case.
+        The values that a weight may take. A constant column always gets the weight 0, even if that is not among them.
     solver : {"auto", "branch_and_bound", "enumerate", "local"}, default="auto"
-        "local" changes one or two weights at a time, and proves nothing. "enumerate" tries every pair, up to
-        2e9 of them. "branch_and_bound" starts from the local search's best. "auto" does so too, but prunes
-        plain lists for small sets and does not attempt a proof that is plainly beyond `max_nodes`.
+        How to search for the best weights. "local" improves a guess by changing one or two weights at a time, which is
+        fast but proves nothing. "enumerate" tries every pair of sums, if there are at most 2e9 pairs.
+        "branch_and_bound" starts from the best local solution, and skips every group of sums that cannot beat it.
+        "auto" does the same, with a quicker variant for small sets, but does not attempt a proof that is plainly beyond
+        `max_nodes`.
     deflation : {"orthogonal", "partial", "partial-orthogonal"}, default="orthogonal"
-        How a later component differs: its weights are orthogonal to the earlier ones of their set, it maximises
-        the partial correlation given the earlier scores, or both.
+        How a later component must differ from the earlier ones. With "orthogonal", its weights are orthogonal to the
+        earlier weights of their set. With "partial", it maximises the partial correlation, given the earlier scores.
+        "partial-orthogonal" asks for both.
     max_nonzero : int or pair, optional
-        The most variables that a sum may use, in both sets or in each.
+        The largest number of variables that a sum may use. Give one number for both sets, or a pair with one for each.
     alpha : float or pair of float, default=0.0
-        The ridge, as in :class:`LinearCCA`. The search, its proof and its bounds then concern the penalised
-        correlation. Wide data need one, and the number of rows is a good value.
+        The size of the ridge penalty, as in :class:`LinearCCA`. With a ridge, the search maximises the penalised
+        correlation, and its proof and bounds refer to that. Data with more columns than rows need a ridge, and the
+        number of rows is a good value.
     n_solutions : int, default=1
-        How many of the best solutions to list. Sign flips and multiples count as one.
+        How many of the best solutions to list in `solutions_`. Solutions that differ only in their sign or by a common
+        factor count as one.
     scale : bool, default=True
         Whether the weights apply to standardised variables, or to the original units.
     time_limit : float, optional
-        The most seconds for each component. A fit that is stopped by it may give another result next time.
+        The longest time, in seconds, to search for each component. A fit that is stopped by this limit may give another
+        result next time.
     max_nodes : int or None, default=4_000_000_000
-        The budget of the search: how many bounds it may evaluate for each component.
+        The budget of the search. It is the number of nodes, or groups of candidate sums, that the search may examine
+        for each component.
     n_init : int, default=32
-        The starts of the local search. A hard proof is preceded by that search, and by more starts.
+        The number of starting points of the local search. Before a hard proof, the fit runs that search with further
+        starting points.
     n_jobs : int, optional
-        The processes that share a long proof, up to 8. The result does not depend on it.
+        The number of processes that share a long proof, up to 8. The result does not depend on it.
     covariates : column selection, optional
-        Columns of X that are partialled out of every set. The search maximises the partial correlation.
+        Columns of X whose effects are removed from both sets. The search then maximises the partial correlation.
 
     Attributes
     ----------
     x_weights_, y_weights_ : ndarray of shape (n_variables, n_components)
-        The discrete values. The raw weights are scaled so that the scores have unit variance.
+        The chosen weights, each of which is one of `values`. The raw weights, in contrast, are rescaled so that the
+        scores have a variance of 1.
     score_correlations_ : ndarray of shape (2 * n_components, 2 * n_components)
         The correlations among all the sums: X's, and then y's. Unlike ordinary canonical variates, the sums of
         different components are correlated (the paper's Table 8).
     objective_ : ndarray of shape (n_components,)
-        What was maximised: the correlation or the partial correlation, penalised if there is a ridge.
+        The quantity that the search maximised. It is the correlation or the partial correlation, and is penalised if
+        there is a ridge.
     is_optimal_ : ndarray of bool of shape (n_components,)
         Whether it is proved that no other solution beats the listed ones by more than 1e-10.
     upper_bound_ : ndarray of shape (n_components,)
-        What no solution can exceed, given the earlier components.
+        A value of the objective that no solution can exceed, given the earlier components. If it is close to
+        `objective_`, a longer search could gain little.
     solutions_ : list of list of dict
-        For each component the best solutions in order, each with "objective", "x_weights" and "y_weights".
+        For each component, a list of the best solutions, with the best one first. Each is a dict with the keys
+        "objective", "x_weights" and "y_weights".
     n_nodes_ : ndarray of shape (n_components,)
-        The bounds evaluated.
+        The number of nodes that the search examined.
 
     See Also
     --------

@@ -40,9 +40,9 @@ class LinearCCACV(LinearModel):
     Parameters
     ----------
     alphas : array-like or pair of array-likes, default=(0.1, 1, 10, 100, 1000, 10000, 100000)
-        The ridges to try for both sets, or for each.
+        The sizes of the ridge to try. Give one list for both sets, or a pair of lists with one for each.
     n_components : int or None, default=1
-        The number of components. The ridges maximise their mean held-out correlation.
+        The number of components. The ridges are chosen to maximise the mean held-out correlation of these components.
     covariates, x_design, y_design, categorical_features, pca_components, missing
         As in :class:`LinearCCA`.
 
@@ -53,10 +53,11 @@ class LinearCCACV(LinearModel):
     alphas_ : tuple of two ndarrays
         The values tried.
     cv_correlations_ : ndarray of shape (n_x_alphas, n_y_alphas, n_components)
-        The correlations of the pooled held-out scores. The best is optimistic, since it was chosen;
-        :func:`~skcca.inference.shrinkage` repeats the choice in each of its folds.
+        The held-out correlations for each pair of ridges. The best of them is a little too high, because it was picked
+        as the best. For an honest figure use :func:`~skcca.inference.shrinkage`, which repeats the choice in each of
+        its folds.
     singular_values_ : ndarray of shape (n_components,)
-        The penalised correlations of the fit to all rows, to which the attributes below belong too.
+        The penalised correlations. This attribute and those below it come from a fit to all rows, with the best ridges.
 
     See Also
     --------

@@ -38,8 +38,9 @@ class LinearCCA(LinearModel):
         A hypothesis on the standardised weights. A dict gives groups of columns that share one weight, and leaves
         other columns free. A matrix allows only weights that are a combination of its columns.
     pca_components : int, float or one for each set, optional
-        Keep this many leading principal axes of each standardised set, after the covariates, or enough for this
-        share of its variance. Weights and loadings stay on the original columns.
+        Reduce each set to its leading principal axes before the fit. An integer is the number of axes, and a fraction
+        is the share of the variance that they must keep. The axes are found after the covariates are removed and the
+        columns standardised. Weights and loadings still refer to the original columns.
 
     Attributes
     ----------
@@ -94,14 +95,17 @@ class LinearCCA(LinearModel):
         self.missing = missing
 
     def modified_weights(self, theta: Any) -> tuple[Array, Array]:
-        """A later pair that may correlate with the earlier ones (Kettenring, 1969, Theorem 1.8.1).
+        """The weights of a later pair of scores that may correlate with the earlier pairs.
+
+        Ordinary canonical pairs are uncorrelated with one another. This gives the best pair that has the correlations
+        `theta` with them instead (Kettenring, 1969, Theorem 1.8.1).
 
         Parameters
         ----------
         theta : array-like of shape (i,) or (i, n_pairs)
-            The correlations of the modified i-th pair with the canonical pairs 1 to i. If their squares
-            sum to less than 1 they are those with the earlier pairs, and the next pair takes up the rest.
-            A matrix gives a modified pair for each column.
+            The correlations that the modified pair number i is to have with the canonical pairs 1 to i. If their
+            squares sum to less than 1, they are read as its correlations with the earlier pairs, and the next canonical
+            pair makes up the rest. If `theta` is a matrix, each of its columns gives one modified pair.
 
         Returns
         -------

@@ -39,18 +39,20 @@ class CanonicalTests(Result):
     correlations : ndarray of shape (n_roots,)
         All the canonical correlations, however many components the fit kept.
     wilks : ndarray of shape (n_roots,)
-        Wilks' lambda of each root and the later ones.
+        Wilks' lambda for each canonical correlation, or root, together with all later ones. A value near 0 means a
+        strong relation.
     chi2, chi2_df, chi2_pvalue : ndarray of shape (n_roots,)
-        Bartlett's approximation.
+        Bartlett's chi-squared statistic for each lambda, with its degrees of freedom and p-value.
     f, f_df1, f_df2, f_pvalue : ndarray of shape (n_roots,)
-        Rao's approximation.
+        Rao's F statistic for each lambda, with its degrees of freedom and p-value.
     pillai, hotelling, roy : float
         Pillai's trace, the Hotelling-Lawley trace and Roy's largest root as a squared correlation.
     overall : Table
-        Those three and Wilks' lambda as tests of all the roots, with the ``value``, ``f``, ``df1``, ``df2`` and
-        ``pvalue`` that SAS prints. Roy's value is there r² / (1 - r²), and its F is an upper bound.
+        The four tests of whether the sets are related at all, by those three statistics and by Wilks' lambda. It has
+        the columns that SAS prints: value, f, df1, df2 and pvalue. In this table Roy's value is r² / (1 - r²), and its
+        F is an upper bound.
     pillai_f, pillai_pvalue, hotelling_f, hotelling_pvalue, roy_f, roy_pvalue : float
-        From that table. Roy's p-value is a lower bound.
+        The F statistics and p-values of that table. Roy's p-value is a lower bound, so the true one may be larger.
     """
 
     correlations: Array

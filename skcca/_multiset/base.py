@@ -15,21 +15,22 @@ from .criteria import Criterion
 
 COMMON_FACTORS = """\
 view_names_ : list of str
-    The views.
+    The names of the views.
 correlations_ : ndarray of shape (n_components, n_views, n_views)
-    The matrices Φ: the correlations of the views' scores.
+    For each component, the correlation matrix Φ of the views' scores.
 redundancy_ : ndarray of shape (n_components, n_views, n_views)
-    Entry (k, i, j) is the share of view i's standardised variance that view j's score k explains through view i's own.
+    Entry (k, i, j) says how much of view i can be predicted from view j in component k. It is the share of view i's
+    standardised variance that its own score explains, times the squared correlation of the two views' scores.
 eigenvalues_ : ndarray of shape (n_components, n_views)
-    Their eigenvalues, largest first.
+    The eigenvalues of each Φ, from the largest to the smallest.
 eigenvectors_ : ndarray of shape (n_components, n_views, n_views)
-    Their eigenvectors, as columns.
+    The eigenvectors of each Φ, as columns.
 criterion_values_ : ndarray of shape (n_components,)
-    The criterion of each Φ, diagonal included.
+    The value of the criterion for each component. A sum over Φ includes the ones on its diagonal.
 factor_weights_ : ndarray of shape (n_views, n_components)
     The weights of the views' scores in each common factor.
 factor_loadings_ : list of ndarray of shape (width, n_components)
-    By view: the variables' correlations with the common factors.
+    For each view, the correlations of its variables with the common factors.
 explained_variance_ratio_ : ndarray of shape (n_views, n_components)
     The share of each view's standardised variance that its own score explains.
 """
@@ -60,7 +61,11 @@ class CriterionEstimator(ViewsEstimator):
         return np.einsum("vrk,vk->rk", scores, unit_factors(self.factor_weights_[:m], self.correlations_[:, :m, :m]))
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
-        """Names such as ``view0_0``: the view, then the component; or ``factor0`` and so on."""
+        """The names of the columns that `transform` returns.
+
+        A name such as ``view0_1`` gives the view and then the component. Common factors are named ``factor0`` and so
+        on.
+        """
         names = super().get_feature_names_out(input_features)
         if self.output == "factors":
             return np.array([f"factor{k}" for k in range(self.n_components_)], dtype=object)

@@ -44,53 +44,63 @@ class GeneralizedCCA(CriterionEstimator):
     Parameters
     ----------
     n_components : int or None, default=1
-        The number of components. None keeps all that the restriction allows.
+        The number of components. None keeps as many as `restriction` allows.
     views : list of int, list of column selections or dict of them, optional
-        The widths of consecutive views, or their columns; at most 500 views. By default each column is a
-        view, or each table if X is a list or dict of them. The first level of a frame's column ``MultiIndex`` names
-        the views too, as do the modalities of a MuData.
+        Which columns form each view. Give the number of columns in each view, from left to right, or a list of each
+        view's columns, or a dict that also names the views. There may be up to 500 views. If X is a list or dict of
+        tables, each table is a view by default. The first level of a frame's column MultiIndex also names views, and so
+        do the modalities of a MuData. In any other table, each column is a view by default.
     criterion : {"maxvar", "sumcor", "ssqcor", "minvar", "genvar"}, default="maxvar"
-        Maximise Φ's largest eigenvalue, its sum or its sum of squares; or minimise its smallest eigenvalue
-        or its determinant. Any letter case will do.
+        How the agreement of the views is measured. "maxvar" maximises the largest eigenvalue of Φ, which is the
+        variance of the scores that one common factor explains. "sumcor" maximises the sum of the correlations, and
+        "ssqcor" the sum of their squares. "minvar" minimises the smallest eigenvalue of Φ, and "genvar" its
+        determinant. Capital letters are accepted too.
     restriction : {"within", "all", "factor"}, default="within"
-        A later score is uncorrelated with the earlier scores of its view (3.9.1), or of all views (3.9.3);
-        or the stages' common factors are uncorrelated (3.9.6; MAXVAR and MINVAR).
+        How a later component must differ from the earlier ones. With "within", each view's score is uncorrelated with
+        that view's earlier scores (3.9.1). With "all", it is uncorrelated with the earlier scores of every view
+        (3.9.3). With "factor", the components' common factors are uncorrelated (3.9.6); this needs MAXVAR or MINVAR.
     restricted_views : list of view positions or names, optional
-        Apply "within" to these views alone (3.9.2).
+        The views to which the restriction "within" applies (3.9.2). The other views may repeat an earlier score.
     connections : array of shape (n_views, n_views), optional
-        Symmetric weights of the pairs of views, for SUMCOR and SSQCOR. The diagonal plays no part. A data frame is
-        matched to the views by name.
+        A symmetric matrix that says how much the correlation of each pair of views counts in SUMCOR or SSQCOR. A 0
+        leaves that pair out, and the diagonal is ignored. A data frame is matched to the views by name.
     alpha : float or one float for each view, default=0.0
-        The ridge, as in :class:`LinearCCA`. A dict gives it by view.
+        The size of the ridge penalty, as in :class:`LinearCCA`. A dict gives each view its own.
     n_init : int, default=10
-        Random starts for SUMCOR, SSQCOR and GENVAR, besides the paper's three.
+        The number of random starting points for SUMCOR, SSQCOR and GENVAR. Kettenring's three starting points are
+        always tried too.
     max_iter : int, default=5000
-        The most sweeps over the views.
+        The largest number of iterations. Each iteration updates the weights of every view once.
     tol : float, default=1e-8
-        A stage has converged when no whitened weight moves by more than this in a sweep.
+        The iterations stop when no weight changes by more than this. The weights are measured on uncorrelated columns
+        of unit variance, so the units of the data do not matter.
     designs : dict, optional
-        For any view, by name or position, a matrix to whose column space its standardised weights are confined, or
-        a dict of groups of its columns that share one weight (2.6, 4.2.7).
+        Hypotheses on the standardised weights of some views, keyed by the view's name or position (2.6, 4.2.7). Each is
+        either a dict of groups of columns that share one weight, or a matrix. A matrix allows only weights that are a
+        combination of its columns.
     pca_components : int, float or one for each view, optional
-        Keep this many leading principal axes of each standardised view, after the covariates, or enough for this
-        share of its variance. Weights and loadings stay on the original columns.
+        Reduce each view to its leading principal axes before the fit. An integer is the number of axes, and a fraction
+        is the share of the variance that they must keep. The axes are found after the covariates are removed and the
+        columns standardised. Weights and loadings still refer to the original columns.
 
     Attributes
     ----------
     weights_, raw_weights_, loadings_ : list of ndarray of shape (width, n_components)
-        By view: weights on standardised variables and on original units, and correlations with its scores.
+        Each has an array for each view. They hold the weights of the standardised variables, the weights in the
+        original units, and the variables' correlations with their own view's scores.
     means_ : list of ndarray
-        The means, by view.
+        For each view, the means of its variables.
     factor_loadings_ : list of ndarray of shape (width, n_components)
-        By view: the variables' correlations with the common factors. None for a fit of storage format 1.
+        For each view, the correlations of its variables with the common factors. It is None in a fit that was stored in
+        format 1.
     is_optimal_ : ndarray of bool of shape (n_components,)
-        Whether the stage is a proved global optimum: always for MAXVAR, MINVAR and two views, and for SUMCOR
-        when its certificate holds.
+        Whether each component is proved to be the best possible. It always is for MAXVAR, for MINVAR and for two views.
+        For SUMCOR, a check of the solution can often prove it.
     max_correlation_bounds_ : tuple of float
-        Lower and upper bounds on the largest canonical correlation of any two views (5.2.1); with a ridge,
-        on the largest penalised one.
+        A lower and an upper bound on the largest canonical correlation between any two views (5.2.1). With a ridge,
+        they refer to the penalised correlation.
     n_iter_ : int
-        The most sweeps that a stage took.
+        The largest number of iterations that any component needed.
 
     See Also
     --------

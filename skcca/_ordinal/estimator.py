@@ -35,52 +35,59 @@ class OrdinalCCA(PairedEstimator):
     Parameters
     ----------
     n_components : int or None, default=1
-        The number of components. In later ones, ordered items keep their quantification and are reweighted, and
-        nominal items are scored afresh.
+        The number of components. In a later component, an ordered item keeps the spacing of its categories from the
+        first, and gets a new weight. The categories of a nominal item are scored afresh.
     x_levels, y_levels : str, list or dict, default="monotone"
-        "increasing", "decreasing", "monotone" (the direction is searched), "nominal" (no order) or "numeric"
-        (linear), for all columns or by column. Columns that a dict leaves out are "monotone".
+        How the categories of each item may be scored. "increasing" and "decreasing" keep their order in that direction,
+        and "monotone" lets the search choose the direction. "nominal" ignores their order, and "numeric" treats the
+        answers as plain numbers. Give one word for all columns, or a list or dict with one for each. Columns that a
+        dict leaves out are "monotone".
     x_categories, y_categories : "auto", list or dict, default="auto"
-        The categories in order: one list for all columns, or a list or dict of lists by column. "auto" takes
-        an ordered categorical's own, or the sorted numbers. Text needs an order unless it is nominal.
+        The possible answers, in their order. Give one list for all columns, or a list or dict with a list for each.
+        "auto" takes the order of an ordered categorical column, or sorts the numbers. You must give the order of a
+        column of text, unless it is nominal.
     alpha : float or pair of float, default=0.0
-        A ridge on the steps between neighbouring categories, so that a rare one borrows from its neighbours. About
-        30 suits surveys of 100 to 1,000 rows. Nominal and free answers shrink towards their item's mean, and a
-        numeric item as in :class:`LinearCCA`. ``correlations_`` stays the correlation of the scores.
+        The size of a ridge penalty on the steps between neighbouring categories. It keeps the score of a rare answer
+        close to those of its neighbours. About 30 suits surveys of 100 to 1,000 rows. The scores of nominal and free
+        answers are pulled towards their item's mean, and a numeric item is penalised as in :class:`LinearCCA`.
+        `correlations_` is still the plain correlation of the scores.
     value_labels : dict, optional
-        By column, ``{code: label}`` for tables and figures, as in pyreadstat's ``variable_value_labels``. Columns
-        that the fit lacks are ignored.
+        The words that tables and figures show for the answers. For each column, give a dict from codes to labels, as in
+        pyreadstat's ``variable_value_labels``. Columns that the fit lacks are ignored.
     max_categories : int, default=20
-        A column with more distinct numbers is binned by quantile. Whole numbers in a nominal column are labels,
-        and are not binned. The limits are 1,000 categories in a column and 5,000 in all.
+        A column with more distinct numbers than this is cut into bins at its quantiles. Whole numbers in a nominal
+        column are taken as labels, and are never binned. There may be up to 1,000 categories in a column, and 5,000 in
+        all.
     handle_unknown : {"error", "ignore"}, default="error"
-        For new rows with an answer that is neither a category nor a number that can be interpolated:
-        "ignore" gives it the item's mean score.
+        What to do if a new row has an answer that the fit does not know, and that is not a number whose score can be
+        interpolated. "error" refuses the row, and "ignore" gives the answer the item's mean score.
     solver : {"nnls", "slp"}, default="nnls"
-        Alternating non-negative least squares, or the paper's successive linear programming. The latter is
-        far slower, and takes the directions of "monotone" items from the former.
+        The algorithm. "nnls" is alternating non-negative least squares. "slp" is the paper's successive linear
+        programming, which is far slower, and which takes the directions of "monotone" items from "nnls".
     n_init : int, default=30
-        Random starts, besides the nominal, numeric and single-step solutions. Under "nnls" each stands for 32.
+        How many random starting points to try. With "nnls", the search tries up to 32 times this number. It also starts
+        from the nominal solution, the numeric solution, and solutions with a single step.
     max_iter : int, default=1000
-        The most iterations from the best start.
+        The largest number of iterations from the best starting point.
     tol : float, default=1e-12
-        The gain in correlation at which the iterations stop.
+        The iterations stop when the correlation rises by less than this.
     covariates : column selection, optional
-        Columns of X that are partialled out of every set. The search maximises the partial correlation. A numeric
-        covariate is removed as a smooth curve, unless all the items are "numeric".
+        Columns of X whose effects are removed from both sets. The search then maximises the partial correlation. The
+        effect of a numeric covariate is removed as a smooth curve, unless all the items are "numeric".
     free_answers : list or dict of lists, optional
-        Answers such as 9 or "don't know" that are scored freely, outside the order: for every item of both sets, or
-        by column name or position among X's columns and then y's. pyreadstat's ``missing_ranges`` may be passed
-        as it is.
+        Answers that have no place in the order of the scale, such as 9 or "don't know". Each may get any score. A list
+        applies to every item of both sets. A dict gives a list for each column, by its name, or by its position among
+        X's columns and then y's. You may pass pyreadstat's ``missing_ranges`` as it is.
     missing : {"raise", "drop", "em", "category"}, default="raise"
-        Whether a missing value is an error, leaves its row out, gets its expected score given the row's other answers,
-        or is scored as a free answer of its item. Choose "category" only if not answering is what you study.
+        What to do with a missing answer. "raise" gives an error, and "drop" leaves the row out. "em" gives it its
+        expected score, conditional on the row's other answers. "category" scores it as one more answer, outside the
+        order. Choose "category" only if not answering is what you study.
 
     Attributes
     ----------
     x_categories_, y_categories_ : list of ndarray
-        Each column's categories. A bin is known by its largest number, and a numeric item with many values by evenly
-        spaced ones. Any free answers that were given follow, with NaN for a missing value.
+        The categories of each column. A bin is listed by its largest number, and a numeric item with many values by
+        evenly spaced numbers. Any free answers that were given come last, with NaN for a missing value.
     x_category_scores_, y_category_scores_ : list of ndarray of shape (n_categories, n_components)
         What each category adds to the set's score. The first category adds 0.
     x_directions_, y_directions_ : ndarray of shape (n_variables,)
@@ -93,12 +100,14 @@ class OrdinalCCA(PairedEstimator):
         The two-sided p-value of each tau, by the normal approximation with ties. It assumes independent rows, and is
         not adjusted for the number of pairs. It is NaN if missing values were estimated, or the weights are not counts.
     n_iter_ : int
-        The iterations from the best start.
+        The number of iterations that the best starting point needed.
     n_starts_, n_starts_at_best_ : int
-        The starts of the search, and how many of them reached the best pair.
+        The number of starting points that the search tried, and how many of them reached the best solution. If only one
+        or two did, a better solution may exist, so raise `n_init`.
     x_weights_, y_weights_ : ndarray of shape (n_variables, n_components)
-        These and the loadings refer to the quantified items, standardised and turned to rise with their categories
-        (a nominal item: to correlate positively with its categories' positions).
+        The weights of the items. They and the loadings refer to the items after their answers have been replaced by
+        their scores. Each item is then standardised, with the sign that makes it rise with its categories. A nominal
+        item gets the sign that makes it correlate positively with the positions of its categories.
 
     See Also
     --------

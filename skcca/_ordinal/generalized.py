@@ -43,36 +43,43 @@ class GeneralizedOrdinalCCA(CriterionEstimator):
     Parameters
     ----------
     n_components : int or None, default=1
-        The number of components. In later ones, ordered items keep their quantification and are reweighted, and
-        nominal items are scored afresh.
+        The number of components. In a later component, an ordered item keeps the spacing of its categories from the
+        first, and gets a new weight. The categories of a nominal item are scored afresh.
     views : list of int, list of column selections or dict of them, optional
         As in :class:`GeneralizedCCA`. By default each column is a view, or each table if X is a list or dict of them.
     levels : str, list or dict, default="monotone"
-        "increasing", "decreasing", "monotone", "nominal" or "numeric": for all items, as a list by item, or as a dict
-        by column or view. Items that a dict leaves out are "monotone".
+        How the categories of each item may be scored: "increasing", "decreasing", "monotone", "nominal" or "numeric",
+        as in :class:`OrdinalCCA`. Give one word for all items, a list with one for each item, or a dict whose keys are
+        columns or views. Items that a dict leaves out are "monotone".
     categories : "auto", list or dict, default="auto"
-        The categories in order: one list for all items, a list of lists by item, or a dict by column or view.
+        The possible answers, in their order. Give one list for all items, a list for each item, or a dict whose keys
+        are columns or views.
     alpha : float or one float for each view, default=0.0
-        The ridge on the steps, as in :class:`OrdinalCCA`. A dict gives it by view.
+        The size of the ridge penalty on the steps between categories, as in :class:`OrdinalCCA`. A dict gives each view
+        its own.
     value_labels, max_categories, handle_unknown, solver, n_init, max_iter, tol, random_state, free_answers, missing
         As in :class:`OrdinalCCA`.
 
     Attributes
     ----------
     categories_ : list of list of ndarray
-        By view and item: the categories, and then any free answers that were given.
+        For each view and each of its items, the categories in order, followed by any free answers that were given.
     category_scores_ : list of list of ndarray of shape (n_categories, n_components)
-        By view and item: what each category adds to the view's score. The first category adds 0.
+        For each view and each of its items, the amount that each category adds to the view's score. The first category
+        adds 0.
     directions_ : list of ndarray of shape (width,)
-        By view: 1 if an item's scores rise in the first component, -1 if they fall, and 0 if it is nominal.
+        For each view, the direction of each item. It is 1 if the item's scores rise in the first component, -1 if they
+        fall, and 0 if the item is nominal.
     weights_, loadings_ : list of ndarray of shape (width, n_components)
-        By view. They refer to the scored items, standardised and turned to rise with their categories.
+        For each view, the weights and the loadings of its items. They refer to the items after their answers have been
+        replaced by their scores. Each item is then standardised, with the sign that makes it rise with its categories.
     is_optimal_ : ndarray of bool of shape (n_components,)
-        Whether the stage is a proved optimum, given the earlier ones. The first is if no item is ordered.
+        Whether each component is proved to be the best possible, given the earlier ones. The first component is proved
+        only if no item is ordered.
     n_iter_ : int
-        The iterations from the best start.
+        The number of iterations that the best starting point needed.
     n_starts_, n_starts_at_best_ : int
-        The starts of the search, and how many of them reached the best.
+        The number of starting points that the search tried, and how many of them reached the best solution.
 
     See Also
     --------

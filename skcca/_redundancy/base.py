@@ -38,21 +38,24 @@ coef_ : ndarray of shape (n_targets, n_features)
 intercept_ : ndarray of shape (n_targets,)
     The intercepts.
 explained_variance_, explained_variance_ratio_ : ndarray of shape (n_components,)
-    The eigenvalues, penalised if there is a ridge, and their shares of the total variance of y.
+    The variance of y that each component explains, which is its eigenvalue, and that variance as a share of the total.
+    Both are penalised if there is a ridge.
 r2_, adjusted_r2_ : float
-    The share of the variance of y that the kept components explain; and that of the whole model, with all its
-    components, adjusted for the rank of the predictors. The latter is NaN without a sample size or without
-    residual degrees of freedom.
+    `r2_` is the share of the variance of y that the kept components explain. `adjusted_r2_` is that share for the model
+    with all its components, adjusted for the number of independent predictors. It is NaN if the sample size is unknown,
+    or if no residual degrees of freedom are left.
 variance_partition_ : dict
-    The variance of y due to the "covariates" and the "predictors", the "residual" and the "total".
+    How the variance of y divides up. Its keys are "covariates", "predictors", "residual" and "total".
 rank_ : int
     The number of independent predictors, given the covariates and constraints.
 condition_number_ : float
-    Of the standardised predictors given the covariates, over those ``rank_`` dimensions.
+    How collinear the predictors are, where 1 means uncorrelated. It is computed from the standardised predictors after
+    the covariates are removed, in their `rank_` independent dimensions.
 vif_ : ndarray of shape (n_variables,)
-    For each of ``x_names_``, how many times the other columns of X inflate the variance of its coefficient.
-    The levels of a factor share its generalised VIF (Fox and Monette, 1992). It is NaN for a column that the
-    covariates and earlier columns explain, and for all if there are no more rows than columns.
+    The variance inflation factor of each predictor in `x_names_`. It says how many times larger the variance of its
+    coefficient is because of the other columns of X. The levels of a factor share its generalised VIF (Fox and Monette,
+    1992). It is NaN for a column that the covariates and earlier columns explain exactly, and for every column if there
+    are no more rows than columns.
 """,
     TWO_SETS,
     WEIGHTED_SUMS,
@@ -92,17 +95,21 @@ class RedundancyEstimator(PairedEstimator):
         Parameters
         ----------
         X, y : array-like
-            The sites to be placed: the rows of the fit, or others. All else is the fit's.
+            The sites to place in the diagram. They may be the rows of the fit, or new ones. The arrows and all other
+            points always come from the fit.
         scaling : {1, 2, 3}, default=2
-            1 keeps the distances between sites, 2 the covariances of the responses, and 3 is halfway.
+            What the diagram shows faithfully. Scaling 1 shows the distances between sites, and scaling 2 the
+            covariances of the responses. Scaling 3 is a compromise between them.
         sample_weight : array-like of shape (n_samples,), optional
-            The weights of the fit. They serve the residual axes of a wide, tuned or classifying fit alone.
+            The sample weights that the fit was given. They are needed only for the residual axes of a fit to wide data,
+            a tuned fit or a classifier.
 
         Returns
         -------
         Summary
-            The tables "sites", "fitted_sites", "responses", "predictors" and "centroids", with a column for each
-            component and then each principal axis of what those leave; and "axes", with their variances.
+            The tables "sites", "fitted_sites", "responses", "predictors" and "centroids" hold the coordinates. They
+            have a column for each component, and then one for each principal axis of the residuals. The table "axes"
+            gives the variance of each of those columns.
         """
         if not is_integer(scaling) or scaling not in SCALINGS:
             raise ValueError(f"scaling must be 1, 2 or 3; got {scaling!r}.")
@@ -298,7 +305,8 @@ class RedundancyRegressor(RegressorMixin, RedundancyEstimator):
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """R² of the predictions, averaged over the columns of y as scikit-learn's regressors do.
 
-        Within a level of a covariate that the fit never saw, y and the predictions are both centred first.
+        The fit cannot know the mean of a new site, or of any other level of a covariate that it never saw. So within
+        such a level, y and the predictions are both centred before they are compared.
         """
         errors, _, variance = self._squared_errors(X, y, sample_weight)
         if not variance.any():

@@ -26,7 +26,7 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
     Parameters
     ----------
     n_components : int or None, default=None
-        The rank, at most one less than the number of classes.
+        The number of components, which is at most one less than the number of classes.
     alpha : float, default=1.0
         The size of the ridge penalty, which pulls the coefficients of the scaled variables towards zero.
     covariates, design, restrictions, penalize_covariates, scale_x, scale_y, categorical_features, missing
@@ -85,12 +85,12 @@ class RedundancyClassifier(ClassifierMixin, RedundancyEstimator):
         self.missing = missing
 
     def decision_function(self, X: Any) -> Any:
-        """The predicted indicators; for two classes, the second less the first."""
+        """The predicted dummy variable of each class. For two classes, it is that of the second minus the first."""
         predicted = map_rows(self, type(self)._predictions, X)[0]
         return predicted[:, 1] - predicted[:, 0] if len(self.classes_) == 2 else predicted
 
     def predict(self, X: Any) -> Any:
-        """The class with the nearest indicator. With ``missing="drop"`` an incomplete row is an error."""
+        """Predict the class whose dummy variable is highest. With ``missing="drop"``, an incomplete row is an error."""
         return map_rows(self, type(self)._nearest_class, X)[0]
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:

@@ -48,9 +48,12 @@ class RedundancyCV(RedundancyRegressor):
     alphas_, ranks_ : ndarray
         The values tried.
     errors_ : ndarray of shape (n_alphas, n_ranks)
-        The held-out squared error of all folds, divided by the total sum of squares of y, on the full sample's scale.
+        The held-out error for each ridge and rank. It is the sum of the squared errors of all folds, divided by the
+        total sum of squares of y, with y scaled as in the fit to all rows. A perfect prediction gives 0, and a useless
+        one about 1.
     null_error_ : float
-        The error of rank 0: the training means, with any covariates at the best ridge.
+        The error of a model without any component, for comparison. That model predicts from the training means and from
+        any covariates, with the best ridge.
 
     See Also
     --------

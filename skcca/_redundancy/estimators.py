@@ -21,12 +21,13 @@ class RidgeRedundancy(RedundancyRegressor):
     n_components : int or None, default=None
         The number of components, which is the rank of B. None keeps as many as the data allow.
     alpha : float, default=1.0
-        The ridge. At full rank the predictions are those of ``Ridge(alpha)`` after ``StandardScaler``.
+        The size of the ridge penalty. If all components are kept, the predictions are those of scikit-learn's
+        ``Ridge(alpha)`` after a ``StandardScaler``.
     scale_x, scale_y : bool, default=True
         Whether each set is standardised, or only centred. vegan's default is ``scale_y=False``.
     covariates : column selection, optional
-        Columns of X that are partialled out of both sets. The ridge shrinks their coefficients too, as in the paper;
-        :class:`PartialConstrainedRA` has a switch for that.
+        Columns of X whose effects are removed from both sets. The ridge shrinks their coefficients too, as in the
+        paper. To remove their effects in full, use :class:`PartialConstrainedRA` with ``penalize_covariates=False``.
 
     See Also
     --------
@@ -86,17 +87,20 @@ class PartialConstrainedRA(RedundancyRegressor):
     alpha : float, default=0.0
         The size of the ridge penalty, which pulls the coefficients of the scaled variables towards zero.
     covariates : column selection, optional
-        The columns of X that are adjusted for. They are no part of the components, and have no constraints.
+        The columns of X whose effects are allowed for. They do not enter the components, and the constraints do not
+        apply to them.
     design : array of shape (n_predictors, n_free) or dict, optional
         A hypothesis on the coefficients. A dict gives groups of columns that share one weight, and leaves other
         columns free. A matrix H requires that B1 = H A for some matrix A.
     restrictions : array of shape (n_predictors, n_restrictions), optional
         A matrix R of contrasts that must be zero: R' B1 = 0. Like `design`, it refers to the scaled variables.
     y_design : array of shape (n_targets, n_free) or dict, optional
-        Confines each row of B1 to this column space, such as polynomials in time: a growth curve model. It refers
-        to the scaled responses, so curves in the original units need ``scale_y=False``.
+        A hypothesis on the responses. Each predictor's effects on them must be a combination of this matrix's columns.
+        If those are polynomials in time, this is a growth curve model. It refers to the scaled responses, so pass
+        ``scale_y=False`` for curves in the original units.
     penalize_covariates : bool, default=True
-        Whether the ridge shrinks B2 too, as in the paper. False is ordinary partialling.
+        Whether the ridge also shrinks the covariates' coefficients B2, as in the paper. With False, their effects are
+        removed in full, as in an ordinary partial regression.
     scale_x, scale_y : bool, default=True
         Whether each set is standardised, or only centred.
 

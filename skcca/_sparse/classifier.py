@@ -43,13 +43,13 @@ class SparseCCAClassifier(ClassifierMixin, SparseCCA):
     Parameters
     ----------
     n_components : int or None, default=None
-        The number of components. None takes one fewer than there are classes, which is what it takes to tell them all
-        apart, or as many as `max_nonzero` lists by component.
+        The number of components. None takes one fewer than there are classes, which is enough to tell them all apart.
+        If `max_nonzero` gives lists of counts, None takes a component for each count instead.
     views : list of int, list of column selections or dict of them, optional
         As in :class:`SparseCCA`. By default each table of a list or dict is a view, and a single table is one view.
     max_nonzero : int, None, or a list or dict of them by view, default=10
-        The most variables of a view in each component. A view's entry may be a list with a count for each component,
-        as in ``{"genes": [16, 10], "proteins": 5}``.
+        The largest number of variables that a view may use in each component. A view may also have a list with a number
+        for each component, as in ``{"genes": [16, 10], "proteins": 5}``.
     priors : {"equal", "sample"}, or a list or dict of numbers by class, default="equal"
         How common the classes are among the rows to be classified. "equal" gives a rare class the same chance as a
         common one, and so aims at the balanced error. "sample" takes the shares of the fitted rows. Numbers are
@@ -59,8 +59,8 @@ class SparseCCAClassifier(ClassifierMixin, SparseCCA):
         :class:`SparseCCA`, the views agree more. But they may then agree on something else, such as a batch, and miss
         the class.
     covariates : column selection, optional
-        Columns whose effects are taken from the scores. They are no predictors: a row is classified by what its
-        signature says beyond them.
+        Columns of X whose effects are removed from the scores. They are not used as predictors, so a row is classified
+        only by what its selected variables say beyond the covariates.
     unit_weights, alpha, n_init, max_iter, tol, output
         As in :class:`SparseCCA`.
 
@@ -147,8 +147,8 @@ class SparseCCAClassifier(ClassifierMixin, SparseCCA):
     def predict_proba(self, X: Any) -> Any:
         """The probability of each class, in the order of `classes_`.
 
-        The signature was chosen to separate the fitted rows, so in a small study these are too sure. scikit-learn's
-        ``CalibratedClassifierCV`` corrects them on held-out rows.
+        The variables were chosen to separate the classes in the training rows, so in a small study these probabilities
+        are too close to 0 and 1. scikit-learn's ``CalibratedClassifierCV`` corrects them with held-out rows.
         """
         return self._from_log_odds(X, lambda _, log_odds: softmax(log_odds, axis=1))
 

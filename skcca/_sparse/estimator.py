@@ -45,19 +45,22 @@ _RESAMPLE_TOLERANCE = 1e-5  # far below the sampling error of a score
 
 SIGNATURES = """\
 selected_ : list of list of str
-    By view: the columns that any component uses.
+    For each view, the columns that at least one component uses.
 weights_ : list of ndarray of shape (width, n_components)
-    By view, on the standardised variables: for scores of unit variance, or with `unit_weights` -1, 0 and 1.
+    For each view, the weights of its standardised variables. They give scores with a variance of 1. With
+    `unit_weights`, they are -1, 0 and 1 instead.
 raw_weights_, loadings_ : list of ndarray of shape (width, n_components)
-    By view: the weights on the original units for scores of unit variance, and the correlations with those.
+    Each has an array for each view. The raw weights apply to the original units, and give scores with a variance of 1.
+    The loadings are the variables' correlations with those scores.
 means_ : list of ndarray
-    The means, by view.
+    For each view, the means of its variables.
 objective_ : ndarray of shape (n_components,)
-    What was maximised: the mean penalised correlation of the views.
+    The quantity that the search maximised, which is the mean penalised correlation of the views.
 is_optimal_ : ndarray of bool of shape (n_components,)
-    Whether that is a proved optimum, as it is for two views that keep all their variables.
+    Whether each component is proved to be the best possible. It is if there are two views, and both keep all their
+    variables.
 n_iter_ : int
-    The most sweeps that a component took.
+    The largest number of iterations that any component needed.
 """
 
 
@@ -78,34 +81,39 @@ class SparseCCA(CriterionEstimator):
     Parameters
     ----------
     n_components : int or None, default=1
-        The number of components. Each has variables of its own. None keeps as many as `max_nonzero` lists by
-        component, or else as many as the shortest list has variables.
+        The number of components, each of which selects its own variables. With None, there is a component for each
+        count if `max_nonzero` gives lists of counts. Otherwise there are as many as the fewest variables that any view
+        keeps.
     views : list of int, list of column selections or dict of them, optional
         As in :class:`GeneralizedCCA`. By default each table of a list or dict is a view. A single table is one view
         if there is a `y`, and otherwise each of its columns is.
     max_nonzero : int, None, or a list or dict of them by view, default=10
-        The most variables of a view in each component, up to 500. None, or a count above the view's width, keeps
-        all. A factor counts as one, and a class is never thinned. A list or dict may leave out `y`. A view's entry
-        may be a list with a count for each component, as in ``{"genes": [16, 10], "proteins": 5}``.
+        The largest number of variables that a view may use in each component, up to 500. None, or a number above the
+        view's width, keeps all its variables. A factor counts as one variable, and a class given as y always keeps all
+        its levels. A list or dict gives each view its own number, and need not include y. A view may also have a list
+        with a number for each component, as in ``{"genes": [16, 10], "proteins": 5}``.
     unit_weights : bool, default=False
-        Whether the standardised variables get weights of ±1 alone, after DeSarbo, Hausman, Lin and Thompson (1982).
-        A class keeps free weights, and other factors cannot take part.
+        Whether each selected variable is simply added or subtracted once it is standardised, after DeSarbo, Hausman,
+        Lin and Thompson (1982). The levels of a class given as y may still have any weights. Other factors cannot be
+        used with this option.
     alpha : "auto", float, or a list or dict of them by view, default="auto"
-        The ridge, as in :class:`LinearCCA`. "auto" is the number of rows.
+        The size of the ridge penalty, as in :class:`LinearCCA`. "auto" sets it to the number of rows.
     connections : float or array of shape (n_views, n_views), optional
-        Symmetric weights of the pairs of views, which are all 1 by default. A data frame is matched to the views by
-        name. One number, or a matrix that leaves out `y`, weighs the pairs of X's views, and each of those views is
-        then linked to `y` with a weight of 1. So a number below 1 favours variables that tell the classes apart.
+        A symmetric matrix that says how much the correlation of each pair of views counts. By default every pair has a
+        weight of 1. A data frame is matched to the views by name. You may instead give one number, or a matrix without
+        y. That sets the weights among the views of X, and each of those views is linked to y with a weight of 1. A
+        number below 1 therefore favours variables that tell the classes apart.
     target_type : {"auto", "class", "continuous"}, default="auto"
-        Whether `y` is a class or holds amounts. "auto" takes one column of text, categories, flags or up to 20
-        different integers for a class, and warns if it has over 5 levels with under 10 rows each on average. The
-        resampling functions decide once, on all rows. scikit-learn's own cross-validation cannot, so set it there.
+        Whether y is a class, such as a diagnosis, or a measured amount. With "auto", a single column is a class if it
+        holds text, categories, booleans or up to 20 different integers. You are warned if such a class has over 5
+        levels, with under 10 rows each on average. The resampling functions of skcca decide this once, from all rows.
+        scikit-learn's own cross-validation decides anew in each fold, so set this parameter if you use it.
     n_init : int, default=30
         The number of starting points of the search. A resample uses at most 5.
     max_iter : int, default=5000
-        The most sweeps over the views, once the variables are chosen.
+        The largest number of iterations for the weights, once the variables are chosen. Each updates every view once.
     tol : float, default=1e-8
-        The change of the scores in a sweep at which they stop.
+        The iterations stop when the scores change by less than this.
     output : {"scores", "factors"}, default="scores"
         Whether ``transform`` gives the scores of X's views, or their sum for each component.
 
@@ -183,8 +191,8 @@ class SparseCCA(CriterionEstimator):
     def transform_views(self, X: Any, y: Any = None) -> Any:
         """The scores of X's views, and with `y` those of y too: a list, or for a dict of tables a dict.
 
-        The tables need hold the selected columns alone, and any covariates. A row that lacks a view has NaN there. A
-        dict leaves out the views that are not given.
+        The tables need to hold only the selected columns, and any covariates. If a row lacks a view, its scores for
+        that view are NaN. If you pass a dict, the result has only the views that you gave.
         """
         panel = Panel(self, X, y)
         scores = panel.map(partial(measured_scores, self._copy()), imputes_views=True)

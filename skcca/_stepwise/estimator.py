@@ -43,33 +43,42 @@ class StepwiseCCA(PairedEstimator):
     Parameters
     ----------
     n_components : int or None, default=None
-        The number of components. No set is cut to fewer variables than this. None keeps as many as remain possible.
+        The number of components. Each set keeps at least this many variables. None gives as many components as the
+        remaining variables allow.
     index : {"weighted", "first", "wilks"}, default="weighted"
-        Delete the variable with the least absolute weights on the significant roots, weighted by their
-        squares; the least absolute weight on the first root; or the least exact loss in ln Wilks' lambda.
+        How the next variable to delete is chosen. "first" takes the one with the smallest absolute weight in the first
+        component. "weighted" uses the absolute weights in all the significant components, where each component counts
+        by its squared correlation. "wilks" takes the variable whose deletion changes the logarithm of Wilks' lambda
+        least.
     significance : float, default=0.05
-        The level of the F test that stops the search, and of Bartlett's test of the roots.
+        The significance level of the F test that stops the deletions, and of Bartlett's test of which components are
+        significant.
     min_retained : float, default=0.9
-        Stop when 1 - lambda would fall below this share of the whole set's.
+        The share of the relation that must remain. The relation is measured by 1 minus Wilks' lambda, and the deletions
+        stop before it falls below this share of its value for all the variables.
     x_keep, y_keep : column selection, optional
         Columns that are never deleted.
     n_features_to_select : int or pair of ints, optional
-        Stop at this many variables in all, or in each set, in place of both rules.
+        The number of variables to keep, in total or as a pair with one number for each set. If you give it, it replaces
+        the F test and `min_retained` as the rule for stopping.
     covariates : column selection, optional
-        Columns of X that are partialled out of every set. They are never deleted.
+        Columns of X whose effects are removed from both sets. They are never deleted.
 
     Attributes
     ----------
     x_support_, y_support_ : ndarray of bool
-        The variables kept. The others have weight 0, and keep their loadings.
+        True for each variable that was kept. A deleted variable has a weight of 0, but still has loadings.
     path_ : dict of ndarray
-        For each step: "set", "variable", "index", "wilks", "log_wilks", "f", "df1", "df2", "pvalue",
-        "retained", and "deleted", which is false for the step undone. ``pandas.DataFrame`` accepts it.
+        The steps of the elimination, which ``pandas.DataFrame`` turns into a table. The keys are "set", "variable",
+        "index", "wilks", "log_wilks", "f", "df1", "df2", "pvalue", "retained" and "deleted". The last is false for a
+        step that was undone.
     redundant_ : list of str
-        The columns that were removed beforehand. They are not in the path.
+        The columns that were removed before the first step, because they are constant or follow exactly from other
+        columns. They do not appear in `path_`.
     stop_reason_ : str
-        "significance", "min_retained", "n_features_to_select", "exhausted" (nothing more may be deleted) or
-        "singular" (Wilks' lambda is 0, so no deletion can be judged).
+        Why the deletions stopped. "significance", "min_retained" and "n_features_to_select" name the rule that applied.
+        "exhausted" means that nothing more could be deleted. "singular" means that Wilks' lambda is 0, so that no
+        deletion could be judged.
 
     See Also
     --------

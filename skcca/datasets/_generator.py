@@ -25,13 +25,14 @@ def make_canonical(
     n_samples : int, default=200
         The number of rows.
     n_features : int or pair of ints, default=(5, 4)
-        The widths of X and y.
+        The numbers of columns of X and y.
     correlations : sequence of float, default=(0.8, 0.5)
         The canonical correlations. Any further ones are 0.
     condition_number : float, default=3.0
         How collinear the columns are: the condition number of the matrix that mixes a set's variates into its columns.
     exact : bool, default=True
-        Whether the sample itself has these correlations, or the normal population that it is drawn from.
+        With True, the sample has exactly these correlations. With False, it is drawn from a normal population that has
+        them, so its own correlations differ by chance.
     random_state : int, Generator, RandomState or None, default=0
         The seed.
 

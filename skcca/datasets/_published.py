@@ -20,8 +20,8 @@ def load_wharton(*, as_frame: bool = False) -> Bunch:
     Returns
     -------
     Bunch
-        With ``correlation`` (10 x 10), ``feature_names``, ``n_samples``, and the positions ``x`` of the five
-        self-image items and ``y`` of the five driving items.
+        Its attributes are ``correlation``, the 10 x 10 matrix; ``feature_names``; ``n_samples``; and ``x`` and ``y``,
+        the positions of the five self-image items and of the five driving items.
     """
     return _load("wharton.csv", as_frame, n_samples=34, x=list(range(5)), y=list(range(5, 10)))
 
@@ -40,7 +40,8 @@ def load_thurstone(*, as_frame: bool = False) -> Bunch:
     Returns
     -------
     Bunch
-        With ``correlation`` (21 x 21), ``feature_names``, ``n_samples`` and ``views``, the batteries' widths.
+        Its attributes are ``correlation``, the 21 x 21 matrix; ``feature_names``; ``n_samples``; and ``views``, the
+        number of tests in each battery.
     """
     return _load("thurstone.csv", as_frame, n_samples=437, views=[7, 7, 7])
 

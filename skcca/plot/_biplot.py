@@ -44,7 +44,7 @@ class BiplotDisplay(Display):
     max_labels : int, default=40
         How many variables of each set are drawn: those farthest from the origin.
     set_names : list of str, default=("X", "y")
-        For the legend.
+        The names of the sets, which appear in the legend.
     further_sets : list of tuple
         The correlations and names of any further views.
 

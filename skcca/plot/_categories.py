@@ -35,18 +35,21 @@ class CategoryScoresDisplay(Display):
     Parameters
     ----------
     scores : list of ndarray of shape (n_categories,)
+        The scores of each item's categories.
     categories : list of list of str
+        The labels of each item's categories.
     names : list of str
+        The names of the items.
     in_y : list of bool or int
-        Whether each item is in the second set; or the position of its view.
+        Whether each item is in the second set. For several views, give the position of its view instead.
     ordered : list of bool
-        Whether its categories are joined by a line.
+        Whether each item's categories are ordered, and so are joined by a line.
     n_free : list of int, optional
         How many of each item's last categories stand outside that line.
     limits : list of ndarray of shape (2, n_categories), optional
         The lower and upper ends of the intervals.
     set_names : list of str, default=("X", "y")
-        For the titles.
+        The names of the sets, which appear in the panels' titles.
     numbers : list of ndarray or None, optional
         For each numeric item, the numbers at which its categories are drawn. Others are evenly spaced.
 

@@ -21,11 +21,12 @@ class CrossValidationDisplay(Display):
     Parameters
     ----------
     errors : ndarray of shape (n_alphas, n_curves)
-        The errors, or the correlations.
+        The held-out errors of a ``RedundancyCV``, or the held-out correlations of a ``LinearCCACV``.
     alphas, ranks : ndarray
-        The values along its two axes.
+        The ridges that belong to the rows of `errors`, and the ranks that belong to its columns.
     null_error : float or None
-        The error of rank 0. None marks correlations, and makes `ranks` the ridges of y.
+        The error of a model without any component. None means that `errors` holds correlations, and that `ranks` holds
+        the ridges of y.
     kind : {"curves", "heatmap"}, default="curves"
         How they are drawn.
 

@@ -22,9 +22,13 @@ class IndifferenceRegionDisplay(Display):
     grid : ndarray of shape (2, n, n)
         The two weights at each point.
     loss, quadratic_loss : ndarray of shape (n, n)
+        The loss of correlation at each point, exactly and by the quadratic approximation.
     optimum : ndarray of shape (2,)
+        The best values of the two weights.
     epsilon : float
+        The loss at which the edge of the region is drawn.
     names : pair of str
+        The names of the two variables.
 
     See Also
     --------

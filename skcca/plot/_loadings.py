@@ -39,13 +39,16 @@ class LoadingsDisplay(Display):
     Parameters
     ----------
     values : ndarray of shape (n_variables,), or (n_groups, n_variables) with `groups`
+        The loadings or weights to draw.
     names, sets : list of str
         Each variable's name, and that of its set.
     low, high : ndarray of shape (n_variables,), optional
+        The limits of each value's confidence interval.
     label : str
         The label of the axis.
     max_variables : int, default=60
-        How many are drawn: the largest of each set. Over 30 variables are sorted by size within their set.
+        The largest number of variables to draw. If there are more, those with the largest values in each set are
+        chosen. If over 30 are drawn, they are sorted by size within their set.
     groups : list of str, optional
         The name of each row of `values`.
 

@@ -17,12 +17,13 @@ class EliminationPathDisplay(Display):
     Parameters
     ----------
     retained : ndarray of shape (n_steps,)
+        The share of the relation that is left after each step.
     variables, sets : list of str
-        What each step deleted, and from "X" or "y".
+        The variable that each step deleted, and its set, which is "X" or "y".
     deleted : ndarray of bool
         False for a step that was undone.
     min_retained : float, optional
-        The threshold to draw.
+        The share of the relation that had to remain, which is drawn as a line.
 
     See Also
     --------

@@ -17,7 +17,9 @@ class PermutationDisplay(Display):
     Parameters
     ----------
     null_distribution : ndarray of shape (n_resamples,)
+        The statistic of each draw.
     statistic, pvalue : float
+        The observed statistic and its p-value.
     label : str
         The name of the statistic.
 

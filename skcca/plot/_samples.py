@@ -29,7 +29,8 @@ class SamplesDisplay(Display):
     Parameters
     ----------
     scores : list of ndarray of shape (n_samples, 2) or (n_samples, 1)
-        For each panel. The points of a single component are spread upwards at random, so that all can be seen.
+        The scores to draw in each panel. If there is only one component, its points are spread upwards at random, so
+        that all can be seen.
     titles : list of str
         The titles of the panels.
     axis_labels : list of str

@@ -22,12 +22,13 @@ class ScoresDisplay(Display):
     Parameters
     ----------
     x_scores, y_scores : ndarray of shape (n_samples,)
+        The two scores of each row.
     groups : array-like of shape (n_samples,), optional
         Labels by which the points are coloured.
     component : int, default=0
-        Counted from 0.
+        The component that the scores belong to, counted from 0.
     set_names : pair of str, default=("X", "y")
-        For the axes.
+        The names of the sets, which label the axes.
 
     See Also
     --------

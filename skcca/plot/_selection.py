@@ -26,11 +26,12 @@ class SelectionDisplay(Display):
     frequency : ndarray of shape (n_variables,)
         The share of the replicates that use each variable.
     selected : ndarray of bool of shape (n_variables,)
-        The fit's own choice.
+        Whether the fit to all rows selected each variable.
     names, sets : list of str
         Each variable's name, and that of its set.
     max_variables : int, default=20
-        How many of each set are drawn: the fit's own, and then the most frequent of the others.
+        The largest number of variables to draw for each set. Those that the fit selected come first, and then the
+        others that were selected most often.
 
     See Also
     --------

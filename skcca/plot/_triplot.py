@@ -29,7 +29,7 @@ class TriplotDisplay(Display):
     Parameters
     ----------
     sites, responses, arrows, centroids : ndarray of shape (n, 2)
-        The coordinates of each kind.
+        The coordinates of the sites, the responses, the numeric predictors and the levels of factors.
     response_names, arrow_names, centroid_names : list of str
         Their labels.
     groups : array-like of shape (n_samples,), optional
@@ -43,7 +43,8 @@ class TriplotDisplay(Display):
     layers : list of str, default=("sites", "responses", "predictors", "centroids")
         What is drawn.
     ellipses : float, optional
-        The share of each group's sites that its ellipse would hold, were they normal.
+        If given, an ellipse is drawn around each group. It would hold this share of the group's sites if they were
+        normally distributed.
 
     See Also
     --------

@@ -20,8 +20,11 @@ class ViewCorrelationsDisplay(Display):
     Parameters
     ----------
     correlations : ndarray of shape (n_panels, n_views, n_views)
+        The correlation matrix of the views' scores in each panel.
     names : list of str
+        The names of the views.
     components : list of int
+        The component that each panel shows, counted from 0.
 
     See Also
     --------

@@ -362,7 +362,8 @@ class CanonicalEstimator(Stored, ClassNamePrefixFeaturesOutMixin, TransformerMix
         Parameters
         ----------
         test, intervals, held_out : results of ``permutation_test``, ``bootstrap`` and ``shrinkage``, optional
-            For this estimator and its data. The report then shows the p-values, intervals and held-out correlations.
+            Results for this same estimator and its data. If you pass them, the report also shows the p-values, the
+            confidence intervals and the held-out correlations.
         set_names : list of str, optional
             What the report calls the sets or views.
         labels : dict, optional

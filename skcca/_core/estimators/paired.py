@@ -42,7 +42,7 @@ class PairedEstimator(CanonicalEstimator):
         y : array, data frame or Dask collection of shape (n_samples,) or (n_samples, n_targets)
             The second set.
         sample_weight : array-like of shape (n_samples,), optional
-            Weights, which count as repeated rows.
+            The weight of each row. A row with a weight of 2 counts as two rows.
         """
         return self._fit(X, y, sample_weight)
 
@@ -74,12 +74,16 @@ class PairedEstimator(CanonicalEstimator):
         return self._partial_fit(X, y, sample_weight)
 
     def transform(self, X: Any, y: Any = None) -> Any:
-        """The X scores, of shape (n_samples, n_components); with `y`, the pair of X and y scores."""
+        """Compute the X scores, of shape (n_samples, n_components). If `y` is given, return the X and y scores."""
         scores = set_scores(self, X, y)
         return scores[0] if y is None else tuple(scores)
 
     def transform_y(self, y: Any, X: Any = None) -> Any:
-        """The y scores alone. With covariates, `X` supplies them: as in the fit, or those columns alone."""
+        """Compute the y scores alone.
+
+        If the fit has covariates, pass them as `X`. That may be a table like the fit's X, or just the covariates'
+        columns.
+        """
         check_is_fitted(self)
         columns = self._columns_
         inputs = {"y": y} if X is None or not len(columns.covariates) else {"X": X, "y": y}
@@ -95,7 +99,7 @@ class PairedEstimator(CanonicalEstimator):
 
     @available_if(has_weighted_sums)
     def inverse_transform(self, X: Any) -> Any:
-        """The least-squares reconstruction of X's set, without its covariates, from the scores `X`."""
+        """Predict the variables of the first set, without its covariates, from the scores `X`, by least squares."""
         check_is_fitted(self)
         return self._sets.reconstruct(X)
 

@@ -76,7 +76,10 @@ class ViewsEstimator(CanonicalEstimator):
         return self._fit_matrix({"X": table}, table, np.arange(table.shape[1]), n_samples)
 
     def transform(self, X: Any, y: None = None) -> Any:
-        """All components of the first view, then those of the second, and so on; or with ``output``, the factors."""
+        """Compute the scores of every view, or the common factors if ``output="factors"``.
+
+        The columns hold all the components of the first view, then those of the second view, and so on.
+        """
         if y is not None:
             check_is_fitted(self)
             call = "transform_views(X, y)" if self._has_y else "transform_views([X, y])"
@@ -96,8 +99,8 @@ class ViewsEstimator(CanonicalEstimator):
     def transform_views(self, X: Any) -> Any:
         """The scores as a list, with an array of shape (n_samples, n_components) for each view.
 
-        A dict of any of the views, with any table of covariates, gives a dict. So does a frame whose columns name the
-        views in a MultiIndex.
+        If you pass a dict of some of the views, together with any table of covariates, you get a dict of their scores.
+        You also get a dict for a frame whose columns name the views in a MultiIndex.
         """
         check_is_fitted(self)
         if not is_dict_of_tables(X := self._by_view(X)):
@@ -115,14 +118,17 @@ class ViewsEstimator(CanonicalEstimator):
 
     @available_if(has_weighted_sums)
     def inverse_transform(self, X: Any) -> Any:
-        """The least-squares reconstruction of each view from its own scores in `X`, in the order of the input."""
+        """Predict the variables of each view from its own scores in `X`, by least squares.
+
+        The columns come in the order of the input.
+        """
         check_is_fitted(self)
         if not self._outputs_views:
             raise ValueError('inverse_transform needs the scores of every view. Use output="scores".')
         return self._sets.reconstruct(X)
 
     def correlate(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
-        """The matrices Φ on the given rows, of shape (n_components, n_views, n_views).
+        """The correlations Φ of the views' scores in the given rows, of shape (n_components, n_views, n_views).
 
         If the rows hold a level of a covariate that the fit never saw, such as a new site, its effect is estimated from
         these rows and removed. If a score is constant on these rows, its correlations are NaN, and a warning says why.
@@ -135,7 +141,11 @@ class ViewsEstimator(CanonicalEstimator):
         return correlations
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
-        """The mean criterion on the given rows, with the fit's signs: unrelated views give 0 and identical ones 1."""
+        """How well the views agree in the given rows, from about 0 for unrelated views to 1 for identical ones.
+
+        It is the criterion, rescaled to that range and averaged over the components. The scores keep the signs of the
+        fit, so a relation that is reversed in these rows does not count as agreement.
+        """
         rows = new_rows(self, X, y, sample_weight)
         fit = self._adapter(rows.model)
         correlations = correlation_matrices(unit_scores(rows))
@@ -144,7 +154,10 @@ class ViewsEstimator(CanonicalEstimator):
         return float(fit.held_out_strengths(fit.orientation() * correlations).mean())
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
-        """Names such as ``view0_0``: the view, then the component."""
+        """The names of the columns that `transform` returns.
+
+        A name such as ``view0_1`` gives the view and then the component.
+        """
         super().get_feature_names_out(input_features)
         views = self._columns_.without_y().sets
         return np.array([f"{view}_{k}" for view in views for k in range(self.n_components_)], dtype=object)

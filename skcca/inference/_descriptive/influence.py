@@ -34,7 +34,7 @@ class InfluenceResult(Result):
     Attributes
     ----------
     leverage : ndarray of shape (n_samples,)
-        How far each row lies from the others among all the variables: the diagonal of their hat matrix.
+        How unusual each row is in all the variables together. As in regression, it is the diagonal of their hat matrix.
     correlations : ndarray of shape (n_samples, n_components)
         The correlations of the fit without each row.
     estimate : ndarray of shape (n_components,)

@@ -27,10 +27,10 @@ class VariancePartition(Result):
     Attributes
     ----------
     fractions : dict
-        For each tuple of set names, what just those sets share. A tuple of one name is what that set alone explains.
-        A fraction can be negative.
+        For each tuple of set names, the share of the variance that all of those sets explain in common, and no other
+        set does. A tuple of one name gives what that set alone explains. A fraction can be negative.
     covariates, residual : float
-        What the covariates explain, and what nothing does.
+        The share of the variance that the covariates explain, and the share that is left unexplained.
     unions : dict
         For each tuple of set names, the adjusted R² of those sets together.
     """
@@ -62,9 +62,10 @@ def partition_variance(
     Parameters
     ----------
     estimator : redundancy estimator with a given ridge, or a Pipeline that ends in one
-        It is cloned, and left as it is. All its components count, and its covariates are removed first.
+        Copies of it are fitted, so it is not changed. All its components are used, whatever `n_components` is, and the
+        effects of its covariates are removed first.
     sets : dict of column selections
-        Two to four sets of the columns of X. A column in none plays no part.
+        Two to four named sets of the columns of X. A column that is in none of them is not used.
 
     Returns
     -------

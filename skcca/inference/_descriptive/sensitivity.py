@@ -25,23 +25,25 @@ class SensitivityResult(Result):
     Attributes
     ----------
     weights : ndarray
-        The optimum.
+        The weights that give the highest correlation.
     lower, upper : ndarray
-        How far each weight may go on its own, by the quadratic approximation (equation 17).
+        The lowest and highest value that each weight may take, while the others stay fixed, before the correlation
+        falls by `epsilon`. They come from the quadratic approximation of DeSarbo et al. (1982, equation 17).
     exact_lower, exact_upper : ndarray
-        The true limits; infinite where the correlation never falls that far.
+        The same limits without any approximation. A limit is infinite if the correlation never falls that far.
     best, worst : ndarray
-        The shortest and the longest joint change of the chosen weights that reaches the edge of the region:
-        the best and the worst determined direction. Changes that merely rescale a score are left out.
-        Between equal roots the worst change is infinite.
+        The smallest and the largest change of the chosen weights together that lowers the correlation by `epsilon`. The
+        data determine the weights best in the direction of the first, and worst in that of the second. Changes that
+        merely rescale a score are left out. If two canonical correlations are equal, the largest change is infinite.
     exact_best, exact_worst : ndarray
-        The changes in those two directions that truly lose `epsilon`; infinite if none does.
+        The changes in those two directions that lose exactly `epsilon`, without any approximation. They are infinite if
+        no change loses that much.
     correlation, epsilon : float
-        The optimum, and the loss allowed.
+        The highest correlation, and the loss of correlation that was allowed.
     squared : bool
         Whether the loss is in the squared correlation.
     names : list of str
-        The variables.
+        The names of the variables.
     """
 
     weights: Array
@@ -85,15 +87,17 @@ def sensitivity(
     Parameters
     ----------
     fitted : LinearCCA
-        A fit without a ridge or designs. For a ``DiscreteCCA`` or ``StepwiseCCA`` the surface is that of the
-        continuous optimum on the same, or the kept, variables.
+        A fit without a ridge or designs. For a ``DiscreteCCA``, the limits are those of the ordinary weights of the
+        same variables. For a ``StepwiseCCA``, they are those of the variables that it kept.
     epsilon : float, default=0.01
         The loss of correlation that you would regard as negligible.
     component : int, default=0
-        Counted from 0. A later component is a saddle point, so its changed scores are kept uncorrelated with
-        the earlier ones.
+        Which component to examine, counted from 0. The scores of a later component are kept uncorrelated with the
+        earlier ones while its weights change. Otherwise its correlation could rise by moving towards the first
+        component.
     subset : column selection, optional
-        The weights that change together in ``best`` and ``worst``, among X's variables and then y's.
+        The variables whose weights change together in the result's `best` and `worst`. Give their names, or their
+        positions among X's variables and then y's.
     squared : bool, default=False
         Whether `epsilon` applies to the squared correlation, as in the paper's Tables 5 and 6.
 

@@ -12,8 +12,9 @@ from .._study.pipelines import split_pipeline
 class PredictionErrorScorer(Stored):
     """Minus the normalised prediction error, for ``scoring=`` in a grid search.
 
-    The error is the squared error over the sum of squares of y about its training means, with y scaled as in
-    the fit (Takane and Jung, 2008). So predicting the training means scores -1, and a perfect fit 0.
+    The normalised error is the sum of the squared prediction errors, divided by the sum of squares of y about its
+    training means. y is scaled as in the fit (Takane and Jung, 2008). So predicting the training means scores -1, and a
+    perfect fit scores 0.
 
     With metadata routing on, weights must be asked for or declined, as for scikit-learn's scorers: use the scorer
     that ``prediction_error_scorer.set_score_request(sample_weight=True)`` returns.

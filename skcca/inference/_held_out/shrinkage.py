@@ -34,20 +34,22 @@ class ShrinkageResult(Result):
     Attributes
     ----------
     pooled : ndarray of shape (n_components,)
-        The correlation of all the held-out scores together: the figure to report.
+        The correlation of the held-out scores of all folds together. This is the figure to report.
     low, high : ndarray of shape (n_components,)
         A confidence interval for the correlation that the fit to all rows would show in new rows.
     confidence_level : float
-        The confidence level of that interval. These four are NaN in a result that was stored without them.
+        The confidence level of that interval. It, `pooled`, `low` and `high` are NaN in a result that was stored by a
+        release that did not compute them.
     train, test : ndarray of shape (n_components,)
-        The mean correlation on the rows fitted, and on the rows held out. If a split has no held-out
-        correlation, ``test`` is ``pooled``.
+        The mean over the splits of the correlation in the training rows, and of that in the held-out rows. If some
+        split has no held-out correlation, as when it holds out one row, `test` equals `pooled`.
     shrinkage : ndarray of shape (n_components,)
-        Their difference.
+        How far the correlation falls from the training rows to the held-out rows: `train` minus `test`.
     split_train, split_test : ndarray of shape (n_splits, n_components)
-        The same for each split; NaN where under three rows are held out, or a score is constant on them.
+        The correlations in the training rows and in the held-out rows of each split. The latter are NaN if fewer than
+        three rows are held out, or if a score is constant in them.
     n_failed : int
-        The splits that could not be fitted, and are left out.
+        The number of splits that could not be fitted, and were left out.
     """
 
     train: Array
@@ -108,19 +110,22 @@ def shrinkage(
     Parameters
     ----------
     estimator : skcca estimator, a Pipeline that ends in one, or a search over either
-        It is cloned, and left as it is. A search is rerun in each fold, which is nested cross-validation.
+        Copies of it are fitted, so it is not changed. A search is run again in each fold, which is called nested
+        cross-validation.
     cv : int, splitter or iterable of splits, optional
-        By default, Rim's double cross-validation: two random halves, each tested on the other. An integer gives
-        that many random folds; 10 gives a steadier result, and a narrower interval. If y is a class, the random folds
-        are stratified, so that each has its share of every class. Folds may have any size, as in ``LeaveOneOut``.
+        How the rows are split. The default is Rim's double cross-validation: the rows are split into two random halves,
+        and the fit to each half is tested on the other. An integer gives that many random folds, and 10 gives a
+        steadier result and a narrower interval. If y is a class, each random fold gets its share of every class. The
+        folds of a splitter may have any size, as in ``LeaveOneOut``.
     n_repeats : int, default=1
         How often the random folds are drawn. A splitter sets its own repeats.
     confidence_level : float, default=0.95
         The confidence level of the interval.
     blocks : array-like of shape (n_samples,), optional
-        Sites or strata, each of which the random folds share out evenly.
+        The site or stratum of each row. The rows of each site are spread evenly over the random folds.
     clusters : array-like of shape (n_samples,), optional
-        Families, plots or patients, which the random folds keep whole; or the groups for a splitter.
+        The family, plot or patient to which each row belongs. The random folds keep each cluster whole. If `cv` is a
+        splitter, it gets these labels as its groups.
     sample_weight : array-like of shape (n_samples,), optional
         Sampling weights, for the fits and the held-out correlations.
     groups : array-like of shape (n_samples,), optional

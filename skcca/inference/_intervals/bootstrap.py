@@ -73,22 +73,26 @@ def bootstrap(
     Parameters
     ----------
     estimator : skcca estimator, a Pipeline that ends in one, or a search over either
-        It is cloned, and left as it is. A Pipeline's earlier steps are fitted once, and must not use y.
+        Copies of it are fitted, so it is not changed. The earlier steps of a Pipeline are fitted once, to all rows, and
+        must not use y.
     n_resamples : int, default=1000
         The number of replicates.
     confidence_level : float, default=0.95
         The confidence level of the intervals.
     blocks : array-like of shape (n_samples,), optional
-        Sites or strata, each of which is resampled on its own.
+        The site or stratum of each row. Each site is resampled on its own, so every replicate has every site.
     clusters : array-like of shape (n_samples,), optional
-        Families, plots or patients, which are resampled whole. They may nest in blocks.
+        The family, plot or patient to which each row belongs. Whole clusters are then drawn in place of single rows.
+        Clusters may lie within blocks.
     method : {"calibrated", "percentile"}, default="calibrated"
-        Calibrated intervals allow for the inflation of correlations and the shrinking of loadings, and with many
-        columns for each row they damp the replicates, which would overstate the errors. Percentile intervals
-        are the replicates' own quantiles, which hold in large samples.
+        How the intervals are computed. "calibrated" allows for the fact that fitted correlations are too high and
+        loadings too low. If there are few rows for each column, it also damps the replicates, which would otherwise
+        overstate the standard errors. "percentile" takes the plain quantiles of the replicates, which can be trusted
+        only in large samples.
     simultaneous : bool, default=False
-        Whether to widen the intervals of weights and loadings, so that all those of one component hold together.
-        Discrete and selected weights keep their own.
+        Whether to widen the intervals of weights and loadings, so that the confidence level applies to all those of a
+        component together. Use it if you will pick out the clear loadings from many. The intervals of discrete and
+        selected weights are not widened.
     groups : array-like of shape (n_samples,), optional
         Another name for `clusters`.
 

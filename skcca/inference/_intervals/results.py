@@ -20,17 +20,20 @@ class BootstrapEstimate(Tabular):
     estimate : ndarray
         The value in the fit to all rows.
     bias, standard_error : ndarray
-        The mean of the replicates less the estimate, and their standard deviation.
+        The bias is the mean of the replicates minus the estimate. The standard error is their standard deviation.
     low, high : ndarray
-        The interval.
+        The lower and upper limits of the confidence interval.
     corrected : ndarray
-        The estimate without its bias. Discrete and selected weights, and category scores, are left as they are.
+        The estimate, corrected for its bias. Category scores, and the weights of fits that select variables or allow
+        only a few values, are not corrected.
     n_absent : ndarray
-        The replicates that say nothing of a value, since they lack its level or category, and do not count for it.
+        For each value, the number of replicates that happened to have no row of its level or category. Those replicates
+        are left out of its interval.
     sign_crossing : ndarray
-        The share of replicates that lack the estimate's sign: the one-sided test of Takane and Jung (2008).
+        The share of replicates in which the value is zero or has the opposite sign. Takane and Jung (2008) use it as a
+        one-sided p-value.
     name : str
-        The quantity.
+        The name of the quantity, such as "x_loadings".
     labels : list of list of str
         The labels along each axis.
     """
@@ -69,18 +72,20 @@ class BootstrapResult(Result, Mapping[str, BootstrapEstimate]):
     Attributes
     ----------
     n_resamples, n_failed : int
-        The replicates drawn, and those of them that could not be fitted and are left out.
+        The number of replicates that were drawn, and how many of them could not be fitted and were left out.
     confidence_level : float
         The confidence level of the intervals.
     selection_frequency : ndarray or None
-        How often each variable, set by set, is used: of shape (n_variables,) for a stepwise fit, and
-        (n_variables, n_components) for a discrete or sparse one.
+        The share of replicates that select each variable, with the sets one after another. Its shape is (n_variables,)
+        for a stepwise fit, and (n_variables, n_components) for a discrete or sparse one.
     set_sizes : dict
-        The number of variables in each set or view; empty for several views in storage formats 1 and 2.
+        The number of variables in each set or view. It is empty in a result for several views that was stored in format
+        1 or 2.
     method : str
         "calibrated" or "percentile".
     simultaneous : bool
-        Whether the intervals of a component's weights and loadings hold all together.
+        Whether the intervals were widened, so that the confidence level applies to all the weights and loadings of a
+        component together.
     """
 
     _estimates: Mapping[str, BootstrapEstimate]

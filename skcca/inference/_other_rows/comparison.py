@@ -20,26 +20,28 @@ class GroupComparison(Result):
     groups : list
         The labels of `by`, sorted, or in the order of its categorical type.
     models : list
-        The fit to each group, with its signs matched. Each keeps its own order of components, and a note says if that
-        is not the order of this result.
+        The fit to each group, with signs that agree with the fit to all groups. Each fit keeps its own order of
+        components. If that differs from the order in this result, a note says so.
     correlations : ndarray of shape (n_groups, n_components)
         The correlations of each group's fit. For several views it is the criterion, rescaled as in ``score``.
     loadings : ndarray of shape (n_groups, n_variables, n_components)
         The loadings of each group's fit, for the variables of all sets, with components and signs matched.
     pairs : list of tuples
-        Every two groups.
+        The pairs of groups that are compared. The next three attributes have a row for each pair.
     congruence : ndarray of shape (n_pairs, n_components)
         Tucker's coefficient between the two groups' loadings. It is 1 if they are proportional.
     congruence_pvalue : ndarray of shape (n_pairs, n_components)
-        Small if the loadings differ by more than chance.
+        The p-value for the hypothesis that the two groups have the same loadings. A small value means that they differ.
     correlation_pvalue : ndarray of shape (n_pairs, n_components)
-        Small if the correlations do. Both p-values are adjusted for the number of pairs, by Holm's rule.
+        The p-value for the hypothesis that the two groups have the same correlation. Both kinds of p-value are adjusted
+        for the number of pairs, by Holm's rule.
     variables, sets : list of str
         The name of each variable of `loadings`, and that of its set.
     n_samples : ndarray of shape (n_groups,)
-        The rows of each group that were used.
+        The number of rows that were used in each group.
     n_resamples, n_failed : int
-        The permutations, and those in which some group could not be fitted. These count against a difference.
+        The number of permutations, and in how many of them some group could not be fitted. A failed permutation raises
+        the p-values, so failures cannot create a difference.
     """
 
     groups: list[Any]

@@ -60,15 +60,17 @@ def compare_groups(
     Parameters
     ----------
     estimator : skcca estimator, a Pipeline that ends in one, or a search over either
-        It is cloned, and left as it is. So that the groups can be compared, the earlier steps of a Pipeline are fitted
-        once, to all rows, and a search or a tuned estimator makes one choice for all groups.
+        Copies of it are fitted, so it is not changed. So that the groups can be compared, the earlier steps of a
+        Pipeline are fitted once, to all rows, and a search or a tuned estimator makes one choice for all groups.
     by : array-like of shape (n_samples,)
         The group of each row. There may be 2 to 50.
     blocks : array-like of shape (n_samples,), optional
-        Sites or strata. Labels are permuted within them, so each group keeps its number of rows from each.
+        The site or stratum of each row. The group labels are permuted within the sites, so each group keeps its number
+        of rows from each site.
     clusters : array-like of shape (n_samples,), optional
-        Families or people. A cluster that lies in one group moves whole. In one that has rows of several, as a person
-        has in the waves of a panel, the labels move among its rows.
+        The family or person to which each row belongs. If all the rows of a cluster are in one group, they change
+        groups together. If a cluster has rows in several groups, as a person has in the waves of a panel, the labels
+        are permuted among its own rows.
     n_resamples : int, default=999
         The number of permutations. Each refits both groups of every pair.
 

@@ -49,9 +49,9 @@ class ReplicationResult(Result):
         The correlation of each component's scores in the new rows. For several views it is the criterion, rescaled as
         in ``score``, which for the default criteria is about the mean correlation of the views.
     low, high : ndarray of shape (n_components,)
-        Its confidence interval.
+        The lower and upper limits of the confidence interval of that correlation.
     pvalue : ndarray of shape (n_components,)
-        One-sided, for the hypothesis that the correlation is 0 or below. Each component is tested by itself.
+        The one-sided p-value for the hypothesis that the correlation is 0 or below. Each component is tested by itself.
     congruence : ndarray of shape (n_components,)
         Tucker's coefficient between the fit's loadings and those of the new rows on the same scores. It is 1 if the
         two are proportional, and above 0.95 they are usually read as equal.
@@ -60,9 +60,9 @@ class ReplicationResult(Result):
     confidence_level : float
         The confidence level of the interval.
     n_samples : int
-        The new rows that were used.
+        The number of new rows that were used.
     n_resamples : int
-        The draws behind each p-value.
+        The number of draws behind each p-value.
     """
 
     correlations: Array
@@ -120,14 +120,16 @@ def replication_test(
         The new rows, with the columns of the fit. None of them may have been used to fit or to choose the model. A
         sparse fit needs its selected columns alone, of any two views that it connects.
     blocks : array-like of shape (n_samples,), optional
-        Sites or strata of the new rows. The correlations, their intervals and the test concern the relation within
-        them.
+        The site or stratum of each new row. The correlations, their intervals and the test then describe the relation
+        within the sites.
     clusters : array-like of shape (n_samples,), optional
-        Families, plots or patients, whose rows are not independent. They may nest in blocks.
+        The family, plot or patient to which each new row belongs, if rows of the same one are not independent. Clusters
+        may lie within blocks.
     sample_weight : array-like of shape (n_samples,), optional
         Sampling weights of the new rows. Their scale does not matter.
     n_resamples : int, default=999
-        The number of draws. If there are no more distinct ones, each is used once.
+        The number of draws. If the study is so small that there are no more distinct draws than this, each is used
+        once.
     confidence_level : float, default=0.95
         The confidence level of the interval.
 

@@ -38,16 +38,19 @@ class PermutationResult(Result):
     statistic : ndarray of shape (n_tested,)
         The observed statistic of each component tested. Larger is stronger.
     pvalue : ndarray of shape (n_tested,)
-        (1 + exceedances) / (1 + draws), made non-decreasing over the components.
+        The p-value of each component. If b of the B draws reach the observed statistic, it is (1 + b) / (1 + B). A
+        later component never gets a smaller p-value than an earlier one.
     null_distribution : ndarray of shape (n_resamples, n_tested)
         The statistics of the draws that could be fitted.
     statistic_name : str
-        What the statistic is.
+        The name of the statistic.
     n_failed : int
-        The draws that could not be fitted. They count as exceedances.
+        The number of draws that could not be fitted. They count as having reached the observed statistic, so they can
+        only raise the p-value.
     scheme : str
-        "shuffle", "flip", "shift", "serial", or "permutations" for your own. It is "serial" too if the default ran
-        that test beside another. The draws are then those that gave each component its largest p-value.
+        How the draws were made: "shuffle", "flip", "shift" or "serial", or "permutations" if you passed your own. It is
+        also "serial" if the default ran that test beside another. Each component then shows the draws of the test that
+        gave it the largest p-value.
     """
 
     statistic: Array
@@ -110,24 +113,30 @@ def permutation_test(
     estimator : skcca estimator, a Pipeline that ends in one, or a search over either
         Copies of it are fitted, so it need not be fitted itself, and it is not changed.
     n_resamples : int, default=999
-        The number of draws. If there are no more distinct ones, each is used once, and the test is exact.
+        The number of draws. If the study is so small that there are no more distinct draws than this, each is used
+        once, and the test is exact.
     blocks : array-like of shape (n_samples,), optional
-        Sites or strata, which rows never leave. The test concerns the relation within them.
+        The site or stratum of each row. Rows are permuted only within their site, so the test asks whether the sets are
+        related within the sites.
     clusters : array-like of shape (n_samples,), optional
-        Families, plots or patients, which move whole. They may nest in blocks.
+        The family, plot or patient to which each row belongs. The rows of a cluster are permuted or flipped together.
+        Clusters may lie within blocks.
     scheme : {"auto", "shuffle", "flip", "serial", "shift"}, default="auto"
-        "shuffle" permutes rows, or clusters of one size, and holds if the sets are independent. "flip" changes the
-        signs of residuals, and holds if the sets are uncorrelated, even under heteroscedasticity. "serial" is for
-        rows in the order of time or space, where each block is a series of its own; it allows for trends and drifts.
-        "shift" shifts a stationary series cyclically. "auto" shuffles where that holds, and otherwise flips. If
-        neighbouring rows are alike in both sets, it runs the serial test too, and reports the larger p-value.
+        How the draws are made. "shuffle" permutes the rows, or clusters of equal size, and tests whether the sets are
+        independent. "flip" changes the signs of the residuals, and tests whether the sets are uncorrelated; it stays
+        valid if some rows vary more than others. "serial" is for rows in the order of time or space, and allows for
+        trends and drifts. It takes each block as a series of its own. "shift" moves one series along against the other,
+        and needs series without a trend. "auto" shuffles if that is valid, and otherwise flips. If neighbouring rows
+        are alike in both sets, it runs the serial test too, and reports the larger p-value.
     statistic : {"wilks", "pillai", "roy"}, optional
-        For ``LinearCCA``, where the default is "wilks". Roy's root is best at finding one relation among many columns.
+        The test statistic of a :class:`~skcca.LinearCCA`. The default is "wilks". Roy's root is best at finding a
+        single relation among many columns.
     groups : array-like of shape (n_samples,), optional
         Another name for `blocks`.
     permutations : array of shape (n_shuffles, n_samples), optional
-        Your own shuffles of y, without the identity, in place of `n_resamples` and the design. For several views,
-        give shape (n_shuffles, n_views - 1, n_samples), or else successive views take successive rows.
+        Your own orders of the rows of y, which then replace `n_resamples` and the design. Do not include the original
+        order. For several views, give an array of shape (n_shuffles, n_views - 1, n_samples), with an order for each
+        view but the first. Otherwise successive views take successive rows of the array.
 
     Returns
     -------

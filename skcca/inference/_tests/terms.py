@@ -32,14 +32,15 @@ class TermTests(Result):
     Attributes
     ----------
     names : list of str
-        The terms, "model" and "residual".
+        The names of the terms, followed by "model" and "residual".
     df : ndarray
-        The rank that each adds; with a ridge, its effective degrees of freedom.
+        The degrees of freedom of each, which is the number of independent columns that it adds. With a ridge they are
+        the effective degrees of freedom, which are fewer.
     variance : ndarray
-        The variance of y that each adds.
+        The variance of y that each explains.
     f, pvalue : ndarray
-        The pseudo-F and its p-value; NaN for the residual, and for a term that adds no rank. A term that labels the
-        clusters has no p-value.
+        The pseudo-F statistic and its p-value. Both are NaN for the residual, and for a term that adds no independent
+        column. A term that labels the clusters has no p-value.
     by, scheme : str
         What each term was adjusted for, and how the rows were permuted.
     n_resamples : int
@@ -99,10 +100,12 @@ def term_tests(
     estimator : redundancy estimator with a given ridge, or a Pipeline that ends in one
         Copies of it are fitted, so it need not be fitted itself, and it is not changed.
     by : {"margin", "sequential"}, default="margin"
-        Whether a term is adjusted for all that do not contain it, as ``a:b`` contains ``a`` (type II), or for those
-        before it (type I). It always is for the covariates.
+        What each term is adjusted for. "margin" adjusts it for all the other terms, except for an interaction that
+        contains it, as ``a:b`` contains ``a`` (type II tests). "sequential" adjusts it for the terms before it (type I
+        tests). Every term is adjusted for the covariates.
     terms : dict of column selections, optional
-        Columns to be joined into one term. These terms keep the dict's order; other columns keep their places.
+        Groups of columns that are each tested as one term, keyed by the term's name. These terms come in the dict's
+        order, and the other columns keep their places.
     n_resamples, blocks, clusters, sample_weight, scheme, groups, permutations, n_jobs, random_state, progress
         As in :func:`permutation_test`. With several terms or covariates, variances are those within the blocks.
 
