@@ -73,8 +73,8 @@ class LinearCCACV(LinearModel):
     --------
     >>> from sklearn.datasets import load_linnerud
     >>> from skcca import LinearCCACV
-    >>> LinearCCACV([0, 10, 1e5]).fit(*load_linnerud(return_X_y=True)).cv_correlations_.shape
-    (3, 3, 1)
+    >>> LinearCCACV([0, 10, 1e5]).fit(*load_linnerud(return_X_y=True)).alpha_
+    (10.0, 0.0)
     """
 
     _adapter = TunedLinearAdapter

@@ -68,8 +68,9 @@ class RedundancyCV(RedundancyRegressor):
     --------
     >>> from sklearn.datasets import load_linnerud
     >>> from skcca import RedundancyCV
-    >>> RedundancyCV().fit(*load_linnerud(return_X_y=True)).errors_.shape
-    (8, 3)
+    >>> model = RedundancyCV().fit(*load_linnerud(return_X_y=True))
+    >>> model.alpha_, model.n_components_
+    (20.0, 1)
     """
 
     _adapter = TunedAdapter

@@ -107,8 +107,8 @@ def influence(
     >>> from skcca import LinearCCA
     >>> from skcca.inference import influence
     >>> result = influence(LinearCCA(), *load_linnerud(return_X_y=True))
-    >>> result.correlations.shape, int(result.leverage.argmax())
-    ((20, 3), 9)
+    >>> int(result.leverage.argmax())  # the most unusual of the 20 men
+    9
     """
     plan = read_plan(X, y, sample_weight, None, "clusters", blocks=None, clusters=None)
     subject = Subject(estimator, X, y, plan)

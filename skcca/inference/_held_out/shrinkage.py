@@ -153,8 +153,9 @@ def shrinkage(
     >>> from skcca import LinearCCA
     >>> from skcca.datasets import make_canonical
     >>> from skcca.inference import shrinkage
-    >>> shrinkage(LinearCCA(1), *make_canonical(), n_repeats=5, random_state=0).split_test.shape
-    (10, 1)
+    >>> result = shrinkage(LinearCCA(1), *make_canonical(), cv=10, random_state=0)
+    >>> result.train.round(2), result.pooled.round(2)  # in the training rows, and in held-out ones
+    (array([0.8]), array([0.79]))
     """
     check_count("n_repeats", n_repeats)
     check_number("confidence_level", confidence_level, high=1, strict=True)

@@ -120,8 +120,9 @@ def bootstrap(
     >>> from skcca.datasets import make_canonical
     >>> from skcca.inference import bootstrap
     >>> result = bootstrap(LinearCCA(2), *make_canonical(), n_resamples=200, random_state=0)
-    >>> result["x_loadings"].standard_error.shape
-    (5, 2)
+    >>> interval = result["correlations"]  # the fitted values are 0.8 and 0.5
+    >>> interval.low.round(2), interval.high.round(2)
+    (array([0.72, 0.36]), array([0.84, 0.58]))
     """
     check_count("n_resamples", n_resamples, low=2)
     check_number("confidence_level", confidence_level, high=1, strict=True)

@@ -97,9 +97,13 @@ def compare_groups(
     >>> from skcca.datasets import make_canonical
     >>> from skcca.inference import compare_groups
     >>> X, y = make_canonical(correlations=(0.8,))
-    >>> result = compare_groups(LinearCCA(1), X, y, by=["a", "b"] * (len(X) // 2), n_resamples=99, random_state=0)
-    >>> result.pairs, result.correlations.shape
-    ([('a', 'b')], (2, 1))
+    >>> group = ["a", "b"] * 100  # two halves of one population
+    >>> result = compare_groups(LinearCCA(1), X, y, by=group, n_resamples=99, random_state=0)
+    >>> result.correlations.round(2)
+    array([[0.83],
+           [0.78]])
+    >>> result.correlation_pvalue  # chance explains that difference
+    array([[0.33]])
     """
     check_count("n_resamples", n_resamples)
     plan = read_plan(X, y, sample_weight, None, "clusters", blocks=blocks, clusters=clusters)
