@@ -66,7 +66,7 @@ def test_scores_are_the_points():
     model = skcca.LinearCCA().fit(X, y)
     display = plot.ScoresDisplay.from_estimator(model, X, y, component=1)
     assert_allclose(display.ax_.collections[0].get_offsets().T, np.array(model.transform(X, y))[:, :, 1])
-    with pytest.raises(ValueError, match="no component 3. .* has 3 components, from 0 to 2"):
+    with pytest.raises(ValueError, match=r"no component 3\. .* has 3 components, from 0 to 2"):
         plot.ScoresDisplay.from_estimator(model, X, y, component=3)
 
 

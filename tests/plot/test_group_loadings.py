@@ -41,5 +41,5 @@ def test_the_largest_in_any_group_are_kept():
 def test_errors():
     with pytest.raises(TypeError, match="result of compare_groups"):
         LoadingsDisplay.from_result(RESULT.models[0])
-    with pytest.raises(ValueError, match="no component 2. .* has 2 components, from 0 to 1"):
+    with pytest.raises(ValueError, match=r"no component 2\. .* has 2 components, from 0 to 1"):
         LoadingsDisplay.from_result(RESULT, component=2)
