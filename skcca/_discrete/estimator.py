@@ -17,7 +17,6 @@ from .._core.fitted.components import Components, Effort
 from .._core.help import EVERY_FIT, FACTORS_AS_COVARIATES, TWO_SETS, WEIGHTED_SUMS, with_shared_help
 from .._core.input.labelled import for_each_set, ridges
 from .._core.params import check_choice, check_count, check_flag, check_jobs, check_number, seed_from
-from .._core.tables.labels import component_labels
 from .._core.tables.table import Table
 from .._core.types import Array, TooLittleData
 from ..exceptions import DataWarning
@@ -27,9 +26,10 @@ from .incumbents import MARGIN, Solution
 from .problem import ColumnSet, Problem, make_side
 from .screening import MAX_VARIABLES, check_size, screen
 from .search import SOLVERS, Outcome, Settings, search
+from .summary import correlation_tables, formula_tables
 from .sums import correlations_of_sums
 from .ties import tied_exchange
-from .values import as_values, check_orthogonal, formula, read_values
+from .values import as_values, check_orthogonal, read_values
 
 
 @with_shared_help(TWO_SETS, WEIGHTED_SUMS, EVERY_FIT, parameters=FACTORS_AS_COVARIATES)
@@ -87,8 +87,8 @@ class DiscreteCCA(PairedEstimator):
     Attributes
     ----------
     x_weights_, y_weights_ : ndarray of shape (n_variables, n_components)
-        The chosen weights, each of which is one of `values`. The raw weights, in contrast, are rescaled so that the
-        scores have a variance of 1.
+        The chosen weights, as numbers from `values`. The raw weights, in contrast, are rescaled so that the scores have
+        a variance of 1.
     score_correlations_ : ndarray of shape (2 * n_components, 2 * n_components)
         The correlations among all the sums: X's, and then y's. Unlike ordinary canonical variates, the sums of
         different components are correlated (the paper's Table 8).
@@ -371,32 +371,4 @@ class DiscreteCCA(PairedEstimator):
         return correlations_of_sums(weights, sets["loadings"], sets["cross_loadings"][0])
 
     def _summary_tables(self) -> dict[str, Table]:
-        components = component_labels(self.n_components_)
-
-        def formulas(solutions: list[dict[str, Any]]) -> dict[str, list[Any]]:
-            return {
-                "X": [formula(each["x_weights"], self.x_names_) for each in solutions],
-                "y": [formula(each["y_weights"], self.y_names_) for each in solutions],
-                "objective": [each["objective"] for each in solutions],
-            }
-
-        best = formulas([solutions[0] for solutions in self.solutions_])
-        proof = {"upper bound": self.upper_bound_, "proved optimal": self.is_optimal_}
-        title = f"Sums of the {'standardised' if self.scale else 'centred'} variables"
-        about = ""
-        if any(ridges(self.alpha)):
-            proof["correlation"] = self.correlations_
-            about = "With a ridge, the objective, its upper bound and the proof all refer to the penalised correlation."
-        tables = {"formulas": Table(title, components, {**best, **proof}, about)}
-        if self.n_solutions > 1:
-            labels = [
-                f"{name}, rank {i + 1}" for name, each in zip(components, self.solutions_) for i in range(len(each))
-            ]
-            listed = [solution for solutions in self.solutions_ for solution in solutions]
-            tables["solutions"] = Table("The best solutions", labels, formulas(listed))
-        tables |= super()._summary_tables()
-        if self.n_components_ > 1:
-            sums = [f"{name}, {component}" for name in "Xy" for component in components]
-            title = "Correlations among the sums"
-            tables["score_correlations"] = Table.from_matrix(title, sums, sums, self.score_correlations_)
-        return tables
+        return formula_tables(self) | super()._summary_tables() | correlation_tables(self)
