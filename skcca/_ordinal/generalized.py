@@ -75,7 +75,7 @@ class GeneralizedOrdinalCCA(CriterionEstimator):
         replaced by their scores. Each item is then standardised, with the sign that makes it rise with its categories.
     is_optimal_ : ndarray of bool of shape (n_components,)
         Whether each component is proved to be the best possible, given the earlier ones. The first component is proved
-        only if no item is ordered.
+        if no item is ordered.
     n_iter_ : int
         The number of iterations that the best starting point needed.
     n_starts_, n_starts_at_best_ : int

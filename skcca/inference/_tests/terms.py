@@ -37,7 +37,8 @@ class TermTests(Result):
         The degrees of freedom of each, which is the number of independent columns that it adds. With a ridge they are
         the effective degrees of freedom, which are fewer.
     variance : ndarray
-        The variance of y that each explains.
+        The variance of y that each term adds to those it is adjusted for, and then the variances of the model and of
+        the residual.
     f, pvalue : ndarray
         The pseudo-F statistic and its p-value. Both are NaN for the residual, and for a term that adds no independent
         column. A term that labels the clusters has no p-value.
